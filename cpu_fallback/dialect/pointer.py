@@ -1,0 +1,245 @@
+"""C pointers for numba, to numbers and to the records of `layout`.
+
+    p[i]           the number at i, or a pointer to the record at i; no bounds and no wrapping
+    p + i          a pointer to element i
+    p.field        a field of the record, to read or to assign
+    p[vector]      a vector of numbers, or of records whose fields are gathered when they are read
+    p[group(i)]    the `WIDTH` numbers from i on, to read or to assign
+
+Integers are stored narrow and read as intp, so that no function is compiled twice for them.
+"""
+
+import operator
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.core.typing.templates import AttributeTemplate
+from numba.cpython import numbers  # noqa: F401  (registers the casts that loads and stores use)
+from numba.extending import (
+    NativeValue,
+    infer_getattr,
+    intrinsic,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+    models,
+    register_model,
+    type_callable,
+    unbox,
+)
+from numba.np.numpy_support import from_dtype
+
+from cpu_fallback import layout
+from cpu_fallback.dialect.vector import I32, WIDTH, Vector, convert, shuffle
+
+ADDRESS, I64 = cgutils.voidptr_t, ir.IntType(64)
+CHUNK = 16
+"""Bytes that a gather loads at once from each record; neighbouring fields share the load."""
+
+
+class Pointer(types.Type):  # type: ignore[misc]
+    def __init__(self, target: str, real: str) -> None:
+        self.target, self.real = target, real
+        super().__init__(f"{type(self).__name__}({target}, {real})")
+
+    @property
+    def size(self) -> int:
+        return layout.dtype(self.target, self.real).itemsize
+
+    def field(self, name: str) -> tuple[str, int]:
+        fields = layout.dtype(self.target, self.real).fields
+        assert fields is not None
+        return layout.RECORDS[self.target][name], fields[name][1]
+
+    def stored(self, kind: str) -> Any:
+        if kind.endswith(("*", "]")):
+            return Pointer(kind.rstrip("*").partition("[")[0], self.real)
+        return from_dtype(layout.dtype(kind, self.real))
+
+    def loaded(self, kind: str) -> Any:
+        return types.intp if kind in ("int", "byte") else self.stored(kind)
+
+
+class Pointers(Pointer):
+    """One pointer for each lane."""
+
+    def loaded(self, kind: str) -> Any:
+        return Vector(self.stored(kind))
+
+
+class Group(types.Type):  # type: ignore[misc]
+    """The index of the first of `WIDTH` neighbouring numbers."""
+
+
+register_model(Pointer)(lambda manager, kind: models.PrimitiveModel(manager, kind, ADDRESS))
+register_model(Pointers)(lambda manager, kind: models.PrimitiveModel(manager, kind, ir.ArrayType(ADDRESS, WIDTH)))
+register_model(Group)(lambda manager, kind: models.PrimitiveModel(manager, kind, I64))
+
+
+@unbox(Pointer)
+def unbox_address(kind: Pointer, address: Any, c: Any) -> Any:
+    return NativeValue(c.pyapi.long_as_voidptr(address))
+
+
+@intrinsic
+def group(_: Any, first: Any) -> Any:
+    return Group("Group")(types.int64), lambda context, builder, _, values: values[0]
+
+
+@intrinsic(prefer_literal=True)
+def local(_: Any, tables: Any, record: Any) -> Any:
+    """An uninitialised record on the stack, in the real type of `tables`."""
+    if not isinstance(record, types.StringLiteral):
+        return None
+    kind = Pointer(record.literal_value, tables.real)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        with builder.goto_entry_block():
+            memory = builder.alloca(ir.ArrayType(ir.IntType(8), kind.size))
+        memory.align = 64
+        return builder.bitcast(memory, ADDRESS)
+
+    return kind(tables, record), lower
+
+
+def at(builder: Any, address: Any, offset: Any, llvm_type: Any = None) -> Any:
+    moved = builder.gep(address, [I64(offset) if isinstance(offset, int) else offset], inbounds=True)
+    return moved if llvm_type is None else builder.bitcast(moved, llvm_type.as_pointer())
+
+
+def load(context: Any, builder: Any, pointer: Pointer, kind: str, address: Any) -> Any:
+    if kind.endswith("]"):
+        return address
+    stored = pointer.stored(kind)
+    value = context.unpack_value(builder, stored, at(builder, address, 0, context.get_data_type(stored)))
+    return context.cast(builder, value, stored, pointer.loaded(kind))
+
+
+def store(context: Any, builder: Any, stored: Any, address: Any, value: Any, source: Any) -> None:
+    value = convert(context, builder, value, source, stored)
+    context.pack_value(builder, stored, value, at(builder, address, 0, context.get_data_type(stored)), align=1)
+
+
+def gather(builder: Any, addresses: list[Any], offset: int, number: Any, size: int, whole_chunks: bool) -> Any:
+    """The number of `size` bytes at `offset` from each address, as a vector."""
+    if not whole_chunks:
+        vector = ir.Constant(ir.VectorType(number, WIDTH), ir.Undefined)
+        for lane, address in enumerate(addresses):
+            vector = builder.insert_element(vector, builder.load(at(builder, address, offset, number)), I32(lane))
+        return vector
+
+    # A transposition whose shuffles stay within 16 bytes, which every processor does quickly.
+    count, place = CHUNK // size, offset % CHUNK // size
+    chunk = ir.VectorType(number, count)
+    chunks = [builder.load(at(builder, address, offset - offset % CHUNK, chunk), align=size) for address in addresses]
+    rows = [join(builder, chunks[k::count]) for k in range(count)]
+    while len(rows) > 1:
+        picks = [
+            side + first + k for first in range(0, WIDTH, count) for side in (0, WIDTH) for k in range(place % 2, count, 2)
+        ]
+        rows = [shuffle(builder, *pair, picks) for pair in zip(rows[::2], rows[1::2], strict=True)]
+        place //= 2
+    return rows[0]
+
+
+def join(builder: Any, parts: list[Any]) -> Any:
+    if len(parts) == 1:
+        return parts[0]
+    first, second = join(builder, parts[: len(parts) // 2]), join(builder, parts[len(parts) // 2 :])
+    return shuffle(builder, first, second, range(2 * first.type.count))
+
+
+@infer_getattr
+class Fields(AttributeTemplate):  # type: ignore[misc]
+    key = Pointer
+
+    def generic_resolve(self, pointer: Pointer, name: str) -> Any:
+        return pointer.loaded(pointer.field(name)[0]) if name in layout.RECORDS.get(pointer.target, ()) else None
+
+
+@lower_getattr_generic(Pointer)
+def read_field(context: Any, builder: Any, pointer: Pointer, value: Any, name: str) -> Any:
+    kind, offset = pointer.field(name)
+    if not isinstance(pointer, Pointers):
+        return load(context, builder, pointer, kind, at(builder, value, offset))
+    addresses = cgutils.unpack_tuple(builder, value, WIDTH)
+    stored = pointer.stored(kind)
+    whole_chunks = kind == "real" and pointer.size % CHUNK == 0
+    return gather(builder, addresses, offset, context.get_value_type(stored), stored.bitwidth // 8, whole_chunks)
+
+
+@lower_setattr_generic(Pointer)
+def write_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
+    pointer, source = signature.args
+    kind, offset = pointer.field(name)
+    store(context, builder, pointer.stored(kind), at(builder, values[0], offset), values[1], source)
+
+
+def item_type(pointer: Any, index: Any) -> Any:
+    if not isinstance(pointer, Pointer):
+        return None
+    single = isinstance(index, types.Integer)
+    if pointer.target in layout.RECORDS:
+        return pointer if single else Pointers(pointer.target, pointer.real)
+    return pointer.loaded(pointer.target) if single else Vector(pointer.stored(pointer.target))
+
+
+type_callable(operator.getitem)(lambda _: item_type)
+type_callable(operator.setitem)(lambda _: lambda pointer, index, value: item_type(pointer, index) and types.none)
+type_callable(operator.add)(lambda _: lambda pointer, index: pointer if isinstance(pointer, Pointer) else None)
+
+
+@lower_builtin(operator.add, Pointer, types.Integer)
+def advance(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    pointer, kind = signature.args[:2]
+    index = values[1] if isinstance(kind, Group) else context.cast(builder, values[1], kind, types.int64)
+    return at(builder, values[0], builder.mul(index, I64(pointer.size)))
+
+
+@lower_builtin(operator.getitem, Pointer, types.Integer)
+def read_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    pointer, address = signature.args[0], advance(context, builder, signature, values)
+    return address if pointer.target in layout.RECORDS else load(context, builder, pointer, pointer.target, address)
+
+
+@lower_builtin(operator.getitem, Pointer, Group)
+def read_group(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    address = advance(context, builder, signature, values)
+    return builder.load(at(builder, address, 0, context.get_value_type(signature.return_type)), align=1)
+
+
+@lower_builtin(operator.getitem, Pointer, Vector)
+def read_lanes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    pointer = signature.args[0]
+    # Indices go through memory, which is cheaper than taking them out of a register one by one.
+    # A volatile store keeps LLVM from undoing that.
+    memory = cgutils.alloca_once(builder, values[1].type)
+    builder.store(values[1], memory)
+    first = builder.bitcast(memory, ADDRESS)
+    indices = [builder.load_atomic(at(builder, first, 4 * lane, I32), "monotonic", 4) for lane in range(WIDTH)]
+    addresses = [at(builder, values[0], builder.mul(builder.zext(k, I64), I64(pointer.size))) for k in indices]
+    if pointer.target in layout.RECORDS:
+        return cgutils.pack_array(builder, addresses)
+    return gather(builder, addresses, 0, context.get_value_type(pointer.stored(pointer.target)), pointer.size, False)
+
+
+@lower_builtin(operator.setitem, Pointer, types.Any, types.Any)
+def write_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    pointer, index, source = signature.args
+    stored = pointer.stored(pointer.target)
+    address = advance(context, builder, signature, values)
+    store(context, builder, Vector(stored) if isinstance(index, Group) else stored, address, values[2], source)
+    return context.get_dummy_value()
+
+
+@intrinsic
+def given(_: Any, pointer: Any) -> Any:
+    """Whether a pointer is not null."""
+    return types.boolean(pointer), lambda context, builder, _, values: cgutils.is_not_null(builder, values[0])
+
+
+@intrinsic
+def as_bytes(_: Any, pointer: Any) -> Any:
+    return Pointer("byte", pointer.real)(pointer), lambda context, builder, _, values: values[0]

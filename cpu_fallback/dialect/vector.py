@@ -1,0 +1,176 @@
+"""A SIMD vector for numba, which LLVM lowers for any processor.
+
+Operators and the functions below take vectors and plain numbers alike, so that one function serves
+a single route and a vector of routes, with the same bits in the result. A plain operand takes the
+type of the operand that leads: `larger(x, 0)` stays float32 where `x` is.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 16
+"""Several registers wide, so that their long chains of dependent steps overlap."""
+I32 = ir.IntType(32)
+
+
+class Vector(types.Type):  # type: ignore[misc]
+    def __init__(self, element: Any) -> None:
+        self.element = element
+        super().__init__(f"Vector({element})")
+
+
+@register_model(Vector)
+class VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+    def __init__(self, manager: Any, vector: Vector) -> None:
+        element = manager.lookup(vector.element).get_value_type()
+        super().__init__(manager, vector, ir.VectorType(element, WIDTH))
+
+
+def element(kind: Any) -> Any:
+    return kind.element if isinstance(kind, Vector) else types.unliteral(kind)
+
+
+def common(*kinds: Any) -> Any:
+    """The type of the first vector or float among the operands, as a vector if any is one."""
+    floats = [element(kind) for kind in kinds if isinstance(element(kind), types.Float)]
+    vectors = [kind for kind in kinds if isinstance(kind, Vector)]
+    if not vectors:
+        return floats[0] if floats else types.intp
+    return vectors[0] if isinstance(vectors[0].element, types.Float) or not floats else Vector(floats[0])
+
+
+def shuffle(builder: Any, first: Any, second: Any, picks: Sequence[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(I32, len(picks)), list(picks)))
+
+
+def convert(context: Any, builder: Any, value: Any, source: Any, target: Any) -> Any:
+    if not isinstance(target, Vector):
+        return context.cast(builder, value, source, target)
+    wide = context.get_value_type(target)
+    if isinstance(source, Vector):
+        return value if source == target else builder.sitofp(value, wide)
+    value = context.cast(builder, value, source, target.element)
+    one = builder.insert_element(ir.Constant(wide, ir.Undefined), value, I32(0))
+    return shuffle(builder, one, one, [0] * WIDTH)
+
+
+def operands(context: Any, builder: Any, values: Sequence[Any], kinds: Sequence[Any], target: Any) -> list[Any]:
+    return [convert(context, builder, value, kind, target) for value, kind in zip(values, kinds, strict=True)]
+
+
+def compare(builder: Any, symbol: str, kind: Any, first: Any, second: Any) -> Any:
+    test = builder.fcmp_ordered if isinstance(element(kind), types.Float) else builder.icmp_signed
+    return test(symbol, first, second)
+
+
+def call(builder: Any, name: str, kind: Any, arguments: Sequence[Any]) -> Any:
+    suffix = f"{f'v{WIDTH}' if isinstance(kind, Vector) else ''}f{element(kind).bitwidth}"
+    signature = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
+    return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), arguments)
+
+
+def define_operator(function: Callable[..., Any], instruction: str) -> None:
+    """`instruction` is LLVM's name for the operation on integers, or a comparison's symbol."""
+    compares = not instruction[0].isalpha()
+
+    def typer(first: Any, second: Any) -> Any:
+        if isinstance(first, Vector) or isinstance(second, Vector):
+            return Vector(types.boolean) if compares else common(first, second)
+        return None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = common(*signature.args)
+        pair = operands(context, builder, values, signature.args, kind)
+        if compares:
+            return compare(builder, instruction, kind, *pair)
+        return getattr(builder, ("f" if isinstance(kind.element, types.Float) else "") + instruction)(*pair)
+
+    type_callable(function)(lambda _: typer)
+    for pair in (Vector, Vector), (Vector, types.Number), (types.Number, Vector), (Vector, types.Boolean):
+        lower_builtin(function, *pair)(lower)
+
+
+for _name, _instruction in {
+    **{"add": "add", "sub": "sub", "mul": "mul", "truediv": "div", "and_": "and_", "or_": "or_"},
+    **{"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="},
+}.items():
+    define_operator(getattr(operator, _name), _instruction)
+
+
+def elementwise(kinds: Sequence[Any], emit: Callable[..., Any]) -> Any:
+    """An intrinsic that brings its operands to one type and hands them to `emit`."""
+    kind = common(*kinds)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return emit(builder, kind, *operands(context, builder, values, kinds, kind))
+
+    return kind(*kinds), lower
+
+
+@intrinsic
+def like(_: Any, model: Any, value: Any) -> Any:
+    """`value` in the type of `model`."""
+    return elementwise((model, value), lambda builder, kind, model, value: value)
+
+
+@intrinsic
+def larger(_: Any, first: Any, second: Any) -> Any:
+    """The larger of two, or the second if either is NaN."""
+    return elementwise((first, second), lambda b, kind, x, y: b.select(compare(b, ">", kind, x, y), x, y))
+
+
+@intrinsic
+def smaller(_: Any, first: Any, second: Any) -> Any:
+    """The smaller of two, or the second if either is NaN."""
+    return elementwise((first, second), lambda b, kind, x, y: b.select(compare(b, "<", kind, x, y), x, y))
+
+
+@intrinsic
+def floor(_: Any, value: Any) -> Any:
+    return elementwise((value,), lambda builder, kind, x: call(builder, "floor", kind, [x]))
+
+
+@intrinsic
+def fma(_: Any, first: Any, second: Any, third: Any) -> Any:
+    """first * second + third, in one rounding where the processor can."""
+    return elementwise((first, second, third), lambda builder, kind, *xyz: call(builder, "fmuladd", kind, xyz))
+
+
+@intrinsic
+def where(_: Any, test: Any, first: Any, second: Any) -> Any:
+    kind = common(first, second)
+    if isinstance(test, Vector) and not isinstance(kind, Vector):
+        kind = Vector(kind if isinstance(kind, types.Float) else types.int32)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.select(values[0], *operands(context, builder, values[1:], (first, second), kind))
+
+    return kind(test, first, second), lower
+
+
+@intrinsic
+def whole(_: Any, value: Any) -> Any:
+    """A real in the range of int32, cut to an integer."""
+    kind = Vector(types.int32) if isinstance(value, Vector) else types.intp
+    return kind(value), lambda context, builder, _, values: builder.fptosi(values[0], context.get_value_type(kind))
+
+
+@intrinsic
+def bits(_: Any, tests: Any) -> Any:
+    """A vector of truth values as an integer, with bit k set where lane k is true."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+
+    return types.int64(tests), lower
+
+
+@intrinsic
+def lowest_bit(_: Any, mask: Any) -> Any:
+    return types.int64(mask), lambda context, builder, _, values: builder.cttz(values[0], cgutils.true_bit)

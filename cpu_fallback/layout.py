@@ -1,0 +1,114 @@
+"""The records that kernels read and write, as C lays them out. `layout.cuh` declares the same.
+
+A field is a number (`real`, `int`, `size`, `byte`, `bool`, `key`), a pointer (`Node*`) or an array
+(`real[64]`). Every clock time is counted from the first depot's opening.
+"""
+
+import functools
+from typing import Any
+
+import numpy as np
+
+CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED = range(5)
+"""The splits."""
+ANY, HOME = -1, -2
+"""In place of a depot: the nearest one, or the one that the route left."""
+LANES = 64
+"""How many chromosomes one thread walks side by side."""
+MEASURES = (
+    *("fitness", "cost", "distance", "travel_time", "duration"),
+    *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
+)
+"""The rows of `Results.measures`."""
+
+
+def fields(declarations: str) -> dict[str, str]:
+    """{"a": "int", "b": "int", "c": "real"} from "int a b; real c"."""
+    words = (declaration.split() for declaration in declarations.split(";"))
+    return {name: kind for kind, *names in words for name in names}
+
+
+RECORDS = {
+    # Depots, then customers, then `Tables.nowhere`. A depot's deadline is its close, and nobody waits for it.
+    "Node": fields("real open deadline service demand"),
+    "Depot": fields("real open latest_departure; int max_arrivals"),
+    "Nearest": fields("int start end"),
+    # `road` is the arc's class.
+    "Arc": fields("real length; int road"),
+    # `pace` is 1 / speed. The rates already reflect the objective.
+    "Vehicle": fields(
+        "real capacity pace max_duration fixed_cost distance_cost travel_cost duration_cost; int count start end"
+    ),
+    # The distance that a class covers in one period, and its inverse.
+    "Road": fields("real lap per_lap"),
+    # One interval of one class: the distance covered before it, and its speed.
+    "Span": fields("real position speed"),
+    # A corner of a piecewise linear function, and the slopes on its two sides.
+    "Knot": fields("real x y before after"),
+    "Tables": fields(
+        """
+        Node* nodes; Depot* depots; Nearest* nearest; Arc* arcs; Vehicle* fleet;
+        Road* roads; real* edges; Span* spans; Knot* by_time by_position;
+        real first_edge period per_period repeats cycle;
+        real last_close lateness_cost hard_windows time_tolerance load_tolerance tie epsilon;
+        real per_excess_load per_time_violation per_excess_vehicle per_route;
+        int depot_count nowhere type_count road_count intervals time_cells position_cells;
+        bool waiting best_departure delay_can_fit any_end
+        """
+    ),
+    # `measures` and `counts` (vehicles, excess_vehicles) have `stride` columns; row 0 goes to column `first`.
+    # `flaw` takes the first row that is no chromosome. `types`, `order` and `opens` may be null.
+    "Batch": fields(
+        """
+        int* genes types; real* measures; int* counts; bool* feasible; int* order opens flaw ints; real* reals;
+        size first stride; int rows width split
+        """
+    ),
+    # One route of an explicit plan. ANY for a depot, and NaN for the departure, leave it to the rules.
+    "Trip": fields(
+        """
+        real departure cost distance travel duration early late overtime excess_load;
+        int size vehicle_type start end
+        """
+    ),
+    "Stop": fields("real arrival start leave load"),
+    "Timetable": fields(
+        "int* customers; Trip* trips; Stop* stops; real* measures; int* counts; bool* feasible; int* ints; int rows"
+    ),
+    "Journeys": fields("int* origins destinations; real* departures times; int rows"),
+}
+
+KERNELS = {
+    "score_rows": ("population", "Batch"),
+    "schedule_plan": ("schedule", "Timetable"),
+    "travel_times": ("traffic", "Journeys"),
+}
+"""Each kernel's file, and the record of its job. Every kernel takes `Tables` and that record."""
+
+# Records that never leave the processor's stack.
+RECORDS |= {
+    "Totals": fields(
+        "real cost distance travel duration early late overtime excess_load; int vehicles excess_vehicles broken"
+    ),
+    "Walks": fields(
+        f"real[{LANES}] clock load distance travel early late home_length home_arrival; int[{LANES}] here"
+    ),
+    "Lanes": fields(
+        f"""
+        real[{LANES}] pace capacity departure max_duration close;
+        int[{LANES}] row cursor first limit vehicle_type start end; Totals[{LANES}] totals
+        """
+    ),
+}
+
+
+@functools.cache
+def dtype(kind: str, real: str) -> np.dtype[Any]:
+    if kind.endswith("*"):
+        return np.dtype(np.uintp)
+    if kind.endswith("]"):
+        item, count = kind[:-1].split("[")
+        return np.dtype((dtype(item, real), int(count)))
+    if kind in RECORDS:
+        return np.dtype([(name, dtype(field, real)) for name, field in RECORDS[kind].items()], align=True)
+    return np.dtype({"real": real, "int": "int32", "byte": "uint8", "bool": "bool", "size": "int64", "key": "uint64"}[kind])

@@ -1,0 +1,108 @@
+"""A plan, route by route: the choice of types and depots, and the totals.
+
+`used` counts the routes of each type, and after those the arrivals at each depot.
+"""
+
+from math import inf
+
+from cpu_fallback.departure import settle
+from cpu_fallback.dialect import Ref
+from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.vector import fma, like
+from cpu_fallback.layout import ANY, HOME
+from cpu_fallback.route import Measures, Route, Walk, arc_between, broken, drive, overloaded, penalty, route_cost
+
+
+@inline
+def begin_plan(t: Ref, totals: Ref, used: Ref) -> None:
+    totals.cost = totals.distance = totals.travel = totals.duration = 0
+    totals.early = totals.late = totals.overtime = totals.excess_load = 0
+    totals.vehicles = totals.excess_vehicles = totals.broken = 0
+    for k in range(t.type_count + t.depot_count):
+        used[k] = 0
+
+
+@inline
+def choose_type(t: Ref, used: Ref, customer: int) -> int:
+    """The first type with a vehicle left and room for the customer; else the first with one left; else the last."""
+    fallback: int = t.type_count - 1
+    if fallback == 0:
+        return 0
+    for kind in range(t.type_count):
+        if used[kind] < t.fleet[kind].count:
+            if not overloaded(t, t.nodes[customer].demand, t.fleet[kind].capacity):
+                return kind
+            fallback = min(fallback, kind)
+    return fallback
+
+
+@inline
+def start_depot(t: Ref, vehicle: Ref, first: int) -> int:
+    return int(t.nearest[first].start if vehicle.start == ANY else vehicle.start)
+
+
+@inline
+def nearest_end(t: Ref, vehicle: Ref, start: int, last: int) -> int:
+    """Where a route ends if every depot has room."""
+    return int(t.nearest[last].end if vehicle.end == ANY else start if vehicle.end == HOME else vehicle.end)
+
+
+@inline
+def end_depot(t: Ref, used: Ref, vehicle: Ref, start: int, last: int) -> int:
+    end, arrivals = nearest_end(t, vehicle, start, last), used + t.type_count
+    if vehicle.end == ANY and arrivals[end] >= t.depots[end].max_arrivals:
+        least = like(t.tie, inf)
+        for depot in range(t.depot_count):
+            if arrivals[depot] < t.depots[depot].max_arrivals and arc_between(t, last, depot).length < least:
+                end, least = depot, arc_between(t, last, depot).length
+    return end
+
+
+@inline
+def add_route(t: Ref, totals: Ref, used: Ref, kind: int, end: int, m: Measures) -> None:
+    totals.cost += route_cost(t, t.fleet[kind], m)
+    totals.distance += m.distance
+    totals.travel += m.travel
+    totals.duration += m.duration
+    totals.early += m.early
+    totals.late += m.late
+    totals.overtime += m.overtime
+    totals.excess_load += m.excess_load
+    totals.broken |= broken(t, m)
+    totals.vehicles += 1
+    used[kind] += 1
+    totals.excess_vehicles += used[kind] > t.fleet[kind].count
+    if end != t.nowhere:
+        used[t.type_count + end] += 1
+        totals.excess_vehicles += used[t.type_count + end] > t.depots[end].max_arrivals
+
+
+@routine
+def close_route(t: Ref, totals: Ref, used: Ref, stops: Ref, size: int, kind: int, walk: Walk) -> None:
+    """Add a route to the plan, given its walk from the earliest departure."""
+    vehicle = t.fleet[kind]
+    start = start_depot(t, vehicle, stops[0])
+    end = end_depot(t, used, vehicle, start, walk.here)
+    measures = settle(t, Route(stops, size, vehicle, start, end), walk, drive(t, walk, end, vehicle.pace))
+    add_route(t, totals, used, kind, end, measures)
+
+
+@inline
+def write_scores(t: Ref, totals: Ref, job: Ref, column: int, stride: int) -> None:
+    """Write one column, in the order of `layout.MEASURES`."""
+    fitness = totals.cost + penalty(t, totals.early, totals.late, totals.overtime, totals.excess_load)
+    fitness = fma(t.per_excess_vehicle, totals.excess_vehicles, fma(t.per_route, totals.vehicles, fitness))
+    out, zero = job.measures + column, like(fitness, 0)
+    out[0] = fitness
+    out[stride] = totals.cost
+    out[2 * stride] = totals.distance
+    out[3 * stride] = totals.travel
+    out[4 * stride] = totals.duration
+    out[5 * stride] = totals.early if t.waiting else zero
+    out[6 * stride] = totals.late
+    out[7 * stride] = zero if t.waiting else totals.early
+    out[8 * stride] = totals.overtime
+    out[9 * stride] = totals.excess_load
+    job.counts[column] = totals.vehicles
+    job.counts[column + stride] = totals.excess_vehicles
+    job.feasible[column] = totals.broken == 0 and totals.excess_vehicles == 0

@@ -1,0 +1,115 @@
+"""What the two back ends share: how a job is packed, and how long a piece of work may take."""
+
+import abc
+import contextlib
+import logging
+import time
+from collections.abc import Callable, Iterator
+from typing import Any, ClassVar, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback import layout
+from gpu_tdvrp.tables import Tables
+
+Array: TypeAlias = Any
+"""A NumPy array on the CPU, and a CuPy array on CUDA."""
+Work: TypeAlias = Callable[[int, int], None]
+"""Does the rows from the first number up to the second."""
+
+
+class Results(NamedTuple):
+    """What kernels write of each plan: a column of `layout.MEASURES`, a column of two counts, and a flag."""
+
+    measures: Array
+    counts: Array
+    feasible: Array
+
+    @classmethod
+    def empty(cls, xp: Any, rows: int, real: str) -> "Results":
+        return cls(xp.empty((len(layout.MEASURES), rows), real), xp.empty((2, rows), "int32"), xp.empty(rows, "bool"))
+
+
+class Pace:
+    """Sizes pieces of one kind of work by the clock, because a row may take nanoseconds or seconds."""
+
+    def __init__(self) -> None:
+        self.seconds_per_row = 1.0
+
+    def rows_in(self, seconds: float) -> int:
+        return max(1, int(seconds / self.seconds_per_row))
+
+    def run(self, work: Work, first: int, last: int) -> None:
+        began = time.perf_counter()
+        work(first, last)
+        self.seconds_per_row = (time.perf_counter() - began + 1e-7) / (last - first)
+
+
+class Backend(abc.ABC):
+    name: ClassVar[str]
+    xp: Any
+    """The array module: NumPy or CuPy."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables, self.real = tables, tables.real
+        self.compile_seconds = 0.0
+        self.paces: dict[str, Pace] = {}
+        # The record holds bare addresses, so the arrays are kept here.
+        self.fields = {k: self.upload(v) if isinstance(v, np.ndarray) else v for k, v in tables.fields.items()}
+        self.record = self.pack("Tables", self.fields)
+
+    @abc.abstractmethod
+    def upload(self, array: Array) -> Array:
+        """A contiguous array that kernels can read; the same one if it already is."""
+
+    @abc.abstractmethod
+    def download(self, array: Array) -> NDArray[Any]: ...
+
+    @abc.abstractmethod
+    def adopt(self, array: Any) -> Array:
+        """An array on a GPU, from any library, as one of `xp`."""
+
+    @abc.abstractmethod
+    def address(self, array: Array) -> int: ...
+
+    @abc.abstractmethod
+    def launch(self, kernel: str, *, ints: int = 0, reals: int = 0, **job: Any) -> None:
+        """Run a kernel of `layout.KERNELS` on a job, with this much scratch for each row in flight."""
+
+    @abc.abstractmethod
+    def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
+        """Do `work` on all rows, in pieces that are small enough for memory and for Ctrl-C."""
+
+    @abc.abstractmethod
+    def require_memory(self, what: str, needed: int, advice: str) -> None: ...
+
+    def active(self) -> contextlib.AbstractContextManager[Any]:
+        """The context in which this back end's arrays are made and used."""
+        return contextlib.nullcontext()
+
+    def pack(self, record: str, fields: dict[str, Any]) -> NDArray[Any]:
+        """A record with these fields. An array gives its address, once it is known to suit the pointer."""
+        kinds = layout.RECORDS[record]
+        values = dict.fromkeys(kinds, 0)
+        for name, value in fields.items():
+            if kinds[name].endswith("*") and value is not None:
+                if value.dtype != layout.dtype(kinds[name][:-1], self.real) or not value.flags.c_contiguous:
+                    raise TypeError(f"{record}.{name} needs a contiguous array of {kinds[name][:-1]}")
+                values[name] = self.address(value)
+            elif value is not None:
+                values[name] = value
+        return np.array(tuple(values.values()), layout.dtype(record, self.real))
+
+    @contextlib.contextmanager
+    def compiling(self) -> Iterator[None]:
+        """Time spent in here does not count against a search's limit."""
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.compile_seconds += time.perf_counter() - began
+
+
+def announce_compiling(kernel: str) -> None:
+    logging.getLogger(__name__).info("Compiling the %s kernel. This happens once, and is kept on disk.", kernel)

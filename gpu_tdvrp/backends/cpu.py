@@ -1,0 +1,87 @@
+"""The numba back end."""
+
+import importlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numpy.typing import NDArray
+
+from cpu_fallback import layout
+from cpu_fallback.dialect.jit import compile_kernel
+from gpu_tdvrp.backends import pool
+from gpu_tdvrp.backends.base import Array, Backend, Pace, Work, announce_compiling
+from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.tables import Tables, memory
+
+MOST_GENES = 1 << 21
+"""In one piece, which is what a thread holds if the population has to be converted."""
+LANE_SPLITS = (layout.CAPACITY, layout.FEASIBLE, layout.MARKED)
+
+compiled: dict[tuple[str, str], Callable[[int, int], None]] = {}
+
+
+class Announcer(event.Listener):  # type: ignore[misc]
+    """Speaks up when numba starts to compile, which it does only if its cache has no such kernel."""
+
+    def __init__(self, kernel: str) -> None:
+        self.kernel: str | None = kernel
+
+    def on_start(self, _: Any) -> None:
+        if self.kernel:
+            announce_compiling(self.kernel)
+        self.kernel = None
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+class CpuBackend(Backend):
+    name = "cpu"
+    xp = np
+
+    def __init__(self, tables: Tables, threads: int | None) -> None:
+        super().__init__(tables)
+        self.threads = min(threads or pool.usable_cores(), pool.MOST_THREADS)
+        self.record_address = self.address(self.record)
+
+    def upload(self, array: Array) -> Array:
+        return array if array.flags.c_contiguous and array.flags.aligned else np.array(array, order="C")
+
+    def download(self, array: Array) -> NDArray[Any]:
+        return np.asarray(array)
+
+    def adopt(self, array: Any) -> Array:
+        raise InputError('the array is on a GPU, and this evaluator runs on the CPU. Copy it, or use backend="cuda".')
+
+    def address(self, array: Array) -> int:
+        return int(array.ctypes.data)
+
+    def require_memory(self, what: str, needed: int, advice: str) -> None:
+        memory.require_memory(what, needed, advice)
+
+    def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
+        pace = self.paces.get(kind) or self.paces.setdefault(kind, Pace())
+        pool.run_shared(work, rows, max(1, MOST_GENES // width), self.threads, pace)
+
+    def launch(self, kernel: str, *, ints: int = 0, reals: int = 0, **job: Any) -> None:
+        file, record = layout.KERNELS[kernel]
+        if kernel == "score_rows" and job["split"] in LANE_SPLITS and job.get("order") is None:
+            file, kernel = "lanes", "score_lanes"
+            ints += layout.LANES * (self.fields["type_count"] + self.fields["depot_count"])
+        if ints:
+            job["ints"] = np.empty(ints, np.int32)
+        if reals:
+            job["reals"] = np.empty(reals, self.real)
+        packed = self.pack(record, job)
+        entry = compiled.get((kernel, self.real)) or self.compile(file, kernel, record)
+        entry(self.record_address, self.address(packed))
+
+    def compile(self, file: str, kernel: str, record: str) -> Callable[[int, int], None]:
+        with global_compiler_lock, self.compiling(), event.install_listener("numba:compile", Announcer(kernel)):
+            if (kernel, self.real) not in compiled:
+                function = getattr(importlib.import_module(f"cpu_fallback.{file}"), kernel)
+                compiled[kernel, self.real] = compile_kernel(function, record, self.real)
+            return compiled[kernel, self.real]

@@ -1,0 +1,43 @@
+"""The two errors that users meet, and the words that go into them."""
+
+import contextlib
+import difflib
+import reprlib
+from collections.abc import Iterable, Iterator
+
+
+class InputError(ValueError):
+    """Bad input. The message says where it is, what was found and what is expected."""
+
+
+class BackendError(RuntimeError):
+    """A back end cannot run. The message says why, and what to do."""
+
+
+@contextlib.contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def shown(value: object) -> str:
+    """A value as a message quotes it: short, and with no control characters."""
+    if getattr(value, "shape", None) == () and hasattr(value, "item"):
+        value = value.item()
+    return reprlib.repr(value)
+
+
+def printable(text: str) -> str:
+    """A user's text with anything escaped that a terminal would act on."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def unknown(what: str, found: object, known: Iterable[str]) -> InputError:
+    """The error for a word that is not among the known ones. It suggests the nearest."""
+    names = list(known)
+    nearest = difflib.get_close_matches(str(found).lower(), names, n=1, cutoff=0.55)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    return InputError(f"unknown {what} {shown(found)}.{hint} Expected one of: {', '.join(names)}.")

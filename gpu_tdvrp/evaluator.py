@@ -1,0 +1,128 @@
+"""The batch evaluator."""
+
+import functools
+from typing import Any
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from gpu_tdvrp.backends import BACKENDS, Backend, open_backend
+from gpu_tdvrp.backends.base import Array
+from gpu_tdvrp.errors import InputError, shown, unknown
+from gpu_tdvrp.journeys import travel_times
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.instance import Instance, check_instance
+from gpu_tdvrp.model.penalties import Penalties
+from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.population import as_integers, as_rows
+from gpu_tdvrp.scheduling import schedule_plan
+from gpu_tdvrp.scores import Scores, named
+from gpu_tdvrp.scoring import SPLITS, score
+from gpu_tdvrp.tables import pack_tables
+
+REALS = ("float64", "float32")
+
+
+class Evaluator:
+    """Scores chromosomes and plans of one instance, which it packs and uploads once.
+
+    `backend` is "auto" (the GPU if one works, else the CPU), "cpu" or "cuda". `dtype="float32"` is
+    approximate, for screening. `threads` limits the CPU's cores, and by default all are used.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        *,
+        backend: str = "auto",
+        penalties: Penalties | None = None,
+        dtype: DTypeLike = "float64",
+        threads: int | None = None,
+    ) -> None:
+        check_instance(instance)
+        checks.choice("backend", backend, BACKENDS)
+        if penalties is not None and not isinstance(penalties, Penalties):
+            raise InputError(f"penalties is {shown(penalties)}; expected a Penalties.")
+        self._instance = instance
+        self._threads = None if threads is None else checks.whole("threads", threads, 1)
+        self._backend = open_backend(backend, pack_tables(instance, penalties or Penalties(), real_name(dtype)), self._threads)
+
+    @property
+    def instance(self) -> Instance:
+        return self._instance
+
+    @property
+    def backend(self) -> str:
+        """The back end in use: "cpu" or "cuda"."""
+        return self._backend.name
+
+    @property
+    def penalties(self) -> Penalties:
+        """The penalties in use, defaults included."""
+        return self._backend.tables.penalties
+
+    @property
+    def dtype(self) -> str:
+        return self._backend.real
+
+    def evaluate(self, population: Any, *, split: str = "feasible", types: Any = None) -> Scores:
+        """Cut each row into routes and score its plan. Arrays on a GPU give CuPy arrays back."""
+        checks.choice("split", split, SPLITS)
+        with self._backend.active():
+            genes, kinds = as_rows(self._backend, self._instance, population, types, split == "marked")
+            return named(score(self._backend, self._instance, split, genes, kinds))
+
+    def decode(self, chromosome: Any, *, split: str = "feasible", types: Any = None) -> Plan:
+        """The plan that `evaluate` scores for this chromosome, with its depots and departures."""
+        checks.choice("split", split, SPLITS)
+        backend, n = self._backend, len(self._instance.customers)
+        with backend.active():
+            genes, kinds = as_rows(backend, self._instance, *one_row(backend, chromosome, types), split == "marked")
+            order, opens = backend.xp.empty(genes.shape, "int32"), backend.xp.empty(genes.shape, "int32")
+            score(backend, self._instance, split, genes, kinds, order=order, opens=opens)
+            order, opens = backend.download(order)[0, :n], backend.download(opens)[0, :n]
+        firsts = np.flatnonzero(opens >= 0)
+        routes = zip(np.split(order, firsts[1:]), opens[firsts], strict=True)
+        return self.schedule(Plan([Route(customers.tolist(), kind) for customers, kind in routes])).plan
+
+    def schedule(self, plan: Plan) -> Schedule:
+        """Every time and measure of a plan, and what it breaks. Always in float64."""
+        with self._exact.active():
+            return schedule_plan(self._exact, self._instance, plan)
+
+    def travel_time(self, origins: Any, destinations: Any, departures: Any) -> Array:
+        """The time that arcs take at vehicle speed 1. The arguments broadcast. Always in float64."""
+        with self._exact.active():
+            return travel_times(self._exact, origins, destinations, departures)
+
+    @functools.cached_property
+    def _exact(self) -> Backend:
+        if self.dtype == "float64":
+            return self._backend
+        with self._backend.active():
+            return open_backend(self.backend, pack_tables(self._instance, self.penalties, "float64"), self._threads)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        options = {"backend": self.backend, "penalties": self.penalties, "dtype": self.dtype, "threads": self._threads}
+        return functools.partial(Evaluator, **options), (self._instance,)  # type: ignore[arg-type]
+
+    def __repr__(self) -> str:
+        return f"<Evaluator of {self._instance!r}: backend={self.backend!r}, dtype={self.dtype!r}>"
+
+
+def real_name(dtype: Any) -> str:
+    for name in REALS:
+        if dtype in (name, np.dtype(name).type) or (isinstance(dtype, np.dtype) and dtype == name):
+            return name
+    if dtype is float:
+        return "float64"
+    raise unknown("dtype", dtype, REALS)
+
+
+def one_row(backend: Backend, chromosome: Any, types: Any) -> tuple[Array, Array]:
+    """A chromosome and its types as a population of one."""
+    genes = as_integers(backend, "chromosome", chromosome)
+    if genes.ndim != 1:
+        raise InputError(f"chromosome has shape {genes.shape}; expected one row of genes.")
+    return genes[None], None if types is None else as_integers(backend, "types", types)[None]

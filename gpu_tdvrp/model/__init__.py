@@ -1,0 +1,1 @@
+"""Instances, plans and schedules: data and its checks, with no input or output."""

@@ -1,0 +1,172 @@
+"""Checks of single values and arrays. Each returns the value in the one form that is kept."""
+
+import dataclasses
+import math
+import numbers
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.errors import InputError, shown, unknown
+
+T = TypeVar("T")
+
+LARGEST = 1e18
+"""No number is larger than this, and no speed smaller than its inverse, so that no sum overflows."""
+MOST_CUSTOMERS, MOST_DEPOTS, MOST_TYPES, MOST_INTERVALS = 30_000, 1_000, 1_000, 1_000_000
+
+
+def number(name: str, value: Any, least: float = 0.0, most: float = LARGEST, *, endless: bool = False) -> float:
+    """With `endless`, infinity stands for "never" or "no limit"."""
+    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
+        raise InputError(f"{name} is {shown(value)}; expected a number.")
+    if least <= value <= most or (endless and value == math.inf):
+        return float(value)
+    if value > most == LARGEST:
+        hint = " Leave it out for no limit." if endless else ""
+        raise InputError(f"{name} is {shown(value)}; expected a finite number of at most {LARGEST:g}.{hint}")
+    raise InputError(f"{name} is {shown(value)}; expected {expectation(least, most)}.")
+
+
+def expectation(least: float, most: float = LARGEST) -> str:
+    if most < LARGEST:
+        return f"a number from {least:g} to {most:g}"
+    if least == 1 / LARGEST:
+        return f"a finite number above 0 (at least {least:g})"
+    return f"a finite number of at least {least:g}" if least > -LARGEST else f"a finite number within ±{LARGEST:g}"
+
+
+def signed(name: str, value: Any, *, endless: bool = False) -> float:
+    return number(name, value, -LARGEST, endless=endless)
+
+
+def positive(name: str, value: Any) -> float:
+    return number(name, value, 1 / LARGEST)
+
+
+def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
+    is_whole = isinstance(value, int | numbers.Integral) or (isinstance(value, float) and value.is_integer())
+    if isinstance(value, bool) or not is_whole or not least <= value <= most:
+        bounds = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
+        raise InputError(f"{name} is {shown(value)}; expected a whole number {bounds}.")
+    return int(value)
+
+
+def limit(name: str, value: Any) -> int | None:
+    """A count, or `None` for no limit."""
+    return None if value is None or (isinstance(value, float) and value == math.inf) else whole(name, value)
+
+
+def seed(value: Any) -> int:
+    return whole("seed", value, 0, 2**64 - 1)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} is {shown(value)}; expected true or false.")
+    return bool(value)
+
+
+def text(name: str, value: Any) -> str | None:
+    if value is not None and not isinstance(value, str):
+        raise InputError(f"{name} is {shown(value)}; expected text.")
+    return None if value is None else str(value)
+
+
+def choice(name: str, value: Any, known: Iterable[str]) -> str:
+    if not isinstance(value, str) or value not in known:
+        raise unknown(name, value, known)
+    return str(value)
+
+
+def sequence(name: str, value: Any) -> tuple[Any, ...]:
+    if isinstance(value, str | bytes | Mapping | set | frozenset) or not np.iterable(value):
+        raise InputError(f"{name} is {shown(value)}; expected a list.")
+    return tuple(value)
+
+
+def records(name: str, value: Any, kind: type[T], most: float = math.inf) -> tuple[T, ...]:
+    items = sequence(name, value)
+    if len(items) > most:
+        raise InputError(f"{name} has {len(items):,} entries; the limit is {most:,}.")
+    for index, item in enumerate(items):
+        if not isinstance(item, kind):
+            raise InputError(f"{name}[{index}] is {shown(item)}; expected a {kind.__name__}.")
+    return items
+
+
+def array(name: str, value: Any, dimensions: int, least: float) -> NDArray[np.float64]:
+    """A read-only copy, with every number from `least` to `LARGEST`."""
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries; expected a number in every place.")
+    try:
+        result = np.array(value, order="C")
+    except ValueError:  # rows of different lengths
+        result = np.array(None)
+    if result.dtype.kind not in "iuf" or result.ndim != dimensions or holds_flags(value):
+        result = np.array(checked_cells(name, value, dimensions, least))
+    result = result.astype(np.float64, copy=False)
+    if result.size and not (least <= result.min() and result.max() <= LARGEST):
+        place = tuple(np.argwhere(~((result >= least) & (result <= LARGEST)))[0])
+        number(name + "".join(f"[{k}]" for k in place), result[place], least)
+    result.flags.writeable = False
+    return result
+
+
+def holds_flags(value: Any) -> bool:
+    """Whether nested lists hold a truth value, which NumPy would read as 0 or 1."""
+    if not isinstance(value, list | tuple):
+        return False
+    kinds = set(map(type, value))
+    return bool in kinds or (bool(kinds & {list, tuple}) and any(map(holds_flags, value)))
+
+
+def checked_cells(name: str, value: Any, dimensions: int, least: float) -> Any:
+    """The slow way through an array, which finds the place of a fault."""
+    if dimensions == 0:
+        return number(name, value, least)
+    rows = [checked_cells(f"{name}[{k}]", row, dimensions - 1, least) for k, row in enumerate(sequence(name, value))]
+    if not rows:
+        raise InputError(f"{name} is empty; expected numbers.")
+    for k, row in enumerate(rows if dimensions > 1 else ()):
+        if len(row) != len(rows[0]):
+            raise InputError(f"{name}[{k}] has {len(row)} entries, but {name}[0] has {len(rows[0])}.")
+    return rows
+
+
+def square(name: str, matrix: NDArray[Any], nodes: int) -> None:
+    if matrix.shape != (nodes, nodes):
+        raise InputError(
+            f"{name} is {matrix.shape[0]} x {matrix.shape[1]}; expected {nodes} x {nodes}, "
+            "a row and a column for each depot and then each customer."
+        )
+
+
+def assign(record: Any, **values: Any) -> None:
+    """Set fields of a frozen dataclass while it is being built."""
+    record.__dict__.update(values)
+
+
+def fill_defaults(record: Any) -> None:
+    """`None` means the default, as `null` does in a file."""
+    for name, field in record.__dataclass_fields__.items():
+        if record.__dict__.get(name) is None and field.default is not dataclasses.MISSING:
+            record.__dict__[name] = field.default
+
+
+def same_fields(first: Any, second: Any) -> bool:
+    """Equality of two dataclasses that may hold arrays."""
+    if type(first) is not type(second):
+        return False
+    pairs = ((getattr(first, f.name), getattr(second, f.name)) for f in dataclasses.fields(first))
+    return all(np.array_equal(a, b) if np.ndarray in (type(a), type(b)) else a == b for a, b in pairs)
+
+
+def restore(record: Any, state: dict[str, Any]) -> None:
+    """Unpickle a frozen dataclass, with its arrays read-only again."""
+    for value in state.values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+    assign(record, **state)

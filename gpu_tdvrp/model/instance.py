@@ -1,0 +1,187 @@
+"""An instance: the nodes, the fleet, the traffic and the rules."""
+
+import copy
+import dataclasses
+import logging
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from gpu_tdvrp.errors import InputError, printable, shown, unknown
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.fleet import VehicleType
+from gpu_tdvrp.model.nodes import Customer, Depot, Node
+from gpu_tdvrp.model.traffic import Traffic
+
+OBJECTIVES = ("cost", "distance", "travel-time", "duration")
+ROUNDINGS = ("none", "round", "trunc1", "round3")
+DEPARTURES = ("earliest", "best")
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Instance:
+    """A routing problem. Depots are numbered from 0, and customers follow. See `docs/model.md`.
+
+    A `departure` that is left out becomes "best" where a later start can pay, and else "earliest".
+    """
+
+    name: str | None = None
+    depots: Sequence[Depot]
+    customers: Sequence[Customer]
+    fleet: Sequence[VehicleType] = (VehicleType(),)
+    distances: Any = None
+    detour: float = 1.0
+    rounding: str = "none"
+    traffic: Traffic | None = None
+    objective: str = "cost"
+    departure: str | None = None
+    waiting: bool = True
+    finish_in_window: bool = False
+    lateness_cost: float | None = None
+    vehicles_first: bool = False
+    clock: bool = False
+    meta: Any = None
+
+    def __post_init__(self) -> None:
+        checks.fill_defaults(self)
+        flags = ("waiting", "finish_in_window", "vehicles_first", "clock")
+        checks.assign(
+            self,
+            name=checks.text("name", self.name),
+            depots=checks.records("depots", self.depots, Depot, checks.MOST_DEPOTS),
+            customers=checks.records("customers", self.customers, Customer, checks.MOST_CUSTOMERS),
+            fleet=checks.records("fleet", self.fleet, VehicleType, checks.MOST_TYPES),
+            distances=None if self.distances is None else checks.array("distances", self.distances, 2, 0),
+            detour=checks.positive("detour", self.detour),
+            rounding=checks.choice("rounding", self.rounding, ROUNDINGS),
+            objective=checks.choice("objective", self.objective, OBJECTIVES),
+            lateness_cost=None if self.lateness_cost is None else checks.number("lateness_cost", self.lateness_cost),
+            meta=copy.deepcopy(self.meta),
+            _departure_given=self.departure is not None,
+            **{flag: checks.flag(flag, getattr(self, flag)) for flag in flags},
+        )
+        departure = default_departure(self) if self.departure is None else self.departure
+        checks.assign(self, departure=checks.choice("departure", departure, DEPARTURES))
+        check_fleet(self)
+        check_geometry(self)
+
+    def replace(self, **fields: Any) -> "Instance":
+        """A copy with other values for some fields."""
+        given = given_fields(self)
+        for key in fields.keys() - given.keys():
+            raise unknown("field", key, given)
+        return Instance(**given | fields)
+
+    @staticmethod
+    def from_dict(data: Mapping[str, Any]) -> "Instance":
+        """An instance from the object of a native JSON file."""
+        from gpu_tdvrp.model.mapping import instance_from_dict
+
+        return instance_from_dict(data)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object of a native JSON file. Fields at their default are left out."""
+        from gpu_tdvrp.model.mapping import instance_to_dict
+
+        return instance_to_dict(self)
+
+    def __eq__(self, other: object) -> bool:
+        return checks.same_fields(self, other)
+
+    def __hash__(self) -> int:
+        return hash((self.name, len(self.depots), len(self.customers)))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        checks.restore(self, state)
+
+    def __repr__(self) -> str:
+        sizes = f"depots={len(self.depots)}, customers={len(self.customers)}, fleet={len(self.fleet)}"
+        return f"<Instance {self.name!r}: {sizes}, objective={self.objective!r}, departure={self.departure!r}>"
+
+
+def given_fields(instance: Instance) -> dict[str, Any]:
+    """The keywords that build this instance again."""
+    given = {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}
+    return given if vars(instance)["_departure_given"] else given | {"departure": None}
+
+
+def all_nodes(instance: Instance) -> tuple[Node, ...]:
+    return (*instance.depots, *instance.customers)
+
+
+def node_at(instance: Instance, number: int) -> Node:
+    depots = len(instance.depots)
+    return instance.depots[number] if number < depots else instance.customers[number - depots]
+
+
+def label(instance: Instance, number: int) -> str:
+    """A node as messages name it: "customer 7 (Harbour Bakery)"."""
+    kind, name = "depot" if number < len(instance.depots) else "customer", node_at(instance, number).name
+    return f"{kind} {number} ({printable(name)})" if name else f"{kind} {number}"
+
+
+def type_label(instance: Instance, kind: int) -> str:
+    name = instance.fleet[kind].name
+    return f"type {kind} ({printable(name)})" if name else f"type {kind}"
+
+
+def cost_rates(instance: Instance, vehicle: VehicleType) -> tuple[float, float, float, float]:
+    """What the objective charges per route, per distance, per time driving and per time on the road."""
+    if instance.objective == "cost":
+        return vehicle.fixed_cost, vehicle.distance_cost, vehicle.travel_cost, vehicle.duration_cost
+    counts = instance.objective.__eq__
+    return 0.0, float(counts("distance")), float(counts("travel-time")), float(counts("duration"))
+
+
+def delay_can_fit(instance: Instance) -> bool:
+    """Whether leaving later can make a route feasible."""
+    return not instance.waiting or any(vehicle.max_duration < math.inf for vehicle in instance.fleet)
+
+
+def default_departure(instance: Instance) -> str:
+    time_costs = any(any(cost_rates(instance, vehicle)[2:]) for vehicle in instance.fleet)
+    return "best" if time_costs or delay_can_fit(instance) else "earliest"
+
+
+def check_fleet(instance: Instance) -> None:
+    for name in ("depots", "customers", "fleet"):
+        if not getattr(instance, name):
+            raise InputError(f"{name} is empty; an instance needs at least one depot, one customer and one vehicle.")
+    if all(vehicle.count == 0 for vehicle in instance.fleet):
+        raise InputError("fleet: every count is 0; an instance needs at least one vehicle.")
+    for index, vehicle in enumerate(instance.fleet):
+        for key in ("start", "end"):
+            if isinstance(depot := getattr(vehicle, key), int) and depot >= len(instance.depots):
+                raise InputError(
+                    f"fleet[{index}]: {key} is {depot}, but the depots are numbered 0 to {len(instance.depots) - 1}."
+                )
+
+
+def check_geometry(instance: Instance) -> None:
+    nodes = all_nodes(instance)
+    if instance.traffic is not None:
+        if not isinstance(instance.traffic, Traffic):
+            raise InputError(f"traffic is {shown(instance.traffic)}; expected a Traffic.")
+        if instance.traffic.arc_class is not None:
+            checks.square("traffic: arc_class", instance.traffic.arc_class, len(nodes))
+    if instance.distances is not None:
+        checks.square("distances", instance.distances, len(nodes))
+        if instance.rounding != "none" or instance.detour != 1:
+            logging.getLogger(__name__).warning("rounding and detour are not applied to a given distance matrix.")
+
+    pairs = ["x and y" if node.x is not None else "lat and lon" if node.lat is not None else "" for node in nodes]
+    if "" in pairs and instance.distances is None:
+        raise InputError(
+            f"{label(instance, pairs.index(''))} has no position; give x and y, or lat and lon, or give distances."
+        )
+    if "x and y" in pairs and "lat and lon" in pairs:
+        raise InputError(
+            f"{label(instance, pairs.index('x and y'))} has x and y, but {label(instance, pairs.index('lat and lon'))} "
+            "has lat and lon; use the same pair for all nodes."
+        )
+
+
+def check_instance(value: object) -> None:
+    if not isinstance(value, Instance):
+        raise InputError(f"instance is {shown(value)}; expected an Instance, such as `read_instance` gives.")

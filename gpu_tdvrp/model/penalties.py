@@ -1,0 +1,72 @@
+"""What fitness adds to cost, and the defaults for it."""
+
+import dataclasses
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.instance import Instance, all_nodes, cost_rates
+
+
+@dataclass(frozen=True)
+class Penalties:
+    """The price of a unit of each violation, and of a route. `None` takes a default from the instance."""
+
+    excess_load: float | None = None
+    time_violation: float | None = None
+    excess_vehicles: float | None = None
+    per_route: float | None = None
+
+    def __post_init__(self) -> None:
+        given = {name: value for name, value in vars(self).items() if value is not None}
+        checks.assign(self, **{name: checks.number(name, value, 0, 1e200) for name, value in given.items()})
+
+
+class Scale(NamedTuple):
+    """The sizes of an instance, in its own units."""
+
+    longest_arc: float
+    longest_drive: float
+    """The longest arc at the slowest speed."""
+    horizon: float
+    """The largest absolute clock time."""
+
+
+def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
+    """Fill in the defaults. Each has the units of cost over what it prices, so units change no ranking."""
+    customers = instance.customers
+    service = sum(customer.service for customer in customers) / len(customers)
+    demand = sum(customer.demand for customer in customers) / len(customers)
+    trip_time = 2 * scale.longest_drive + service
+    trip = dearest(instance, 1, 2 * scale.longest_arc, 2 * scale.longest_drive, trip_time) or 1.0
+
+    per_route = given.per_route
+    if per_route is None:
+        per_route = cost_bound(instance, scale) + trip if instance.vehicles_first else 0.0
+    weight = 10 * (trip + per_route)
+    defaults = Penalties(
+        excess_load=min(weight / (demand or 1.0), 1e200),
+        time_violation=min(10 * weight / (trip_time or scale.horizon or 1.0), 1e200),
+        excess_vehicles=min(weight, 1e200),
+        per_route=per_route,
+    )
+    return dataclasses.replace(defaults, **{name: value for name, value in vars(given).items() if value is not None})
+
+
+def dearest(instance: Instance, *amounts: float) -> float:
+    """What these routes, distance, travel time and duration cost at the highest rate for each."""
+    rates = zip(*(cost_rates(instance, vehicle) for vehicle in instance.fleet), strict=True)
+    return sum(max(rate) * amount for rate, amount in zip(rates, amounts, strict=True))
+
+
+def cost_bound(instance: Instance, scale: Scale) -> float:
+    """No feasible plan costs more: it has n routes and 2n arcs at most."""
+    n, nodes, traffic = len(instance.customers), all_nodes(instance), instance.traffic
+    travel = 2 * n * scale.longest_drive
+    busy = travel + sum(customer.service for customer in instance.customers)
+    waiting = max(node.open for node in nodes) - min(depot.open for depot in instance.depots)
+    bound = dearest(instance, n, 2 * n * scale.longest_arc, travel, busy + n * waiting)
+    # No departure is later than a period past the horizon, and no window closes before the earliest opens.
+    period = float(traffic.edges[-1] - traffic.edges[0]) if traffic else 0.0
+    lateness = scale.horizon + period + busy - min(node.open for node in nodes)
+    return bound + (instance.lateness_cost or 0.0) * n * lateness

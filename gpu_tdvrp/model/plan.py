@@ -1,0 +1,87 @@
+"""Plans and their routes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from gpu_tdvrp.errors import InputError, at, shown
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.distances import distances_between
+from gpu_tdvrp.model.instance import Instance, label, type_label
+from gpu_tdvrp.model.nodes import last_departure
+
+
+@dataclass(frozen=True)
+class Route:
+    """Customers' node numbers in the order of visit. What is `None` follows the instance's rules."""
+
+    customers: Sequence[int]
+    vehicle_type: int = 0
+    start: int | None = None
+    end: int | None = None
+    departure: float | None = None
+
+    def __post_init__(self) -> None:
+        checks.fill_defaults(self)
+        customers = checks.sequence("customers", self.customers)
+        if not customers:
+            raise InputError("customers is empty; a route needs at least one.")
+        checks.assign(
+            self,
+            customers=tuple(checks.whole(f"customers[{k}]", customer) for k, customer in enumerate(customers)),
+            vehicle_type=checks.whole("vehicle_type", self.vehicle_type),
+            start=None if self.start is None else checks.whole("start", self.start),
+            end=None if self.end is None else checks.whole("end", self.end),
+            departure=None if self.departure is None else checks.signed("departure", self.departure),
+        )
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Routes that are meant to serve each customer once."""
+
+    routes: Sequence[Route]
+
+    def __post_init__(self) -> None:
+        checks.assign(self, routes=checks.records("routes", self.routes, Route))
+
+
+def check_plan(plan: Plan, instance: Instance) -> None:
+    """Refuse numbers that the instance lacks, and pins that a route's type or depot forbids."""
+    if not isinstance(plan, Plan):
+        raise InputError(f"the plan is {shown(plan)}; expected a Plan. `decode` makes one from a chromosome.")
+    for index, route in enumerate(plan.routes):
+        with at(f"routes[{index}]"):
+            check_route(route, instance)
+
+
+def check_route(route: Route, instance: Instance) -> None:
+    depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
+    for customer in route.customers:
+        if not depots <= customer < nodes:
+            found = "a depot" if customer < depots else "no node"
+            raise InputError(f"{customer} is {found}; the customers are numbered {depots} to {nodes - 1}.")
+    checks.whole("vehicle_type", route.vehicle_type, 0, len(instance.fleet) - 1)
+    vehicle, name = instance.fleet[route.vehicle_type], type_label(instance, route.vehicle_type)
+
+    if route.start is not None and vehicle.start not in ("any", checks.whole("start", route.start, 0, depots - 1)):
+        raise InputError(f"start is {route.start}, but {name} starts at depot {vehicle.start}.")
+    if route.end is not None and vehicle.end == "open":
+        raise InputError(f"end is {route.end}, but routes of {name} are open and end at no depot.")
+    if route.end is not None:
+        allowed = start_of(route, instance) if vehicle.end == "start" else vehicle.end
+        if allowed not in ("any", checks.whole("end", route.end, 0, depots - 1)):
+            raise InputError(f"end is {route.end}, but this route of {name} must end at depot {allowed}.")
+    if route.departure is not None:
+        start = start_of(route, instance)
+        first, last = instance.depots[start].open, last_departure(instance.depots[start])
+        if not first <= route.departure <= last:
+            raise InputError(
+                f"departure is {route.departure:.15g}, but {label(instance, start)} allows {first:.15g} to {last:.15g}."
+            )
+
+
+def start_of(route: Route, instance: Instance) -> int:
+    start = instance.fleet[route.vehicle_type].start if route.start is None else route.start
+    if isinstance(start, int):
+        return start
+    return int(distances_between(instance, range(len(instance.depots)), route.customers[:1]).argmin())

@@ -1,0 +1,34 @@
+"""Refusing, before it starts, work that would not fit in memory."""
+
+import contextlib
+import math
+import os
+import re
+from pathlib import Path
+
+from gpu_tdvrp.errors import InputError
+
+SMALL = 1 << 26
+"""Bytes that are not worth asking about."""
+
+
+def free_memory() -> float:
+    """Bytes that this process can still take, as far as the system tells."""
+    limits = [math.inf]
+    with contextlib.suppress(AttributeError, OSError, ValueError):
+        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
+    with contextlib.suppress(OSError):
+        limits += [1024 * int(kb) for kb in re.findall(r"MemAvailable: *(\d+)", Path("/proc/meminfo").read_text())]
+    for container in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path(container).read_text()))
+    return min(limits)
+
+
+def require_memory(what: str, needed: float, advice: str, free: float | None = None) -> None:
+    """`free` is that of the host unless it is given."""
+    if free is None and needed < SMALL:
+        return
+    free = free_memory() if free is None else free
+    if needed > free:
+        raise InputError(f"{what} would need {needed / 1e9:,.1f} GB, and {free / 1e9:,.1f} GB is free. {advice}")

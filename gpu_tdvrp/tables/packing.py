@@ -1,0 +1,149 @@
+"""The nodes, arcs, fleet and rules of the `Tables` record."""
+
+import logging
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback import layout
+from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.model.distances import distance_blocks
+from gpu_tdvrp.model.instance import Instance, all_nodes, cost_rates, delay_can_fit
+from gpu_tdvrp.model.nodes import last_departure
+from gpu_tdvrp.model.penalties import Penalties, Scale, complete
+from gpu_tdvrp.tables.memory import require_memory
+from gpu_tdvrp.tables.speeds import pack_traffic, records
+
+NO_LIMIT = 2**31 - 1
+
+
+@dataclass(frozen=True)
+class Tables:
+    fields: dict[str, Any]
+    """The fields of the record: numbers, and arrays where it has pointers. Those left out are 0."""
+    real: str
+    origin: float
+    """The clock time that kernels call 0, which keeps Unix times precise."""
+    penalties: Penalties
+    scale: Scale
+
+
+def pack_tables(instance: Instance, penalties: Penalties, real: str) -> Tables:
+    check_size(instance, real)
+    origin, traffic = instance.depots[0].open, instance.traffic
+    with np.errstate(over="ignore"):
+        fields = pack_arcs(instance, real) | pack_nodes(instance, origin, real) | pack_traffic(traffic, origin, real)
+    longest = fields.pop("longest")
+    slowest = min(vehicle.speed for vehicle in instance.fleet) * (float(traffic.speeds.min()) if traffic else 1.0)
+    scale = Scale(longest, longest / slowest, horizon(instance, 0.0, with_edges=True))
+    penalties = complete(penalties, instance, scale)
+    has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
+    fields |= tolerances(instance, scale, origin, real) | {
+        "fleet": pack_fleet(instance, real),
+        "type_count": len(instance.fleet),
+        "last_close": math.inf if has_open_routes else max(depot.close for depot in instance.depots) - origin,
+        "lateness_cost": instance.lateness_cost or 0.0,
+        "hard_windows": float(instance.lateness_cost is None),
+        "waiting": instance.waiting,
+        "best_departure": instance.departure == "best",
+        "delay_can_fit": instance.departure == "best" and delay_can_fit(instance),
+        "any_end": any(vehicle.end == "any" for vehicle in instance.fleet),
+        "per_excess_load": penalties.excess_load,
+        "per_time_violation": penalties.time_violation,
+        "per_excess_vehicle": penalties.excess_vehicles,
+        "per_route": penalties.per_route,
+    }
+    if real == "float32":
+        check_range(instance, scale, penalties)
+    return Tables(fields, real, origin, penalties, scale)
+
+
+def check_size(instance: Instance, real: str) -> None:
+    nodes = len(instance.depots) + len(instance.customers)
+    speeds = instance.traffic.speeds.size if instance.traffic else 0
+    if speeds > NO_LIMIT:
+        raise InputError(f"traffic has {speeds:,} speeds; the limit is {NO_LIMIT:,}.")
+    needed = nodes * (nodes + 1) * layout.dtype("Arc", real).itemsize + speeds * 48
+    advice = 'Use fewer nodes or speeds, or dtype="float32".' if real == "float64" else "Use fewer nodes or speeds."
+    require_memory(f"the tables for {nodes:,} nodes and {speeds:,} speeds", needed, advice)
+
+
+def check_range(instance: Instance, scale: Scale, penalties: Penalties) -> None:
+    traffic = instance.traffic
+    laps = traffic.speeds * np.diff(traffic.edges) if traffic else np.ones(1)
+    rates = [*vars(penalties).values(), *(rate for vehicle in instance.fleet for rate in cost_rates(instance, vehicle))]
+    amounts = [*scale, *(max(customer.demand, customer.service) for customer in instance.customers), 1.0]
+    if max(*rates, 1.0) * max(amounts) > 1e30 or not 1e-15 < laps.min() <= laps.max() < 1e30:
+        raise InputError('the instance\'s numbers are beyond the range of float32. Use dtype="float64".')
+
+
+def pack_arcs(instance: Instance, real: str) -> dict[str, Any]:
+    """The last column holds the empty arcs that end open routes."""
+    depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
+    arcs, nearest, longest = records("Arc", real, (nodes, nodes + 1)), records("Nearest", real, nodes), 0.0
+    from_depots = np.empty((depots, nodes))
+    for rows, block in distance_blocks(instance):
+        arcs["length"][rows, :nodes] = block
+        if instance.traffic and instance.traffic.arc_class is not None:
+            arcs["road"][rows, :nodes] = instance.traffic.arc_class[rows]
+        nearest["end"][rows] = block[:, :depots].argmin(axis=1)
+        from_depots[rows] = block[: max(0, depots - rows.start)]
+        # A node's distance to itself is never driven, and some files fill it with a huge number.
+        driven = np.arange(nodes) != np.arange(rows.start, rows.stop)[:, None]
+        longest = max(longest, float(block.max(where=driven, initial=0.0)))
+    nearest["start"] = from_depots.argmin(axis=0)
+    return {"arcs": arcs, "nearest": nearest, "longest": longest, "depot_count": depots, "nowhere": nodes}
+
+
+def pack_nodes(instance: Instance, origin: float, real: str) -> dict[str, Any]:
+    depots = [(d.open - origin, last_departure(d) - origin, capped(d.max_arrivals)) for d in instance.depots]
+    nodes = [(-math.inf, depot.close - origin, 0.0, 0.0) for depot in instance.depots]
+    nodes += [
+        (c.open - origin, c.close - origin - c.service * instance.finish_in_window, c.service, c.demand)
+        for c in instance.customers
+    ]
+    nodes.append((-math.inf, math.inf, 0.0, 0.0))
+    return {"nodes": np.array(nodes, layout.dtype("Node", real)), "depots": np.array(depots, layout.dtype("Depot", real))}
+
+
+def pack_fleet(instance: Instance, real: str) -> NDArray[Any]:
+    words = {"any": layout.ANY, "start": layout.HOME, "open": len(instance.depots) + len(instance.customers)}
+    rows = [
+        (
+            *(v.capacity, 1 / v.speed, v.max_duration, *cost_rates(instance, v), capped(v.count)),
+            *(words[depot] if isinstance(depot, str) else depot for depot in (v.start, v.end)),
+        )
+        for v in instance.fleet
+    ]
+    return np.array(rows, layout.dtype("Vehicle", real))
+
+
+def capped(limit: int | None) -> int:
+    return NO_LIMIT if limit is None else min(limit, NO_LIMIT)
+
+
+def horizon(instance: Instance, origin: float, *, with_edges: bool) -> float:
+    """How far from `origin` the instance's clock times reach."""
+    times = [time for node in all_nodes(instance) for time in (node.open, node.close)]
+    times += [last_departure(depot) for depot in instance.depots]
+    if instance.traffic and with_edges:
+        times += [float(instance.traffic.edges[0]), float(instance.traffic.edges[-1])]
+    return max(abs(time - origin) for time in times if time < math.inf)
+
+
+def tolerances(instance: Instance, scale: Scale, origin: float, real: str) -> dict[str, float]:
+    time, load, tie = max(1e-6, 1e-12 * scale.horizon), 1e-6, max(1e-9, 1e-14 * scale.horizon)
+    if real == "float32":
+        span = max(horizon(instance, origin, with_edges=False), scale.longest_drive)
+        capacity = max((vehicle.capacity for vehicle in instance.fleet if vehicle.capacity < math.inf), default=0.0)
+        time, load, tie = max(time, 1e-5 * span), max(load, 5e-7 * capacity), max(tie, 1e-6 * span)
+    if time > max(1e-6, 0.01 * scale.longest_drive) and scale.longest_drive:
+        logging.getLogger(__name__).warning(
+            "the clock times reach %g, so that in %s a route counts as on time when it is up to %g late. "
+            'If such a time stands for "never", leave it out.',
+            *(scale.horizon, real, time),
+        )
+    return {"time_tolerance": time, "load_tolerance": load, "tie": tie, "epsilon": 4 * float(np.finfo(real).eps)}

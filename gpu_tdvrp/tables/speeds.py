@@ -1,0 +1,87 @@
+"""Traffic as the look-up tables of `traffic.py` and `traffic.cuh`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback import layout
+from gpu_tdvrp.model.traffic import Traffic
+
+MOST_KNOTS = 1 << 20
+"""A larger grid would miss the cache more often than a search does."""
+
+
+def records(name: str, real: str, shape: int | tuple[int, ...], **fields: Any) -> NDArray[Any]:
+    table = np.zeros(shape, layout.dtype(name, real))
+    for field, values in fields.items():
+        table[field] = values
+    return table
+
+
+def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str, Any]:
+    """The traffic's fields of the `Tables` record, for clocks that count from `origin`."""
+    if traffic is None:
+        return {"intervals": 0}
+    first_edge, edges, speeds = float(traffic.edges[0] - origin), traffic.edges - traffic.edges[0], traffic.speeds
+    if traffic.repeat:
+        first_edge = -(-first_edge % edges[-1])  # the period in which the origin lies
+    else:
+        first_edge, edges = inner_edges(traffic.edges - origin)
+    period, widths = float(edges[-1]), np.diff(edges)
+    positions = np.zeros((len(speeds), len(edges)))
+    np.cumsum(speeds * widths, axis=1, out=positions[:, 1:])
+    laps = positions[:, -1]
+
+    fields: dict[str, Any] = {
+        "intervals": len(widths),
+        "road_count": len(speeds),
+        "first_edge": first_edge,
+        "period": period,
+        "per_period": 1 / period,
+        "repeats": float(traffic.repeat),
+        "cycle": period if traffic.repeat else math.inf,
+        "roads": records("Road", real, len(speeds), lap=laps, per_lap=1 / laps),
+        "time_cells": cells_for(edges[None], len(speeds)),
+        "position_cells": cells_for(positions, len(speeds)),
+    }
+    times, beyond = np.broadcast_to(edges, positions.shape), widths[0] if traffic.repeat else math.inf
+    onward = np.hstack([speeds, speeds[:, :1] if traffic.repeat else speeds[:, -1:]])
+    if fields["time_cells"]:
+        fields["by_time"] = grid(times, positions, onward, fields["time_cells"], real)
+        fields["by_time"]["x"][:, -1] = period + beyond
+    if fields["position_cells"]:
+        fields["by_position"] = grid(positions, times, 1 / onward, fields["position_cells"], real)
+    if not (fields["time_cells"] and fields["position_cells"]):
+        fields["edges"] = np.append(edges[:-1], period if traffic.repeat else math.inf).astype(real)
+        fields["spans"] = records("Span", real, speeds.shape, position=positions[:, :-1], speed=speeds)
+    return fields
+
+
+def inner_edges(edges: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+    """Without repeats the two outer edges mean nothing, and far-off ones would only cost precision."""
+    inner = edges[1:-1]
+    if not len(inner):
+        return 0.0, np.array([0.0, 1.0])
+    width = np.diff(inner).max() if len(inner) > 1 else max(abs(inner[0]), 1.0)
+    near = np.concatenate([[inner[0] - width], inner, [inner[-1] + width]])
+    return float(near[0]), near - near[0]
+
+
+def cells_for(corners: NDArray[np.float64], roads: int) -> int:
+    """How many equal cells keep the corners of every row apart, or 0 if a search serves better."""
+    with np.errstate(divide="ignore"):
+        needed = float((corners[:, -1] / np.diff(corners).min(axis=1)).max()) + 1
+    return math.ceil(needed) if needed <= min(MOST_KNOTS / roads, 4096 + 32 * corners.shape[1]) else 0
+
+
+def grid(x: NDArray[np.float64], y: NDArray[np.float64], slopes: NDArray[np.float64], cells: int, real: str) -> Any:
+    """For each row and cell, the first corner from the cell's start on. One more cell ends each row."""
+    roads, corners = x.shape
+    inner_cells = np.minimum((x[:, 1:-1] / x[:, -1:] * cells).astype(np.intp), cells - 1)
+    passed = np.zeros((roads, cells + 1), np.intp)
+    passed[np.arange(roads)[:, None], inner_cells + 1] = 1
+    corner = (np.arange(roads)[:, None], 1 + passed.cumsum(axis=1))
+    before = slopes[corner[0], corner[1] - 1]
+    return records("Knot", real, passed.shape, x=x[corner], y=y[corner], before=before, after=slopes[corner])
