@@ -3,20 +3,26 @@
 One chromosome is a single chain of dependent steps, so speed comes from walking `LANES` of them at
 once. Each round takes every lane one gene further in vector code. Lanes whose route has ended are
 then served one by one: they add the route to their plan, and open the next route or the next row.
-The results have the same bits as those of `population.score_rows`.
+A round is a series of short loops with one table look-up each, because the processor overlaps the
+turns of a short loop but not those of a long one.
 
-A GPU runs its threads in lanes by itself, so this file has no twin.
+The results have the same bits as those of `population.score_rows`. A GPU runs its threads in lanes
+by itself, so the twin of both is `population.cu`.
 """
 
 from cpu_fallback.chromosome import is_chromosome
 from cpu_fallback.departure import fits, settle
 from cpu_fallback.dialect import Int, Ref
-from cpu_fallback.dialect.jit import inline, routine
-from cpu_fallback.dialect.pointer import given, group, local
+from cpu_fallback.dialect.jit import inline, never_inline, routine
+from cpu_fallback.dialect.pointer import given, group, local, prefetch
 from cpu_fallback.dialect.vector import WIDTH, bits, larger, lowest_bit, smaller, where
-from cpu_fallback.layout import ANY, FEASIBLE, HOME, LANES
+from cpu_fallback.layout import ANY, FEASIBLE, HOME, LANES, MARKED
 from cpu_fallback.plan import add_route, begin_plan, choose_type, end_depot, nearest_end, start_depot, write_scores
-from cpu_fallback.route import Leg, Route, Walk, broken, drive, leave, measure, overloaded, serve
+from cpu_fallback.route import Leg, Route, Walk, arc_index, broken, drive, leave, measure, overloaded, serve
+from cpu_fallback.traffic import Place, arrival, clock_at, place_of_clock, place_of_position, position_at
+
+CACHED_NODES = 200
+"""With more nodes the arcs outgrow a core's own cache, and are fetched a round ahead."""
 
 
 @inline
@@ -39,40 +45,115 @@ def lane_ends(t: Ref, lanes: Ref, at: Int, last: Int) -> Int:
     return where(end == ANY, t.nearest[last].end, end) if t.any_end else end
 
 
+@inline
+def read_leg(legs: Ref, at: Int) -> Leg:
+    return Leg(legs.length[at], legs.arrival[at])
+
+
+@inline
+def read_place(legs: Ref, at: Int) -> Place:
+    return Place(legs.laps[at], legs.rest[at], legs.entry[at])
+
+
+@inline
+def drive_in_traffic(t: Ref, lanes: Ref, walks: Ref, legs: Ref, count: int, gridded: bool) -> None:
+    """The steps of `traffic.arrive`."""
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        legs.laps[at], legs.rest[at], legs.entry[at] = place_of_clock(t, legs.road[at], walks.clock[at], gridded)
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        legs.rest[at] = position_at(t, read_place(legs, at), gridded) + legs.length[at] * lanes.pace[at]
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        place = place_of_position(t, legs.road[at], legs.laps[at], legs.rest[at], gridded)
+        legs.laps[at], legs.rest[at], legs.entry[at] = place
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        legs.arrival[at] = arrival(walks.clock[at], legs.length[at], clock_at(t, read_place(legs, at), gridded))
+
+
 @routine
-def step_by_load(t: Ref, genes: Ref, lanes: Ref, old: Ref, new: Ref, first: int, marked: bool) -> int:
-    """Step one vector of lanes, and tell which ended their route. Those drive home instead."""
-    at = group(first)
-    walk, cursor, limit = read_walk(old, at), lanes.cursor[at], lanes.limit[at]
-    gene = larger(genes[smaller(cursor, limit - 1)], 0)
-    node = t.nodes[gene]
-    if marked:
-        ended = gene < t.depot_count
+def drive_lanes(t: Ref, lanes: Ref, walks: Ref, legs: Ref, count: int) -> None:
+    """`route.drive` along each lane's `legs.arc`."""
+    never_inline()
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        arc = t.arcs[legs.arc[at]]
+        legs.length[at], legs.road[at] = arc.length, arc.road
+    if t.gridded:
+        drive_in_traffic(t, lanes, walks, legs, count, True)
+    elif t.intervals:
+        drive_in_traffic(t, lanes, walks, legs, count, False)
     else:
-        ended = overloaded(t, walk.load + node.demand, lanes.capacity[at]) & (walk.here >= t.depot_count)
-    ended = ended | (cursor >= limit)
-    leg = drive(t, walk, where(ended, lane_ends(t, lanes, at, walk.here), gene), lanes.pace[at])
-    write_walk(new, at, serve(t, walk, gene, node, leg))
-    new.home_length[at], new.home_arrival[at] = leg.length, leg.arrival
-    lanes.cursor[at] = cursor + 1
-    return int(bits(ended))
+        for first in range(0, count, WIDTH):
+            at = group(first)
+            legs.arrival[at] = walks.clock[at] + legs.length[at] * lanes.pace[at]
 
 
 @routine
-def step_by_fit(t: Ref, genes: Ref, lanes: Ref, old: Ref, new: Ref, first: int) -> int:
-    """Step one vector of lanes, and tell where the longer route does not fit if it leaves at once."""
-    at = group(first)
-    walk, cursor, limit = read_walk(old, at), lanes.cursor[at], lanes.limit[at]
-    gene = genes[smaller(cursor, limit - 1)]
-    longer = serve(t, walk, gene, t.nodes[gene], drive(t, walk, gene, lanes.pace[at]))
-    write_walk(new, at, longer)
-    end = lane_ends(t, lanes, at, gene)
-    home = drive(t, longer, end, lanes.pace[at])
-    close = t.nodes[end].deadline if t.any_end else lanes.close[at]
-    measures = measure(longer, home, lanes.departure[at], close, lanes.capacity[at], lanes.max_duration[at])
-    new.home_length[at], new.home_arrival[at] = home.length, home.arrival
-    lanes.cursor[at] = cursor + 1
-    return int(bits((broken(t, measures) & (walk.here >= t.depot_count)) | (cursor >= limit)))
+def fetch_genes(genes: Ref, lanes: Ref, count: int) -> None:
+    """Past its row's end a lane reads the last gene again, and in place of padding a depot."""
+    never_inline()
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        cursor = lanes.cursor[at]
+        lanes.gene[at] = lanes.following[at]
+        lanes.following[at] = larger(genes[smaller(cursor + 1, lanes.limit[at] - 1)], 0)
+        lanes.cursor[at] = cursor + 1
+
+
+@routine
+def serve_lanes(t: Ref, lanes: Ref, old: Ref, new: Ref, legs: Ref, count: int) -> None:
+    never_inline()
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        if t.nowhere > CACHED_NODES:
+            prefetch(t.arcs[arc_index(t, lanes.gene[at], lanes.following[at])])
+        write_walk(new, at, serve(t, read_walk(old, at), lanes.gene[at], t.nodes[lanes.gene[at]], read_leg(legs, at)))
+
+
+@routine
+def step_by_load(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int, marked: bool) -> int:
+    """Step the lanes, and tell which ended their route. Those drive home instead."""
+    never_inline()
+    mask = 0
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        gene, here = lanes.gene[at], old.here[at]
+        if marked:
+            ended = gene < t.depot_count
+        else:
+            ended = overloaded(t, old.load[at] + t.nodes[gene].demand, lanes.capacity[at]) & (here >= t.depot_count)
+        ended = ended | (lanes.cursor[at] > lanes.limit[at])
+        old.home.arc[at] = arc_index(t, here, where(ended, lane_ends(t, lanes, at, here), gene))
+        mask |= bits(ended) << first
+    drive_lanes(t, lanes, old, old.home, count)
+    serve_lanes(t, lanes, old, new, old.home, count)
+    return mask
+
+
+@routine
+def step_by_fit(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
+    """Step the lanes, and tell where the longer route does not fit if it leaves at once."""
+    never_inline()
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        gene = lanes.gene[at]
+        lanes.onward.arc[at] = arc_index(t, old.here[at], gene)
+        new.home.arc[at] = arc_index(t, gene, lane_ends(t, lanes, at, gene))
+    drive_lanes(t, lanes, old, lanes.onward, count)
+    serve_lanes(t, lanes, old, new, lanes.onward, count)
+    drive_lanes(t, lanes, new, new.home, count)
+    mask = 0
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        close = t.nodes[lane_ends(t, lanes, at, new.here[at])].deadline if t.any_end else lanes.close[at]
+        home, departure = read_leg(new.home, at), lanes.departure[at]
+        measures = measure(read_walk(new, at), home, departure, close, lanes.capacity[at], lanes.max_duration[at])
+        ended = (broken(t, measures) & (old.here[at] >= t.depot_count)) | (lanes.cursor[at] > lanes.limit[at])
+        mask |= bits(ended) << first
+    return mask
 
 
 @inline
@@ -83,6 +164,7 @@ def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, walks: Ref, p
     start = start_depot(t, vehicle, customer)
     end, departure = start if vehicle.end == HOME else vehicle.end, t.depots[start].open
     lanes.first[lane], lanes.cursor[lane], lanes.vehicle_type[lane] = position, position, kind
+    lanes.following[lane] = customer
     lanes.start[lane], lanes.end[lane], lanes.pace[lane], lanes.capacity[lane] = start, end, vehicle.pace, vehicle.capacity
     if job.split == FEASIBLE:
         lanes.departure[lane], lanes.max_duration[lane] = departure, vehicle.max_duration
@@ -97,11 +179,10 @@ def end_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, old: Ref, new:
     vehicle, stops, by_fit = t.fleet[kind], job.genes + first, job.split == FEASIBLE
     if by_fit and t.delay_can_fit and position < lanes.limit[lane]:
         longer = Route(stops, position + 1 - first, vehicle, start, nearest_end(t, vehicle, start, new.here[lane]))
-        if fits(t, longer, read_walk(new, lane), Leg(new.home_length[lane], new.home_arrival[lane])):
+        if fits(t, longer, read_walk(new, lane), read_leg(new.home, lane)):
             return False
 
-    walk, driven = read_walk(old, lane), old if by_fit else new
-    home, end = Leg(driven.home_length[lane], driven.home_arrival[lane]), lanes.end[lane]
+    walk, home, end = read_walk(old, lane), read_leg(old.home, lane), lanes.end[lane]
     if end == ANY:
         end = end_depot(t, used, vehicle, start, walk.here)
         if end != t.nearest[walk.here].end:
@@ -125,12 +206,11 @@ def score_lanes(t: Ref, job: Ref) -> None:
     count = min(LANES, (job.rows + WIDTH - 1) // WIDTH * WIDTH)
     for lane in range(count):
         lanes.cursor[lane], lanes.limit[lane], lanes.end[lane], lanes.pace[lane] = 0, 1, 0, 1
-        lanes.capacity[lane] = lanes.departure[lane] = lanes.max_duration[lane] = lanes.close[lane] = 0
+        lanes.following[lane] = lanes.capacity[lane] = lanes.departure[lane] = lanes.max_duration[lane] = lanes.close[lane] = 0
         write_walk(new, lane, leave(lanes.end[lane], lanes.departure[lane]))
 
     row, busy = 0, 0
-    ended = -1 if job.rows >= 64 else (1 << job.rows) - 1
-    ended &= -1 if LANES == 64 else (1 << LANES) - 1
+    ended = -1 if job.rows >= LANES else (1 << job.rows) - 1  # a bit for each lane
     while True:
         while ended:
             lane = lowest_bit(ended)
@@ -158,9 +238,8 @@ def score_lanes(t: Ref, job: Ref) -> None:
             return
 
         old, new = new, old
-        for first in range(0, count, WIDTH):
-            if job.split == FEASIBLE:
-                ended |= step_by_fit(t, job.genes, lanes, old, new, first) << first
-            else:
-                ended |= step_by_load(t, job.genes, lanes, old, new, first, job.split > FEASIBLE) << first
-        ended &= busy
+        fetch_genes(job.genes, lanes, count)
+        if job.split == FEASIBLE:
+            ended = busy & step_by_fit(t, lanes, old, new, count)
+        else:
+            ended = busy & step_by_load(t, lanes, old, new, count, job.split == MARKED)

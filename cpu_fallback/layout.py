@@ -14,7 +14,7 @@ CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED = range(5)
 ANY, HOME = -1, -2
 """In place of a depot: the nearest one, or the one that the route left."""
 LANES = 64
-"""How many chromosomes one thread walks side by side."""
+"""How many chromosomes one thread walks side by side: one for each bit of an integer."""
 MEASURES = (
     *("fitness", "cost", "distance", "travel_time", "duration"),
     *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
@@ -41,27 +41,28 @@ RECORDS = {
     ),
     # The distance that a class covers in one period, and its inverse.
     "Road": fields("real lap per_lap"),
-    # One interval of one class: the distance covered before it, and its speed.
-    "Span": fields("real position speed"),
+    # One interval of one class: when it begins, the distance covered by then, its speed, and 1 / speed.
+    "Span": fields("real time position speed pace"),
     # A corner of a piecewise linear function, and the slopes on its two sides.
     "Knot": fields("real x y before after"),
     "Tables": fields(
         """
         Node* nodes; Depot* depots; Nearest* nearest; Arc* arcs; Vehicle* fleet;
-        Road* roads; real* edges; Span* spans; Knot* by_time by_position;
+        Road* roads; Span* spans; Knot* by_time by_position;
         real first_edge period per_period repeats cycle;
         real last_close lateness_cost hard_windows time_tolerance load_tolerance tie epsilon;
         real per_excess_load per_time_violation per_excess_vehicle per_route;
         int depot_count nowhere type_count road_count intervals time_cells position_cells;
-        bool waiting best_departure delay_can_fit any_end
+        int shared_bytes; bool gridded waiting best_departure delay_can_fit any_end
         """
     ),
     # `measures` and `counts` (vehicles, excess_vehicles) have `stride` columns; row 0 goes to column `first`.
     # `flaw` takes the first row that is no chromosome. `types`, `order` and `opens` may be null.
+    # Here and in other jobs, `ints` and `reals` are scratch, with `int_count` and `real_count` entries for each thread.
     "Batch": fields(
         """
         int* genes types; real* measures; int* counts; bool* feasible; int* order opens flaw ints; real* reals;
-        size first stride; int rows width split
+        size first stride; int rows width split int_count real_count
         """
     ),
     # One route of an explicit plan. ANY for a depot, and NaN for the departure, leave it to the rules.
@@ -73,7 +74,10 @@ RECORDS = {
     ),
     "Stop": fields("real arrival start leave load"),
     "Timetable": fields(
-        "int* customers; Trip* trips; Stop* stops; real* measures; int* counts; bool* feasible; int* ints; int rows"
+        """
+        int* customers; Trip* trips; Stop* stops; real* measures; int* counts; bool* feasible; int* ints;
+        int rows int_count
+        """
     ),
     "Journeys": fields("int* origins destinations; real* departures times; int rows"),
 }
@@ -81,7 +85,7 @@ RECORDS = {
 KERNELS = {
     "score_rows": ("population", "Batch"),
     "schedule_plan": ("schedule", "Timetable"),
-    "travel_times": ("traffic", "Journeys"),
+    "travel_times": ("journeys", "Journeys"),
 }
 """Each kernel's file, and the record of its job. Every kernel takes `Tables` and that record."""
 
@@ -90,13 +94,12 @@ RECORDS |= {
     "Totals": fields(
         "real cost distance travel duration early late overtime excess_load; int vehicles excess_vehicles broken"
     ),
-    "Walks": fields(
-        f"real[{LANES}] clock load distance travel early late home_length home_arrival; int[{LANES}] here"
-    ),
+    "Legs": fields(f"real[{LANES}] length arrival laps rest; int[{LANES}] arc road entry"),
+    "Walks": fields(f"real[{LANES}] clock load distance travel early late; int[{LANES}] here; Legs[1] home"),
     "Lanes": fields(
         f"""
         real[{LANES}] pace capacity departure max_duration close;
-        int[{LANES}] row cursor first limit vehicle_type start end; Totals[{LANES}] totals
+        int[{LANES}] row cursor first limit gene following vehicle_type start end; Totals[{LANES}] totals; Legs[1] onward
         """
     ),
 }

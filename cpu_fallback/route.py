@@ -47,8 +47,13 @@ class Measures(NamedTuple):
 
 
 @inline
-def arc_between(t: Ref, origin: Int, destination: Int) -> Ref:
-    return t.arcs[origin * (t.nowhere + 1) + destination]
+def arc_index(t: Ref, origin: Int, destination: Int) -> Int:
+    return origin * (t.nowhere + 1) + destination
+
+
+@inline
+def arc_between(t: Ref, origin: int, destination: int) -> Ref:
+    return t.arcs[arc_index(t, origin, destination)]
 
 
 @inline

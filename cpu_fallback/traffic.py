@@ -5,14 +5,24 @@ clock to a position, adds the arc's length, and maps back. Each map is piecewise
 from a grid whose cells hold one corner at most; where such a grid would be too large, it is searched.
 """
 
+from typing import NamedTuple
+
 from cpu_fallback.dialect import Int, Real, Ref
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import floor, fma, larger, like, smaller, where, whole
 
 
+class Place(NamedTuple):
+    """A time or a position, as whole periods and the rest, and the knot or span that maps it."""
+
+    laps: Real
+    rest: Real
+    entry: Int
+
+
 @inline
-def knot_index(road: Int, share: Real, cells: int) -> Int:
-    """Where the grid keeps the first corner from this share of a period on."""
+def knot_entry(road: Int, share: Real, cells: int) -> Int:
+    """Where a grid keeps the first corner from this share of a period on."""
     return road * (cells + 1) + whole(smaller(larger(share * like(share, cells), 0), cells - 1))
 
 
@@ -21,61 +31,75 @@ def along(knot: Ref, x: Real) -> Real:
     return fma(x - knot.x, where(x < knot.x, knot.before, knot.after), knot.y)
 
 
-@inline
-def interval_at_time(t: Ref, road: Int, time: Real) -> Int:
-    interval, count = like(road, 0), t.intervals
+@routine
+def span_entry(t: Ref, road: Int, value: Real, is_time: bool) -> Int:
+    """The class's last span that begins at or before this time or position."""
+    entry, count = road * t.intervals, t.intervals
     while count > 1:
         half = count >> 1
-        interval = where(t.edges[interval + half] <= time, interval + half, interval)
+        span = t.spans[entry + half]
+        entry = where((span.time if is_time else span.position) <= value, entry + half, entry)
         count -= half
-    return interval
+    return entry
 
 
 @inline
-def interval_at_position(t: Ref, road: Int, position: Real) -> Int:
-    interval, count = like(road, 0), t.intervals
-    while count > 1:
-        half = count >> 1
-        later = t.spans[road * t.intervals + interval + half].position <= position
-        interval = where(later, interval + half, interval)
-        count -= half
-    return interval
-
-
-@inline
-def advance(t: Ref, road: Int, clock: Real, length: Real) -> Real:
-    """The clock after driving `length`. A negative length gives the time to leave, to arrive at `clock`."""
-    if t.intervals == 0:
-        return clock + length
+def place_of_clock(t: Ref, road: Int, clock: Real, gridded: bool) -> Place:
     time = clock - t.first_edge
     share = time * t.per_period
     laps = floor(share) * t.repeats
     time = fma(laps, -t.period, time)
-    if t.time_cells:
-        position = along(t.by_time[knot_index(road, share - laps, t.time_cells)], time)
-    else:
-        interval = interval_at_time(t, road, time)
-        span = t.spans[road * t.intervals + interval]
-        position = fma(time - t.edges[interval], span.speed, span.position)
-
-    position = position + length
-    cover = t.roads[road]
-    share = position * cover.per_lap
-    more = floor(share) * t.repeats
-    position = fma(more * like(more, -1), cover.lap, position)
-    if t.position_cells:
-        time = along(t.by_position[knot_index(road, share - more, t.position_cells)], position)
-    else:
-        interval = interval_at_position(t, road, position)
-        span = t.spans[road * t.intervals + interval]
-        time = t.edges[interval] + (position - span.position) / span.speed
-    return time + fma(laps + more, t.period, t.first_edge)
+    return Place(laps, time, knot_entry(road, share - laps, t.time_cells) if gridded else span_entry(t, road, time, True))
 
 
 @inline
-def arrive(t: Ref, road: Int, clock: Real, length: Real) -> Real:
-    """As `advance`, but rounding gives no arc a negative time, and an empty arc none at all."""
-    return where(length > 0, larger(advance(t, road, clock, length), clock), clock)
+def position_at(t: Ref, time: Place, gridded: bool) -> Real:
+    """The position within the period."""
+    if gridded:
+        return along(t.by_time[time.entry], time.rest)
+    span = t.spans[time.entry]
+    return fma(time.rest - span.time, span.speed, span.position)
+
+
+@inline
+def place_of_position(t: Ref, road: Int, earlier_laps: Real, position: Real, gridded: bool) -> Place:
+    cover = t.roads[road]
+    share = position * cover.per_lap
+    laps = floor(share) * t.repeats
+    position = fma(laps * like(laps, -1), cover.lap, position)
+    entry = knot_entry(road, share - laps, t.position_cells) if gridded else span_entry(t, road, position, False)
+    return Place(earlier_laps + laps, position, entry)
+
+
+@inline
+def clock_at(t: Ref, position: Place, gridded: bool) -> Real:
+    if gridded:
+        time = along(t.by_position[position.entry], position.rest)
+    else:
+        span = t.spans[position.entry]
+        time = fma(position.rest - span.position, span.pace, span.time)
+    return time + fma(position.laps, t.period, t.first_edge)
+
+
+@inline
+def advance(t: Ref, road: int, clock: Real, length: Real) -> Real:
+    """The clock after driving `length`. A negative length gives the time to leave, to arrive at `clock`."""
+    if t.intervals == 0:
+        return clock + length
+    time = place_of_clock(t, road, clock, t.gridded)
+    position = position_at(t, time, t.gridded) + length
+    return clock_at(t, place_of_position(t, road, time.laps, position, t.gridded), t.gridded)
+
+
+@inline
+def arrival(clock: Real, length: Real, advanced: Real) -> Real:
+    """Rounding gives no arc a negative time, and an empty arc none at all."""
+    return where(length > 0, larger(advanced, clock), clock)
+
+
+@inline
+def arrive(t: Ref, road: int, clock: Real, length: Real) -> Real:
+    return arrival(clock, length, advance(t, road, clock, length))
 
 
 @inline
@@ -88,22 +112,15 @@ def margin(t: Ref, clock: Real) -> Real:
 def speed_ahead(t: Ref, road: int, clock: Real) -> tuple[Real, Real]:
     """The speed just after `clock`, and for how long it holds."""
     ahead = margin(t, clock)
-    time = clock + ahead - t.first_edge
-    share = time * t.per_period
-    laps = floor(share) * t.repeats
-    time = fma(laps, -t.period, time)
-    if t.time_cells:
-        knot = t.by_time[knot_index(road, share - laps, t.time_cells)]
-        speed = where(time < knot.x, knot.before, knot.after)
-        edge = where(time < knot.x, knot.x, knot[1].x)
+    time = place_of_clock(t, road, clock + ahead, t.gridded)
+    if t.gridded:
+        knot = t.by_time[time.entry]
+        speed = where(time.rest < knot.x, knot.before, knot.after)
+        edge = where(time.rest < knot.x, knot.x, knot[1].x)
     else:
-        interval = interval_at_time(t, road, time)
-        speed, edge = t.spans[road * t.intervals + interval].speed, t.edges[interval + 1]
-    return speed, larger(edge - time, 0) + ahead
+        span = t.spans[time.entry]
+        is_last = time.entry == (road + 1) * t.intervals - 1
+        speed, edge = span.speed, t.cycle if is_last else span[1].time
+    return speed, larger(edge - time.rest, 0) + ahead
 
 
-def travel_times(t: Ref, job: Ref) -> None:
-    for row in range(job.rows):
-        arc = t.arcs[job.origins[row] * (t.nowhere + 1) + job.destinations[row]]
-        clock = job.departures[row]
-        job.times[row] = arrive(t, arc.road, clock, arc.length) - clock if t.intervals else arc.length

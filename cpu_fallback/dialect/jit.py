@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import intrinsic
 
 from cpu_fallback.dialect.pointer import Pointer
 
@@ -23,7 +24,18 @@ def inline(function: F) -> F:
 
 def routine(function: F) -> F:
     """A function that kernels call, too large to be worth merging."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=False, no_cpython_wrapper=True, **OPTIONS)(function))
+
+
+@intrinsic
+def never_inline(_: Any) -> Any:
+    """Keep the calling routine apart. LLVM merges any that has one caller, and then runs out of registers."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return numba.types.none(), lower
 
 
 @functools.cache

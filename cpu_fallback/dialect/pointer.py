@@ -113,7 +113,10 @@ def load(context: Any, builder: Any, pointer: Pointer, kind: str, address: Any) 
     if kind.endswith("]"):
         return address
     stored = pointer.stored(kind)
-    value = context.unpack_value(builder, stored, at(builder, address, 0, context.get_data_type(stored)))
+    data = builder.load(at(builder, address, 0, context.get_data_type(stored)))
+    if pointer.target == "Tables":  # no kernel writes to it, so its fields can be read once, before a loop
+        data.set_metadata("invariant.load", builder.module.add_metadata([]))
+    value = context.data_model_manager[stored].from_data(builder, data)
     return context.cast(builder, value, stored, pointer.loaded(kind))
 
 
@@ -213,13 +216,8 @@ def read_group(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin(operator.getitem, Pointer, Vector)
 def read_lanes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer = signature.args[0]
-    # Indices go through memory, which is cheaper than taking them out of a register one by one.
-    # A volatile store keeps LLVM from undoing that.
-    memory = cgutils.alloca_once(builder, values[1].type)
-    builder.store(values[1], memory)
-    first = builder.bitcast(memory, ADDRESS)
-    indices = [builder.load_atomic(at(builder, first, 4 * lane, I32), "monotonic", 4) for lane in range(WIDTH)]
-    addresses = [at(builder, values[0], builder.mul(builder.zext(k, I64), I64(pointer.size))) for k in indices]
+    indices = [builder.zext(builder.extract_element(values[1], I32(lane)), I64) for lane in range(WIDTH)]
+    addresses = [at(builder, values[0], builder.mul(index, I64(pointer.size))) for index in indices]
     if pointer.target in layout.RECORDS:
         return cgutils.pack_array(builder, addresses)
     return gather(builder, addresses, 0, context.get_value_type(pointer.stored(pointer.target)), pointer.size, False)
@@ -243,3 +241,17 @@ def given(_: Any, pointer: Any) -> Any:
 @intrinsic
 def as_bytes(_: Any, pointer: Any) -> Any:
     return Pointer("byte", pointer.real)(pointer), lambda context, builder, _, values: values[0]
+
+
+@intrinsic
+def prefetch(_: Any, pointers: Any) -> Any:
+    """Start to bring each lane's record into the cache."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.FunctionType(ir.VoidType(), [ADDRESS, I32, I32, I32])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        for address in cgutils.unpack_tuple(builder, values[0], WIDTH):
+            builder.call(function, [address, I32(0), I32(3), I32(1)])  # to read, to keep, data
+        return context.get_dummy_value()
+
+    return types.none(pointers), lower

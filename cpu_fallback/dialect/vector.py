@@ -14,8 +14,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 16
-"""Several registers wide, so that their long chains of dependent steps overlap."""
+WIDTH = 8
+"""Lanes in a vector. 4 and 16 measure no better."""
 I32 = ir.IntType(32)
 
 

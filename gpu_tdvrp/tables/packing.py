@@ -66,7 +66,7 @@ def check_size(instance: Instance, real: str) -> None:
     speeds = instance.traffic.speeds.size if instance.traffic else 0
     if speeds > NO_LIMIT:
         raise InputError(f"traffic has {speeds:,} speeds; the limit is {NO_LIMIT:,}.")
-    needed = nodes * (nodes + 1) * layout.dtype("Arc", real).itemsize + speeds * 48
+    needed = nodes * (nodes + 1) * layout.dtype("Arc", real).itemsize + speeds * 56
     advice = 'Use fewer nodes or speeds, or dtype="float32".' if real == "float64" else "Use fewer nodes or speeds."
     require_memory(f"the tables for {nodes:,} nodes and {speeds:,} speeds", needed, advice)
 

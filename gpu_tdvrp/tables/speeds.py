@@ -43,20 +43,18 @@ def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str,
         "repeats": float(traffic.repeat),
         "cycle": period if traffic.repeat else math.inf,
         "roads": records("Road", real, len(speeds), lap=laps, per_lap=1 / laps),
-        "time_cells": cells_for(edges[None], len(speeds)),
-        "position_cells": cells_for(positions, len(speeds)),
     }
-    times, beyond = np.broadcast_to(edges, positions.shape), widths[0] if traffic.repeat else math.inf
+    time_cells, position_cells = cells_for(edges[None], len(speeds)), cells_for(positions, len(speeds))
+    if not (time_cells and position_cells):
+        spans = {"time": edges[:-1], "position": positions[:, :-1], "speed": speeds, "pace": 1 / speeds}
+        return fields | {"spans": records("Span", real, speeds.shape, **spans)}
+
+    times = np.broadcast_to(edges, positions.shape)
     onward = np.hstack([speeds, speeds[:, :1] if traffic.repeat else speeds[:, -1:]])
-    if fields["time_cells"]:
-        fields["by_time"] = grid(times, positions, onward, fields["time_cells"], real)
-        fields["by_time"]["x"][:, -1] = period + beyond
-    if fields["position_cells"]:
-        fields["by_position"] = grid(positions, times, 1 / onward, fields["position_cells"], real)
-    if not (fields["time_cells"] and fields["position_cells"]):
-        fields["edges"] = np.append(edges[:-1], period if traffic.repeat else math.inf).astype(real)
-        fields["spans"] = records("Span", real, speeds.shape, position=positions[:, :-1], speed=speeds)
-    return fields
+    by_time, by_position = grid(times, positions, onward, time_cells, real), grid(positions, times, 1 / onward, position_cells, real)
+    by_time["x"][:, -1] = period + widths[0] if traffic.repeat else math.inf  # the corner after the last one
+    cells = {"time_cells": time_cells, "position_cells": position_cells}
+    return fields | cells | {"gridded": True, "by_time": by_time, "by_position": by_position}
 
 
 def inner_edges(edges: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:

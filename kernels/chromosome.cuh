@@ -1,0 +1,43 @@
+// Bringing rows to their threads, and the check that a row is a chromosome, made before any gene is used as an index.
+#pragma once
+#include "dialect.cuh"
+
+constexpr int TILE = 16;
+
+// Copies up to 32 rows to the columns of a warp's threads. They pass through shared memory in tiles,
+// so that both the reads and the writes coalesce. The whole warp calls this.
+DEVICE void fetch_rows(const int *rows, int count, int width, Column<int> column) {
+    __shared__ int tiles[BLOCK][TILE + 1];  // the odd width spreads a column over the banks
+    const int lane = lane_index();
+    int(*tile)[TILE + 1] = tiles + (threadIdx.x - lane);
+    for (int left = 0; left < width; left += TILE) {
+        const int across = lane % TILE, size = smaller(TILE, width - left);
+        if (across < size)
+            for (int row = lane / TILE; row < count; row += WARP / TILE)
+                tile[row][across] = rows[(long long)row * width + left + across];
+        __syncwarp();
+        if (lane < count)
+            for (int k = 0; k < size; ++k) column[left + k] = tile[lane][k];
+        __syncwarp();
+    }
+}
+
+// `seen` holds a bit for each node.
+template <class T>
+DEVICE bool is_chromosome(const Tables<T> &t, const Batch<T> &job, Column<int> genes, Column<int> types, Column<int> seen) {
+    int width = job.width, customers = 0;
+    if (job.split == MARKED)
+        while (width > 0 && genes[width - 1] == -1) --width;
+    for (int word = 0; word <= t.nowhere / 32; ++word) seen[word] = 0;
+    for (int position = 0; position < width; ++position) {
+        const int gene = genes[position];
+        if (gene < 0 || gene >= t.nowhere) return false;
+        if (gene < t.depot_count) continue;
+        if (job.types && (types[position] < 0 || types[position] >= t.type_count)) return false;
+        const int word = seen[gene / 32], bit = int(1u << gene % 32);
+        if (word & bit) return false;
+        seen[gene / 32] = word | bit;
+        ++customers;
+    }
+    return customers == t.nowhere - t.depot_count;
+}

@@ -1,0 +1,71 @@
+// The records that kernels read and write. cpu_fallback/layout.py declares the same, and says what
+// the fields mean; a test compares the two field by field.
+#pragma once
+
+enum Split { CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED };
+constexpr int ANY = -1, HOME = -2;
+
+// Records are aligned so that one or two loads of 16 bytes fetch them.
+template <class T> struct alignas(16) Node { T open, deadline, service, demand; };
+template <class T> struct Depot { T open, latest_departure; int max_arrivals; };
+template <class T> struct Nearest { int start, end; };
+template <class T> struct alignas(2 * sizeof(T)) Arc { T length; int road; };
+template <class T> struct alignas(2 * sizeof(T)) Road { T lap, per_lap; };
+template <class T> struct alignas(16) Span { T time, position, speed, pace; };
+template <class T> struct alignas(16) Knot { T x, y, before, after; };
+
+template <class T> struct Vehicle {
+    T capacity, pace, max_duration, fixed_cost, distance_cost, travel_cost, duration_cost;
+    int count, start, end;
+};
+
+template <class T> struct Tables {
+    Node<T> *nodes;
+    Depot<T> *depots;
+    Nearest<T> *nearest;
+    Arc<T> *arcs;
+    Vehicle<T> *fleet;
+    Road<T> *roads;
+    Span<T> *spans;
+    Knot<T> *by_time, *by_position;
+    T first_edge, period, per_period, repeats, cycle;
+    T last_close, lateness_cost, hard_windows, time_tolerance, load_tolerance, tie, epsilon;
+    T per_excess_load, per_time_violation, per_excess_vehicle, per_route;
+    int depot_count, nowhere, type_count, road_count, intervals, time_cells, position_cells, shared_bytes;
+    bool gridded, waiting, best_departure, delay_can_fit, any_end;
+};
+
+template <class T> struct Batch {
+    int *genes, *types;
+    T *measures;
+    int *counts;
+    bool *feasible;
+    int *order, *opens, *flaw, *ints;
+    T *reals;
+    long long first, stride;
+    int rows, width, split, int_count, real_count;
+};
+
+template <class T> struct Trip {
+    T departure, cost, distance, travel, duration, early, late, overtime, excess_load;
+    int size, vehicle_type, start, end;
+};
+
+template <class T> struct Stop { T arrival, start, leave, load; };
+
+template <class T> struct Timetable {
+    int *customers;
+    Trip<T> *trips;
+    Stop<T> *stops;
+    T *measures;
+    int *counts;
+    bool *feasible;
+    int *ints;
+    int rows, int_count;
+};
+
+template <class T> struct Journeys {
+    int *origins, *destinations;
+    T *departures, *times;
+    int rows;
+};

@@ -1,0 +1,94 @@
+// The travel integral, in constant time.
+//
+// A class's *position* is the distance that it has covered since the period began. Driving maps the
+// clock to a position, adds the arc's length, and maps back. Each map is piecewise linear, and is read
+// from a grid whose cells hold one corner at most; where such a grid would be too large, it is searched.
+#pragma once
+#include "dialect.cuh"
+
+// A time or a position, as whole periods and the rest, and the knot or span that maps it.
+template <class T> struct Place { T laps, rest; int entry; };
+
+// Where a grid keeps the first corner from this share of a period on.
+template <class T> DEVICE int knot_entry(int road, T share, int cells) {
+    return road * (cells + 1) + int(smaller(larger(share * T(cells), T(0)), T(cells - 1)));
+}
+
+template <class T> DEVICE T along(Knot<T> knot, T x) {
+    return fma(x - knot.x, x < knot.x ? knot.before : knot.after, knot.y);
+}
+
+// The class's last span that begins at or before this time or position.
+template <class T> DEVICE int span_entry(const Tables<T> &t, int road, T value, bool is_time) {
+    int entry = road * t.intervals;
+#pragma unroll 1
+    for (int count = t.intervals; count > 1; count -= count / 2) {
+        const Span<T> &span = t.spans[entry + count / 2];
+        if ((is_time ? span.time : span.position) <= value) entry += count / 2;
+    }
+    return entry;
+}
+
+template <class T> DEVICE Place<T> place_of_clock(const Tables<T> &t, int road, T clock) {
+    const T since = clock - t.first_edge, share = since * t.per_period, laps = floor(share) * t.repeats;
+    const T time = fma(laps, -t.period, since);
+    return {laps, time, t.gridded ? knot_entry(road, share - laps, t.time_cells) : span_entry(t, road, time, true)};
+}
+
+// The position within the period.
+template <class T> DEVICE T position_at(const Tables<T> &t, Place<T> time) {
+    if (t.gridded) return along(t.by_time[time.entry], time.rest);
+    const Span<T> span = t.spans[time.entry];
+    return fma(time.rest - span.time, span.speed, span.position);
+}
+
+template <class T> DEVICE Place<T> place_of_position(const Tables<T> &t, int road, T earlier_laps, T position) {
+    const Road<T> cover = t.roads[road];
+    const T share = position * cover.per_lap, laps = floor(share) * t.repeats, rest = fma(-laps, cover.lap, position);
+    const int entry = t.gridded ? knot_entry(road, share - laps, t.position_cells) : span_entry(t, road, rest, false);
+    return {earlier_laps + laps, rest, entry};
+}
+
+template <class T> DEVICE T clock_at(const Tables<T> &t, Place<T> position) {
+    const T period_begins = fma(position.laps, t.period, t.first_edge);
+    if (t.gridded) return along(t.by_position[position.entry], position.rest) + period_begins;
+    const Span<T> span = t.spans[position.entry];
+    return fma(position.rest - span.position, span.pace, span.time) + period_begins;
+}
+
+// The clock after driving `length`. A negative length gives the time to leave, to arrive at `clock`.
+template <class T> DEVICE T advance(const Tables<T> &t, int road, T clock, T length) {
+    if (t.intervals == 0) return clock + length;
+    const Place<T> time = place_of_clock(t, road, clock);
+    return clock_at(t, place_of_position(t, road, time.laps, position_at(t, time) + length));
+}
+
+// Rounding gives no arc a negative time, and an empty arc none at all.
+template <class T> DEVICE T arrival(T clock, T length, T advanced) {
+    return length > 0 ? larger(advanced, clock) : clock;
+}
+
+template <class T> DEVICE T arrive(const Tables<T> &t, int road, T clock, T length) {
+    return arrival(clock, length, advance(t, road, clock, length));
+}
+
+// How close to `clock` a corner counts as reached.
+template <class T> DEVICE T margin(const Tables<T> &t, T clock) { return fma(fabs(clock), t.epsilon, t.tie); }
+
+template <class T> struct Ahead { T speed, room; };
+
+// The speed just after `clock`, and for how long it holds.
+template <class T> DEVICE Ahead<T> speed_ahead(const Tables<T> &t, int road, T clock) {
+    const T ahead = margin(t, clock);
+    const Place<T> time = place_of_clock(t, road, clock + ahead);
+    T speed, edge;
+    if (t.gridded) {
+        const Knot<T> knot = t.by_time[time.entry];
+        speed = time.rest < knot.x ? knot.before : knot.after;
+        edge = time.rest < knot.x ? knot.x : t.by_time[time.entry + 1].x;
+    } else {
+        speed = t.spans[time.entry].speed;
+        edge = time.entry == (road + 1) * t.intervals - 1 ? t.cycle : t.spans[time.entry + 1].time;
+    }
+    return {speed, larger(edge - time.rest, T(0)) + ahead};
+}
