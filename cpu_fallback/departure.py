@@ -2,13 +2,14 @@
 
 Every measure of a route is piecewise linear in its departure, so only corners are compared. A probe
 walks the route while it carries the clock's slope, which tells how far away the next corner is.
+Most routes need no probe: two backward walks bound the departures that matter, and `sweep` covers those.
 """
 
 from math import inf
 from typing import NamedTuple
 
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
 from cpu_fallback.dialect.vector import floor, fma, larger, like, smaller
 from cpu_fallback.route import (
     Leg,
@@ -22,7 +23,9 @@ from cpu_fallback.route import (
     leave,
     serve,
     time_violation,
+    visit,
 )
+from cpu_fallback.sweep import shortest_between
 from cpu_fallback.traffic import advance, margin, speed_ahead
 
 
@@ -84,16 +87,31 @@ def probe(t: Ref, route: Route, departure: Real) -> Probe:
 
 
 @inline
-def latest_harmless(t: Ref, route: Route, end_time: Real) -> Real:
-    """The latest departure that neither ends after `end_time` nor adds lateness, for vehicles that wait."""
-    clock, following = end_time, route.end
+def back_to(t: Ref, route: Route, node: Ref, arc: Ref, arrival: Real) -> Real:
+    """The latest arrival at `node` that adds no lateness there, and reaches the end of `arc` by `arrival`."""
+    if arc.length > 0 and arrival < inf:
+        arrival = advance(t, arc.road, arrival, -arc.length * route.vehicle.pace)
+    start = smaller(arrival - node.service, node.deadline)
+    return larger(start, node.open) if t.waiting else start
+
+
+@inline
+def latest_departures(t: Ref, route: Route, end_time: Real) -> tuple[Real, Real]:
+    """The latest departure that adds no lateness and ends by `end_time`, and the latest that adds no lateness."""
+    same_end, punctual, following = end_time, larger(t.nodes[route.end].deadline, end_time), route.end
     for position in range(route.size - 1, -2, -1):
         here = route.stops[position] if position >= 0 else route.start
         arc, node = arc_between(t, here, following), t.nodes[here]
-        if arc.length > 0:
-            clock = advance(t, arc.road, clock, -arc.length * route.vehicle.pace)
-        clock, following = larger(smaller(clock - node.service, node.deadline), node.open), here
-    return clock
+        same_end, punctual, following = back_to(t, route, node, arc, same_end), back_to(t, route, node, arc, punctual), here
+    return same_end, punctual
+
+
+@inline
+def leaving_at(t: Ref, route: Route, departure: Real) -> Measures:
+    walk = leave(route.start, departure)
+    for position in range(route.size):
+        walk = visit(t, walk, route.stops[position], route.vehicle.pace)
+    return finish(t, route, walk, drive(t, walk, route.end, route.vehicle.pace), departure)
 
 
 @inline
@@ -113,19 +131,38 @@ def better(t: Ref, vehicle: Ref, new: Measures, old: Measures) -> bool:
 @routine
 def best_departure(t: Ref, route: Route, earliest: Measures, enough: Real) -> Measures:
     """The route at its best departure, or at the first whose time violation is at most `enough`."""
-    best, departure, last = earliest, earliest.departure, t.depots[route.start].latest_departure
-    if t.waiting and earliest.early > 0 and (route.vehicle.travel_cost == 0 or t.intervals == 0):
-        # Until then, leaving later only cuts the waiting.
-        departure = smaller(larger(latest_harmless(t, route, departure + earliest.duration), departure), last)
+    never_inline()
+    best, first, last = earliest, earliest.departure, t.depots[route.start].latest_departure
+    end_time = first + earliest.duration
+    same_end, punctual = latest_departures(t, route, end_time)
+    punctual = smaller(larger(punctual, first), last)
+    departure, calm = first, earliest.early <= t.tie
+    if not calm and t.waiting and (route.vehicle.travel_cost == 0 or t.intervals == 0):
+        departure, calm = smaller(larger(same_end, first), punctual), True  # until then, only the waiting shrinks
 
     lap_ends = resume = like(departure, -inf)
     while True:
+        if calm:
+            # Up to `punctual` only the duration changes, and it repeats after a period or past the last edge.
+            until = smaller(departure + t.cycle if t.cycle < inf else larger(t.first_edge + t.period, departure), punctual)
+            shortest = shortest_between(t, route, departure, until) if departure < until else departure
+            if shortest > first:
+                measures = leaving_at(t, route, shortest)
+                best = measures if better(t, route.vehicle, measures, best) else best
+            least = time_violation(t, best.early, best.late, best.overtime)
+            unavoidable = earliest.late + larger(end_time - t.nodes[route.end].deadline, 0)
+            if least <= enough or until < punctual or until >= last or (t.hard_windows and least <= unavoidable + t.tie):
+                return best
+            departure = until
+
         here = probe(t, route, departure)
-        if better(t, route.vehicle, here.measures, best):
-            best = here.measures
+        best = here.measures if better(t, route.vehicle, here.measures, best) else best
         least = time_violation(t, best.early, best.late, best.overtime)
         if least <= enough or departure >= last or here.hard > (least - t.tie if here.pressed else least + t.tie):
             return best
+        calm = here.measures.early <= t.tie and departure < punctual
+        if calm:
+            continue
 
         # Until a clock meets a window, each period differs from the one before by a constant, so only
         # the first and the last of them count. Once nobody is early, later periods gain nothing.
@@ -142,14 +179,14 @@ def best_departure(t: Ref, route: Route, earliest: Measures, enough: Real) -> Me
             return best
 
 
-@inline
+@expand
 def settle(t: Ref, route: Route, walk: Walk, home: Leg) -> Measures:
     """The route under the departure rule. `walk` and `home` are those of the earliest departure."""
     earliest = finish(t, route, walk, home, t.depots[route.start].open)
     return best_departure(t, route, earliest, like(t.tie, -1)) if t.best_departure else earliest
 
 
-@inline
+@expand
 def fits(t: Ref, route: Route, walk: Walk, home: Leg) -> bool:
     """Whether the route is feasible under the departure rule. The arguments are those of `settle`."""
     earliest = finish(t, route, walk, home, t.depots[route.start].open)

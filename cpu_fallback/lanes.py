@@ -11,14 +11,15 @@ by itself, so the twin of both is `population.cu`.
 """
 
 from cpu_fallback.chromosome import is_chromosome
-from cpu_fallback.departure import fits, settle
+from cpu_fallback.departure import fits
 from cpu_fallback.dialect import Int, Ref
-from cpu_fallback.dialect.jit import inline, never_inline, routine
+from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, group, local, prefetch
 from cpu_fallback.dialect.vector import WIDTH, bits, larger, lowest_bit, smaller, where
 from cpu_fallback.layout import ANY, FEASIBLE, HOME, LANES, MARKED
+from cpu_fallback.memo import forget, recall
 from cpu_fallback.plan import add_route, begin_plan, choose_type, end_depot, nearest_end, start_depot, write_scores
-from cpu_fallback.route import Leg, Route, Walk, arc_index, broken, drive, leave, measure, overloaded, serve
+from cpu_fallback.route import Leg, Route, Walk, arc_index, broken, drive, finish, leave, measure, overloaded, serve
 from cpu_fallback.traffic import Place, arrival, clock_at, place_of_clock, place_of_position, position_at
 
 CACHED_NODES = 200
@@ -172,8 +173,8 @@ def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, walks: Ref, p
     write_walk(walks, lane, leave(start, departure))
 
 
-@inline
-def end_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, old: Ref, new: Ref) -> bool:
+@expand
+def end_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, old: Ref, new: Ref, memo: Ref) -> bool:
     """Add the route that a lane held before its last step, unless a later departure makes that step fit."""
     first, position, kind, start = lanes.first[lane], lanes.cursor[lane] - 1, lanes.vehicle_type[lane], lanes.start[lane]
     vehicle, stops, by_fit = t.fleet[kind], job.genes + first, job.split == FEASIBLE
@@ -187,7 +188,8 @@ def end_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, old: Ref, new:
         end = end_depot(t, used, vehicle, start, walk.here)
         if end != t.nearest[walk.here].end:
             home = drive(t, walk, end, vehicle.pace)
-    measures = settle(t, Route(stops, position - first, vehicle, start, end), walk, home)
+    route = Route(stops, position - first, vehicle, start, end)
+    measures = recall(t, memo, route, kind, walk, home) if t.best_departure else finish(t, route, walk, home, t.depots[start].open)
     add_route(t, lanes.totals[lane], used, kind, end, measures)
     return True
 
@@ -201,6 +203,8 @@ def next_customer(t: Ref, genes: Ref, position: int, limit: int) -> int:
 
 def score_lanes(t: Ref, job: Ref) -> None:
     lanes, old, new = local(t, "Lanes"), local(t, "Walks"), local(t, "Walks")
+    memo = local(t, "Memo")
+    forget(t, memo)
     counters = t.type_count + t.depot_count
     # Fewer rows than lanes leave some idle. Those repeat the first gene, which keeps their reads in bounds.
     count = min(LANES, (job.rows + WIDTH - 1) // WIDTH * WIDTH)
@@ -217,7 +221,7 @@ def score_lanes(t: Ref, job: Ref) -> None:
             ended &= ended - 1
             used, position = job.ints + lane * counters, lanes.limit[lane]
             if busy >> lane & 1:
-                if not end_route(t, job, lanes, lane, used, old, new):
+                if not end_route(t, job, lanes, lane, used, old, new, memo):
                     continue
                 position = next_customer(t, job.genes, lanes.cursor[lane] - 1, lanes.limit[lane])
                 if position == lanes.limit[lane]:

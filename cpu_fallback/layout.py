@@ -15,6 +15,10 @@ ANY, HOME = -1, -2
 """In place of a depot: the nearest one, or the one that the route left."""
 LANES = 64
 """How many chromosomes one thread walks side by side: one for each bit of an integer."""
+CORNERS = 128
+"""How many corners a sweep carries. It takes a wider range in several passes."""
+MEMO = 2048
+"""How many routes' best departures a thread remembers."""
 MEASURES = (
     *("fitness", "cost", "distance", "travel_time", "duration"),
     *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
@@ -80,12 +84,25 @@ RECORDS = {
         """
     ),
     "Journeys": fields("int* origins destinations; real* departures times; int rows"),
+    # One generation. Chances are out of `draws.CERTAIN`. `types` and `child_types` may be null.
+    "Brood": fields(
+        """
+        int* genes types children child_types rivals parents mates neighbours ints;
+        real* fitness child_fitness next_fitness; key seed; size generation;
+        int first rows population width int_count tournament reach mate_reach;
+        int crossover_chance mutation_chance neighbour_count longest_graft; bool paired rsix
+        """
+    ),
 }
 
 KERNELS = {
     "score_rows": ("population", "Batch"),
     "schedule_plan": ("schedule", "Timetable"),
     "travel_times": ("journeys", "Journeys"),
+    "choose_parents": ("selection", "Brood"),
+    "pair_off": ("selection", "Brood"),
+    "survive": ("selection", "Brood"),
+    "breed": ("breed", "Brood"),
 }
 """Each kernel's file, and the record of its job. Every kernel takes `Tables` and that record."""
 
@@ -94,6 +111,9 @@ RECORDS |= {
     "Totals": fields(
         "real cost distance travel duration early late overtime excess_load; int vehicles excess_vehicles broken"
     ),
+    "Corners": fields(f"real[{CORNERS}] departure value"),
+    "Settled": fields("real departure distance travel duration early late overtime excess_load; int* stops; int vehicle_type end"),
+    "Memo": fields(f"int[{MEMO}] size; Settled[{MEMO}] routes"),
     "Legs": fields(f"real[{LANES}] length arrival laps rest; int[{LANES}] arc road entry"),
     "Walks": fields(f"real[{LANES}] clock load distance travel early late; int[{LANES}] here; Legs[1] home"),
     "Lanes": fields(

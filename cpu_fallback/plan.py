@@ -7,7 +7,7 @@ from math import inf
 
 from cpu_fallback.departure import settle
 from cpu_fallback.dialect import Ref
-from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.jit import expand, inline, routine
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.layout import ANY, HOME
 from cpu_fallback.route import Measures, Route, Walk, arc_between, broken, drive, overloaded, penalty, route_cost
@@ -77,7 +77,7 @@ def add_route(t: Ref, totals: Ref, used: Ref, kind: int, end: int, m: Measures) 
         totals.excess_vehicles += used[t.type_count + end] > t.depots[end].max_arrivals
 
 
-@routine
+@expand
 def close_route(t: Ref, totals: Ref, used: Ref, stops: Ref, size: int, kind: int, walk: Walk) -> None:
     """Add a route to the plan, given its walk from the earliest departure."""
     vehicle = t.fleet[kind]

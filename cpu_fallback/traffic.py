@@ -3,13 +3,15 @@
 A class's *position* is the distance that it has covered since the period began. Driving maps the
 clock to a position, adds the arc's length, and maps back. Each map is piecewise linear, and is read
 from a grid whose cells hold one corner at most; where such a grid would be too large, it is searched.
+
+A lone walk waits for each step's result, so it takes a shorter way while it is within the first period.
 """
 
 from typing import NamedTuple
 
 from cpu_fallback.dialect import Int, Real, Ref
 from cpu_fallback.dialect.jit import inline, routine
-from cpu_fallback.dialect.vector import floor, fma, larger, like, smaller, where, whole
+from cpu_fallback.dialect.vector import alone, floor, fma, larger, like, smaller, where, whole
 
 
 class Place(NamedTuple):
@@ -47,6 +49,9 @@ def span_entry(t: Ref, road: Int, value: Real, is_time: bool) -> Int:
 def place_of_clock(t: Ref, road: Int, clock: Real, gridded: bool) -> Place:
     time = clock - t.first_edge
     share = time * t.per_period
+    cell = share * like(share, t.time_cells)
+    if gridded and alone((cell >= 0) & (cell < like(cell, t.time_cells))):
+        return Place(like(time, 0), time, road * (t.time_cells + 1) + whole(cell))
     laps = floor(share) * t.repeats
     time = fma(laps, -t.period, time)
     return Place(laps, time, knot_entry(road, share - laps, t.time_cells) if gridded else span_entry(t, road, time, True))
@@ -65,6 +70,9 @@ def position_at(t: Ref, time: Place, gridded: bool) -> Real:
 def place_of_position(t: Ref, road: Int, earlier_laps: Real, position: Real, gridded: bool) -> Place:
     cover = t.roads[road]
     share = position * cover.per_lap
+    cell = share * like(share, t.position_cells)
+    if gridded and alone((cell >= 0) & (cell < like(cell, t.position_cells))):
+        return Place(earlier_laps, position, road * (t.position_cells + 1) + whole(cell))
     laps = floor(share) * t.repeats
     position = fma(laps * like(laps, -1), cover.lap, position)
     entry = knot_entry(road, share - laps, t.position_cells) if gridded else span_entry(t, road, position, False)

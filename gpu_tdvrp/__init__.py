@@ -1,9 +1,44 @@
+"""Vehicle routing with time windows, under traffic that changes through the day."""
+
 from gpu_tdvrp.errors import BackendError, InputError
 from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.families import generate
+from gpu_tdvrp.files import read_instance, read_plan, write_instance, write_plan
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import Customer, Depot
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.model.traffic import Traffic
 from gpu_tdvrp.population import random_population
+from gpu_tdvrp.scores import Scores
+from gpu_tdvrp.search.genetic import Genetic
+from gpu_tdvrp.search.solve import Result, solve
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BackendError",
+    "Customer",
+    "Depot",
+    "Evaluator",
+    "Genetic",
+    "InputError",
+    "Instance",
+    "Penalties",
+    "Plan",
+    "Result",
+    "Route",
+    "Schedule",
+    "Scores",
+    "Traffic",
+    "VehicleType",
+    "generate",
+    "random_population",
+    "read_instance",
+    "read_plan",
+    "solve",
+    "write_instance",
+    "write_plan",
+]

@@ -17,14 +17,29 @@ F = TypeVar("F", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+def internal(function: F, **options: Any) -> F:
+    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **OPTIONS)(function)
+    # numba would compile the function again for each constant that it is called with.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, keywords: template([*map(numba.types.unliteral, args)], keywords)
+    return cast(F, dispatcher)
+
+
 def inline(function: F) -> F:
     """A function that kernels call, merged into each caller."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **OPTIONS)(function))
+    return internal(function, forceinline=True)
+
+
+def expand(function: F) -> F:
+    """As `inline`, but never compiled by itself. That saves time where it calls a large routine,
+    because numba optimises a function's callees again with it.
+    """
+    return internal(function, inline="always")
 
 
 def routine(function: F) -> F:
     """A function that kernels call, too large to be worth merging."""
-    return cast(F, numba.njit(forceinline=False, no_cpython_wrapper=True, **OPTIONS)(function))
+    return internal(function, forceinline=False)
 
 
 @intrinsic

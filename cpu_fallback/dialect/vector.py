@@ -174,3 +174,9 @@ def bits(_: Any, tests: Any) -> Any:
 @intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
     return types.int64(mask), lambda context, builder, _, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+@intrinsic
+def alone(_: Any, test: Any) -> Any:
+    """A single truth value as it is, and False for a vector: the test for a shortcut that lanes cannot take."""
+    return types.boolean(test), lambda context, builder, _, values: cgutils.false_bit if isinstance(test, Vector) else values[0]

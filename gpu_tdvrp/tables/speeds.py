@@ -43,11 +43,11 @@ def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str,
         "repeats": float(traffic.repeat),
         "cycle": period if traffic.repeat else math.inf,
         "roads": records("Road", real, len(speeds), lap=laps, per_lap=1 / laps),
+        "spans": records("Span", real, speeds.shape, time=edges[:-1], position=positions[:, :-1], speed=speeds, pace=1 / speeds),
     }
     time_cells, position_cells = cells_for(edges[None], len(speeds)), cells_for(positions, len(speeds))
     if not (time_cells and position_cells):
-        spans = {"time": edges[:-1], "position": positions[:, :-1], "speed": speeds, "pace": 1 / speeds}
-        return fields | {"spans": records("Span", real, speeds.shape, **spans)}
+        return fields
 
     times = np.broadcast_to(edges, positions.shape)
     onward = np.hstack([speeds, speeds[:, :1] if traffic.repeat else speeds[:, -1:]])

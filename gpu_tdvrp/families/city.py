@@ -1,0 +1,95 @@
+"""A delivery day in a city, in km and minutes."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.distances import BLOCK, euclidean
+from gpu_tdvrp.model.fleet import VehicleType
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.nodes import Customer, Depot
+from gpu_tdvrp.model.traffic import Traffic
+
+RADIUS, CENTRE, DETOUR = 14.0, 4.0, 1.3
+OPEN, CLOSE, SHIFT = 6 * 60, 20 * 60, 9 * 60
+# Streets, main roads and the ring road: km/h when free, and the share of that which a rush hour takes.
+ROADS = [(26, 0.40), (42, 0.50), (68, 0.55)]
+# Name, share of the stops, the hours in which its window may open, the window's hours, kg, and minutes there.
+TRADES = [
+    ("Bakery", 0.10, (7, 8), 2, (20, 60), 6),
+    ("Grocer", 0.15, (7, 11), 3, (60, 180), 14),
+    ("Cafe", 0.15, (8, 10), 3, (15, 70), 8),
+    ("Office", 0.20, (9, 9), 8, (5, 50), 7),
+    ("Pharmacy", 0.10, (8, 14), 4, (5, 30), 6),
+    ("Home", 0.30, (9, 16), 2, (5, 40), 5),
+]
+# Name, kg, cost for the day and per km, and speed.
+VANS = [("van", 800, 60, 0.35, 1.0), ("box van", 1400, 85, 0.50, 0.9), ("small van", 400, 40, 0.22, 1.05)]
+WAGE = 0.45
+"""Per minute."""
+
+
+def city(rng: np.random.RandomState, customers: int, *, depots: int = 1, types: int = 1) -> Instance:
+    depots, types = checks.whole("depots", depots, 1, 20), checks.whole("types", types, 1, len(VANS))
+    angles = rng.uniform(0, 2 * math.pi) + 2 * math.pi * np.arange(depots) / depots
+    sites = (0.55 * RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])).round(2)
+    districts = np.vstack([[0, 0], rng.uniform(-0.7 * RADIUS, 0.7 * RADIUS, (2 + round(customers**0.4), 2))])
+    stops: list[Customer] = []
+    while len(stops) < customers:
+        stop = draw_customer(rng, districts, depots + len(stops))
+        if surely_servable(stop, sites):
+            stops.append(stop)
+
+    fleet = [
+        VehicleType(
+            name=name, capacity=capacity, fixed_cost=fixed, distance_cost=per_km, duration_cost=WAGE, speed=speed,
+            max_duration=SHIFT, start="any" if depots > 1 else 0, count=math.ceil(customers / 30) if kind else None,
+        )
+        for kind, (name, capacity, fixed, per_km, speed) in enumerate(VANS[:types])
+    ]  # fmt: skip
+    return Instance(
+        depots=[Depot(name=f"Depot {k + 1}", x=x, y=y, open=OPEN, close=CLOSE) for k, (x, y) in enumerate(sites)],
+        customers=stops,
+        fleet=fleet,
+        traffic=rush_hours(np.vstack([sites, np.array([(stop.x, stop.y) for stop in stops])])),
+        detour=DETOUR,
+        rounding="round3",
+        clock=True,
+    )
+
+
+def draw_customer(rng: np.random.RandomState, districts: NDArray[np.float64], number: int) -> Customer:
+    """Four in five are in a district, and the rest anywhere."""
+    if rng.uniform() < 0.8:
+        x, y = rng.normal(districts[rng.randint(len(districts))], 1.3).round(2)
+    else:
+        x, y = rng.uniform(-RADIUS, RADIUS, 2).round(2)
+    name, _, opens, hours, weights, service = TRADES[rng.choice(len(TRADES), p=[trade[1] for trade in TRADES])]
+    opening, demand = 30 * rng.randint(2 * opens[0], 2 * opens[1] + 1), rng.randint(weights[0], weights[1] + 1)
+    return Customer(name=f"{name} {number}", x=x, y=y, open=opening, close=opening + 60 * hours, demand=demand, service=service)
+
+
+def surely_servable(stop: Customer, sites: NDArray[np.float64]) -> bool:
+    """Whether a van could serve it alone from its nearest depot, even if it crawled both ways."""
+    crawl = min(free * (1 - loss) for free, loss in ROADS) / 60
+    drive = DETOUR * float(euclidean(np.array([[stop.x, stop.y]]), sites).min()) / crawl
+    start = max(OPEN + drive, stop.open)
+    return start <= stop.close and start + stop.service + drive <= CLOSE and 2 * drive + stop.service <= SHIFT
+
+
+def rush_hours(points: NDArray[np.float64]) -> Traffic:
+    """Half-hour steps, with peaks at 08:00 and 17:15. Short arcs and those in the centre take streets."""
+    hours = np.arange(48) / 2 + 0.25
+    jam = np.exp(-(((hours - 8) / 1.2) ** 2)) + np.exp(-(((hours - 17.25) / 1.5) ** 2))
+    jam = np.maximum(jam, 0.25 * ((hours > 7) & (hours < 19)))
+    speeds = [(free * (1 - loss * jam) / 60).round(4) for free, loss in ROADS]
+
+    central, classes = np.hypot(*points.T) < CENTRE, np.empty((len(points), len(points)), np.uint8)
+    height = max(1, BLOCK // len(points))
+    for first in range(0, len(points), height):
+        rows = slice(first, first + height)
+        length, inner_ends = euclidean(points[rows], points), central[rows, None].astype(np.uint8) + central
+        classes[rows] = np.minimum((length > 2.5).astype(np.uint8) + (length > 9), 2 - inner_ends)
+    return Traffic(30 * np.arange(49), speeds, classes)

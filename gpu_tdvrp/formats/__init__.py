@@ -1,0 +1,1 @@
+"""File formats, one in each module. Each takes or returns model objects."""

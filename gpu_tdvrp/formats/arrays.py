@@ -1,0 +1,67 @@
+"""Populations as `.npy` or `.csv`, and their scores as `.csv` or `.npz`."""
+
+import dataclasses
+import re
+import tokenize
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.formats import disk
+from gpu_tdvrp.scores import Scores
+
+SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
+INTEGER = r"[-+]?[0-9]{1,18}"
+ROW = re.compile(rf"{INTEGER}(?:(?:\s*+[,;]\s*+|\s++){INTEGER})*+")
+ROWS_AT_ONCE = 10_000
+
+
+def read_population(path: Path, *, ragged: bool) -> NDArray[Any]:
+    """With `ragged`, short rows of a text file are padded with -1."""
+    with disk.reading(path):
+        with path.open("rb") as file:
+            is_npy = file.read(6) == b"\x93NUMPY"
+        if not is_npy:
+            return read_rows(disk.read_text(path), ragged)
+        try:
+            return np.atleast_2d(np.asarray(np.load(path, mmap_mode="r", allow_pickle=False)))
+        except (ValueError, EOFError, SyntaxError, tokenize.TokenError) as error:
+            raise InputError(f"this .npy file is damaged, or holds no plain array ({error}).") from None
+
+
+def read_rows(text: str, ragged: bool) -> NDArray[np.int64]:
+    rows: list[NDArray[np.int64]] = []
+    for number, line in enumerate(text.split("\n"), 1):
+        line = line.replace('"', "").strip().rstrip(",; \t")
+        if not line or line.startswith("#"):
+            continue
+        if not ROW.fullmatch(line):
+            cells = enumerate(SEPARATOR.split(line), 1)
+            column, cell = next((column, cell) for column, cell in cells if not re.fullmatch(INTEGER, cell))
+            hint = "" if rows else " A heading must begin with #."
+            raise InputError(f"line {number}, column {column}: found {shown(cell)}; expected an integer.{hint}")
+        rows.append(np.array(line.replace(",", " ").replace(";", " ").split(), dtype=np.int64))
+        if not ragged and len(rows[-1]) != len(rows[0]):
+            raise InputError(f"line {number}: found {len(rows[-1])} entries, but the first row has {len(rows[0])}.")
+    if not rows:
+        raise InputError("found no rows; expected a chromosome on each line.")
+    population = np.full((len(rows), max(map(len, rows))), -1, np.int64)
+    for target, row in zip(population, rows, strict=True):
+        target[: len(row)] = row
+    return population
+
+
+def write_scores(path: Path, scores: Scores) -> None:
+    columns = {field.name: getattr(scores, field.name) for field in dataclasses.fields(scores)}
+    suffix = disk.check_suffix(path, "a table of scores", ".csv", ".npz")
+    with disk.replacing(path) as file:
+        if suffix == ".npz":
+            np.savez(file, **columns)
+            return
+        file.write((",".join(["row", *columns]) + "\n").encode())
+        for first in range(0, len(scores), ROWS_AT_ONCE):
+            rows = zip(*(column[first : first + ROWS_AT_ONCE].tolist() for column in columns.values()), strict=True)
+            file.write("".join(f"{k},{','.join(map(str, row))}\n" for k, row in enumerate(rows, first)).encode())

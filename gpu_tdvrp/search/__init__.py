@@ -1,0 +1,1 @@
+"""The search methods, one in each module, over the back end's operations."""

@@ -1,0 +1,107 @@
+"""Limits, history and callbacks, for every method."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gpu_tdvrp.backends import Backend
+from gpu_tdvrp.model.plan import Plan
+
+REPORT_EVERY = 0.1
+"""Seconds."""
+
+
+class Improvement(NamedTuple):
+    """When a new best plan was found, and its cost."""
+
+    time: float
+    iteration: int
+    cost: float
+
+
+@dataclass(frozen=True)
+class Status:
+    """How far a search is, and its best plan so far. `done` is the share of the nearer limit that is used."""
+
+    time: float
+    iteration: int
+    evaluations: int
+    done: float
+    cost: float
+    vehicles: int
+    feasible: bool
+
+
+class Candidate(NamedTuple):
+    """A plan's scores, and a way to build it: most are beaten before anyone asks for the plan."""
+
+    fitness: float
+    cost: float
+    vehicles: int
+    feasible: bool
+    plan: Callable[[], Plan]
+
+
+def rank(feasible: bool, fitness: float) -> tuple[bool, float]:
+    """Lower is better."""
+    return not feasible, fitness
+
+
+class Progress:
+    def __init__(
+        self,
+        backend: Backend,
+        began: float,
+        time_limit: float | None,
+        iterations: int | None,
+        on_progress: Callable[[Status], object] | None,
+    ) -> None:
+        self.backend, self.began, self.on_progress = backend, began, on_progress
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.iterations = math.inf if iterations is None else iterations
+        self.iteration = self.evaluations = 0
+        self.best: Candidate | None = None
+        self.history: list[Improvement] = []
+        self.reported = -math.inf
+
+    @property
+    def time(self) -> float:
+        """Seconds so far, without those spent compiling."""
+        return time.perf_counter() - self.began - self.backend.compile_seconds
+
+    @property
+    def done(self) -> float:
+        shares = ((self.time, self.time_limit), (self.iteration, self.iterations))
+        return max(1.0 if used >= limit else used / limit for used, limit in shares)
+
+    def has_time(self) -> bool:
+        """For long iterations to ask on their way. A search goes on until it has some plan."""
+        if self.time >= self.reported + REPORT_EVERY:
+            self.report()
+        return self.best is None or self.time < self.time_limit
+
+    def goes_on(self) -> bool:
+        """Begin the next iteration, if the limits allow one."""
+        if not self.has_time() or self.iteration >= self.iterations:
+            return False
+        self.iteration += 1
+        return True
+
+    def would_take(self, feasible: bool, fitness: float) -> bool:
+        """Gains that are only rounding do not count."""
+        margin = 1e-13 * abs(fitness) if fitness < math.inf else 0.0
+        return self.best is None or rank(feasible, fitness + margin) < rank(self.best.feasible, self.best.fitness)
+
+    def offer(self, candidate: Candidate) -> None:
+        if self.would_take(candidate.feasible, candidate.fitness):
+            self.best = candidate
+            self.history.append(Improvement(self.time, self.iteration, candidate.cost))
+
+    def report(self) -> None:
+        if self.on_progress and (best := self.best):
+            self.reported = self.time
+            self.on_progress(
+                Status(self.time, self.iteration, self.evaluations, self.done, best.cost, best.vehicles, best.feasible)
+            )

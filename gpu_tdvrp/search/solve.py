@@ -1,0 +1,97 @@
+"""One call from an instance to a plan."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.penalties import Penalties
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.search.genetic import Genetic
+from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.search.progress import Candidate, Improvement, Progress, Status, rank
+
+METHODS: dict[str, type[Method]] = {"auto": Genetic, "genetic": Genetic}
+
+
+@dataclass(frozen=True)
+class Result:
+    """The best plan of a search. `runtime` is in seconds, without compiling."""
+
+    plan: Plan = field(repr=False)
+    schedule: Schedule = field(repr=False)
+    cost: float
+    feasible: bool
+    proven: bool
+    runtime: float
+    evaluations: int
+    iterations: int
+    history: tuple[Improvement, ...] = field(repr=False)
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str | Method = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    penalties: Penalties | None = None,
+    initial: Plan | None = None,
+    on_progress: Callable[[Status], object] | None = None,
+) -> Result:
+    """Search until either limit is reached. The plan is never worse than `initial`.
+
+    With neither limit, a `paper()` preset runs its published iterations, and any other method a second
+    for every ten customers, from 1 to 60. `on_progress` is called about ten times a second. On Ctrl-C,
+    the `KeyboardInterrupt` carries the best so far as its `result`, if there is one.
+    """
+    began = time.perf_counter()
+    method = method if isinstance(method, Method) else METHODS[checks.choice("method", method, METHODS)]()
+    time_limit = None if time_limit is None else checks.number("time_limit", time_limit, endless=True)
+    iterations = None if iterations is None else checks.whole("iterations", iterations)
+    seed = checks.seed(seed)
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress is {shown(on_progress)}; expected a function.")
+    evaluator = Evaluator(instance, backend=backend, threads=threads, penalties=penalties)
+    if time_limit is None and iterations is None:
+        iterations = method.iterations
+        time_limit = min(max(len(instance.customers) / 10, 1.0), 60.0) if iterations is None else None
+
+    progress = Progress(evaluator._backend, began, time_limit, iterations, on_progress)
+    given = None if initial is None else evaluator.schedule(initial)
+    start = given.plan if given and given.fitness < math.inf else None
+    if given and start:
+        progress.offer(Candidate(given.fitness, given.cost, given.vehicles, given.feasible, lambda: start))
+    try:
+        with evaluator._backend.active():
+            method._run(Search(instance, evaluator, evaluator._backend, progress, seed, start))
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["result"] = result_of(evaluator, progress, given) if progress.best else None
+        raise
+    progress.report()
+    return result_of(evaluator, progress, given)
+
+
+def result_of(evaluator: Evaluator, progress: Progress, given: Schedule | None) -> Result:
+    assert progress.best is not None
+    found = evaluator.schedule(progress.best.plan())
+    best = min([given, found] if given else [found], key=lambda schedule: rank(schedule.feasible, schedule.fitness))
+    return Result(
+        plan=best.plan,
+        schedule=best,
+        cost=best.cost,
+        feasible=best.feasible,
+        proven=False,
+        runtime=progress.time,
+        evaluations=progress.evaluations,
+        iterations=progress.iteration,
+        history=(*progress.history[:-1], progress.history[-1]._replace(cost=best.cost)),
+    )
