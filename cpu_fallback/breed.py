@@ -12,7 +12,7 @@ from cpu_fallback.dialect.pointer import given
 from cpu_fallback.draws import draw, happens, key_of
 
 # Slots of a child's draws.
-CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, SIZE, OTHER_SIZE, RETYPES, TYPE, TYPE_PLACE = range(12)
+CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, NEAREST, SIZE, OTHER_SIZE, RETYPES, TYPE = range(12)
 SWAP, REVERSE, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH = range(7)
 TYPE_SHIFT = 16
 NODE = (1 << TYPE_SHIFT) - 1
@@ -126,7 +126,7 @@ def choose_change(t: Ref, job: Ref, key: Int, draft: Ref) -> Change:
         return trade(i, size, route_end(t, draft, draw(key, NEIGHBOUR, width), width - 1) + 1, 0, width)
 
     # The customer at j is to follow the one at i. Nearer neighbours are likelier.
-    rank = draw(key, NEIGHBOUR, draw(key, TYPE_PLACE + 1, job.neighbour_count) + 1)
+    rank = draw(key, NEIGHBOUR, draw(key, NEAREST, job.neighbour_count) + 1)
     j = find(draft, width, job.neighbours[(draft[i] & NODE) * job.neighbour_count + rank])
     if kind == SWAP:
         return trade(i + 1, 1, j, 1, width)
@@ -158,7 +158,7 @@ def store_block(job: Ref, source: Ref, size: int, offset: int) -> int:
 
 @inline
 def retype(t: Ref, job: Ref, key: Int, draft: Ref) -> None:
-    first, kind = draw(key, TYPE_PLACE, job.width), draw(key, TYPE, t.type_count)
+    first, kind = draw(key, PLACE, job.width), draw(key, TYPE, t.type_count)
     for position in range(first, route_end(t, draft, first + 1, min(job.width, first + job.longest_graft))):
         draft[position] = draft[position] & NODE | kind << TYPE_SHIFT
 
@@ -179,6 +179,7 @@ def breed(t: Ref, job: Ref) -> None:
             graft(t, job, shared, job.mates[child], draft, spare, taken)
 
         a, b, c, d, reverse = Change(0, 0, 0, 0, False)
+        # An unpaired child that is not crossed always mutates, because a copy could never survive.
         if happens(key, MUTATES, job.mutation_chance) or not (crossed or job.paired):
             if given(job.types) and draw(key, RETYPES, 6) == 0:
                 retype(t, job, key, draft)

@@ -102,7 +102,11 @@ def latest_departures(t: Ref, route: Route, end_time: Real) -> tuple[Real, Real]
     for position in range(route.size - 1, -2, -1):
         here = route.stops[position] if position >= 0 else route.start
         arc, node = arc_between(t, here, following), t.nodes[here]
-        same_end, punctual, following = back_to(t, route, node, arc, same_end), back_to(t, route, node, arc, punctual), here
+        same_end, punctual, following = (
+            back_to(t, route, node, arc, same_end),
+            back_to(t, route, node, arc, punctual),
+            here,
+        )
     return same_end, punctual
 
 
@@ -144,14 +148,21 @@ def best_departure(t: Ref, route: Route, earliest: Measures, enough: Real) -> Me
     while True:
         if calm:
             # Up to `punctual` only the duration changes, and it repeats after a period or past the last edge.
-            until = smaller(departure + t.cycle if t.cycle < inf else larger(t.first_edge + t.period, departure), punctual)
+            until = smaller(
+                departure + t.cycle if t.cycle < inf else larger(t.first_edge + t.period, departure), punctual
+            )
             shortest = shortest_between(t, route, departure, until) if departure < until else departure
             if shortest > first:
                 measures = leaving_at(t, route, shortest)
                 best = measures if better(t, route.vehicle, measures, best) else best
             least = time_violation(t, best.early, best.late, best.overtime)
             unavoidable = earliest.late + larger(end_time - t.nodes[route.end].deadline, 0)
-            if least <= enough or until < punctual or until >= last or (t.hard_windows and least <= unavoidable + t.tie):
+            if (
+                least <= enough
+                or until < punctual
+                or until >= last
+                or (t.hard_windows and least <= unavoidable + t.tie)
+            ):
                 return best
             departure = until
 

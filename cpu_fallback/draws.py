@@ -7,9 +7,7 @@ import numpy as np
 
 from cpu_fallback.dialect import Int
 from cpu_fallback.dialect.jit import inline
-
-CERTAIN = 1 << 30
-"""A probability of 1, as kernels take it."""
+from cpu_fallback.layout import CERTAIN
 
 
 @inline

@@ -166,7 +166,12 @@ def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, walks: Ref, p
     end, departure = start if vehicle.end == HOME else vehicle.end, t.depots[start].open
     lanes.first[lane], lanes.cursor[lane], lanes.vehicle_type[lane] = position, position, kind
     lanes.following[lane] = customer
-    lanes.start[lane], lanes.end[lane], lanes.pace[lane], lanes.capacity[lane] = start, end, vehicle.pace, vehicle.capacity
+    lanes.start[lane], lanes.end[lane], lanes.pace[lane], lanes.capacity[lane] = (
+        start,
+        end,
+        vehicle.pace,
+        vehicle.capacity,
+    )
     if job.split == FEASIBLE:
         lanes.departure[lane], lanes.max_duration[lane] = departure, vehicle.max_duration
         lanes.close[lane] = t.nodes[max(end, 0)].deadline
@@ -176,7 +181,12 @@ def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, walks: Ref, p
 @expand
 def end_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, old: Ref, new: Ref, memo: Ref) -> bool:
     """Add the route that a lane held before its last step, unless a later departure makes that step fit."""
-    first, position, kind, start = lanes.first[lane], lanes.cursor[lane] - 1, lanes.vehicle_type[lane], lanes.start[lane]
+    first, position, kind, start = (
+        lanes.first[lane],
+        lanes.cursor[lane] - 1,
+        lanes.vehicle_type[lane],
+        lanes.start[lane],
+    )
     vehicle, stops, by_fit = t.fleet[kind], job.genes + first, job.split == FEASIBLE
     if by_fit and t.delay_can_fit and position < lanes.limit[lane]:
         longer = Route(stops, position + 1 - first, vehicle, start, nearest_end(t, vehicle, start, new.here[lane]))
@@ -189,7 +199,11 @@ def end_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, old: Ref, new:
         if end != t.nearest[walk.here].end:
             home = drive(t, walk, end, vehicle.pace)
     route = Route(stops, position - first, vehicle, start, end)
-    measures = recall(t, memo, route, kind, walk, home) if t.best_departure else finish(t, route, walk, home, t.depots[start].open)
+    measures = (
+        recall(t, memo, route, kind, walk, home)
+        if t.best_departure
+        else finish(t, route, walk, home, t.depots[start].open)
+    )
     add_route(t, lanes.totals[lane], used, kind, end, measures)
     return True
 
@@ -210,7 +224,9 @@ def score_lanes(t: Ref, job: Ref) -> None:
     count = min(LANES, (job.rows + WIDTH - 1) // WIDTH * WIDTH)
     for lane in range(count):
         lanes.cursor[lane], lanes.limit[lane], lanes.end[lane], lanes.pace[lane] = 0, 1, 0, 1
-        lanes.following[lane] = lanes.capacity[lane] = lanes.departure[lane] = lanes.max_duration[lane] = lanes.close[lane] = 0
+        lanes.following[lane] = lanes.capacity[lane] = lanes.departure[lane] = lanes.max_duration[lane] = lanes.close[
+            lane
+        ] = 0
         write_walk(new, lane, leave(lanes.end[lane], lanes.departure[lane]))
 
     row, busy = 0, 0

@@ -13,6 +13,8 @@ CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED = range(5)
 """The splits."""
 ANY, HOME = -1, -2
 """In place of a depot: the nearest one, or the one that the route left."""
+CERTAIN = 1 << 30
+"""A probability of 1, as kernels take it."""
 LANES = 64
 """How many chromosomes one thread walks side by side: one for each bit of an integer."""
 CORNERS = 128
@@ -62,7 +64,7 @@ RECORDS = {
     ),
     # `measures` and `counts` (vehicles, excess_vehicles) have `stride` columns; row 0 goes to column `first`.
     # `flaw` takes the first row that is no chromosome. `types`, `order` and `opens` may be null.
-    # Here and in other jobs, `ints` and `reals` are scratch, with `int_count` and `real_count` entries for each thread.
+    # Here and in other jobs, `ints` and `reals` are scratch, with `int_count` and `real_count` entries for each row in flight.
     "Batch": fields(
         """
         int* genes types; real* measures; int* counts; bool* feasible; int* order opens flaw ints; real* reals;
@@ -84,12 +86,12 @@ RECORDS = {
         """
     ),
     "Journeys": fields("int* origins destinations; real* departures times; int rows"),
-    # One generation. Chances are out of `draws.CERTAIN`. `types` and `child_types` may be null.
+    # One generation. Chances are out of `CERTAIN`. `types` and `child_types` may be null.
     "Brood": fields(
         """
         int* genes types children child_types rivals parents mates neighbours ints;
         real* fitness child_fitness next_fitness; key seed; size generation;
-        int first rows population width int_count tournament reach mate_reach;
+        int first rows population width int_count tournament reach;
         int crossover_chance mutation_chance neighbour_count longest_graft; bool paired rsix
         """
     ),
@@ -112,7 +114,9 @@ RECORDS |= {
         "real cost distance travel duration early late overtime excess_load; int vehicles excess_vehicles broken"
     ),
     "Corners": fields(f"real[{CORNERS}] departure value"),
-    "Settled": fields("real departure distance travel duration early late overtime excess_load; int* stops; int vehicle_type end"),
+    "Settled": fields(
+        "real departure distance travel duration early late overtime excess_load; int* stops; int vehicle_type end"
+    ),
     "Memo": fields(f"int[{MEMO}] size; Settled[{MEMO}] routes"),
     "Legs": fields(f"real[{LANES}] length arrival laps rest; int[{LANES}] arc road entry"),
     "Walks": fields(f"real[{LANES}] clock load distance travel early late; int[{LANES}] here; Legs[1] home"),
@@ -134,4 +138,6 @@ def dtype(kind: str, real: str) -> np.dtype[Any]:
         return np.dtype((dtype(item, real), int(count)))
     if kind in RECORDS:
         return np.dtype([(name, dtype(field, real)) for name, field in RECORDS[kind].items()], align=True)
-    return np.dtype({"real": real, "int": "int32", "byte": "uint8", "bool": "bool", "size": "int64", "key": "uint64"}[kind])
+    return np.dtype(
+        {"real": real, "int": "int32", "byte": "uint8", "bool": "bool", "size": "int64", "key": "uint64"}[kind]
+    )

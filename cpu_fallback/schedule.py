@@ -19,7 +19,12 @@ def write_stops(t: Ref, route: Route, departure: Real, stops: Ref) -> tuple[Walk
         node, leg = t.nodes[route.stops[k]], drive(t, walk, route.stops[k], route.vehicle.pace)
         walk = serve(t, walk, route.stops[k], node, leg)
         stop = stops[k]
-        stop.arrival, stop.start, stop.leave, stop.load = leg.arrival, service_start(t, node, leg.arrival), walk.clock, walk.load
+        stop.arrival, stop.start, stop.leave, stop.load = (
+            leg.arrival,
+            service_start(t, node, leg.arrival),
+            walk.clock,
+            walk.load,
+        )
     return walk, drive(t, walk, route.end, route.vehicle.pace)
 
 
@@ -40,7 +45,12 @@ def schedule_plan(t: Ref, job: Ref) -> None:
         walk, home = write_stops(t, route, trip.departure, stops)
         m = finish(t, route, walk, home, trip.departure)
         add_route(t, totals, used, trip.vehicle_type, trip.end, m)
-        trip.cost, trip.distance, trip.travel, trip.duration = route_cost(t, vehicle, m), m.distance, m.travel, m.duration
+        trip.cost, trip.distance, trip.travel, trip.duration = (
+            route_cost(t, vehicle, m),
+            m.distance,
+            m.travel,
+            m.duration,
+        )
         trip.early, trip.late, trip.overtime, trip.excess_load = m.early, m.late, m.overtime, m.excess_load
         served += trip.size
     write_scores(t, totals, job, 0, 1)

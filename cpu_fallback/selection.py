@@ -21,12 +21,12 @@ def tournament(job: Ref, key: Int, slot: int, row: int, reach: int) -> int:
 
 
 def choose_parents(t: Ref, job: Ref) -> None:
-    """Each row gets a child of two rows near it. A good plan spreads slowly, so the ring stays varied."""
+    """Each row gets a child of a row near it and a mate from anywhere. A good plan spreads slowly round the ring."""
     for child in range(job.first, job.first + job.rows):
         key = key_of(job.seed, job.generation, child)
         job.rivals[child] = child
         job.parents[child] = tournament(job, key, FIRST_PARENT, child, job.reach)
-        job.mates[child] = tournament(job, key, SECOND_PARENT, child, job.mate_reach)
+        job.mates[child] = tournament(job, key, SECOND_PARENT, child, job.population // 2)
 
 
 def pair_off(t: Ref, job: Ref) -> None:
@@ -40,18 +40,6 @@ def pair_off(t: Ref, job: Ref) -> None:
         job.rivals[child], job.rivals[winner] = job.rivals[winner], job.rivals[child]
     for child in range(job.rows):
         job.parents[child], job.mates[child] = job.rivals[child], job.rivals[min(child ^ 1, job.rows - 1)]
-
-
-def survive(t: Ref, job: Ref) -> None:
-    """A child takes its rival's place if it is fitter, unless it is a clone. `next_fitness` starts as `fitness`."""
-    width = job.width
-    for child in range(job.first, job.first + job.rows):
-        rival, fitness = job.rivals[child], job.child_fitness[child]
-        if fitness < job.fitness[rival] and not is_clone(t, job, child):
-            job.next_fitness[rival] = fitness
-            copy_row(job.children + child * width, job.genes + rival * width, width)
-            if given(job.types):
-                copy_row(job.child_types + child * width, job.types + rival * width, width)
 
 
 @inline
@@ -69,3 +57,15 @@ def is_clone(t: Ref, job: Ref, child: int) -> bool:
 def copy_row(source: Ref, target: Ref, width: int) -> None:
     for position in range(width):
         target[position] = source[position]
+
+
+def survive(t: Ref, job: Ref) -> None:
+    """A child takes its rival's place if it is fitter, unless it is a clone. `next_fitness` starts as `fitness`."""
+    width = job.width
+    for child in range(job.first, job.first + job.rows):
+        rival, fitness = job.rivals[child], job.child_fitness[child]
+        if fitness < job.fitness[rival] and not is_clone(t, job, child):
+            job.next_fitness[rival] = fitness
+            copy_row(job.children + child * width, job.genes + rival * width, width)
+            if given(job.types):
+                copy_row(job.child_types + child * width, job.types + rival * width, width)

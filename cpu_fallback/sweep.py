@@ -39,9 +39,19 @@ def carry(t: Ref, corners: Ref, count: int, road: int, added: Real, to_position:
         span, wraps = t.spans[entry], entry == last_entry
         time, position = fma(laps, t.period, t.first_edge), laps * lap
         if to_position:
-            x, y, slope, until = time + span.time, position + span.position, span.speed, time + (t.period if wraps else span[1].time)
+            x, y, slope, until = (
+                time + span.time,
+                position + span.position,
+                span.speed,
+                time + (t.period if wraps else span[1].time),
+            )
         else:
-            x, y, slope, until = position + span.position, time + span.time, span.pace, position + (lap if wraps else span[1].position)
+            x, y, slope, until = (
+                position + span.position,
+                time + span.time,
+                span.pace,
+                position + (lap if wraps else span[1].position),
+            )
         x, until = x - added, until - added
         endless = spans_left == 0 or (wraps and t.repeats == 0)
         while index < count and (endless or index == 0 or values[index] <= until):

@@ -54,7 +54,9 @@ def place_of_clock(t: Ref, road: Int, clock: Real, gridded: bool) -> Place:
         return Place(like(time, 0), time, road * (t.time_cells + 1) + whole(cell))
     laps = floor(share) * t.repeats
     time = fma(laps, -t.period, time)
-    return Place(laps, time, knot_entry(road, share - laps, t.time_cells) if gridded else span_entry(t, road, time, True))
+    return Place(
+        laps, time, knot_entry(road, share - laps, t.time_cells) if gridded else span_entry(t, road, time, True)
+    )
 
 
 @inline
@@ -130,5 +132,3 @@ def speed_ahead(t: Ref, road: int, clock: Real) -> tuple[Real, Real]:
         is_last = time.entry == (road + 1) * t.intervals - 1
         speed, edge = span.speed, t.cycle if is_last else span[1].time
     return speed, larger(edge - time.rest, 0) + ahead
-
-

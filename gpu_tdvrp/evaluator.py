@@ -46,7 +46,9 @@ class Evaluator:
             raise InputError(f"penalties is {shown(penalties)}; expected a Penalties.")
         self._instance = instance
         self._threads = None if threads is None else checks.whole("threads", threads, 1)
-        self._backend = open_backend(backend, pack_tables(instance, penalties or Penalties(), real_name(dtype)), self._threads)
+        self._backend = open_backend(
+            backend, pack_tables(instance, penalties or Penalties(), real_name(dtype)), self._threads
+        )
 
     @property
     def instance(self) -> Instance:

@@ -51,7 +51,9 @@ def read_instance(
     vehicle = {k: v for k, v in {"capacity": capacity, "count": vehicles, "speed": speed}.items() if v is not None}
     instance = instance.replace(**fields) if fields else instance
     if vehicle and len(instance.fleet) > 1:
-        raise InputError(f"capacity, vehicles and speed are for one vehicle type, and {path} has {len(instance.fleet)}.")
+        raise InputError(
+            f"capacity, vehicles and speed are for one vehicle type, and {path} has {len(instance.fleet)}."
+        )
     return instance.replace(fleet=[dataclasses.replace(instance.fleet[0], **vehicle)]) if vehicle else instance  # type: ignore[arg-type]
 
 
@@ -107,7 +109,9 @@ def read_plan(path: FilePath, instance: Instance) -> Plan:
         if not disk.is_json(text):
             return sol.read_sol(text, instance)
         data = as_object(disk.parse_json(text))
-        plan = mamut.read_mamut_solution(data) if mamut.is_mamut_solution(data) else native.plan_from_dict(data, instance)
+        plan = (
+            mamut.read_mamut_solution(data) if mamut.is_mamut_solution(data) else native.plan_from_dict(data, instance)
+        )
         check_plan(plan, instance)
         return plan
 
@@ -133,6 +137,7 @@ def write_schedule(path: Path, schedule: Schedule, evaluator: Evaluator) -> None
     again = evaluator.schedule(sol.read_sol(text, schedule.instance))
     if again.feasible != schedule.feasible or not math.isclose(again.cost, schedule.cost, rel_tol=1e-9, abs_tol=1e-6):
         logging.getLogger(__name__).warning(
-            "%s holds no depots or departures, and without them the plan scores differently. Write .json to keep them.", path
+            "%s holds no depots or departures, and without them the plan scores differently. Write .json to keep them.",
+            path,
         )
     disk.write_text(path, text)

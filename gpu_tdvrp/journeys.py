@@ -24,7 +24,9 @@ def travel_times(backend: Backend, origins: Any, destinations: Any, departures: 
         shape = np.broadcast_shapes(*(array.shape for array in given))
     except ValueError:
         shapes = ", ".join(str(array.shape) for array in given)
-        raise InputError(f"origins, destinations and departures have shapes {shapes}, which do not broadcast.") from None
+        raise InputError(
+            f"origins, destinations and departures have shapes {shapes}, which do not broadcast."
+        ) from None
 
     xp, rows = backend.xp, int(np.prod(shape))
     backend.require_memory(f"{rows:,} travel times", 24 * rows, "Ask for fewer at once.")
@@ -38,7 +40,12 @@ def travel_times(backend: Backend, origins: Any, destinations: Any, departures: 
 
     def work(first: int, last: int) -> None:
         piece = slice(first, last)
-        job = {"origins": starts[piece], "destinations": ends[piece], "departures": clocks[piece], "times": times[piece]}
+        job = {
+            "origins": starts[piece],
+            "destinations": ends[piece],
+            "departures": clocks[piece],
+            "times": times[piece],
+        }
         backend.launch("travel_times", rows=last - first, **job)
 
     backend.spread("travel_times", rows, 1, work)

@@ -48,7 +48,9 @@ def as_array(backend: Backend, name: str, value: Any) -> Array:
     except ValueError:
         widths = [len(row) if hasattr(row, "__len__") else None for row in value]
         row = next((k for k, width in enumerate(widths) if width != widths[0]), None)
-        found = "is nested unevenly" if row is None else f"row {row} has {widths[row]} entries, but row 0 has {widths[0]}"
+        found = (
+            "is nested unevenly" if row is None else f"row {row} has {widths[row]} entries, but row 0 has {widths[0]}"
+        )
         raise InputError(f"{name} {found}; expected rows of one length.") from None
 
 
@@ -57,7 +59,9 @@ def as_integers(backend: Backend, name: str, value: Any) -> Array:
     if array.dtype.kind not in "iu" and (array.size or hasattr(value, "dtype")):
         for place, item in np.ndenumerate(np.array(value, object)) if isinstance(value, list | tuple) else ():
             if isinstance(item, bool) or not isinstance(item, int | np.integer) or abs(int(item)) >= 2**63:
-                raise InputError(f"{name}{list(place)} is {shown(item)}; expected an integer that numbers a node or type.")
+                raise InputError(
+                    f"{name}{list(place)} is {shown(item)}; expected an integer that numbers a node or type."
+                )
         raise InputError(f"{name} holds {array.dtype}; expected integers. If they are whole, use .astype(int).")
     return array if array.dtype.kind in "iu" else array.astype(np.int32)
 
@@ -76,7 +80,9 @@ def as_rows(backend: Backend, instance: Instance, population: Any, types: Any, m
     if not n <= genes.shape[1] <= (WIDEST if marked else n):
         expected = f"from {n} to {WIDEST:,}" if marked else f"{n}"
         hint = ' Rows with depots in them need split="marked".' if genes.shape[1] > n and not marked else ""
-        raise InputError(f"population has {genes.shape[1]} genes in a row; expected {expected}, for {n} customers.{hint}")
+        raise InputError(
+            f"population has {genes.shape[1]} genes in a row; expected {expected}, for {n} customers.{hint}"
+        )
     return genes, kinds
 
 

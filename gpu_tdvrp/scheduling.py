@@ -39,8 +39,8 @@ def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
         **written,
         **results._asdict(),
     )
-    trips = backend.download(written["trips"]).view(trips.dtype)
-    times = iter(backend.download(written["stops"]).view(layout.dtype("Stop", backend.real)).tolist())
+    trips = backend.download(written["trips"])
+    times = iter(backend.download(written["stops"]).tolist())
     scheduled = tuple(
         route_schedule(instance, tables.origin, route, trip, [next(times) for _ in route.customers])
         for route, trip in zip(routes, trips, strict=True)

@@ -61,7 +61,9 @@ def score(
         )
         if (row := first + int(flaw[0])) < last:
             kinds = None if types is None else types[row].tolist()
-            raise InputError(f"population row {row}: {describe_flaw(instance, genes[row].tolist(), kinds, split == 'marked')}")
+            raise InputError(
+                f"population row {row}: {describe_flaw(instance, genes[row].tolist(), kinds, split == 'marked')}"
+            )
         if copies_back:
             for whole, piece in zip(results, out, strict=True):
                 whole[..., first:last] = backend.download(piece)

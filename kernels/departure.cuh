@@ -2,8 +2,9 @@
 //
 // Every measure of a route is piecewise linear in its departure, so only corners are compared. A probe
 // walks the route while it carries the clock's slope, which tells how far away the next corner is.
+// Most routes need no probe: two backward walks bound the departures that matter, and a sweep covers those.
 #pragma once
-#include "route.cuh"
+#include "sweep.cuh"
 
 template <class T> struct Probe {
     Measures<T> measures;
@@ -57,18 +58,34 @@ template <class T, class Stops> DEVICE Probe<T> probe(const Tables<T> &t, const 
     return {measures, step, slack, hard_lateness(t, route, walk, leg), pressed};
 }
 
-// The latest departure that neither ends after `end_time` nor adds lateness, for vehicles that wait.
-template <class T, class Stops> DEVICE T latest_harmless(const Tables<T> &t, const Route<T, Stops> &route, T end_time) {
-    T clock = end_time;
+// The latest arrival at `node` that adds no lateness there, and reaches the end of `arc` by `arrival`.
+template <class T, class Stops>
+DEVICE T back_to(const Tables<T> &t, const Route<T, Stops> &route, const Node<T> &node, Arc<T> arc, T arrival) {
+    if (arc.length > 0 && arrival < infinity<T>()) arrival = advance(t, arc.road, arrival, -arc.length * route.vehicle->pace);
+    const T start = smaller(arrival - node.service, node.deadline);
+    return t.waiting ? larger(start, node.open) : start;
+}
+
+template <class T> struct Latest { T same_end, punctual; };
+
+// The latest departure that adds no lateness and ends by `end_time`, and the latest that adds no lateness.
+template <class T, class Stops>
+DEVICE Latest<T> latest_departures(const Tables<T> &t, const Route<T, Stops> &route, T end_time) {
+    Latest<T> latest = {end_time, larger(t.nodes[route.end].deadline, end_time)};
     for (int position = route.size - 1, following = route.end; position >= -1; --position) {
         const int here = position >= 0 ? route.stops[position] : route.start;
         const Arc<T> arc = arc_between(t, here, following);
         const Node<T> node = t.nodes[here];
-        if (arc.length > 0) clock = advance(t, arc.road, clock, -arc.length * route.vehicle->pace);
-        clock = larger(smaller(clock - node.service, node.deadline), node.open);
+        latest = {back_to(t, route, node, arc, latest.same_end), back_to(t, route, node, arc, latest.punctual)};
         following = here;
     }
-    return clock;
+    return latest;
+}
+
+template <class T, class Stops> DEVICE Measures<T> leaving_at(const Tables<T> &t, const Route<T, Stops> &route, T departure) {
+    Walk<T> walk = leave(route.start, departure);
+    for (int position = 0; position < route.size; ++position) walk = visit(t, walk, route.stops[position], route.vehicle->pace);
+    return finish(t, route, walk, drive(t, walk, route.end, route.vehicle->pace), departure);
 }
 
 // Less time violation, then cheaper, then shorter.
@@ -86,19 +103,39 @@ DEVICE bool better(const Tables<T> &t, const Vehicle<T> *vehicle, const Measures
 // The route at its best departure, or at the first whose time violation is at most `enough`.
 template <class T, class Stops>
 DEVICE Measures<T> best_departure(const Tables<T> &t, const Route<T, Stops> &route, Measures<T> best, T enough) {
-    const T last = t.depots[route.start].latest_departure;
-    T departure = best.departure;
-    if (t.waiting && best.early > 0 && (route.vehicle->travel_cost == 0 || t.intervals == 0)) {
-        // Until then, leaving later only cuts the waiting.
-        departure = smaller(larger(latest_harmless(t, route, departure + best.duration), departure), last);
+    const T first = best.departure, last = t.depots[route.start].latest_departure, end_time = first + best.duration;
+    const T unavoidable = best.late + larger(end_time - t.nodes[route.end].deadline, T(0));
+    const Latest<T> latest = latest_departures(t, route, end_time);
+    const T punctual = smaller(larger(latest.punctual, first), last);
+    T departure = first;
+    bool calm = best.early <= t.tie;
+    if (!calm && t.waiting && (route.vehicle->travel_cost == 0 || t.intervals == 0)) {
+        departure = smaller(larger(latest.same_end, first), punctual);  // until then, only the waiting shrinks
+        calm = true;
     }
 
     T lap_ends = -infinity<T>(), resume = lap_ends;
     while (true) {
+        if (calm) {
+            // Up to `punctual` only the duration changes, and it repeats after a period or past the last edge.
+            const T repeats_from = t.cycle < infinity<T>() ? departure + t.cycle : larger(t.first_edge + t.period, departure);
+            const T until = smaller(repeats_from, punctual), shortest = shortest_between(t, route, departure, until);
+            if (shortest > first) {
+                const Measures<T> measures = leaving_at(t, route, shortest);
+                if (better(t, route.vehicle, measures, best)) best = measures;
+            }
+            const T least = time_violation(t, best.early, best.late, best.overtime);
+            if (least <= enough || until < punctual || until >= last) return best;
+            if (t.hard_windows > 0 && least <= unavoidable + t.tie) return best;
+            departure = until;
+        }
+
         const Probe<T> here = probe(t, route, departure);
         if (better(t, route.vehicle, here.measures, best)) best = here.measures;
         const T least = time_violation(t, best.early, best.late, best.overtime);
         if (least <= enough || departure >= last || here.hard > (here.pressed ? least - t.tie : least + t.tie)) return best;
+        calm = here.measures.early <= t.tie && departure < punctual;
+        if (calm) continue;
 
         // Until a clock meets a window, each period differs from the one before by a constant, so only
         // the first and the last of them count. Once nobody is early, later periods gain nothing.

@@ -17,6 +17,8 @@ template <class T> DEVICE T smaller(T first, T second) { return first < second ?
 DEVICE int thread_index() { return blockIdx.x * BLOCK + threadIdx.x; }
 DEVICE int thread_count() { return gridDim.x * BLOCK; }
 DEVICE int lane_index() { return threadIdx.x % WARP; }
+DEVICE int warp_index() { return thread_index() / WARP; }
+DEVICE int warp_count() { return thread_count() / WARP; }
 
 // A thread's own array in scratch memory. The arrays of a warp's threads are interleaved, so that
 // threads at the same index share a memory transaction.
@@ -28,7 +30,7 @@ template <class E> struct Column {
 
 // This thread's part of scratch that has `size` entries for each thread of the grid.
 template <class E> DEVICE Column<E> column_of(E *scratch, int size) {
-    return {scratch + (long long)(thread_index() / WARP) * size * WARP + lane_index()};
+    return {scratch + (long long)warp_index() * size * WARP + lane_index()};
 }
 
 // Copies a table to shared memory if there is room left for it, and points to the copy.

@@ -3,7 +3,7 @@
 #pragma once
 
 enum Split { CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED };
-constexpr int ANY = -1, HOME = -2;
+constexpr int ANY = -1, HOME = -2, CERTAIN = 1 << 30;
 
 // Records are aligned so that one or two loads of 16 bytes fetch them.
 template <class T> struct alignas(16) Node { T open, deadline, service, demand; };
@@ -68,4 +68,14 @@ template <class T> struct Journeys {
     int *origins, *destinations;
     T *departures, *times;
     int rows;
+};
+
+template <class T> struct Brood {
+    int *genes, *types, *children, *child_types, *rivals, *parents, *mates, *neighbours, *ints;
+    T *fitness, *child_fitness, *next_fitness;
+    unsigned long long seed;
+    long long generation;
+    int first, rows, population, width, int_count, tournament, reach;
+    int crossover_chance, mutation_chance, neighbour_count, longest_graft;
+    bool paired, rsix;
 };

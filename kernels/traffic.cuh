@@ -29,10 +29,10 @@ template <class T> DEVICE int span_entry(const Tables<T> &t, int road, T value, 
     return entry;
 }
 
-template <class T> DEVICE Place<T> place_of_clock(const Tables<T> &t, int road, T clock) {
+template <class T> DEVICE Place<T> place_of_clock(const Tables<T> &t, int road, T clock, bool gridded) {
     const T since = clock - t.first_edge, share = since * t.per_period, laps = floor(share) * t.repeats;
     const T time = fma(laps, -t.period, since);
-    return {laps, time, t.gridded ? knot_entry(road, share - laps, t.time_cells) : span_entry(t, road, time, true)};
+    return {laps, time, gridded ? knot_entry(road, share - laps, t.time_cells) : span_entry(t, road, time, true)};
 }
 
 // The position within the period.
@@ -42,10 +42,10 @@ template <class T> DEVICE T position_at(const Tables<T> &t, Place<T> time) {
     return fma(time.rest - span.time, span.speed, span.position);
 }
 
-template <class T> DEVICE Place<T> place_of_position(const Tables<T> &t, int road, T earlier_laps, T position) {
+template <class T> DEVICE Place<T> place_of_position(const Tables<T> &t, int road, T earlier_laps, T position, bool gridded) {
     const Road<T> cover = t.roads[road];
     const T share = position * cover.per_lap, laps = floor(share) * t.repeats, rest = fma(-laps, cover.lap, position);
-    const int entry = t.gridded ? knot_entry(road, share - laps, t.position_cells) : span_entry(t, road, rest, false);
+    const int entry = gridded ? knot_entry(road, share - laps, t.position_cells) : span_entry(t, road, rest, false);
     return {earlier_laps + laps, rest, entry};
 }
 
@@ -59,8 +59,8 @@ template <class T> DEVICE T clock_at(const Tables<T> &t, Place<T> position) {
 // The clock after driving `length`. A negative length gives the time to leave, to arrive at `clock`.
 template <class T> DEVICE T advance(const Tables<T> &t, int road, T clock, T length) {
     if (t.intervals == 0) return clock + length;
-    const Place<T> time = place_of_clock(t, road, clock);
-    return clock_at(t, place_of_position(t, road, time.laps, position_at(t, time) + length));
+    const Place<T> time = place_of_clock(t, road, clock, t.gridded);
+    return clock_at(t, place_of_position(t, road, time.laps, position_at(t, time) + length, t.gridded));
 }
 
 // Rounding gives no arc a negative time, and an empty arc none at all.
@@ -80,7 +80,7 @@ template <class T> struct Ahead { T speed, room; };
 // The speed just after `clock`, and for how long it holds.
 template <class T> DEVICE Ahead<T> speed_ahead(const Tables<T> &t, int road, T clock) {
     const T ahead = margin(t, clock);
-    const Place<T> time = place_of_clock(t, road, clock + ahead);
+    const Place<T> time = place_of_clock(t, road, clock + ahead, t.gridded);
     T speed, edge;
     if (t.gridded) {
         const Knot<T> knot = t.by_time[time.entry];

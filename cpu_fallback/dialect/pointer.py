@@ -140,7 +140,10 @@ def gather(builder: Any, addresses: list[Any], offset: int, number: Any, size: i
     rows = [join(builder, chunks[k::count]) for k in range(count)]
     while len(rows) > 1:
         picks = [
-            side + first + k for first in range(0, WIDTH, count) for side in (0, WIDTH) for k in range(place % 2, count, 2)
+            side + first + k
+            for first in range(0, WIDTH, count)
+            for side in (0, WIDTH)
+            for k in range(place % 2, count, 2)
         ]
         rows = [shuffle(builder, *pair, picks) for pair in zip(rows[::2], rows[1::2], strict=True)]
         place //= 2

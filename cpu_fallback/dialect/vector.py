@@ -179,4 +179,6 @@ def lowest_bit(_: Any, mask: Any) -> Any:
 @intrinsic
 def alone(_: Any, test: Any) -> Any:
     """A single truth value as it is, and False for a vector: the test for a shortcut that lanes cannot take."""
-    return types.boolean(test), lambda context, builder, _, values: cgutils.false_bit if isinstance(test, Vector) else values[0]
+    return types.boolean(
+        test
+    ), lambda context, builder, _, values: cgutils.false_bit if isinstance(test, Vector) else values[0]

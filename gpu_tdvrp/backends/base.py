@@ -50,6 +50,8 @@ class Backend(abc.ABC):
     name: ClassVar[str]
     xp: Any
     """The array module: NumPy or CuPy."""
+    fewest_rows = 1
+    """A smaller piece of work takes no less time."""
 
     def __init__(self, tables: Tables) -> None:
         self.tables, self.real = tables, tables.real

@@ -45,6 +45,7 @@ class CpuBackend(Backend):
     def __init__(self, tables: Tables, threads: int | None) -> None:
         super().__init__(tables)
         self.threads = min(threads or pool.usable_cores(), pool.MOST_THREADS)
+        self.fewest_rows = self.threads
         self.record_address = self.address(self.record)
 
     def upload(self, array: Array) -> Array:

@@ -68,7 +68,9 @@ def draw_customer(rng: np.random.RandomState, districts: NDArray[np.float64], nu
         x, y = rng.uniform(-RADIUS, RADIUS, 2).round(2)
     name, _, opens, hours, weights, service = TRADES[rng.choice(len(TRADES), p=[trade[1] for trade in TRADES])]
     opening, demand = 30 * rng.randint(2 * opens[0], 2 * opens[1] + 1), rng.randint(weights[0], weights[1] + 1)
-    return Customer(name=f"{name} {number}", x=x, y=y, open=opening, close=opening + 60 * hours, demand=demand, service=service)
+    return Customer(
+        name=f"{name} {number}", x=x, y=y, open=opening, close=opening + 60 * hours, demand=demand, service=service
+    )
 
 
 def surely_servable(stop: Customer, sites: NDArray[np.float64]) -> bool:

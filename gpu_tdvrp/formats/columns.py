@@ -34,5 +34,7 @@ def nodes_from(
 def edges_from(name: str, periods: Sequence[Pair]) -> list[float]:
     for k in range(1, len(periods)):
         if periods[k][0] != periods[k - 1][1]:
-            raise InputError(f"{name}[{k}] begins at {periods[k][0]:g}, but the one before ends at {periods[k - 1][1]:g}.")
+            raise InputError(
+                f"{name}[{k}] begins at {periods[k][0]:g}, but the one before ends at {periods[k - 1][1]:g}."
+            )
     return [period[0] for period in periods[:1]] + [period[1] for period in periods]

@@ -47,7 +47,9 @@ def read_dabia(data: dict[str, Any]) -> Instance:
     points = file.digraph.coordinates or [None] * nodes
     check_lengths(nodes, demands=file.demands, service_times=file.service_times, coordinates=points)
     if (file.start_depot, file.end_depot) != (0, nodes - 1):
-        raise InputError(f"start_depot and end_depot are {file.start_depot} and {file.end_depot}; expected 0 and {nodes - 1}.")
+        raise InputError(
+            f"start_depot and end_depot are {file.start_depot} and {file.end_depot}; expected 0 and {nodes - 1}."
+        )
     if file.time_windows[0] != file.time_windows[-1]:
         raise InputError("time_windows: the first and the last differ; expected the depot's window in both.")
     if file.digraph.arcs is not None:

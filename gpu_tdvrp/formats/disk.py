@@ -131,7 +131,9 @@ def json_text(data: dict[str, Any]) -> str:
     def lines(value: Any, indent: str) -> str:
         inner = indent + "  "
         if isinstance(value, dict) and value and len(indent) < 4 and all(isinstance(key, str) for key in value):
-            return "{\n" + ",\n".join(f"{inner}{flat(k)}: {lines(v, inner)}" for k, v in value.items()) + f"\n{indent}}}"
+            return (
+                "{\n" + ",\n".join(f"{inner}{flat(k)}: {lines(v, inner)}" for k, v in value.items()) + f"\n{indent}}}"
+            )
         if isinstance(value, list) and value and isinstance(value[0], list | dict):
             return "[\n" + ",\n".join(inner + flat(item) for item in value) + f"\n{indent}]"
         return flat(value)

@@ -64,7 +64,9 @@ def read_mamut(data: dict[str, Any], folder: Path) -> Instance:
         classes = read_categories(folder, file.td, file.num_customers + 1)
         traffic = Traffic(edges_from("time_periods", file.td.time_periods), file.td.speeds, classes, repeat=False)
     fleet = [VehicleType(capacity=file.vehicle_capacity, count=file.num_vehicles)]
-    return Instance(name=file.instance_name, depots=depots, customers=customers, fleet=fleet, traffic=traffic, objective="duration")
+    return Instance(
+        name=file.instance_name, depots=depots, customers=customers, fleet=fleet, traffic=traffic, objective="duration"
+    )
 
 
 def read_categories(folder: Path, speeds: Speeds, nodes: int) -> NDArray[np.uint8]:
@@ -75,7 +77,9 @@ def read_categories(folder: Path, speeds: Speeds, nodes: int) -> NDArray[np.uint
             raise InputError("this is not a plain file.")
         data = disk.read_bytes(path, most_unpacked=2 * nodes * (nodes + 64) + (1 << 20))
         if speeds.categories_sha256 and speeds.categories_sha256.strip().lower() != hashlib.sha256(data).hexdigest():
-            raise InputError("its SHA-256 is not the instance's categories_sha256, so it is damaged or for another instance.")
+            raise InputError(
+                "its SHA-256 is not the instance's categories_sha256, so it is damaged or for another instance."
+            )
         rows = disk.typed(disk.parse_json(disk.decode(data)), Categories).categories
         check_lengths(nodes, categories=rows)
         for k, row in enumerate(rows):

@@ -28,7 +28,9 @@ def plan_from_dict(data: dict[str, Any], instance: Instance) -> Plan:
         raise InputError("the key 'routes' is missing.")
     for key, count in (("depots", len(instance.depots)), ("customers", len(instance.customers))):
         if fields.get(key) is not None and checks.whole(key, fields[key]) != count:
-            raise InputError(f"the plan is for {fields[key]} {key}, but the instance has {count}, so its numbers differ.")
+            raise InputError(
+                f"the plan is for {fields[key]} {key}, but the instance has {count}, so its numbers differ."
+            )
     return Plan(build_each("routes", Route, fields["routes"], ignored=COMPUTED_IN_ROUTE))
 
 

@@ -53,7 +53,9 @@ def sol_text(plan: Plan, instance: Instance, cost: float) -> str:
         taken[route.vehicle_type] += 1
         if len(limits) > 1 and taken[route.vehicle_type] > limits[route.vehicle_type]:
             name = type_label(instance, route.vehicle_type)
-            raise InputError(f"a .sol file cannot hold more routes of {name} than it has vehicles. Write .json instead.")
+            raise InputError(
+                f"a .sol file cannot hold more routes of {name} than it has vehicles. Write .json instead."
+            )
         lines[taken[route.vehicle_type]] = "".join(f" {customer}" for customer in route.customers)
     # Unused vehicles are listed for readers that count lines, unless a huge count would make that absurd.
     listed = range(1, max(lines) + 1) if lines and max(lines) <= 100_000 else sorted(lines)

@@ -9,7 +9,15 @@ from gpu_tdvrp.model.nodes import Customer, Depot
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 FLEET_COLUMNS = {"number": "NUMBER|VEHICLES", "capacity": "CAPACITY"}
-NODE_COLUMNS = {"number": "CUST", "x": "X", "y": "Y", "demand": "DEMAND", "ready": "READY", "due": "DUE", "service": "SERV"}
+NODE_COLUMNS = {
+    "number": "CUST",
+    "x": "X",
+    "y": "Y",
+    "demand": "DEMAND",
+    "ready": "READY",
+    "due": "DUE",
+    "service": "SERV",
+}
 
 Line = tuple[int, list[str]]
 
@@ -34,7 +42,9 @@ def read_solomon(text: str) -> Instance:
         fleet = [VehicleType(count=count, capacity=capacity)]  # type: ignore[arg-type]
 
     depots, customers = [], []
-    for expected, (line, (number, x, y, demand, ready, due, service)) in enumerate(block(lines[customer:], NODE_COLUMNS)):
+    for expected, (line, (number, x, y, demand, ready, due, service)) in enumerate(
+        block(lines[customer:], NODE_COLUMNS)
+    ):
         with at(f"line {line}"):
             if number != expected:
                 raise InputError(f"the row is numbered {number:g}; expected {expected}, counting from the depot's 0.")
@@ -60,5 +70,7 @@ def block(lines: list[Line], columns: dict[str, str]) -> list[tuple[int, list[fl
             raise InputError(f"line {line}: found {len(words)} fields; expected {len(columns)}: {', '.join(columns)}.")
         for column, word in zip(columns, words, strict=True):
             if not NUMBER.fullmatch(word):
-                raise InputError(f"line {line}: {column} is {shown(word)}; expected a number, with a point for decimals.")
+                raise InputError(
+                    f"line {line}: {column} is {shown(word)}; expected a number, with a point for decimals."
+                )
     return [(line, [float(word) for word in words]) for line, words in rows]

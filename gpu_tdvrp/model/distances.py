@@ -33,7 +33,9 @@ def positions(instance: Instance, numbers: Sequence[int]) -> NDArray[np.float64]
     return np.array([(node.lat, node.lon) if node.x is None else (node.x, node.y) for node in nodes], dtype=np.float64)
 
 
-def measured(instance: Instance, origins: NDArray[np.float64], destinations: NDArray[np.float64]) -> NDArray[np.float64]:
+def measured(
+    instance: Instance, origins: NDArray[np.float64], destinations: NDArray[np.float64]
+) -> NDArray[np.float64]:
     metric = great_circle if instance.depots[0].x is None else euclidean
     return rounded(metric(origins, destinations) * instance.detour, instance.rounding)
 

@@ -31,7 +31,9 @@ def coverage_violations(instance: Instance, routes: Sequence[RouteSchedule]) -> 
     for index, route in enumerate(routes):
         for customer in route.customers:
             if customer in seen:
-                yield Violation(index, customer, "repeated", 1, f"route {index}: {label(instance, customer)} is served again.")
+                yield Violation(
+                    index, customer, "repeated", 1, f"route {index}: {label(instance, customer)} is served again."
+                )
             seen.add(customer)
     for customer in range(depots, depots + len(instance.customers)):
         if customer not in seen:

@@ -8,28 +8,41 @@ from gpu_tdvrp.scoring import score
 from gpu_tdvrp.search.method import Search
 
 Rows = NDArray[np.int32]
-WORK = 5_000_000
-"""Founders times customers squared, at most: `first-fit` is quadratic."""
+FIRST_FIT_WORK, RANDOM_WORK = 5_000_000, 1_000_000
+"""At most: founders times customers squared for `first-fit`, and founders times customers at random."""
 SPARE_ROUTES = 2
 
 
-def by_windows(search: Search, most: int, rng: np.random.Generator) -> tuple[Rows, Rows]:
-    """Plans that `first-fit` makes of the customers in the rough order of their windows.
+def draw(
+    search: Search, start: str, most: int, split: str, rng: np.random.Generator, initial: Plan | None
+) -> tuple[Rows, Rows]:
+    """The genes and types of at most `most` founders, with `initial` as the first."""
+    depots, n = len(search.instance.depots), len(search.instance.customers)
+    if start == "windows":
+        moments, cut = within_windows(search, min(most, max(4, FIRST_FIT_WORK // n**2)), rng), "first-fit"
+    else:
+        moments, cut = rng.uniform(size=(min(most, max(100, RANDOM_WORK // n)), n)), "feasible"
+    order, opens = decode(search, (depots + np.argsort(moments, axis=1, kind="stable")).astype(np.int32), cut)
+    if initial:
+        order[:1], opens[:1] = of_plan(initial)
+    return as_chromosomes(order, opens, separators_for(opens) if split == "marked" else 0)
 
-    They come as in `score`: the customers in order, and each route's type beside its first customer.
-    """
-    backend, instance = search.backend, search.instance
-    depots, n = len(instance.depots), len(instance.customers)
-    rows = min(most, max(4, WORK // n**2))
-    nodes = backend.tables.fields["nodes"][depots:-1]
-    opens = nodes["open"]
-    closes = np.minimum(nodes["deadline"], opens.max() + 2 * backend.tables.scale.longest_drive)
-    moments = opens + (closes - opens + 1e-9) * rng.uniform(size=(rows, n))
-    genes = backend.upload((depots + np.argsort(moments, axis=1, kind="stable")).astype(np.int32))
-    order, route_types = backend.xp.empty((rows, n), "int32"), backend.xp.empty((rows, n), "int32")
-    score(backend, instance, "first-fit", genes, None, order=order, opens=route_types)
-    search.progress.evaluations += rows
-    return backend.download(order), backend.download(route_types)
+
+def within_windows(search: Search, rows: int, rng: np.random.Generator) -> NDArray[np.float64]:
+    """A random moment in each customer's window."""
+    tables = search.backend.tables
+    nodes = tables.fields["nodes"][len(search.instance.depots) : -1]
+    closes = np.minimum(nodes["deadline"], nodes["open"].max() + 2 * tables.scale.longest_drive)
+    return np.asarray(nodes["open"] + (closes - nodes["open"]) * rng.uniform(size=(rows, len(nodes))))
+
+
+def decode(search: Search, genes: Rows, split: str) -> tuple[Rows, Rows]:
+    """The plans as `score` gives them: customers in order, and each route's type beside its first customer."""
+    backend = search.backend
+    order, opens = backend.xp.empty(genes.shape, "int32"), backend.xp.empty(genes.shape, "int32")
+    score(backend, search.instance, split, backend.upload(genes), None, order=order, opens=opens)
+    search.progress.evaluations += len(genes)
+    return backend.download(order), backend.download(opens)
 
 
 def of_plan(plan: Plan) -> tuple[Rows, Rows]:

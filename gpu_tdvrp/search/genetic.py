@@ -1,38 +1,81 @@
+"""A genetic algorithm, after Kumar and Panneerselvam (2017). See `docs/methods.md`."""
+
 from dataclasses import dataclass
+
 import numpy as np
-from cpu_fallback.draws import CERTAIN
-from gpu_tdvrp.search.method import *
-from gpu_tdvrp.search.progress import *
-from gpu_tdvrp.search import founders
-from gpu_tdvrp.search.neighbours import likely_successors
-from gpu_tdvrp.scoring import score
-from gpu_tdvrp.scores import best_of
-@dataclass(frozen=True)
+
+from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.scoring import SPLITS
+from gpu_tdvrp.search.herd import Herd, Rules
+from gpu_tdvrp.search.method import Method, Search
+
+POPULATIONS = {"cpu": 512, "cuda": 16_384}
+MOST_ROWS = 100_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
 class Genetic(Method):
-    population:int=512
-    split:str="marked"
-    tournament:int=2
-    reach:int=4
-    mate_reach:int=100
-    cross:float=.3
-    mut:float=.1
-    nb:int=20
-    graft:int=10
-    iterations=None
+    """The parameters of `method="genetic"`. `docs/methods.md` says what each does."""
+
+    population: int | None = None
+    split: str = "marked"
+    start: str = "windows"
+    elite: float | None = None
+    tournament: int = 8
+    crossover: str = "graft"
+    crossover_rate: float = 0.3
+    mutation: str = "guided"
+    mutation_rate: float = 0.1
+    restart: bool = True
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        checks.assign(
+            self,
+            population=None if self.population is None else checks.whole("population", self.population, 2, MOST_ROWS),
+            split=checks.choice("split", self.split, SPLITS),
+            start=checks.choice("start", self.start, ("windows", "random")),
+            elite=None if self.elite is None else checks.number("elite", self.elite, 0, 1),
+            tournament=checks.whole("tournament", self.tournament, 1, 1000),
+            crossover=checks.choice("crossover", self.crossover, ("graft", "rsix")),
+            crossover_rate=checks.number("crossover_rate", self.crossover_rate, 0, 1),
+            mutation=checks.choice("mutation", self.mutation, ("guided", "swap")),
+            mutation_rate=checks.number("mutation_rate", self.mutation_rate, 0, 1),
+            restart=checks.flag("restart", self.restart),
+            iterations=checks.limit("iterations", self.iterations),
+        )
+        if self.crossover == "rsix" and self.split == "marked":
+            raise InputError('crossover "rsix" needs permutations; choose a split other than "marked".')
+
     @classmethod
-    def paper(cls): pass
-    def _run(s,search):
-        b=search.backend; pr=search.progress; P=s.population
-        o,op=founders.by_windows(search,P,np.random.default_rng(search.seed))
-        g,_=founders.as_chromosomes(o,op,founders.separators_for(op) if s.split=="marked" else 0)
-        g=g[np.arange(P)%len(g)]; w=g.shape[1]
-        f=score(b,search.instance,s.split,g,None).measures[0].copy()
-        nb=likely_successors(b.tables,s.nb); ch=np.empty_like(g)
-        job=dict(genes=g,children=ch,rivals=np.empty(P,'i4'),parents=np.empty(P,'i4'),mates=np.empty(P,'i4'),neighbours=nb,seed=search.seed,rows=P,population=P,width=w,tournament=s.tournament,reach=s.reach,mate_reach=min(s.mate_reach,P//2),crossover_chance=int(s.cross*CERTAIN),mutation_chance=int(s.mut*CERTAIN),neighbour_count=nb.shape[1],longest_graft=s.graft)
-        while pr.goes_on():
-            job.update(generation=pr.iteration,fitness=f)
-            b.launch("choose_parents",**job); b.launch("breed",ints=3*w+30,**job)
-            r=score(b,search.instance,s.split,ch,None); pr.evaluations+=P
-            k=best_of(r.measures[0],r.feasible); row=ch[k].copy()
-            pr.offer(Candidate(r.measures[0,k],r.measures[1,k],0,r.feasible[k],lambda row=row:search.evaluator.decode(row,split=s.split)))
-            f=f.copy(); b.launch("survive",child_fitness=r.measures[0],next_fitness=f,**job)
+    def paper(cls) -> "Genetic":
+        return cls(
+            population=100, split="feasible", start="random", elite=0.3, tournament=2, crossover="rsix",
+            crossover_rate=0.7, mutation="swap", mutation_rate=0.3, restart=False, iterations=1000,
+        )  # fmt: skip
+
+    def _run(self, search: Search) -> None:
+        rng, progress = np.random.default_rng(search.seed), search.progress
+        herd = Herd(search, self._rules(search))
+        herd.found(self.start, rng, search.initial)
+        patience = 50 + 10 * len(search.instance.customers)
+        while progress.goes_on():
+            if self.restart and herd.stale_generations >= patience:
+                herd.found(self.start, rng, None)
+            herd.breed(progress.iteration)
+            if herd.score_children():
+                herd.survive()
+
+    def _rules(self, search: Search) -> Rules:
+        rows = self.population or POPULATIONS[search.backend.name]
+        return Rules(
+            population=rows,
+            breeders=None if self.elite is None else max(2, round(self.elite * rows)),
+            split=self.split,
+            tournament=self.tournament,
+            rsix=self.crossover == "rsix",
+            crossover_rate=self.crossover_rate,
+            guided=self.mutation == "guided",
+            mutation_rate=self.mutation_rate,
+        )

@@ -18,7 +18,9 @@ def likely_successors(tables: Tables, count: int) -> NDArray[np.int32]:
     nodes, n = fields["nodes"][depots:end], end - depots
     count = min(count, n - 1)
     result = np.zeros((end, count), np.int32)
-    pace = fields["fleet"]["pace"].mean() * (fields["period"] / fields["roads"]["lap"].mean() if fields["intervals"] else 1)
+    pace = fields["fleet"]["pace"].mean() * (
+        fields["period"] / fields["roads"]["lap"].mean() if fields["intervals"] else 1
+    )
     opens, deadlines = nodes["open"].astype(np.float32), nodes["deadline"].astype(np.float32)
     for first in range(0, n if count else 0, height := max(1, BLOCK // n)):
         rows = slice(first, min(first + height, n))

@@ -106,7 +106,10 @@ def pack_nodes(instance: Instance, origin: float, real: str) -> dict[str, Any]:
         for c in instance.customers
     ]
     nodes.append((-math.inf, math.inf, 0.0, 0.0))
-    return {"nodes": np.array(nodes, layout.dtype("Node", real)), "depots": np.array(depots, layout.dtype("Depot", real))}
+    return {
+        "nodes": np.array(nodes, layout.dtype("Node", real)),
+        "depots": np.array(depots, layout.dtype("Depot", real)),
+    }
 
 
 def pack_fleet(instance: Instance, real: str) -> NDArray[Any]:

@@ -43,7 +43,9 @@ def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str,
         "repeats": float(traffic.repeat),
         "cycle": period if traffic.repeat else math.inf,
         "roads": records("Road", real, len(speeds), lap=laps, per_lap=1 / laps),
-        "spans": records("Span", real, speeds.shape, time=edges[:-1], position=positions[:, :-1], speed=speeds, pace=1 / speeds),
+        "spans": records(
+            "Span", real, speeds.shape, time=edges[:-1], position=positions[:, :-1], speed=speeds, pace=1 / speeds
+        ),
     }
     time_cells, position_cells = cells_for(edges[None], len(speeds)), cells_for(positions, len(speeds))
     if not (time_cells and position_cells):
@@ -51,7 +53,10 @@ def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str,
 
     times = np.broadcast_to(edges, positions.shape)
     onward = np.hstack([speeds, speeds[:, :1] if traffic.repeat else speeds[:, -1:]])
-    by_time, by_position = grid(times, positions, onward, time_cells, real), grid(positions, times, 1 / onward, position_cells, real)
+    by_time, by_position = (
+        grid(times, positions, onward, time_cells, real),
+        grid(positions, times, 1 / onward, position_cells, real),
+    )
     by_time["x"][:, -1] = period + widths[0] if traffic.repeat else math.inf  # the corner after the last one
     cells = {"time_cells": time_cells, "position_cells": position_cells}
     return fields | cells | {"gridded": True, "by_time": by_time, "by_position": by_position}

@@ -1,0 +1,204 @@
+"""The CUDA back end, and the only file that imports CuPy."""
+
+import contextlib
+import importlib
+import os
+import threading
+import warnings
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback import layout
+from gpu_tdvrp.backends import sources
+from gpu_tdvrp.backends.base import Array, Backend, Pace, Work, announce_compiling
+from gpu_tdvrp.backends.sources import BLOCK
+from gpu_tdvrp.errors import BackendError, InputError
+from gpu_tdvrp.tables import Tables, memory
+
+BLOCKS_PER_SM = 8
+SHARED_BYTES = 16 * 1024
+"""For tables, in each block. More would leave too few blocks on a multiprocessor."""
+LONGEST_PIECE = 0.1
+"""In seconds. A display's watchdog kills a kernel after about two."""
+MOST_GENES, MOST_SCRATCH = 1 << 26, 1 << 30
+"""In one piece: genes, and bytes of scratch."""
+INSTALL = 'From the project\'s folder, run pip install ".[cuda13]" or, with a driver older than 580, ".[cuda12]".'
+
+first_process: int | None = None
+"""The process that set CUDA up."""
+loaded: dict[tuple[Any, int, str], Any] = {}
+
+
+def import_cupy() -> Any:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about a missing toolkit, which the first kernel reports better
+        return importlib.import_module("cupy")
+
+
+def cannot_run(reason: str) -> BackendError:
+    return BackendError(f'backend "cuda" cannot run: {reason} Use backend="cpu", or run `gpu-tdvrp doctor`.')
+
+
+def check_process() -> None:
+    if first_process not in (None, os.getpid()):
+        raise cannot_run('CUDA does not survive a fork; start worker processes with the "spawn" method.')
+
+
+def open_cupy() -> Any:
+    """CuPy, once it is known to have a device."""
+    global first_process
+    check_process()
+    try:
+        cupy = import_cupy()
+    except ImportError as error:
+        missing = isinstance(error, ModuleNotFoundError) and error.name == "cupy"
+        raise cannot_run(f"CuPy {'is not installed' if missing else f'does not load ({error})'}. {INSTALL}") from None
+    try:
+        if not cupy.cuda.runtime.driverGetVersion():
+            raise cannot_run("no NVIDIA driver was found.")
+        if not cupy.cuda.runtime.getDeviceCount():
+            raise cannot_run("the NVIDIA driver sees no GPU.")
+    except cupy.cuda.runtime.CUDARuntimeError as error:
+        hint = f" The driver is too old for this CuPy. {INSTALL}" if error.status == 35 else ""
+        raise cannot_run(f"{error}.{hint}") from None
+    first_process = os.getpid()
+    return cupy
+
+
+class DeviceRecords(NamedTuple):
+    """An array of records on the device, as bytes, because CuPy has no structured types."""
+
+    dtype: np.dtype[Any]
+    content: Array
+
+    @property
+    def flags(self) -> Any:
+        return self.content.flags
+
+
+class CudaBackend(Backend):
+    name = "cuda"
+
+    def __init__(self, tables: Tables) -> None:
+        self.xp = open_cupy()
+        try:
+            self.device = self.xp.cuda.Device()
+            self.most_blocks = BLOCKS_PER_SM * self.device.attributes["MultiProcessorCount"]
+            # CuPy compiles its own kernels too, so this fails now if no kernel could be built or run.
+            self.xp.full(1, 1, "int32").get()
+        except Exception as error:
+            raise cannot_run(f"a first kernel failed ({error}). {INSTALL}") from error
+        self.fewest_rows = self.most_blocks * BLOCK // 4
+        self.free_bytes = 0.0
+        arrays = {name: value for name, value in tables.fields.items() if isinstance(value, np.ndarray)}
+        # `with_shared_tables` copies these, in this order, as far as they fit.
+        self.shared_bytes = 0
+        for name in ("roads", "fleet", "nodes", "by_time", "by_position"):
+            size = -(-arrays[name].nbytes // 16) * 16 if name in arrays else 0
+            self.shared_bytes += size if self.shared_bytes + size <= SHARED_BYTES else 0
+        with self.active():
+            self.require_memory("the tables", sum(array.nbytes for array in arrays.values()), 'Use backend="cpu".')
+            super().__init__(tables)
+        self.record["shared_bytes"] = self.shared_bytes
+
+    @contextlib.contextmanager
+    def active(self) -> Iterator[None]:
+        check_process()
+        cuda = self.xp.cuda
+        try:
+            with self.device:
+                yield
+        except cuda.memory.OutOfMemoryError as error:
+            raise BackendError(f"the GPU ran out of memory ({error}). Free some, or use fewer rows.") from error
+        except (cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
+            raise BackendError(f"CUDA failed: {error}. Restart the process, and run `gpu-tdvrp doctor`.") from error
+
+    def upload(self, array: Array) -> Array:
+        if not isinstance(array, np.ndarray):
+            return self.xp.ascontiguousarray(array)
+        array = np.ascontiguousarray(array)
+        if array.dtype.names:
+            return DeviceRecords(array.dtype, self.xp.asarray(array.reshape(-1).view(np.uint8)))
+        return self.xp.asarray(array)
+
+    def download(self, array: Array) -> NDArray[Any]:
+        if isinstance(array, DeviceRecords):
+            return np.asarray(array.content.get().view(array.dtype))
+        return np.asarray(array.get())
+
+    def adopt(self, array: Any) -> Array:
+        if not isinstance(array, self.xp.ndarray):
+            array = self.xp.from_dlpack(array) if hasattr(array, "__dlpack__") else self.xp.asarray(array)
+        if array.device.id != self.device.id:
+            raise InputError(f"the array is on GPU {array.device.id}, and this evaluator on GPU {self.device.id}.")
+        return array
+
+    def address(self, array: Array) -> int:
+        return int((array.content if isinstance(array, DeviceRecords) else array).data.ptr)
+
+    def require_memory(self, what: str, needed: int, advice: str) -> None:
+        self.free_bytes = self.device.mem_info[0] + self.xp.get_default_memory_pool().free_bytes()
+        memory.require_memory(f"on the GPU, {what}", needed, advice, self.free_bytes)
+        self.free_bytes -= needed
+
+    def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
+        def finished(first: int, last: int) -> None:
+            work(first, last)
+            self.xp.cuda.get_current_stream().synchronize()
+
+        pace, first = self.paces.setdefault(kind, Pace()), 0
+        # A piece takes its genes and types, and about 100 bytes a row of results, from a quarter of what is free.
+        most = max(1, min(MOST_GENES // width, int(self.free_bytes / 4 / (8 * width + 100))))
+        while first < rows:
+            last = min(rows, first + min(max(pace.rows_in(LONGEST_PIECE), self.fewest_rows), most))
+            pace.run(finished, first, last)
+            first = last
+
+    def launch(self, kernel: str, *, ints: int = 0, reals: int = 0, **job: Any) -> None:
+        threads = sources.THREADS_PER_ROW.get(kernel, 1)
+        rows_in_block = BLOCK // max(threads, 1)
+        if kernel == "score_rows":  # each thread has its own copy of its row
+            ints += job["width"] * (1 if job["types"] is None else 2)
+        block_bytes = rows_in_block * (4 * ints + np.dtype(self.real).itemsize * reals)
+        room = int(min(MOST_SCRATCH, self.free_bytes / 4)) // max(block_bytes, 1)
+        blocks = max(1, min(-(-job["rows"] * threads // BLOCK), self.most_blocks, room))
+        if ints:
+            job |= {"ints": self.xp.empty(blocks * rows_in_block * ints, "int32"), "int_count": ints}
+        if reals:
+            job |= {"reals": self.xp.empty(blocks * rows_in_block * reals, self.real), "real_count": reals}
+        name = sources.instantiation(kernel, self.real, job.get("split", 0), self.fields["best_departure"])
+        function = loaded.get((self.xp, self.device.id, name)) or self.compile(kernel, name)
+        arguments = self.record, self.pack(layout.KERNELS[kernel][1], job)
+        function((blocks,), (BLOCK,), arguments, shared_mem=self.shared_bytes if kernel == "score_rows" else 0)
+
+    def compile(self, kernel: str, name: str) -> Any:
+        # CuPy does not tell whether its cache has the kernel, but loading one from there is quick.
+        notice = threading.Timer(0.3, announce_compiling, [kernel])
+        notice.start()
+        try:
+            with self.compiling():
+                module = self.xp.RawModule(
+                    code=sources.source(kernel), options=sources.options(), name_expressions=[name]
+                )
+                function = loaded[self.xp, self.device.id, name] = module.get_function(name)
+        except self.xp.cuda.compiler.CompileException as error:
+            raise cannot_run(f"{name} does not compile: {error}") from error
+        finally:
+            notice.cancel()
+        return function
+
+
+def describe_device() -> dict[str, str]:
+    """For `doctor`. Raises `BackendError` if there is none."""
+    cupy = open_cupy()
+    device, runtime = cupy.cuda.Device(), cupy.cuda.runtime
+    major, minor = divmod(runtime.driverGetVersion() // 10, 100)
+    name = runtime.getDeviceProperties(device.id)["name"].decode()
+    return {
+        "cupy": cupy.__version__,
+        "driver": f"CUDA {major}.{minor}",
+        "gpu": f"{name}, sm_{device.compute_capability}, {device.mem_info[1] / 1e9:.1f} GB",
+    }

@@ -1,0 +1,136 @@
+"""A population on the back end, and the kernels that take it through a generation."""
+
+import functools
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpu_fallback import layout
+from gpu_tdvrp.backends.base import Array, Pace
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.scores import best_of, named
+from gpu_tdvrp.scoring import score
+from gpu_tdvrp.search import founders
+from gpu_tdvrp.search.method import Search
+from gpu_tdvrp.search.neighbours import likely_successors
+from gpu_tdvrp.search.progress import REPORT_EVERY, Candidate
+
+REACH = 32
+"""A row's parent, and the clones that keep its child out, are within so many rows of it."""
+NEIGHBOURS, LONGEST_GRAFT = 24, 16
+
+
+class Rules(NamedTuple):
+    population: int
+    breeders: int | None
+    """So many of the fittest rows breed in pairs. With `None`, every row gets a child."""
+    split: str
+    tournament: int
+    rsix: bool
+    crossover_rate: float
+    guided: bool
+    mutation_rate: float
+
+
+class Herd:
+    def __init__(self, search: Search, rules: Rules) -> None:
+        self.search, self.rules, self.backend = search, rules, search.backend
+        xp, rows = self.backend.xp, rules.population
+        self.broods = rules.breeders or rows
+        self.typed = len(search.instance.fleet) > 1
+        self.check_memory(len(search.instance.customers))
+        self.pace = Pace()
+        self.least, self.stale_generations = math.inf, 0
+        neighbours = likely_successors(self.backend.tables, NEIGHBOURS if rules.guided else 0)
+        # The fields of the kernels' `Brood` record.
+        self.job: dict[str, Any] = {
+            **{name: xp.empty(self.broods, "int32") for name in ("rivals", "parents", "mates")},
+            "fitness": xp.empty(rows, self.backend.real),
+            "child_fitness": xp.empty(self.broods, self.backend.real),
+            "neighbours": self.backend.upload(neighbours),
+            "neighbour_count": neighbours.shape[1],
+            "seed": search.seed,
+            "population": rows,
+            "tournament": rules.tournament,
+            "reach": 0 if rules.breeders else min(REACH, rows // 8),
+            "crossover_chance": round(rules.crossover_rate * layout.CERTAIN),
+            "mutation_chance": round(rules.mutation_rate * layout.CERTAIN),
+            "longest_graft": LONGEST_GRAFT,
+            "paired": rules.breeders is not None,
+            "rsix": rules.rsix,
+        }
+
+    def check_memory(self, width: int) -> None:
+        rows = self.rules.population
+        needed = 4 * width * (1 + self.typed) * (rows + self.broods) + 48 * rows
+        self.backend.require_memory(f"a population of {rows:,} and its children", needed, "Use a smaller population.")
+
+    def found(self, start: str, rng: np.random.Generator, initial: Plan | None) -> None:
+        """Fill the population afresh. There may be fewer founders than rows: then each stands in many."""
+        job, backend, xp = self.job, self.backend, self.backend.xp
+        job.update(dict.fromkeys(("genes", "types", "children", "child_types")))
+        genes, types = founders.draw(self.search, start, self.rules.population, self.rules.split, rng, initial)
+        self.check_memory(genes.shape[1])
+        genes, types = backend.upload(genes), backend.upload(types) if self.typed else None
+        fitness = xp.full(len(genes), math.inf, backend.real)
+        self.score(genes, types, fitness)
+
+        copies = xp.arange(self.rules.population) % len(genes)
+        job.update(genes=genes[copies], fitness=fitness[copies], width=genes.shape[1])
+        job["children"] = xp.empty((self.broods, genes.shape[1]), "int32")
+        if types is not None:
+            job.update(types=types[copies], child_types=xp.empty(job["children"].shape, "int32"))
+        self.least, self.stale_generations = math.inf, 0
+
+    def breed(self, generation: int) -> None:
+        job, backend = self.job, self.backend
+        job["generation"] = generation
+        if self.rules.breeders:
+            job["rivals"] = backend.xp.argsort(job["fitness"], kind="stable")[: self.broods].astype("int32")
+            backend.launch("pair_off", rows=self.broods, **job)
+
+        def work(first: int, last: int) -> None:
+            if not self.rules.breeders:
+                backend.launch("choose_parents", first=first, rows=last - first, **job)
+            ints = 2 * job["width"] + 1 + backend.fields["nowhere"]
+            backend.launch("breed", first=first, rows=last - first, ints=ints, **job)
+
+        backend.spread("breed", self.broods, job["width"], work)
+
+    def score_children(self) -> bool:
+        return self.score(self.job["children"], self.job["child_types"], self.job["child_fitness"])
+
+    def survive(self) -> None:
+        job = self.job
+        fitness = job["fitness"].copy()
+
+        def work(first: int, last: int) -> None:
+            self.backend.launch("survive", first=first, rows=last - first, next_fitness=fitness, **job)
+
+        self.backend.spread("survive", self.broods, job["width"], work)
+        job["fitness"], least = fitness, float(fitness.min())
+        self.stale_generations = 0 if least < self.least else self.stale_generations + 1
+        self.least = least
+
+    def score(self, genes: Array, types: Array | None, fitness: Array) -> bool:
+        """Fill in `fitness`, and offer the best rows to the search. Tells whether there was time for all."""
+        first, work = 0, functools.partial(self.score_piece, genes, types, fitness)
+        while first < len(genes) and self.search.progress.has_time():
+            last = min(len(genes), first + max(self.pace.rows_in(REPORT_EVERY), self.backend.fewest_rows))
+            self.pace.run(work, first, last)
+            first = last
+        return first == len(genes)
+
+    def score_piece(self, genes: Array, types: Array | None, fitness: Array, first: int, last: int) -> None:
+        search, split = self.search, self.rules.split
+        genes, types = genes[first:last], None if types is None else types[first:last]
+        scores = named(score(self.backend, search.instance, split, genes, types))
+        fitness[first:last] = scores.fitness
+        search.progress.evaluations += last - first
+        row = best_of(scores.fitness, scores.feasible)
+        least, feasible = float(scores.fitness[row]), bool(scores.feasible[row])
+        if search.progress.would_take(feasible, least):
+            kinds = None if types is None else types[row].copy()
+            plan = functools.partial(search.evaluator.decode, genes[row].copy(), split=split, types=kinds)
+            search.progress.offer(Candidate(least, float(scores.cost[row]), int(scores.vehicles[row]), feasible, plan))

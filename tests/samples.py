@@ -1,0 +1,108 @@
+"""Seeded random instances that mix all the rules of the model, and populations for them."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+import gpu_tdvrp as td
+
+SPLITS = ("capacity", "feasible", "first-fit", "optimal", "marked")
+FIELDS = [field.name for field in dataclasses.fields(td.Scores)]
+
+
+def random_data(seed, customers=6, **fields):
+    """The dict of a small instance. A third have whole numbers throughout, so that corners coincide."""
+    rng = np.random.default_rng(seed)
+    digits = 0 if seed % 3 == 0 else 4
+
+    def number(low, high):
+        return round(float(rng.uniform(low, high)), digits)
+
+    def sometimes(chance, **values):
+        return values if rng.uniform() < chance else {}
+
+    def pick(*options):
+        return options[rng.integers(len(options))]
+
+    depots, base, width = pick(1, 1, 2, 3), pick(0, 0, 0, -130, 1000), pick(30, 90, 250)
+    data = {"depots": [], "customers": [], "fleet": []}
+    for _ in range(depots):
+        opening, closing = base + number(0, 20), base + number(200, 420)
+        latest = sometimes(0.3, latest_departure=opening + number(0, 150))
+        limits = sometimes(0.8, close=closing) | latest | sometimes(0.5, max_arrivals=int(rng.integers(3)))
+        data["depots"].append({"x": number(0, 30), "y": number(0, 30), "open": opening, **limits})
+    for _ in range(customers):
+        opening = base + pick(0, number(0, 200), number(0, 200))
+        place = {"x": number(0, 30), "y": number(0, 30), "demand": number(0, 10), "service": pick(0, number(0, 15))}
+        data["customers"].append(place | {"open": opening} | sometimes(0.8, close=opening + number(0, width)))
+    for _ in range(pick(1, 1, 2, 3)):
+        vehicle = sometimes(0.8, capacity=number(8, 35)) | sometimes(0.5, count=int(rng.integers(1, 4)))
+        vehicle |= sometimes(0.6, fixed_cost=number(0, 50), distance_cost=number(0, 2))
+        vehicle |= sometimes(0.4, travel_cost=number(0, 2)) | sometimes(0.4, duration_cost=number(0, 2))
+        vehicle |= sometimes(0.3, speed=pick(0.5, 0.8, 2)) | sometimes(0.3, max_duration=number(50, 200))
+        depot = int(rng.integers(depots))
+        data["fleet"].append(
+            vehicle | {"start": pick("any", 0, depot), "end": pick("start", "start", "any", "open", depot)}
+        )
+
+    nodes = depots + customers
+    if rng.uniform() < 0.4 or not digits:
+        data["distances"] = [[pick(0, *[number(1, 35)] * 9) for _ in range(nodes)] for _ in range(nodes)]
+    if rng.uniform() < 0.85:
+        intervals, step, classes = pick(1, 2, 3, 5, 8), pick(12, 30, 60), pick(1, 3, nodes * nodes)
+        widths = pick(
+            [step] * intervals, [1 + number(0, 2 * step) for _ in range(intervals)], [1e-3] + [2 * step] * intervals
+        )
+        speeds = (
+            rng.choice([0.5, 1, 2], (classes, len(widths)))
+            if not digits
+            else rng.uniform(0.3, 2.5, (classes, len(widths)))
+        )
+        data["traffic"] = {
+            "edges": (base + pick(0, number(-50, 100)) + np.cumsum([0, *widths])).tolist(),
+            "speeds": speeds.tolist(),
+            "arc_class": rng.integers(classes, size=(nodes, nodes)).tolist(),
+            "repeat": pick(True, False),
+        }
+    data |= {"objective": pick("cost", "cost", "distance", "travel-time", "duration")} | sometimes(0.25, waiting=False)
+    data |= sometimes(0.2, finish_in_window=True) | sometimes(0.25, lateness_cost=pick(0, number(0, 3)))
+    return data | sometimes(0.35, departure=pick("earliest", "best")) | sometimes(0.2, vehicles_first=True) | fields
+
+
+def random_instance(seed, customers=6, **fields):
+    return td.Instance.from_dict(random_data(seed, customers, **fields))
+
+
+def population_for(instance, split, rows, seed, typed=False):
+    """Genes and types. Marked rows get up to four separators, anywhere, and padding."""
+    rng, genes = np.random.default_rng(seed), td.random_population(instance, rows, seed=seed)
+    if split == "marked":
+        marked = np.full((rows, genes.shape[1] + 4), -1, np.int32)
+        for target, row in zip(marked, genes, strict=True):
+            mixed = rng.permutation([*row, *rng.integers(len(instance.depots), size=rng.integers(5))])
+            target[: len(mixed)] = mixed
+        genes = marked
+    return genes, rng.integers(len(instance.fleet), size=genes.shape, dtype=np.int32) if typed else None
+
+
+def line(*customers, **fields):
+    """One depot at 0 and customers along a line, each given as x or as keywords."""
+    records = [td.Customer(y=0, **(c if isinstance(c, dict) else {"x": c})) for c in customers]
+    return td.Instance(**{"depots": [td.Depot(x=0, y=0)], "customers": records} | fields)
+
+
+def assert_same_scores(found, expected, tolerance=0.0):
+    for field in FIELDS:
+        np.testing.assert_allclose(
+            getattr(found, field),
+            getattr(expected, field),
+            rtol=tolerance,
+            atol=tolerance,
+            equal_nan=False,
+            err_msg=field,
+        )
+
+
+def close_to(value, tolerance=1e-7):
+    return pytest.approx(value, rel=tolerance, abs=tolerance)
