@@ -145,15 +145,21 @@ def choose_change(t: Ref, job: Ref, key: Int, draft: Ref) -> Change:
 
 
 @inline
-def store_block(job: Ref, source: Ref, size: int, offset: int) -> int:
-    """Copy part of the draft to the children, and tell where the next part goes."""
-    genes, types = job.children + offset, job.child_types + offset
-    for k in range(size):
-        genes[k] = source[k] & NODE
-    if given(job.types):
-        for k in range(size):
-            types[k] = source[k] >> TYPE_SHIFT
-    return offset + size
+def store_child(job: Ref, child: int, draft: Ref, change: Change) -> None:
+    a, b, c, d, reverse = change
+    if reverse:
+        for k in range((d - a) // 2):
+            draft[a + k], draft[d - 1 - k] = draft[d - 1 - k], draft[a + k]
+        a = b = c = d = 0
+    offset = child * job.width
+    for first, last in ((0, a), (c, d), (b, c), (a, b), (d, job.width)):
+        block, genes, types = draft + first, job.children + offset, job.child_types + offset
+        for k in range(last - first):
+            genes[k] = block[k] & NODE
+        if given(job.types):
+            for k in range(last - first):
+                types[k] = block[k] >> TYPE_SHIFT
+        offset += last - first
 
 
 @inline
@@ -178,17 +184,11 @@ def breed(t: Ref, job: Ref) -> None:
         elif crossed:
             graft(t, job, shared, job.mates[child], draft, spare, taken)
 
-        a, b, c, d, reverse = Change(0, 0, 0, 0, False)
+        change = Change(0, 0, 0, 0, False)
         # An unpaired child that is not crossed always mutates, because a copy could never survive.
         if happens(key, MUTATES, job.mutation_chance) or not (crossed or job.paired):
             if given(job.types) and draw(key, RETYPES, 6) == 0:
                 retype(t, job, key, draft)
             else:
-                a, b, c, d, reverse = choose_change(t, job, key, draft)
-        if reverse:
-            for k in range((d - a) // 2):
-                draft[a + k], draft[d - 1 - k] = draft[d - 1 - k], draft[a + k]
-            a = b = c = d = 0
-        offset = child * width
-        for first, last in ((0, a), (c, d), (b, c), (a, b), (d, width)):
-            offset = store_block(job, draft + first, last - first, offset)
+                change = choose_change(t, job, key, draft)
+        store_child(job, child, draft, change)

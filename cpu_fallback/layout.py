@@ -64,7 +64,7 @@ RECORDS = {
     ),
     # `measures` and `counts` (vehicles, excess_vehicles) have `stride` columns; row 0 goes to column `first`.
     # `flaw` takes the first row that is no chromosome. `types`, `order` and `opens` may be null.
-    # Here and in other jobs, `ints` and `reals` are scratch, with `int_count` and `real_count` entries for each row in flight.
+    # Here and in other jobs, `ints` and `reals` are scratch: `int_count` and `real_count` for each row in flight.
     "Batch": fields(
         """
         int* genes types; real* measures; int* counts; bool* feasible; int* order opens flaw ints; real* reals;
@@ -123,7 +123,8 @@ RECORDS |= {
     "Lanes": fields(
         f"""
         real[{LANES}] pace capacity departure max_duration close;
-        int[{LANES}] row cursor first limit gene following vehicle_type start end; Totals[{LANES}] totals; Legs[1] onward
+        int[{LANES}] row cursor first limit gene following vehicle_type start end;
+        Totals[{LANES}] totals; Legs[1] onward
         """
     ),
 }

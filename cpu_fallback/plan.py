@@ -7,7 +7,7 @@ from math import inf
 
 from cpu_fallback.departure import settle
 from cpu_fallback.dialect import Ref
-from cpu_fallback.dialect.jit import expand, inline, routine
+from cpu_fallback.dialect.jit import expand, inline
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.layout import ANY, HOME
 from cpu_fallback.route import Measures, Route, Walk, arc_between, broken, drive, overloaded, penalty, route_cost

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpu_tdvrp.backends import BACKENDS, Backend, open_backend
-from gpu_tdvrp.backends.base import Array
+from gpu_tdvrp.backends import BACKENDS, open_backend
+from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import InputError, shown, unknown
 from gpu_tdvrp.journeys import travel_times
 from gpu_tdvrp.model import checks

@@ -96,7 +96,7 @@ def write_instance(path: FilePath, instance: Instance) -> None:
     """Write native JSON. The old file stays until the new one is whole."""
     check_instance(instance)
     path = disk.as_path(path)
-    disk.check_suffix(path, "an instance", ".json")
+    check_instance_path(path)
     disk.write_text(path, disk.json_text(instance.to_dict()))
 
 
@@ -120,21 +120,23 @@ def write_plan(path: FilePath, plan: Plan, instance: Instance) -> None:
     """Write `.json` or `.sol`, as the suffix says. The old file stays until the new one is whole."""
     path = disk.as_path(path)
     check_plan_path(path)
-    evaluator = Evaluator(instance, backend="cpu")
-    write_schedule(path, evaluator.schedule(plan), evaluator)
+    write_schedule(path, Evaluator(instance, backend="cpu").schedule(plan))
 
 
 def check_plan_path(path: Path) -> None:
-    disk.check_suffix(path, "a plan", ".json", ".sol")
-    disk.check_writable(path)
+    disk.check_output(path, "a plan", ".json", ".sol")
 
 
-def write_schedule(path: Path, schedule: Schedule, evaluator: Evaluator) -> None:
+def check_instance_path(path: Path) -> None:
+    disk.check_output(path, "an instance", ".json")
+
+
+def write_schedule(path: Path, schedule: Schedule) -> None:
     if path.suffix.lower() == ".json":
         disk.write_text(path, disk.json_text(native.plan_to_dict(schedule)))
         return
     text = sol.sol_text(schedule.plan, schedule.instance, schedule.cost)
-    again = evaluator.schedule(sol.read_sol(text, schedule.instance))
+    again = Evaluator(schedule.instance, backend="cpu").schedule(sol.read_sol(text, schedule.instance))
     if again.feasible != schedule.feasible or not math.isclose(again.cost, schedule.cost, rel_tol=1e-9, abs_tol=1e-6):
         logging.getLogger(__name__).warning(
             "%s holds no depots or departures, and without them the plan scores differently. Write .json to keep them.",

@@ -30,8 +30,8 @@ def travel_times(backend: Backend, origins: Any, destinations: Any, departures: 
 
     xp, rows = backend.xp, int(np.prod(shape))
     backend.require_memory(f"{rows:,} travel times", 24 * rows, "Ask for fewer at once.")
-    ready = as_int32(backend, given[0].ravel()), as_int32(backend, given[1].ravel())
-    ready += (backend.upload(given[2].ravel() - backend.tables.origin),)
+    ready = [as_int32(backend, numbers.ravel()) for numbers in given[:2]]
+    ready.append(backend.upload(given[2].ravel() - backend.tables.origin))
     starts, ends, clocks = (
         backend.upload(xp.broadcast_to(flat.reshape(array.shape), shape).ravel())
         for flat, array in zip(ready, given, strict=True)

@@ -1,8 +1,10 @@
 """The named traffic profiles, laid over the first depot's window as factors of speed 1."""
 
 import math
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model.instance import Instance
@@ -30,7 +32,8 @@ def named_traffic(name: str, instance: Instance) -> Traffic:
         found = "never closes" if depot.close == math.inf else "closes as it opens"
         raise InputError(f"the profile {name!r} is laid over the first depot's window, and that depot {found}.")
     # RandomState, unlike Generator, promises the same draws in every NumPy release.
-    rng, classes = np.random.RandomState(0), None
+    rng = np.random.RandomState(0)
+    classes: NDArray[Any] | None = None
     if name in FIGLIOZZI:
         speeds = np.array([FIGLIOZZI[name]])
     elif name in ICHOUA:

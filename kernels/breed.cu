@@ -13,13 +13,17 @@ enum Mutation { SWAP, REVERSE, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH };
 constexpr int TYPE_SHIFT = 16, NODE = (1 << TYPE_SHIFT) - 1;
 
 // The blocks [a, b) and [c, d) trade places, and either may be empty. With `reverse`, [a, d) is reversed.
-struct Change { int a, b, c, d; bool reverse; };
+struct Change {
+    int a, b, c, d;
+    bool reverse;
+};
 
 // The first position from `first` on that passes a test, or `limit`.
 template <class Test> DEVICE int first_where(int first, int limit, Test test) {
     for (; first < limit; first += WARP) {
         const int position = first + lane_index();
-        if (const unsigned hits = __ballot_sync(WHOLE_WARP, position < limit && test(position))) return first + __ffs(hits) - 1;
+        if (const unsigned hits = __ballot_sync(WHOLE_WARP, position < limit && test(position)))
+            return first + __ffs(hits) - 1;
     }
     return limit;
 }
@@ -54,9 +58,8 @@ DEVICE int find(const int *draft, int width, int node) {
 
 template <class T> DEVICE void load_row(const Brood<T> &job, int row, int first, int last, int *target) {
     const long long offset = (long long)row * job.width + first;
-    for_each(0, last - first, [&](int k) {
-        target[k] = job.genes[offset + k] | (job.types ? job.types[offset + k] << TYPE_SHIFT : 0);
-    });
+    for_each(0, last - first,
+             [&](int k) { target[k] = job.genes[offset + k] | (job.types ? job.types[offset + k] << TYPE_SHIFT : 0); });
 }
 
 // A stretch of one of the mate's routes leaves its places in the draft, and follows its own first customer.
@@ -81,7 +84,8 @@ template <class T> DEVICE void rsix(const Brood<T> &job, Key key, int mate, int 
     const int first = smaller(one, other), last = larger(one, other) + 1;
     for_each(first, last, [&](int k) { taken[genes[k]] = 1; });
     rank_where(
-        first, last, 0, [&](int k) { return !taken[draft[k] & NODE]; }, [&](int k, int rank) { spare[rank] = draft[k]; });
+        first, last, 0, [&](int k) { return !taken[draft[k] & NODE]; },
+        [&](int k, int rank) { spare[rank] = draft[k]; });
     rank_where(
         0, width, 0, [&](int k) { return (k < first || k >= last) && taken[draft[k] & NODE]; },
         [&](int k, int rank) { draft[k] = spare[rank]; });
@@ -99,9 +103,11 @@ DEVICE Change trade(int one, int one_size, int other, int other_size, int width)
 template <class T> DEVICE Change choose_change(const Tables<T> &t, const Brood<T> &job, Key key, const int *draft) {
     const int width = job.width, i = draw(key, PLACE, width);
     if (job.neighbour_count == 0) return trade(i, 1, (i + 1 + draw(key, NEIGHBOUR, width - 1)) % width, 1, width);
-    const int kind = draw(key, KIND, DETACH + 1), size = 1 + draw(key, SIZE, 3), other_size = 1 + draw(key, OTHER_SIZE, 3);
+    const int kind = draw(key, KIND, DETACH + 1), size = 1 + draw(key, SIZE, 3),
+              other_size = 1 + draw(key, OTHER_SIZE, 3);
     if ((draft[i] & NODE) < t.depot_count) return trade(i, 1, draw(key, NEIGHBOUR, width + 1), 0, width);
-    if (kind == DETACH) return trade(i, size, route_end(t, draft, draw(key, NEIGHBOUR, width), width - 1) + 1, 0, width);
+    if (kind == DETACH)
+        return trade(i, size, route_end(t, draft, draw(key, NEIGHBOUR, width), width - 1) + 1, 0, width);
 
     // The customer at j is to follow the one at i. Nearer neighbours are likelier.
     const int rank = draw(key, NEIGHBOUR, draw(key, NEAREST, job.neighbour_count) + 1);
@@ -127,6 +133,15 @@ DEVICE int source_of(Change change, int position) {
     return k < d - c ? c + k : k < d - b ? b + k - (d - c) : a + k - (d - b);
 }
 
+template <class T> DEVICE void store_child(const Brood<T> &job, int child, const int *draft, Change change) {
+    const long long offset = (long long)child * job.width;
+    for_each(0, job.width, [&](int position) {
+        const int gene = draft[source_of(change, position)];
+        job.children[offset + position] = gene & NODE;
+        if (job.types) job.child_types[offset + position] = gene >> TYPE_SHIFT;
+    });
+}
+
 template <class T> DEVICE void retype(const Tables<T> &t, const Brood<T> &job, Key key, int *draft) {
     const int first = draw(key, PLACE, job.width), kind = draw(key, TYPE, t.type_count);
     const int last = route_end(t, draft, first + 1, smaller(job.width, first + job.longest_graft));
@@ -134,7 +149,7 @@ template <class T> DEVICE void retype(const Tables<T> &t, const Brood<T> &job, K
     for_each(first, last, [&](int k) { draft[k] = (draft[k] & NODE) | kind << TYPE_SHIFT; });
 }
 
-template <class T> __global__ void __launch_bounds__(BLOCK) breed(const Tables<T> t, const Brood<T> job) {
+template <class T> __global__ void __launch_bounds__(BLOCK, 8) breed(const Tables<T> t, const Brood<T> job) {
     const int width = job.width;
     int *draft = job.ints + (long long)warp_index() * job.int_count, *spare = draft + width, *taken = spare + width + 1;
     for_each(0, t.nowhere, [&](int node) { taken[node] = 0; });
@@ -143,20 +158,19 @@ template <class T> __global__ void __launch_bounds__(BLOCK) breed(const Tables<T
         const Key shared = job.paired ? key_of(job.seed, job.generation, child & ~1) : key;  // a pair is cut alike
         load_row(job, job.parents[child], 0, width, draft);
         const bool crossed = happens(shared, CROSSES, job.crossover_chance);
-        if (crossed && job.rsix) rsix(job, shared, job.mates[child], draft, spare, taken);
-        else if (crossed) graft(t, job, shared, job.mates[child], draft, spare, taken);
+        if (crossed && job.rsix)
+            rsix(job, shared, job.mates[child], draft, spare, taken);
+        else if (crossed)
+            graft(t, job, shared, job.mates[child], draft, spare, taken);
 
         // An unpaired child that is not crossed always mutates, because a copy could never survive.
         Change change = {};
         if (happens(key, MUTATES, job.mutation_chance) || !(crossed || job.paired)) {
-            if (job.types && draw(key, RETYPES, 6) == 0) retype(t, job, key, draft);
-            else change = choose_change(t, job, key, draft);
+            if (job.types && draw(key, RETYPES, 6) == 0)
+                retype(t, job, key, draft);
+            else
+                change = choose_change(t, job, key, draft);
         }
-        const long long offset = (long long)child * width;
-        for_each(0, width, [&](int position) {
-            const int gene = draft[source_of(change, position)];
-            job.children[offset + position] = gene & NODE;
-            if (job.types) job.child_types[offset + position] = gene >> TYPE_SHIFT;
-        });
+        store_child(job, child, draft, change);
     }
 }

@@ -9,7 +9,7 @@ constexpr int TILE = 16;
 DEVICE void fetch_rows(const int *rows, int count, int width, Column<int> column) {
     __shared__ int tiles[BLOCK][TILE + 1];  // the odd width spreads a column over the banks
     const int lane = lane_index();
-    int(*tile)[TILE + 1] = tiles + (threadIdx.x - lane);
+    int (*tile)[TILE + 1] = tiles + (threadIdx.x - lane);
     for (int left = 0; left < width; left += TILE) {
         const int across = lane % TILE, size = smaller(TILE, width - left);
         if (across < size)
@@ -24,7 +24,8 @@ DEVICE void fetch_rows(const int *rows, int count, int width, Column<int> column
 
 // `seen` holds a bit for each node.
 template <class T>
-DEVICE bool is_chromosome(const Tables<T> &t, const Batch<T> &job, Column<int> genes, Column<int> types, Column<int> seen) {
+DEVICE bool is_chromosome(const Tables<T> &t, const Batch<T> &job, Column<int> genes, Column<int> types,
+                          Column<int> seen) {
     int width = job.width, customers = 0;
     if (job.split == MARKED)
         while (width > 0 && genes[width - 1] == -1) --width;

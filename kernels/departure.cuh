@@ -39,11 +39,14 @@ template <class T, class Stops> DEVICE Probe<T> probe(const Tables<T> &t, const 
             }
             const T reached = leg.arrival + margin(t, leg.arrival);
             const bool early = reached < node.open, due = reached >= node.deadline;
-            const T room = smaller(early ? node.open : infinity<T>(), due ? infinity<T>() : node.deadline) - leg.arrival;
+            const T room =
+                smaller(early ? node.open : infinity<T>(), due ? infinity<T>() : node.deadline) - leg.arrival;
             step = smaller(room / slope, step);
             slack = smaller(room, slack);
-            if (early && t.waiting) slope = 0;
-            else if (due && (home || t.hard_windows > 0)) pressed = true;
+            if (early && t.waiting)
+                slope = 0;
+            else if (due && (home || t.hard_windows > 0))
+                pressed = true;
         }
         if (home) break;
         walk = serve(t, walk, destination, node, leg);
@@ -61,12 +64,15 @@ template <class T, class Stops> DEVICE Probe<T> probe(const Tables<T> &t, const 
 // The latest arrival at `node` that adds no lateness there, and reaches the end of `arc` by `arrival`.
 template <class T, class Stops>
 DEVICE T back_to(const Tables<T> &t, const Route<T, Stops> &route, const Node<T> &node, Arc<T> arc, T arrival) {
-    if (arc.length > 0 && arrival < infinity<T>()) arrival = advance(t, arc.road, arrival, -arc.length * route.vehicle->pace);
+    if (arc.length > 0 && arrival < infinity<T>())
+        arrival = advance(t, arc.road, arrival, -arc.length * route.vehicle->pace);
     const T start = smaller(arrival - node.service, node.deadline);
     return t.waiting ? larger(start, node.open) : start;
 }
 
-template <class T> struct Latest { T same_end, punctual; };
+template <class T> struct Latest {
+    T same_end, punctual;
+};
 
 // The latest departure that adds no lateness and ends by `end_time`, and the latest that adds no lateness.
 template <class T, class Stops>
@@ -82,16 +88,19 @@ DEVICE Latest<T> latest_departures(const Tables<T> &t, const Route<T, Stops> &ro
     return latest;
 }
 
-template <class T, class Stops> DEVICE Measures<T> leaving_at(const Tables<T> &t, const Route<T, Stops> &route, T departure) {
+template <class T, class Stops>
+DEVICE Measures<T> leaving_at(const Tables<T> &t, const Route<T, Stops> &route, T departure) {
     Walk<T> walk = leave(route.start, departure);
-    for (int position = 0; position < route.size; ++position) walk = visit(t, walk, route.stops[position], route.vehicle->pace);
+    for (int position = 0; position < route.size; ++position)
+        walk = visit(t, walk, route.stops[position], route.vehicle->pace);
     return finish(t, route, walk, drive(t, walk, route.end, route.vehicle->pace), departure);
 }
 
 // Less time violation, then cheaper, then shorter.
 template <class T>
 DEVICE bool better(const Tables<T> &t, const Vehicle<T> *vehicle, const Measures<T> &now, const Measures<T> &old) {
-    const T worse = time_violation(t, now.early, now.late, now.overtime) - time_violation(t, old.early, old.late, old.overtime);
+    const T worse =
+        time_violation(t, now.early, now.late, now.overtime) - time_violation(t, old.early, old.late, old.overtime);
     if (fabs(worse) > t.tie) return worse < 0;
     const T longer = now.duration - old.duration;
     const T dearer = vehicle->travel_cost * (now.travel - old.travel) + vehicle->duration_cost * longer +
@@ -118,7 +127,8 @@ DEVICE Measures<T> best_departure(const Tables<T> &t, const Route<T, Stops> &rou
     while (true) {
         if (calm) {
             // Up to `punctual` only the duration changes, and it repeats after a period or past the last edge.
-            const T repeats_from = t.cycle < infinity<T>() ? departure + t.cycle : larger(t.first_edge + t.period, departure);
+            const T repeats_from =
+                t.cycle < infinity<T>() ? departure + t.cycle : larger(t.first_edge + t.period, departure);
             const T until = smaller(repeats_from, punctual), shortest = shortest_between(t, route, departure, until);
             if (shortest > first) {
                 const Measures<T> measures = leaving_at(t, route, shortest);
@@ -133,7 +143,8 @@ DEVICE Measures<T> best_departure(const Tables<T> &t, const Route<T, Stops> &rou
         const Probe<T> here = probe(t, route, departure);
         if (better(t, route.vehicle, here.measures, best)) best = here.measures;
         const T least = time_violation(t, best.early, best.late, best.overtime);
-        if (least <= enough || departure >= last || here.hard > (here.pressed ? least - t.tie : least + t.tie)) return best;
+        if (least <= enough || departure >= last || here.hard > (here.pressed ? least - t.tie : least + t.tie))
+            return best;
         calm = here.measures.early <= t.tie && departure < punctual;
         if (calm) continue;
 
@@ -142,7 +153,8 @@ DEVICE Measures<T> best_departure(const Tables<T> &t, const Route<T, Stops> &rou
         if (departure >= lap_ends) {
             lap_ends = departure + t.cycle;
             resume = departure;
-            if (here.measures.early <= t.tie) resume = infinity<T>();
+            if (here.measures.early <= t.tie)
+                resume = infinity<T>();
             else if (0 < t.cycle && t.cycle < infinity<T>())
                 resume = fma(floor(smaller(here.slack, last - departure) / t.cycle), t.cycle, departure - t.cycle);
         }

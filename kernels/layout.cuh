@@ -6,13 +6,29 @@ enum Split { CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED };
 constexpr int ANY = -1, HOME = -2, CERTAIN = 1 << 30;
 
 // Records are aligned so that one or two loads of 16 bytes fetch them.
-template <class T> struct alignas(16) Node { T open, deadline, service, demand; };
-template <class T> struct Depot { T open, latest_departure; int max_arrivals; };
-template <class T> struct Nearest { int start, end; };
-template <class T> struct alignas(2 * sizeof(T)) Arc { T length; int road; };
-template <class T> struct alignas(2 * sizeof(T)) Road { T lap, per_lap; };
-template <class T> struct alignas(16) Span { T time, position, speed, pace; };
-template <class T> struct alignas(16) Knot { T x, y, before, after; };
+template <class T> struct alignas(16) Node {
+    T open, deadline, service, demand;
+};
+template <class T> struct Depot {
+    T open, latest_departure;
+    int max_arrivals;
+};
+template <class T> struct Nearest {
+    int start, end;
+};
+template <class T> struct alignas(2 * sizeof(T)) Arc {
+    T length;
+    int road;
+};
+template <class T> struct alignas(2 * sizeof(T)) Road {
+    T lap, per_lap;
+};
+template <class T> struct alignas(16) Span {
+    T time, position, speed, pace;
+};
+template <class T> struct alignas(16) Knot {
+    T x, y, before, after;
+};
 
 template <class T> struct Vehicle {
     T capacity, pace, max_duration, fixed_cost, distance_cost, travel_cost, duration_cost;
@@ -51,7 +67,9 @@ template <class T> struct Trip {
     int size, vehicle_type, start, end;
 };
 
-template <class T> struct Stop { T arrival, start, leave, load; };
+template <class T> struct Stop {
+    T arrival, start, leave, load;
+};
 
 template <class T> struct Timetable {
     int *customers;

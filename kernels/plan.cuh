@@ -50,7 +50,8 @@ DEVICE int end_depot(const Tables<T> &t, Column<int> used, const Vehicle<T> *veh
 }
 
 template <class T>
-DEVICE void add_route(const Tables<T> &t, Totals<T> &totals, Column<int> used, int kind, int end, const Measures<T> &m) {
+DEVICE void add_route(const Tables<T> &t, Totals<T> &totals, Column<int> used, int kind, int end,
+                      const Measures<T> &m) {
     totals.cost += route_cost(t, t.fleet + kind, m);
     totals.distance += m.distance;
     totals.travel += m.travel;
@@ -77,7 +78,8 @@ DEVICE void close_route(const Tables<T> &t, Totals<T> &totals, Column<int> used,
 
 // Writes one column, in the order of `layout.MEASURES`. Neighbouring threads write neighbouring columns.
 template <class T, class Job>
-DEVICE void write_scores(const Tables<T> &t, const Totals<T> &totals, const Job &job, long long column, long long stride) {
+DEVICE void write_scores(const Tables<T> &t, const Totals<T> &totals, const Job &job, long long column,
+                         long long stride) {
     const T fitness = totals.cost + penalty(t, totals.early, totals.late, totals.overtime, totals.excess_load);
     T *out = job.measures + column;
     out[0] = fma(t.per_excess_vehicle, T(totals.excess_vehicles), fma(t.per_route, T(totals.vehicles), fitness));

@@ -10,10 +10,18 @@ template <class T, class Stops> struct Route {
     int start, end;
 };
 
-// A vehicle about to leave `here`, and its sums so far. `early` is waiting time or, where vehicles do not wait, earliness.
-template <class T> struct Walk { int here; T clock, load, distance, travel, early, late; };
-template <class T> struct Leg { T length, arrival; };
-template <class T> struct Measures { T departure, distance, travel, duration, early, late, overtime, excess_load; };
+// A vehicle about to leave `here`, and its sums so far. `early` is waiting time or, where vehicles do not wait,
+// earliness.
+template <class T> struct Walk {
+    int here;
+    T clock, load, distance, travel, early, late;
+};
+template <class T> struct Leg {
+    T length, arrival;
+};
+template <class T> struct Measures {
+    T departure, distance, travel, duration, early, late, overtime, excess_load;
+};
 
 template <class T> DEVICE int arc_index(const Tables<T> &t, int origin, int destination) {
     return origin * (t.nowhere + 1) + destination;
@@ -64,7 +72,8 @@ DEVICE Measures<T> measure(const Walk<T> &walk, Leg<T> home, T departure, T clos
 }
 
 template <class T, class Stops>
-DEVICE Measures<T> finish(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home, T departure) {
+DEVICE Measures<T> finish(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home,
+                          T departure) {
     const Vehicle<T> *vehicle = route.vehicle;
     return measure(walk, home, departure, t.nodes[route.end].deadline, vehicle->capacity, vehicle->max_duration);
 }

@@ -1,7 +1,10 @@
 // The timetable of one explicit plan. Each route's depot depends on the routes before it, so one thread takes them all.
 #include "plan.cuh"
 
-template <class T> struct Walked { Walk<T> walk; Leg<T> home; };
+template <class T> struct Walked {
+    Walk<T> walk;
+    Leg<T> home;
+};
 
 // Walks a route and notes its times. A stop's load is what has been delivered so far.
 template <class T>
@@ -16,7 +19,8 @@ DEVICE Walked<T> write_stops(const Tables<T> &t, const Route<T, const int *> &ro
     return {walk, drive(t, walk, route.end, route.vehicle->pace)};
 }
 
-template <class T> __global__ void __launch_bounds__(BLOCK) schedule_plan(const Tables<T> t, const Timetable<T> job) {
+template <class T>
+__global__ void __launch_bounds__(BLOCK, 1) schedule_plan(const Tables<T> t, const Timetable<T> job) {
     if (thread_index() > 0) return;
     const Column<int> used = column_of(job.ints, job.int_count);
     Totals<T> totals;
@@ -36,8 +40,19 @@ template <class T> __global__ void __launch_bounds__(BLOCK) schedule_plan(const 
         const Walked<T> walked = write_stops(t, route, departure, job.stops + served);
         const Measures<T> m = finish(t, route, walked.walk, walked.home, departure);
         add_route(t, totals, used, trip.vehicle_type, end, m);
-        job.trips[index] = {departure, route_cost(t, vehicle, m), m.distance, m.travel, m.duration, m.early, m.late,
-                            m.overtime, m.excess_load, trip.size, trip.vehicle_type, start, end};
+        job.trips[index] = {departure,
+                            route_cost(t, vehicle, m),
+                            m.distance,
+                            m.travel,
+                            m.duration,
+                            m.early,
+                            m.late,
+                            m.overtime,
+                            m.excess_load,
+                            trip.size,
+                            trip.vehicle_type,
+                            start,
+                            end};
         served += trip.size;
     }
     write_scores(t, totals, job, 0, 1);

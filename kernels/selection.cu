@@ -62,7 +62,7 @@ DEVICE void copy_row(const int *source, int *target, int width) {
 
 // A child takes its rival's place if it is fitter, unless it is a clone. `next_fitness` starts as `fitness`.
 // One warp takes one child, so that the copies coalesce.
-template <class T> __global__ void __launch_bounds__(BLOCK) survive(const Tables<T> t, const Brood<T> job) {
+template <class T> __global__ void __launch_bounds__(BLOCK, 8) survive(const Tables<T> t, const Brood<T> job) {
     const long long width = job.width;
     for (int child = job.first + warp_index(); child < job.first + job.rows; child += warp_count()) {
         const int rival = job.rivals[child];

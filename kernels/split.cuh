@@ -15,7 +15,8 @@ template <class T> DEVICE int type_at(const Tables<T> &t, const Row<T> &row, int
     return row.typed ? row.types[position] : choose_type(t, row.used, row.genes[position]);
 }
 
-template <class T> DEVICE Walk<T> extend(const Tables<T> &t, const Vehicle<T> *vehicle, const Walk<T> &walk, int customer) {
+template <class T>
+DEVICE Walk<T> extend(const Tables<T> &t, const Vehicle<T> *vehicle, const Walk<T> &walk, int customer) {
     return visit(t, walk, customer, vehicle->pace);
 }
 
@@ -45,7 +46,8 @@ DEVICE bool walk_fits(const Tables<T> &t, const Vehicle<T> *vehicle, Stops stops
 
 // Adds a route that follows `served` customers, and notes it down if the job asks for that.
 template <class T>
-DEVICE void emit(const Tables<T> &t, Row<T> &row, int served, Column<int> stops, int size, int kind, const Walk<T> &walk) {
+DEVICE void emit(const Tables<T> &t, Row<T> &row, int served, Column<int> stops, int size, int kind,
+                 const Walk<T> &walk) {
     close_route(t, row.totals, row.used, stops, size, kind, walk);
     if (row.order == nullptr) return;
     for (int k = 0; k < size; ++k) {
@@ -63,7 +65,8 @@ template <class T> DEVICE void split_in_order(const Tables<T> &t, Row<T> &row, i
         const int gene = position < row.width ? row.genes[position] : -1;
         const Column<int> stops = row.genes + (position - size);
         bool joins = size > 0 && gene >= t.depot_count;
-        if (joins && split == CAPACITY) joins = !overloaded(t, walk.load + t.nodes[gene].demand, t.fleet[kind].capacity);
+        if (joins && split == CAPACITY)
+            joins = !overloaded(t, walk.load + t.nodes[gene].demand, t.fleet[kind].capacity);
         if (joins && split == FEASIBLE) {
             const Walk<T> longer = extend(t, t.fleet + kind, walk, gene);
             joins = walk_fits(t, t.fleet + kind, stops, size + 1, longer);

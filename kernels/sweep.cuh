@@ -8,7 +8,9 @@
 // How many corners a sweep carries, on its thread's stack. It takes a wider range in several passes.
 constexpr int CORNERS = 32;
 
-template <class T> struct Corners { T departure[CORNERS], value[CORNERS]; };
+template <class T> struct Corners {
+    T departure[CORNERS], value[CORNERS];
+};
 
 // Adds the corner at which the function reaches `value`. With no room left, the range loses its end.
 template <class T> DEVICE int insert_corner(Corners<T> &corners, int count, int index, T previous, T value) {
@@ -24,19 +26,23 @@ template <class T> DEVICE int insert_corner(Corners<T> &corners, int count, int 
 }
 
 // Adds to every value, and turns clocks into positions or positions into clocks. Tells the new count.
-template <class T> DEVICE int carry(const Tables<T> &t, Corners<T> &corners, int count, int road, T added, bool to_position) {
+template <class T>
+DEVICE int carry(const Tables<T> &t, Corners<T> &corners, int count, int road, T added, bool to_position) {
     T *values = corners.value, previous = values[0];
     Place<T> place = to_position ? place_of_clock(t, road, previous + added, false)
                                  : place_of_position(t, road, T(0), previous + added, false);
     const T lap = t.roads[road].lap;
     for (int spans_left = t.intervals + 1, index = 0;; --spans_left) {  // the range covers one period at most
         const Span<T> *span = t.spans + place.entry;
-        const bool wraps = place.entry == (road + 1) * t.intervals - 1, endless = spans_left == 0 || (wraps && t.repeats == 0);
+        const bool wraps = place.entry == (road + 1) * t.intervals - 1,
+                   endless = spans_left == 0 || (wraps && t.repeats == 0);
         const T time = fma(place.laps, t.period, t.first_edge), position = place.laps * lap;
         const T x = (to_position ? time + span->time : position + span->position) - added;
         const T y = to_position ? position + span->position : time + span->time;
         const T slope = to_position ? span->speed : span->pace;
-        const T until = (to_position ? time + (wraps ? t.period : span[1].time) : position + (wraps ? lap : span[1].position)) - added;
+        const T until =
+            (to_position ? time + (wraps ? t.period : span[1].time) : position + (wraps ? lap : span[1].position)) -
+            added;
 #pragma unroll 1
         for (; index < count && (endless || index == 0 || values[index] <= until); ++index) {
             previous = values[index];
@@ -50,7 +56,8 @@ template <class T> DEVICE int carry(const Tables<T> &t, Corners<T> &corners, int
 }
 
 // The earliest of the departures from `first` to `last` that give the shortest duration.
-template <class T, class Stops> DEVICE T shortest_between(const Tables<T> &t, const Route<T, Stops> &route, T first, T last) {
+template <class T, class Stops>
+DEVICE T shortest_between(const Tables<T> &t, const Route<T, Stops> &route, T first, T last) {
     Corners<T> corners;
     T *departures = corners.departure, *values = corners.value, best = first, least = -1;
     while (first < last) {

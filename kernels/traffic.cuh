@@ -7,7 +7,10 @@
 #include "dialect.cuh"
 
 // A time or a position, as whole periods and the rest, and the knot or span that maps it.
-template <class T> struct Place { T laps, rest; int entry; };
+template <class T> struct Place {
+    T laps, rest;
+    int entry;
+};
 
 // Where a grid keeps the first corner from this share of a period on.
 template <class T> DEVICE int knot_entry(int road, T share, int cells) {
@@ -42,7 +45,8 @@ template <class T> DEVICE T position_at(const Tables<T> &t, Place<T> time) {
     return fma(time.rest - span.time, span.speed, span.position);
 }
 
-template <class T> DEVICE Place<T> place_of_position(const Tables<T> &t, int road, T earlier_laps, T position, bool gridded) {
+template <class T>
+DEVICE Place<T> place_of_position(const Tables<T> &t, int road, T earlier_laps, T position, bool gridded) {
     const Road<T> cover = t.roads[road];
     const T share = position * cover.per_lap, laps = floor(share) * t.repeats, rest = fma(-laps, cover.lap, position);
     const int entry = gridded ? knot_entry(road, share - laps, t.position_cells) : span_entry(t, road, rest, false);
@@ -75,7 +79,9 @@ template <class T> DEVICE T arrive(const Tables<T> &t, int road, T clock, T leng
 // How close to `clock` a corner counts as reached.
 template <class T> DEVICE T margin(const Tables<T> &t, T clock) { return fma(fabs(clock), t.epsilon, t.tie); }
 
-template <class T> struct Ahead { T speed, room; };
+template <class T> struct Ahead {
+    T speed, room;
+};
 
 // The speed just after `clock`, and for how long it holds.
 template <class T> DEVICE Ahead<T> speed_ahead(const Tables<T> &t, int road, T clock) {

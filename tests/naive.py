@@ -17,8 +17,16 @@ MEASURES = (
 )
 NODE = {"open": 0, "close": INF, "demand": 0, "service": 0, "max_arrivals": INF}
 VEHICLE = {
-    **{"capacity": INF, "count": INF, "fixed_cost": 0, "distance_cost": 1, "travel_cost": 0, "duration_cost": 0},
-    **{"speed": 1, "max_duration": INF, "start": 0, "end": "start"},
+    "capacity": INF,
+    "count": INF,
+    "fixed_cost": 0,
+    "distance_cost": 1,
+    "travel_cost": 0,
+    "duration_cost": 0,
+    "speed": 1,
+    "max_duration": INF,
+    "start": 0,
+    "end": "start",
 }
 
 

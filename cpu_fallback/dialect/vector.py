@@ -97,8 +97,17 @@ def define_operator(function: Callable[..., Any], instruction: str) -> None:
 
 
 for _name, _instruction in {
-    **{"add": "add", "sub": "sub", "mul": "mul", "truediv": "div", "and_": "and_", "or_": "or_"},
-    **{"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="},
+    "add": "add",
+    "sub": "sub",
+    "mul": "mul",
+    "truediv": "div",
+    "and_": "and_",
+    "or_": "or_",
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+    "eq": "==",
 }.items():
     define_operator(getattr(operator, _name), _instruction)
 

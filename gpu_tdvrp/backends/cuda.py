@@ -26,6 +26,7 @@ LONGEST_PIECE = 0.1
 MOST_GENES, MOST_SCRATCH = 1 << 26, 1 << 30
 """In one piece: genes, and bytes of scratch."""
 INSTALL = 'From the project\'s folder, run pip install ".[cuda13]" or, with a driver older than 580, ".[cuda12]".'
+WAY_OUT = 'Use backend="cpu", or run `gpu-tdvrp doctor`.'
 
 first_process: int | None = None
 """The process that set CUDA up."""
@@ -39,7 +40,7 @@ def import_cupy() -> Any:
 
 
 def cannot_run(reason: str) -> BackendError:
-    return BackendError(f'backend "cuda" cannot run: {reason} Use backend="cpu", or run `gpu-tdvrp doctor`.')
+    return BackendError(f'backend "cuda" cannot run: {reason} {WAY_OUT}')
 
 
 def check_process() -> None:

@@ -54,11 +54,15 @@ def read_rows(text: str, ragged: bool) -> NDArray[np.int64]:
     return population
 
 
+def check_scores_path(path: Path) -> None:
+    disk.check_output(path, "a table of scores", ".csv", ".npz")
+
+
 def write_scores(path: Path, scores: Scores) -> None:
     columns = {field.name: getattr(scores, field.name) for field in dataclasses.fields(scores)}
-    suffix = disk.check_suffix(path, "a table of scores", ".csv", ".npz")
+    check_scores_path(path)
     with disk.replacing(path) as file:
-        if suffix == ".npz":
+        if path.suffix.lower() == ".npz":
             np.savez(file, **columns)
             return
         file.write((",".join(["row", *columns]) + "\n").encode())

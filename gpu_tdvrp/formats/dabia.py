@@ -1,5 +1,6 @@
 """The instances of Dabia et al. (2013), in the JSON of Lera-Romero, Miranda-Bront and Soulignac."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import msgspec
@@ -44,7 +45,7 @@ def read_dabia(data: dict[str, Any]) -> Instance:
     """The file's last node is the depot again, as the end of a route."""
     file = typed(data, File)
     nodes = len(file.time_windows)
-    points = file.digraph.coordinates or [None] * nodes
+    points: Sequence[Any] = [None] * nodes if file.digraph.coordinates is None else file.digraph.coordinates
     check_lengths(nodes, demands=file.demands, service_times=file.service_times, coordinates=points)
     if (file.start_depot, file.end_depot) != (0, nodes - 1):
         raise InputError(

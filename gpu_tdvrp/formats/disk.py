@@ -149,7 +149,6 @@ def json_text(data: dict[str, Any]) -> str:
 
 
 def check_writable(path: Path) -> None:
-    """Refuse now what `replacing` would refuse after a long search."""
     target = path.resolve()
     if not target.parent.is_dir():
         raise InputError(f"{printable(str(path))}: cannot be written: its folder does not exist.")
@@ -162,7 +161,6 @@ def check_writable(path: Path) -> None:
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A new file that takes the place of `path` only once it is whole and on disk."""
-    check_writable(path)
     target = path.resolve()
     draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
@@ -182,7 +180,8 @@ def write_text(path: Path, text: str) -> None:
         file.write(text.encode())
 
 
-def check_suffix(path: Path, what: str, *known: str) -> str:
+def check_output(path: Path, what: str, *known: str) -> None:
+    """Refuse a file with none of the known suffixes, or one that cannot be written, before the work is done."""
     if path.suffix.lower() not in known:
         raise InputError(f"{printable(str(path))}: {what} is written as {' or '.join(known)}; end the name with that.")
-    return path.suffix.lower()
+    check_writable(path)

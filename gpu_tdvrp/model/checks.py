@@ -22,9 +22,10 @@ def number(name: str, value: Any, least: float = 0.0, most: float = LARGEST, *, 
     """With `endless`, infinity stands for "never" or "no limit"."""
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         raise InputError(f"{name} is {shown(value)}; expected a number.")
-    if least <= value <= most or (endless and value == math.inf):
-        return float(value)
-    if value > most == LARGEST:
+    amount: Any = value if isinstance(value, int) else float(value)  # an int may be too large for a float
+    if least <= amount <= most or (endless and amount == math.inf):
+        return float(amount)
+    if amount > most == LARGEST:
         hint = " Leave it out for no limit." if endless else ""
         raise InputError(f"{name} is {shown(value)}; expected a finite number of at most {LARGEST:g}.{hint}")
     raise InputError(f"{name} is {shown(value)}; expected {expectation(least, most)}.")

@@ -61,6 +61,6 @@ def checked_classes(value: ArrayLike, count: int) -> NDArray[np.integer[Any]]:
     if classes.size and (classes.min() < 0 or classes.max() >= count or not (is_matrix or np.all(classes % 1 == 0))):
         i, j = np.argwhere((classes < 0) | (classes >= count) | (classes % 1 != 0))[0]
         raise InputError(f"arc_class[{i}][{j}] is {classes[i, j]:g}; expected a row of speeds, from 0 to {count - 1}.")
-    compact = classes.astype(np.uint8 if count <= 256 else np.int32, order="C")
+    compact: NDArray[Any] = classes.astype(np.uint8 if count <= 256 else np.int32, order="C")
     compact.flags.writeable = False
     return compact

@@ -14,8 +14,8 @@ def find_violations(
     yield from coverage_violations(instance, routes)
     for index, route in enumerate(routes):
         if route.excess_load > load_tolerance:
-            capacity = amount_text(instance.fleet[route.vehicle_type].capacity)
-            text = f"the load is {amount_text(route.load)}, {amount_text(route.excess_load)} above the capacity of {capacity}"
+            load, capacity = amount_text(route.load), amount_text(instance.fleet[route.vehicle_type].capacity)
+            text = f"the load is {load}, {amount_text(route.excess_load)} above the capacity of {capacity}"
             yield Violation(index, None, "capacity", route.excess_load, f"route {index}: {text}.")
         # The tolerance is for a route's sum. Past it, every part counts that is more than rounding.
         parts = list(time_violations(instance, route))

@@ -70,9 +70,9 @@ class Herd:
         """Fill the population afresh. There may be fewer founders than rows: then each stands in many."""
         job, backend, xp = self.job, self.backend, self.backend.xp
         job.update(dict.fromkeys(("genes", "types", "children", "child_types")))
-        genes, types = founders.draw(self.search, start, self.rules.population, self.rules.split, rng, initial)
-        self.check_memory(genes.shape[1])
-        genes, types = backend.upload(genes), backend.upload(types) if self.typed else None
+        drawn = founders.draw(self.search, start, self.rules.population, self.rules.split, rng, initial)
+        self.check_memory(drawn[0].shape[1])
+        genes, types = backend.upload(drawn[0]), backend.upload(drawn[1]) if self.typed else None
         fitness = xp.full(len(genes), math.inf, backend.real)
         self.score(genes, types, fitness)
 

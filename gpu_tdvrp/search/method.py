@@ -3,7 +3,7 @@
 import abc
 from typing import NamedTuple
 
-from gpu_tdvrp.backends import Backend
+from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gpu_tdvrp.backends import Backend
+from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.model.plan import Plan
 
 REPORT_EVERY = 0.1

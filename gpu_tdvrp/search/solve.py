@@ -31,6 +31,7 @@ class Result:
     runtime: float
     evaluations: int
     iterations: int
+    backend: str
     history: tuple[Improvement, ...] = field(repr=False)
 
 
@@ -93,5 +94,6 @@ def result_of(evaluator: Evaluator, progress: Progress, given: Schedule | None) 
         runtime=progress.time,
         evaluations=progress.evaluations,
         iterations=progress.iteration,
+        backend=evaluator.backend,
         history=(*progress.history[:-1], progress.history[-1]._replace(cost=best.cost)),
     )

@@ -81,7 +81,7 @@ def cells_for(corners: NDArray[np.float64], roads: int) -> int:
 
 def grid(x: NDArray[np.float64], y: NDArray[np.float64], slopes: NDArray[np.float64], cells: int, real: str) -> Any:
     """For each row and cell, the first corner from the cell's start on. One more cell ends each row."""
-    roads, corners = x.shape
+    roads = len(x)
     inner_cells = np.minimum((x[:, 1:-1] / x[:, -1:] * cells).astype(np.intp), cells - 1)
     passed = np.zeros((roads, cells + 1), np.intp)
     passed[np.arange(roads)[:, None], inner_cells + 1] = 1

@@ -29,7 +29,9 @@ using std::fabs;
 using std::floor;
 using std::fma;
 
-struct Index { unsigned x; };
+struct Index {
+    unsigned x;
+};
 static Index threadIdx, blockIdx, gridDim;
 constexpr int SHARED_LIMIT = 48 * 1024;
 thread_local __align__(16) unsigned char smem[SHARED_LIMIT];
@@ -83,7 +85,8 @@ __attribute__((noinline)) static void resume(int thread) {
 
 // Lets a group go on if all its threads wait at this kind of barrier. One that has returned never comes.
 static bool release(int first, int count, State state) {
-    if (!std::all_of(fibers + first, fibers + first + count, [&](const Fiber &f) { return f.state == state; })) return false;
+    if (!std::all_of(fibers + first, fibers + first + count, [&](const Fiber &f) { return f.state == state; }))
+        return false;
     for (int k = first; k < first + count; ++k) fibers[k].state = READY;
     return true;
 }

@@ -1,0 +1,37 @@
+# Each target sets up what it needs in .venv. To choose the interpreter: make demo PYTHON=python3.12
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint clean
+
+demo: .venv/installed
+	$(BIN)/gpu-tdvrp solve examples/city.json
+
+test: .venv/test-tools
+	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+
+lint: .venv/lint-tools
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+clean:
+	rm -rf .venv build dist *.egg-info
+
+.venv/installed: pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit("gpu-tdvrp needs Python 3.11 or later: try make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+	$(PIP) 'pip>=25.1'
+	$(PIP) --editable .
+	@touch $@
+
+# A CuPy that is already there stays, because two of them cannot share an environment.
+.venv/test-tools: .venv/installed
+	$(PIP) --group test
+	$(BIN)/python -m pip show --quiet cupy-cuda12x 2>/dev/null || $(PIP) --group cuda-checks || echo "NVRTC did not install, so the checks that need it will skip."
+	@touch $@
+
+.venv/lint-tools: .venv/installed
+	$(PIP) --group lint
+	@touch $@

@@ -1,0 +1,71 @@
+"""The `gpu-tdvrp` command."""
+
+import logging
+import os
+import sys
+from typing import Any
+
+import click
+
+from gpu_tdvrp import BackendError, InputError, __version__
+from gpu_tdvrp.cli.check import check
+from gpu_tdvrp.cli.doctor import doctor
+from gpu_tdvrp.cli.evaluate import evaluate
+from gpu_tdvrp.cli.generate import generate
+from gpu_tdvrp.cli.solve import solve
+from gpu_tdvrp.cli.status import BAD_INPUT, FAILED, INTERRUPTED
+from gpu_tdvrp.errors import printable
+
+DEBUG = "GPU_TDVRP_DEBUG"
+
+
+class Notices(logging.Handler):
+    """Writes to the standard error of the moment, which a live display may have taken over."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        text = printable(record.getMessage())
+        print(f"Warning: {text}" if record.levelno >= logging.WARNING else text, file=sys.stderr)
+
+
+class Commands(click.Group):
+    """Turns every failure into one message and its exit status."""
+
+    def invoke(self, context: click.Context) -> Any:
+        logger, notices = logging.getLogger("gpu_tdvrp"), Notices()
+        level = logger.level
+        logger.setLevel(logging.INFO)
+        logger.addHandler(notices)
+        if reconfigure := getattr(sys.stdout, "reconfigure", None):
+            reconfigure(errors="backslashreplace")  # for names that the terminal's encoding lacks
+        try:
+            return super().invoke(context)
+        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except KeyboardInterrupt:
+            status, message = INTERRUPTED, "interrupted."
+        except InputError as error:
+            status, message = BAD_INPUT, str(error)
+        except (BackendError, OSError, MemoryError) as error:
+            status, message = FAILED, str(error) or "out of memory."
+        except Exception as error:
+            if os.environ.get(DEBUG):
+                raise
+            status, message = FAILED, f"{error!r}. This is a fault in gpu-tdvrp; set {DEBUG}=1 to see where."
+        finally:
+            logger.removeHandler(notices)
+            logger.setLevel(level)
+        click.echo(f"Error: {printable(message)}", err=True)
+        raise click.exceptions.Exit(status)
+
+
+@click.group(
+    cls=Commands,
+    commands=[solve, check, evaluate, generate, doctor],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+@click.version_option(__version__, prog_name="gpu-tdvrp")
+def main() -> None:
+    """Vehicle routing with time windows, under traffic that changes through the day.
+
+    Exit status: 0 feasible or done, 1 infeasible, 2 bad input, 3 another failure, 130 interrupted.
+    """

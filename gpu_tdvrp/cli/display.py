@@ -1,0 +1,93 @@
+"""What commands show on a terminal. Users' text is never read as markup."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+from rich.table import Table
+from rich.text import Text
+
+from gpu_tdvrp.errors import printable
+from gpu_tdvrp.model import report
+from gpu_tdvrp.model.report import amount_text, counted, time_text
+from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
+from gpu_tdvrp.search.progress import Status
+
+MOST_ROUTES, MOST_VIOLATIONS = 50, 50
+
+
+def console() -> Console:
+    terminal = Console(markup=False, emoji=False, highlight=False)
+    if not terminal.is_terminal:
+        terminal.width = 120
+    return terminal
+
+
+def say(text: str, style: str = "") -> None:
+    console().print(Text(text, style), soft_wrap=True)
+
+
+def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], words: Iterable[str] = ()) -> None:
+    """The columns under `words` hold text, which may wrap; the others hold numbers."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for heading in headings:
+        table.add_column(heading, justify="left" if heading in words else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*map(Text, row))
+    console().print(table)
+
+
+def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
+    instance = schedule.instance
+    if timetable:
+        say(str(schedule))
+        return
+    sizes = f"{counted(len(instance.customers), 'customer')}, {counted(len(instance.depots), 'depot')}"
+    say(f"{printable(instance.name or 'The instance')}: {sizes}; {report.rules_text(instance)}", "bold")
+    headings = ("route", "vehicle", "leaves", "ends", "load", "distance", "cost", "stops")
+    rows = (route_row(schedule, index, route) for index, route in enumerate(schedule.routes[:MOST_ROUTES]))
+    show_table(headings, rows, words=("vehicle", "stops"))
+    if len(schedule.routes) > MOST_ROUTES:
+        say(f"... and {counted(len(schedule.routes) - MOST_ROUTES, 'more route')}; --timetable shows all.")
+    say(f"{report.verdict_text(schedule)}.", "bold green" if schedule.feasible else "bold red")
+    say(f"{report.totals_text(schedule).capitalize()}.")
+    for violation in schedule.violations[:MOST_VIOLATIONS]:
+        say(f"  {violation}")
+    if len(schedule.violations) > MOST_VIOLATIONS:
+        say(f"  ... and {len(schedule.violations) - MOST_VIOLATIONS:,} more; --timetable shows all.")
+
+
+def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]:
+    instance = schedule.instance
+    stops = " ".join(map(str, route.customers))
+    if len(instance.depots) > 1:
+        stops = f"({route.start}) {stops}" + ("" if route.end is None else f" ({route.end})")
+    return [
+        str(index),
+        printable(instance.fleet[route.vehicle_type].name or f"type {route.vehicle_type}"),
+        *(time_text(instance, time) for time in (route.departure, route.departure + route.duration)),
+        amount_text(route.load),
+        *(f"{amount:.2f}" for amount in (route.distance, route.cost)),
+        stops,
+    ]
+
+
+@contextlib.contextmanager
+def live_progress() -> Iterator[Callable[[Status], None] | None]:
+    """A bar on standard error, if that is a terminal."""
+    terminal = Console(stderr=True)
+    if not terminal.is_terminal:
+        yield None
+        return
+    columns = BarColumn(bar_width=16), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=terminal, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting", total=None)
+
+        def update(status: Status) -> None:
+            best = f"cost {status.cost:,.2f}{'' if status.feasible else ' (infeasible)'}"
+            text = f"{status.time:.1f} s, {best}, {counted(status.vehicles, 'vehicle')}, {status.evaluations:,} scored"
+            bar.update(task, total=1, completed=status.done, description=text)
+
+        yield update

@@ -1,0 +1,71 @@
+"""gpu-tdvrp evaluate"""
+
+import dataclasses
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+import numpy as np
+
+import gpu_tdvrp as td
+from gpu_tdvrp.cli.options import FILE, json_flag, reads_instance
+from gpu_tdvrp.errors import at, printable
+from gpu_tdvrp.evaluator import REALS
+from gpu_tdvrp.formats import arrays
+from gpu_tdvrp.model.report import amount_text, counted, rules_text
+from gpu_tdvrp.scoring import SPLITS
+
+SHOWN_ROWS = 10
+
+
+@click.command()
+@reads_instance
+@click.argument("population", type=FILE)
+@click.option("-o", "--output", type=FILE, help="Write every row's scores, as .csv or .npz.")
+@click.option("--split", type=click.Choice(list(SPLITS)), default="feasible", help="How a row is cut into routes.")
+@click.option("--types", type=FILE, help="A vehicle type for each gene, shaped like POPULATION.")
+@click.option("--dtype", type=click.Choice(REALS), default="float64", help="float32 is approximate.")
+@json_flag
+def evaluate(
+    instance: td.Instance,
+    population: Path,
+    output: Path | None,
+    split: str,
+    types: Path | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Score a population, given as .npy or .csv with a chromosome in each row."""
+    genes, kinds = (path and arrays.read_population(path, ragged=split == "marked") for path in (population, types))
+    if output:
+        arrays.check_scores_path(output)
+        if any(path and output.exists() and output.samefile(path) for path in (population, types)):
+            raise td.InputError(f"{output}: this is an input file, which the scores would replace.")
+    evaluator = td.Evaluator(instance, **options)
+    with at(population):
+        scores = evaluator.evaluate(genes, split=split, types=kinds)
+    if output:
+        arrays.write_scores(output, scores)
+
+    feasible = int(scores.feasible.sum())
+    if as_json:
+        best = {} if scores.best is None else row_of(scores, scores.best)
+        summary = {"rows": len(scores), "feasible_rows": feasible, "split": split, "backend": evaluator.backend}
+        click.echo(json.dumps(summary | {"best": scores.best} | best))
+        return
+    from gpu_tdvrp.cli import display
+
+    display.say(f"{counted(len(scores), 'row')}, {feasible:,} feasible; split {split}, {rules_text(instance)}", "bold")
+    measures = ("fitness", "cost", "vehicles", "distance", "duration")
+    rows = [
+        [str(row), "yes" if scores.feasible[row] else "no", *(amount_text(row_of(scores, row)[m]) for m in measures)]
+        for row in np.lexsort((scores.fitness, ~scores.feasible))[:SHOWN_ROWS].tolist()
+    ]
+    display.show_table(("best rows", "feasible", *measures), rows)
+    if output:
+        display.say(f"Wrote {printable(str(output))}.")
+
+
+def row_of(scores: td.Scores, row: int) -> dict[str, Any]:
+    return {field.name: getattr(scores, field.name)[row].item() for field in dataclasses.fields(scores)}

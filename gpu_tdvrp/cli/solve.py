@@ -1,0 +1,93 @@
+"""gpu-tdvrp solve"""
+
+import contextlib
+import dataclasses
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import gpu_tdvrp as td
+from gpu_tdvrp.cli import status
+from gpu_tdvrp.cli.options import FILE, json_flag, reads_instance, timetable_flag
+from gpu_tdvrp.errors import printable, shown, unknown
+from gpu_tdvrp.files import check_plan_path, write_schedule
+from gpu_tdvrp.formats.native import plan_to_dict
+from gpu_tdvrp.search.method import Method
+from gpu_tdvrp.search.solve import METHODS
+
+
+@click.command()
+@reads_instance
+@click.option("-o", "--output", type=FILE, help="Write the plan, as .json or .sol.")
+@click.option("--method", type=click.Choice(list(METHODS)), default="auto", help="How to search.")
+@click.option("--paper", is_flag=True, help="Use the method's published settings.")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, as in population=5000.")
+@click.option("--time-limit", type=float, help="Seconds. [default: one for every ten customers, from 1 to 60]")
+@click.option("--iterations", type=int, help="Turns of the method's main loop.")
+@click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan.")
+@click.option("--initial", type=FILE, help="A plan to start from.")
+@timetable_flag
+@json_flag
+def solve(
+    instance: td.Instance,
+    output: Path | None,
+    method: str,
+    paper: bool,
+    settings: Sequence[str],
+    initial: Path | None,
+    timetable: bool,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Search for a good plan."""
+    from gpu_tdvrp.cli import display
+
+    parameters = with_settings(METHODS[method].paper() if paper else METHODS[method](), settings)
+    start = td.read_plan(initial, instance) if initial else None
+    if output:
+        check_plan_path(output)
+    try:
+        with display.live_progress() as update:
+            result = td.solve(instance, method=parameters, initial=start, on_progress=update, **options)
+        outcome = status.DONE if result.feasible else status.INFEASIBLE
+    except KeyboardInterrupt as interrupt:
+        if not vars(interrupt).get("result"):
+            raise
+        result, outcome = vars(interrupt)["result"], status.INTERRUPTED
+
+    try:
+        if output:
+            write_schedule(output, result.schedule)
+    finally:  # a plan that cannot be written is still shown
+        if as_json:
+            search = {
+                name: getattr(result, name) for name in ("backend", "proven", "runtime", "iterations", "evaluations")
+            }
+            click.echo(json.dumps(plan_to_dict(result.schedule) | {"search": search}))
+        else:
+            display.show_schedule(result.schedule, timetable=timetable)
+            ending = "Interrupted after" if outcome == status.INTERRUPTED else "Searched for"
+            display.say(
+                f"{ending} {result.runtime:.1f} s on {result.backend.upper()}, and scored {result.evaluations:,} plans."
+            )
+    if output and not as_json:
+        display.say(f"Wrote {printable(str(output))}.")
+    click.get_current_context().exit(outcome)
+
+
+def with_settings(parameters: Method, settings: Sequence[str]) -> Method:
+    """A value is JSON, or else a bare word."""
+    values: dict[str, Any] = {}
+    for setting in settings:
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise td.InputError(f"--set is {shown(setting)}; expected NAME=VALUE.")
+        if (name := name.replace("-", "_")) not in vars(parameters):
+            raise unknown("parameter", name, vars(parameters))
+        values[name] = text
+        with contextlib.suppress(ValueError):
+            values[name] = json.loads(text)
+    return dataclasses.replace(parameters, **values)  # type: ignore[type-var]

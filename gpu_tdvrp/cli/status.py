@@ -1,0 +1,3 @@
+"""Exit statuses."""
+
+DONE, INFEASIBLE, BAD_INPUT, FAILED, INTERRUPTED = 0, 1, 2, 3, 130

@@ -1,0 +1,35 @@
+"""Generated instances."""
+
+from pathlib import Path
+
+import pytest
+
+import gpu_tdvrp as td
+
+
+@pytest.mark.parametrize(("depots", "types"), [(1, 1), (4, 3)])
+def test_every_customer_of_a_city_can_be_served_alone(depots, types):
+    instance = td.generate("city", customers=300, seed=5, depots=depots, types=types)
+    assert (len(instance.depots), len(instance.customers), len(instance.fleet)) == (depots, 300, types)
+    plan = td.Plan([td.Route([customer]) for customer in range(depots, depots + 300)])
+    assert td.Evaluator(instance, backend="cpu").schedule(plan).feasible
+
+
+def test_a_city_has_two_rush_hours():
+    evaluator = td.Evaluator(td.generate("city", customers=5, seed=1), backend="cpu")
+    night, morning, noon, evening = evaluator.travel_time(0, 1, [180, 470, 720, 1025])
+    assert night < noon < min(morning, evening)
+
+
+def test_a_seed_gives_the_instance_that_is_bundled():
+    bundled = td.read_instance(Path(__file__).parent.parent / "examples" / "city.json")
+    assert bundled == td.generate("city", customers=60, seed=1) != td.generate("city", customers=60, seed=2)
+
+
+def test_bad_arguments():
+    with pytest.raises(td.InputError, match="unknown family 'town'"):
+        td.generate("town", customers=5, seed=1)
+    with pytest.raises(td.InputError, match="Did you mean 'depots'"):
+        td.generate("city", customers=5, seed=1, depot=2)
+    with pytest.raises(td.InputError, match="customers is 0"):
+        td.generate("city", customers=0, seed=1)

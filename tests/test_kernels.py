@@ -1,0 +1,130 @@
+"""What can be checked of the CUDA kernels with no GPU, beyond running them on the host."""
+
+import ast
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import gpu_tdvrp as td
+from cpu_fallback import layout
+from gpu_tdvrp.backends import sources
+from tests import nvrtc
+from tests.conftest import skip_outside_ci
+from tests.host import build
+from tests.samples import line
+
+ROOT = Path(__file__).parent.parent
+FILES = sorted({file for file, _ in layout.KERNELS.values()})
+# These make up for numba or for a CPU's lack of threads, and a GPU needs neither.
+CPU_ONLY_FILES = {"__init__", "lanes", "memo"}
+
+
+def budget(name):
+    """Registers, and bytes of spills and of stack. The stack of a departure search holds its corners."""
+    real = 8 if "double" in name else 4
+    if name.endswith("true>"):
+        return {"registers": 168, "spills": 160, "stack": 64 * real + 160}
+    if name.startswith("schedule_plan"):
+        return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
+    if name.startswith("score_rows"):
+        return {"registers": 128, "spills": 64, "stack": 64}
+    return {"registers": 64, "spills": 0, "stack": 0}
+
+
+@pytest.mark.parametrize("architecture", ["75", "80", "90", "120"])
+@pytest.mark.parametrize("real", ["double", "float"])
+@pytest.mark.parametrize("file", FILES)
+def test_compiles_within_budget(file, real, architecture):
+    kernels = [kernel for kernel, (place, _) in layout.KERNELS.items() if place == file]
+    names = [name for kernel in kernels for name in build.instantiations(kernel) if f"<{real}" in name]
+    cubin, usage = nvrtc.compile_cubin(sources.source(kernels[0]) + build.layout_checks(False), names, architecture)
+    for name in names:
+        assert all(usage[name][key] <= most for key, most in budget(name).items()), (name, usage[name])
+        assert usage[name]["shared"] <= 16 * 1024
+    if real == "float":
+        assert not doubles_in(cubin)
+
+
+def doubles_in(cubin):
+    return re.findall(r"\bD(?:ADD|MUL|FMA|SETP)\b|\.F64", nvrtc.disassemble(cubin))
+
+
+def test_a_stray_double_would_be_seen():
+    code = "template <class T> __global__ void scale(T *x) { x[0] = x[0] * 0.1; }"
+    assert doubles_in(nvrtc.compile_cubin(code, ["scale<float>"], "80")[0])
+
+
+def test_the_stand_in_offers_only_what_cupy_has(host):
+    nvrtc.require()
+    import cupy
+
+    used = re.findall(r"\b(?:xp|cupy)((?:\.\w+)+)", "".join(p.read_text() for p in ROOT.glob("gpu_tdvrp/**/*.py")))
+    assert len(used) > 20
+    for path in set(used):
+        for module in (cupy, host):
+            for name in path.split(".")[1:]:
+                module = getattr(module, name)
+
+
+def test_twins_have_the_same_files_and_functions():
+    for path in (ROOT / "cpu_fallback").glob("*.py"):
+        if path.stem in CPU_ONLY_FILES:
+            continue
+        (twin,) = (ROOT / "kernels").glob(f"{path.stem}.cu*")
+        functions = [node.name for node in ast.parse(path.read_text()).body if isinstance(node, ast.FunctionDef)]
+        missing = [name for name in functions if not re.search(rf"\b{name}\(", twin.read_text())]
+        assert path.stem == "layout" or not missing, twin.name
+    assert {p.stem for p in (ROOT / "kernels").iterdir()} - {p.stem for p in (ROOT / "cpu_fallback").iterdir()} == set()
+
+
+def run_own_kernel(host, body, arguments=None, shared=0):
+    code = f'#include "dialect.cuh"\n__global__ void own(const Journeys<double> job) {{ {body} }}'
+    kernel = host.RawModule(code=code, options=sources.options(), name_expressions=["own"]).get_function("own")
+    kernel((1,), (sources.BLOCK,), arguments or (np.zeros((), layout.dtype("Journeys", "float64")),), shared_mem=shared)
+
+
+def test_the_host_build_sees_faults(host):
+    with pytest.raises(AssertionError, match="different barriers"):
+        run_own_kernel(host, "if (threadIdx.x < 5) __syncthreads();")
+    overrun = "extern __shared__ __align__(16) unsigned char smem[]; smem[threadIdx.x] = 1;"
+    run_own_kernel(host, overrun, shared=128)
+    with pytest.raises(AssertionError, match="past its size"):
+        run_own_kernel(host, overrun, shared=127)
+    for arguments in ((1,), (np.zeros((), layout.dtype("Journeys", "float64")),) * 2, (np.zeros((), "int32"),)):
+        with pytest.raises(TypeError, match="arguments"):
+            run_own_kernel(host, overrun, arguments)
+
+
+def test_a_record_that_differs_stops_the_build(host, monkeypatch):
+    monkeypatch.setitem(layout.RECORDS, "Nearest", {"start": "int"})
+    with pytest.raises(AssertionError, match="Nearest"):
+        run_own_kernel(host, "")
+
+
+def test_a_pointer_takes_only_its_own_type(backend):
+    opened = td.Evaluator(line(1), backend=backend)._backend
+    for array in (opened.xp.empty(4, "int64"), opened.xp.empty(4, "int32")[::2]):
+        with pytest.raises(TypeError, match="contiguous array of int"):
+            opened.pack("Journeys", {"origins": array})
+
+
+def test_under_the_sanitizers(host):
+    if sys.platform != "linux":
+        skip_outside_ci("the sanitizer run needs Linux")
+    asan = subprocess.check_output([build.COMPILER, "-print-file-name=libasan.so"], text=True).strip()
+    if not Path(asan).is_absolute():
+        skip_outside_ci("the compiler has no libasan")
+    settings = {build.SANITIZE: "1", "LD_PRELOAD": asan, "ASAN_OPTIONS": "detect_leaks=0", "GPU_TDVRP_SEEDS": "12"}
+    files = [
+        f"tests/test_{name}.py" for name in ("cases", "reference", "evaluator", "bad_rows", "breeding", "departure")
+    ]
+    command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", "-p", "no:cacheprovider", *files]
+    command += ["-k", "host and not many_corners and not twin"]
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | settings, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    assert int(re.search(r"(\d+) passed", done.stdout)[1]) > 50

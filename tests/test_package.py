@@ -1,0 +1,81 @@
+"""The package as it is installed, and the docs' examples."""
+
+import ast
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import gpu_tdvrp as td
+
+ROOT = Path(__file__).parent.parent
+
+
+def test_the_wheel_solves_from_another_folder(tmp_path):
+    source, site = tmp_path / "source", tmp_path / "site"
+    shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "__pycache__", "*.egg-info"))
+    subprocess.run([sys.executable, "-m", "build", "--no-isolation", source], check=True, capture_output=True)
+    with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
+        wheel.extractall(site)
+    expected = {path.relative_to(source).as_posix() for path in source.glob("[gc]pu_*/**/*.py")}
+    expected |= {f"gpu_tdvrp/kernels/{path.name}" for path in source.glob("kernels/*")}
+    assert expected <= set(wheel.namelist())
+
+    def run(*arguments):
+        settings = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.run([sys.executable, *arguments], cwd=tmp_path, env=settings, capture_output=True, text=True)
+
+    folder = run("-c", "from gpu_tdvrp.backends import sources; print(sources.FOLDER)").stdout.strip()
+    assert Path(folder).samefile(site / "gpu_tdvrp" / "kernels")
+    command = ("-m", "gpu_tdvrp", "solve", ROOT / "examples" / "city.json", "--iterations=2", "--backend=cpu", "--json")
+    first, second = run(*command), run(*command)
+    assert json.loads(first.stdout)["feasible"]
+    assert "Compiling the" in first.stderr
+    assert (second.returncode, second.stderr) == (0, "")
+
+
+def imports_of(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                yield getattr(node, "module", None) or node.names[0].name
+
+
+@pytest.mark.parametrize(
+    ("folder", "allowed"),
+    [
+        ("cpu_fallback", ()),
+        ("gpu_tdvrp/model", ("errors", "model")),
+        ("gpu_tdvrp/tables", ("errors", "model", "tables")),
+        ("gpu_tdvrp/backends", ("errors", "tables", "backends")),
+    ],
+)
+def test_imports_point_one_way(folder, allowed):
+    used = {name.partition(".")[2].partition(".")[0] for name in imports_of(folder) if name.startswith("gpu_tdvrp")}
+    assert used <= set(allowed)
+
+
+def test_the_api_page_names_everything_public():
+    page = (ROOT / "docs" / "api.md").read_text("utf-8")
+    assert [name for name in td.__all__ if f"`{name}" not in page] == []
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    blocks, names = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL), {}
+    exec("\n".join(blocks), names)
+    assert names["result"].feasible
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)
+def test_examples_run(path):
+    settings = os.environ | {"PYTHONPATH": str(ROOT)}
+    assert "Feasible" in subprocess.check_output([sys.executable, path], env=settings, text=True)
