@@ -10,7 +10,8 @@ import numpy as np
 import gpu_tdvrp as td
 from bench import baselines
 from bench.timing import heading, least_times, rate, row
-from gpu_tdvrp.scoring import SPLITS, score
+from gpu_tdvrp.scoring import score
+from gpu_tdvrp.words import SPLITS
 
 GENES = 2_000_000
 

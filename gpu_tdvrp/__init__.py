@@ -1,20 +1,24 @@
 """Vehicle routing with time windows, under traffic that changes through the day."""
 
-from gpu_tdvrp.errors import BackendError, InputError
-from gpu_tdvrp.evaluator import Evaluator
-from gpu_tdvrp.families import generate
-from gpu_tdvrp.files import read_instance, read_plan, write_instance, write_plan
-from gpu_tdvrp.model.fleet import VehicleType
-from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.nodes import Customer, Depot
-from gpu_tdvrp.model.penalties import Penalties
-from gpu_tdvrp.model.plan import Plan, Route
-from gpu_tdvrp.model.schedule import Schedule
-from gpu_tdvrp.model.traffic import Traffic
-from gpu_tdvrp.population import random_population
-from gpu_tdvrp.scores import Scores
-from gpu_tdvrp.search.genetic import Genetic
-from gpu_tdvrp.search.solve import Result, solve
+import importlib
+import typing
+
+if typing.TYPE_CHECKING:
+    from gpu_tdvrp.errors import BackendError, InputError
+    from gpu_tdvrp.evaluator import Evaluator
+    from gpu_tdvrp.families import generate
+    from gpu_tdvrp.files import read_instance, read_plan, write_instance, write_plan
+    from gpu_tdvrp.model.fleet import VehicleType
+    from gpu_tdvrp.model.instance import Instance
+    from gpu_tdvrp.model.nodes import Customer, Depot
+    from gpu_tdvrp.model.penalties import Penalties
+    from gpu_tdvrp.model.plan import Plan, Route
+    from gpu_tdvrp.model.schedule import Schedule
+    from gpu_tdvrp.model.traffic import Traffic
+    from gpu_tdvrp.population import random_population
+    from gpu_tdvrp.scores import Scores
+    from gpu_tdvrp.search.genetic import Genetic
+    from gpu_tdvrp.search.solve import Result, solve
 
 __version__ = "0.1.0"
 
@@ -42,3 +46,34 @@ __all__ = [
     "write_instance",
     "write_plan",
 ]
+
+# A name is imported on first use, so that `gpu-tdvrp --help` does not wait for NumPy.
+_HOMES = (
+    "errors",
+    "evaluator",
+    "families",
+    "files",
+    "model.fleet",
+    "model.instance",
+    "model.nodes",
+    "model.penalties",
+    "model.plan",
+    "model.schedule",
+    "model.traffic",
+    "population",
+    "scores",
+    "search.genetic",
+    "search.solve",
+)
+
+if not typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        for home in _HOMES if name in __all__ else ():
+            if found := getattr(importlib.import_module(f"{__name__}.{home}"), name, None):
+                return globals().setdefault(name, found)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

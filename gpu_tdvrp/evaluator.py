@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gpu_tdvrp.backends import BACKENDS, open_backend
+from gpu_tdvrp.backends import open_backend
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import InputError, shown, unknown
 from gpu_tdvrp.journeys import travel_times
@@ -18,10 +18,9 @@ from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.population import as_integers, as_rows
 from gpu_tdvrp.scheduling import schedule_plan
 from gpu_tdvrp.scores import Scores, named
-from gpu_tdvrp.scoring import SPLITS, score
+from gpu_tdvrp.scoring import score
 from gpu_tdvrp.tables import pack_tables
-
-REALS = ("float64", "float32")
+from gpu_tdvrp.words import BACKENDS, REALS, SPLITS
 
 
 class Evaluator:

@@ -2,19 +2,11 @@
 
 import numpy as np
 
-from cpu_fallback import layout
 from gpu_tdvrp.backends.base import Array, Backend, Results
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.population import as_int32, describe_flaw
-
-SPLITS = {
-    "capacity": layout.CAPACITY,
-    "feasible": layout.FEASIBLE,
-    "first-fit": layout.FIRST_FIT,
-    "optimal": layout.OPTIMAL,
-    "marked": layout.MARKED,
-}
+from gpu_tdvrp.words import SPLITS
 
 
 def score(
@@ -40,7 +32,8 @@ def score(
 
     def work(first: int, last: int) -> None:
         out = Results.empty(xp, last - first, backend.real) if copies_back else results
-        flaw = xp.full(1, last - first, "int32")
+        flaw = xp.empty(1, "int32")
+        flaw[0] = last - first
         backend.launch(
             "score_rows",
             genes=as_int32(backend, genes[first:last]),
@@ -55,7 +48,7 @@ def score(
             width=width,
             first=0 if copies_back else first,
             stride=len(out.feasible),
-            split=SPLITS[split],
+            split=SPLITS.index(split),
             ints=ints,
             reals=cuts if split == "optimal" else 0,
         )

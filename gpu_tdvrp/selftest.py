@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from gpu_tdvrp.evaluator import REALS, Evaluator
+from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.families import generate
-from gpu_tdvrp.model.instance import DEPARTURES, Instance
+from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.population import random_population
-from gpu_tdvrp.scoring import SPLITS
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.herd import Herd
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.progress import Progress
+from gpu_tdvrp.words import DEPARTURES, REALS, SPLITS
 
 ROWS = 300
 TIMED_ROWS = 200_000

@@ -121,7 +121,7 @@ def test_doctor_compares_every_kernel(run, cupy, monkeypatch):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, gpu_tdvrp.cli; print(*{'numba', 'cupy', 'rich', 'llvmlite'} & set(sys.modules))"
+    code = "import sys, gpu_tdvrp.cli; print(*{'numpy', 'numba', 'cupy', 'rich', 'llvmlite'} & set(sys.modules))"
     assert not subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).strip()
 
 

@@ -51,7 +51,7 @@ def imports_of(folder):
     ("folder", "allowed"),
     [
         ("cpu_fallback", ()),
-        ("gpu_tdvrp/model", ("errors", "model")),
+        ("gpu_tdvrp/model", ("errors", "words", "model")),
         ("gpu_tdvrp/tables", ("errors", "model", "tables")),
         ("gpu_tdvrp/backends", ("errors", "tables", "backends")),
     ],

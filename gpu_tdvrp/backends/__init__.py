@@ -6,8 +6,6 @@ from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.errors import BackendError
 from gpu_tdvrp.tables import Tables
 
-BACKENDS = ("auto", "cpu", "cuda")
-
 
 def open_backend(name: str, tables: Tables, threads: int | None) -> Backend:
     if name != "cpu":

@@ -2,6 +2,7 @@
 
 import abc
 import contextlib
+import functools
 import logging
 import time
 from collections.abc import Callable, Iterator
@@ -92,16 +93,18 @@ class Backend(abc.ABC):
 
     def pack(self, record: str, fields: dict[str, Any]) -> NDArray[Any]:
         """A record with these fields. An array gives its address, once it is known to suit the pointer."""
-        kinds = layout.RECORDS[record]
-        values = dict.fromkeys(kinds, 0)
+        dtype, targets, zeros = blueprint(record, self.real)
+        values = zeros.copy()
         for name, value in fields.items():
-            if kinds[name].endswith("*") and value is not None:
-                if value.dtype != layout.dtype(kinds[name][:-1], self.real) or not value.flags.c_contiguous:
-                    raise TypeError(f"{record}.{name} needs a contiguous array of {kinds[name][:-1]}")
-                values[name] = self.address(value)
-            elif value is not None:
+            if value is None:
+                continue
+            if (target := targets[name]) is None:
                 values[name] = value
-        return np.array(tuple(values.values()), layout.dtype(record, self.real))
+            elif value.dtype == target and value.flags.c_contiguous:
+                values[name] = self.address(value)
+            else:
+                raise TypeError(f"{record}.{name} needs a contiguous array of {layout.RECORDS[record][name][:-1]}")
+        return np.array(tuple(values.values()), dtype)
 
     @contextlib.contextmanager
     def compiling(self) -> Iterator[None]:
@@ -111,6 +114,14 @@ class Backend(abc.ABC):
             yield
         finally:
             self.compile_seconds += time.perf_counter() - began
+
+
+@functools.cache
+def blueprint(record: str, real: str) -> tuple[np.dtype[Any], dict[str, np.dtype[Any] | None], dict[str, Any]]:
+    """A record's type, what each field points to if it is a pointer, and its fields at 0."""
+    kinds = layout.RECORDS[record]
+    targets = {name: layout.dtype(kind[:-1], real) if kind.endswith("*") else None for name, kind in kinds.items()}
+    return layout.dtype(record, real), targets, dict.fromkeys(kinds, 0)
 
 
 def announce_compiling(kernel: str) -> None:

@@ -1,5 +1,6 @@
 """The numba back end."""
 
+import ctypes
 import importlib
 from collections.abc import Callable
 from typing import Any
@@ -19,6 +20,8 @@ from gpu_tdvrp.tables import Tables, memory
 MOST_GENES = 1 << 21
 """In one piece, which is what a thread holds if the population has to be converted."""
 LANE_SPLITS = (layout.CAPACITY, layout.FEASIBLE, layout.MARKED)
+FEWEST_FOR_LANES = 3
+"""A smaller batch is quicker one row at a time."""
 
 compiled: dict[tuple[str, str], Callable[[int, int], None]] = {}
 
@@ -58,6 +61,8 @@ class CpuBackend(Backend):
         raise InputError('the array is on a GPU, and this evaluator runs on the CPU. Copy it, or use backend="cuda".')
 
     def address(self, array: Array) -> int:
+        if array.size and array.flags.writeable:  # three times as quick, which a call for one row feels
+            return ctypes.addressof(ctypes.c_char.from_buffer(array))
         return int(array.ctypes.data)
 
     def require_memory(self, what: str, needed: int, advice: str) -> None:
@@ -69,7 +74,12 @@ class CpuBackend(Backend):
 
     def launch(self, kernel: str, *, ints: int = 0, reals: int = 0, **job: Any) -> None:
         file, record = layout.KERNELS[kernel]
-        if kernel == "score_rows" and job["split"] in LANE_SPLITS and job.get("order") is None:
+        if (
+            kernel == "score_rows"
+            and job["split"] in LANE_SPLITS
+            and job["order"] is None
+            and job["stride"] >= FEWEST_FOR_LANES
+        ):
             file, kernel = "lanes", "score_lanes"
             ints += layout.LANES * (self.fields["type_count"] + self.fields["depot_count"])
         if ints:

@@ -60,6 +60,9 @@ class Share:
 
 def run_shared(work: Work, rows: int, most: int, threads: int, pace: Pace) -> None:
     """Do all rows in pieces of at most `most`. Of several errors, that of the earliest rows is raised."""
+    if rows == 1:
+        work(0, 1)
+        return
     share, started = Share(work, rows, most, threads, pace), []
     try:
         # The first piece of a new kind of work compiles its kernel and sets the pace, so it runs alone.

@@ -7,14 +7,10 @@ from typing import Any
 
 import click
 
-from gpu_tdvrp import BackendError, InputError, __version__
-from gpu_tdvrp.cli.check import check
-from gpu_tdvrp.cli.doctor import doctor
-from gpu_tdvrp.cli.evaluate import evaluate
-from gpu_tdvrp.cli.generate import generate
-from gpu_tdvrp.cli.solve import solve
+from gpu_tdvrp import __version__
+from gpu_tdvrp.cli.commands import check, doctor, evaluate, generate, solve
 from gpu_tdvrp.cli.status import BAD_INPUT, FAILED, INTERRUPTED
-from gpu_tdvrp.errors import printable
+from gpu_tdvrp.errors import BackendError, InputError, printable
 
 DEBUG = "GPU_TDVRP_DEBUG"
 
@@ -28,7 +24,7 @@ class Notices(logging.Handler):
 
 
 class Commands(click.Group):
-    """Turns every failure into one message and its exit status."""
+    """A command returns its exit status, and every failure becomes one message and a status."""
 
     def invoke(self, context: click.Context) -> Any:
         logger, notices = logging.getLogger("gpu_tdvrp"), Notices()
@@ -38,7 +34,7 @@ class Commands(click.Group):
         if reconfigure := getattr(sys.stdout, "reconfigure", None):
             reconfigure(errors="backslashreplace")  # for names that the terminal's encoding lacks
         try:
-            return super().invoke(context)
+            raise click.exceptions.Exit(super().invoke(context))
         except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
             raise
         except KeyboardInterrupt:

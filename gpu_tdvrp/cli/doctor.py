@@ -7,16 +7,13 @@ from typing import Any
 import click
 
 import gpu_tdvrp as td
+from gpu_tdvrp import selftest
+from gpu_tdvrp.backends import cuda
+from gpu_tdvrp.backends.pool import usable_cores
 from gpu_tdvrp.cli import status
-from gpu_tdvrp.cli.options import json_flag
 
 
-@click.command()
-@json_flag
-def doctor(as_json: bool) -> None:
-    """Show versions, and whether CUDA works. On a GPU, compare every kernel with the CPU."""
-    from gpu_tdvrp import selftest
-    from gpu_tdvrp.backends import cuda
+def run(as_json: bool) -> int:
 
     facts = machine()
     try:
@@ -35,15 +32,13 @@ def doctor(as_json: bool) -> None:
         lines |= {name: f"{rate:,.0f} rows/s" for name, rate in facts.get("rows_per_second", {}).items()}
         click.echo("\n".join(f"{name:<{max(map(len, lines))}}  {value}" for name, value in lines.items()))
     # A machine with no GPU is sound. One whose GPU fails is not.
-    click.get_current_context().exit(status.FAILED if "gpu" in facts and facts["cuda"] != "works" else status.DONE)
+    return status.FAILED if "gpu" in facts and facts["cuda"] != "works" else status.DONE
 
 
 def machine() -> dict[str, Any]:
     from importlib import metadata
 
     from llvmlite import binding
-
-    from gpu_tdvrp.backends.pool import usable_cores
 
     features = binding.get_host_cpu_features()
     vectors = next((name for name in ("avx512f", "avx2", "avx", "neon") if features.get(name)), "no wide vectors")

@@ -9,25 +9,15 @@ import click
 import numpy as np
 
 import gpu_tdvrp as td
-from gpu_tdvrp.cli.options import FILE, json_flag, reads_instance
+from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.errors import at, printable
-from gpu_tdvrp.evaluator import REALS
 from gpu_tdvrp.formats import arrays
 from gpu_tdvrp.model.report import amount_text, counted, rules_text
-from gpu_tdvrp.scoring import SPLITS
 
 SHOWN_ROWS = 10
 
 
-@click.command()
-@reads_instance
-@click.argument("population", type=FILE)
-@click.option("-o", "--output", type=FILE, help="Write every row's scores, as .csv or .npz.")
-@click.option("--split", type=click.Choice(list(SPLITS)), default="feasible", help="How a row is cut into routes.")
-@click.option("--types", type=FILE, help="A vehicle type for each gene, shaped like POPULATION.")
-@click.option("--dtype", type=click.Choice(REALS), default="float64", help="float32 is approximate.")
-@json_flag
-def evaluate(
+def run(
     instance: td.Instance,
     population: Path,
     output: Path | None,
@@ -35,8 +25,7 @@ def evaluate(
     types: Path | None,
     as_json: bool,
     **options: Any,
-) -> None:
-    """Score a population, given as .npy or .csv with a chromosome in each row."""
+) -> int:
     genes, kinds = (path and arrays.read_population(path, ragged=split == "marked") for path in (population, types))
     if output:
         arrays.check_scores_path(output)
@@ -53,8 +42,7 @@ def evaluate(
         best = {} if scores.best is None else row_of(scores, scores.best)
         summary = {"rows": len(scores), "feasible_rows": feasible, "split": split, "backend": evaluator.backend}
         click.echo(json.dumps(summary | {"best": scores.best} | best))
-        return
-    from gpu_tdvrp.cli import display
+        return status.DONE
 
     display.say(f"{counted(len(scores), 'row')}, {feasible:,} feasible; split {split}, {rules_text(instance)}", "bold")
     measures = ("fitness", "cost", "vehicles", "distance", "duration")
@@ -65,6 +53,7 @@ def evaluate(
     display.show_table(("best rows", "feasible", *measures), rows)
     if output:
         display.say(f"Wrote {printable(str(output))}.")
+    return status.DONE
 
 
 def row_of(scores: td.Scores, row: int) -> dict[str, Any]:

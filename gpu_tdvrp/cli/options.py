@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
-from gpu_tdvrp import InputError, read_instance
-from gpu_tdvrp.backends import BACKENDS
-from gpu_tdvrp.model.instance import DEPARTURES, OBJECTIVES, ROUNDINGS
+import gpu_tdvrp as td
+from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.words import BACKENDS, DEPARTURES, OBJECTIVES, ROUNDINGS
 
 FILE = click.Path(path_type=Path, readable=False)
 Command = Callable[..., Any]
@@ -44,7 +44,7 @@ def reads_instance(command: Command) -> Command:
         options = {name: value for name in names if (value := flags.pop(name)) is not None}
         if (output := flags.get("output")) and output.exists() and instance.exists() and output.samefile(instance):
             raise InputError(f"{output}: this is the instance's own file, which the output would replace.")
-        return command(instance=read_instance(instance, **options), **flags)
+        return command(instance=td.read_instance(instance, **options), **flags)
 
     backend = click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="Where kernels run.")
     threads = click.option("--threads", type=int, help="CPU threads. [default: all cores]")

@@ -10,8 +10,7 @@ from typing import Any
 import click
 
 import gpu_tdvrp as td
-from gpu_tdvrp.cli import status
-from gpu_tdvrp.cli.options import FILE, json_flag, reads_instance, timetable_flag
+from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.errors import printable, shown, unknown
 from gpu_tdvrp.files import check_plan_path, write_schedule
 from gpu_tdvrp.formats.native import plan_to_dict
@@ -19,19 +18,7 @@ from gpu_tdvrp.search.method import Method
 from gpu_tdvrp.search.solve import METHODS
 
 
-@click.command()
-@reads_instance
-@click.option("-o", "--output", type=FILE, help="Write the plan, as .json or .sol.")
-@click.option("--method", type=click.Choice(list(METHODS)), default="auto", help="How to search.")
-@click.option("--paper", is_flag=True, help="Use the method's published settings.")
-@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, as in population=5000.")
-@click.option("--time-limit", type=float, help="Seconds. [default: one for every ten customers, from 1 to 60]")
-@click.option("--iterations", type=int, help="Turns of the method's main loop.")
-@click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan.")
-@click.option("--initial", type=FILE, help="A plan to start from.")
-@timetable_flag
-@json_flag
-def solve(
+def run(
     instance: td.Instance,
     output: Path | None,
     method: str,
@@ -41,9 +28,7 @@ def solve(
     timetable: bool,
     as_json: bool,
     **options: Any,
-) -> None:
-    """Search for a good plan."""
-    from gpu_tdvrp.cli import display
+) -> int:
 
     parameters = with_settings(METHODS[method].paper() if paper else METHODS[method](), settings)
     start = td.read_plan(initial, instance) if initial else None
@@ -75,7 +60,7 @@ def solve(
             )
     if output and not as_json:
         display.say(f"Wrote {printable(str(output))}.")
-    click.get_current_context().exit(outcome)
+    return outcome
 
 
 def with_settings(parameters: Method, settings: Sequence[str]) -> Method:

@@ -13,10 +13,7 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.nodes import Customer, Depot, Node
 from gpu_tdvrp.model.traffic import Traffic
-
-OBJECTIVES = ("cost", "distance", "travel-time", "duration")
-ROUNDINGS = ("none", "round", "trunc1", "round3")
-DEPARTURES = ("earliest", "best")
+from gpu_tdvrp.words import DEPARTURES, OBJECTIVES, ROUNDINGS
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)

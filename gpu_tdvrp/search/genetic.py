@@ -6,9 +6,9 @@ import numpy as np
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.scoring import SPLITS
 from gpu_tdvrp.search.herd import Herd, Rules
 from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.words import SPLITS
 
 POPULATIONS = {"cpu": 512, "cuda": 16_384}
 MOST_ROWS = 100_000_000

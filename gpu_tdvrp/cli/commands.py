@@ -1,0 +1,78 @@
+"""Every command's arguments and help. The work is in the module of the same name, imported only when it runs."""
+
+from typing import Any
+
+import click
+
+from gpu_tdvrp import words
+from gpu_tdvrp.cli.options import FILE, json_flag, reads_instance, timetable_flag
+
+
+@click.command()
+@reads_instance
+@click.option("-o", "--output", type=FILE, help="Write the plan, as .json or .sol.")
+@click.option("--method", type=click.Choice(words.METHODS), default="auto", help="How to search.")
+@click.option("--paper", is_flag=True, help="Use the method's published settings.")
+@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, as in population=5000.")
+@click.option("--time-limit", type=float, help="Seconds. [default: one for every ten customers, from 1 to 60]")
+@click.option("--iterations", type=int, help="Turns of the method's main loop.")
+@click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan.")
+@click.option("--initial", type=FILE, help="A plan to start from.")
+@timetable_flag
+@json_flag
+def solve(**arguments: Any) -> int:
+    """Search for a good plan."""
+    from gpu_tdvrp.cli.solve import run
+
+    return run(**arguments)
+
+
+@click.command()
+@reads_instance
+@click.argument("plan", type=FILE)
+@timetable_flag
+@json_flag
+def check(**arguments: Any) -> int:
+    """Score a plan from any source, and list what it breaks."""
+    from gpu_tdvrp.cli.check import run
+
+    return run(**arguments)
+
+
+@click.command()
+@reads_instance
+@click.argument("population", type=FILE)
+@click.option("-o", "--output", type=FILE, help="Write every row's scores, as .csv or .npz.")
+@click.option("--split", type=click.Choice(words.SPLITS), default="feasible", help="How a row is cut into routes.")
+@click.option("--types", type=FILE, help="A vehicle type for each gene, shaped like POPULATION.")
+@click.option("--dtype", type=click.Choice(words.REALS), default="float64", help="float32 is approximate.")
+@json_flag
+def evaluate(**arguments: Any) -> int:
+    """Score a population, given as .npy or .csv with a chromosome in each row."""
+    from gpu_tdvrp.cli.evaluate import run
+
+    return run(**arguments)
+
+
+@click.command()
+@click.argument("family", type=click.Choice(words.FAMILIES))
+@click.option("-o", "--output", type=FILE, required=True, help="The instance's file, as .json.")
+@click.option("--customers", type=int, default=100, show_default=True)
+@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--depots", type=int, help="For city: from 1 to 20. [default: 1]")
+@click.option("--types", type=int, help="For city: from 1 to 3 kinds of van. [default: 1]")
+@json_flag
+def generate(**arguments: Any) -> int:
+    """Write a seeded instance."""
+    from gpu_tdvrp.cli.generate import run
+
+    return run(**arguments)
+
+
+@click.command()
+@json_flag
+def doctor(**arguments: Any) -> int:
+    """Show versions, and whether CUDA works. On a GPU, compare every kernel with the CPU."""
+    from gpu_tdvrp.cli.doctor import run
+
+    return run(**arguments)
