@@ -119,15 +119,18 @@ def leaving_at(t: Ref, route: Route, departure: Real) -> Measures:
 
 
 @inline
-def better(t: Ref, vehicle: Ref, new: Measures, old: Measures) -> bool:
+def better(t: Ref, route: Route, new: Measures, old: Measures) -> bool:
     """Less time violation, then cheaper, then shorter."""
+    vehicle = route.vehicle
+    # Lateness adds up a rounding error for each stop, which in float32 can be more than a tie.
+    tie = larger(t.epsilon * like(t.tie, route.size) * (abs(old.departure) + old.duration), t.tie)
     worse = time_violation(t, new.early, new.late, new.overtime) - time_violation(t, old.early, old.late, old.overtime)
-    if abs(worse) > t.tie:
+    if abs(worse) > tie:
         return bool(worse < 0)
     longer = new.duration - old.duration
     dearer = vehicle.travel_cost * (new.travel - old.travel) + vehicle.duration_cost * longer
     dearer += t.lateness_cost * (new.late - old.late)
-    if abs(dearer) > t.tie * (vehicle.travel_cost + vehicle.duration_cost + t.lateness_cost):
+    if abs(dearer) > t.tie * (vehicle.travel_cost + vehicle.duration_cost) + tie * t.lateness_cost:
         return bool(dearer < 0)
     return bool(longer < -t.tie)
 
@@ -154,7 +157,7 @@ def best_departure(t: Ref, route: Route, earliest: Measures, enough: Real) -> Me
             shortest = shortest_between(t, route, departure, until) if departure < until else departure
             if shortest > first:
                 measures = leaving_at(t, route, shortest)
-                best = measures if better(t, route.vehicle, measures, best) else best
+                best = measures if better(t, route, measures, best) else best
             least = time_violation(t, best.early, best.late, best.overtime)
             unavoidable = earliest.late + larger(end_time - t.nodes[route.end].deadline, 0)
             if (
@@ -167,7 +170,7 @@ def best_departure(t: Ref, route: Route, earliest: Measures, enough: Real) -> Me
             departure = until
 
         here = probe(t, route, departure)
-        best = here.measures if better(t, route.vehicle, here.measures, best) else best
+        best = here.measures if better(t, route, here.measures, best) else best
         least = time_violation(t, best.early, best.late, best.overtime)
         if least <= enough or departure >= last or here.hard > (least - t.tie if here.pressed else least + t.tie):
             return best

@@ -97,15 +97,19 @@ DEVICE Measures<T> leaving_at(const Tables<T> &t, const Route<T, Stops> &route, 
 }
 
 // Less time violation, then cheaper, then shorter.
-template <class T>
-DEVICE bool better(const Tables<T> &t, const Vehicle<T> *vehicle, const Measures<T> &now, const Measures<T> &old) {
+template <class T, class Stops>
+DEVICE bool better(const Tables<T> &t, const Route<T, Stops> &route, const Measures<T> &now, const Measures<T> &old) {
+    const Vehicle<T> *vehicle = route.vehicle;
+    // Lateness adds up a rounding error for each stop, which in float32 can be more than a tie.
+    const T tie = larger(t.epsilon * T(route.size) * (fabs(old.departure) + old.duration), t.tie);
     const T worse =
         time_violation(t, now.early, now.late, now.overtime) - time_violation(t, old.early, old.late, old.overtime);
-    if (fabs(worse) > t.tie) return worse < 0;
+    if (fabs(worse) > tie) return worse < 0;
     const T longer = now.duration - old.duration;
     const T dearer = vehicle->travel_cost * (now.travel - old.travel) + vehicle->duration_cost * longer +
                      t.lateness_cost * (now.late - old.late);
-    if (fabs(dearer) > t.tie * (vehicle->travel_cost + vehicle->duration_cost + t.lateness_cost)) return dearer < 0;
+    if (fabs(dearer) > t.tie * (vehicle->travel_cost + vehicle->duration_cost) + tie * t.lateness_cost)
+        return dearer < 0;
     return longer < -t.tie;
 }
 
@@ -132,7 +136,7 @@ DEVICE Measures<T> best_departure(const Tables<T> &t, const Route<T, Stops> &rou
             const T until = smaller(repeats_from, punctual), shortest = shortest_between(t, route, departure, until);
             if (shortest > first) {
                 const Measures<T> measures = leaving_at(t, route, shortest);
-                if (better(t, route.vehicle, measures, best)) best = measures;
+                if (better(t, route, measures, best)) best = measures;
             }
             const T least = time_violation(t, best.early, best.late, best.overtime);
             if (least <= enough || until < punctual || until >= last) return best;
@@ -141,7 +145,7 @@ DEVICE Measures<T> best_departure(const Tables<T> &t, const Route<T, Stops> &rou
         }
 
         const Probe<T> here = probe(t, route, departure);
-        if (better(t, route.vehicle, here.measures, best)) best = here.measures;
+        if (better(t, route, here.measures, best)) best = here.measures;
         const T least = time_violation(t, best.early, best.late, best.overtime);
         if (least <= enough || departure >= last || here.hard > (here.pressed ? least - t.tie : least + t.tie))
             return best;

@@ -69,7 +69,7 @@ def test_evaluate(run):
     genes = td.random_population(instance, 25, seed=1)
     expected = td.Evaluator(instance, backend="cpu").evaluate(genes)
     np.save("genes.npy", genes)
-    np.savetxt("genes.csv", genes, fmt="%d", delimiter=";", header="first, second, third")
+    np.savetxt("genes.csv", genes, delimiter=";", header="first, second, third")
     assert json.loads(run("evaluate solomon.txt genes.npy -o scores.npz --json").stdout)["best"] == expected.best
     assert np.load("scores.npz")["cost"] == pytest.approx(expected.cost)
     assert "25 rows, 25 feasible" in run("evaluate solomon.txt genes.csv -o scores.csv").stdout
@@ -89,7 +89,8 @@ def test_evaluate(run):
         ("solve instance-v1.json --capacity 5", "for one vehicle type"),
         ("check solomon.txt plan-v1.json", "the plan is for 2 depots"),
         ("evaluate solomon.txt twice.csv", "twice.csv: population row 1: customer 1 appears twice"),
-        ("evaluate solomon.txt half.csv", "half.csv, line 1, column 2: found '2.5'"),
+        ("evaluate solomon.txt half.csv", "half.csv, line 1: column 2 is '2.5'"),
+        ("evaluate solomon.txt error.csv", "error.csv, line 2: column 1 is '#N/A'"),
         ("evaluate solomon.txt twice.csv -o twice.csv", "an input file"),
         ("evaluate solomon.txt objects.npy", "holds no plain array"),
         ("generate city --types 4 -o a.json", "types is 4"),
@@ -98,6 +99,7 @@ def test_evaluate(run):
 def test_bad_input_is_one_line_and_status_2(command, message, run):
     Path("twice.csv").write_text("1,2,3\n1,1,3\n")
     Path("half.csv").write_text("1,2.5,3\n")
+    Path("error.csv").write_text("1,2,3\n#N/A,2,3\n")
     np.save("objects.npy", np.array([{}]), allow_pickle=True)
     result = run(command, 2)
     errors = [text for text in result.stderr.splitlines() if not text.startswith("Compiling")]

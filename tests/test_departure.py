@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from gpu_tdvrp.words import REALS
 from tests.samples import close_to, line, random_instance
 
 
@@ -82,3 +83,12 @@ def test_the_best_departure_may_lie_past_a_soft_deadline(backend):
     instance = line({"x": 5, "close": 60}, traffic=traffic, objective="duration", lateness_cost=0.1)
     route = only_route(instance, backend)
     assert (route.departure, route.duration, route.lateness, route.cost) == close_to((100, 10, 45, 14.5))
+
+
+def test_float32_keeps_the_best_departure_of_long_late_routes(backend):
+    instance = td.generate("city", customers=60, seed=1).replace(fleet=[td.VehicleType()], objective="duration")
+    genes = td.random_population(instance, 200, seed=1)
+    exact, rough = (
+        td.Evaluator(instance, backend=backend, dtype=real).evaluate(genes, split="capacity") for real in REALS
+    )
+    assert np.isclose(rough.cost, exact.cost, rtol=1e-3).mean() > 0.98

@@ -90,7 +90,7 @@ def test_encodings_and_line_ends(name, encoding, edited):
         ("solomon.txt", "CUSTOMER\n", "", "no CUSTOMER block"),
         ("solomon.txt", "VEHICLE", "", "it begins with 'TINY'; expected JSON"),
         ("dabia.json", "[0, 8, 9, 0]", "[0, 8, 9]", "demands has 3 entries; expected 4"),
-        ("dabia.json", "[0, 8, 9, 0]", '[0, "8", 9, 0]', r"demands\[1\]: expected float, got str"),
+        ("dabia.json", "[0, 8, 9, 0]", '[0, "n/a", 9, 0]', r"demands\[1\]: expected float, got str"),
         ("dabia.json", "[0, 8, 9, 0]", "[0, NaN, 9, 0]", "node 1: demand is nan"),
         ("dabia.json", "[50, 200]", "[60, 200]", r"speed_zones\[1\] begins at 60"),
         ("dabia.json", "[0, 0, 1, 1]", "[0, 0, 0, 1]", r"digraph.arcs\[1\]\[2\] is 0"),

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.formats import disk
 from gpu_tdvrp.scores import Scores
 
 SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
-INTEGER = r"[-+]?[0-9]{1,18}"
-ROW = re.compile(rf"{INTEGER}(?:(?:\s*+[,;]\s*+|\s++){INTEGER})*+")
+NUMBER = r"[-+]?+[0-9]++(?:\.[0-9]*+)?+(?:[eE][-+]?+[0-9]++)?+"
+ROW = re.compile(rf"{NUMBER}(?:(?:\s*+[,;]\s*+|\s++){NUMBER})*+")
 ROWS_AT_ONCE = 10_000
 
 
@@ -36,14 +36,11 @@ def read_rows(text: str, ragged: bool) -> NDArray[np.int64]:
     rows: list[NDArray[np.int64]] = []
     for number, line in enumerate(text.split("\n"), 1):
         line = line.replace('"', "").strip().rstrip(",; \t")
-        if not line or line.startswith("#"):
+        # A comment has a space after its #, as a spreadsheet's #N/A has not.
+        if not line or line.startswith(("# ", "sep=")):
             continue
-        if not ROW.fullmatch(line):
-            cells = enumerate(SEPARATOR.split(line), 1)
-            column, cell = next((column, cell) for column, cell in cells if not re.fullmatch(INTEGER, cell))
-            hint = "" if rows else " A heading must begin with #."
-            raise InputError(f"line {number}, column {column}: found {shown(cell)}; expected an integer.{hint}")
-        rows.append(np.array(line.replace(",", " ").replace(";", " ").split(), dtype=np.int64))
+        with at(f"line {number}"):
+            rows.append(read_row(line))
         if not ragged and len(rows[-1]) != len(rows[0]):
             raise InputError(f"line {number}: found {len(rows[-1])} entries, but the first row has {len(rows[0])}.")
     if not rows:
@@ -52,6 +49,19 @@ def read_rows(text: str, ragged: bool) -> NDArray[np.int64]:
     for target, row in zip(population, rows, strict=True):
         target[: len(row)] = row
     return population
+
+
+def read_row(line: str) -> NDArray[np.int64]:
+    """Whole numbers may have a point and an exponent, as `numpy.savetxt` writes them."""
+    if ROW.fullmatch(line):
+        values = np.array(line.replace(",", " ").replace(";", " ").split(), np.float64)
+        if (np.abs(values) < 2**53).all() and (values % 1 == 0).all():
+            return values.astype(np.int64)
+    cells = enumerate(SEPARATOR.split(line), 1)
+    column, cell = next(
+        (k, c) for k, c in cells if not re.fullmatch(NUMBER, c) or float(c) % 1 or abs(float(c)) >= 2**53
+    )
+    raise InputError(f'column {column} is {shown(cell)}; expected a whole number. A heading must begin with "# ".')
 
 
 def check_scores_path(path: Path) -> None:

@@ -119,7 +119,7 @@ def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def typed(data: Any, kind: type[T]) -> T:
     """Parsed JSON as a typed structure. An error gives the path of the key."""
     try:
-        return msgspec.convert(data, kind)
+        return msgspec.convert(data, kind, strict=False)  # 3.0 is a whole number
     except msgspec.ValidationError as error:
         cause, _, place = str(error).replace("`", "").partition(" - at $")
         raise InputError(f"{place.lstrip('.')}{': ' if place else ''}{cause[0].lower()}{cause[1:]}.") from None
