@@ -10,7 +10,7 @@ import gpu_tdvrp as td
 from bench.timing import heading, row
 from gpu_tdvrp.search.solve import METHODS
 
-SECONDS = {"genetic": {25: 3, 100: 10}}
+SECONDS = {"genetic": {25: 3, 100: 10}, "tabu": {25: 2, 100: 10}, "three-strategy": {25: 2, 100: 10}}
 
 
 def measure(folder, method, customers, seconds, every):

@@ -13,7 +13,7 @@ from cpu_fallback.draws import draw, happens, key_of
 
 # Slots of a child's draws.
 CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, NEAREST, SIZE, OTHER_SIZE, RETYPES, TYPE = range(12)
-SWAP, REVERSE, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH = range(7)
+SWAP_NEXT, TURN_ROUND, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH = range(7)
 TYPE_SHIFT = 16
 NODE = (1 << TYPE_SHIFT) - 1
 
@@ -128,9 +128,9 @@ def choose_change(t: Ref, job: Ref, key: Int, draft: Ref) -> Change:
     # The customer at j is to follow the one at i. Nearer neighbours are likelier.
     rank = draw(key, NEIGHBOUR, draw(key, NEAREST, job.neighbour_count) + 1)
     j = find(draft, width, job.neighbours[(draft[i] & NODE) * job.neighbour_count + rank])
-    if kind == SWAP:
+    if kind == SWAP_NEXT:
         return trade(i + 1, 1, j, 1, width)
-    if kind == REVERSE:
+    if kind == TURN_ROUND:
         return Change(i + 1, 0, 0, j + 1, True) if i < j else Change(j, 0, 0, i + 1, True)
     if kind == MOVE_AFTER:
         return trade(i + 1, 0, j, min(size, other_size), width)

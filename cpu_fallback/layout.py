@@ -13,6 +13,8 @@ CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED = range(5)
 """The splits."""
 ANY, HOME = -1, -2
 """In place of a depot: the nearest one, or the one that the route left."""
+SWAP, REVERSE, INSERT, RELOCATE, EXCHANGE, TWO_OPT, TWO_OPT_STAR, OR_OPT, PERMUTE3 = range(9)
+"""The kinds of move."""
 CERTAIN = 1 << 30
 """A probability of 1, as kernels take it."""
 LANES = 64
@@ -95,12 +97,41 @@ RECORDS = {
         int crossover_chance mutation_chance neighbour_count longest_graft; bool paired rsix
         """
     ),
+    # A walk that a scan resumes. `held` is the last stop at which it waited before it was ever late, or -1.
+    "Step": fields("real clock load distance travel early late; int here held"),
+    # A route's part of the fitness. `size` is 0 at a separator.
+    "Price": fields("real fitness; int size vehicle_type end broken"),
+    # The routes before, or from, a position of a chromosome.
+    "Tally": fields("real fitness; int routes broken position"),
+    # The moves of one kind that begin at place i, numbered from `first` on. `size` is how many customers move.
+    "Line": fields("size first; int kind i size"),
+    "Choice": fields("size move; real fitness; int feasible"),
+    # The moves from `first` on. With `choices`, only the best allowed one is kept: see `choice.py`.
+    # A chromosome stands in `genes` and `types` forwards and then backwards, and has `depth` steps for each gene.
+    # A plan stands in `genes` and `trips`; route r begins at `firsts[r]`, and has a slot before each stop and its end.
+    "Survey": fields(
+        """
+        Line* lines; real* fitness; bool* feasible; Choice* choices; int* tabu near;
+        int* genes types; Step* steps; Price* prices; Tally* before after;
+        Trip* trips; int* firsts place_routes slot_routes used spare_types; int* neighbours neighbour_types ints;
+        size first; real current aspiration;
+        int rows line_count int_count iteration tabu_size width split depth most_routes most_arrivals route_count;
+        bool counted by_links
+        """
+    ),
 }
 
 KERNELS = {
     "score_rows": ("population", "Batch"),
     "schedule_plan": ("schedule", "Timetable"),
     "travel_times": ("journeys", "Journeys"),
+    "prepare_tour": ("tour_scan", "Survey"),
+    "tally_tour": ("tour_scan", "Survey"),
+    "scan_tour": ("tour_scan", "Survey"),
+    "write_neighbours": ("tour_scan", "Survey"),
+    "prepare_plan": ("plan_scan", "Survey"),
+    "tally_plan": ("plan_scan", "Survey"),
+    "scan_plan": ("plan_scan", "Survey"),
     "choose_parents": ("selection", "Brood"),
     "pair_off": ("selection", "Brood"),
     "survive": ("selection", "Brood"),

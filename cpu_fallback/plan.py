@@ -14,12 +14,28 @@ from cpu_fallback.route import Measures, Route, Walk, arc_between, broken, drive
 
 
 @inline
+def forget_routes(t: Ref, used: Ref) -> None:
+    for k in range(t.type_count + t.depot_count):
+        used[k] = 0
+
+
+@inline
+def count_route(t: Ref, used: Ref, kind: int, end: int) -> int:
+    """Count a route, and tell how much that adds to `excess_vehicles`."""
+    used[kind] += 1
+    excess = int(used[kind] > t.fleet[kind].count)
+    if end != t.nowhere:
+        used[t.type_count + end] += 1
+        excess += used[t.type_count + end] > t.depots[end].max_arrivals
+    return excess
+
+
+@inline
 def begin_plan(t: Ref, totals: Ref, used: Ref) -> None:
     totals.cost = totals.distance = totals.travel = totals.duration = 0
     totals.early = totals.late = totals.overtime = totals.excess_load = 0
     totals.vehicles = totals.excess_vehicles = totals.broken = 0
-    for k in range(t.type_count + t.depot_count):
-        used[k] = 0
+    forget_routes(t, used)
 
 
 @inline
@@ -70,11 +86,7 @@ def add_route(t: Ref, totals: Ref, used: Ref, kind: int, end: int, m: Measures) 
     totals.excess_load += m.excess_load
     totals.broken |= broken(t, m)
     totals.vehicles += 1
-    used[kind] += 1
-    totals.excess_vehicles += used[kind] > t.fleet[kind].count
-    if end != t.nowhere:
-        used[t.type_count + end] += 1
-        totals.excess_vehicles += used[t.type_count + end] > t.depots[end].max_arrivals
+    totals.excess_vehicles += count_route(t, used, kind, end)
 
 
 @expand

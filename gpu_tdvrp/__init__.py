@@ -16,9 +16,12 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.model.schedule import Schedule
     from gpu_tdvrp.model.traffic import Traffic
     from gpu_tdvrp.population import random_population
+    from gpu_tdvrp.scans.scan import Scan
     from gpu_tdvrp.scores import Scores
     from gpu_tdvrp.search.genetic import Genetic
     from gpu_tdvrp.search.solve import Result, solve
+    from gpu_tdvrp.search.tabu import Tabu
+    from gpu_tdvrp.search.three_strategy import ThreeStrategy
 
 __version__ = "0.1.0"
 
@@ -34,8 +37,11 @@ __all__ = [
     "Plan",
     "Result",
     "Route",
+    "Scan",
     "Schedule",
     "Scores",
+    "Tabu",
+    "ThreeStrategy",
     "Traffic",
     "VehicleType",
     "generate",
@@ -61,9 +67,12 @@ _HOMES = (
     "model.schedule",
     "model.traffic",
     "population",
+    "scans.scan",
     "scores",
     "search.genetic",
     "search.solve",
+    "search.tabu",
+    "search.three_strategy",
 )
 
 if not typing.TYPE_CHECKING:

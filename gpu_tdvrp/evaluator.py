@@ -16,7 +16,10 @@ from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.population import as_integers, as_rows
-from gpu_tdvrp.scheduling import schedule_plan
+from gpu_tdvrp.scans.plans import PlanNeighbourhood
+from gpu_tdvrp.scans.scan import Scan, kinds_of
+from gpu_tdvrp.scans.tours import TourNeighbourhood
+from gpu_tdvrp.scheduling import Trips, schedule_plan
 from gpu_tdvrp.scores import Scores, named
 from gpu_tdvrp.scoring import score
 from gpu_tdvrp.tables import pack_tables
@@ -96,6 +99,42 @@ class Evaluator:
         """The time that arcs take at vehicle speed 1. The arguments broadcast. Always in float64."""
         with self._exact.active():
             return travel_times(self._exact, origins, destinations, departures)
+
+    def scan(
+        self,
+        chromosome_or_plan: Any,
+        *,
+        moves: Any = None,
+        split: str = "feasible",
+        types: Any = None,
+        top: int | None = None,
+    ) -> Scan:
+        """Score every move from a chromosome or a plan. With `top`, keep only so many of the best."""
+        checks.choice("split", split, SPLITS)
+        top = None if top is None else checks.whole("top", top)
+        kinds, instance = kinds_of(moves, isinstance(chromosome_or_plan, Plan)), self._instance
+        if isinstance(chromosome_or_plan, Plan):
+            if types is not None:
+                raise InputError("types is for a chromosome; a plan's routes have their own.")
+            for violation in self.schedule(chromosome_or_plan).violations:
+                if violation.rule in ("missing", "repeated"):
+                    raise InputError(f"{violation} A scan needs a plan that serves each customer once.")
+            with self._exact.active():
+                return Scan(
+                    PlanNeighbourhood(self._exact, instance, kinds, Trips.of(self._exact, chromosome_or_plan)),
+                    top,
+                    None,
+                )
+
+        backend = self._backend
+        with backend.active():
+            genes, given = as_rows(backend, instance, *one_row(backend, chromosome_or_plan, types), split == "marked")
+            score(backend, instance, "marked" if split == "marked" else "capacity", genes, given)  # checks the row
+            row, row_types = (None if a is None else np.array(a[0].tolist()).astype(np.int32) for a in (genes, given))
+            assert row is not None
+            width = int((row >= 0).sum())
+            base = row[:width], None if row_types is None else row_types[:width]
+            return Scan(TourNeighbourhood(backend, instance, kinds, split, *base), top, genes[0].copy())
 
     @functools.cached_property
     def _exact(self) -> Backend:

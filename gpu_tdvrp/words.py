@@ -5,7 +5,10 @@ ROUNDINGS = ("none", "round", "trunc1", "round3")
 DEPARTURES = ("earliest", "best")
 SPLITS = ("capacity", "feasible", "first-fit", "optimal", "marked")
 """In the order of their numbers in `layout`."""
+TOUR_MOVES = ("swap", "reverse", "insert")
+PLAN_MOVES = ("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3")
+"""Likewise, counting on from `TOUR_MOVES`."""
 BACKENDS = ("auto", "cpu", "cuda")
 REALS = ("float64", "float32")
-METHODS = ("auto", "genetic")
-FAMILIES = ("city",)
+METHODS = ("auto", "genetic", "tabu", "three-strategy")
+FAMILIES = ("city", "repeating")

@@ -9,7 +9,7 @@
 
 // Slots of a child's draws.
 enum Slot { CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, NEAREST, SIZE, OTHER_SIZE, RETYPES, TYPE };
-enum Mutation { SWAP, REVERSE, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH };
+enum Mutation { SWAP_NEXT, TURN_ROUND, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH };
 constexpr int TYPE_SHIFT = 16, NODE = (1 << TYPE_SHIFT) - 1;
 
 // The blocks [a, b) and [c, d) trade places, and either may be empty. With `reverse`, [a, d) is reversed.
@@ -113,8 +113,8 @@ template <class T> DEVICE Change choose_change(const Tables<T> &t, const Brood<T
     const int rank = draw(key, NEIGHBOUR, draw(key, NEAREST, job.neighbour_count) + 1);
     const int j = find(draft, width, job.neighbours[(draft[i] & NODE) * job.neighbour_count + rank]);
     const int few = smaller(size, other_size), before = smaller(few, i + 1);
-    if (kind == SWAP) return trade(i + 1, 1, j, 1, width);
-    if (kind == REVERSE) return i < j ? Change{i + 1, 0, 0, j + 1, true} : Change{j, 0, 0, i + 1, true};
+    if (kind == SWAP_NEXT) return trade(i + 1, 1, j, 1, width);
+    if (kind == TURN_ROUND) return i < j ? Change{i + 1, 0, 0, j + 1, true} : Change{j, 0, 0, i + 1, true};
     if (kind == MOVE_AFTER) return trade(i + 1, 0, j, few, width);
     if (kind == MOVE_BEFORE) return trade(i + 1 - before, before, j, 0, width);
     if (kind == TRADE) return trade(i + 1, size, j, other_size, width);

@@ -3,6 +3,7 @@
 #pragma once
 
 enum Split { CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED };
+enum Kind { SWAP, REVERSE, INSERT, RELOCATE, EXCHANGE, TWO_OPT, TWO_OPT_STAR, OR_OPT, PERMUTE3 };
 constexpr int ANY = -1, HOME = -2, CERTAIN = 1 << 30;
 
 // Records are aligned so that one or two loads of 16 bytes fetch them.
@@ -96,4 +97,43 @@ template <class T> struct Brood {
     int first, rows, population, width, int_count, tournament, reach;
     int crossover_chance, mutation_chance, neighbour_count, longest_graft;
     bool paired, rsix;
+};
+
+template <class T> struct Step {
+    T clock, load, distance, travel, early, late;
+    int here, held;
+};
+template <class T> struct Price {
+    T fitness;
+    int size, vehicle_type, end, broken;
+};
+template <class T> struct Tally {
+    T fitness;
+    int routes, broken, position;
+};
+template <class T> struct Line {
+    long long first;
+    int kind, i, size;
+};
+template <class T> struct Choice {
+    long long move;
+    T fitness;
+    int feasible;
+};
+
+template <class T> struct Survey {
+    Line<T> *lines;
+    T *fitness;
+    bool *feasible;
+    Choice<T> *choices;
+    int *tabu, *near, *genes, *types;
+    Step<T> *steps;
+    Price<T> *prices;
+    Tally<T> *before, *after;
+    Trip<T> *trips;
+    int *firsts, *place_routes, *slot_routes, *used, *spare_types, *neighbours, *neighbour_types, *ints;
+    long long first;
+    T current, aspiration;
+    int rows, line_count, int_count, iteration, tabu_size, width, split, depth, most_routes, most_arrivals, route_count;
+    bool counted, by_links;
 };

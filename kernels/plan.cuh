@@ -10,9 +10,19 @@ template <class T> struct Totals {
     bool broken;
 };
 
+template <class T> DEVICE void forget_routes(const Tables<T> &t, Column<int> used) {
+    for (int k = 0; k < t.type_count + t.depot_count; ++k) used[k] = 0;
+}
+
+// Counts a route, and tells how much that adds to `excess_vehicles`.
+template <class T> DEVICE int count_route(const Tables<T> &t, Column<int> used, int kind, int end) {
+    const int excess = ++used[kind] > t.fleet[kind].count;
+    return excess + (end != t.nowhere && ++used[t.type_count + end] > t.depots[end].max_arrivals);
+}
+
 template <class T> DEVICE void begin_plan(const Tables<T> &t, Totals<T> &totals, Column<int> used) {
     totals = {};
-    for (int k = 0; k < t.type_count + t.depot_count; ++k) used[k] = 0;
+    forget_routes(t, used);
 }
 
 // The first type with a vehicle left and room for the customer; else the first with one left; else the last.
@@ -62,8 +72,7 @@ DEVICE void add_route(const Tables<T> &t, Totals<T> &totals, Column<int> used, i
     totals.excess_load += m.excess_load;
     totals.broken |= broken(t, m);
     totals.vehicles += 1;
-    totals.excess_vehicles += ++used[kind] > t.fleet[kind].count;
-    if (end != t.nowhere) totals.excess_vehicles += ++used[t.type_count + end] > t.depots[end].max_arrivals;
+    totals.excess_vehicles += count_route(t, used, kind, end);
 }
 
 // Adds a route to the plan, given its walk from the earliest departure.

@@ -31,7 +31,7 @@ def budget(name):
         return {"registers": 168, "spills": 160, "stack": 64 * real + 160}
     if name.startswith("schedule_plan"):
         return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
-    if name.startswith("score_rows"):
+    if name.startswith(sources.WALKERS):
         return {"registers": 128, "spills": 64, "stack": 64}
     return {"registers": 64, "spills": 0, "stack": 0}
 

@@ -2,11 +2,12 @@
 
 import abc
 import contextlib
+import copy
 import functools
 import logging
 import time
 from collections.abc import Callable, Iterator
-from typing import Any, ClassVar, NamedTuple, TypeAlias
+from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,10 +54,12 @@ class Backend(abc.ABC):
     """The array module: NumPy or CuPy."""
     fewest_rows = 1
     """A smaller piece of work takes no less time."""
+    most_warps = 1
+    """How many results a launch leaves if it reduces its rows to the best."""
 
     def __init__(self, tables: Tables) -> None:
         self.tables, self.real = tables, tables.real
-        self.compile_seconds = 0.0
+        self.compile_times: list[float] = []
         self.paces: dict[str, Pace] = {}
         # The record holds bare addresses, so the arrays are kept here.
         self.fields = {k: self.upload(v) if isinstance(v, np.ndarray) else v for k, v in tables.fields.items()}
@@ -87,6 +90,18 @@ class Backend(abc.ABC):
     @abc.abstractmethod
     def require_memory(self, what: str, needed: int, advice: str) -> None: ...
 
+    def empty(self, record: str, count: int) -> Array:
+        """Room for so many records."""
+        return self.upload(np.empty(count, layout.dtype(record, self.real)))
+
+    def with_weights(self, **penalties: float) -> Self:
+        """The same tables, with other values for the record's `per_...` fields."""
+        twin = copy.copy(self)
+        twin.record = self.record.copy()
+        for name, value in penalties.items():
+            twin.record[name] = value
+        return twin
+
     def active(self) -> contextlib.AbstractContextManager[Any]:
         """The context in which this back end's arrays are made and used."""
         return contextlib.nullcontext()
@@ -113,7 +128,7 @@ class Backend(abc.ABC):
         try:
             yield
         finally:
-            self.compile_seconds += time.perf_counter() - began
+            self.compile_times.append(time.perf_counter() - began)
 
 
 @functools.cache

@@ -49,7 +49,6 @@ class CpuBackend(Backend):
         super().__init__(tables)
         self.threads = min(threads or pool.usable_cores(), pool.MOST_THREADS)
         self.fewest_rows = self.threads
-        self.record_address = self.address(self.record)
 
     def upload(self, array: Array) -> Array:
         return array if array.flags.c_contiguous and array.flags.aligned else np.array(array, order="C")
@@ -88,7 +87,7 @@ class CpuBackend(Backend):
             job["reals"] = np.empty(reals, self.real)
         packed = self.pack(record, job)
         entry = compiled.get((kernel, self.real)) or self.compile(file, kernel, record)
-        entry(self.record_address, self.address(packed))
+        entry(self.address(self.record), self.address(packed))
 
     def compile(self, file: str, kernel: str, record: str) -> Callable[[int, int], None]:
         with global_compiler_lock, self.compiling(), event.install_listener("numba:compile", Announcer(kernel)):

@@ -93,6 +93,7 @@ class CudaBackend(Backend):
         except Exception as error:
             raise cannot_run(f"a first kernel failed ({error}). {INSTALL}") from error
         self.fewest_rows = self.most_blocks * BLOCK // 4
+        self.most_warps = self.most_blocks * BLOCK // sources.WARP
         self.free_bytes = 0.0
         arrays = {name: value for name, value in tables.fields.items() if isinstance(value, np.ndarray)}
         # `with_shared_tables` copies these, in this order, as far as they fit.
@@ -124,6 +125,10 @@ class CudaBackend(Backend):
         if array.dtype.names:
             return DeviceRecords(array.dtype, self.xp.asarray(array.reshape(-1).view(np.uint8)))
         return self.xp.asarray(array)
+
+    def empty(self, record: str, count: int) -> Array:
+        dtype = layout.dtype(record, self.real)
+        return DeviceRecords(dtype, self.xp.empty(count * dtype.itemsize, "uint8"))
 
     def download(self, array: Array) -> NDArray[Any]:
         if isinstance(array, DeviceRecords):
@@ -163,6 +168,8 @@ class CudaBackend(Backend):
         rows_in_block = BLOCK // max(threads, 1)
         if kernel == "score_rows":  # each thread has its own copy of its row
             ints += job["width"] * (1 if job["types"] is None else 2)
+        if kernel == "prepare_plan":  # each thread of a row's warp prices routes of its own
+            ints *= threads
         block_bytes = rows_in_block * (4 * ints + np.dtype(self.real).itemsize * reals)
         room = int(min(MOST_SCRATCH, self.free_bytes / 4)) // max(block_bytes, 1)
         blocks = max(1, min(-(-job["rows"] * threads // BLOCK), self.most_blocks, room))
@@ -173,7 +180,7 @@ class CudaBackend(Backend):
         name = sources.instantiation(kernel, self.real, job.get("split", 0), self.fields["best_departure"])
         function = loaded.get((self.xp, self.device.id, name)) or self.compile(kernel, name)
         arguments = self.record, self.pack(layout.KERNELS[kernel][1], job)
-        function((blocks,), (BLOCK,), arguments, shared_mem=self.shared_bytes if kernel == "score_rows" else 0)
+        function((blocks,), (BLOCK,), arguments, shared_mem=self.shared_bytes if kernel in sources.WALKERS else 0)
 
     def compile(self, kernel: str, name: str) -> Any:
         # CuPy does not tell whether its cache has the kernel, but loading one from there is quick.

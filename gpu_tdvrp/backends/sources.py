@@ -9,8 +9,19 @@ from cpu_fallback import layout
 BLOCK, WARP = 128, 32
 """As in `dialect.cuh`."""
 C_TYPES = {"float64": "double", "float32": "float"}
-THREADS_PER_ROW = {"breed": WARP, "survive": WARP, "pair_off": 0, "schedule_plan": 0}
+THREADS_PER_ROW = {
+    "breed": WARP,
+    "survive": WARP,
+    "write_neighbours": WARP,
+    "prepare_plan": WARP,
+    "pair_off": 0,
+    "schedule_plan": 0,
+    "tally_tour": 0,
+    "tally_plan": 0,
+}
 """Other kernels take one thread for each row. With 0, a single block does all rows."""
+WALKERS = ("score_rows", "prepare_tour", "scan_tour", "prepare_plan", "scan_plan")
+"""These keep tables in shared memory, and are built for one departure rule, which saves registers."""
 
 PACKAGE = Path(__file__).resolve().parent.parent
 FOLDER = PACKAGE / "kernels" if any((PACKAGE / "kernels").glob("*.cu")) else PACKAGE.parent / "kernels"
@@ -29,6 +40,6 @@ def options() -> tuple[str, ...]:
 
 
 def instantiation(kernel: str, real: str, split: int, best_departure: bool) -> str:
-    """A kernel's name in C++. `score_rows` is built for one split and one departure rule, to save registers."""
-    constants = [str(split), str(best_departure).lower()] if kernel == "score_rows" else []
+    """A kernel's name in C++."""
+    constants = [str(split)] * (kernel == "score_rows") + [str(best_departure).lower()] * (kernel in WALKERS)
     return f"{kernel}<{', '.join([C_TYPES[real], *constants])}>"

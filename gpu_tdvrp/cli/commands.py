@@ -55,6 +55,21 @@ def evaluate(**arguments: Any) -> int:
 
 
 @click.command()
+@reads_instance
+@click.argument("plan", type=FILE)
+@click.option(
+    "--moves", multiple=True, help=f"Any of {', '.join(words.PLAN_MOVES)}, with commas. [default: all but permute3]"
+)
+@click.option("--top", type=int, default=10, show_default=True, help="How many moves to show.")
+@json_flag
+def scan(**arguments: Any) -> int:
+    """Show the best moves from a plan, and what each gains."""
+    from gpu_tdvrp.cli.scan import run
+
+    return run(**arguments)
+
+
+@click.command()
 @click.argument("family", type=click.Choice(words.FAMILIES))
 @click.option("-o", "--output", type=FILE, required=True, help="The instance's file, as .json.")
 @click.option("--customers", type=int, default=100, show_default=True)

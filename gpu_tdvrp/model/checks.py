@@ -55,9 +55,9 @@ def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
     return int(value)
 
 
-def limit(name: str, value: Any) -> int | None:
+def limit(name: str, value: Any, least: int = 0) -> int | None:
     """A count, or `None` for no limit."""
-    return None if value is None or (isinstance(value, float) and value == math.inf) else whole(name, value)
+    return None if value is None or (isinstance(value, float) and value == math.inf) else whole(name, value, least)
 
 
 def seed(value: Any) -> int:

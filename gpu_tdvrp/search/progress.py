@@ -69,7 +69,7 @@ class Progress:
     @property
     def time(self) -> float:
         """Seconds so far, without those spent compiling."""
-        return time.perf_counter() - self.began - self.backend.compile_seconds
+        return time.perf_counter() - self.began - sum(self.backend.compile_times)
 
     @property
     def done(self) -> float:

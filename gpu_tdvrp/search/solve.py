@@ -15,8 +15,10 @@ from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.method import Method, Search
 from gpu_tdvrp.search.progress import Candidate, Improvement, Progress, Status, rank
+from gpu_tdvrp.search.tabu import Tabu
+from gpu_tdvrp.search.three_strategy import ThreeStrategy
 
-METHODS: dict[str, type[Method]] = {"auto": Genetic, "genetic": Genetic}
+METHODS: dict[str, type[Method]] = {"auto": Genetic, "genetic": Genetic, "tabu": Tabu, "three-strategy": ThreeStrategy}
 
 
 @dataclass(frozen=True)

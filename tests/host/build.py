@@ -41,6 +41,7 @@ def c_type(kind, real):
 def layout_checks(offsets=True):
     """C++ that compiles only if both languages lay the records out alike. NVRTC has no `offsetof`."""
     constants = ("CAPACITY", "FEASIBLE", "FIRST_FIT", "OPTIMAL", "MARKED", "ANY", "HOME", "CERTAIN")
+    constants += ("SWAP", "REVERSE", "INSERT", "RELOCATE", "EXCHANGE", "TWO_OPT", "TWO_OPT_STAR", "OR_OPT", "PERMUTE3")
     lines = [f"static_assert({name} == {getattr(layout, name)});" for name in constants]
     lines.append(f"static_assert(BLOCK == {sources.BLOCK} && WARP == {sources.WARP});")
     for name, real in itertools.product(shared_records(), sources.C_TYPES):

@@ -91,6 +91,7 @@ for _name in ("getitem", "invert", "and", "or", "sub", "add", "mod", "eq", "ne",
     setattr(ndarray, f"__{_name}__", on_device(getattr(operator, f"__{_name}__")))
 
 arange, argsort, ascontiguousarray = on_device(np.arange), on_device(np.argsort), on_device(np.ascontiguousarray)
+flatnonzero, partition = on_device(np.flatnonzero), on_device(np.partition)
 broadcast_to, full = on_device(np.broadcast_to), on_device(np.full)
 
 

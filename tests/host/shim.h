@@ -28,6 +28,7 @@
 using std::fabs;
 using std::floor;
 using std::fma;
+using std::sqrt;
 
 struct Index {
     unsigned x;
@@ -151,6 +152,14 @@ static inline unsigned __ballot_sync(unsigned mask, bool vote) {
         unsigned votes = 0;
         for (int lane = 0; lane < 32; ++lane) votes |= unsigned(warp[lane].offered != 0) << lane;
         return votes;
+    });
+}
+
+template <class V> V __shfl_xor_sync(unsigned mask, V value, int flip) {
+    return host::exchange(mask, value, [=](const host::Fiber *warp) {
+        V other;
+        std::memcpy(&other, &warp[(threadIdx.x % 32) ^ flip].offered, sizeof other);
+        return other;
     });
 }
 

@@ -1,0 +1,71 @@
+"""Walks that a scan can stop and resume, and a route's part of the fitness."""
+
+from typing import NamedTuple
+
+from cpu_fallback.departure import back_to, best_departure
+from cpu_fallback.dialect import Real, Ref
+from cpu_fallback.dialect.jit import expand, inline
+from cpu_fallback.dialect.vector import larger, like, smaller
+from cpu_fallback.route import Measures, Route, Walk, arc_between, broken, drive, finish, penalty, route_cost, visit
+
+
+class Trail(NamedTuple):
+    walk: Walk
+    held: int
+    """The last stop at which the vehicle waited before it was ever late, or -1."""
+
+
+@inline
+def follow(t: Ref, trail: Trail, index: int, customer: int, pace: Real) -> Trail:
+    walk = visit(t, trail.walk, customer, pace)
+    return Trail(walk, index if (walk.early > trail.walk.early) & (trail.walk.late == 0) else trail.held)
+
+
+@inline
+def save(step: Ref, trail: Trail) -> None:
+    step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late = trail.walk
+    step.held = trail.held
+
+
+@inline
+def resume(step: Ref) -> Trail:
+    return Trail(Walk(step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late), step.held)
+
+
+@inline
+def route_fitness(t: Ref, vehicle: Ref, m: Measures) -> Real:
+    return route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load) + t.per_route
+
+
+@inline
+def harmless_delay(t: Ref, route: Route, held: int) -> Real:
+    """How much later a route can leave and still start on time at the stop where it waits."""
+    depot, following = t.depots[route.start], route.stops[held]
+    clock = t.nodes[following].open
+    for position in range(held - 1, -2, -1):
+        here = route.stops[position] if position >= 0 else route.start
+        clock, following = back_to(t, route, t.nodes[here], arc_between(t, here, following), clock), here
+    return larger(smaller(clock, depot.latest_departure) - depot.open, 0)
+
+
+@expand
+def price(t: Ref, route: Route, trail: Trail) -> tuple[Real, bool]:
+    """The route's fitness under the departure rule, and whether it is broken.
+
+    Most moves make a route late. Then only the waiting before that can shrink, and unless travel time
+    costs, one short backward walk tells all that the fitness needs.
+    """
+    vehicle, walk = route.vehicle, trail.walk
+    m = finish(t, route, walk, drive(t, walk, route.end, vehicle.pace), t.depots[route.start].open)
+    if t.best_departure:
+        only_waits = (
+            t.waiting and t.hard_windows > 0 and vehicle.travel_cost == 0 and m.duration <= vehicle.max_duration
+        )
+        if only_waits and m.late > 0:
+            delay = harmless_delay(t, route, trail.held) if trail.held >= 0 else like(m.late, 0)
+            m = Measures(
+                m.departure, m.distance, m.travel, m.duration - delay, m.early, m.late, m.overtime, m.excess_load
+            )
+        else:
+            m = best_departure(t, route, m, like(t.tie, -1))
+    return route_fitness(t, vehicle, m), broken(t, m)

@@ -1,0 +1,159 @@
+"""Scanning a chromosome under the `capacity`, `feasible` or `marked` split.
+
+For each gene of the base and of its reverse, `prices` holds the route that would open there, and `steps`
+its walk. A neighbour's route that lies within one unchanged run is looked up. Any other is resumed where
+it leaves that run. The routes before the first change and after the last are added up in advance, unless
+the job is `counted`: then types or depots depend on earlier routes, and the look-ups run over the whole row.
+"""
+
+from typing import NamedTuple
+
+from cpu_fallback.choice import Links, begin_choice, is_near, line_of, note
+from cpu_fallback.dialect import Real, Ref
+from cpu_fallback.dialect.jit import expand, never_inline, routine
+from cpu_fallback.dialect.pointer import given
+from cpu_fallback.dialect.vector import fma, like
+from cpu_fallback.layout import CAPACITY, FEASIBLE
+from cpu_fallback.plan import choose_type, count_route, end_depot, forget_routes, start_depot
+from cpu_fallback.pricing import Trail, follow, price, resume, save
+from cpu_fallback.route import Route, leave, overloaded
+from cpu_fallback.split import walk_fits
+from cpu_fallback.tour_moves import Move, entry_at, run_end, tour_links, tour_move
+
+
+class Cut(NamedTuple):
+    fitness: Real
+    size: int
+    end: int
+    broken: bool
+
+
+@routine
+def cut_route(t: Ref, job: Ref, move: Move, first: int, limit: int, kind: int, known: int, used: Ref) -> Cut:
+    """The route that opens at `first`. Its `known` first steps are read; with -1, all are written instead.
+
+    The stops are kept after the counters of `used`.
+    """
+    never_inline()
+    entry, vehicle, stops = entry_at(move, first), t.fleet[kind], used + (t.type_count + t.depot_count)
+    steps, start, size = job.steps + entry * job.depth, start_depot(t, vehicle, job.genes[entry]), max(known, 0)
+    trail = resume(steps[size - 1]) if size else Trail(leave(start, t.depots[start].open), -1)
+    for k in range(size if t.best_departure else 1):
+        stops[k] = job.genes[entry + k]
+    while first + size < limit:
+        gene = job.genes[entry_at(move, first + size)]
+        if gene < t.depot_count:
+            break
+        if size and job.split == CAPACITY and overloaded(t, trail.walk.load + t.nodes[gene].demand, vehicle.capacity):
+            break
+        stops[size], longer = gene, follow(t, trail, size, gene, vehicle.pace)
+        if size and job.split == FEASIBLE and not walk_fits(t, vehicle, stops, size + 1, longer.walk):
+            break
+        if known < 0 and size < job.depth:
+            save(steps[size], longer)
+        trail, size = longer, size + 1
+    end = end_depot(t, used, vehicle, start, trail.walk.here)
+    fitness, broken = price(t, Route(stops, size, vehicle, start, end), trail)
+    return Cut(fitness, size, end, broken)
+
+
+def prepare_tour(t: Ref, job: Ref) -> None:
+    """A row is an entry of `job.genes`."""
+    forget_routes(t, job.ints)
+    for entry in range(job.first, job.first + job.rows):
+        known = job.prices[entry]
+        known.size = 0
+        if job.genes[entry] >= t.depot_count:
+            kind = job.types[entry] if given(job.types) else choose_type(t, job.ints, job.genes[entry])
+            limit = job.width if entry < job.width else 2 * job.width
+            known.vehicle_type, cut = kind, cut_route(t, job, Move(-1, -1, 0, 0, 0), entry, limit, kind, -1, job.ints)
+            known.fitness, known.size, known.end, known.broken = cut
+
+
+def tally_tour(t: Ref, job: Ref) -> None:
+    """`after[p]` adds up the routes from one that opens at p. `before[p]` adds up those that a change at p spares."""
+    last = job.after[job.width]
+    last.fitness = last.routes = last.broken = 0
+    for position in range(job.width - 1, -1, -1):
+        known, tally = job.prices[position], job.after[position]
+        rest = job.after[position + max(known.size, 1)]
+        tally.fitness, tally.routes, tally.broken = rest.fitness, rest.routes, rest.broken
+        if known.size:
+            tally.fitness, tally.routes, tally.broken = (
+                rest.fitness + known.fitness,
+                rest.routes + 1,
+                rest.broken + known.broken,
+            )
+
+    fitness, routes, broken, opening = like(t.tie, 0), 0, 0, 0
+    for position in range(job.width):
+        known = job.prices[opening]
+        while position > opening + known.size:  # the gene that ends a route is part of what decides it
+            if known.size:
+                fitness, routes, broken = fitness + known.fitness, routes + 1, broken + known.broken
+            opening += max(known.size, 1)
+            known = job.prices[opening]
+        tally = job.before[position]
+        tally.fitness, tally.routes, tally.broken, tally.position = fitness, routes, broken, opening
+
+
+@expand
+def score_neighbour(t: Ref, job: Ref, move: Move, used: Ref) -> tuple[Real, bool]:
+    width, counted, tally = job.width, job.counted, job.before[0 if job.counted else move.low]
+    fitness, routes, broken, position, excess = tally.fitness, tally.routes, tally.broken, tally.position, 0
+    if counted:
+        forget_routes(t, used)
+    while position < (width if counted else move.high + 1):
+        entry, limit = entry_at(move, position), run_end(move, position, width)
+        known = job.prices[entry]
+        while not counted and position + known.size < limit - 1 and known.size:
+            fitness, routes, broken = fitness + known.fitness, routes + 1, broken + known.broken
+            position, entry = position + known.size, entry + known.size
+            known = job.prices[entry]
+        if known.size == 0:
+            position += 1
+            continue
+
+        kind, cut = known.vehicle_type, Cut(known.fitness, known.size, known.end, known.broken != 0)
+        holds = position + known.size < limit
+        if counted:
+            kind = kind if given(job.types) else choose_type(t, used, job.genes[entry])
+            start, last = start_depot(t, t.fleet[kind], job.genes[entry]), job.genes[entry + known.size - 1]
+            holds = holds and kind == known.vehicle_type and end_depot(t, used, t.fleet[kind], start, last) == known.end
+        if not holds:
+            steps = min(known.size, limit - position, job.depth) if kind == known.vehicle_type else 0
+            cut = cut_route(t, job, move, position, width, kind, steps, used)
+        fitness, routes, broken, position = fitness + cut.fitness, routes + 1, broken + cut.broken, position + cut.size
+        if counted:
+            excess += count_route(t, used, kind, cut.end)
+
+    if not counted:
+        tally = job.after[position]
+        fitness, routes, broken = fitness + tally.fitness, routes + tally.routes, broken + tally.broken
+        excess = max(routes - job.most_routes, 0) + max(routes - job.most_arrivals, 0)
+    return fma(t.per_excess_vehicle, excess, fitness), broken + excess == 0
+
+
+def scan_tour(t: Ref, job: Ref) -> None:
+    line = job.lines + line_of(job, job.first)
+    begin_choice(job)
+    forget_routes(t, job.ints)
+    for row in range(job.rows):
+        while line[1].first <= job.first + row:
+            line = line + 1
+        move = tour_move(line, job.first + row - line.first, job.width)
+        links = tour_links(t, job, move) if given(job.choices) else Links(0, 0, 0, 0)
+        if not given(job.near) or is_near(t, job, links):
+            fitness, feasible = score_neighbour(t, job, move, job.ints)
+            note(t, job, row, links, fitness, feasible)
+
+
+def write_neighbours(t: Ref, job: Ref) -> None:
+    """For `first-fit` and `optimal`, where a move can change every route, so that neighbours are scored whole."""
+    for row in range(job.rows):
+        line = job.lines + line_of(job, job.first + row)
+        move = tour_move(line, job.first + row - line.first, job.width)
+        for position in range(job.width):
+            job.neighbours[row * job.width + position] = job.genes[entry_at(move, position)]
+            if given(job.types):
+                job.neighbour_types[row * job.width + position] = job.types[entry_at(move, position)]

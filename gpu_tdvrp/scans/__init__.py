@@ -1,0 +1,1 @@
+"""Every move from a chromosome or a plan, scored at once."""

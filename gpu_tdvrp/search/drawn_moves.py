@@ -1,0 +1,90 @@
+"""The search of Hedar and Bakr (2014) as published: a few moves drawn at random in each iteration."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from gpu_tdvrp.scheduling import Trips
+from gpu_tdvrp.search.method import Search
+from gpu_tdvrp.search.positions import OnPlan
+
+Drawn = Iterator[tuple[frozenset[int], dict[int, list[int]]]]
+"""Each move's customers, and the routes that it changes."""
+
+
+def walk(search: Search, kinds: Sequence[str], rate: float, tenure: float, rng: np.random.Generator) -> None:
+    progress, position = search.progress, start(search, rng)
+    tabu_until: dict[frozenset[int], float] = {}
+    least = fitness(position)
+    progress.offer(position.candidate())
+    while progress.goes_on():
+        drawn = [move for kind in kinds if rng.uniform() < rate for move in STRATEGIES[kind](position, rng)]
+        tried = [(customers, position.changed(routes)) for customers, routes in drawn]
+        progress.evaluations += len(tried)
+        allowed = [(c, p) for c, p in tried if tabu_until.get(c, 0) < progress.iteration or fitness(p) < least]
+        if allowed:
+            customers, position = min(allowed, key=lambda move: fitness(move[1]))
+            tabu_until[customers], least = progress.iteration + tenure, min(least, fitness(position))
+            progress.offer(position.candidate())
+
+
+def fitness(position: OnPlan) -> float:
+    """The paper multiplies the cost by each route's overload. It has no term for the rest, which is added as usual."""
+    trips, totals, fields = position.trips.records, position.totals, position.search.backend.tables.fields
+    capacities = fields["fleet"]["capacity"][trips["vehicle_type"]]
+    overload = math.prod((1 + trips["excess_load"] / np.maximum(capacities, 1e-18)).tolist())
+    rest = totals["fitness"] - totals["cost"] - fields["per_excess_load"] * totals["excess_load"]
+    return float(totals["cost"] * min(overload, 1e100) + rest)
+
+
+def start(search: Search, rng: np.random.Generator) -> OnPlan:
+    """Routes filled at random up to capacity, each with the best customer swapped to its front."""
+    genes = len(search.instance.depots) + rng.permutation(len(search.instance.customers))
+    plan = search.initial or search.evaluator.decode(genes, split="capacity")
+    position = OnPlan(search, Trips.of(search.backend, plan), (), None)
+    search.progress.offer(position.candidate())
+    for index, route in enumerate([] if search.initial else position.trips.routes):
+        base = position
+        for k in itertools.takewhile(lambda _: search.progress.has_time(), range(1, len(route))):
+            swapped = base.changed({index: [route[k], *route[1:k], route[0], *route[k + 1 :]]})
+            position = min(position, swapped, key=fitness)
+    return position
+
+
+def closest_pair(position: OnPlan, rng: np.random.Generator) -> Iterator[tuple[int, int, int, int]]:
+    """Of two random routes, if there are two: each route, and its position in the pair."""
+    routes = position.trips.routes
+    if len(routes) > 1:
+        one, other = rng.choice(len(routes), 2, replace=False).tolist()
+        lengths = position.search.backend.tables.fields["arcs"]["length"][np.ix_(routes[one], routes[other])]
+        i, j = divmod(int(lengths.argmin()), len(routes[other]))
+        yield one, i, other, j
+
+
+def relocate(position: OnPlan, rng: np.random.Generator) -> Drawn:
+    for one, i, other, j in closest_pair(position, rng):
+        own, theirs = position.trips.routes[one], position.trips.routes[other]
+        yield frozenset((own[i], theirs[j])), {one: own[:i] + own[i + 1 :], other: [*theirs[:j], own[i], *theirs[j:]]}
+
+
+def exchange(position: OnPlan, rng: np.random.Generator) -> Drawn:
+    for one, i, other, j in closest_pair(position, rng):
+        own, theirs = position.trips.routes[one].copy(), position.trips.routes[other].copy()
+        own[i], theirs[j] = theirs[j], own[i]
+        yield frozenset((own[i], theirs[j])), {one: own, other: theirs}
+
+
+def permute3(position: OnPlan, rng: np.random.Generator) -> Drawn:
+    """Three random customers of one route in each of their orders, their present one included."""
+    long_enough = [index for index, route in enumerate(position.trips.routes) if len(route) >= 3]
+    for index in rng.choice(long_enough, 1).tolist() if long_enough else ():
+        route = np.array(position.trips.routes[index])
+        places = rng.choice(len(route), 3, replace=False)
+        for customers in itertools.permutations(route[places].tolist()):
+            route[places] = customers
+            yield frozenset(customers), {index: route.tolist()}
+
+
+STRATEGIES = {"relocate": relocate, "exchange": exchange, "permute3": permute3}

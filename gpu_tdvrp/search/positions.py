@@ -1,0 +1,80 @@
+"""Where a tabu search stands: on a chromosome or on a plan."""
+
+import abc
+from collections.abc import Sequence
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.backends.base import Backend
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.scans.neighbourhood import Neighbourhood
+from gpu_tdvrp.scans.plans import PlanNeighbourhood
+from gpu_tdvrp.scans.tours import Genes, TourNeighbourhood
+from gpu_tdvrp.scheduling import Trips, flattened, totals_of
+from gpu_tdvrp.scoring import score
+from gpu_tdvrp.search.method import Search
+from gpu_tdvrp.search.progress import Candidate
+from gpu_tdvrp.words import TOUR_MOVES
+
+
+class Position(abc.ABC):
+    search: Search
+    totals: dict[str, Any]
+    """The fields of `Scores`."""
+    path: NDArray[np.int32]
+    """The customers in order, with 0 where a depot is known to stand."""
+
+    @abc.abstractmethod
+    def moves(self, backend: Backend) -> Neighbourhood:
+        """`backend` may weigh violations otherwise than the search's own."""
+
+    @abc.abstractmethod
+    def after(self, moves: Any, index: int) -> Self: ...
+
+    @abc.abstractmethod
+    def plan(self) -> Plan: ...
+
+    def candidate(self) -> Candidate:
+        totals = self.totals
+        return Candidate(totals["fitness"], totals["cost"], totals["vehicles"], totals["feasible"], self.plan)
+
+    def links(self) -> set[int]:
+        """Its arcs, numbered as in `choice.py`."""
+        path = np.concatenate([[0], self.path, [0]])
+        return set((path[:-1] * self.search.backend.fields["nowhere"] + path[1:]).tolist()) - {0}
+
+
+class OnTour(Position):
+    def __init__(self, search: Search, genes: Genes, split: str) -> None:
+        self.search, self.path, self.split = search, genes, split
+        self.totals = totals_of(search.backend, score(search.backend, search.instance, split, genes[None], None))
+
+    def moves(self, backend: Backend) -> TourNeighbourhood:
+        return TourNeighbourhood(backend, self.search.instance, TOUR_MOVES, self.split, self.path, None)
+
+    def after(self, moves: TourNeighbourhood, index: int) -> Self:
+        return type(self)(self.search, self.path[moves.order(index, len(self.path))], self.split)
+
+    def plan(self) -> Plan:
+        return self.search.evaluator.decode(self.path, split=self.split)
+
+
+class OnPlan(Position):
+    def __init__(self, search: Search, trips: Trips, kinds: Sequence[str], span: int | None) -> None:
+        self.search, self.trips, self.kinds, self.span, self.totals = search, trips, kinds, span, trips.totals
+        self.path = flattened([[*route, 0] for route in trips.routes])
+
+    def moves(self, backend: Backend) -> PlanNeighbourhood:
+        return PlanNeighbourhood(backend, self.search.instance, self.kinds, self.trips, self.span)
+
+    def after(self, moves: PlanNeighbourhood, index: int) -> Self:
+        change = moves.change(index)
+        return self.changed(change.routes, change.new_type)
+
+    def changed(self, routes: dict[int, list[int]], new_type: int = -1) -> Self:
+        return type(self)(self.search, self.trips.changed(self.search.backend, routes, new_type), self.kinds, self.span)
+
+    def plan(self) -> Plan:
+        return self.trips.plan(self.search.instance, self.search.backend.tables.origin)

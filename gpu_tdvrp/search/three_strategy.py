@@ -1,0 +1,57 @@
+"""A tabu search on a plan, after Hedar and Bakr (2014). See `docs/methods.md`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.scans.scan import kinds_of
+from gpu_tdvrp.scheduling import Trips
+from gpu_tdvrp.search import drawn_moves
+from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.search.positions import OnPlan
+from gpu_tdvrp.search.sequence import sequence_by_windows
+from gpu_tdvrp.search.tabu_walk import Settings, tabu_walk
+
+SPAN = 3
+"""In a narrowed scan, the places of a `permute3` are at most so far apart."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThreeStrategy(Method):
+    """The parameters of `method="three-strategy"`. `docs/methods.md` says what each does."""
+
+    moves: Sequence[str] = ("relocate", "exchange", "two-opt-star", "or-opt", "permute3")
+    draw_rate: float | None = None
+    tenure: float = 15
+    neighbours: int | None = 10
+    patience: int | None = 200
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        checks.assign(
+            self,
+            moves=kinds_of(self.moves, of_plan=True),
+            draw_rate=None if self.draw_rate is None else checks.number("draw_rate", self.draw_rate, 0, 1),
+            tenure=checks.number("tenure", self.tenure),
+            neighbours=checks.limit("neighbours", self.neighbours, 1),
+            patience=checks.limit("patience", self.patience, 1),
+            iterations=checks.limit("iterations", self.iterations),
+        )
+        for kind in self.moves if self.draw_rate is not None else ():
+            checks.choice("move to draw", kind, drawn_moves.STRATEGIES)
+
+    @classmethod
+    def paper(cls) -> "ThreeStrategy":
+        moves = tuple(drawn_moves.STRATEGIES)
+        return cls(moves=moves, draw_rate=0.3, tenure=5, neighbours=None, patience=None, iterations=1000)
+
+    def _run(self, search: Search) -> None:
+        rng = np.random.default_rng(search.seed)
+        if self.draw_rate is not None:
+            drawn_moves.walk(search, self.moves, self.draw_rate, self.tenure, rng)
+            return
+        plan = search.initial or search.evaluator.decode(sequence_by_windows(search.instance, rng), split="first-fit")
+        start = OnPlan(search, Trips.of(search.backend, plan), self.moves, None if self.neighbours is None else SPAN)
+        tabu_walk(search, start, Settings(self.tenure, True, self.neighbours, self.patience), rng)

@@ -1,0 +1,64 @@
+// What both kinds of scan do with a move: find it by its number, and write its score or keep the best.
+//
+// A search gives `choices`, and gets the fittest move that it allows, from each warp. A move is known by two *links*,
+// arcs that it makes, with 0 for any depot. With `near`, it is scanned only if a link has its bit set there. It is
+// tabu while `tabu` holds a later iteration for a link or, without `by_links`, for its number. A tabu move is allowed
+// only if it is feasible and fitter than `aspiration`. One that leaves the fitness at `current` is never allowed,
+// because it only puts the same routes in another order.
+#pragma once
+#include "dialect.cuh"
+
+struct Links {
+    int origin, destination, other_origin, other_destination;
+};
+
+// The last line that begins at or before this move.
+template <class T> DEVICE int line_of(const Survey<T> &job, long long move) {
+    int line = 0;
+    for (int count = job.line_count; count > 1; count -= count / 2)
+        if (job.lines[line + count / 2].first <= move) line += count / 2;
+    return line;
+}
+
+template <class T> DEVICE int link_number(const Tables<T> &t, int origin, int destination) {
+    return origin * t.nowhere + destination;
+}
+
+template <class T> DEVICE bool is_near(const Tables<T> &t, const Survey<T> &job, Links links) {
+    const int one = link_number(t, links.origin, links.destination),
+              other = link_number(t, links.other_origin, links.other_destination);
+    return (job.near[one / 32] >> one % 32 | job.near[other / 32] >> other % 32) & 1;
+}
+
+template <class T> DEVICE bool is_tabu(const Tables<T> &t, const Survey<T> &job, long long move, Links links) {
+    if (!job.by_links) return job.tabu[move % job.tabu_size] > job.iteration;
+    const int one = link_number(t, links.origin, links.destination),
+              other = link_number(t, links.other_origin, links.other_destination);
+    return larger(job.tabu[one % job.tabu_size], job.tabu[other % job.tabu_size]) > job.iteration;
+}
+
+template <class T> DEVICE Choice<T> begin_choice() { return {-1, infinity<T>(), 0}; }
+
+template <class T>
+DEVICE void note(const Tables<T> &t, const Survey<T> &job, Choice<T> &best, int row, Links links, T fitness,
+                 bool feasible) {
+    if (job.choices == nullptr) {
+        job.fitness[row] = fitness;
+        job.feasible[row] = feasible;
+    } else if (fitness < best.fitness && fabs(fitness - job.current) > t.epsilon * fitness * 16) {
+        if ((feasible && fitness < job.aspiration) || !is_tabu(t, job, job.first + row, links))
+            best = {job.first + row, fitness, feasible};
+    }
+}
+
+// Writes the best of a warp's choices. A tie goes to the lower number, so the grid's size does not matter.
+template <class T> DEVICE void end_choice(const Survey<T> &job, Choice<T> best) {
+    if (job.choices == nullptr) return;
+    for (int flip = WARP / 2; flip > 0; flip /= 2) {
+        const Choice<T> other = {__shfl_xor_sync(WHOLE_WARP, best.move, flip),
+                                 __shfl_xor_sync(WHOLE_WARP, best.fitness, flip),
+                                 __shfl_xor_sync(WHOLE_WARP, best.feasible, flip)};
+        if (other.fitness < best.fitness || (other.fitness == best.fitness && other.move < best.move)) best = other;
+    }
+    if (lane_index() == 0) job.choices[warp_index()] = best;
+}
