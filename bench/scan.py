@@ -1,4 +1,4 @@
-"""Moves per second of `scan`, beside scoring the same neighbours whole. DATA holds the folder `lera2026`. Needs Linux."""
+"""Moves per second of `scan`, beside scoring its neighbours whole. DATA holds the folder `lera2026`. Needs Linux."""
 
 import functools
 from pathlib import Path

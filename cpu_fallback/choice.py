@@ -59,6 +59,12 @@ def begin_choice(job: Ref) -> None:
 
 
 @inline
+def bound_of(t: Ref, job: Ref) -> Real:
+    """A move with a higher fitness cannot be chosen."""
+    return job.choices.fitness if given(job.choices) else like(t.tie, inf)
+
+
+@inline
 def note(t: Ref, job: Ref, row: int, links: Links, fitness: Real, feasible: bool) -> None:
     if not given(job.choices):
         job.fitness[row], job.feasible[row] = fitness, feasible

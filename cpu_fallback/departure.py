@@ -111,6 +111,20 @@ def latest_departures(t: Ref, route: Route, end_time: Real) -> tuple[Real, Real]
 
 
 @inline
+def first_not_early(t: Ref, route: Route) -> Real:
+    """The earliest departure at which no stop is reached before it opens."""
+    following = route.stops[route.size - 1]
+    clock = t.nodes[following].open
+    for position in range(route.size - 2, -2, -1):
+        here = route.stops[position] if position >= 0 else route.start
+        arc, node = arc_between(t, here, following), t.nodes[here]
+        if arc.length > 0:
+            clock = advance(t, arc.road, clock, -arc.length * route.vehicle.pace)
+        clock, following = larger(clock - node.service, node.open), here
+    return clock
+
+
+@inline
 def leaving_at(t: Ref, route: Route, departure: Real) -> Measures:
     walk = leave(route.start, departure)
     for position in range(route.size):
@@ -146,6 +160,8 @@ def best_departure(t: Ref, route: Route, earliest: Measures, enough: Real) -> Me
     departure, calm = first, earliest.early <= t.tie
     if not calm and t.waiting and (route.vehicle.travel_cost == 0 or t.intervals == 0):
         departure, calm = smaller(larger(same_end, first), punctual), True  # until then, only the waiting shrinks
+    elif not calm and not t.waiting and route.vehicle.max_duration == inf:
+        departure, calm = smaller(larger(first_not_early(t, route), first), punctual), True  # or the earliness
 
     lap_ends = resume = like(departure, -inf)
     while True:

@@ -157,25 +157,43 @@ def step_by_fit(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
     return mask
 
 
+@expand
+def step_lanes(t: Ref, split: int, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
+    """Take each lane to `lanes.gene`, and give a bit for each whose route ends before that."""
+    if split == FEASIBLE:
+        return step_by_fit(t, lanes, old, new, count)
+    return step_by_load(t, lanes, old, new, count, split == MARKED)
+
+
+@inline
+def park_lanes(lanes: Ref, walks: Ref, count: int) -> None:
+    """An idle lane repeats the first gene, which keeps its reads in bounds."""
+    for lane in range(count):
+        lanes.cursor[lane], lanes.limit[lane], lanes.following[lane], lanes.end[lane], lanes.pace[lane] = 0, 1, 0, 0, 1
+        lanes.capacity[lane] = lanes.departure[lane] = lanes.max_duration[lane] = lanes.close[lane] = 0
+        write_walk(walks, lane, leave(0, lanes.departure[lane]))
+
+
+@inline
+def board(t: Ref, split: int, lanes: Ref, lane: int, walks: Ref, kind: int, customer: int) -> None:
+    """Put a vehicle in a lane, at the depot from which it serves this customer first."""
+    vehicle = t.fleet[kind]
+    start = start_depot(t, vehicle, customer)
+    end, departure = start if vehicle.end == HOME else vehicle.end, t.depots[start].open
+    lanes.vehicle_type[lane], lanes.start[lane], lanes.end[lane] = kind, start, end
+    lanes.pace[lane], lanes.capacity[lane] = vehicle.pace, vehicle.capacity
+    if split == FEASIBLE:
+        lanes.departure[lane], lanes.max_duration[lane] = departure, vehicle.max_duration
+        lanes.close[lane] = t.nodes[max(end, 0)].deadline
+    write_walk(walks, lane, leave(start, departure))
+
+
 @inline
 def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, walks: Ref, position: int) -> None:
     customer = job.genes[position]
     kind = job.types[position] if given(job.types) else choose_type(t, used, customer)
-    vehicle = t.fleet[kind]
-    start = start_depot(t, vehicle, customer)
-    end, departure = start if vehicle.end == HOME else vehicle.end, t.depots[start].open
-    lanes.first[lane], lanes.cursor[lane], lanes.vehicle_type[lane] = position, position, kind
-    lanes.following[lane] = customer
-    lanes.start[lane], lanes.end[lane], lanes.pace[lane], lanes.capacity[lane] = (
-        start,
-        end,
-        vehicle.pace,
-        vehicle.capacity,
-    )
-    if job.split == FEASIBLE:
-        lanes.departure[lane], lanes.max_duration[lane] = departure, vehicle.max_duration
-        lanes.close[lane] = t.nodes[max(end, 0)].deadline
-    write_walk(walks, lane, leave(start, departure))
+    board(t, job.split, lanes, lane, walks, kind, customer)
+    lanes.first[lane], lanes.cursor[lane], lanes.following[lane] = position, position, customer
 
 
 @expand
@@ -220,14 +238,8 @@ def score_lanes(t: Ref, job: Ref) -> None:
     memo = local(t, "Memo")
     forget(t, memo)
     counters = t.type_count + t.depot_count
-    # Fewer rows than lanes leave some idle. Those repeat the first gene, which keeps their reads in bounds.
     count = min(LANES, (job.rows + WIDTH - 1) // WIDTH * WIDTH)
-    for lane in range(count):
-        lanes.cursor[lane], lanes.limit[lane], lanes.end[lane], lanes.pace[lane] = 0, 1, 0, 1
-        lanes.following[lane] = lanes.capacity[lane] = lanes.departure[lane] = lanes.max_duration[lane] = lanes.close[
-            lane
-        ] = 0
-        write_walk(new, lane, leave(lanes.end[lane], lanes.departure[lane]))
+    park_lanes(lanes, new, count)
 
     row, busy = 0, 0
     ended = -1 if job.rows >= LANES else (1 << job.rows) - 1  # a bit for each lane
@@ -259,7 +271,4 @@ def score_lanes(t: Ref, job: Ref) -> None:
 
         old, new = new, old
         fetch_genes(job.genes, lanes, count)
-        if job.split == FEASIBLE:
-            ended = busy & step_by_fit(t, lanes, old, new, count)
-        else:
-            ended = busy & step_by_load(t, lanes, old, new, count, job.split == MARKED)
+        ended = busy & step_lanes(t, job.split, lanes, old, new, count)

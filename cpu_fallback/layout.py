@@ -98,24 +98,27 @@ RECORDS = {
         """
     ),
     # A walk that a scan resumes. `held` is the last stop at which it waited before it was ever late, or -1.
-    "Step": fields("real clock load distance travel early late; int here held"),
+    "Step": fields("real clock load distance travel early late delay; int here held"),
     # A route's part of the fitness. `size` is 0 at a separator.
     "Price": fields("real fitness; int size vehicle_type end broken"),
     # The routes before, or from, a position of a chromosome.
     "Tally": fields("real fitness; int routes broken position"),
     # The moves of one kind that begin at place i, numbered from `first` on. `size` is how many customers move.
     "Line": fields("size first; int kind i size"),
+    # A route that a search has priced before. Only the CPU keeps these: see `memo.py`.
+    "Known": fields("key check; real travel duration early late overtime"),
     "Choice": fields("size move; real fitness; int feasible"),
     # The moves from `first` on. With `choices`, only the best allowed one is kept: see `choice.py`.
     # A chromosome stands in `genes` and `types` forwards and then backwards, and has `depth` steps for each gene.
     # A plan stands in `genes` and `trips`; route r begins at `firsts[r]`, and has a slot before each stop and its end.
     "Survey": fields(
         """
-        Line* lines; real* fitness; bool* feasible; Choice* choices; int* tabu near;
+        Line* lines; real* fitness; bool* feasible; Choice* choices; Known* memo; int* tabu near;
         int* genes types; Step* steps; Price* prices; Tally* before after;
         Trip* trips; int* firsts place_routes slot_routes used spare_types; int* neighbours neighbour_types ints;
         size first; real current aspiration;
-        int rows line_count int_count iteration tabu_size width split depth most_routes most_arrivals route_count;
+        int rows line_count int_count iteration tabu_size memo_size;
+        int width split depth most_routes most_arrivals route_count;
         bool counted by_links
         """
     ),
@@ -149,6 +152,7 @@ RECORDS |= {
         "real departure distance travel duration early late overtime excess_load; int* stops; int vehicle_type end"
     ),
     "Memo": fields(f"int[{MEMO}] size; Settled[{MEMO}] routes"),
+    "Moves": fields(f"real[{LANES}] fitness; int[{LANES}] routes broken low high at_low at_high shift"),
     "Legs": fields(f"real[{LANES}] length arrival laps rest; int[{LANES}] arc road entry"),
     "Walks": fields(f"real[{LANES}] clock load distance travel early late; int[{LANES}] here; Legs[1] home"),
     "Lanes": fields(

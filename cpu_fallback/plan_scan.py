@@ -5,15 +5,15 @@ customers from there on, which is the same wherever they go; after those come th
 `before[0]` holds their sum, with `excess_vehicles` as its `routes`.
 """
 
-from cpu_fallback.choice import Links, begin_choice, is_near, line_of, note
+from cpu_fallback.choice import Links, begin_choice, bound_of, is_near, line_of, note
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.plan import count_route, end_depot, forget_routes, start_depot
 from cpu_fallback.plan_moves import TRADE, Move, plan_links, plan_move, write_route
-from cpu_fallback.pricing import Trail, follow, price, resume, route_fitness, save
-from cpu_fallback.route import Measures, Route, broken, leave
+from cpu_fallback.pricing import Trail, follow, harmless_delay, price, resume, route_fitness, save, set_off
+from cpu_fallback.route import Measures, Route, broken
 
 LONGEST_BLOCK = 3
 
@@ -41,11 +41,11 @@ def reprice(t: Ref, job: Ref, move: Move, is_other: bool, used: Ref) -> tuple[Re
     if size == 0:
         return like(t.tie, 0), -1, False
     start, kept = start_depot(t, vehicle, stops[0]), change - job.firsts[route] if route < job.route_count else 0
-    trail = resume(job.steps[change - 1]) if kept else Trail(leave(start, t.depots[start].open), -1)
+    trail = resume(job.steps[change - 1]) if kept else set_off(t, start)
     for k in range(kept, size):
         trail = follow(t, trail, k, stops[k], vehicle.pace)
     end = end_depot(t, used, vehicle, start, trail.walk.here)
-    fitness, is_broken = price(t, Route(stops, size, vehicle, start, end), trail)
+    fitness, is_broken = price(t, job, Route(stops, size, vehicle, start, end), trail)
     return fitness, end, is_broken
 
 
@@ -67,9 +67,12 @@ def prepare_plan(t: Ref, job: Ref) -> None:
         )
         own_price(job, route).fitness, own_price(job, route).broken = route_fitness(t, vehicle, m), broken(t, m)
         start = start_depot(t, vehicle, job.genes[first])
-        trail = Trail(leave(start, t.depots[start].open), -1)
+        trail = set_off(t, start)
         for place in range(first, end):
             trail = follow(t, trail, place - first, job.genes[place], vehicle.pace)
+            if t.best_departure and trail.held == place - first:
+                delay = harmless_delay(t, Route(job.genes + first, trip.size, vehicle, start, trip.end), trail.held)
+                trail = Trail(trail.walk, trail.held, delay)
             save(job.steps[place], trail)
         for place in range(first, end):
             for size in range(1, min(LONGEST_BLOCK, end - place) + 1):
@@ -102,8 +105,11 @@ def uncount_route(t: Ref, used: Ref, kind: int, end: int) -> int:
 
 
 @expand
-def score_change(t: Ref, job: Ref, move: Move, used: Ref) -> tuple[Real, bool]:
-    """Touched routes take their depots in the plan's order, with the room that the others leave."""
+def score_change(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tuple[Real, bool]:
+    """Touched routes take their depots in the plan's order, with the room that the others leave.
+
+    Once the fitness is known to be above `bound`, the rest is left out.
+    """
     for k in range(t.type_count + t.depot_count):
         used[k] = job.used[k]
     fitness, excess, faults = job.before.fitness, job.before.routes, job.before.broken
@@ -115,6 +121,8 @@ def score_change(t: Ref, job: Ref, move: Move, used: Ref) -> tuple[Real, bool]:
             excess -= uncount_route(t, used, job.trips[route].vehicle_type, job.trips[route].end)
 
     for turn in range(touched):
+        if fitness > bound:
+            break
         is_other = touched == 2 and (turn == 1) == (move.one < move.other)
         only_loses = touched == 2 and not is_other and move.c == move.d and move.b - move.a <= LONGEST_BLOCK
         if only_loses and not job.counted:
@@ -137,5 +145,5 @@ def scan_plan(t: Ref, job: Ref) -> None:
         move = plan_move(t, job, line, job.first + row - line.first)
         links = plan_links(job, move) if given(job.choices) else Links(0, 0, 0, 0)
         if not given(job.near) or is_near(t, job, links):
-            fitness, feasible = score_change(t, job, move, job.ints)
+            fitness, feasible = score_change(t, job, move, job.ints, bound_of(t, job))
             note(t, job, row, links, fitness, feasible)

@@ -2,34 +2,56 @@
 
 from typing import NamedTuple
 
-from cpu_fallback.departure import back_to, best_departure
+from cpu_fallback.departure import back_to
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import expand, inline
-from cpu_fallback.dialect.vector import larger, like, smaller
-from cpu_fallback.route import Measures, Route, Walk, arc_between, broken, drive, finish, penalty, route_cost, visit
+from cpu_fallback.dialect.vector import larger, like, smaller, where
+from cpu_fallback.memo import recall_across_scans
+from cpu_fallback.route import (
+    Measures,
+    Route,
+    Walk,
+    arc_between,
+    broken,
+    drive,
+    finish,
+    leave,
+    penalty,
+    route_cost,
+    visit,
+)
 
 
 class Trail(NamedTuple):
     walk: Walk
     held: int
     """The last stop at which the vehicle waited before it was ever late, or -1."""
+    delay: Real
+    """`harmless_delay` at that stop, or -1 if it is not known."""
+
+
+@inline
+def set_off(t: Ref, start: int) -> Trail:
+    return Trail(leave(start, t.depots[start].open), -1, like(t.tie, -1))
 
 
 @inline
 def follow(t: Ref, trail: Trail, index: int, customer: int, pace: Real) -> Trail:
     walk = visit(t, trail.walk, customer, pace)
-    return Trail(walk, index if (walk.early > trail.walk.early) & (trail.walk.late == 0) else trail.held)
+    waits = (walk.early > trail.walk.early) & (trail.walk.late == 0)
+    return Trail(walk, where(waits, index, trail.held), where(waits, -1, trail.delay))
 
 
 @inline
 def save(step: Ref, trail: Trail) -> None:
     step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late = trail.walk
-    step.held = trail.held
+    step.held, step.delay = trail.held, trail.delay
 
 
 @inline
 def resume(step: Ref) -> Trail:
-    return Trail(Walk(step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late), step.held)
+    walk = Walk(step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late)
+    return Trail(walk, step.held, step.delay)
 
 
 @inline
@@ -49,7 +71,7 @@ def harmless_delay(t: Ref, route: Route, held: int) -> Real:
 
 
 @expand
-def price(t: Ref, route: Route, trail: Trail) -> tuple[Real, bool]:
+def price(t: Ref, job: Ref, route: Route, trail: Trail) -> tuple[Real, bool]:
     """The route's fitness under the departure rule, and whether it is broken.
 
     Most moves make a route late. Then only the waiting before that can shrink, and unless travel time
@@ -62,10 +84,12 @@ def price(t: Ref, route: Route, trail: Trail) -> tuple[Real, bool]:
             t.waiting and t.hard_windows > 0 and vehicle.travel_cost == 0 and m.duration <= vehicle.max_duration
         )
         if only_waits and m.late > 0:
-            delay = harmless_delay(t, route, trail.held) if trail.held >= 0 else like(m.late, 0)
+            delay = (
+                harmless_delay(t, route, trail.held) if trail.held >= 0 and trail.delay < 0 else larger(trail.delay, 0)
+            )
             m = Measures(
                 m.departure, m.distance, m.travel, m.duration - delay, m.early, m.late, m.overtime, m.excess_load
             )
         else:
-            m = best_departure(t, route, m, like(t.tie, -1))
+            m = recall_across_scans(t, job, route, m)
     return route_fitness(t, vehicle, m), broken(t, m)

@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from cpu_fallback.choice import Links
-from cpu_fallback.dialect import Ref
+from cpu_fallback.dialect import Int, Ref
 from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect.vector import where
 from cpu_fallback.layout import INSERT, REVERSE, SWAP
 
 
@@ -33,9 +34,9 @@ def tour_move(line: Ref, rank: int, width: int) -> Move:
 
 
 @inline
-def entry_at(move: Move, position: int) -> int:
-    between = position + (move.shift if (position > move.low) & (position < move.high) else 0)
-    return move.at_low if position == move.low else move.at_high if position == move.high else between
+def entry_at(move: Move, position: Int) -> Int:
+    between = position + where((position > move.low) & (position < move.high), move.shift, 0)
+    return where(position == move.low, move.at_low, where(position == move.high, move.at_high, between))
 
 
 @inline

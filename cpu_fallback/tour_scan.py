@@ -8,17 +8,26 @@ the job is `counted`: then types or depots depend on earlier routes, and the loo
 
 from typing import NamedTuple
 
-from cpu_fallback.choice import Links, begin_choice, is_near, line_of, note
+from cpu_fallback.choice import Links, begin_choice, bound_of, is_near, line_of, note
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, never_inline, routine
+from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.layout import CAPACITY, FEASIBLE
 from cpu_fallback.plan import choose_type, count_route, end_depot, forget_routes, start_depot
-from cpu_fallback.pricing import Trail, follow, price, resume, save
-from cpu_fallback.route import Route, leave, overloaded
+from cpu_fallback.pricing import follow, price, resume, save, set_off
+from cpu_fallback.route import Route, overloaded
 from cpu_fallback.split import walk_fits
 from cpu_fallback.tour_moves import Move, entry_at, run_end, tour_links, tour_move
+
+
+class Sums(NamedTuple):
+    """Of a neighbour's routes before `position`."""
+
+    fitness: Real
+    routes: int
+    broken: int
+    position: int
 
 
 class Cut(NamedTuple):
@@ -37,7 +46,7 @@ def cut_route(t: Ref, job: Ref, move: Move, first: int, limit: int, kind: int, k
     never_inline()
     entry, vehicle, stops = entry_at(move, first), t.fleet[kind], used + (t.type_count + t.depot_count)
     steps, start, size = job.steps + entry * job.depth, start_depot(t, vehicle, job.genes[entry]), max(known, 0)
-    trail = resume(steps[size - 1]) if size else Trail(leave(start, t.depots[start].open), -1)
+    trail = resume(steps[size - 1]) if size else set_off(t, start)
     for k in range(size if t.best_departure else 1):
         stops[k] = job.genes[entry + k]
     while first + size < limit:
@@ -53,7 +62,7 @@ def cut_route(t: Ref, job: Ref, move: Move, first: int, limit: int, kind: int, k
             save(steps[size], longer)
         trail, size = longer, size + 1
     end = end_depot(t, used, vehicle, start, trail.walk.here)
-    fitness, broken = price(t, Route(stops, size, vehicle, start, end), trail)
+    fitness, broken = price(t, job, Route(stops, size, vehicle, start, end), trail)
     return Cut(fitness, size, end, broken)
 
 
@@ -62,7 +71,7 @@ def prepare_tour(t: Ref, job: Ref) -> None:
     forget_routes(t, job.ints)
     for entry in range(job.first, job.first + job.rows):
         known = job.prices[entry]
-        known.size = 0
+        known.fitness = known.size = known.vehicle_type = known.end = known.broken = 0
         if job.genes[entry] >= t.depot_count:
             kind = job.types[entry] if given(job.types) else choose_type(t, job.ints, job.genes[entry])
             limit = job.width if entry < job.width else 2 * job.width
@@ -77,61 +86,82 @@ def tally_tour(t: Ref, job: Ref) -> None:
     for position in range(job.width - 1, -1, -1):
         known, tally = job.prices[position], job.after[position]
         rest = job.after[position + max(known.size, 1)]
-        tally.fitness, tally.routes, tally.broken = rest.fitness, rest.routes, rest.broken
-        if known.size:
-            tally.fitness, tally.routes, tally.broken = (
-                rest.fitness + known.fitness,
-                rest.routes + 1,
-                rest.broken + known.broken,
-            )
+        tally.fitness, tally.routes = rest.fitness + known.fitness, rest.routes + (known.size > 0)
+        tally.broken = rest.broken + known.broken
 
     fitness, routes, broken, opening = like(t.tie, 0), 0, 0, 0
     for position in range(job.width):
         known = job.prices[opening]
         while position > opening + known.size:  # the gene that ends a route is part of what decides it
-            if known.size:
-                fitness, routes, broken = fitness + known.fitness, routes + 1, broken + known.broken
+            fitness, routes, broken = fitness + known.fitness, routes + (known.size > 0), broken + known.broken
             opening += max(known.size, 1)
             known = job.prices[opening]
         tally = job.before[position]
         tally.fitness, tally.routes, tally.broken, tally.position = fitness, routes, broken, opening
 
 
+@inline
+def sums_before(job: Ref, position: int) -> Sums:
+    tally = job.before[position]
+    return Sums(tally.fitness, tally.routes, tally.broken, tally.position)
+
+
+@inline
+def skip_known(job: Ref, move: Move, sums: Sums) -> Sums:
+    """Add the routes that lie within one run, up to the first that does not or that opens past the move."""
+    fitness, routes, broken, position = sums
+    while position <= move.high:
+        known, limit = job.prices + entry_at(move, position), run_end(move, position, job.width)
+        while position + known.size < limit and position <= move.high:
+            size = max(known.size, 1)
+            fitness, routes, broken = fitness + known.fitness, routes + (known.size > 0), broken + known.broken
+            position, known = position + size, known + size
+            if position == limit:  # after a separator
+                break
+        if position < limit:
+            break
+    return Sums(fitness, routes, broken, position)
+
+
+@inline
+def total(t: Ref, job: Ref, sums: Sums, excess: int) -> tuple[Real, bool]:
+    """The fitness and feasibility, with the routes from `sums.position` on as they are in the base."""
+    rest = job.after[sums.position]
+    routes = sums.routes + rest.routes
+    if not job.counted:
+        excess = max(routes - job.most_routes, 0) + max(routes - job.most_arrivals, 0)
+    return fma(t.per_excess_vehicle, excess, sums.fitness + rest.fitness), sums.broken + rest.broken + excess == 0
+
+
 @expand
-def score_neighbour(t: Ref, job: Ref, move: Move, used: Ref) -> tuple[Real, bool]:
-    width, counted, tally = job.width, job.counted, job.before[0 if job.counted else move.low]
-    fitness, routes, broken, position, excess = tally.fitness, tally.routes, tally.broken, tally.position, 0
+def score_neighbour(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tuple[Real, bool]:
+    """Once the fitness is known to be above `bound`, the rest is left out."""
+    width, counted, excess = job.width, job.counted, 0
+    sums = sums_before(job, 0 if counted else move.low)
     if counted:
         forget_routes(t, used)
-    while position < (width if counted else move.high + 1):
+    while True:
+        sums = sums if counted else skip_known(job, move, sums)
+        position = sums.position
+        if position >= (width if counted else move.high + 1) or sums.fitness > bound:
+            return total(t, job, sums, excess)
         entry, limit = entry_at(move, position), run_end(move, position, width)
         known = job.prices[entry]
-        while not counted and position + known.size < limit - 1 and known.size:
-            fitness, routes, broken = fitness + known.fitness, routes + 1, broken + known.broken
-            position, entry = position + known.size, entry + known.size
-            known = job.prices[entry]
-        if known.size == 0:
-            position += 1
-            continue
-
         kind, cut = known.vehicle_type, Cut(known.fitness, known.size, known.end, known.broken != 0)
-        holds = position + known.size < limit
-        if counted:
-            kind = kind if given(job.types) else choose_type(t, used, job.genes[entry])
-            start, last = start_depot(t, t.fleet[kind], job.genes[entry]), job.genes[entry + known.size - 1]
-            holds = holds and kind == known.vehicle_type and end_depot(t, used, t.fleet[kind], start, last) == known.end
-        if not holds:
-            steps = min(known.size, limit - position, job.depth) if kind == known.vehicle_type else 0
-            cut = cut_route(t, job, move, position, width, kind, steps, used)
-        fitness, routes, broken, position = fitness + cut.fitness, routes + 1, broken + cut.broken, position + cut.size
-        if counted:
-            excess += count_route(t, used, kind, cut.end)
-
-    if not counted:
-        tally = job.after[position]
-        fitness, routes, broken = fitness + tally.fitness, routes + tally.routes, broken + tally.broken
-        excess = max(routes - job.most_routes, 0) + max(routes - job.most_arrivals, 0)
-    return fma(t.per_excess_vehicle, excess, fitness), broken + excess == 0
+        if known.size:
+            holds = position + known.size < limit
+            if counted:
+                kind = kind if given(job.types) else choose_type(t, used, job.genes[entry])
+                start, last = start_depot(t, t.fleet[kind], job.genes[entry]), job.genes[entry + known.size - 1]
+                holds = (
+                    holds and kind == known.vehicle_type and end_depot(t, used, t.fleet[kind], start, last) == known.end
+                )
+            if not holds:
+                steps = min(known.size, limit - position, job.depth) if kind == known.vehicle_type else 0
+                cut = cut_route(t, job, move, position, width, kind, steps, used)
+            excess += count_route(t, used, kind, cut.end) if counted else 0
+        routes = sums.routes + (cut.size > 0)
+        sums = Sums(sums.fitness + cut.fitness, routes, sums.broken + cut.broken, position + max(cut.size, 1))
 
 
 def scan_tour(t: Ref, job: Ref) -> None:
@@ -144,7 +174,7 @@ def scan_tour(t: Ref, job: Ref) -> None:
         move = tour_move(line, job.first + row - line.first, job.width)
         links = tour_links(t, job, move) if given(job.choices) else Links(0, 0, 0, 0)
         if not given(job.near) or is_near(t, job, links):
-            fitness, feasible = score_neighbour(t, job, move, job.ints)
+            fitness, feasible = score_neighbour(t, job, move, job.ints, bound_of(t, job))
             note(t, job, row, links, fitness, feasible)
 
 

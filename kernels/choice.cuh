@@ -39,6 +39,9 @@ template <class T> DEVICE bool is_tabu(const Tables<T> &t, const Survey<T> &job,
 
 template <class T> DEVICE Choice<T> begin_choice() { return {-1, infinity<T>(), 0}; }
 
+// A move with a higher fitness cannot be chosen. Where every score is written, no choice is ever made.
+template <class T> DEVICE T bound_of(const Choice<T> &best) { return best.fitness; }
+
 template <class T>
 DEVICE void note(const Tables<T> &t, const Survey<T> &job, Choice<T> &best, int row, Links links, T fitness,
                  bool feasible) {

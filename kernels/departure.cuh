@@ -88,6 +88,20 @@ DEVICE Latest<T> latest_departures(const Tables<T> &t, const Route<T, Stops> &ro
     return latest;
 }
 
+// The earliest departure at which no stop is reached before it opens.
+template <class T, class Stops> DEVICE T first_not_early(const Tables<T> &t, const Route<T, Stops> &route) {
+    int following = route.stops[route.size - 1];
+    T clock = t.nodes[following].open;
+    for (int position = route.size - 2; position >= -1; --position) {
+        const int here = position >= 0 ? route.stops[position] : route.start;
+        const Arc<T> arc = arc_between(t, here, following);
+        if (arc.length > 0) clock = advance(t, arc.road, clock, -arc.length * route.vehicle->pace);
+        clock = larger(clock - t.nodes[here].service, t.nodes[here].open);
+        following = here;
+    }
+    return clock;
+}
+
 template <class T, class Stops>
 DEVICE Measures<T> leaving_at(const Tables<T> &t, const Route<T, Stops> &route, T departure) {
     Walk<T> walk = leave(route.start, departure);
@@ -124,6 +138,9 @@ DEVICE Measures<T> best_departure(const Tables<T> &t, const Route<T, Stops> &rou
     bool calm = best.early <= t.tie;
     if (!calm && t.waiting && (route.vehicle->travel_cost == 0 || t.intervals == 0)) {
         departure = smaller(larger(latest.same_end, first), punctual);  // until then, only the waiting shrinks
+        calm = true;
+    } else if (!calm && !t.waiting && route.vehicle->max_duration == infinity<T>()) {
+        departure = smaller(larger(first_not_early(t, route), first), punctual);  // or the earliness
         calm = true;
     }
 

@@ -100,7 +100,7 @@ template <class T> struct Brood {
 };
 
 template <class T> struct Step {
-    T clock, load, distance, travel, early, late;
+    T clock, load, distance, travel, early, late, delay;
     int here, held;
 };
 template <class T> struct Price {
@@ -115,6 +115,10 @@ template <class T> struct Line {
     long long first;
     int kind, i, size;
 };
+template <class T> struct Known {
+    unsigned long long check;
+    T travel, duration, early, late, overtime;
+};
 template <class T> struct Choice {
     long long move;
     T fitness;
@@ -126,6 +130,7 @@ template <class T> struct Survey {
     T *fitness;
     bool *feasible;
     Choice<T> *choices;
+    Known<T> *memo;
     int *tabu, *near, *genes, *types;
     Step<T> *steps;
     Price<T> *prices;
@@ -134,6 +139,7 @@ template <class T> struct Survey {
     int *firsts, *place_routes, *slot_routes, *used, *spare_types, *neighbours, *neighbour_types, *ints;
     long long first;
     T current, aspiration;
-    int rows, line_count, int_count, iteration, tabu_size, width, split, depth, most_routes, most_arrivals, route_count;
+    int rows, line_count, int_count, iteration, tabu_size, memo_size, width, split, depth, most_routes, most_arrivals,
+        route_count;
     bool counted, by_links;
 };

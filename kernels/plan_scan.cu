@@ -27,7 +27,7 @@ DEVICE Price<T> reprice(const Tables<T> &t, const Survey<T> &job, Move move, boo
     if (size == 0) return {0, 0, kind, -1, false};
     const int start = start_depot(t, vehicle, stops[0]),
               kept = route < job.route_count ? change - job.firsts[route] : 0;
-    Trail<T> trail = kept ? resume(job.steps[change - 1]) : Trail<T>{leave(start, t.depots[start].open), -1};
+    Trail<T> trail = kept ? resume(job.steps[change - 1]) : set_off(t, start);
     for (int k = kept; k < size; ++k) trail = follow(t, trail, k, stops[k], vehicle->pace);
     const int end = end_depot(t, used, vehicle, start, trail.walk.here);
     const Priced<T> priced = price(t, Route<T, Column<int>>{stops, size, vehicle, start, end}, trail);
@@ -50,9 +50,12 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables
             own_price(job, route) = {route_fitness(t, vehicle, m), trip.size, trip.vehicle_type, trip.end,
                                      broken(t, m)};
             const int start = start_depot(t, vehicle, job.genes[first]);
-            Trail<T> trail = {leave(start, t.depots[start].open), -1};
+            Trail<T> trail = set_off(t, start);
             for (int place = first; place < end; ++place) {
                 trail = follow(t, trail, place - first, job.genes[place], vehicle->pace);
+                if (t.best_departure && trail.held == place - first)
+                    trail.delay = harmless_delay(
+                        t, Route<T, const int *>{job.genes + first, trip.size, vehicle, start, trip.end}, trail.held);
                 save(job.steps[place], trail);
             }
         }
@@ -85,8 +88,9 @@ template <class T> DEVICE int uncount_route(const Tables<T> &t, Column<int> used
 }
 
 // Touched routes take their depots in the plan's order, with the room that the others leave.
+// Once the fitness is known to be above `bound`, the rest is left out.
 template <class T>
-DEVICE Priced<T> score_change(const Tables<T> &t, const Survey<T> &job, Move move, Column<int> used) {
+DEVICE Priced<T> score_change(const Tables<T> &t, const Survey<T> &job, Move move, Column<int> used, T bound) {
     for (int k = 0; k < t.type_count + t.depot_count; ++k) used[k] = job.used[k];
     T fitness = job.before->fitness;
     int excess = job.before->routes, faults = job.before->broken;
@@ -101,7 +105,7 @@ DEVICE Priced<T> score_change(const Tables<T> &t, const Survey<T> &job, Move mov
     }
 
 #pragma unroll 1
-    for (int turn = 0; turn < touched; ++turn) {
+    for (int turn = 0; turn < touched && !(fitness > bound); ++turn) {
         const bool is_other = touched == 2 && (turn == 1) == (move.one < move.other);
         const bool only_loses = touched == 2 && !is_other && move.c == move.d && move.b - move.a <= LONGEST_BLOCK;
         const Price<T> added = only_loses && !job.counted ? job.prices[LONGEST_BLOCK * move.a + move.b - move.a - 1]
@@ -123,7 +127,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_plan(const Tables<T>
         const Line<T> line = job.lines[line_of(job, job.first + row)];
         const Move move = plan_move(t, job, line, unsigned(job.first + row - line.first));
         if (job.near && !is_near(t, job, plan_links(job, move))) continue;
-        const Priced<T> score = score_change(t, job, move, used);
+        const Priced<T> score = score_change(t, job, move, used, bound_of(best));
         note(t, job, best, row, job.choices ? plan_links(job, move) : Links{}, score.fitness, !score.broken);
     }
     end_choice(job, best);

@@ -2,10 +2,12 @@
 #pragma once
 #include "departure.cuh"
 
-// `held` is the last stop at which the vehicle waited before it was ever late, or -1.
+// `held` is the last stop at which the vehicle waited before it was ever late, or -1. `delay` is `harmless_delay`
+// at that stop, or -1 if it is not known.
 template <class T> struct Trail {
     Walk<T> walk;
     int held;
+    T delay;
 };
 template <class T> struct Priced {
     T fitness;
@@ -14,16 +16,23 @@ template <class T> struct Priced {
 
 template <class T> DEVICE Trail<T> follow(const Tables<T> &t, const Trail<T> &trail, int index, int customer, T pace) {
     const Walk<T> walk = visit(t, trail.walk, customer, pace);
-    return {walk, walk.early > trail.walk.early && trail.walk.late == 0 ? index : trail.held};
+    const bool waits = walk.early > trail.walk.early && trail.walk.late == 0;
+    return {walk, waits ? index : trail.held, waits ? -1 : trail.delay};
+}
+
+template <class T> DEVICE Trail<T> set_off(const Tables<T> &t, int start) {
+    return {leave(start, t.depots[start].open), -1, -1};
 }
 
 template <class T> DEVICE void save(Step<T> &step, const Trail<T> &trail) {
     const Walk<T> &walk = trail.walk;
-    step = {walk.clock, walk.load, walk.distance, walk.travel, walk.early, walk.late, walk.here, trail.held};
+    step = {walk.clock, walk.load,   walk.distance, walk.travel, walk.early,
+            walk.late,  trail.delay, walk.here,     trail.held};
 }
 
 template <class T> DEVICE Trail<T> resume(const Step<T> &step) {
-    return {{step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late}, step.held};
+    return {
+        {step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late}, step.held, step.delay};
 }
 
 template <class T> DEVICE T route_fitness(const Tables<T> &t, const Vehicle<T> *vehicle, const Measures<T> &m) {
@@ -57,7 +66,7 @@ DEVICE Priced<T> price(const Tables<T> &t, const Route<T, Stops> &route, const T
         if (!only_waits || m.late == 0)
             m = best_departure(t, route, m, T(-1));
         else if (trail.held >= 0)
-            m.duration -= harmless_delay(t, route, trail.held);
+            m.duration -= trail.delay < 0 ? harmless_delay(t, route, trail.held) : trail.delay;
     }
     return {route_fitness(t, vehicle, m), broken(t, m)};
 }

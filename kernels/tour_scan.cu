@@ -18,7 +18,7 @@ DEVICE Price<T> cut_route(const Tables<T> &t, const Survey<T> &job, Move move, i
     const int entry = entry_at(move, first), start = start_depot(t, vehicle, job.genes[entry]);
     Step<T> *steps = job.steps + (long long)entry * job.depth;
     int size = larger(known, 0);
-    Trail<T> trail = size ? resume(steps[size - 1]) : Trail<T>{leave(start, t.depots[start].open), -1};
+    Trail<T> trail = size ? resume(steps[size - 1]) : set_off(t, start);
     for (int k = 0; k < (t.best_departure ? size : 1); ++k) stops[k] = job.genes[entry + k];
     for (; first + size < limit; ++size) {
         const int gene = job.genes[entry_at(move, first + size)];
@@ -72,41 +72,54 @@ template <class T> __global__ void __launch_bounds__(BLOCK, 8) tally_tour(const 
     }
 }
 
+template <class T> DEVICE Tally<T> sums_before(const Survey<T> &job, int position) { return job.before[position]; }
+
+// Adds the routes that lie within one run, up to the first that does not or that opens past the move.
+// Looking up in a loop of its own also lets a warp's threads meet again before they walk.
+template <class T> DEVICE Tally<T> skip_known(const Survey<T> &job, Move move, Tally<T> sums) {
+    while (sums.position <= move.high) {
+        const Price<T> known = job.prices[entry_at(move, sums.position)];
+        if (sums.position + known.size >= run_end(move, sums.position, job.width)) break;
+        sums = with_route(sums, known);
+    }
+    return sums;
+}
+
+// The score, with the routes from `sums.position` on as they are in the base.
+template <class T> DEVICE Priced<T> total(const Tables<T> &t, const Survey<T> &job, Tally<T> sums, int excess) {
+    const Tally<T> rest = job.after[sums.position];
+    const int routes = sums.routes + rest.routes;
+    if (!job.counted) excess = larger(routes - job.most_routes, 0) + larger(routes - job.most_arrivals, 0);
+    return {fma(t.per_excess_vehicle, T(excess), sums.fitness + rest.fitness), sums.broken + rest.broken + excess > 0};
+}
+
+// Once the fitness is known to be above `bound`, the rest is left out.
 template <class T>
-DEVICE Priced<T> score_neighbour(const Tables<T> &t, const Survey<T> &job, Move move, Column<int> used) {
-    Tally<T> tally = job.before[job.counted ? 0 : move.low];
+DEVICE Priced<T> score_neighbour(const Tables<T> &t, const Survey<T> &job, Move move, Column<int> used, T bound) {
+    Tally<T> sums = sums_before(job, job.counted ? 0 : move.low);
     int excess = 0;
     if (job.counted) forget_routes(t, used);
-    while (tally.position < (job.counted ? job.width : move.high + 1)) {
-        int entry = entry_at(move, tally.position);
-        const int limit = run_end(move, tally.position, job.width);
+    while (true) {
+        if (!job.counted) sums = skip_known(job, move, sums);
+        const int position = sums.position;
+        if (position >= (job.counted ? job.width : move.high + 1) || sums.fitness > bound)
+            return total(t, job, sums, excess);
+        const int entry = entry_at(move, position), limit = run_end(move, position, job.width);
         Price<T> known = job.prices[entry];
-        // Looking up in a loop of its own lets a warp's threads meet again before they walk.
-        for (; !job.counted && tally.position + larger(known.size, 1) < limit - 1; known = job.prices[entry]) {
-            tally = with_route(tally, known);
-            entry += larger(known.size, 1);
-        }
         if (known.size > 0) {
             const int kind = job.counted && !job.types ? choose_type(t, used, job.genes[entry]) : known.vehicle_type;
-            bool holds = tally.position + known.size < limit && kind == known.vehicle_type;
+            bool holds = position + known.size < limit && kind == known.vehicle_type;
             if (holds && job.counted) {
                 const int start = start_depot(t, t.fleet + kind, job.genes[entry]);
                 holds = end_depot(t, used, t.fleet + kind, start, job.genes[entry + known.size - 1]) == known.end;
             }
             const int steps =
-                kind == known.vehicle_type ? smaller(known.size, smaller(limit - tally.position, job.depth)) : 0;
-            if (!holds) known = cut_route(t, job, move, tally.position, job.width, kind, steps, used);
+                kind == known.vehicle_type ? smaller(known.size, smaller(limit - position, job.depth)) : 0;
+            if (!holds) known = cut_route(t, job, move, position, job.width, kind, steps, used);
             if (job.counted) excess += count_route(t, used, kind, known.end);
         }
-        tally = with_route(tally, known);
+        sums = with_route(sums, known);
     }
-
-    if (!job.counted) {
-        const Tally<T> rest = job.after[tally.position];
-        tally = {tally.fitness + rest.fitness, tally.routes + rest.routes, tally.broken + rest.broken, job.width};
-        excess = larger(tally.routes - job.most_routes, 0) + larger(tally.routes - job.most_arrivals, 0);
-    }
-    return {fma(t.per_excess_vehicle, T(excess), tally.fitness), tally.broken + excess > 0};
 }
 
 template <class T, bool BEST>
@@ -119,7 +132,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_tour(const Tables<T>
         const Line<T> line = job.lines[line_of(job, job.first + row)];
         const Move move = tour_move(line, int(job.first + row - line.first), job.width);
         if (job.near && !is_near(t, job, tour_links(t, job, move))) continue;
-        const Priced<T> score = score_neighbour(t, job, move, used);
+        const Priced<T> score = score_neighbour(t, job, move, used, bound_of(best));
         note(t, job, best, row, job.choices ? tour_links(t, job, move) : Links{}, score.fitness, !score.broken);
     }
     end_choice(job, best);

@@ -258,3 +258,8 @@ def prefetch(_: Any, pointers: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(pointers), lower
+
+
+@intrinsic
+def address_of(_: Any, pointer: Any) -> Any:
+    return types.uint64(pointer), lambda context, builder, _, values: builder.ptrtoint(values[0], I64)

@@ -81,6 +81,8 @@ class CpuBackend(Backend):
         ):
             file, kernel = "lanes", "score_lanes"
             ints += layout.LANES * (self.fields["type_count"] + self.fields["depot_count"])
+        elif kernel == "scan_tour" and not (job["counted"] or self.fields["best_departure"] or "choices" in job):
+            file, kernel = "lane_scan", "scan_lanes"
         if ints:
             job["ints"] = np.empty(ints, np.int32)
         if reals:

@@ -11,12 +11,15 @@ from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.neighbours import likely_successors
 from gpu_tdvrp.search.positions import Position
 from gpu_tdvrp.search.progress import REPORT_EVERY, rank
+from gpu_tdvrp.tables.speeds import records
 
 LARGEST_TABLE = 4_194_301
 """A prime. Past this many links or moves, some share an entry of the tabu table, and are tabu together."""
 ADAPTATION, LIGHTEST = 1.3, 1e-4
 """A penalty grows by this factor while it is paid and shrinks while it is not, down to this share of its default."""
 KICK = 3
+MEMO = 1 << 18
+"""How many routes' best departures are kept from one scan to the next."""
 
 
 class Settings(NamedTuple):
@@ -97,6 +100,8 @@ class Memory:
         self.search, self.settings, self.pace = search, settings, Pace()
         self.near = None if settings.neighbours is None else near_links(search, settings.neighbours)
         self.table: Array = None
+        remembers = search.backend.name == "cpu" and search.instance.departure == "best"
+        self.memo = records("Known", search.backend.real, MEMO) if remembers else None
 
     def best_allowed(self, moves: Neighbourhood, current: float) -> Choice | None:
         """The best of the moves that there was time for."""
@@ -112,6 +117,7 @@ class Memory:
             "near": self.near,
         }
         rules |= {"iteration": progress.iteration, "current": current, "aspiration": aspiration}
+        rules |= {"memo": self.memo, "memo_size": MEMO}
         first, found = 0, []
         while first < moves.count and progress.has_time():
             last = min(moves.count, first + max(self.pace.rows_in(REPORT_EVERY), backend.fewest_rows))
