@@ -55,7 +55,7 @@ def is_tabu(t: Ref, job: Ref, move: int, links: Links) -> bool:
 @inline
 def begin_choice(job: Ref) -> None:
     if given(job.choices):
-        job.choices.move, job.choices.fitness, job.choices.feasible = -1, inf, 0
+        job.choices.move, job.choices.fitness, job.choices.feasible, job.choices.scored = -1, inf, 0, 0
 
 
 @inline
@@ -69,6 +69,7 @@ def note(t: Ref, job: Ref, row: int, links: Links, fitness: Real, feasible: bool
     if not given(job.choices):
         job.fitness[row], job.feasible[row] = fitness, feasible
         return
+    job.choices.scored += 1
     gains = fitness < job.choices.fitness and abs(fitness - job.current) > t.epsilon * fitness * like(fitness, 16)
     if gains and ((feasible and fitness < job.aspiration) or not is_tabu(t, job, job.first + row, links)):
         job.choices.move, job.choices.fitness, job.choices.feasible = job.first + row, fitness, feasible

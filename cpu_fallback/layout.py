@@ -107,7 +107,7 @@ RECORDS = {
     "Line": fields("size first; int kind i size"),
     # A route that a search has priced before. Only the CPU keeps these: see `memo.py`.
     "Known": fields("key check; real travel duration early late overtime"),
-    "Choice": fields("size move; real fitness; int feasible"),
+    "Choice": fields("size move; real fitness; int feasible scored"),
     # The moves from `first` on. With `choices`, only the best allowed one is kept: see `choice.py`.
     # A chromosome stands in `genes` and `types` forwards and then backwards, and has `depth` steps for each gene.
     # A plan stands in `genes` and `trips`; route r begins at `firsts[r]`, and has a slot before each stop and its end.

@@ -8,7 +8,10 @@ import numpy as np
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.families import generate
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.population import random_population
+from gpu_tdvrp.scans.plans import PlanNeighbourhood
+from gpu_tdvrp.scheduling import Trips
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.herd import Herd
 from gpu_tdvrp.search.method import Search
@@ -39,6 +42,14 @@ def compare_backends() -> dict[str, bool]:
     checks["decode and schedule"] = bool(np.isclose(cpu.fitness, gpu.fitness, 1e-9))
     cpu, gpu = (evaluator.travel_time(genes[0], genes[1], 37.0 * genes[2]) for evaluator in evaluators)
     checks["travel_time"] = np.allclose(cpu, gpu, 1e-9)
+    for split in SPLITS:
+        cpu, gpu = (evaluator.scan(genes[0], moves=["swap"], split=split).fitness for evaluator in evaluators)
+        checks[f"scan {split}"] = np.allclose(cpu, gpu, 1e-9)
+    plan = evaluators[0].decode(genes[0])
+    cpu, gpu = (evaluator.scan(plan, moves=["relocate", "two-opt-star"]).fitness for evaluator in evaluators)
+    checks["scan of a plan"] = np.allclose(cpu, gpu, 1e-9)
+    cpu, gpu = (best_relocation(evaluator, plan) for evaluator in evaluators)
+    checks["choice of a move"] = bool(np.isclose(cpu, gpu, 1e-9))
     for name, method in {"defaults": Genetic(population=ROWS), "paper": Genetic.paper()}.items():
         cpu, gpu = (one_generation(evaluator, method, seed=1) for evaluator in evaluators)
         checks[f"genetic, {name}"] = all(map(np.array_equal, cpu, gpu))
@@ -47,6 +58,13 @@ def compare_backends() -> dict[str, bool]:
 
 def both(instance: Instance, real: str) -> list[Evaluator]:
     return [Evaluator(instance, backend=backend, dtype=real) for backend in ("cpu", "cuda")]
+
+
+def best_relocation(evaluator: Evaluator, plan: Plan) -> float:
+    backend = evaluator._backend
+    moves = PlanNeighbourhood(backend, evaluator.instance, ["relocate"], Trips.of(backend, plan))
+    choice = moves.choose(0, moves.count, tabu=backend.xp.full(1, 0, "int32"), tabu_size=1)
+    return choice.fitness if choice else np.nan
 
 
 def one_generation(evaluator: Evaluator, method: Genetic, seed: int) -> list[Any]:

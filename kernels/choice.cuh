@@ -37,7 +37,7 @@ template <class T> DEVICE bool is_tabu(const Tables<T> &t, const Survey<T> &job,
     return larger(job.tabu[one % job.tabu_size], job.tabu[other % job.tabu_size]) > job.iteration;
 }
 
-template <class T> DEVICE Choice<T> begin_choice() { return {-1, infinity<T>(), 0}; }
+template <class T> DEVICE Choice<T> begin_choice() { return {-1, infinity<T>(), 0, 0}; }
 
 // A move with a higher fitness cannot be chosen. Where every score is written, no choice is ever made.
 template <class T> DEVICE T bound_of(const Choice<T> &best) { return best.fitness; }
@@ -48,10 +48,12 @@ DEVICE void note(const Tables<T> &t, const Survey<T> &job, Choice<T> &best, int 
     if (job.choices == nullptr) {
         job.fitness[row] = fitness;
         job.feasible[row] = feasible;
-    } else if (fitness < best.fitness && fabs(fitness - job.current) > t.epsilon * fitness * 16) {
-        if ((feasible && fitness < job.aspiration) || !is_tabu(t, job, job.first + row, links))
-            best = {job.first + row, fitness, feasible};
+        return;
     }
+    ++best.scored;
+    const bool gains = fitness < best.fitness && fabs(fitness - job.current) > t.epsilon * fitness * 16;
+    if (gains && ((feasible && fitness < job.aspiration) || !is_tabu(t, job, job.first + row, links)))
+        best = {job.first + row, fitness, feasible, best.scored};
 }
 
 // Writes the best of a warp's choices. A tie goes to the lower number, so the grid's size does not matter.
@@ -60,7 +62,9 @@ template <class T> DEVICE void end_choice(const Survey<T> &job, Choice<T> best) 
     for (int flip = WARP / 2; flip > 0; flip /= 2) {
         const Choice<T> other = {__shfl_xor_sync(WHOLE_WARP, best.move, flip),
                                  __shfl_xor_sync(WHOLE_WARP, best.fitness, flip),
-                                 __shfl_xor_sync(WHOLE_WARP, best.feasible, flip)};
+                                 __shfl_xor_sync(WHOLE_WARP, best.feasible, flip),
+                                 best.scored + __shfl_xor_sync(WHOLE_WARP, best.scored, flip)};
+        best.scored = other.scored;
         if (other.fitness < best.fitness || (other.fitness == best.fitness && other.move < best.move)) best = other;
     }
     if (lane_index() == 0) job.choices[warp_index()] = best;

@@ -122,7 +122,7 @@ template <class T> struct Known {
 template <class T> struct Choice {
     long long move;
     T fitness;
-    int feasible;
+    int feasible, scored;
 };
 
 template <class T> struct Survey {

@@ -64,6 +64,22 @@ def test_an_infeasible_plan_exits_with_1_and_names_stay_text(run):
     run("solve a.json --iterations 1", 1)
 
 
+def test_scan(run):
+    td.write_instance("a.json", line(1, {"x": 2, "name": "[Mill]"}, 3))
+    Path("a.sol").write_text("Route #1: 1 3\nRoute #2: 2")
+    best = json.loads(run("scan a.json a.sol --moves relocate,exchange --top 2 --json").stdout)["moves"]
+    assert [(move["kind"], move["gain"], move["cost"]) for move in best] == [("relocate", 4, 6)] * 2
+    assert "move customer 2 ([Mill]) from route 1 to route 0, after customer 1" in run("scan a.json a.sol").stdout
+    assert "None of these moves improves" in run("scan a.json a.sol --moves two-opt").stdout
+    assert "is a move of a chromosome" in run("scan a.json a.sol --moves swap", 2).stderr
+
+
+def test_the_commands_in_the_docs(run):
+    block = (ROOT / "docs" / "cli.md").read_text("utf-8").split("```sh")[1].split("```")[0]
+    for command in block.strip().split("\n"):
+        run(command.removeprefix("gpu-tdvrp "))
+
+
 def test_evaluate(run):
     instance = td.read_instance("solomon.txt")
     genes = td.random_population(instance, 25, seed=1)
@@ -117,7 +133,7 @@ def test_doctor_compares_every_kernel(run, cupy, monkeypatch):
     monkeypatch.setattr(selftest, "TIMED_ROWS", 100)
     monkeypatch.setattr(selftest, "ROWS", 40)
     facts = json.loads(run("doctor --json").stdout)
-    assert (facts["cuda"], len(facts["checks"]), len(facts["rows_per_second"])) == ("works", 24, 4)
+    assert (facts["cuda"], len(facts["checks"]), len(facts["rows_per_second"])) == ("works", 31, 4)
     monkeypatch.setattr(selftest, "AGREEMENT", {"float64": (0, 2), "float32": (0, 2)})
     assert "DIFFERS" in run("doctor", 3).stdout
 

@@ -33,3 +33,12 @@ def test_bad_arguments():
         td.generate("city", customers=5, seed=1, depot=2)
     with pytest.raises(td.InputError, match="customers is 0"):
         td.generate("city", customers=0, seed=1)
+
+
+@pytest.mark.parametrize("customers", [4, 9, 25])
+def test_repeating(customers):
+    instance = td.generate("repeating", customers=customers, seed=customers)
+    assert instance == td.generate("repeating", customers=customers, seed=customers)
+    assert (instance.fleet[0].count, instance.departure) == ({4: 2, 9: 4, 25: 10}[customers], "best")
+    assert all(100 <= c.open < c.close - c.service <= 480 and 20 <= c.demand <= 30 for c in instance.customers)
+    assert td.solve(instance, method="tabu", iterations=200, backend="cpu").feasible

@@ -121,10 +121,14 @@ def test_under_the_sanitizers(host):
         skip_outside_ci("the compiler has no libasan")
     settings = {build.SANITIZE: "1", "LD_PRELOAD": asan, "ASAN_OPTIONS": "detect_leaks=0", "GPU_TDVRP_SEEDS": "12"}
     files = [
-        f"tests/test_{name}.py" for name in ("cases", "reference", "evaluator", "bad_rows", "breeding", "departure")
+        f"tests/test_{name}.py"
+        for name in ("cases", "reference", "evaluator", "bad_rows", "breeding", "departure", "scans", "tabu")
     ]
     command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", "-p", "no:cacheprovider", *files]
-    command += ["-k", "host and not many_corners and not twin"]
+    command += [
+        "-k",
+        "host and not many_corners and not twin and not test_the_cases and not top_is and not finds_the_best",
+    ]
     done = subprocess.run(command, cwd=ROOT, env=os.environ | settings, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     assert int(re.search(r"(\d+) passed", done.stdout)[1]) > 50

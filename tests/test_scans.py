@@ -41,7 +41,7 @@ def check_tour_scan(evaluator, row, split, types):
         np.testing.assert_array_equal(scan.neighbour(len(scan) // 2, of=types), kinds[len(scan) // 2])
 
 
-def check_plan_scan(evaluator, plan, model=None):
+def check_plan_scan(evaluator, plan, model=None, tolerance=1e-7):
     base, fleet = evaluator.schedule(plan).plan.routes, evaluator.instance.fleet
     routes, types = [list(route.customers) for route in base], [route.vehicle_type for route in base]
     spare = [kind for kind, vehicle in enumerate(fleet) if vehicle.count is None or types.count(kind) < vehicle.count]
@@ -62,7 +62,7 @@ def check_plan_scan(evaluator, plan, model=None):
                 assert (route.start, route.end, route.departure) == (*walk["route"][2:], close_to(walk["departure"]))
                 arrivals.append(route.end)
         schedule = evaluator.schedule(neighbour)
-        assert math.isclose(scan.fitness[k], schedule.fitness, rel_tol=1e-8, abs_tol=1e-7), scan.move(k)
+        assert math.isclose(scan.fitness[k], schedule.fitness, rel_tol=1e-8, abs_tol=tolerance), scan.move(k)
         assert scan.feasible[k] == schedule.feasible
 
 
@@ -98,8 +98,10 @@ def test_the_cases(name, backend):
         check_tour_scan(
             evaluator, population["genes"][0], population["split"], population["types"] and population["types"][0]
         )
-    for plan in case["plans"][-1:] if name != "unix-clock.json" else ():
-        check_plan_scan(evaluator, td.Plan([td.Route(**route) for route in plan["routes"]]))
+    for plan in case["plans"][-1:]:
+        check_plan_scan(
+            evaluator, td.Plan([td.Route(**route) for route in plan["routes"]]), tolerance=case["tolerance"]
+        )
 
 
 @pytest.mark.parametrize("split", tours.IN_ORDER)
@@ -161,6 +163,7 @@ def test_the_fused_choice_is_the_fittest_move_that_is_allowed(of_plan, backend):
         allowed = ((tabu == 0) | (feasible & (fitness < aspiration))) & ~np.isclose(fitness, current, rtol=1e-14)
         expected = [(k, fitness[k], feasible[k]) for k in order if allowed[k]]
         assert moves.choose(0, moves.count, aspiration=aspiration, **rules) == (expected[0] if expected else None)
+    assert moves.scored == 4 * moves.count
 
 
 @pytest.mark.parametrize("of_plan", [False, True])

@@ -52,6 +52,8 @@ class Neighbourhood(abc.ABC):
 
     def __init__(self, backend: Backend, instance: Instance, lines: Sequence[Lines], job: dict[str, Any]) -> None:
         self.backend, self.instance, self.job = backend, instance, job
+        self.scored = 0
+        """How many moves `choose` has scored."""
         # One more line ends the list.
         self.lines = records("Line", backend.real, sum(len(part.places) for part in lines) + 1)
         first, counts = 0, np.zeros(len(self.lines), np.int64)
@@ -90,15 +92,17 @@ class Neighbourhood(abc.ABC):
 
     def choose(self, first: int, last: int, **rules: Any) -> Choice | None:
         """The fittest of these moves that the rules of `choice.py` allow. No array of moves is built."""
-        backend, found = self.backend, []
+        backend, found, scored = self.backend, [], []
 
         def work(begin: int, end: int) -> None:
             choices = backend.upload(records("Choice", backend.real, backend.most_warps, move=-1, fitness=math.inf))
             self.launch(self.kernel, first + begin, first + end, choices=choices, **rules)
             winners = backend.download(choices)
+            scored.append(int(winners["scored"].sum()))
             found.extend(winners[(winners["move"] >= 0) & (winners["fitness"] == winners["fitness"].min())].tolist())
 
         backend.spread(f"{self.kernel} choice", last - first, 1, work)
+        self.scored += sum(scored)
         best = min(found, key=lambda choice: (choice[1], choice[0]), default=None)
         return best and Choice(best[0], best[1], bool(best[2]))
 

@@ -12,6 +12,9 @@ from gpu_tdvrp.search.positions import OnTour
 from gpu_tdvrp.search.sequence import sequence_by_windows
 from gpu_tdvrp.search.tabu_walk import Settings, tabu_walk
 
+CUSTOMERS_PER_SPARE_ROUTE, MOST_SPARE_ROUTES = 16, 20
+"""`first-fit` uses few routes, and where vehicles cost little the best plan may have more."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Tabu(Method):
@@ -19,9 +22,9 @@ class Tabu(Method):
 
     split: str = "marked"
     memory: str = "arcs"
-    tenure: float = 15
-    neighbours: int | None = 10
-    patience: int | None = 200
+    tenure: float = 10
+    neighbours: int | None = 8
+    patience: int | None = 100
     load_penalty: float | None = None
     time_penalty: float | None = None
     iterations: int | None = None
@@ -61,7 +64,8 @@ class Tabu(Method):
             order, opens = founders.decode(search, sequence_by_windows(search.instance, rng)[None], "first-fit")
         else:
             return sequence_by_windows(search.instance, rng)
+        spare = min(order.shape[1] // CUSTOMERS_PER_SPARE_ROUTE, MOST_SPARE_ROUTES)
         genes, _ = founders.as_chromosomes(
-            order, opens, founders.separators_for(opens) if self.split == "marked" else 0
+            order, opens, founders.separators_for(opens) + spare if self.split == "marked" else 0
         )
         return np.array(genes[0])

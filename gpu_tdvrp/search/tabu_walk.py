@@ -1,5 +1,6 @@
 """The tabu search that `tabu` and `three-strategy` share: scan, take the best allowed move, forbid its undoing."""
 
+import itertools
 import math
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ LARGEST_TABLE = 4_194_301
 ADAPTATION, LIGHTEST = 1.3, 1e-4
 """A penalty grows by this factor while it is paid and shrinks while it is not, down to this share of its default."""
 KICK = 3
+"""Each kick that brings no gain makes the next one so many random moves stronger."""
 MEMO = 1 << 18
 """How many routes' best departures are kept from one scan to the next."""
 
@@ -34,11 +36,11 @@ class Settings(NamedTuple):
 
 def tabu_walk(search: Search, position: Position, settings: Settings, rng: np.random.Generator) -> None:
     progress, weights, memory = search.progress, Weights(search, settings), Memory(search, settings)
-    best, stale = position, 0
+    best, stale = position, 0  # `stale` counts the iterations since `best`
     progress.offer(position.candidate())
     while progress.goes_on():
-        if stale == settings.patience:
-            position, stale = kicked(best, rng), 0
+        if settings.patience and stale and stale % settings.patience == 0:
+            position = kicked(best, KICK * (stale // settings.patience), rng)
         moves = position.moves(weights.backend)
         if not moves.count:
             return
@@ -55,9 +57,13 @@ def standing(position: Position, margin: float) -> tuple[bool, float]:
     return rank(position.totals["feasible"], position.totals["fitness"] * (1 + margin))
 
 
-def kicked(position: Position, rng: np.random.Generator) -> Position:
-    for _ in range(KICK):
-        moves = position.moves(position.search.backend)
+def kicked(position: Position, strength: int, rng: np.random.Generator) -> Position:
+    """After so many random moves. Past the number of customers, the strength counts from 0 again."""
+    search = position.search
+    for _ in itertools.takewhile(
+        lambda _: search.progress.has_time(), range(strength % (len(search.instance.customers) + KICK))
+    ):
+        moves = position.moves(search.backend)
         position = position.after(moves, int(rng.integers(moves.count))) if moves.count else position
     return position
 
@@ -124,7 +130,7 @@ class Memory:
             self.pace.run(lambda *rows: found.append(moves.choose(*rows, **rules)), first, last)
             first = last
         choices = [choice for choice in found if choice]
-        progress.evaluations += first
+        progress.evaluations += moves.scored
         return min(choices, key=lambda choice: choice.fitness, default=None)
 
     def forbid(self, old: Position, new: Position, moves: Neighbourhood, move: int, rng: np.random.Generator) -> None:

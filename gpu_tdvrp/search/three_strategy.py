@@ -24,9 +24,9 @@ class ThreeStrategy(Method):
 
     moves: Sequence[str] = ("relocate", "exchange", "two-opt-star", "or-opt", "permute3")
     draw_rate: float | None = None
-    tenure: float = 15
-    neighbours: int | None = 10
-    patience: int | None = 200
+    tenure: float = 12
+    neighbours: int | None = 8
+    patience: int | None = 60
     iterations: int | None = None
 
     def __post_init__(self) -> None:
