@@ -52,3 +52,8 @@ def backend(request):
     if request.param == "host":
         request.getfixturevalue("host")
     return "cpu" if request.param == "cpu" else "cuda"
+
+
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that the other workers have work beside it."""
+    items.sort(key=lambda item: item.name != "test_under_the_sanitizers")

@@ -47,15 +47,23 @@ class Position(abc.ABC):
 
 
 class OnTour(Position):
-    def __init__(self, search: Search, genes: Genes, split: str) -> None:
-        self.search, self.path, self.split = search, genes, split
+    """With `shuffler`, a marked row's routes take a new order after each move, so that a moved separator
+    can join any two of them in time.
+    """
+
+    def __init__(self, search: Search, genes: Genes, split: str, shuffler: np.random.Generator | None) -> None:
+        self.search, self.path, self.split, self.shuffler = search, genes, split, shuffler
         self.totals = totals_of(search.backend, score(search.backend, search.instance, split, genes[None], None))
 
     def moves(self, backend: Backend) -> TourNeighbourhood:
         return TourNeighbourhood(backend, self.search.instance, TOUR_MOVES, self.split, self.path, None)
 
     def after(self, moves: TourNeighbourhood, index: int) -> Self:
-        return type(self)(self.search, self.path[moves.order(index, len(self.path))], self.split)
+        genes = self.path[moves.order(index, len(self.path))]
+        if self.shuffler:
+            led = np.concatenate([np.zeros(1, np.int32), genes])  # each route follows a separator
+            genes = led[self.shuffler.random(len(led))[(led == 0).cumsum() - 1].argsort(kind="stable")][1:]
+        return type(self)(self.search, genes, self.split, self.shuffler)
 
     def plan(self) -> Plan:
         return self.search.evaluator.decode(self.path, split=self.split)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.scans.tours import IN_ORDER, Genes
+from gpu_tdvrp.scans.tours import IN_ORDER, Genes, vehicle_limits
 from gpu_tdvrp.search import founders
 from gpu_tdvrp.search.method import Method, Search
 from gpu_tdvrp.search.positions import OnTour
@@ -54,7 +54,11 @@ class Tabu(Method):
         settings = Settings(
             self.tenure, self.memory == "arcs", self.neighbours, self.patience, self.load_penalty, self.time_penalty
         )
-        tabu_walk(search, OnTour(search, self._start(search, rng), self.split), settings, rng)
+        # Where types or depots depend on earlier routes, another order of the routes is another plan.
+        shuffles = self.split == "marked" and self.memory == "arcs" and not vehicle_limits(search.instance)["counted"]
+        tabu_walk(
+            search, OnTour(search, self._start(search, rng), self.split, rng if shuffles else None), settings, rng
+        )
 
     def _start(self, search: Search, rng: np.random.Generator) -> Genes:
         """A marked row needs routes, which `first-fit` makes of the sequence."""
