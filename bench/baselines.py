@@ -5,7 +5,9 @@ import functools
 import math
 import subprocess
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -24,18 +26,18 @@ class Data(ctypes.Structure):
     )
 
 
-def as_baseline_sees_it(instance):
+def as_baseline_sees_it(instance: td.Instance) -> td.Instance:
     fleet = [td.VehicleType(capacity=instance.fleet[0].capacity)]
     return instance.replace(objective="travel-time", departure="earliest", fleet=fleet)
 
 
-def ours(instance, **options):
+def ours(instance: td.Instance, **options: Any) -> td.Evaluator:
     """An evaluator whose fitness is the baselines'."""
     options = {"backend": "cpu", "threads": 1} | options
     return td.Evaluator(as_baseline_sees_it(instance), penalties=td.Penalties(time_violation=PENALTY), **options)
 
 
-def arrays_of(instance):
+def arrays_of(instance: td.Instance) -> dict[str, np.ndarray]:
     nodes, traffic = [*instance.depots, *instance.customers], instance.traffic
     numbers = range(len(nodes))
     columns = ([getattr(node, field, 0) for node in nodes] for field in ("open", "close", "service", "demand"))
@@ -44,18 +46,18 @@ def arrays_of(instance):
 
 
 @functools.cache
-def library():
+def library() -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
         source, built = Path(__file__).with_name("textbook.cpp"), Path(folder, "textbook.so")
         subprocess.run(["c++", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", built], check=True)
         return ctypes.CDLL(str(built))
 
 
-def cpp(instance):
+def cpp(instance: td.Instance) -> Callable[[np.ndarray, str], np.ndarray]:
     """A function from a population and a split to fitness."""
     arrays, traffic = arrays_of(instance), instance.traffic
 
-    def score(genes, split):
+    def score(genes: np.ndarray, split: str) -> np.ndarray:
         sizes = (len(instance.customers) + 1, len(traffic.edges) - 1, traffic.repeat)
         data = Data(*sizes, instance.fleet[0].capacity, PENALTY, *(array.ctypes.data for array in arrays.values()))
         fitness, rows = np.empty(len(genes)), ctypes.c_longlong(len(genes))
@@ -65,7 +67,7 @@ def cpp(instance):
     return score
 
 
-def python(instance):
+def python(instance: td.Instance) -> Callable[[np.ndarray], np.ndarray]:
     """Likewise, for the capacity split."""
     lengths, classes, edges, speeds, opens, closes, services, demands = (
         a.tolist() for a in arrays_of(instance).values()
@@ -73,7 +75,7 @@ def python(instance):
     capacity, repeat, last = instance.fleet[0].capacity, instance.traffic.repeat, len(edges) - 2
     ends = [*edges[1:-1], edges[-1] if repeat else math.inf]
 
-    def route_cost(customers):
+    def route_cost(customers: list[int]) -> float:
         here, clock, shift, interval, cost = 0, opens[0], 0.0, 0, 0.0
         for node in (*customers, 0):
             remaining, speed, departure = lengths[here][node], speeds[int(classes[here][node])], clock
@@ -87,7 +89,7 @@ def python(instance):
             here, clock = node, start + services[node]
         return cost
 
-    def fitness(genes):
+    def fitness(genes: list[int]) -> float:
         routes, load = [[]], 0.0
         for gene in genes:
             if routes[-1] and load + demands[gene] > capacity + 1e-6:

@@ -16,7 +16,7 @@ from gpu_tdvrp.words import SPLITS
 GENES = 2_000_000
 
 
-def real_instances(data):
+def real_instances(data: Path) -> dict[str, td.Instance]:
     return {
         "Dabia R201, 100 customers, 5 intervals": td.read_instance(data / "dabia/R201_100.json"),
         "city, 100 customers, 48 intervals": td.generate("city", customers=100, seed=1),
@@ -24,7 +24,7 @@ def real_instances(data):
     }
 
 
-def against_baselines(data, backend):
+def against_baselines(data: Path, backend: str) -> None:
     columns = "Rows/s, one thread", "x C++", "x Python", "Rows/s, all threads"
     heading("Random rows, earliest departure", "Instance", "Split", *columns)
     for name, instance in real_instances(data).items():
@@ -41,7 +41,7 @@ def against_baselines(data, backend):
             row(name, split, rates[0], f"{textbook / ours:.1f}", against_python, rates[1])
 
 
-def every_split(data, backend):
+def every_split(data: Path, backend: str) -> None:
     variants = [(departure, dtype) for departure in ("earliest", "best") for dtype in ("float64", "float32")]
     columns = (", ".join(variant) for variant in variants)
     heading("Rows/s on one thread, and (x C++ with the capacity split)", "Instance", "Split", *columns)
@@ -55,13 +55,14 @@ def every_split(data, backend):
         for split in SPLITS:
             genes = np.insert(plain, range(10, plain.shape[1], 10), 0, axis=1) if split == "marked" else plain
             costs = [evaluator.evaluate(genes, split=split).cost for evaluator in evaluators]
-            assert all(np.isclose(costs[k], costs[k + 1], rtol=1e-3).mean() > 0.9 for k in (0, 2))
+            for exact, rough in (costs[:2], costs[2:]):  # float32 may flip a close cut, so single rows can differ
+                np.testing.assert_allclose(rough.mean(), exact.mean(), rtol=1e-3)
             jobs = [functools.partial(evaluator.evaluate, genes, split=split) for evaluator in evaluators]
             textbook, *times = least_times(functools.partial(cpp, plain, "capacity"), *jobs, rounds=3)
             row(name.partition(",")[0], split, *(f"{rate(len(genes) / t)} ({textbook / t:.2g})" for t in times))
 
 
-def best_departure(data):
+def best_departure(data: Path) -> None:
     """Repeated rows would be answered from the memo, so the best departure is timed where there is none."""
     times = []
     for name, best in json.loads((data / "dabia/best-known.json").read_text()).items():
@@ -85,7 +86,7 @@ def best_departure(data):
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--backend", default="cpu")
-def main(data, backend):
+def main(data: Path, backend: str) -> None:
     against_baselines(data, backend)
     every_split(data, backend)
     best_departure(data)

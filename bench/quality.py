@@ -1,6 +1,7 @@
 """Gaps of METHODS to the best-known costs of the Dabia instances. DATA holds the folder `dabia`."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 
 import click
@@ -8,12 +9,15 @@ import numpy as np
 
 import gpu_tdvrp as td
 from bench.timing import heading, row
+from gpu_tdvrp.search.method import Method
 from gpu_tdvrp.search.solve import METHODS
 
 SECONDS = {"genetic": {25: 3, 100: 10}, "tabu": {25: 2, 100: 10}, "three-strategy": {25: 2, 100: 10}}
 
 
-def measure(folder, method, customers, seconds, every):
+def measure(
+    folder: Path, method: Method, customers: int, seconds: float | None, every: int
+) -> Iterator[tuple[float, float]]:
     """Each run's gap in percent, or NaN where it is infeasible, and its seconds."""
     known = json.loads((folder / "best-known.json").read_text())
     for name in sorted(name for name in known if name.endswith(f"_{customers}"))[::every]:
@@ -29,7 +33,7 @@ def measure(folder, method, customers, seconds, every):
     "--settings", "presets", multiple=True, type=click.Choice(["defaults", "paper"]), default=["defaults", "paper"]
 )
 @click.option("--every", default=1, help="Take only every so-manyth instance.")
-def main(data, methods, sizes, presets, every):
+def main(data: Path, methods: list[str], sizes: list[int], presets: list[str], every: int) -> None:
     heading("Seed 0, all cores", "Method", "Settings", "Customers", "Time", "Feasible", "Mean gap", "Worst gap")
     for name in methods:
         for customers in sizes:

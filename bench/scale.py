@@ -21,11 +21,11 @@ CITY = td.generate("city", customers=100, seed=1)
 MILLION = 1_000_000
 
 
-def megabytes(field):
+def megabytes(field: str) -> float:
     return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1000
 
 
-def batches():
+def batches() -> None:
     evaluator, genes = baselines.ours(CITY, threads=None), td.random_population(CITY, MILLION, seed=1)
     np.testing.assert_allclose(evaluator.evaluate(genes[:99]).fitness, baselines.cpp(CITY)(genes[:99], "feasible"))
     Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
@@ -40,13 +40,13 @@ def batches():
         row(f"One row a call, {departure} departure", f"{seconds * 1000:.0f} µs")
 
 
-def large_population():
+def large_population() -> None:
     result = td.solve(CITY, method=td.Genetic(population=MILLION), iterations=2, backend="cpu")
     assert result.feasible
     row("`genetic` with a million rows: the whole process", f"{megabytes('VmHWM'):.0f} MB")
 
 
-def breeding():
+def breeding() -> None:
     evaluator, cpp, rows = baselines.ours(CITY), baselines.cpp(CITY), 100_000
     genes, backend = td.random_population(CITY, rows, seed=1), evaluator._backend
     search = Search(evaluator.instance, evaluator, backend, Progress(backend, 0, None, None, None), 1, None)
@@ -59,14 +59,14 @@ def breeding():
     )
 
 
-def start_up():
+def start_up() -> None:
     with tempfile.TemporaryDirectory() as folder:
         instance, genes, plan = (Path(folder, name) for name in ("city.json", "genes.npy", "plan.json"))
         td.write_instance(instance, CITY)
         np.save(genes, td.random_population(CITY, 10, seed=1))
         td.write_plan(plan, td.Plan([td.Route([k]) for k in range(1, 101)]), CITY)
 
-        def run(*arguments):
+        def run(*arguments: str | Path) -> None:
             settings = os.environ | {"NUMBA_CACHE_DIR": folder}
             subprocess.run(
                 [sys.executable, "-m", "gpu_tdvrp", *arguments], env=settings, capture_output=True, check=True

@@ -1,6 +1,7 @@
-"""Moves per second of `scan`, beside scoring its neighbours whole. DATA holds the folder `lera2026`. Needs Linux."""
+"""Moves per second of `scan`, beside scoring its neighbours whole. DATA holds the folder `lera2026`."""
 
 import functools
+import tracemalloc
 from pathlib import Path
 
 import click
@@ -8,7 +9,6 @@ import numpy as np
 
 import gpu_tdvrp as td
 from bench import baselines
-from bench.scale import megabytes
 from bench.timing import heading, least_times, rate, row
 from gpu_tdvrp.words import PLAN_MOVES, TOUR_MOVES
 
@@ -16,11 +16,11 @@ LERA = "lera2026/Lera-R1_10_1-S2"
 SAMPLE = 1000
 
 
-def sample_of(scan):
+def sample_of(scan: td.Scan) -> np.ndarray:
     return np.sort(np.random.default_rng(1).choice(len(scan), min(SAMPLE, len(scan)), replace=False))
 
 
-def chromosomes(data, backend):
+def chromosomes(data: Path, backend: str) -> None:
     instances = {
         "city, 100": td.generate("city", customers=100, seed=1),
         "Lera, 1000": td.read_instance(data / f"{LERA}.vrp.json"),
@@ -43,7 +43,7 @@ def chromosomes(data, backend):
             row(name, split, *cells)
 
 
-def plans(data, backend):
+def plans(data: Path, backend: str) -> None:
     instance = td.read_instance(data / f"{LERA}.vrp.json")
     plan = td.read_plan(data / f"{LERA}.bks.Duration.json", instance)
     evaluator, totals = td.Evaluator(instance, backend=backend, threads=1), np.zeros(3)
@@ -66,23 +66,20 @@ def plans(data, backend):
     row("the default five", f"{totals[0]:,.0f}", rate(totals[0] / totals[1]), f"{totals[2] / totals[1]:.1f}")
 
 
-def memory():
-    heading("A city of 5,000 customers with top=10, all threads", "Scan", "Moves", "Time", "Memory beyond the instance")
+def memory() -> None:
+    """Kernels allocate nothing, so what NumPy allocates is all there is."""
+    heading("A city of 5,000 customers with top=10, all threads", "Scan", "Time", "Memory beyond the instance")
     instance = td.generate("city", customers=5000, seed=1).replace(departure="earliest")
     evaluator, genes = td.Evaluator(instance, backend="cpu"), td.random_population(instance, 1, seed=1)[0]
-    plan = evaluator.decode(genes)
-    for name, base, kinds, moves in (
-        ("chromosome", genes, TOUR_MOVES, 2 * 5000 * 4999),
-        ("plan", plan, ["exchange"], 5000 * 4999 // 2),
-    ):
-        evaluator.scan(base, moves=[], top=1)
-        Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
-        before = megabytes("VmRSS")
-        (seconds,) = least_times(functools.partial(evaluator.scan, base, moves=kinds, top=10), rounds=1)
-        row(f"{name}: {', '.join(kinds)}", f"{moves:,}", f"{seconds:.1f} s", f"{megabytes('VmHWM') - before:.0f} MB")
+    for base, kinds in ((genes, TOUR_MOVES), (evaluator.decode(genes), ["exchange"])):
+        tracemalloc.start()
+        job = functools.partial(evaluator.scan, base, moves=kinds, split="capacity", top=10)
+        (seconds,) = least_times(job, rounds=1)
+        row(", ".join(kinds), f"{seconds:.0f} s", f"{tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB")
+        tracemalloc.stop()
 
 
-def published_tabu():
+def published_tabu() -> None:
     heading("`Tabu.paper()`: 800 iterations on `repeating`, 25 customers, all threads", "Seed", "Time", "Feasible")
     for seed in range(3):
         result = td.solve(td.generate("repeating", customers=25, seed=seed), method=td.Tabu.paper(), backend="cpu")
@@ -92,7 +89,7 @@ def published_tabu():
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--backend", default="cpu")
-def main(data, backend):
+def main(data: Path, backend: str) -> None:
     chromosomes(data, backend)
     plans(data, backend)
     memory()

@@ -2,9 +2,10 @@
 
 import math
 import time
+from collections.abc import Callable
 
 
-def least_times(*jobs, rounds=7):
+def least_times(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
     """The least seconds of each job. They take turns, so that a busy moment slows all alike."""
     least = [math.inf] * len(jobs)
     for _ in range(rounds):
@@ -15,16 +16,16 @@ def least_times(*jobs, rounds=7):
     return least
 
 
-def heading(title, *columns):
+def heading(title: str, *columns: str) -> None:
     print(f"\n{title}\n")
     row(*columns)
     row(*["---"] * len(columns))
 
 
-def row(*cells):
+def row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
 
 
-def rate(per_second):
+def rate(per_second: float) -> str:
     """Three significant digits."""
     return f"{float(f'{per_second:.3g}'):,.0f}"

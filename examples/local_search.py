@@ -9,7 +9,7 @@ evaluator = td.Evaluator(instance)
 rng = np.random.default_rng(1)
 
 
-def descend(plan):
+def descend(plan: td.Plan) -> td.Schedule:
     while True:
         schedule, scan = evaluator.schedule(plan), evaluator.scan(plan, top=1)
         if scan.feasible[0] <= schedule.feasible and scan.fitness[0] >= schedule.fitness - 1e-9:
@@ -17,7 +17,7 @@ def descend(plan):
         plan = scan.neighbour(0)
 
 
-def shake(plan):
+def shake(plan: td.Plan) -> td.Plan:
     for _ in range(4):
         scan = evaluator.scan(plan, moves=["relocate", "exchange"])
         plan = scan.neighbour(rng.choice(np.flatnonzero(scan.feasible)))

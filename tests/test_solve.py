@@ -38,6 +38,13 @@ def test_a_seed_gives_one_result_at_any_thread_count():
     assert plans[0] == plans[1] != plans[2]
 
 
+def test_the_size_of_the_pieces_changes_nothing(monkeypatch):
+    whole = td.solve(CITY, method=SMALL, iterations=60, backend="cpu")
+    monkeypatch.setattr("gpu_tdvrp.search.herd.REPORT_EVERY", 0)
+    pieces = td.solve(CITY, method=SMALL, iterations=60, backend="cpu")
+    assert (pieces.plan, [step[1:] for step in pieces.history]) == (whole.plan, [step[1:] for step in whole.history])
+
+
 def test_it_is_never_worse_than_the_initial_plan():
     good = td.solve(CITY, iterations=300, backend="cpu")
     assert td.solve(CITY, iterations=1, backend="cpu").cost > good.cost

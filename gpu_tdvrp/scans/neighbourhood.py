@@ -52,6 +52,7 @@ class Neighbourhood(abc.ABC):
 
     def __init__(self, backend: Backend, instance: Instance, lines: Sequence[Lines], job: dict[str, Any]) -> None:
         self.backend, self.instance, self.job = backend, instance, job
+        self.prepared = False
         self.scored = 0
         """How many moves `choose` has scored."""
         # One more line ends the list.
@@ -69,6 +70,16 @@ class Neighbourhood(abc.ABC):
     @abc.abstractmethod
     def move(self, index: int) -> Move: ...
 
+    @abc.abstractmethod
+    def price_base(self) -> None:
+        """Fill in what the moves reuse of the base."""
+
+    def prepare(self) -> None:
+        """This waits for the first score, so that a scan that is too large is refused before any work."""
+        if not self.prepared:
+            self.price_base()
+            self.prepared = True
+
     def line_of(self, index: int) -> tuple[str, int, int, int]:
         """A move's kind, the place where it begins, how many customers it takes, and its rank in its line."""
         first, kind, place, size = self.lines[np.searchsorted(self.firsts, index, side="right") - 1].item()
@@ -79,6 +90,7 @@ class Neighbourhood(abc.ABC):
 
     def score(self, first: int, last: int) -> tuple[Array, Array]:
         """The fitness and feasibility of these moves, on the back end."""
+        self.prepare()
         xp = self.backend.xp
         fitness, feasible = xp.empty(last - first, self.backend.real), xp.empty(last - first, "bool")
 
@@ -92,6 +104,7 @@ class Neighbourhood(abc.ABC):
 
     def choose(self, first: int, last: int, **rules: Any) -> Choice | None:
         """The fittest of these moves that the rules of `choice.py` allow. No array of moves is built."""
+        self.prepare()
         backend, found, scored = self.backend, [], []
 
         def work(begin: int, end: int) -> None:

@@ -56,7 +56,9 @@ class PlanNeighbourhood(Neighbourhood):
             "counted": depots_depend_on_routes(instance),
         }
         super().__init__(backend, instance, [part for kind in kinds for part in self.lines_of(kind, span)], job)
-        backend.spread("prepare_plan", len(sizes), 1, lambda *rows: self.launch("prepare_plan", *rows))
+
+    def price_base(self) -> None:
+        self.backend.spread("prepare_plan", len(self.base.routes), 1, lambda *rows: self.launch("prepare_plan", *rows))
         self.launch("tally_plan", 0, 1)
 
     def lines_of(self, kind: str, span: int | None) -> Iterator[Lines]:

@@ -41,8 +41,10 @@ class TourNeighbourhood(Neighbourhood):
             self.job.update(vehicle_limits(instance), depth=depth, steps=backend.empty("Step", 2 * width * depth))
             self.job.update(prices=backend.empty("Price", 2 * width))
             self.job.update(before=backend.empty("Tally", width), after=backend.empty("Tally", width + 1))
-            backend.spread("prepare_tour", 2 * width, 1, lambda *rows: self.launch("prepare_tour", *rows))
-            self.launch("tally_tour", 0, 1)
+
+    def price_base(self) -> None:
+        self.backend.spread("prepare_tour", 2 * len(self.genes), 1, lambda *rows: self.launch("prepare_tour", *rows))
+        self.launch("tally_tour", 0, 1)
 
     def score(self, first: int, last: int) -> tuple[Array, Array]:
         if self.split in IN_ORDER:

@@ -9,12 +9,12 @@ import numpy as np
 from cpu_fallback import layout
 from gpu_tdvrp.backends.base import Array, Pace
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.scores import best_of, named
+from gpu_tdvrp.scores import named
 from gpu_tdvrp.scoring import score
 from gpu_tdvrp.search import founders
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.neighbours import likely_successors
-from gpu_tdvrp.search.progress import REPORT_EVERY, Candidate
+from gpu_tdvrp.search.progress import REPORT_EVERY, Candidate, rank
 
 REACH = 32
 """A row's parent, and the clones that keep its child out, are within so many rows of it."""
@@ -114,23 +114,28 @@ class Herd:
         self.least = least
 
     def score(self, genes: Array, types: Array | None, fitness: Array) -> bool:
-        """Fill in `fitness`, and offer the best rows to the search. Tells whether there was time for all."""
-        first, work = 0, functools.partial(self.score_piece, genes, types, fitness)
-        while first < len(genes) and self.search.progress.has_time():
+        """Fill in `fitness`, and offer the best row to the search. Tells whether there was time for all."""
+        progress, first, bests = self.search.progress, 0, []
+
+        def work(first: int, last: int) -> None:
+            piece = slice(first, last)
+            fitness[piece], best = self.score_piece(genes[piece], None if types is None else types[piece])
+            bests.append(best)
+
+        while first < len(genes) and progress.has_time():
             last = min(len(genes), first + max(self.pace.rows_in(REPORT_EVERY), self.backend.fewest_rows))
             self.pace.run(work, first, last)
             first = last
+        progress.evaluations += first
+        if bests:  # one offer for all pieces, whose sizes follow the clock and must not decide a near tie
+            progress.offer(min(bests, key=lambda best: rank(best.feasible, best.fitness)))
         return first == len(genes)
 
-    def score_piece(self, genes: Array, types: Array | None, fitness: Array, first: int, last: int) -> None:
+    def score_piece(self, genes: Array, types: Array | None) -> tuple[Array, Candidate]:
         search, split = self.search, self.rules.split
-        genes, types = genes[first:last], None if types is None else types[first:last]
         scores = named(score(self.backend, search.instance, split, genes, types))
-        fitness[first:last] = scores.fitness
-        search.progress.evaluations += last - first
-        row = best_of(scores.fitness, scores.feasible)
-        least, feasible = float(scores.fitness[row]), bool(scores.feasible[row])
-        if search.progress.would_take(feasible, least):
-            kinds = None if types is None else types[row].copy()
-            plan = functools.partial(search.evaluator.decode, genes[row].copy(), split=split, types=kinds)
-            search.progress.offer(Candidate(least, float(scores.cost[row]), int(scores.vehicles[row]), feasible, plan))
+        row = scores.best
+        kinds = None if types is None else types[row].copy()
+        plan = functools.partial(search.evaluator.decode, genes[row].copy(), split=split, types=kinds)
+        fitness, cost, vehicles = float(scores.fitness[row]), float(scores.cost[row]), int(scores.vehicles[row])
+        return scores.fitness, Candidate(fitness, cost, vehicles, bool(scores.feasible[row]), plan)

@@ -89,13 +89,10 @@ class Progress:
         self.iteration += 1
         return True
 
-    def would_take(self, feasible: bool, fitness: float) -> bool:
-        """Gains that are only rounding do not count."""
-        margin = 1e-13 * abs(fitness) if fitness < math.inf else 0.0
-        return self.best is None or rank(feasible, fitness + margin) < rank(self.best.feasible, self.best.fitness)
-
     def offer(self, candidate: Candidate) -> None:
-        if self.would_take(candidate.feasible, candidate.fitness):
+        """Gains that are only rounding do not count."""
+        standing = rank(candidate.feasible, candidate.fitness * (1 + 1e-13))
+        if self.best is None or standing < rank(self.best.feasible, self.best.fitness):
             self.best = candidate
             self.history.append(Improvement(self.time, self.iteration, candidate.cost))
 
