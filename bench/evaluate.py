@@ -57,6 +57,8 @@ def every_split(data: Path, backend: str) -> None:
             costs = [evaluator.evaluate(genes, split=split).cost for evaluator in evaluators]
             for exact, rough in (costs[:2], costs[2:]):  # float32 may flip a close cut, so single rows can differ
                 np.testing.assert_allclose(rough.mean(), exact.mean(), rtol=1e-3)
+                # Under first-fit, one flip changes all of a row's later routes.
+                assert split == "first-fit" or np.isclose(rough, exact, rtol=1e-3).mean() > 0.9
             jobs = [functools.partial(evaluator.evaluate, genes, split=split) for evaluator in evaluators]
             textbook, *times = least_times(functools.partial(cpp, plain, "capacity"), *jobs, rounds=3)
             row(name.partition(",")[0], split, *(f"{rate(len(genes) / t)} ({textbook / t:.2g})" for t in times))
