@@ -9,8 +9,9 @@ from typing import Any
 
 from gpu_tdvrp.errors import InputError, shown, unknown
 from gpu_tdvrp.evaluator import Evaluator
-from gpu_tdvrp.formats import dabia, disk, mamut, native, sol, solomon
+from gpu_tdvrp.formats import cordeau, dabia, disk, mamut, native, sol, solomon, vrplib
 from gpu_tdvrp.formats.disk import FilePath
+from gpu_tdvrp.formats.rows import rows_of
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.mapping import as_object, build
@@ -30,7 +31,7 @@ def read_instance(
     speed: float | None = None,
     **fields: Any,
 ) -> Instance:
-    """Read native, Dabia or MAMUT JSON, or Solomon text.
+    """Read native, Dabia or MAMUT JSON, or Solomon, VRPLIB or Cordeau text.
 
     `traffic` is a `Traffic`, a named profile or a file. `customers` keeps the first so many.
     `capacity`, `vehicles` and `speed` set those of the one vehicle type. Any other keyword sets that
@@ -65,10 +66,16 @@ def parse_instance(text: str, folder: Path) -> Instance:
         if "format" not in data and mamut.is_mamut(data):
             return mamut.read_mamut(data, folder)
         return Instance.from_dict(data)
+    if vrplib.is_vrplib(text):
+        return vrplib.read_vrplib(rows_of(text))
     if solomon.is_solomon(text):
         return solomon.read_solomon(text)
+    if cordeau.is_cordeau(rows := rows_of(text)):
+        return cordeau.read_cordeau(rows)
     first = text.strip().partition("\n")[0]
-    raise InputError(f"it begins with {shown(first)}; expected JSON (native, Dabia or MAMUT) or Solomon's text.")
+    raise InputError(
+        f"it begins with {shown(first)}; expected JSON (native, Dabia or MAMUT) or Solomon, VRPLIB or Cordeau text."
+    )
 
 
 def read_traffic(path: Path) -> Traffic:
