@@ -164,6 +164,55 @@ RECORDS |= {
     ),
 }
 
+ASSESS, BUILD, PLACE, ANNEAL = range(4)
+"""The phases of a chain of `annealing`."""
+TOUCHED, UNSAVED = 1, 2
+"""The bits of `Chain.marks`: a route of `work` differs from `current`, or one of `current` from `best`."""
+ORDERS = 16
+"""How many rows `Chain.orders` has."""
+SHORTLIST = 4
+"""How many places for a customer are priced exactly, where an estimate is not enough."""
+
+# The records of `annealing`, which only the CPU runs.
+RECORDS |= {
+    # A stop, or an end of a route, and the arc to `next`. See `bounds.py` for `leave` and `latest`.
+    "Link": fields("real length leave latest; int road node next prev route"),
+    # A link's place in the timetable, and the `Stretch` up to it and from it. `interval` holds its `clock`.
+    "Timing": fields("real clock drive busy_to ready_to limit_to busy_from ready_from limit_from; int interval"),
+    # The second line is exact, and holds while `priced`.
+    "Tour": fields(
+        """
+        real load distance busy duration;
+        real cost violation departure; int size kind; bool priced
+        """
+    ),
+    # A plan under way. Tours from `span` on are empty. `used` is as in `plan.py`.
+    "Draft": fields(
+        """
+        Link* links; Timing* timings; Tour* tours; int* used absent;
+        real cost violation excess_load fitness; int span routes absent_count excess_vehicles
+        """
+    ),
+    "Quote": fields("key route; real cost violation departure"),
+    "Shortlist": fields(f"real[{SHORTLIST}] estimate; int[{SHORTLIST}] slot; real bar; int count size"),
+    # One chain: its drafts and scratch; what `knowledge.py` tells of the instance (two lines); its settings (two
+    # lines); the prices of this iteration; and its state.
+    "Chain": fields(
+        """
+        Draft* work current best; Quote* quotes; int* stops slots seen marks touched unsaved queue; size* absences;
+        int* neighbours lone_outfits; real* orders alone; real fastest sound time_scale lenient_rate;
+        int neighbour_count near quote_count; bool timed exact choosy;
+        real removed longest_string split_depth blink_rate trade_rate cut_rate open_rate leap_rate;
+        real temperature margin least_weight; key seed; int rows phase most_routes;
+        real per_load per_time per_vehicle per_route blinks; bool lenient;
+        real load_weight; size draws; int touched_count unsaved_count queued stamp; bool found
+        """
+    ),
+}
+
+CPU_KERNELS = {"anneal": ("annealing.chain", "Chain")}
+"""As `KERNELS`, for those with no CUDA twin."""
+
 
 @functools.cache
 def dtype(kind: str, real: str) -> np.dtype[Any]:

@@ -19,6 +19,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.scans.scan import Scan
     from gpu_tdvrp.scores import Scores
     from gpu_tdvrp.search.genetic import Genetic
+    from gpu_tdvrp.search.ruin_recreate import RuinRecreate
     from gpu_tdvrp.search.solve import Result, solve
     from gpu_tdvrp.search.tabu import Tabu
     from gpu_tdvrp.search.three_strategy import ThreeStrategy
@@ -37,6 +38,7 @@ __all__ = [
     "Plan",
     "Result",
     "Route",
+    "RuinRecreate",
     "Scan",
     "Schedule",
     "Scores",
@@ -70,6 +72,7 @@ _HOMES = (
     "scans.scan",
     "scores",
     "search.genetic",
+    "search.ruin_recreate",
     "search.solve",
     "search.tabu",
     "search.three_strategy",

@@ -38,7 +38,9 @@ def run(tmp_path, monkeypatch):
 
 def test_generate_solve_and_check(run, backend):
     run("generate city --customers 8 --depots 2 --types 2 --seed 3 -o city.json")
-    command = f"solve city.json --iterations 5 --set population=40 --backend {backend} -o plan.json --json"
+    command = (
+        f"solve city.json --iterations 5 --method genetic --set population=40 --backend {backend} -o plan.json --json"
+    )
     solved = json.loads(run(command).stdout)
     assert solved.pop("search")["backend"] == backend
     assert solved == json.loads(Path("plan.json").read_text())
@@ -101,7 +103,7 @@ def test_evaluate(run):
         ("solve solomon.txt -o plan.txt", "a plan is written as .json or .sol"),
         ("solve dabia.json -o dabia.json", "the instance's own file"),
         ("solve solomon.txt --time-limit nan", "time_limit is nan"),
-        ("solve solomon.txt --set populaton=5", "Did you mean 'population'"),
+        ("solve solomon.txt --method genetic --set populaton=5", "Did you mean 'population'"),
         ("solve instance-v1.json --capacity 5", "for one vehicle type"),
         ("check solomon.txt plan-v1.json", "the plan is for 2 depots"),
         ("evaluate solomon.txt twice.csv", "twice.csv: population row 1: customer 1 appears twice"),

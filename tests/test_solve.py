@@ -33,8 +33,10 @@ def test_the_result_is_its_plan_s_schedule(seed, split):
     assert [step.iteration for step in result.history] == sorted(step.iteration for step in result.history)
 
 
-def test_a_seed_gives_one_result_at_any_thread_count():
-    plans = [td.solve(CITY, iterations=3, seed=s, threads=t, backend="cpu").plan for s, t in ((1, 1), (1, 3), (2, 1))]
+@pytest.mark.parametrize("method", [SMALL, td.RuinRecreate(chains=2)])
+def test_a_seed_gives_one_result_at_any_thread_count(method):
+    runs = ((1, 1), (1, 3), (2, 1))
+    plans = [td.solve(CITY, method=method, iterations=30, seed=s, threads=t, backend="cpu").plan for s, t in runs]
     assert plans[0] == plans[1] != plans[2]
 
 

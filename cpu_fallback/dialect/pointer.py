@@ -242,6 +242,17 @@ def given(_: Any, pointer: Any) -> Any:
 
 
 @intrinsic
+def copy(_: Any, target: Any, source: Any) -> Any:
+    """Copy one record."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        cgutils.raw_memcpy(builder, values[0], values[1], I64(1), target.size)
+        return context.get_dummy_value()
+
+    return (types.none(target, source), lower) if target == source else None
+
+
+@intrinsic
 def as_bytes(_: Any, pointer: Any) -> Any:
     return Pointer("byte", pointer.real)(pointer), lambda context, builder, _, values: values[0]
 

@@ -1,6 +1,7 @@
 """The numba back end."""
 
 import ctypes
+import functools
 import importlib
 from collections.abc import Callable
 from typing import Any
@@ -90,6 +91,12 @@ class CpuBackend(Backend):
         packed = self.pack(record, job)
         entry = compiled.get((kernel, self.real)) or self.compile(file, kernel, record)
         entry(self.address(self.record), self.address(packed))
+
+    def bind(self, kernel: str, job: NDArray[Any]) -> Callable[[], None]:
+        """A kernel of `layout.CPU_KERNELS` on a packed job, which it may change and the caller must keep."""
+        file, record = layout.CPU_KERNELS[kernel]
+        entry = compiled.get((kernel, self.real)) or self.compile(file, kernel, record)
+        return functools.partial(entry, self.address(self.record), self.address(job))
 
     def compile(self, file: str, kernel: str, record: str) -> Callable[[int, int], None]:
         with global_compiler_lock, self.compiling(), event.install_listener("numba:compile", Announcer(kernel)):

@@ -2,7 +2,8 @@
 
 import os
 import threading
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 
 from gpu_tdvrp.backends.base import Pace, Work
 
@@ -77,3 +78,21 @@ def run_shared(work: Work, rows: int, most: int, threads: int, pace: Pace) -> No
                 helper.result()
     if share.errors:
         raise share.errors[min(share.errors)]
+
+
+def run_each(work: Callable[[int, threading.Event], object], count: int, threads: int) -> None:
+    """Do `work` on each of `count` long tasks. The event asks them to end early, after Ctrl-C or an error."""
+    stop = threading.Event()
+
+    def take(first: int) -> None:
+        for task in range(first, count, threads):
+            work(task, stop)
+
+    started = [helpers.submit(take, first) for first in range(1, min(threads, count))]
+    try:
+        take(0)
+        for helper in started:
+            helper.result()
+    finally:
+        stop.set()
+        wait(started)

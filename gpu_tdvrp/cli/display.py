@@ -12,7 +12,7 @@ from rich.text import Text
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model import report
 from gpu_tdvrp.model.report import amount_text, counted, time_text
-from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
+from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
 from gpu_tdvrp.search.progress import Status
 
 MOST_ROUTES, MOST_VIOLATIONS = 50, 50
@@ -57,6 +57,15 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
         say(f"  {violation}")
     if len(schedule.violations) > MOST_VIOLATIONS:
         say(f"  ... and {len(schedule.violations) - MOST_VIOLATIONS:,} more; --timetable shows all.")
+
+
+def show_causes(causes: Sequence[Violation]) -> None:
+    if causes:
+        say("The customers that cause this:", "bold")
+    for cause in causes[:MOST_VIOLATIONS]:
+        say(f"  {cause}")
+    if len(causes) > MOST_VIOLATIONS:
+        say(f"  ... and {len(causes) - MOST_VIOLATIONS:,} more; --json shows all.")
 
 
 def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]:

@@ -15,7 +15,7 @@ from gpu_tdvrp.errors import printable, shown, unknown
 from gpu_tdvrp.files import check_plan_path, write_schedule
 from gpu_tdvrp.formats.native import plan_to_dict
 from gpu_tdvrp.search.method import Method
-from gpu_tdvrp.search.solve import METHODS
+from gpu_tdvrp.search.solve import method_named
 
 
 def run(
@@ -29,8 +29,8 @@ def run(
     as_json: bool,
     **options: Any,
 ) -> int:
-
-    parameters = with_settings(METHODS[method].paper() if paper else METHODS[method](), settings)
+    kind = method_named(method, options["backend"])
+    parameters = with_settings(kind.paper() if paper else kind(), settings)
     start = td.read_plan(initial, instance) if initial else None
     if output:
         check_plan_path(output)
@@ -51,9 +51,11 @@ def run(
             search = {
                 name: getattr(result, name) for name in ("backend", "proven", "runtime", "iterations", "evaluations")
             }
+            search["causes"] = [vars(cause) for cause in result.causes]
             click.echo(json.dumps(plan_to_dict(result.schedule) | {"search": search}))
         else:
             display.show_schedule(result.schedule, timetable=timetable)
+            display.show_causes(result.causes)
             ending = "Interrupted after" if outcome == status.INTERRUPTED else "Searched for"
             display.say(
                 f"{ending} {result.runtime:.1f} s on {result.backend.upper()}, and scored {result.evaluations:,} plans."

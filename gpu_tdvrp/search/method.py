@@ -1,7 +1,7 @@
 """What `solve` asks of a method."""
 
 import abc
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluator import Evaluator
@@ -23,6 +23,8 @@ class Search(NamedTuple):
 
 class Method(abc.ABC):
     """A method's frozen parameters."""
+
+    _cpu_only: ClassVar[bool] = False
 
     iterations: int | None
     """Where it stops when `solve` is given no limit."""

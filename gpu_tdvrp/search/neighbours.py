@@ -1,5 +1,7 @@
 """For each customer, those that could best follow it."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,25 +11,37 @@ from gpu_tdvrp.tables import Tables
 WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0
 
 
-def likely_successors(tables: Tables, count: int) -> NDArray[np.int32]:
+def clash(opens: Any, deadline: Any, passed: Any, next_opens: Any, next_deadline: Any) -> Any:
+    waiting, lateness = next_opens - deadline - passed, opens + passed - next_deadline
+    return WAIT_WEIGHT * np.maximum(waiting, 0) + LATE_WEIGHT * np.maximum(lateness, 0)
+
+
+def mean_pace(tables: Tables) -> float:
+    """Time per distance, over all types and classes."""
+    fields = tables.fields
+    traffic = fields["period"] / fields["roads"]["lap"].mean() if fields["intervals"] else 1
+    return float(fields["fleet"]["pace"].mean() * traffic)
+
+
+def likely_successors(tables: Tables, count: int, *, either_way: bool = False) -> NDArray[np.int32]:
     """A row for each node, nearest first; a depot's is unused. Nearness is driving time at the mean speed,
-    plus a share of the waiting and of the lateness that the two windows force.
+    plus a share of the waiting and of the lateness that the two windows force, with `either_way` in their better order.
     """
     fields = tables.fields
     depots, end = fields["depot_count"], fields["nowhere"]
     nodes, n = fields["nodes"][depots:end], end - depots
     count = min(count, n - 1)
     result = np.zeros((end, count), np.int32)
-    pace = fields["fleet"]["pace"].mean() * (
-        fields["period"] / fields["roads"]["lap"].mean() if fields["intervals"] else 1
-    )
+    pace, services = mean_pace(tables), nodes["service"].astype(np.float32)
     opens, deadlines = nodes["open"].astype(np.float32), nodes["deadline"].astype(np.float32)
     for first in range(0, n if count else 0, height := max(1, BLOCK // n)):
         rows = slice(first, min(first + height, n))
         drive = fields["arcs"]["length"][depots:][rows, depots:end].astype(np.float32) * np.float32(pace)
-        passed = drive + nodes["service"][rows, None].astype(np.float32)
-        drive += WAIT_WEIGHT * np.maximum(opens - deadlines[rows, None] - passed, 0)
-        drive += LATE_WEIGHT * np.maximum(opens[rows, None] + passed - deadlines, 0)
+        window = opens[rows, None], deadlines[rows, None]
+        clashes = clash(*window, drive + services[rows, None], opens, deadlines)
+        if either_way:
+            np.minimum(clashes, clash(opens, deadlines, drive + services, *window), out=clashes)
+        drive += clashes
         drive[np.arange(len(drive)), np.arange(rows.start, rows.stop)] = np.nan  # sorts last
         near = np.argpartition(drive, count - 1, axis=1)[:, :count]
         order = np.argsort(np.take_along_axis(drive, near, axis=1), axis=1, kind="stable")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.schedule import Violation
 
 REPORT_EVERY = 0.1
 """Seconds."""
@@ -65,6 +66,8 @@ class Progress:
         self.best: Candidate | None = None
         self.history: list[Improvement] = []
         self.reported = -math.inf
+        self.unservable: tuple[Violation, ...] = ()
+        """Customers that the method knows no vehicle can serve alone."""
 
     @property
     def time(self) -> float:

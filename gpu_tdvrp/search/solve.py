@@ -5,20 +5,34 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from gpu_tdvrp import words
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.schedule import Schedule, Violation
+from gpu_tdvrp.search.causes import find_causes
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.method import Method, Search
 from gpu_tdvrp.search.progress import Candidate, Improvement, Progress, Status, rank
+from gpu_tdvrp.search.ruin_recreate import RuinRecreate
 from gpu_tdvrp.search.tabu import Tabu
 from gpu_tdvrp.search.three_strategy import ThreeStrategy
 
-METHODS: dict[str, type[Method]] = {"auto": Genetic, "genetic": Genetic, "tabu": Tabu, "three-strategy": ThreeStrategy}
+METHODS: dict[str, type[Method]] = {
+    "ruin-recreate": RuinRecreate,
+    "genetic": Genetic,
+    "tabu": Tabu,
+    "three-strategy": ThreeStrategy,
+}
+
+
+def method_named(name: str, backend: str) -> type[Method]:
+    if checks.choice("method", name, words.METHODS) == "auto":
+        return Genetic if backend == "cuda" else RuinRecreate
+    return METHODS[name]
 
 
 @dataclass(frozen=True)
@@ -35,6 +49,7 @@ class Result:
     iterations: int
     backend: str
     history: tuple[Improvement, ...] = field(repr=False)
+    causes: tuple[Violation, ...] = field(repr=False)
 
 
 def solve(
@@ -57,7 +72,10 @@ def solve(
     the `KeyboardInterrupt` carries the best so far as its `result`, if there is one.
     """
     began = time.perf_counter()
-    method = method if isinstance(method, Method) else METHODS[checks.choice("method", method, METHODS)]()
+    method = method if isinstance(method, Method) else method_named(method, backend)()
+    if method._cpu_only and checks.choice("backend", backend, words.BACKENDS) == "cuda":
+        raise InputError(f'{type(method).__name__} runs on the CPU only. Use backend="cpu", or method="genetic".')
+    backend = "cpu" if method._cpu_only else backend
     time_limit = None if time_limit is None else checks.number("time_limit", time_limit, endless=True)
     iterations = None if iterations is None else checks.whole("iterations", iterations)
     seed = checks.seed(seed)
@@ -98,4 +116,5 @@ def result_of(evaluator: Evaluator, progress: Progress, given: Schedule | None) 
         iterations=progress.iteration,
         backend=evaluator.backend,
         history=(*progress.history[:-1], progress.history[-1]._replace(cost=best.cost)),
+        causes=find_causes(evaluator, best, progress.unservable),
     )

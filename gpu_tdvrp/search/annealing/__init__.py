@@ -1,0 +1,1 @@
+"""The parts of `ruin-recreate` that steer its kernel."""

@@ -1,0 +1,97 @@
+"""Which customers keep a plan from being feasible, and why."""
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.model.instance import label
+from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.report import amount_text
+from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
+
+
+def reasons_alone(schedule: Schedule) -> tuple[Violation, ...]:
+    """Why each route's one customer cannot be served, when each has the vehicle that comes nearest to it."""
+    instance, reasons = schedule.instance, {}
+    for violation in reversed(schedule.violations):
+        if violation.route is not None:
+            reasons[violation.route] = violation
+    found = []
+    for index, route in enumerate(schedule.routes):
+        name = label(instance, route.customers[0])
+        reason = reasons.get(
+            index, Violation(None, None, "max_arrivals", 1, ": no depot has room for its route to end.")
+        )
+        text = reason.message.partition(": ")[2].replace(f"{name} is", "it is", 1)
+        if reason.rule == "capacity":
+            capacity = amount_text(instance.fleet[route.vehicle_type].capacity)
+            text = f"its demand of {amount_text(route.load)} is above the largest capacity, {capacity}."
+        elif reason.route is not None:
+            text = f"at best, {text.replace('it reaches', 'its route reaches').replace('it takes', 'its route takes')}"
+        message = f"No vehicle can serve {name} even alone: {text}"
+        found.append(Violation(None, route.customers[0], reason.rule, reason.amount, message))
+    return tuple(found)
+
+
+def find_causes(evaluator: Evaluator, schedule: Schedule, unservable: Sequence[Violation]) -> tuple[Violation, ...]:
+    """A reason for each customer to blame. One that cannot be served alone answers for all that its route breaks."""
+    route_of = {customer: index for index, route in enumerate(schedule.routes) for customer in route.customers}
+    surplus = list(surplus_routes(schedule))
+    broken = {violation.route for violation in schedule.violations} | {index for index, _, _ in surplus}
+    causes = {
+        reason.customer: dataclasses.replace(reason, route=route_of[reason.customer])
+        for reason in unservable
+        if reason.customer is not None and route_of[reason.customer] in broken
+    }
+    explained = {cause.route for cause in causes.values()}
+    for violation in schedule.violations:
+        if violation.route is None or violation.route in explained:
+            continue
+        if violation.customer is not None:
+            causes.setdefault(violation.customer, violation)
+            continue
+        route = schedule.routes[violation.route]
+        for customer in too_heavy(schedule, route) if violation.rule == "capacity" else [too_slow(evaluator, route)]:
+            message = f"{label(schedule.instance, customer)} does not fit in {violation.message}"
+            causes.setdefault(customer, dataclasses.replace(violation, customer=customer, message=message))
+    for index, rule, lack in surplus:
+        for customer in schedule.routes[index].customers if index not in explained else ():
+            message = f"{label(schedule.instance, customer)} is in route {index}, for which {lack}."
+            causes.setdefault(customer, Violation(index, customer, rule, 1, message))
+    return () if schedule.feasible else tuple(causes.values())
+
+
+def too_heavy(schedule: Schedule, route: RouteSchedule) -> Iterator[int]:
+    """Few customers without whom the load fits."""
+    instance, excess = schedule.instance, route.excess_load
+    left = sorted((instance.customers[c - len(instance.depots)].demand, c) for c in route.customers)
+    while left and excess > 1e-6:
+        demand, customer = left.pop(next((k for k, (demand, _) in enumerate(left) if demand >= excess), -1))
+        excess -= demand
+        yield customer
+
+
+def too_slow(evaluator: Evaluator, route: RouteSchedule) -> int:
+    """The customer without whom the route has the least overtime. Of a long route, only the last are tried."""
+    stops = route.customers
+    if len(stops) == 1:
+        return stops[0]
+    tried = stops[-30:]
+    shorter = [Route([c for c in stops if c != out], route.vehicle_type, route.start, route.end) for out in tried]
+    schedules = evaluator.schedule(Plan(shorter)).routes
+    return min(zip(schedules, tried, strict=True), key=lambda pair: (pair[0].overtime, pair[0].duration))[1]
+
+
+def surplus_routes(schedule: Schedule) -> Iterator[tuple[int, str, str]]:
+    """The shortest routes beyond each `count` and `max_arrivals`, with the rule and what they lack."""
+    instance = schedule.instance
+    vehicles, room = [vehicle.count for vehicle in instance.fleet], [depot.max_arrivals for depot in instance.depots]
+    for index, route in sorted(enumerate(schedule.routes), key=lambda pair: -len(pair[1].stops)):
+        if (left := vehicles[route.vehicle_type]) is not None:
+            vehicles[route.vehicle_type] = left - 1
+            if left <= 0:
+                yield index, "count", "no vehicle is left"
+        if route.end is not None and (left := room[route.end]) is not None:
+            room[route.end] = left - 1
+            if left <= 0:
+                yield index, "max_arrivals", f"{label(instance, route.end)} has no room left"
