@@ -201,7 +201,7 @@ RECORDS |= {
         """
         Draft* work current best; Quote* quotes; int* stops slots seen marks touched unsaved queue; size* absences;
         int* neighbours lone_outfits; real* orders alone; real fastest sound time_scale lenient_rate;
-        int neighbour_count near quote_count; bool timed exact choosy;
+        int neighbour_count near quote_count; bool timed exact choosy roams;
         real removed longest_string split_depth blink_rate trade_rate cut_rate open_rate leap_rate;
         real temperature margin least_weight; key seed; int rows phase most_routes;
         real per_load per_time per_vehicle per_route blinks; bool lenient;
@@ -210,7 +210,22 @@ RECORDS |= {
     ),
 }
 
-CPU_KERNELS = {"anneal": ("annealing.chain", "Chain")}
+# The records of `enumeration`, likewise. `served` has a bit for each customer, and `busy` bounds the duration.
+RECORDS |= {
+    "Label": fields(
+        "key served; real clock late load distance busy; int here kind start size parent sibling; bool beaten"
+    ),
+    # The type and the depot whose limits it counts against are -1 if they have none.
+    "Column": fields("key served; real cost; int label end counted_kind counted_end sibling"),
+    "Enumeration": fields(
+        """
+        Label* labels; Column* columns; int* label_heads column_heads stops; real fastest;
+        int rows room buckets cursor label_count column_count; bool full
+        """
+    ),
+}
+
+CPU_KERNELS = {"anneal": ("annealing.chain", "Chain"), "enumerate_routes": ("enumeration", "Enumeration")}
 """As `KERNELS`, for those with no CUDA twin."""
 
 

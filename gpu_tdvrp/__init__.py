@@ -18,6 +18,8 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.population import random_population
     from gpu_tdvrp.scans.scan import Scan
     from gpu_tdvrp.scores import Scores
+    from gpu_tdvrp.search.constructive import Constructive
+    from gpu_tdvrp.search.exact import Exact
     from gpu_tdvrp.search.genetic import Genetic
     from gpu_tdvrp.search.ruin_recreate import RuinRecreate
     from gpu_tdvrp.search.solve import Result, solve
@@ -28,9 +30,11 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BackendError",
+    "Constructive",
     "Customer",
     "Depot",
     "Evaluator",
+    "Exact",
     "Genetic",
     "InputError",
     "Instance",
@@ -71,6 +75,8 @@ _HOMES = (
     "population",
     "scans.scan",
     "scores",
+    "search.constructive",
+    "search.exact",
     "search.genetic",
     "search.ruin_recreate",
     "search.solve",

@@ -10,5 +10,5 @@ PLAN_MOVES = ("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "perm
 """Likewise, counting on from `TOUR_MOVES`."""
 BACKENDS = ("auto", "cpu", "cuda")
 REALS = ("float64", "float32")
-METHODS = ("auto", "ruin-recreate", "genetic", "tabu", "three-strategy")
-FAMILIES = ("city", "repeating")
+METHODS = ("auto", "ruin-recreate", "genetic", "tabu", "three-strategy", "constructive", "exact")
+FAMILIES = ("city", "multi-depot", "repeating")

@@ -42,3 +42,15 @@ def test_repeating(customers):
     assert (instance.fleet[0].count, instance.departure) == ({4: 2, 9: 4, 25: 10}[customers], "best")
     assert all(100 <= c.open < c.close - c.service <= 480 and 20 <= c.demand <= 30 for c in instance.customers)
     assert td.solve(instance, method="tabu", iterations=200, backend="cpu").feasible
+
+
+@pytest.mark.parametrize(("customers", "depots"), [(9, 3), (15, 5), (23, 7)])
+def test_multi_depot(customers, depots):
+    instance = td.generate("multi-depot", customers=customers, seed=4, types=3, intervals=2)
+    assert instance == td.generate("multi-depot", customers=customers, seed=4, types=3, intervals=2)
+    assert (len(instance.depots), instance.traffic.edges.tolist()) == (depots, [0, 12, 24])
+    assert (instance.distances == instance.distances.T).all()
+    for field in ("capacity", "fixed_cost", "distance_cost"):
+        assert [getattr(v, field) for v in instance.fleet] == sorted(getattr(v, field) for v in instance.fleet)
+    alone = td.Plan([td.Route([customer]) for customer in range(depots, depots + customers)])
+    assert td.Evaluator(instance, backend="cpu").schedule(alone).feasible

@@ -20,8 +20,8 @@ from tests.samples import line
 
 ROOT = Path(__file__).parent.parent
 FILES = sorted({file for file, _ in layout.KERNELS.values()})
-# These make up for numba or for a CPU's lack of threads, and a GPU needs neither.
-CPU_ONLY_FILES = {"__init__", "lanes", "lane_scan", "memo"}
+# These make up for numba or for a CPU's lack of threads, and a GPU needs neither. `exact` is CPU-only.
+CPU_ONLY_FILES = {"__init__", "lanes", "lane_scan", "memo", "enumeration"}
 
 
 def budget(name):

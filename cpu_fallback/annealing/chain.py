@@ -8,7 +8,7 @@ ANNEAL   lowers the cost. Once a feasible plan is known, only capacities may be 
 
 from math import exp, inf, log
 
-from cpu_fallback.annealing.appraisal import accept_quote, gather, is_feasible, outfit_of, quote, tally
+from cpu_fallback.annealing.appraisal import is_feasible, price, tally
 from cpu_fallback.annealing.bounds import rebuild
 from cpu_fallback.annealing.chance import uniform
 from cpu_fallback.annealing.draft import count_vehicle, end_iteration, save_best
@@ -48,9 +48,9 @@ def appraise(t: Ref, job: Ref) -> None:
         route = job.touched[k]
         tour = work.tours[route]
         if tour.size and job.choosy and job.phase == ANNEAL and (job.lenient or not job.timed):
-            refit(t, job, route)
-        if tour.size and not tour.priced:
-            accept_quote(tour, quote(t, job, gather(t, job, route, -1, -1), outfit_of(t, work, route)))
+            refit(t, job, route, -1)
+        if tour.size:
+            price(t, job, route)
     tally(t, job)
 
 
@@ -106,7 +106,7 @@ def assess(t: Ref, job: Ref) -> None:
     job.per_vehicle, job.per_load, job.per_time = BARRED, 1e200, 1e150
     for customer in range(t.depot_count, t.nowhere):
         job.stops[0], outfit = customer, job.lone_outfits + 3 * customer
-        charge, (outfit[0], outfit[1], outfit[2]) = best_outfit(t, job, 1, inf)
+        charge, (outfit[0], outfit[1], outfit[2]) = best_outfit(t, job, 1, inf, -1)
         job.alone[customer] = charge if charge < 1e140 else -1.0
 
 
@@ -125,6 +125,9 @@ def anneal(t: Ref, job: Ref) -> None:
         allowance, limit = -job.temperature * log(uniform(job)), inf
         if job.phase != BUILD:
             ruin(t, job)
+            for k in range(job.touched_count if job.roams and job.phase == ANNEAL else 0):
+                if work.tours[job.touched[k]].size:
+                    refit(t, job, job.touched[k], work.tours[job.touched[k]].kind)
         elif job.queued and not job.touched_count:
             job.queued -= 1
             work.absent[work.absent_count] = job.queue[job.queued]

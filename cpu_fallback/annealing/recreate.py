@@ -2,10 +2,11 @@
 
 from math import inf
 
-from cpu_fallback.annealing.appraisal import Outfit, accept_quote, estimate, excess, gather, outfit_of, quote
+from cpu_fallback.annealing.appraisal import Outfit, estimate, excess, gather, outfit_of, price, quote
 from cpu_fallback.annealing.bounds import mend
 from cpu_fallback.annealing.chance import below, uniform
-from cpu_fallback.annealing.draft import head_of, join, tail_of, touch, vacant_route
+from cpu_fallback.annealing.draft import count_vehicle, head_of, join, tail_of, touch, vacant_route
+from cpu_fallback.annealing.ends import best_end
 from cpu_fallback.annealing.outfitting import best_outfit, equip, is_free, random_outfit
 from cpu_fallback.annealing.places import shortlist
 from cpu_fallback.dialect import Real, Ref
@@ -65,8 +66,7 @@ def exact_charge(t: Ref, job: Ref, customer: int, slot: int) -> Real:
     """What a customer adds in a slot."""
     route = job.work.links[slot].route
     tour, outfit = job.work.tours[route], outfit_of(t, job.work, route)
-    if not tour.priced:
-        accept_quote(tour, quote(t, job, gather(t, job, route, -1, -1), outfit))
+    price(t, job, route)
     known, vehicle = quote(t, job, gather(t, job, route, slot, customer), outfit), t.fleet[tour.kind]
     heavier = excess(t, tour.load + t.nodes[customer].demand, vehicle) - excess(t, tour.load, vehicle)
     return known.cost - tour.cost + job.per_time * (known.violation - tour.violation) + job.per_load * heavier
@@ -98,13 +98,20 @@ def place(t: Ref, job: Ref, customer: int) -> bool:
         sound = best >= 0 and least < job.sound and has_room(t, work, customer, best)
         if attempt == 0 and work.routes < job.most_routes and job.alone[customer] + job.per_route < least:
             job.stops[0] = customer
-            charge, outfit = best_outfit(t, job, 1, least - job.per_route)
+            charge, outfit = best_outfit(t, job, 1, least - job.per_route, -1)
             if outfit.kind >= 0:
                 least, best = charge + job.per_route, -1
         if sound or (attempt == 1 and (job.per_time >= FORBIDDEN or least < job.sound)):
             break
+    end, moved = -1, outfit
+    if job.roams and job.phase == ANNEAL:
+        _, end, moved = best_end(t, job, customer, least)
+        best = end if end >= 0 else best
     if best >= 0:
         insert(t, job, customer, best)
+        if end >= 0:
+            count_vehicle(t, work, work.links[end].route, -1)
+            equip(t, job, work.links[end].route, moved)
     elif outfit.kind >= 0:
         open_route(t, job, customer, outfit)
     return best >= 0 or outfit.kind >= 0

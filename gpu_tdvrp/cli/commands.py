@@ -14,7 +14,9 @@ from gpu_tdvrp.cli.options import FILE, json_flag, reads_instance, timetable_fla
 @click.option("--method", type=click.Choice(words.METHODS), default="auto", help="How to search.")
 @click.option("--paper", is_flag=True, help="Use the method's published settings.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, as in population=5000.")
-@click.option("--time-limit", type=float, help="Seconds. [default: one for every ten customers, from 1 to 60]")
+@click.option(
+    "--time-limit", type=float, help="Seconds. [default: one for every ten customers, from 1 to 60; for exact, 60]"
+)
 @click.option("--iterations", type=int, help="Turns of the method's main loop.")
 @click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan.")
 @click.option("--initial", type=FILE, help="A plan to start from.")
@@ -74,8 +76,9 @@ def scan(**arguments: Any) -> int:
 @click.option("-o", "--output", type=FILE, required=True, help="The instance's file, as .json.")
 @click.option("--customers", type=int, default=100, show_default=True)
 @click.option("--seed", type=int, default=0, show_default=True)
-@click.option("--depots", type=int, help="For city: from 1 to 20. [default: 1]")
-@click.option("--types", type=int, help="For city: from 1 to 3 kinds of van. [default: 1]")
+@click.option("--depots", type=int, help="For city and multi-depot.")
+@click.option("--types", type=int, help="Vehicle types, for city and multi-depot.")
+@click.option("--intervals", type=int, help="Parts of the day with their own speeds, for multi-depot.")
 @json_flag
 def generate(**arguments: Any) -> int:
     """Write a seeded instance."""

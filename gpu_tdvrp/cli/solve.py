@@ -56,6 +56,8 @@ def run(
         else:
             display.show_schedule(result.schedule, timetable=timetable)
             display.show_causes(result.causes)
+            if result.proven:
+                display.say("Proved: no plan is better." if result.feasible else "Proved: no plan is feasible.", "bold")
             ending = "Interrupted after" if outcome == status.INTERRUPTED else "Searched for"
             display.say(
                 f"{ending} {result.runtime:.1f} s on {result.backend.upper()}, and scored {result.evaluations:,} plans."

@@ -8,11 +8,12 @@ import numpy as np
 
 from gpu_tdvrp.errors import unknown
 from gpu_tdvrp.families.city import city
+from gpu_tdvrp.families.multi_depot import multi_depot
 from gpu_tdvrp.families.repeating import repeating
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance
 
-FAMILIES: dict[str, Callable[..., Instance]] = {"city": city, "repeating": repeating}
+FAMILIES: dict[str, Callable[..., Instance]] = {"city": city, "multi-depot": multi_depot, "repeating": repeating}
 
 
 def generate(family: str, *, customers: int, seed: int, **options: Any) -> Instance:

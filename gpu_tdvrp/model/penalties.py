@@ -27,7 +27,7 @@ class Scale(NamedTuple):
 
     longest_arc: float
     longest_drive: float
-    """The longest arc at the slowest speed."""
+    """The most that an arc takes, at the slowest speed of its class and of the fleet."""
     horizon: float
     """The largest absolute clock time."""
 

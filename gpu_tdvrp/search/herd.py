@@ -137,5 +137,4 @@ class Herd:
         row = scores.best
         kinds = None if types is None else types[row].copy()
         plan = functools.partial(search.evaluator.decode, genes[row].copy(), split=split, types=kinds)
-        fitness, cost, vehicles = float(scores.fitness[row]), float(scores.cost[row]), int(scores.vehicles[row])
-        return scores.fitness, Candidate(fitness, cost, vehicles, bool(scores.feasible[row]), plan)
+        return scores.fitness, Candidate.in_row(scores, plan)

@@ -25,6 +25,8 @@ class Method(abc.ABC):
     """A method's frozen parameters."""
 
     _cpu_only: ClassVar[bool] = False
+    _seconds: ClassVar[float | None] = None
+    """Its time limit when there is no other, unless that depends on the instance's size."""
 
     iterations: int | None
     """Where it stops when `solve` is given no limit."""

@@ -19,7 +19,8 @@ def clash(opens: Any, deadline: Any, passed: Any, next_opens: Any, next_deadline
 def mean_pace(tables: Tables) -> float:
     """Time per distance, over all types and classes."""
     fields = tables.fields
-    traffic = fields["period"] / fields["roads"]["lap"].mean() if fields["intervals"] else 1
+    laps = fields["roads"]["lap"] / fields["period"] if fields["intervals"] else np.ones(1)
+    traffic = 1 / np.minimum(laps, 10 * np.median(laps)).mean()  # an arc that takes no time has a huge speed
     return float(fields["fleet"]["pace"].mean() * traffic)
 
 

@@ -1,14 +1,16 @@
 """Limits, history and callbacks, for every method."""
 
+import contextlib
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.model.schedule import Violation
+from gpu_tdvrp.model.schedule import Schedule, Violation
+from gpu_tdvrp.scores import Scores
 
 REPORT_EVERY = 0.1
 """Seconds."""
@@ -44,6 +46,17 @@ class Candidate(NamedTuple):
     feasible: bool
     plan: Callable[[], Plan]
 
+    @staticmethod
+    def of(schedule: Schedule) -> "Candidate":
+        return Candidate(schedule.fitness, schedule.cost, schedule.vehicles, schedule.feasible, lambda: schedule.plan)
+
+    @staticmethod
+    def in_row(scores: Scores, plan: Callable[[], Plan]) -> "Candidate":
+        """The best row of a batch."""
+        row = scores.best
+        fitness, cost, vehicles = float(scores.fitness[row]), float(scores.cost[row]), int(scores.vehicles[row])
+        return Candidate(fitness, cost, vehicles, bool(scores.feasible[row]), plan)
+
 
 def rank(feasible: bool, fitness: float) -> tuple[bool, float]:
     """Lower is better."""
@@ -65,7 +78,7 @@ class Progress:
         self.iteration = self.evaluations = 0
         self.best: Candidate | None = None
         self.history: list[Improvement] = []
-        self.reported = -math.inf
+        self.reported, self.proven = -math.inf, False
         self.unservable: tuple[Violation, ...] = ()
         """Customers that the method knows no vehicle can serve alone."""
 
@@ -98,6 +111,17 @@ class Progress:
         if self.best is None or standing < rank(self.best.feasible, self.best.fitness):
             self.best = candidate
             self.history.append(Improvement(self.time, self.iteration, candidate.cost))
+
+    @contextlib.contextmanager
+    def prelude(self, share: float, iterations: int) -> Iterator["Progress"]:
+        """Limits for another method to run first, within a share of the time. What it finds counts here."""
+        inner = Progress(self.backend, self.began, share * self.time_limit, iterations, None)
+        try:
+            yield inner
+        finally:
+            self.evaluations, self.unservable = self.evaluations + inner.evaluations, inner.unservable
+            if inner.best:
+                self.offer(inner.best)
 
     def report(self) -> None:
         if self.on_progress and (best := self.best):

@@ -14,6 +14,8 @@ from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.schedule import Schedule, Violation
 from gpu_tdvrp.search.causes import find_causes
+from gpu_tdvrp.search.constructive import Constructive
+from gpu_tdvrp.search.exact import Exact
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.method import Method, Search
 from gpu_tdvrp.search.progress import Candidate, Improvement, Progress, Status, rank
@@ -26,6 +28,8 @@ METHODS: dict[str, type[Method]] = {
     "genetic": Genetic,
     "tabu": Tabu,
     "three-strategy": ThreeStrategy,
+    "constructive": Constructive,
+    "exact": Exact,
 }
 
 
@@ -67,8 +71,9 @@ def solve(
 ) -> Result:
     """Search until either limit is reached. The plan is never worse than `initial`.
 
-    With neither limit, a `paper()` preset runs its published iterations, and any other method a second
-    for every ten customers, from 1 to 60. `on_progress` is called about ten times a second. On Ctrl-C,
+    With neither limit, a `paper()` preset runs its published iterations, `exact` a minute, and any other
+    method a second for every ten customers, from 1 to 60.
+    `on_progress` is called about ten times a second. On Ctrl-C,
     the `KeyboardInterrupt` carries the best so far as its `result`, if there is one.
     """
     began = time.perf_counter()
@@ -84,13 +89,14 @@ def solve(
     evaluator = Evaluator(instance, backend=backend, threads=threads, penalties=penalties)
     if time_limit is None and iterations is None:
         iterations = method.iterations
-        time_limit = min(max(len(instance.customers) / 10, 1.0), 60.0) if iterations is None else None
+        seconds = method._seconds or min(max(len(instance.customers) / 10, 1.0), 60.0)
+        time_limit = seconds if iterations is None else None
 
     progress = Progress(evaluator._backend, began, time_limit, iterations, on_progress)
     given = None if initial is None else evaluator.schedule(initial)
     start = given.plan if given and given.fitness < math.inf else None
     if given and start:
-        progress.offer(Candidate(given.fitness, given.cost, given.vehicles, given.feasible, lambda: start))
+        progress.offer(Candidate.of(given))
     try:
         with evaluator._backend.active():
             method._run(Search(instance, evaluator, evaluator._backend, progress, seed, start))
@@ -110,7 +116,7 @@ def result_of(evaluator: Evaluator, progress: Progress, given: Schedule | None) 
         schedule=best,
         cost=best.cost,
         feasible=best.feasible,
-        proven=False,
+        proven=progress.proven,
         runtime=progress.time,
         evaluations=progress.evaluations,
         iterations=progress.iteration,

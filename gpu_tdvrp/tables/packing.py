@@ -30,15 +30,19 @@ class Tables:
     penalties: Penalties
     scale: Scale
 
+    @property
+    def least_pace(self) -> float:
+        """The time per distance at the traffic's top speed."""
+        return float(self.fields["spans"]["pace"].min()) if self.fields["intervals"] else 1.0
+
 
 def pack_tables(instance: Instance, penalties: Penalties, real: str) -> Tables:
     check_size(instance, real)
     origin, traffic = instance.depots[0].open, instance.traffic
     with np.errstate(over="ignore"):
         fields = pack_arcs(instance, real) | pack_nodes(instance, origin, real) | pack_traffic(traffic, origin, real)
-    longest = fields.pop("longest")
-    slowest = min(vehicle.speed for vehicle in instance.fleet) * (float(traffic.speeds.min()) if traffic else 1.0)
-    scale = Scale(longest, longest / slowest, horizon(instance, 0.0, with_edges=True))
+    slowest = min(vehicle.speed for vehicle in instance.fleet)
+    scale = Scale(fields.pop("longest"), fields.pop("longest_drive") / slowest, horizon(instance, 0.0, with_edges=True))
     penalties = complete(penalties, instance, scale)
     has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
     fields |= tolerances(instance, scale, origin, real) | {
@@ -84,18 +88,21 @@ def pack_arcs(instance: Instance, real: str) -> dict[str, Any]:
     """The last column holds the empty arcs that end open routes."""
     depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
     arcs, nearest, longest = records("Arc", real, (nodes, nodes + 1)), records("Nearest", real, nodes), 0.0
-    from_depots = np.empty((depots, nodes))
+    from_depots, traffic, longest_drive = np.empty((depots, nodes)), instance.traffic, 0.0
+    slowest = traffic.speeds.min(axis=1) if traffic else np.ones(1)
     for rows, block in distance_blocks(instance):
         arcs["length"][rows, :nodes] = block
-        if instance.traffic and instance.traffic.arc_class is not None:
-            arcs["road"][rows, :nodes] = instance.traffic.arc_class[rows]
+        roads = 0 if traffic is None or traffic.arc_class is None else traffic.arc_class[rows]
+        arcs["road"][rows, :nodes] = roads
         nearest["end"][rows] = block[:, :depots].argmin(axis=1)
         from_depots[rows] = block[: max(0, depots - rows.start)]
         # A node's distance to itself is never driven, and some files fill it with a huge number.
         driven = np.arange(nodes) != np.arange(rows.start, rows.stop)[:, None]
         longest = max(longest, float(block.max(where=driven, initial=0.0)))
+        longest_drive = max(longest_drive, float((block / slowest[roads]).max(where=driven, initial=0.0)))
     nearest["start"] = from_depots.argmin(axis=0)
-    return {"arcs": arcs, "nearest": nearest, "longest": longest, "depot_count": depots, "nowhere": nodes}
+    sizes = {"longest": longest, "longest_drive": longest_drive, "depot_count": depots, "nowhere": nodes}
+    return {"arcs": arcs, "nearest": nearest} | sizes
 
 
 def pack_nodes(instance: Instance, origin: float, real: str) -> dict[str, Any]:

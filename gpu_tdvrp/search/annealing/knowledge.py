@@ -33,7 +33,9 @@ def knowledge(instance: Instance, tables: Tables, near: int) -> dict[str, Any]:
         "timed": time_costs or limited or soft or not instance.waiting,
         "exact": needs_exact_prices(instance) or (limited and instance.traffic is not None),
         "choosy": len(fleet) > 1 or (len(instance.depots) > 1 and layout.ANY in (*fleet["start"], *fleet["end"])),
-        "fastest": float(fields["spans"]["pace"].min()) if instance.traffic else 1.0,
+        "roams": len(instance.depots) > 1
+        and any("any" in (v.start, v.end) and v.end != "start" for v in instance.fleet),
+        "fastest": tables.least_pace,
         "most_routes": len(instance.customers),
         "lenient_rate": min(0.5, (5 / len(instance.customers)) ** 2),
         "sound": trip,

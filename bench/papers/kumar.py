@@ -1,0 +1,32 @@
+"""Kumar and Panneerselvam (2017): Solomon's instances under their traffic, with the fewest vehicles first."""
+
+from concurrent.futures import Executor
+from pathlib import Path
+
+import gpu_tdvrp as td
+from bench.papers.runs import SOLOMON, Way, proofs, size, solve_all
+from bench.timing import heading, row
+
+WAYS: dict[str, Way] = {
+    "`paper()`": (td.Genetic.paper(), None),
+    "`genetic`, 1 s": ("genetic", 1),
+    "`auto`, 1 s": ("auto", 1),
+}
+
+
+def run(pool: Executor, data: Path) -> None:
+    def read(customers: int) -> list[td.Instance]:
+        options = {"customers": customers, "traffic": "kumar", "vehicles_first": True}
+        return [td.read_instance(data / "solomon" / f"{name}.txt", **options) for name in SOLOMON]
+
+    heading("Mean vehicles / mean distance, where `exact` proves", "Customers", "Proved", "Optimum", *WAYS)
+    instances = range(len(SOLOMON))
+    for customers in range(10, 40, 5):  # an instance that is not proved at one size is not tried at the next
+        tried = [read(customers)[k] for k in instances]
+        optima = solve_all(pool, tried, {"exact": ("exact", 10)})["exact"]
+        proved = [k for k, run in enumerate(optima) if run.proven]
+        runs = [[optima[k] for k in proved], *solve_all(pool, [tried[k] for k in proved], WAYS).values()]
+        row(customers, proofs(optima), *(size(found) if found else "" for found in runs))
+        if not (instances := [instances[k] for k in proved]):
+            break
+    row(100, "", "", *map(size, solve_all(pool, read(100), WAYS).values()))
