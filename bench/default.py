@@ -75,7 +75,7 @@ def summary(cases: list[Case], results: list[td.Result]) -> str:
     if cases[0].options.get("vehicles_first"):
         return f"{sum(r.schedule.vehicles for r in results)} vehicles (best known {sum(c.best for c in cases)})"
     gaps = [gap(result.cost, case) for case, result in zip(cases, results, strict=True)]
-    return f"{mean(gaps):z.2f}%; {sum(value < 1e-4 for value in gaps)} reach the best known"
+    return f"{mean(gaps):z.2f}%; {sum(value < 1e-4 for value in gaps)} reach it"
 
 
 @click.command(help=__doc__)

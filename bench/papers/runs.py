@@ -51,7 +51,9 @@ def infeasible(runs: Sequence[Run]) -> str:
 
 def proofs(runs: Sequence[Run]) -> str:
     seconds = [run.runtime for run in runs if run.proven]
-    return f"{len(seconds)} of {len(runs)}" + (f", in {mean(seconds):.1f} s (at most {max(seconds):.1f})" if seconds else "")
+    return f"{len(seconds)} of {len(runs)}" + (
+        f", in {mean(seconds):.1f} s (at most {max(seconds):.1f})" if seconds else ""
+    )
 
 
 def size(runs: Sequence[Run]) -> str:
