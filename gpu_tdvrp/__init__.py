@@ -7,7 +7,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.errors import BackendError, InputError
     from gpu_tdvrp.evaluator import Evaluator
     from gpu_tdvrp.families import generate
-    from gpu_tdvrp.files import read_instance, read_plan, write_instance, write_plan
+    from gpu_tdvrp.files import read_plan, write_instance, write_plan
     from gpu_tdvrp.model.fleet import VehicleType
     from gpu_tdvrp.model.instance import Instance
     from gpu_tdvrp.model.nodes import Customer, Depot
@@ -15,7 +15,9 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.model.plan import Plan, Route
     from gpu_tdvrp.model.schedule import Schedule
     from gpu_tdvrp.model.traffic import Traffic
+    from gpu_tdvrp.plots import plot
     from gpu_tdvrp.population import random_population
+    from gpu_tdvrp.reading import read_instance
     from gpu_tdvrp.scans.scan import Scan
     from gpu_tdvrp.scores import Scores
     from gpu_tdvrp.search.constructive import Constructive
@@ -51,6 +53,7 @@ __all__ = [
     "Traffic",
     "VehicleType",
     "generate",
+    "plot",
     "random_population",
     "read_instance",
     "read_plan",
@@ -73,6 +76,7 @@ _HOMES = (
     "model.schedule",
     "model.traffic",
     "population",
+    "reading",
     "scans.scan",
     "scores",
     "search.constructive",
@@ -82,6 +86,7 @@ _HOMES = (
     "search.solve",
     "search.tabu",
     "search.three_strategy",
+    "plots",
 )
 
 if not typing.TYPE_CHECKING:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError
-from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.nodes import Depot
 from gpu_tdvrp.model.traffic import Traffic
 from gpu_tdvrp.tables.memory import require_memory
 
@@ -26,8 +26,7 @@ ICHOUA = {
 PROFILES = (*FIGLIOZZI, *ICHOUA, "kumar")
 
 
-def named_traffic(name: str, instance: Instance) -> Traffic:
-    depot, nodes = instance.depots[0], len(instance.depots) + len(instance.customers)
+def named_traffic(name: str, depot: Depot, nodes: int) -> Traffic:
     if not depot.open < depot.close < math.inf:
         found = "never closes" if depot.close == math.inf else "closes as it opens"
         raise InputError(f"the profile {name!r} is laid over the first depot's window, and that depot {found}.")

@@ -8,6 +8,7 @@ SPLITS = ("capacity", "feasible", "first-fit", "optimal", "marked")
 TOUR_MOVES = ("swap", "reverse", "insert")
 PLAN_MOVES = ("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3")
 """Likewise, counting on from `TOUR_MOVES`."""
+PLOTS = ("routes", "timeline", "speeds", "progress")
 BACKENDS = ("auto", "cpu", "cuda")
 REALS = ("float64", "float32")
 METHODS = ("auto", "ruin-recreate", "genetic", "tabu", "three-strategy", "constructive", "exact")

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -76,10 +77,34 @@ def test_scan(run):
     assert "is a move of a chromosome" in run("scan a.json a.sol --moves swap", 2).stderr
 
 
-def test_the_commands_in_the_docs(run):
-    block = (ROOT / "docs" / "cli.md").read_text("utf-8").split("```sh")[1].split("```")[0]
-    for command in block.strip().split("\n"):
-        run(command.removeprefix("gpu-tdvrp "))
+@pytest.mark.parametrize("page", ["README.md", "docs/cli.md", "docs/tutorial.md"])
+def test_the_commands_in_the_docs(run, page):
+    shutil.copytree(ROOT / "examples", "examples")
+    blocks = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL))
+    commands = re.findall(r"^gpu-tdvrp (.*?)(?: +# exits with (\d))?$", blocks.replace("\\\n", ""), re.MULTILINE)
+    assert commands
+    for command, status in commands:
+        run(command, int(status or 0))
+
+
+def test_solve_names_each_customer_that_cannot_be_served(run):
+    Path("a.csv").write_text("name,x,y,demand,close\nDepot,0,0,,\nFar,50,0,1,40\nHeavy,1,0,30,\nFine,2,0,1,\n")
+    result = run("solve a.csv --capacity 20 --iterations 50", 1)
+    for text in (result.stdout, result.stderr):
+        assert "customer 1 (Far) even alone: at best, it is served at 50, later than its deadline of 40" in text
+        assert "customer 2 (Heavy) even alone: its demand of 30 is above the largest capacity, 20" in text
+
+
+def test_matrices_for_time_slots_and_conversions(run):
+    Path("a.csv").write_text("name,close\nDepot,\nMill,9:00\n")
+    for name, minutes in (("free.csv", 10), ("rush.csv", 25)):
+        Path(name).write_text(f"0,{minutes}\n{minutes},0\n")
+    run("convert a.csv a.json --durations 0:00=rush.csv --durations 7:00=free.csv")
+    assert json.loads(run("solve a.json --iterations 1 -o a.sol --json").stdout)["cost"] == pytest.approx(20)
+    run("convert a.json times.csv --plan a.sol")
+    assert '"07:10:00"' in Path("times.csv").read_text("utf-8-sig")
+    assert "its own start" in run("convert a.csv b.json --durations rush.csv --durations free.csv", 2).stderr
+    assert "own file" in run("solve a.csv --durations free.csv -o free.csv", 2).stderr
 
 
 def test_evaluate(run):

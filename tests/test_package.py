@@ -66,10 +66,11 @@ def test_the_api_page_names_everything_public():
     assert [name for name in td.__all__ if f"`{name}" not in page] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/scans.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/scans.md", "docs/tables.md", "docs/tutorial.md"])
 def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
     blocks, names = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL), {}
     exec("\n".join(blocks), names)
     assert names["result"].feasible

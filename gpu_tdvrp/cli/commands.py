@@ -5,12 +5,13 @@ from typing import Any
 import click
 
 from gpu_tdvrp import words
-from gpu_tdvrp.cli.options import FILE, json_flag, reads_instance, timetable_flag
+from gpu_tdvrp.cli.options import FILE, json_flag, plans_flag, reads_instance, timetable_flag
 
 
 @click.command()
 @reads_instance
-@click.option("-o", "--output", type=FILE, help="Write the plan, as .json or .sol.")
+@plans_flag
+@click.option("--plot", "picture", type=FILE, help="Draw the plan and the search, as .png, .svg or .pdf.")
 @click.option("--method", type=click.Choice(words.METHODS), default="auto", help="How to search.")
 @click.option("--paper", is_flag=True, help="Use the method's published settings.")
 @click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, as in population=5000.")
@@ -32,6 +33,7 @@ def solve(**arguments: Any) -> int:
 @click.command()
 @reads_instance
 @click.argument("plan", type=FILE)
+@plans_flag
 @timetable_flag
 @json_flag
 def check(**arguments: Any) -> int:
@@ -83,6 +85,31 @@ def scan(**arguments: Any) -> int:
 def generate(**arguments: Any) -> int:
     """Write a seeded instance."""
     from gpu_tdvrp.cli.generate import run
+
+    return run(**arguments)
+
+
+@click.command()
+@reads_instance
+@click.argument("output", type=FILE)
+@click.option("--plan", type=FILE, help="Convert this plan for the instance, and not the instance itself.")
+@json_flag
+def convert(**arguments: Any) -> int:
+    """Write an instance as .json or .vrp, or a plan in any format of `solve`."""
+    from gpu_tdvrp.cli.convert import run
+
+    return run(**arguments)
+
+
+@click.command()
+@reads_instance
+@click.argument("plan", type=FILE, required=False)
+@click.option("-o", "--output", type=FILE, required=True, help="The picture, as .png, .svg or .pdf.")
+@click.option("--kind", "kinds", type=click.Choice(words.PLOTS[:-1]), multiple=True, help="[default: all that apply]")
+@json_flag
+def plot(**arguments: Any) -> int:
+    """Draw the stops and the speeds, and a plan's routes and timeline."""
+    from gpu_tdvrp.cli.plot import run
 
     return run(**arguments)
 

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from pathlib import Path
 
 from rich import box
 from rich.console import Console
@@ -27,6 +28,11 @@ def console() -> Console:
 
 def say(text: str, style: str = "") -> None:
     console().print(Text(text, style), soft_wrap=True)
+
+
+def say_written(*paths: Path | None) -> None:
+    if any(paths):
+        say(f"Wrote {', '.join(printable(str(path)) for path in paths if path)}.")
 
 
 def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], words: Iterable[str] = ()) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.errors import at, printable
+from gpu_tdvrp.errors import at
 from gpu_tdvrp.formats import arrays
 from gpu_tdvrp.model.report import amount_text, counted, rules_text
 
@@ -51,8 +51,7 @@ def run(
         for row in np.lexsort((scores.fitness, ~scores.feasible))[:SHOWN_ROWS].tolist()
     ]
     display.show_table(("best rows", "feasible", *measures), rows)
-    if output:
-        display.say(f"Wrote {printable(str(output))}.")
+    display.say_written(output)
     return status.DONE
 
 

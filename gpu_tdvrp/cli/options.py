@@ -1,7 +1,9 @@
 """The arguments and flags that several commands share."""
 
 import functools
-from collections.abc import Callable
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +18,21 @@ Command = Callable[..., Any]
 
 READING: dict[str, dict[str, Any]] = {
     "--traffic": {"metavar": "NAME|FILE", "help": "A profile (figliozzi-1a to -3d, ichoua-1 to -3, kumar) or a file."},
+    "--fleet": {"type": FILE, "help": "A table of vehicle types."},
+    "--distances": {"type": FILE, "help": "A matrix: CSV, xlsx, .npy, .npz or an OSRM reply."},
+    "--durations": {
+        "metavar": "[START=]FILE",
+        "multiple": True,
+        "callback": lambda _, __, values: time_slots(values),
+        "help": "A matrix of driving times. Repeat it for time slots, as in 08:00=rush.csv.",
+    },
+    "--arc-class": {"type": FILE, "help": "A matrix of each arc's column in the traffic table, from 0."},
+    "--encoding": {"metavar": "NAME", "help": "The code page of text that is not Unicode. [default: cp1252]"},
+    "--decimal": {"type": click.Choice(["point", "comma"]), "help": "The decimal mark, if a file leaves it open."},
     "--customers": {"type": int, "help": "Keep only the first so many."},
     "--capacity": {"type": float, "help": "The vehicles' capacity."},
     "--vehicles": {"type": int, "help": "How many vehicles there are."},
-    "--speed": {"type": float, "help": "The vehicles' speed, which multiplies the traffic's."},
+    "--speed": {"type": float, "help": "For a table with clock times, km/h. Else a factor on every speed."},
     "--objective": {"type": click.Choice(OBJECTIVES), "help": "What a plan costs."},
     "--departure": {"type": click.Choice(DEPARTURES), "help": "When routes leave their depot."},
     "--rounding": {"type": click.Choice(ROUNDINGS), "help": "How distances from coordinates are rounded."},
@@ -32,7 +45,28 @@ READING: dict[str, dict[str, Any]] = {
 }
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+plans_flag = click.option(
+    "-o", "--output", type=FILE, multiple=True, help="Write .json, .sol, .geojson, or a timetable as .csv or .xlsx."
+)
 timetable_flag = click.option("--timetable", is_flag=True, help="Print every stop's times.")
+
+
+def time_slots(values: Sequence[str]) -> Path | dict[str, Path] | None:
+    slots = [re.fullmatch(r"(-?\d[\d:.]* ?(?:[ap]m)?)=(.+)", value, re.IGNORECASE) for value in values]
+    if len(values) < 2 and not any(slots):
+        return Path(values[0]) if values else None
+    files = {slot[1]: Path(slot[2]) for slot in slots if slot}
+    if len(files) < len(values):
+        raise click.BadParameter("of several, each needs its own start, as in 08:00=rush.csv.")
+    return files
+
+
+def files_in(values: Iterable[Any]) -> Iterator[Path]:
+    for value in values:
+        if isinstance(value, dict | tuple):
+            yield from files_in(value.values() if isinstance(value, dict) else value)
+        elif isinstance(value, Path | str) and os.path.exists(value):  # noqa: PTH110  (a name may be too long for Path)
+            yield Path(value)
 
 
 def reads_instance(command: Command) -> Command:
@@ -42,8 +76,9 @@ def reads_instance(command: Command) -> Command:
     @functools.wraps(command)
     def with_instance(instance: Path, **flags: Any) -> Any:
         options = {name: value for name in names if (value := flags.pop(name)) is not None}
-        if (output := flags.get("output")) and output.exists() and instance.exists() and output.samefile(instance):
-            raise InputError(f"{output}: this is the instance's own file, which the output would replace.")
+        for output in files_in([flags.get("output"), flags.get("picture")]):
+            if any(map(output.samefile, files_in([instance, options]))):
+                raise InputError(f"{output}: this is the instance's own file, which the output would replace.")
         return command(instance=td.read_instance(instance, **options), **flags)
 
     backend = click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="Where kernels run.")

@@ -11,16 +11,18 @@ import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.errors import printable, shown, unknown
+from gpu_tdvrp.errors import shown, unknown
 from gpu_tdvrp.files import check_plan_path, write_schedule
 from gpu_tdvrp.formats.native import plan_to_dict
+from gpu_tdvrp.plots import check_plot_path, write_plot
 from gpu_tdvrp.search.method import Method
 from gpu_tdvrp.search.solve import method_named
 
 
 def run(
     instance: td.Instance,
-    output: Path | None,
+    output: Sequence[Path],
+    picture: Path | None,
     method: str,
     paper: bool,
     settings: Sequence[str],
@@ -32,8 +34,10 @@ def run(
     kind = method_named(method, options["backend"])
     parameters = with_settings(kind.paper() if paper else kind(), settings)
     start = td.read_plan(initial, instance) if initial else None
-    if output:
-        check_plan_path(output)
+    for path in output:
+        check_plan_path(path, instance)
+    if picture:
+        check_plot_path(picture)
     try:
         with display.live_progress() as update:
             result = td.solve(instance, method=parameters, initial=start, on_progress=update, **options)
@@ -44,8 +48,10 @@ def run(
         result, outcome = vars(interrupt)["result"], status.INTERRUPTED
 
     try:
-        if output:
-            write_schedule(output, result.schedule)
+        for path in output:
+            write_schedule(path, result.schedule)
+        if picture:
+            write_plot(picture, result)
     finally:  # a plan that cannot be written is still shown
         if as_json:
             search = {
@@ -62,8 +68,8 @@ def run(
             display.say(
                 f"{ending} {result.runtime:.1f} s on {result.backend.upper()}, and scored {result.evaluations:,} plans."
             )
-    if output and not as_json:
-        display.say(f"Wrote {printable(str(output))}.")
+    if not as_json:
+        display.say_written(*output, picture)
     return outcome
 
 

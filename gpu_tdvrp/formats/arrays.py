@@ -39,6 +39,8 @@ def read_rows(text: str, ragged: bool) -> NDArray[np.int64]:
         # A comment has a space after its #, as a spreadsheet's #N/A has not.
         if not line or line.startswith(("# ", "sep=")):
             continue
+        if not rows and line[0].isalpha() and not any(map(is_gene, SEPARATOR.split(line)[:2])):  # a title or headings
+            continue
         with at(f"line {number}"):
             rows.append(read_row(line))
         if not ragged and len(rows[-1]) != len(rows[0]):
@@ -51,6 +53,10 @@ def read_rows(text: str, ragged: bool) -> NDArray[np.int64]:
     return population
 
 
+def is_gene(cell: str) -> bool:
+    return cell.lower() in ("nan", "inf", "na", "null", "none") or re.fullmatch(NUMBER, cell) is not None
+
+
 def read_row(line: str) -> NDArray[np.int64]:
     """Whole numbers may have a point and an exponent, as `numpy.savetxt` writes them."""
     if ROW.fullmatch(line):
@@ -61,7 +67,7 @@ def read_row(line: str) -> NDArray[np.int64]:
     column, cell = next(
         (k, c) for k, c in cells if not re.fullmatch(NUMBER, c) or float(c) % 1 or abs(float(c)) >= 2**53
     )
-    raise InputError(f'column {column} is {shown(cell)}; expected a whole number. A heading must begin with "# ".')
+    raise InputError(f'column {column} is {shown(cell)}; expected a whole number. A remark must begin with "# ".')
 
 
 def check_scores_path(path: Path) -> None:

@@ -1,7 +1,9 @@
 """Cordeau's multi-depot files, with windows (type 6) or without (type 2). Their depots come last."""
 
+import itertools
+
 from gpu_tdvrp.errors import InputError, at
-from gpu_tdvrp.formats.rows import NUMBER, Row
+from gpu_tdvrp.formats.rows import Row, is_number
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance
@@ -12,11 +14,16 @@ WITHOUT_WINDOWS, WITH_WINDOWS = 2, 6
 
 
 def is_cordeau(rows: list[Row]) -> bool:
-    return [len(row.words) for row in rows[:2]] == [4, 2] and all(map(NUMBER.fullmatch, rows[0].words))
+    rows = without_title(rows)
+    return [len(row.cells) for row in rows[:2]] == [4, 2] and all(map(is_number, rows[1].cells))
+
+
+def without_title(rows: list[Row]) -> list[Row]:
+    return list(itertools.dropwhile(lambda row: not all(map(is_number, row.cells)), rows))
 
 
 def read_cordeau(rows: list[Row]) -> Instance:
-    names = ("type", "vehicles", "customers", "depots")
+    rows, names = without_title(rows), ("type", "vehicles", "customers", "depots")
     values = rows[0].numbers(names)
     with at(f"line {rows[0].line}"):
         problem, vehicles, n, t = map(checks.whole, names, values)
@@ -48,7 +55,7 @@ def read_cordeau(rows: list[Row]) -> Instance:
 
 def node_fields(row: Row, number: int, has_window: bool) -> dict[str, float]:
     """Between the demand and the window stand a frequency and a list of days, which only periodic types use."""
-    days = int(min(max(row.number(6, "the list's length"), 0), len(row.words))) if len(row.words) > 6 else 0
+    days = int(min(max(row.number(6, "the list's length"), 0), len(row.cells))) if len(row.cells) > 6 else 0
     names = ["number", "x", "y", "service", "demand", "frequency", "length", *["day"] * days]
     fields = dict(zip(names := names + ["open", "close"] * has_window, row.numbers(names), strict=True))
     if fields["number"] != number:

@@ -2,12 +2,15 @@
 
 import codecs
 import contextlib
+import io
 import json
 import logging
 import os
 import re
 import secrets
 import shutil
+import tokenize
+import zipfile
 import zlib
 from collections import Counter
 from collections.abc import Iterator
@@ -15,6 +18,7 @@ from pathlib import Path
 from typing import IO, Any, TypeAlias, TypeVar
 
 import msgspec
+import numpy as np
 
 from gpu_tdvrp.errors import InputError, printable, shown
 from gpu_tdvrp.tables.memory import require_memory
@@ -23,20 +27,25 @@ T = TypeVar("T")
 FilePath: TypeAlias = str | os.PathLike[str]
 
 MOST_UNPACKED = 1 << 30
+ZIP, OLD_EXCEL = b"PK\3\4", b"\xd0\xcf\x11\xe0"
 MARKS = (
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")),
     *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")),
 )
 
 
+def is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike)
+
+
 def as_path(path: Any) -> Path:
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+    if not is_path(path) or "\0" in str(path):
         raise InputError(f"the path is {shown(path)}; expected a file's name.")
     return Path(path)
 
 
 @contextlib.contextmanager
-def reading(path: Path) -> Iterator[None]:
+def reading(path: Path | str) -> Iterator[None]:
     """Every failure inside becomes an `InputError` that names the file."""
     name = printable(str(path))
     try:
@@ -65,25 +74,65 @@ def read_bytes(path: Path, most_unpacked: int = MOST_UNPACKED) -> bytes:
         if not member.eof:
             raise InputError("the gzip data is cut short.")
         data = member.unused_data.lstrip(b"\0")
+    if unpacked.startswith((b"\x1f\x8b", ZIP)):
+        raise InputError("it is packed twice, and the limit is once. Unpack it.")
     return bytes(unpacked)
 
 
-def decode(data: bytes) -> str:
-    """Text with "\\n" for each line end, from UTF-8, UTF-16, UTF-32 or, failing those, Windows-1252."""
+def check_archive(data: bytes, most_unpacked: int) -> list[str]:
+    """The names in a zip archive. `zipfile` never unpacks more than the sizes that are checked here."""
+    members = zipfile.ZipFile(io.BytesIO(data)).infolist()
+    if sum(member.file_size for member in members) > most_unpacked:
+        raise InputError(f"it unpacks to more than {most_unpacked:,} bytes, which is the limit.")
+    return [member.filename for member in members]
+
+
+def load_arrays(data: bytes) -> dict[str, Any]:
+    """The arrays of `.npy` or `.npz` data. Nothing is unpickled."""
+    faults = (ValueError, EOFError, SyntaxError, TypeError, OverflowError, MemoryError, RuntimeError)
+    try:
+        if not data.startswith(ZIP):
+            return {"": np.load(io.BytesIO(data), allow_pickle=False)}
+        check_archive(data, MOST_UNPACKED)
+        return dict(np.load(io.BytesIO(data), allow_pickle=False))
+    except InputError:
+        raise
+    except (*faults, tokenize.TokenError, zipfile.BadZipFile, zlib.error) as error:
+        raise InputError(f"it is damaged, or holds no plain array ({printable(str(error))[:200]}).") from None
+
+
+def decode(data: bytes, legacy: str | None = None) -> str:
+    """Text with "\\n" for each line end, from UTF-8, UTF-16, UTF-32 or, failing those, a `legacy` code page."""
+    if data.startswith(OLD_EXCEL):
+        raise InputError("this is an old .xls workbook, or one with a password. Save it as plain .xlsx or CSV.")
     encoding = next((name for mark, name in MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:2]:
         encoding = "utf-16-le" if data[0] else "utf-16-be"
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace") if encoding == "utf-8-sig" else "\0"
-        if "\0" not in text:
-            logging.getLogger(__name__).warning("The text is not UTF-8, and was read as Windows-1252: check its names.")
+        text = decode_legacy(data, legacy) if encoding == "utf-8-sig" and b"\0" not in data else "\0"
     if "\0" in text:
         raise InputError("this is not a text file.")
     if not text.strip():
         raise InputError("the file is empty.")
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+
+
+def decode_legacy(data: bytes, encoding: str | None) -> str:
+    """The bytes cannot tell one code page from another, so the guess is said aloud."""
+    try:
+        text = data.decode(encoding or "cp1252", "strict" if encoding else "replace")
+    except (LookupError, ValueError) as error:
+        raise InputError(f"it cannot be read with the encoding {shown(encoding)}: {printable(str(error))}.") from None
+    if not encoding:
+        word = next((word for word in re.findall(r"[^\s,;\"]+", text) if not word.isascii()), "")
+        logging.getLogger(__name__).warning(
+            "The text is not UTF-8, and is read as Windows-1252. If %s is wrong, name the code page, "
+            "as in --encoding cp1250.",
+            shown(word),
+        )
+    return text
 
 
 def read_text(path: Path) -> str:
@@ -91,7 +140,7 @@ def read_text(path: Path) -> str:
 
 
 def is_json(text: str) -> bool:
-    return re.match(r"\s*[{\[]", text) is not None
+    return re.match(r"\s*(\{|\[\s*[-\d\[\]{\"])", text) is not None
 
 
 def parse_json(text: str) -> Any:

@@ -39,21 +39,21 @@ def split_keywords(rows: list[Row]) -> tuple[dict[str, Row], dict[str, Section]]
     sections: dict[str, Section] = {}
     section = None
     for index, row in enumerate(rows):
-        found = KEYWORD.fullmatch(" ".join(row.words)) if row.words[0][0].isalpha() else None
+        found = KEYWORD.fullmatch(" ".join(row.cells)) if row.cells[0][0].isalpha() else None
         name, value = (found[1].upper(), found[2]) if found else ("", None)
         if name == "EOF":
             for extra in rows[index + 1 : index + 2]:
-                raise extra.error(f"found {shown(' '.join(extra.words))} after EOF; expected nothing more.")
+                raise extra.error(f"found {shown(' '.join(extra.cells))} after EOF; expected nothing more.")
         elif name in sections or (name in keys and name != "COMMENT"):
             raise row.error(f"{name} appears twice.")
         elif name.endswith("_SECTION"):
-            section = sections[name] = Section(name, row.line, [Row(row.line, value.split())] if value else [])
+            section = sections[name] = Section(name, row.line, [row._replace(cells=value.split())] if value else [])
         elif value is not None:
-            keys[name], section = Row(row.line, [value]), None
-        elif row.words[0].startswith("#"):
+            keys[name], section = row._replace(cells=[value]), None
+        elif row.cells[0].startswith("#"):
             continue
         elif section:
             section.rows.append(row)
         elif keys:
-            raise row.error(f"found {shown(' '.join(row.words))}; expected 'KEY : value' or a section's name.")
+            raise row.error(f"found {shown(' '.join(row.cells))}; expected 'KEY : value' or a section's name.")
     return keys, sections

@@ -13,7 +13,8 @@ from gpu_tdvrp.model.instance import Instance, type_label
 from gpu_tdvrp.model.plan import Plan, Route, check_route
 
 ROUTE = re.compile(r"route\s*#?\s*(\d{1,18})\s*:(.*)", re.IGNORECASE | re.ASCII)
-REMARK = re.compile(r"#.*|(?!route\b)[a-z][\w -]*(:.*|\s[-+\d.e]+)", re.IGNORECASE)
+REMARK = re.compile(r"#.*|(?!route\b)[a-z][\w -]*(:.*|\s[-+\d.e ]+)", re.IGNORECASE)
+TITLE = re.compile(r"(?!route\W*\d)[^\W\d]", re.IGNORECASE)
 
 
 def vehicle_limits(instance: Instance) -> list[int]:
@@ -24,13 +25,13 @@ def vehicle_limits(instance: Instance) -> list[int]:
 
 def read_sol(text: str, instance: Instance) -> Plan:
     limits, routes = vehicle_limits(instance), []
-    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+    for number, line in enumerate(map(str.strip, re.sub(r'[;,"]', " ", text).split("\n")), 1):
         with at(f"line {number}"):
             if found := ROUTE.fullmatch(line):
                 if words := found[2].split():
                     routes.append(read_route(int(found[1]), words, limits))
                     check_route(routes[-1], instance)
-            elif line and not REMARK.fullmatch(line):
+            elif line and not REMARK.fullmatch(line) and (routes or not TITLE.match(line)):
                 raise InputError(f"found {shown(line)}; expected a line like 'Route #1: 5 3 7' or 'Cost 827.3'.")
     if not routes:
         raise InputError("found no route; expected lines like 'Route #1: 5 3 7', or a plan in JSON.")

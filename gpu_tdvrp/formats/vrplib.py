@@ -1,7 +1,6 @@
 """VRPLIB instances: CVRP, VRPTW, MDVRPTW and HFVRP, each with the rounding and costs of its published solutions."""
 
 import itertools
-import logging
 import re
 from typing import Any
 
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.formats.keywords import Section, split_keywords
-from gpu_tdvrp.formats.rows import Row
+from gpu_tdvrp.formats.rows import Row, is_number
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance
@@ -22,6 +21,8 @@ ROUNDINGS = {
     **dict.fromkeys(("MDVRP", "MDVRPTW"), "round3"),
     "HFVRP": "none",
 }
+SCALED = {("EUC_2D", 1): "round", ("FLOOR_2D", 10): "trunc1", ("EUC_2D", 1000): "round3"}
+"""LKH's files say how they round: by a metric, after multiplying by `SCALE`."""
 NODE_SECTIONS = {
     "NODE_COORD_SECTION": ("x", "y"),
     "DEMAND_SECTION": ("demand",),
@@ -37,7 +38,17 @@ VEHICLE_FIELDS = {
 }
 """Each is a key for all vehicles, or a section with a row for each."""
 KNOWN = {
-    *("NAME", "COMMENT", "TYPE", "DIMENSION", "VEHICLES", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"),
+    *(
+        "NAME",
+        "COMMENT",
+        "TYPE",
+        "DIMENSION",
+        "SCALE",
+        "VEHICLES",
+        "SERVICE_TIME",
+        "EDGE_WEIGHT_TYPE",
+        "EDGE_WEIGHT_FORMAT",
+    ),
     *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION"),
     *(*NODE_SECTIONS, *VEHICLE_FIELDS, *(f"{name}_SECTION" for name in VEHICLE_FIELDS)),
 }
@@ -50,42 +61,59 @@ TRIANGLES = {
 
 
 def is_vrplib(text: str) -> bool:
-    return re.search(r"^[ \t]*(DIMENSION[ \t]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)", text, re.M | re.I) is not None
+    return re.search(r'^[ \t"]*(DIMENSION[ \t;"]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)', text, re.M | re.I) is not None
 
 
 def read_vrplib(rows: list[Row]) -> Instance:
     keys, sections = split_keywords(rows)
+    # Above the first known key, an unknown one with words for its value is a title.
+    first = min((row.line for name, row in keys.items() if name in KNOWN), default=0)
     for name, line in [(k, row.line) for k, row in keys.items()] + [(s.name, s.line) for s in sections.values()]:
-        if name not in KNOWN:
+        if name not in KNOWN and not (name in keys and line < first and not is_number(keys[name].cells[0])):
             raise InputError(f"line {line}: {name} is not part of the model, and reading on would drop it.")
     if "DIMENSION" not in keys:
         raise InputError("DIMENSION is missing; expected the number of depots and customers.")
     count = whole(keys, "DIMENSION", 2, checks.MOST_CUSTOMERS + checks.MOST_DEPOTS)
     problem = word(keys, "TYPE", "VRPTW" if "TIME_WINDOW_SECTION" in sections else "CVRP", *ROUNDINGS)
     metric = word(
-        keys, "EDGE_WEIGHT_TYPE", "EXPLICIT" if "EDGE_WEIGHT_SECTION" in sections else "EUC_2D", "EUC_2D", "EXPLICIT"
+        keys,
+        "EDGE_WEIGHT_TYPE",
+        "EXPLICIT" if "EDGE_WEIGHT_SECTION" in sections else "EUC_2D",
+        "EUC_2D",
+        "FLOOR_2D",
+        "EXACT_2D",
+        "EXPLICIT",
     )
-    for needed in ("DEMAND_SECTION", "NODE_COORD_SECTION" if metric == "EUC_2D" else "EDGE_WEIGHT_SECTION"):
+    for needed in ("DEMAND_SECTION", "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION"):
         if needed not in sections:
             raise InputError(f"{needed} is missing.")
-    if metric == "EUC_2D" and "EDGE_WEIGHT_SECTION" in sections:
-        raise keys["EDGE_WEIGHT_TYPE"].error(
-            "EDGE_WEIGHT_TYPE is EUC_2D, but the file has a matrix; expected EXPLICIT."
-        )
+    if metric != "EXPLICIT" and "EDGE_WEIGHT_SECTION" in sections:
+        raise keys["EDGE_WEIGHT_TYPE"].error(f"it is {metric}, but the file has a matrix; expected EXPLICIT.")
     if problem.endswith("TW") and "TIME_WINDOW_SECTION" not in sections:
         raise InputError(f"TIME_WINDOW_SECTION is missing, though TYPE is {problem}.")
 
     depots, customers = read_nodes(keys, sections, count)
     fleet = read_fleet(keys, sections, len(depots), 100 if problem == "HFVRP" else 1)
     return Instance(
-        name=keys["NAME"].words[0] or None if "NAME" in keys else None,
+        name=keys["NAME"].cells[0] or None if "NAME" in keys else None,
         depots=depots,
         customers=customers,
         fleet=fleet,
         distances=read_matrix(keys, sections["EDGE_WEIGHT_SECTION"], count) if metric == "EXPLICIT" else None,
-        rounding="none" if metric == "EXPLICIT" else ROUNDINGS[problem],
+        rounding=rounding_of(keys, metric, problem),
         objective="cost" if any(v.fixed_cost or v.distance_cost != 1 for v in fleet) else "distance",
     )
+
+
+def rounding_of(keys: dict[str, Row], metric: str, problem: str) -> str:
+    if metric in ("EXPLICIT", "EXACT_2D"):
+        return "none"
+    if metric == "EUC_2D" and "SCALE" not in keys:
+        return ROUNDINGS[problem]
+    scale = whole(keys, "SCALE", 1, 10**9) if "SCALE" in keys else 1
+    if (metric, scale) not in SCALED:
+        raise InputError(f"{metric} at a SCALE of {scale} is no rounding of the model. Write EXACT_2D for none.")
+    return SCALED[metric, scale]
 
 
 def whole(keys: dict[str, Row], name: str, least: int, most: int) -> int:
@@ -98,11 +126,11 @@ def word(keys: dict[str, Row], name: str, default: str, *known: str) -> str:
     if name not in keys:
         return default
     with at(f"line {keys[name].line}"):
-        return checks.choice(name, keys[name].words[0].upper(), known)
+        return checks.choice(name, keys[name].cells[0].upper(), known)
 
 
 def count_depots(section: Section | None) -> int:
-    listed = [(row, word) for row in (section.rows if section else ()) for word in row.words]
+    listed = [(row, word) for row in (section.rows if section else ()) for word in row.cells]
     listed = listed[:-1] if listed and listed[-1][1] == "-1" else listed
     for expected, (row, found) in enumerate(listed, 1):
         if found != str(expected):
@@ -134,8 +162,6 @@ def read_fleet(keys: dict[str, Row], sections: dict[str, Section], depots: int, 
     count = whole(keys, "VEHICLES", 1, 10**9) if "VEHICLES" in keys else None
     common = {field: keys[name].number(0, name) for name, field in VEHICLE_FIELDS.items() if name in keys}
     listed = {field: found for name, field in VEHICLE_FIELDS.items() if (found := sections.get(f"{name}_SECTION"))}
-    if "capacity" not in common | listed:
-        logging.getLogger(__name__).warning("The file gives no capacity, so there is no limit. --capacity sets one.")
     columns = [
         [value for (value,) in section.numbered("vehicle", count or len(section.rows), field)]
         for field, section in listed.items()
@@ -161,7 +187,7 @@ def read_fleet(keys: dict[str, Row], sections: dict[str, Section], depots: int, 
 def read_matrix(keys: dict[str, Row], section: Section, count: int) -> NDArray[np.float64]:
     """Line breaks mean nothing in it."""
     shape = word(keys, "EDGE_WEIGHT_FORMAT", "FULL_MATRIX", "FULL_MATRIX", *TRIANGLES)
-    values = np.array([row.number(k, "a distance") for row in section.rows for k in range(len(row.words))])
+    values = np.array([row.number(k, "a distance") for row in section.rows for k in range(len(row.cells))])
     expected = count * count if shape == "FULL_MATRIX" else count * (count + (-1 if TRIANGLES[shape][1] else 1)) // 2
     if len(values) != expected:
         raise InputError(

@@ -12,7 +12,7 @@ from gpu_tdvrp.errors import InputError, printable, shown, unknown
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.nodes import Customer, Depot, Node
-from gpu_tdvrp.model.traffic import Traffic
+from gpu_tdvrp.model.traffic import TINY, Traffic, driven_distances
 from gpu_tdvrp.words import DEPARTURES, OBJECTIVES, ROUNDINGS
 
 
@@ -58,6 +58,7 @@ class Instance:
             _departure_given=self.departure is not None,
             **{flag: checks.flag(flag, getattr(self, flag)) for flag in flags},
         )
+        take_driven_distances(self)
         departure = default_departure(self) if self.departure is None else self.departure
         checks.assign(self, departure=checks.choice("departure", departure, DEPARTURES))
         check_fleet(self)
@@ -95,6 +96,18 @@ class Instance:
     def __repr__(self) -> str:
         sizes = f"depots={len(self.depots)}, customers={len(self.customers)}, fleet={len(self.fleet)}"
         return f"<Instance {self.name!r}: {sizes}, objective={self.objective!r}, departure={self.departure!r}>"
+
+
+def take_driven_distances(instance: Instance) -> None:
+    """Speeds that were made of durations give those durations only with the distances that they were made for."""
+    driven, given = driven_distances(instance.traffic), instance.distances
+    if driven is None:
+        return
+    if given is not None and (given.shape != driven.shape or abs(given - driven).max() > TINY):
+        raise InputError("distances differ from those that Traffic.from_durations was given. Give the same, or none.")
+    if given is None and vars(instance.traffic)["_stands_in"] and instance.objective == "cost":
+        checks.assign(instance, objective="travel-time")
+    checks.assign(instance, distances=checks.array("distances", driven, 2, 0))
 
 
 def given_fields(instance: Instance) -> dict[str, Any]:

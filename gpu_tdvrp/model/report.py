@@ -13,11 +13,14 @@ def amount_text(amount: float) -> str:
 
 
 def time_text(instance: Instance, time: float) -> str:
-    """With `clock`, hours and minutes. Hours go on past 24, as they do in timetables."""
-    if not instance.clock:
-        return amount_text(time)
-    hours, minutes = divmod(round(abs(time)), 60)
-    return f"{'-' if time <= -0.5 else ''}{hours:02d}:{minutes:02d}"
+    return clock_text(time) if instance.clock else amount_text(time)
+
+
+def clock_text(time: float, *, seconds: bool = False) -> str:
+    """Hours go on past 24, as they do in timetables."""
+    minutes, rest = divmod(round(60 * abs(time)), 60) if seconds else (round(abs(time)), 0)
+    sign = "-" if time < 0 and (minutes or rest) else ""
+    return f"{sign}{minutes // 60:02d}:{minutes % 60:02d}" + f":{rest:02d}" * seconds
 
 
 def counted(number: int, noun: str) -> str:
@@ -27,7 +30,7 @@ def counted(number: int, noun: str) -> str:
 def rules_text(instance: Instance) -> str:
     rounding = f"rounding {instance.rounding}" if instance.distances is None else "distances as given"
     rules = [f"objective {instance.objective}", f"departure {instance.departure}", rounding]
-    rules += ["vehicles first"] * instance.vehicles_first + ["km and minutes"] * instance.clock
+    rules += ["vehicles first"] * instance.vehicles_first + ["km, minutes and km/h"] * instance.clock
     return ", ".join(rules)
 
 

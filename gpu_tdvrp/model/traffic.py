@@ -9,6 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model import checks
 
+TINY = 1e-7
+"""What stands for a zero time on an arc with a length, or the other way round."""
+
 
 @dataclass(frozen=True, eq=False, init=False)
 class Traffic:
@@ -35,6 +38,31 @@ class Traffic:
             )
         checks.assign(self, arc_class=None if arc_class is None else checked_classes(arc_class, len(self.speeds)))
 
+    @staticmethod
+    def from_durations(
+        edges: ArrayLike, durations: ArrayLike, distances: ArrayLike | None, *, repeat: bool = True
+    ) -> "Traffic":
+        """A speed for each arc and interval, from a matrix of driving times for each interval.
+
+        An instance with this traffic takes these distances. If they are `None`, an arc's least time stands in,
+        and the objective "cost" becomes "travel-time".
+        """
+        is_one = dimensions_of(durations) == 2
+        times, slots = (
+            checks.array("durations", [durations] if is_one else durations, 3, 0),
+            len(checked_edges(edges)) - 1,
+        )
+        if len(times) != slots or times.shape[1] != times.shape[2]:
+            found = " x ".join(map(str, times.shape))
+            raise InputError(f"durations is {found}; expected a square matrix for each of the {slots} intervals.")
+        lengths = times.min(axis=0) if distances is None else checks.array("distances", distances, 2, 0)
+        checks.square("distances", lengths, times.shape[1])
+        lengths = np.where((lengths == 0) & times.any(axis=0), TINY, lengths)
+        speeds = np.where(lengths > 0, lengths / np.maximum(times, TINY), 1).reshape(slots, -1).T
+        traffic = Traffic(edges, speeds, np.arange(lengths.size).reshape(lengths.shape), repeat)
+        checks.assign(traffic, _distances=lengths, _stands_in=distances is None)
+        return traffic
+
     def __eq__(self, other: object) -> bool:
         return checks.same_fields(self, other)
 
@@ -45,6 +73,11 @@ class Traffic:
         checks.restore(self, state)
 
 
+def driven_distances(traffic: Traffic | None) -> Any:
+    """The distances for which `from_durations` worked out these speeds, or `None`."""
+    return vars(traffic).get("_distances") if isinstance(traffic, Traffic) else None
+
+
 def checked_edges(value: ArrayLike) -> NDArray[np.float64]:
     edges = checks.array("edges", value, 1, -checks.LARGEST)
     if not 2 <= len(edges) <= checks.MOST_INTERVALS + 1:
@@ -52,6 +85,10 @@ def checked_edges(value: ArrayLike) -> NDArray[np.float64]:
     for k in np.flatnonzero(np.diff(edges) < 1 / checks.LARGEST)[:1]:
         raise InputError(f"edges[{k + 1}] is {edges[k + 1]:.15g}, not after {edges[k]:.15g}; edges must increase.")
     return edges
+
+
+def dimensions_of(value: Any) -> int:
+    return 1 + dimensions_of(value[0]) if isinstance(value, list | tuple) and value else np.ndim(value)
 
 
 def checked_classes(value: ArrayLike, count: int) -> NDArray[np.integer[Any]]:

@@ -1,0 +1,102 @@
+"""A schedule as a table for a spreadsheet, or as GeoJSON for a map."""
+
+import csv
+import datetime
+import io
+from collections.abc import Iterator
+from typing import IO, Any
+
+from gpu_tdvrp.errors import InputError, printable
+from gpu_tdvrp.formats import workbook
+from gpu_tdvrp.model.instance import Instance, node_at
+from gpu_tdvrp.model.report import clock_text, rules_text, verdict_text
+from gpu_tdvrp.model.schedule import Schedule
+
+COLUMNS = ("route", "vehicle", "node", "name", "arrive", "wait", "start", "leave", "load", "violation", "rules")
+CLOCKS = ("arrive", "start", "leave")
+
+
+def visits(schedule: Schedule) -> Iterator[dict[str, Any]]:
+    """Each route's start, stops and end, and then the customers that are in none."""
+    instance = schedule.instance
+    faults: dict[Any, list[str]] = {}
+    for violation in schedule.violations:
+        faults.setdefault((violation.route, violation.customer), []).append(violation.message)
+
+    def visit(node: int, key: tuple[int | None, int | None] | None, **fields: Any) -> dict[str, Any]:
+        fault = " ".join(faults.pop(key, ())) or None
+        return {"node": node, "name": node_at(instance, node).name, "violation": fault, **fields}
+
+    for index, route in enumerate(schedule.routes):
+        vehicle = {"route": index, "vehicle": instance.fleet[route.vehicle_type].name or f"type {route.vehicle_type}"}
+        yield visit(route.start, (index, None), **vehicle, leave=route.departure, load=route.load)
+        for stop in route.stops:
+            times = {
+                "arrive": stop.arrival,
+                "wait": stop.start - stop.arrival,
+                "start": stop.start,
+                "leave": stop.leave,
+            }
+            yield visit(stop.customer, (index, stop.customer), **vehicle, **times, load=stop.load)
+        if route.end is not None:
+            yield visit(route.end, None, **vehicle, arrive=route.departure + route.duration)
+    for (_, customer), messages in list(faults.items()):
+        yield {"violation": " ".join(messages)} if customer is None else visit(customer, (None, customer))
+
+
+def table(schedule: Schedule, clock_cell: Any) -> Iterator[list[Any]]:
+    def cell(column: str, value: Any) -> Any:
+        if isinstance(value, float):
+            return clock_cell(value) if schedule.instance.clock and column in CLOCKS else round(value, 6) + 0.0
+        return printable(value) if isinstance(value, str) else value
+
+    yield list(COLUMNS)
+    for visit in visits(schedule):
+        visit["rules"] = rules_text(schedule.instance)
+        yield [cell(column, visit.get(column)) for column in COLUMNS]
+
+
+def write_csv(file: IO[bytes], schedule: Schedule) -> None:
+    """Text that a spreadsheet would take for a formula gets an apostrophe. The mark tells Excel it is UTF-8."""
+    text = io.StringIO()
+    for row in table(schedule, lambda time: clock_text(time, seconds=True)):
+        csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerow(
+            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in row
+        )
+    file.write(text.getvalue().encode("utf-8-sig"))
+
+
+def write_xlsx(file: IO[bytes], schedule: Schedule) -> None:
+    def cell(time: float) -> Any:
+        return datetime.timedelta(seconds=round(60 * time)) if 0 <= time < 1e7 else clock_text(time)
+
+    workbook.write_sheet(file, "timetable", table(schedule, cell))
+
+
+def check_geographic(instance: Instance) -> None:
+    if any(node.lat is None for node in (*instance.depots, *instance.customers)):
+        raise InputError("GeoJSON needs a latitude and a longitude for every stop.")
+
+
+def geojson(schedule: Schedule) -> dict[str, Any]:
+    """A straight line for each route, and a point for each visit."""
+    instance = schedule.instance
+    check_geographic(instance)
+
+    def position(number: int) -> list[float]:
+        node: Any = node_at(instance, number)
+        return [node.lon - 360 * (node.lon > 180), node.lat]
+
+    def feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+        return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+    features = []
+    for index, route in enumerate(schedule.routes):
+        path = [route.start, *route.customers, *([] if route.end is None else [route.end])]
+        totals = {name: getattr(route, name) for name in ("vehicle_type", "load", "distance", "duration", "cost")}
+        features.append(feature("LineString", [*map(position, path)], {"route": index, **totals}))
+    for visit in visits(schedule):
+        clocks = {key: clock_text(visit[key], seconds=True) for key in CLOCKS if key in visit and instance.clock}
+        features += [feature("Point", position(visit["node"]), visit | clocks)] if "node" in visit else []
+    about = {"summary": verdict_text(schedule), "rules": rules_text(instance)}
+    return {"type": "FeatureCollection", **about, "features": features}

@@ -1,0 +1,80 @@
+"""Pictures, on matplotlib."""
+
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from gpu_tdvrp.errors import InputError, printable, shown
+from gpu_tdvrp.extras import require
+from gpu_tdvrp.formats import disk
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.report import rules_text, verdict_text
+from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.plots.progress import draw_progress
+from gpu_tdvrp.plots.routes import draw_routes, has_positions
+from gpu_tdvrp.plots.speeds import draw_speeds
+from gpu_tdvrp.plots.style import PLAIN
+from gpu_tdvrp.plots.timeline import draw_timeline
+from gpu_tdvrp.search.solve import Result
+from gpu_tdvrp.words import PLOTS
+
+Subject = Instance | Schedule | Result
+SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def parts_of(subject: Subject) -> tuple[Instance, Schedule | None]:
+    if not isinstance(subject, Subject):
+        raise InputError(f"cannot plot {shown(subject)}; expected an Instance, a Schedule or a Result.")
+    if isinstance(subject, Instance):
+        return subject, None
+    schedule = subject.schedule if isinstance(subject, Result) else subject
+    return schedule.instance, schedule
+
+
+def plot(subject: Subject, kind: str = "routes", *, ax: Any = None) -> Any:
+    """Draw on a matplotlib Axes, by default that of a new figure, and return it.
+
+    "routes" and "speeds" take any subject, "timeline" a `Schedule` or a `Result`, and "progress" a `Result`.
+    """
+    (instance, schedule), kind = parts_of(subject), checks.choice("kind", kind, PLOTS)
+    if (kind == "timeline" and not schedule) or (kind == "progress" and not isinstance(subject, Result)):
+        raise InputError(f"a {kind} plot needs {'a plan' if kind == 'timeline' else 'the result of a search'}.")
+    if kind == "routes" and not has_positions(instance):
+        raise InputError("a plot of the routes needs a position for every stop.")
+    if ax is None:
+        ax = require("matplotlib.pyplot", "plot", "a plot").subplots(layout="constrained")[1]
+    if kind == "routes":
+        draw_routes(ax, instance, schedule)
+    elif kind == "speeds":
+        draw_speeds(ax, instance, schedule)
+    elif kind == "timeline" and schedule:
+        draw_timeline(ax, schedule)
+    elif isinstance(subject, Result):
+        draw_progress(ax, subject)
+    return ax
+
+
+def check_plot_path(path: Path) -> None:
+    disk.check_output(path, "a picture", *SUFFIXES)
+    require("matplotlib", "plot", "a plot")
+
+
+def write_plot(path: Path, subject: Subject, kinds: Sequence[str] = ()) -> None:
+    """One figure of these kinds, by default all that the subject has. The routes stand to the left of the others."""
+    check_plot_path(path)
+    instance, schedule = parts_of(subject)
+    has = has_positions(instance), schedule, instance.traffic, isinstance(subject, Result)
+    kinds = list(dict.fromkeys(kinds)) or [kind for kind, it in zip(PLOTS, has, strict=True) if it] or ["routes"]
+    right = [kind for kind in kinds if kind != "routes"]
+    mosaic = [["routes"] * ("routes" in kinds) + [kind] for kind in right] or [["routes"]]
+    figure = require("matplotlib.figure", "plot", "a plot").Figure((3 + 5.5 * len(mosaic[0]), 7), layout="constrained")
+    axes = figure.subplot_mosaic(mosaic, height_ratios=[3 if row[-1] == "timeline" else 1 for row in mosaic])
+    for kind in kinds:
+        plot(subject, kind, ax=axes[kind])
+    title = [printable(instance.name or "")[:80], verdict_text(schedule) if schedule else "", rules_text(instance)]
+    figure.suptitle("  ·  ".join(filter(None, title)), fontsize=11, **PLAIN)
+    with disk.replacing(path) as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)

@@ -1,0 +1,49 @@
+"""The map."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from gpu_tdvrp.errors import printable
+from gpu_tdvrp.model.distances import positions
+from gpu_tdvrp.model.instance import Instance, all_nodes
+from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.plots.style import GREY, INK, PLAIN, RED, colour_of, frame
+
+MOST_NAMES = 30
+
+
+def has_positions(instance: Instance) -> bool:
+    return all(node.x is not None or node.lat is not None for node in all_nodes(instance))
+
+
+def draw_routes(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
+    """Arcs from and to a depot are faint, or they would hide the rest."""
+    nodes, depots, geographic = all_nodes(instance), len(instance.depots), instance.depots[0].x is None
+    points = positions(instance, range(len(nodes)))[:, :: -1 if geographic else 1]
+    if geographic:  # stops on both sides of the date line stay together
+        points[:, 0] = (points[:, 0] - points[0, 0] + 180) % 360 - 180 + points[0, 0]
+    colours, width = np.full(len(nodes), GREY), max(0.6, min(1.6, 16 / math.sqrt(len(nodes))))
+    for index, route in enumerate(schedule.routes if schedule else ()):
+        stops, colour = list(route.customers), colour_of(index)
+        colours[stops] = colour
+        ax.plot(*points[stops].T, color=colour, linewidth=width)
+        for depot, stop, dashes in ((route.start, stops[0], "-"), (route.end, stops[-1], "--")):
+            if depot is not None:
+                ax.plot(*points[[depot, stop]].T, dashes, color=colour, linewidth=0.6 * width, alpha=0.3 * width)
+    ax.scatter(*points[depots:].T, s=12 * width**2, c=colours[depots:], linewidths=0, zorder=3)
+    ax.scatter(*points[:depots].T, s=70, c=INK, marker="s", edgecolors="white", zorder=4)
+    if faulty := [v.customer for v in (schedule.violations if schedule else ()) if v.customer is not None]:
+        ax.scatter(*points[faulty].T, s=60 * width, facecolors="none", edgecolors=RED, zorder=5, label="violation")
+        ax.legend(fontsize=8, frameon=False)
+    for number, node in enumerate(nodes if len(nodes) <= MOST_NAMES else ()):
+        text = printable(node.name or str(number))[:24]
+        ax.annotate(text, points[number], (0, 5), textcoords="offset points", ha="center", fontsize=7, **PLAIN)
+
+    frame(ax, "Routes (the way back is dashed)" if schedule else "Stops")
+    ax.set_aspect(1 / max(math.cos(math.radians(points[:, 1].mean())), 0.05) if geographic else 1, "datalim")
+    ax.margins(0.07)
+    if geographic:
+        ax.set_xlabel("longitude", fontsize=8)
+        ax.set_ylabel("latitude", fontsize=8)

@@ -1,0 +1,63 @@
+"""The speed profile."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.model.instance import Instance, all_nodes
+from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.plots.style import colour_of, frame, time_axis
+
+MOST_STEPS, MOST_CLASSES = 2000, 6
+
+
+def time_span(instance: Instance, schedule: Schedule | None) -> tuple[float, float]:
+    """The time for which vehicles are out or, with no plan, that the windows and the traffic cover."""
+    if schedule and schedule.routes:
+        times = [time for route in schedule.routes for time in (route.departure, route.departure + route.duration)]
+    else:
+        times = [time for node in all_nodes(instance) for time in (node.open, node.close) if time < math.inf]
+        times += instance.traffic.edges.tolist() if instance.traffic and min(times) == max(times) else []
+    margin = 0.02 * (max(times) - min(times)) or 1
+    return min(times) - margin, max(times) + margin
+
+
+def steps(instance: Instance, first: float, last: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """The edges between two times, and the speeds of each class that is driven. Too many edges are sampled."""
+    traffic = instance.traffic
+    if traffic is None:
+        return np.array([first, last]), np.ones((1, 1))
+    edges, period = traffic.edges, traffic.edges[-1] - traffic.edges[0]
+    laps = range(*(math.floor((time - edges[0]) / period) + k for k, time in enumerate((first, last))))
+    if (laps.stop - laps.start if traffic.repeat else 1) * len(edges) > MOST_STEPS:
+        times = np.linspace(first, last, MOST_STEPS)
+    else:
+        every = np.concatenate([edges[:-1] + lap * period for lap in laps]) if traffic.repeat else edges
+        times = np.r_[first, every[(every > first) & (every < last)], last]
+    middles = (times[1:] + times[:-1]) / 2
+    middles = (middles - edges[0]) % period + edges[0] if traffic.repeat else middles
+    speeds = traffic.speeds
+    if len(speeds) > MOST_CLASSES and traffic.arc_class is not None:
+        driven = traffic.arc_class[~np.eye(len(traffic.arc_class), dtype=bool)]
+        speeds = np.percentile(speeds[driven[:: len(driven) // 5000 + 1]], [10, 50, 90], axis=0)
+    return times, speeds[:MOST_CLASSES, np.searchsorted(edges[1:-1], middles, side="right")]
+
+
+def draw_speeds(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
+    """The speeds of the first vehicle type. Many classes show as their median, in a band that holds 80% of arcs."""
+    first, last = time_span(instance, schedule)
+    times, speeds = steps(instance, first, last)
+    speeds = speeds * instance.fleet[0].speed * (60 if instance.clock else 1)
+    if instance.traffic and len(instance.traffic.speeds) > MOST_CLASSES and instance.traffic.arc_class is not None:
+        ax.stairs(speeds[2], times, baseline=speeds[0], fill=True, alpha=0.2, color=colour_of(0), label="80% of arcs")
+        ax.stairs(speeds[1], times, baseline=None, color=colour_of(0), linewidth=1.5, label="median")
+    else:
+        for road, row in enumerate(speeds):
+            ax.stairs(row, times, baseline=None, color=colour_of(road), linewidth=1.5, label=f"class {road}")
+    if len(speeds) > 1:
+        ax.legend(fontsize=8, frameon=False, ncols=len(speeds), loc="lower right", bbox_to_anchor=(1, 0.95))
+    frame(ax, "Speed, in km/h" if instance.clock else "Speed")
+    ax.set_ylim(0, 1.1 * speeds.max())
+    time_axis(ax, instance, first, last)

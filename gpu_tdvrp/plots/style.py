@@ -1,0 +1,37 @@
+"""What the pictures share."""
+
+from typing import Any
+
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.report import clock_text
+
+PLAIN = {"parse_math": False, "usetex": False}
+"""For any text that holds a user's."""
+COLOURS = (
+    *("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#17becf", "#8c564b"),
+    *("#e377c2", "#0b7a75", "#393b79", "#637939", "#6b9bd1", "#7b4173"),
+)
+"""Red is kept for violations, and yellow for waiting."""
+RED, GREY, INK = "#d62728", "#8a8a8a", "#222222"
+
+
+def colour_of(route: int) -> str:
+    return COLOURS[route % len(COLOURS)]
+
+
+def frame(ax: Any, title: str) -> None:
+    ax.set_title(title, loc="left", fontsize=10)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=8)
+
+
+def time_axis(ax: Any, instance: Instance, first: float, last: float) -> None:
+    from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+    ax.set_xlim(first, last)
+    step = next((step for step in (5, 15, 30, 60, 120, 240, 720, 1440) if last - first < 10 * step), None)
+    if instance.clock and step:
+        ax.xaxis.set_major_locator(MultipleLocator(step))
+        ax.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock_text(time)))
+    else:
+        ax.set_xlabel("time", fontsize=8)

@@ -1,0 +1,69 @@
+"""A row for each vehicle: its driving, waiting and service, and the windows, over shaded traffic."""
+
+from typing import Any
+
+import numpy as np
+
+from gpu_tdvrp.model.instance import node_at
+from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.plots.speeds import steps, time_span
+from gpu_tdvrp.plots.style import GREY, INK, RED, colour_of, frame, time_axis
+
+WAITING, TRAFFIC = "#f6d55c", "#5b6b7f"
+MOST_ROWS_WITH_WINDOWS = 30
+
+
+def draw_timeline(ax: Any, schedule: Schedule) -> None:
+    from matplotlib.patches import Patch
+    from matplotlib.ticker import MaxNLocator
+
+    instance, (first, last) = schedule.instance, time_span(schedule.instance, schedule)
+    times, speeds = steps(instance, first, last)
+    slowness = 1 - (speeds / speeds.max(axis=1, keepdims=True)).mean(axis=0)
+    for begins, ends, shade in zip(times[:-1], times[1:], slowness, strict=True):
+        if shade > 0.01:
+            ax.axvspan(begins, ends, color=TRAFFIC, alpha=0.45 * shade, linewidth=0, zorder=0)
+
+    faulty = {violation.customer for violation in schedule.violations}
+    windows = len(schedule.routes) <= MOST_ROWS_WITH_WINDOWS
+    for row, route in enumerate(schedule.routes):
+        stops, half = route.stops, 0.17 if windows else 0.4
+        left = [route.departure, *(stop.leave for stop in stops)]
+        reached = [*(stop.arrival for stop in stops), route.departure + route.duration]
+        ax.broken_barh(np.c_[left, np.subtract(reached, left)], (row - half / 3, half / 1.5), color=GREY, linewidth=0)
+        ax.broken_barh(
+            [(s.arrival, s.start - s.arrival) for s in stops], (row - half / 2, half), color=WAITING, linewidth=0
+        )
+        colours = [RED if stop.customer in faulty else colour_of(row) for stop in stops]
+        ax.broken_barh(
+            [(s.start, s.leave - s.start) for s in stops], (row - half, 2 * half), color=colours, linewidth=0.4
+        )
+        if windows:
+            # Each window has its own height under the row, with a dot where the service starts.
+            heights = row + 0.26 + 0.5 * np.arange(len(stops)) / len(stops)
+            nodes = [node_at(instance, stop.customer) for stop in stops]
+            opens, closes = np.clip([(node.open, node.close) for node in nodes], first, last).T
+            ax.hlines(heights, opens, closes, colors=colours, linewidth=0.6, alpha=0.55)
+            ax.scatter([stop.start for stop in stops], heights, s=3, c=colours, linewidths=0)
+
+    keys = [
+        Patch(color=c, label=name) for name, c in (("driving", GREY), ("waiting", WAITING), ("service", colour_of(0)))
+    ]
+    keys += ax.plot([], [], color=colour_of(0), linewidth=0.6, label="window") if windows else []
+    keys += [Patch(color=TRAFFIC, alpha=0.25, label="slow traffic")] * bool(slowness.max() > 0.01)
+    keys += [Patch(color=RED, label="violation")] * bool(faulty - {None})
+    ax.legend(
+        handles=keys,
+        fontsize=8,
+        frameon=False,
+        ncols=6,
+        loc="lower right",
+        bbox_to_anchor=(1, 0.985),
+        columnspacing=1,
+        handlelength=1.2,
+    )
+    frame(ax, "Timeline")
+    ax.set_ylim(len(schedule.routes) - 0.1, -0.5)
+    ax.yaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
+    ax.set_ylabel("route", fontsize=8, color=INK)
+    time_axis(ax, instance, first, last)
