@@ -117,6 +117,7 @@ def test_decimal_marks(read, cells, options, expected):
         (STOPS.replace("Mill", '"Mill'), {}, "line 3: its quotes"),
         (STOPS.replace("Y,", "Z,"), {}, "a column for x, but not for both"),
         (STOPS.replace("Opens", "Until"), {}, "'Closes' and 'Until' could each be the close"),
+        (STOPS + "Total,30,0,2.5,,\n", {}, "line 4: this looks like a row of totals"),
         ("name,x,y,demand\nA,0,0,1\nB,1,1,1\n", {}, "no row is a depot"),
         ("name,demand\nDepot,0\nB,1\n", {}, "has no position"),
         (STOPS, {"traffic": "from,to,speed\n0:00,9:00,30\n10:00,24:00,40\n"}, "line 3: no speed is given"),
@@ -166,8 +167,8 @@ def test_data_frames(read):
 
 def workbook(path, demand=2.5):
     book = openpyxl.Workbook()
-    book.active.title = "Read me"
-    stops, traffic = book.create_sheet("Stops"), book.create_sheet("Traffic")
+    book.active.append(["Read me first"])
+    stops, traffic = book.create_sheet("Monday"), book.create_sheet("Traffic")
     for row in (["Monday"], [], STOPS.split("\n")[0].split(",")):
         stops.append(row)
     stops.append(["Depot", 0, 0, None, datetime.time(6), datetime.timedelta(hours=18)])
@@ -192,6 +193,17 @@ def test_workbooks(read, tmp_path):
             member.write(bytes(1 << 20))
     with pytest.raises(td.InputError, match="unpacks to more than"):
         td.read_instance(path)
+
+
+@pytest.mark.parametrize("name", ["a;b", "a\tb", "a|b"])
+def test_a_separator_in_a_name_is_not_the_file_s(read, name):
+    assert read(STOPS.replace("Mill", name), speed=9).customers[0].name == name.replace("\t", " ")
+
+
+def test_one_stray_byte_spoils_no_other_name(tmp_path, caplog):
+    (tmp_path / "a.csv").write_bytes(STOPS.replace("Mill", "Мельница").encode().replace(b"Depot", b"Depot \xe9"))
+    assert td.read_instance(tmp_path / "a.csv", speed=9).customers[0].name == "Мельница"
+    assert "on line 2" in caplog.text
 
 
 def test_code_pages(tmp_path, caplog):

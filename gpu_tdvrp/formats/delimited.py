@@ -13,20 +13,17 @@ SAMPLE = 200
 
 
 def separator_of(text: str) -> str:
-    """The first kind that most lines of data hold outside quotes, or a space."""
-    lines = [bare for line in QUOTED.sub("0", text[:200_000]).split("\n") if (bare := line.strip())]
-    lines = ([line for line in lines if re.search(r"\d", line)] or lines)[-SAMPLE:]
+    """The kind that most lines hold outside quotes, or else a space. A comma may be decimal, and loses a tie."""
+    lines = [bare for line in QUOTED.sub("0", text[:200_000]).split("\n") if (bare := line.strip())][:SAMPLE]
+    data = [line for line in lines if re.search(r"\d", line)] or lines
+    titles = lines[: next((k for k, line in enumerate(lines) if len(re.findall(r"[\t;|,]", line)) > 1), 0)]
 
-    def most(count: int) -> bool:
-        return 2 * count >= len(lines)
+    def held(separator: str, among: list[str]) -> int:
+        return sum(separator in re.sub(r"(?<=[,;])\s++|(?<!\s)\s++(?=[,;])", "", line) for line in among)
 
-    tight = [re.sub(r"(?<=[,;])\s++|(?<!\s)\s++(?=[,;])", "", line) for line in lines]
-    words = [line.split() for line in lines]
-    spaced = most(sum(len(row) > 2 and all(map(PLAIN.fullmatch, row)) for row in words))
-    for separator in "\t;|" if spaced else "\t;|,":
-        if most(sum(separator in line for line in tight)):
-            return separator
-    return " "
+    spaced = 2 * sum(len(words) > 2 and all(map(PLAIN.fullmatch, words)) for words in map(str.split, data)) >= len(data)
+    best = max("\t;|" if spaced else "\t;|,", key=lambda separator: held(separator, lines) - held(separator, titles))
+    return best if 2 * held(best, data) >= len(data) else " "
 
 
 def cells_of(text: str, spelling: Spelling) -> list[Row]:

@@ -121,6 +121,11 @@ def decode(data: bytes, legacy: str | None = None) -> str:
 
 def decode_legacy(data: bytes, encoding: str | None) -> str:
     """The bytes cannot tell one code page from another, so the guess is said aloud."""
+    mostly = data.decode("utf-8-sig", "replace")
+    if not encoding and 3 * mostly.count("\ufffd") < len(mostly) - len(mostly.encode("ascii", "ignore")):
+        line = mostly.count("\n", 0, mostly.index("\ufffd")) + 1
+        logging.getLogger(__name__).warning("The text is UTF-8 but for a few bytes, the first on line %d.", line)
+        return mostly
     try:
         text = data.decode(encoding or "cp1252", "strict" if encoding else "replace")
     except (LookupError, ValueError) as error:

@@ -55,6 +55,8 @@ def read_type(entry: Entry, depots: Sequence[set[str]], clock: bool) -> VehicleT
     texts = entry.texts
     numbers = ("capacity", "count", *COSTS, "speed", "speed_factor")
     fields: dict[str, Any] = {field: entry.number(field) for field in numbers if field in texts}
+    if "distance_cost" in entry.units:
+        fields.setdefault("distance_cost", 0)
     for rate in fields.keys() & {"travel_cost", "duration_cost"} if clock else ():
         fields[rate] /= MINUTES.get(entry.units[rate].rpartition(" ")[2], 1)
     if "cost_per_hour" in fields:

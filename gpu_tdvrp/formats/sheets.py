@@ -15,6 +15,7 @@ from gpu_tdvrp.formats.rows import Row, Spelling, number_in
 Vocabulary = Mapping[str, str]
 """For each field, the headings that mean it, without spaces or signs. The first is the field's own."""
 BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+TOTAL = re.compile(r"(grand |sub-?)?totals?:?|sum:?", re.IGNORECASE)
 UNITS = {*MINUTES, "kg", "km", "kmh", "kph", "mph", "deg"} - {"s", "m"}
 
 
@@ -113,6 +114,8 @@ def entries_of(header: Row, rows: Sequence[Row], columns: dict[str, int]) -> lis
             raise row.error(
                 f"found {len(row.cells)} fields; expected {width}: {printable(', '.join(header.cells))[:200]}."
             )
+        if TOTAL.fullmatch(next(filter(None, row.cells))):
+            raise row.error("this looks like a row of totals, and not an entry. Remove it, or give it another name.")
         entries.append(Entry(row, {field: row.cells[k] for field, k in columns.items() if row.cells[k]}, units))
         ignored |= {k for k in others if k < len(row.cells) and row.cells[k]}
     if ignored:

@@ -32,7 +32,7 @@ def read_sheet(data: bytes, purpose: str, spelling: Spelling) -> list[Row]:
             openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=flag, keep_links=False)
             for flag in (True, False)
         )
-        title = choose_sheet([sheet.title for sheet in values.worksheets if sheet.sheet_state == "visible"], purpose)
+        title = choose_sheet([sheet for sheet in values.worksheets if sheet.sheet_state == "visible"], purpose)
         rows = list(sheet_rows(values[title], formulas[title], DECIMALS[spelling.decimal or "point"]))
     width = max((len(cells) for _, cells in rows), default=0)
     if width * len(rows) > MOST_CELLS:
@@ -54,9 +54,15 @@ def damage_named() -> Iterator[None]:
         raise InputError(f"the workbook is damaged ({type(error).__name__}: {printable(str(error))[:200]}).") from None
 
 
-def choose_sheet(titles: list[str], purpose: str) -> str:
+def holds_table(sheet: Any) -> bool:
+    sheet.reset_dimensions()
+    return sum(len(set(row) - {None}) > 1 for row in sheet.iter_rows(max_row=50, values_only=True)) > 1
+
+
+def choose_sheet(sheets: list[Any], purpose: str) -> str:
+    titles: list[str] = [sheet.title for sheet in sheets]
     named = [title for title in titles if title.strip().lower() in SHEETS.get(purpose, (purpose,))]
-    chosen = (named or titles)[0]
+    chosen = (named or [sheet.title for sheet in sheets if holds_table(sheet)] or titles)[0]
     if len(titles) > 1 and (purpose == "stops" or not named):
         logging.getLogger(__name__).info(
             "Of the workbook's sheets, only %s is read for the %s.", shown(chosen), purpose
