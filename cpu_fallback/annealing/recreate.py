@@ -88,7 +88,7 @@ def place(t: Ref, job: Ref, customer: int) -> bool:
     for attempt in range(3):
         if attempt == 2 and t.hard_windows:
             per_late = job.per_time
-        exact = job.exact or per_late < inf
+        exact = job.exact or job.lenient or attempt == 2
         places.size, places.bar = SHORTLIST if exact else 1, FORBIDDEN if exact else least
         shortlist(t, job, places, customer, wide if attempt else job.near, per_late)
         for k in range(places.count):
@@ -122,7 +122,11 @@ def spent(t: Ref, job: Ref) -> Real:
     """About how much more `work` is charged than `current`."""
     total = 0.0
     for k in range(job.touched_count):
-        total += estimate(t, job, job.work.tours[job.touched[k]]) - estimate(t, job, job.current.tours[job.touched[k]])
+        old = job.current.tours[job.touched[k]]
+        before = estimate(t, job, old)
+        if old.size and not t.hard_windows:  # the estimate leaves out the cost of lateness, which may be saved
+            before = max(before, old.cost + job.per_route)
+        total += estimate(t, job, job.work.tours[job.touched[k]]) - before
     return total
 
 

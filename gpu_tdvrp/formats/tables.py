@@ -51,8 +51,9 @@ def split_table(rows: Sequence[Row]) -> tuple[Sequence[Row], Row, Sequence[Row],
     start, first = find_header(rows, HEADINGS), solomon.find_body(rows)
     if first is None:
         if start is None:
+            beginning = " ".join(rows[0].cells).strip() if rows else ""
             raise InputError(
-                f"it begins with {shown(' '.join(rows[0].cells).strip() if rows else '')}; expected JSON, VRPLIB, Cordeau's "
+                f"it begins with {shown(beginning)}; expected JSON, VRPLIB, Cordeau's "
                 "or Solomon's text, or a table with headings such as name, x, y, demand, open and close."
             )
         return rows[:start], rows[start], rows[start + 1 :], True

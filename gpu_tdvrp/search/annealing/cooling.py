@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from cpu_fallback import layout
 from gpu_tdvrp.search.annealing.chain import Chain
-from gpu_tdvrp.search.annealing.knowledge import cost_per_distance, needs_exact_prices
+from gpu_tdvrp.search.annealing.knowledge import cost_per_distance
 from gpu_tdvrp.search.annealing.team import Team
 from gpu_tdvrp.search.method import Search
 
@@ -53,7 +53,7 @@ def anneal(search: Search, team: Team, temperature: float, *, fewer_routes: bool
     if team.leader.job["found"]:
         capped = team.fleet_comes_first or fewer_routes
         most_routes = max(team.fewest_routes - fewer_routes, 1) if capped else len(search.instance.customers)
-        team.set(exact=needs_exact_prices(search.instance), most_routes=most_routes)
+        team.set(exact=False, most_routes=most_routes)
     team.set(temperature=temperature)
     team.round(layout.ANNEAL)
 

@@ -31,7 +31,8 @@ def knowledge(instance: Instance, tables: Tables, near: int) -> dict[str, Any]:
         "lone_outfits": np.zeros((fields["nowhere"], 3), np.int32),
         "quote_count": 1 << min(14, 6 + len(instance.customers)),
         "timed": time_costs or limited or soft or not instance.waiting,
-        "exact": needs_exact_prices(instance) or (limited and instance.traffic is not None),
+        # Estimates may then break a rule unawares, which will not do until there is a feasible plan to fall back on.
+        "exact": soft or not instance.waiting or (limited and instance.traffic is not None),
         "choosy": len(fleet) > 1 or (len(instance.depots) > 1 and layout.ANY in (*fleet["start"], *fleet["end"])),
         "roams": len(instance.depots) > 1
         and any("any" in (v.start, v.end) and v.end != "start" for v in instance.fleet),
@@ -41,13 +42,6 @@ def knowledge(instance: Instance, tables: Tables, near: int) -> dict[str, Any]:
         "sound": trip,
         "time_scale": trip / (2 * tables.scale.longest_drive or 1.0),
     }
-
-
-def needs_exact_prices(instance: Instance) -> bool:
-    """Whether estimates are too poor to choose a place by. They also miss a `max_duration` under traffic at times,
-    which matters only until there is a feasible plan to fall back on.
-    """
-    return instance.lateness_cost is not None or not instance.waiting
 
 
 def remoteness(tables: Tables) -> NDArray[np.float64]:
