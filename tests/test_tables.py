@@ -82,6 +82,11 @@ def test_windows_and_midnight(read, depot, window, expected):
             read(text, speed=30)
 
 
+def test_plain_times_under_the_clock_follow_their_heading_s_unit(read):
+    (customer,) = read("x,y,open (h),close\n0,0,,\n1,1,8.5,600\n", clock=True, speed=30).customers
+    assert (customer.open, customer.close) == (510, 600)
+
+
 def test_which_rows_are_depots(read):
     text = "name,x,y,load\nHome Depot,1,1,5\nNorth depot,0,0,\nMill,2,2,1\nDepot South,9,9,0\n"
     instance = read(text)

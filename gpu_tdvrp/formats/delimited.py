@@ -36,11 +36,8 @@ def cells_of(text: str, spelling: Spelling) -> list[Row]:
         return marked(lines, spelling, ".")
 
     text = re.sub(rf'" ++(?=[{re.escape(separator)}\n]|\Z)', '"', text)
-    reader, lines, number = (
-        csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True),
-        [],
-        1,
-    )
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True)
+    lines, number = [], 1
     try:
         for cells in reader:
             lines.append((number, [" ".join(cell.split()).strip("\u200b\ufeff") for cell in cells]))

@@ -22,9 +22,11 @@ HEADINGS = {
     "lon": "lon lng long longitude",
     "demand": "demand demands load quantity qty weight volume amount units parcels packages pallets size kg",
     "open": "open opens opening opentime openingtime ready readytime earliest earliesttime earlieststart "
-    "earliestarrival from timefrom start starttime twstart twopen twearly windowstart windowopen timewindowstart",
+    "earliestarrival from timefrom start starttime twstart twopen twearly windowstart windowopen timewindowstart "
+    "opensat openfrom windowfrom twfrom timewindowfrom deliveryfrom deliverafter notbefore earliestdelivery",
     "close": "close closes closing closetime closingtime due duedate duetime deadline latest latesttime lateststart "
-    "latestarrival to timeto until end endtime twend twclose twlate windowend windowclose timewindowend",
+    "latestarrival to timeto until end endtime twend twclose twlate windowend windowclose timewindowend "
+    "closesat openuntil windowto twto timewindowto deliveryto deliverby deliverbefore notafter latestdelivery",
     "window": "window timewindow deliverywindow openinghours",
     "service": "service servicetime serviceduration servtime duration stoptime dwell dwelltime unloadtime",
     "type": "type kind role stoptype nodetype",
@@ -90,7 +92,8 @@ def node_fields(entry: Entry, written: bool, clock: bool) -> dict[str, Any]:
     pair = next((pair for pair in (("lat", "lon"), ("x", "y")) if entry.units.keys() >= set(pair)), ())
     fields: dict[str, Any] = {field: entry.number(field) for field in pair}
     fields |= {field: entry.number(field) for field in ("demand", "max_arrivals") if field in entry.texts}
-    fields |= {field: entry.time(field, written) for field in TIMES if field in entry.texts}
+    for field in entry.texts.keys() & TIMES:
+        fields[field] = entry.duration(field, True) if clock and not written else entry.time(field, written)
     return fields | ({"service": entry.duration("service", clock)} if "service" in entry.texts else {})
 
 

@@ -3,11 +3,14 @@
 import dataclasses
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import label
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.report import amount_text
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
+from gpu_tdvrp.scheduling import Trips
 
 
 def reasons_alone(schedule: Schedule) -> tuple[Violation, ...]:
@@ -78,8 +81,9 @@ def too_slow(evaluator: Evaluator, route: RouteSchedule) -> int:
         return stops[0]
     tried = stops[-30:]
     shorter = [Route([c for c in stops if c != out], route.vehicle_type, route.start, route.end) for out in tried]
-    schedules = evaluator.schedule(Plan(shorter)).routes
-    return min(zip(schedules, tried, strict=True), key=lambda pair: (pair[0].overtime, pair[0].duration))[1]
+    with evaluator._exact.active():
+        trips = Trips.of(evaluator._exact, Plan(shorter)).records
+    return tried[np.lexsort((trips["duration"], trips["overtime"]))[0]]
 
 
 def surplus_routes(schedule: Schedule) -> Iterator[tuple[int, str, str]]:

@@ -2,7 +2,6 @@
 
 import logging
 import math
-from collections import Counter
 
 import numpy as np
 
@@ -62,21 +61,16 @@ def make_feasible(search: Search, team: Team, unservable: set[int]) -> None:
 def sound_tours(search: Search, chain: Chain) -> tuple[list[Tour], list[int]]:
     """The routes of the chain's best plan that keep every rule, the longest first, and the others' customers."""
     fields, records = search.backend.fields, chain.parts["best"]["tours"]
-    kinds, ends = (
-        Counter(dict(enumerate(fields["fleet"]["count"]))),
-        Counter(dict(enumerate(fields["depots"]["max_arrivals"]))),
-    )
-    kept, out = [], []
-    for tour, record in sorted(
-        zip(chain.tours("best"), records[records["size"] > 0], strict=True), key=lambda pair: -pair[1]["size"]
-    ):
+    kinds, ends = fields["fleet"]["count"].tolist(), dict(enumerate(fields["depots"]["max_arrivals"].tolist()))
+    pairs, kept, out = zip(chain.tours("best"), records[records["size"] > 0], strict=True), [], []
+    for tour, record in sorted(pairs, key=lambda pair: -len(pair[0].customers)):
         heavy = record["load"] - fields["fleet"]["capacity"][tour.kind] > fields["load_tolerance"]
         if heavy or record["violation"] or kinds[tour.kind] == 0 or ends.get(tour.end) == 0:
             out += tour.customers
         else:
             kept.append(tour)
             kinds[tour.kind] -= 1
-            ends[tour.end] -= 1
+            ends[tour.end] = ends.get(tour.end, math.inf) - 1
     return kept, out
 
 
