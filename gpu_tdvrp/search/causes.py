@@ -83,7 +83,7 @@ def too_slow(evaluator: Evaluator, route: RouteSchedule) -> int:
     shorter = [Route([c for c in stops if c != out], route.vehicle_type, route.start, route.end) for out in tried]
     with evaluator._exact.active():
         trips = Trips.of(evaluator._exact, Plan(shorter)).records
-    return tried[np.lexsort((trips["duration"], trips["overtime"]))[0]]
+    return tried[int(np.lexsort((trips["duration"], trips["overtime"]))[0])]
 
 
 def surplus_routes(schedule: Schedule) -> Iterator[tuple[int, str, str]]:
