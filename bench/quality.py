@@ -9,8 +9,8 @@ import numpy as np
 
 import gpu_tdvrp as td
 from bench.timing import heading, row
+from gpu_tdvrp.runs.solve import METHODS
 from gpu_tdvrp.search.method import Method
-from gpu_tdvrp.search.solve import METHODS
 
 SECONDS = {"genetic": {25: 3, 100: 10}, "tabu": {25: 2, 100: 10}, "three-strategy": {25: 2, 100: 10}}
 

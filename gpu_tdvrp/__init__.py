@@ -4,6 +4,7 @@ import importlib
 import typing
 
 if typing.TYPE_CHECKING:
+    from gpu_tdvrp.adapters import pymoo_problem, register_deap
     from gpu_tdvrp.errors import BackendError, InputError
     from gpu_tdvrp.evaluator import Evaluator
     from gpu_tdvrp.families import generate
@@ -18,13 +19,13 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.plots import plot
     from gpu_tdvrp.population import random_population
     from gpu_tdvrp.reading import read_instance
+    from gpu_tdvrp.runs.solve import Result, solve
     from gpu_tdvrp.scans.scan import Scan
     from gpu_tdvrp.scores import Scores
     from gpu_tdvrp.search.constructive import Constructive
     from gpu_tdvrp.search.exact import Exact
     from gpu_tdvrp.search.genetic import Genetic
     from gpu_tdvrp.search.ruin_recreate import RuinRecreate
-    from gpu_tdvrp.search.solve import Result, solve
     from gpu_tdvrp.search.tabu import Tabu
     from gpu_tdvrp.search.three_strategy import ThreeStrategy
 
@@ -54,9 +55,11 @@ __all__ = [
     "VehicleType",
     "generate",
     "plot",
+    "pymoo_problem",
     "random_population",
     "read_instance",
     "read_plan",
+    "register_deap",
     "solve",
     "write_instance",
     "write_plan",
@@ -83,9 +86,10 @@ _HOMES = (
     "search.exact",
     "search.genetic",
     "search.ruin_recreate",
-    "search.solve",
+    "runs.solve",
     "search.tabu",
     "search.three_strategy",
+    "adapters",
     "plots",
 )
 

@@ -147,6 +147,10 @@ class Evaluator:
         options = {"backend": self.backend, "penalties": self.penalties, "dtype": self.dtype, "threads": self._threads}
         return functools.partial(Evaluator, **options), (self._instance,)  # type: ignore[arg-type]
 
+    def __deepcopy__(self, _: object) -> "Evaluator":
+        """It never changes, so a framework that copies its problem need not pack the instance again."""
+        return self
+
     def __repr__(self) -> str:
         return f"<Evaluator of {self._instance!r}: backend={self.backend!r}, dtype={self.dtype!r}>"
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from gpu_tdvrp.runs.solve import METHODS
 from gpu_tdvrp.search.changes import SEARCHES, Changes
 from gpu_tdvrp.search.sequence import draw_sequences, draw_types, spare_after, type_chances
-from gpu_tdvrp.search.solve import METHODS
 from tests import brute
 from tests.samples import random_instance
 

@@ -11,9 +11,9 @@ import pytest
 import gpu_tdvrp as td
 from gpu_tdvrp import words
 from gpu_tdvrp.families import FAMILIES
-from gpu_tdvrp.search import drawn_moves, positions, tabu_walk
+from gpu_tdvrp.runs.solve import METHODS
+from gpu_tdvrp.search import drawn_moves, positions, tabu_memory
 from gpu_tdvrp.search.sequence import sequence_by_windows
-from gpu_tdvrp.search.solve import METHODS
 from tests.samples import close_to, line, random_instance
 
 CITY = td.generate("city", customers=16, seed=3, depots=2, types=2)
@@ -27,7 +27,7 @@ each_method = pytest.mark.parametrize("method", EVERY.values(), ids=EVERY)
 
 
 def test_the_command_line_knows_every_method_and_family():
-    assert (tuple(METHODS), tuple(FAMILIES)) == (words.METHODS, words.FAMILIES)
+    assert (("auto", *METHODS), tuple(FAMILIES)) == (words.METHODS, words.FAMILIES)
 
 
 def test_the_sequence_follows_the_published_probabilities():
@@ -74,7 +74,7 @@ def test_limits_and_the_initial_plan(method):
 def test_the_memo_changes_no_choice(method, monkeypatch):
     instance = td.generate("repeating", customers=10, seed=1)
     remembered = td.solve(instance, method=method, iterations=60, backend="cpu")
-    monkeypatch.setattr(tabu_walk, "MEMO", 1)
+    monkeypatch.setattr(tabu_memory, "MEMO", 1)
     assert td.solve(instance, method=method, iterations=60, backend="cpu").plan == remembered.plan
 
 

@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from gpu_tdvrp import words
-from gpu_tdvrp.cli.options import FILE, json_flag, plans_flag, reads_instance, timetable_flag
+from gpu_tdvrp.cli.options import FILE, json_flag, plans_flag, reads_instance, searches, takes_reading, timetable_flag
 
 
 @click.command()
@@ -13,14 +13,10 @@ from gpu_tdvrp.cli.options import FILE, json_flag, plans_flag, reads_instance, t
 @plans_flag
 @click.option("--plot", "picture", type=FILE, help="Draw the plan and the search, as .png, .svg or .pdf.")
 @click.option("--method", type=click.Choice(words.METHODS), default="auto", help="How to search.")
-@click.option("--paper", is_flag=True, help="Use the method's published settings.")
-@click.option("--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, as in population=5000.")
-@click.option(
-    "--time-limit", type=float, help="Seconds. [default: one for every ten customers, from 1 to 60; for exact, 60]"
-)
-@click.option("--iterations", type=int, help="Turns of the method's main loop.")
+@searches
 @click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan.")
 @click.option("--initial", type=FILE, help="A plan to start from.")
+@click.option("--checkpoint", type=FILE, help="Save the search to this file, and resume from it if it is there.")
 @timetable_flag
 @json_flag
 def solve(**arguments: Any) -> int:
@@ -110,6 +106,23 @@ def convert(**arguments: Any) -> int:
 def plot(**arguments: Any) -> int:
     """Draw the stops and the speeds, and a plan's routes and timeline."""
     from gpu_tdvrp.cli.plot import run
+
+    return run(**arguments)
+
+
+@click.command()
+@click.argument("instances", type=FILE, nargs=-1, required=True)
+@takes_reading
+@click.option("-o", "--output", type=FILE, required=True, help="The results, as .csv. Runs that it has are not redone.")
+@click.option("--method", "methods", multiple=True, help=f"Any of {', '.join(words.METHODS)}, with commas.")
+@click.option("--seed", "seeds", multiple=True, help="Seeds, with commas or as a range: 1-10. [default: 0]")
+@searches
+@click.option("--best-known", type=FILE, help="Costs by name, as JSON or a table. [default: solution files beside]")
+@click.option("--plans", type=FILE, help="A folder for each run's plan.")
+@json_flag
+def sweep(**arguments: Any) -> int:
+    """Solve each instance with each method and seed, and show the gaps to the best known."""
+    from gpu_tdvrp.cli.sweep import run
 
     return run(**arguments)
 

@@ -1,6 +1,7 @@
 """What commands show on a terminal. Users' text is never read as markup."""
 
 import contextlib
+import itertools
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -89,15 +90,18 @@ def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]
     ]
 
 
+def live_bar() -> Progress:
+    """On standard error, and shown only if that is a terminal."""
+    terminal, columns = Console(stderr=True), (BarColumn(bar_width=16), TextColumn("{task.description}", markup=False))
+    return Progress(*columns, console=terminal, transient=True, redirect_stdout=False, disable=not terminal.is_terminal)
+
+
 @contextlib.contextmanager
 def live_progress() -> Iterator[Callable[[Status], None] | None]:
-    """A bar on standard error, if that is a terminal."""
-    terminal = Console(stderr=True)
-    if not terminal.is_terminal:
+    if (bar := live_bar()).disable:
         yield None
         return
-    columns = BarColumn(bar_width=16), TextColumn("{task.description}", markup=False)
-    with Progress(*columns, console=terminal, transient=True, redirect_stdout=False) as bar:
+    with bar:
         task = bar.add_task("starting", total=None)
 
         def update(status: Status) -> None:
@@ -106,3 +110,17 @@ def live_progress() -> Iterator[Callable[[Status], None] | None]:
             bar.update(task, total=1, completed=status.done, description=text)
 
         yield update
+
+
+@contextlib.contextmanager
+def live_count(finished: int, total: int) -> Iterator[Callable[[], None]]:
+    """Gives a function that counts one more run."""
+    bar, counts = live_bar(), itertools.count(finished)
+    task = bar.add_task("", total=total)
+
+    def advance() -> None:
+        bar.update(task, completed=(count := next(counts)), description=f"{count:,} of {counted(total, 'run')}")
+
+    advance()
+    with contextlib.nullcontext() if bar.disable else bar:
+        yield advance

@@ -69,21 +69,49 @@ def files_in(values: Iterable[Any]) -> Iterator[Path]:
             yield Path(value)
 
 
-def reads_instance(command: Command) -> Command:
-    """Adds INSTANCE with the flags of `read_instance`, and passes the command the `instance` that they make."""
+def takes_reading(command: Command) -> Command:
+    """Adds the flags of `read_instance`, and passes the command those that are given as `reading`."""
     names = [flag.partition("/")[0].lstrip("-").replace("-", "_") for flag in READING]
 
     @functools.wraps(command)
-    def with_instance(instance: Path, **flags: Any) -> Any:
-        options = {name: value for name in names if (value := flags.pop(name)) is not None}
+    def with_reading(**flags: Any) -> Any:
+        reading = {name: value for name in names if (value := flags.pop(name)) is not None}
+        inputs = list(files_in([reading, flags.get("instance"), flags.get("instances")]))
         for output in files_in([flags.get("output"), flags.get("picture")]):
-            if any(map(output.samefile, files_in([instance, options]))):
+            if any(map(output.samefile, inputs)):
                 raise InputError(f"{output}: this is the instance's own file, which the output would replace.")
-        return command(instance=td.read_instance(instance, **options), **flags)
+        return command(reading=reading, **flags)
 
     backend = click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="Where kernels run.")
     threads = click.option("--threads", type=int, help="CPU threads. [default: all cores]")
-    result = backend(threads(with_instance))
+    result = backend(threads(with_reading))
     for flag, settings in reversed(READING.items()):
         result = click.option(flag, default=None, **settings)(result)
-    return click.argument("instance", type=FILE)(result)
+    return result
+
+
+def reads_instance(command: Command) -> Command:
+    """Adds INSTANCE with those flags, and passes the command the `instance` that they make."""
+
+    @functools.wraps(command)
+    def with_instance(instance: Path, reading: dict[str, Any], **flags: Any) -> Any:
+        return command(instance=td.read_instance(instance, **reading), **flags)
+
+    return click.argument("instance", type=FILE)(takes_reading(with_instance))
+
+
+def searches(command: Command) -> Command:
+    """Adds the flags that `solve` and `sweep` share."""
+    seconds = "Seconds. [default: one for every ten customers, from 1 to 60; for exact, 60]"
+    flags = (
+        click.option("--paper", is_flag=True, help="Use the method's published settings."),
+        click.option(
+            "--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, as in population=5000."
+        ),
+        click.option("--time-limit", type=float, help=seconds),
+        click.option("--iterations", type=int, help="Turns of the method's main loop."),
+        click.option("--cluster", metavar="ADDRESS", help='A Dask scheduler, or "local" for workers on this machine.'),
+    )
+    for flag in reversed(flags):
+        command = flag(command)
+    return command

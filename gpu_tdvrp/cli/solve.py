@@ -1,8 +1,7 @@
 """gpu-tdvrp solve"""
 
-import contextlib
-import dataclasses
 import json
+import signal
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,12 +10,11 @@ import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.errors import shown, unknown
+from gpu_tdvrp.cli.settings import methods_of
 from gpu_tdvrp.files import check_plan_path, write_schedule
 from gpu_tdvrp.formats.native import plan_to_dict
 from gpu_tdvrp.plots import check_plot_path, write_plot
-from gpu_tdvrp.search.method import Method
-from gpu_tdvrp.search.solve import method_named
+from gpu_tdvrp.runs.interrupts import handling
 
 
 def run(
@@ -31,15 +29,16 @@ def run(
     as_json: bool,
     **options: Any,
 ) -> int:
-    kind = method_named(method, options["backend"])
-    parameters = with_settings(kind.paper() if paper else kind(), settings)
+    (parameters,) = methods_of([method], paper, settings, options["backend"])
     start = td.read_plan(initial, instance) if initial else None
     for path in output:
         check_plan_path(path, instance)
     if picture:
         check_plot_path(picture)
+    if (checkpoint := options["checkpoint"]) and checkpoint.resolve() in [path.resolve() for path in output]:
+        raise td.InputError(f"{checkpoint}: this is the checkpoint, which the plan would replace. Name two files.")
     try:
-        with display.live_progress() as update:
+        with handling(signal.default_int_handler, signal.SIGTERM), display.live_progress() as update:
             result = td.solve(instance, method=parameters, initial=start, on_progress=update, **options)
         outcome = status.DONE if result.feasible else status.INFEASIBLE
     except KeyboardInterrupt as interrupt:
@@ -71,18 +70,3 @@ def run(
     if not as_json:
         display.say_written(*output, picture)
     return outcome
-
-
-def with_settings(parameters: Method, settings: Sequence[str]) -> Method:
-    """A value is JSON, or else a bare word."""
-    values: dict[str, Any] = {}
-    for setting in settings:
-        name, equals, text = setting.partition("=")
-        if not equals:
-            raise td.InputError(f"--set is {shown(setting)}; expected NAME=VALUE.")
-        if (name := name.replace("-", "_")) not in vars(parameters):
-            raise unknown("parameter", name, vars(parameters))
-        values[name] = text
-        with contextlib.suppress(ValueError):
-            values[name] = json.loads(text)
-    return dataclasses.replace(parameters, **values)  # type: ignore[type-var]

@@ -3,6 +3,8 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
+from typing import Any
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.formats.rows import PLAIN, Row, Spelling, marked
@@ -45,3 +47,13 @@ def cells_of(text: str, spelling: Spelling) -> list[Row]:
     except csv.Error as error:
         raise InputError(f"line {number}: its quotes or its length break the rules of CSV ({error}).") from None
     return marked(lines, spelling, "," if separator == ";" else ".")
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+    """Text that a spreadsheet would take for a formula gets an apostrophe."""
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
+        (f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in row)
+        for row in rows
+    )
+    return text.getvalue()

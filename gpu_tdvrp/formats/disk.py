@@ -212,11 +212,23 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{printable(str(path))}: cannot be written: permission is denied.")
 
 
+def draft_prefix(target: Path) -> str:
+    return f".{zlib.crc32(os.fsencode(target.name)):08x}-"
+
+
+def remove_drafts(path: Path) -> None:
+    """Those of `replacing` that a killed process has left."""
+    target = path.resolve()
+    for draft in target.parent.glob(f"{draft_prefix(target)}{'[0-9a-f]' * 16}.tmp"):
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[IO[bytes]]:
     """A new file that takes the place of `path` only once it is whole and on disk."""
     target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(8)}.tmp")
+    draft = target.with_name(f"{draft_prefix(target)}{secrets.token_hex(8)}.tmp")
     try:
         with draft.open("xb") as file:
             yield file

@@ -1,13 +1,11 @@
 """A schedule as a table for a spreadsheet, or as GeoJSON for a map."""
 
-import csv
 import datetime
-import io
 from collections.abc import Iterator
 from typing import IO, Any
 
 from gpu_tdvrp.errors import InputError, printable
-from gpu_tdvrp.formats import workbook
+from gpu_tdvrp.formats import delimited, workbook
 from gpu_tdvrp.model.instance import Instance, node_at
 from gpu_tdvrp.model.report import clock_text, rules_text, verdict_text
 from gpu_tdvrp.model.schedule import Schedule
@@ -57,13 +55,8 @@ def table(schedule: Schedule, clock_cell: Any) -> Iterator[list[Any]]:
 
 
 def write_csv(file: IO[bytes], schedule: Schedule) -> None:
-    """Text that a spreadsheet would take for a formula gets an apostrophe. The mark tells Excel it is UTF-8."""
-    text = io.StringIO()
-    for row in table(schedule, lambda time: clock_text(time, seconds=True)):
-        csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerow(
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in row
-        )
-    file.write(text.getvalue().encode("utf-8-sig"))
+    """The mark at the start tells Excel that it is UTF-8."""
+    file.write(delimited.csv_text(table(schedule, lambda time: clock_text(time, seconds=True))).encode("utf-8-sig"))
 
 
 def write_xlsx(file: IO[bytes], schedule: Schedule) -> None:

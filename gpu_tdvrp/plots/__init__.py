@@ -17,7 +17,7 @@ from gpu_tdvrp.plots.routes import draw_routes, has_positions
 from gpu_tdvrp.plots.speeds import draw_speeds
 from gpu_tdvrp.plots.style import PLAIN
 from gpu_tdvrp.plots.timeline import draw_timeline
-from gpu_tdvrp.search.solve import Result
+from gpu_tdvrp.runs.solve import Result
 from gpu_tdvrp.words import PLOTS
 
 Subject = Instance | Schedule | Result

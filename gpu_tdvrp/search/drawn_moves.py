@@ -4,30 +4,58 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 
+import msgspec
 import numpy as np
 
-from gpu_tdvrp.scheduling import Trips
-from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.positions import OnPlan
+from gpu_tdvrp.search.method import Run, Search
+from gpu_tdvrp.search.positions import OnPlan, PlanState
+from gpu_tdvrp.search.progress import Elite
+from gpu_tdvrp.search.states import unpack
 
 Drawn = Iterator[tuple[frozenset[int], dict[int, list[int]]]]
 """Each move's customers, and the routes that it changes."""
 
 
-def walk(search: Search, kinds: Sequence[str], rate: float, tenure: float, rng: np.random.Generator) -> None:
-    progress, position = search.progress, start(search, rng)
-    tabu_until: dict[frozenset[int], float] = {}
-    least = fitness(position)
-    progress.offer(position.candidate())
-    while progress.goes_on():
-        drawn = [move for kind in kinds if rng.uniform() < rate for move in STRATEGIES[kind](position, rng)]
+class State(msgspec.Struct):
+    position: PlanState
+    least: float
+    tabu_until: list[tuple[frozenset[int], float]]
+    rng: np.random.Generator
+
+
+class DrawnWalk(Run):
+    def __init__(self, search: Search, kinds: Sequence[str], rate: float, tenure: float, saved: bytes | None) -> None:
+        self.search, self.kinds, self.rate, self.tenure = search, kinds, rate, tenure
+        if saved:
+            state = unpack(saved, State)
+            self.position, self.least = OnPlan.of(search, state.position), state.least
+            self.tabu_until, self.rng = dict(state.tabu_until), state.rng
+        else:
+            self.tabu_until, self.rng = {}, np.random.default_rng(search.seed)
+            self.position = start(search, self.rng)
+            self.least = fitness(self.position)
+            search.progress.offer(self.position.candidate())
+
+    def step(self) -> bool:
+        progress, position, rng = self.search.progress, self.position, self.rng
+        if not progress.goes_on():
+            return False
+        tabu = self.tabu_until = {key: until for key, until in self.tabu_until.items() if until >= progress.iteration}
+        drawn = [move for kind in self.kinds if rng.uniform() < self.rate for move in STRATEGIES[kind](position, rng)]
         tried = [(customers, position.changed(routes)) for customers, routes in drawn]
         progress.evaluations += len(tried)
-        allowed = [(c, p) for c, p in tried if tabu_until.get(c, 0) < progress.iteration or fitness(p) < least]
-        if allowed:
-            customers, position = min(allowed, key=lambda move: fitness(move[1]))
-            tabu_until[customers], least = progress.iteration + tenure, min(least, fitness(position))
-            progress.offer(position.candidate())
+        if allowed := [(c, p) for c, p in tried if c not in tabu or fitness(p) < self.least]:
+            customers, self.position = min(allowed, key=lambda move: fitness(move[1]))
+            tabu[customers], self.least = progress.iteration + self.tenure, min(self.least, fitness(self.position))
+            progress.offer(self.position.candidate())
+        return True
+
+    def state(self) -> State:
+        return State(self.position.state(), self.least, list(self.tabu_until.items()), self.rng)
+
+    def welcome(self, guest: Elite) -> None:
+        self.position = OnPlan.of(self.search, guest.plan)
+        self.least = min(self.least, fitness(self.position))
 
 
 def fitness(position: OnPlan) -> float:
@@ -43,7 +71,7 @@ def start(search: Search, rng: np.random.Generator) -> OnPlan:
     """Routes filled at random up to capacity, each with the best customer swapped to its front."""
     genes = len(search.instance.depots) + rng.permutation(len(search.instance.customers))
     plan = search.initial or search.evaluator.decode(genes, split="capacity")
-    position = OnPlan(search, Trips.of(search.backend, plan), (), None)
+    position = OnPlan.of(search, plan)
     search.progress.offer(position.candidate())
     for index, route in enumerate([] if search.initial else position.trips.routes):
         base = position

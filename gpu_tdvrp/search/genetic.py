@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass
 
+import msgspec
 import numpy as np
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.search.herd import Herd, Rules
-from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.search.method import Heuristic, Run, Search
+from gpu_tdvrp.search.progress import Elite
+from gpu_tdvrp.search.states import Count, checked, expect, unpack
 from gpu_tdvrp.words import SPLITS
 
 POPULATIONS = {"cpu": 512, "cuda": 16_384}
@@ -15,8 +18,10 @@ MOST_ROWS = 100_000_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class Genetic(Method):
+class Genetic(Heuristic):
     """The parameters of `method="genetic"`. `docs/methods.md` says what each does."""
+
+    _ring = True
 
     population: int | None = None
     split: str = "marked"
@@ -55,20 +60,11 @@ class Genetic(Method):
             crossover_rate=0.7, mutation="swap", mutation_rate=0.3, restart=False, iterations=1000,
         )  # fmt: skip
 
-    def _run(self, search: Search) -> None:
-        rng, progress = np.random.default_rng(search.seed), search.progress
-        herd = Herd(search, self._rules(search))
-        herd.found(self.start, rng, search.initial)
-        patience = 50 + 10 * len(search.instance.customers)
-        while progress.goes_on():
-            if self.restart and herd.stale_generations >= patience:
-                herd.found(self.start, rng, None)
-            herd.breed(progress.iteration)
-            if herd.score_children():
-                herd.survive()
+    def _begin(self, search: Search, saved: bytes | None) -> Run:
+        return Evolution(self, search, unpack(saved, State) if saved else None)
 
-    def _rules(self, search: Search) -> Rules:
-        rows = self.population or POPULATIONS[search.backend.name]
+    def _rules(self, search: Search, rows: int | None = None) -> Rules:
+        rows = rows or self.population or POPULATIONS[search.backend.name]
         return Rules(
             population=rows,
             breeders=None if self.elite is None else max(2, round(self.elite * rows)),
@@ -79,3 +75,53 @@ class Genetic(Method):
             guided=self.mutation == "guided",
             mutation_rate=self.mutation_rate,
         )
+
+
+class State(msgspec.Struct):
+    genes: np.ndarray
+    types: np.ndarray | None
+    rng: np.random.Generator
+    least: float
+    stale_generations: Count
+    sheltered_until: Count
+
+
+class Evolution(Run):
+    def __init__(self, method: Genetic, search: Search, saved: State | None) -> None:
+        self.method, self.search = method, search
+        self.patience = 50 + 10 * len(search.instance.customers)
+        if saved:
+            expect(len(checked("the population", saved.genes, np.int32, None, None)) > 1, "the population")
+            self.herd = Herd(search, method._rules(search, len(saved.genes)))
+            self.herd.restore(saved.genes, saved.types)
+            self.herd.least, self.herd.stale_generations = saved.least, saved.stale_generations
+            self.rng, self.sheltered_until = saved.rng, saved.sheltered_until
+        else:
+            self.rng, self.sheltered_until = np.random.default_rng(search.seed), 0
+            self.herd = Herd(search, method._rules(search))
+            self.herd.found(method.start, self.rng, search.initial)
+
+    def step(self) -> bool:
+        herd, progress = self.herd, self.search.progress
+        if not progress.goes_on():
+            return False
+        if self.method.restart and herd.stale_generations >= self.patience:
+            herd.found(self.method.start, self.rng, None)
+            self.sheltered_until = progress.iteration + self.patience
+        herd.breed(progress.iteration)
+        if herd.score_children():
+            herd.survive()
+        return True
+
+    def state(self) -> State:
+        herd, download = self.herd, self.search.backend.download
+        genes, types = download(herd.job["genes"]), download(herd.job["types"]) if herd.typed else None
+        return State(genes, types, self.rng, herd.least, herd.stale_generations, self.sheltered_until)
+
+    def welcome(self, guest: Elite) -> None:
+        """A population that has just started afresh would only be overrun, so it takes no guests."""
+        if self.search.progress.iteration >= self.sheltered_until:
+            self.herd.admit(guest.plan)
+
+    def emigrant(self) -> Elite:
+        return self.herd.fittest().elite()

@@ -15,6 +15,7 @@ from gpu_tdvrp.search import founders
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.neighbours import likely_successors
 from gpu_tdvrp.search.progress import REPORT_EVERY, Candidate, rank
+from gpu_tdvrp.search.states import checked, expect, scoring_a_state
 
 REACH = 32
 """A row's parent, and the clones that keep its child out, are within so many rows of it."""
@@ -77,11 +78,49 @@ class Herd:
         self.score(genes, types, fitness)
 
         copies = xp.arange(self.rules.population) % len(genes)
-        job.update(genes=genes[copies], fitness=fitness[copies], width=genes.shape[1])
-        job["children"] = xp.empty((self.broods, genes.shape[1]), "int32")
-        if types is not None:
-            job.update(types=types[copies], child_types=xp.empty(job["children"].shape, "int32"))
+        self.settle(genes[copies], None if types is None else types[copies], fitness[copies])
         self.least, self.stale_generations = math.inf, 0
+
+    def settle(self, genes: Array, types: Array | None, fitness: Array) -> None:
+        xp, shape = self.backend.xp, (self.broods, genes.shape[1])
+        self.job.update(genes=genes, types=types, fitness=fitness, width=shape[1], children=xp.empty(shape, "int32"))
+        self.job["child_types"] = None if types is None else xp.empty(shape, "int32")
+
+    def restore(self, genes: founders.Rows, types: founders.Rows | None) -> None:
+        """Take a saved population. Scoring it again checks every row."""
+        backend = self.backend
+        self.check_memory(genes.shape[1])
+        expect(genes.min() >= 0 and genes.shape[1] >= len(self.search.instance.customers), "the population")
+        expect(self.rules.split == "marked" or genes.shape[1] == len(self.search.instance.customers), "the population")
+        types = backend.upload(checked("the types", types, np.int32, *genes.shape)) if self.typed else None
+        genes = backend.upload(genes)
+        with scoring_a_state():
+            fitness = named(score(backend, self.search.instance, self.rules.split, genes, types)).fitness
+        self.settle(genes, types, fitness.copy())
+
+    def admit(self, plan: Plan) -> None:
+        """Put a plan in the place of the least fit row. Marked rows grow if it has more routes than they can hold."""
+        job, backend, customers = self.job, self.backend, len(self.search.instance.customers)
+        if self.rules.split == "marked" and (width := customers + len(plan.routes) - 1) > job["width"]:
+            self.check_memory(width)
+            self.settle(self.widened(job["genes"], width), self.widened(job["types"], width), job["fitness"])
+        genes, types = map(backend.upload, founders.as_chromosomes(*founders.of_plan(plan), job["width"] - customers))
+        row = int(job["fitness"].argmax())
+        job["fitness"][row : row + 1], _ = self.score_piece(genes, types if self.typed else None)
+        for name, values in (("genes", genes), ("types", types))[: 1 + self.typed]:
+            job[name][row : row + 1] = values
+
+    def widened(self, rows: Array | None, width: int) -> Array | None:
+        if rows is None:
+            return None
+        wider = self.backend.xp.full((len(rows), width), 0, "int32")
+        wider[:, : rows.shape[1]] = rows
+        return wider
+
+    def fittest(self) -> Candidate:
+        job = self.job
+        row = slice(first := int(job["fitness"].argmin()), first + 1)
+        return self.score_piece(job["genes"][row], job["types"][row] if self.typed else None)[1]
 
     def breed(self, generation: int) -> None:
         job, backend = self.job, self.backend

@@ -3,11 +3,13 @@
 import abc
 from typing import ClassVar, NamedTuple
 
+import msgspec
+
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.search.progress import Progress
+from gpu_tdvrp.search.progress import Elite, Progress
 
 
 class Search(NamedTuple):
@@ -39,3 +41,44 @@ class Method(abc.ABC):
     @abc.abstractmethod
     def _run(self, search: Search) -> None:
         """Offer plans to `search.progress` for as long as it goes on."""
+
+
+class Run(abc.ABC):
+    """A heuristic under way. Between two steps it can be saved, and can meet other runs."""
+
+    search: Search
+
+    @abc.abstractmethod
+    def step(self) -> bool:
+        """Do a short piece of work, and offer its plans to `search.progress`. Tells whether there is more."""
+
+    @abc.abstractmethod
+    def state(self) -> msgspec.Struct:
+        """All that another process needs to take the same next steps."""
+
+    @abc.abstractmethod
+    def welcome(self, guest: Elite) -> None:
+        """Take in a plan from elsewhere."""
+
+    def emigrant(self) -> Elite:
+        """What it sends to other runs."""
+        assert self.search.progress.best is not None
+        return self.search.progress.best.elite()
+
+
+class Heuristic(Method):
+    """A method that works in steps, so that it can have a checkpoint and run on a cluster."""
+
+    _ring: ClassVar[bool] = False
+    """Whether each run on a cluster welcomes its neighbour's emigrant, and not the best plan of all."""
+    _round: ClassVar[int] = 200
+    """The most iterations between two meetings, where there is no time limit to go by."""
+
+    @abc.abstractmethod
+    def _begin(self, search: Search, saved: bytes | None) -> Run:
+        """A new run, or one that goes on from a packed state."""
+
+    def _run(self, search: Search) -> None:
+        run = self._begin(search, None)
+        while run.step():
+            pass

@@ -4,9 +4,11 @@ import abc
 from collections.abc import Sequence
 from typing import Any, Self
 
+import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.layout import MEASURES
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.scans.neighbourhood import Neighbourhood
@@ -14,9 +16,30 @@ from gpu_tdvrp.scans.plans import PlanNeighbourhood
 from gpu_tdvrp.scans.tours import Genes, TourNeighbourhood
 from gpu_tdvrp.scheduling import Trips, flattened, totals_of
 from gpu_tdvrp.scoring import score
+from gpu_tdvrp.search import founders
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.progress import Candidate
+from gpu_tdvrp.search.states import BadState, checked, checked_plan, expect, reals_of, restore_reals, scoring_a_state
 from gpu_tdvrp.words import TOUR_MOVES
+
+CUSTOMERS_PER_SPARE_ROUTE, MOST_SPARE_ROUTES = 16, 20
+"""`first-fit` uses few routes, and where vehicles cost little the best plan may have more."""
+
+
+class TourState(msgspec.Struct, tag="tour"):
+    genes: np.ndarray
+
+
+class PlanState(msgspec.Struct, tag="plan"):
+    """A plan that is scored again may round otherwise, so its numbers are kept too."""
+
+    plan: Plan
+    measures: dict[str, np.ndarray]
+    totals: dict[str, float]
+    given: list[float | None]
+
+
+Saved = TourState | PlanState
 
 
 class Position(abc.ABC):
@@ -35,6 +58,9 @@ class Position(abc.ABC):
 
     @abc.abstractmethod
     def plan(self) -> Plan: ...
+
+    @abc.abstractmethod
+    def state(self) -> Saved: ...
 
     def candidate(self) -> Candidate:
         totals = self.totals
@@ -55,6 +81,19 @@ class OnTour(Position):
         self.search, self.path, self.split, self.shuffler = search, genes, split, shuffler
         self.totals = totals_of(search.backend, score(search.backend, search.instance, split, genes[None], None))
 
+    @classmethod
+    def of(cls, search: Search, source: Plan | Saved, split: str, shuffler: np.random.Generator | None) -> Self:
+        if isinstance(source, Plan):
+            return cls(search, tour_of(*founders.of_plan(source), split), split, shuffler)
+        size = None if split == "marked" else len(search.instance.customers)
+        genes = checked("the tour", getattr(source, "genes", None), np.int32, size)
+        expect(0 <= genes.min() <= genes.max() < search.backend.fields["nowhere"], "the tour")
+        with scoring_a_state():
+            return cls(search, genes, split, shuffler)
+
+    def state(self) -> TourState:
+        return TourState(self.path)
+
     def moves(self, backend: Backend) -> TourNeighbourhood:
         return TourNeighbourhood(backend, self.search.instance, TOUR_MOVES, self.split, self.path, None)
 
@@ -69,10 +108,32 @@ class OnTour(Position):
         return self.search.evaluator.decode(self.path, split=self.split)
 
 
+def tour_of(order: founders.Rows, opens: founders.Rows, split: str) -> Genes:
+    """One plan of `founders` as a chromosome. A marked one has separators to spare."""
+    spare = min(order.shape[1] // CUSTOMERS_PER_SPARE_ROUTE, MOST_SPARE_ROUTES)
+    separators = founders.separators_for(opens) + spare if split == "marked" else 0
+    return np.array(founders.as_chromosomes(order, opens, separators)[0][0])
+
+
 class OnPlan(Position):
     def __init__(self, search: Search, trips: Trips, kinds: Sequence[str], span: int | None) -> None:
         self.search, self.trips, self.kinds, self.span, self.totals = search, trips, kinds, span, trips.totals
         self.path = flattened([[*route, 0] for route in trips.routes])
+
+    @classmethod
+    def of(cls, search: Search, source: Plan | Saved, kinds: Sequence[str] = (), span: int | None = None) -> Self:
+        if isinstance(source, Plan):
+            return cls(search, Trips.of(search.backend, source), kinds, span)
+        if not isinstance(source, PlanState):
+            raise BadState("it holds a tour in the place of a plan")
+        trips = Trips.of(search.backend, checked_plan(source.plan, search.instance))
+        restore_reals("a route", trips.records, source.measures)
+        expect(len(source.given) == len(trips.routes) and source.totals.keys() == set(MEASURES), "a plan")
+        return cls(search, trips._replace(totals=trips.totals | source.totals, given=tuple(source.given)), kinds, span)
+
+    def state(self) -> PlanState:
+        totals = {name: self.totals[name] for name in MEASURES}
+        return PlanState(self.plan(), reals_of(self.trips.records), totals, list(self.trips.given))
 
     def moves(self, backend: Backend) -> PlanNeighbourhood:
         return PlanNeighbourhood(backend, self.search.instance, self.kinds, self.trips, self.span)

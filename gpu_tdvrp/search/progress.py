@@ -1,11 +1,15 @@
 """Limits, history and callbacks, for every method."""
 
 import contextlib
+import functools
+import logging
 import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
+
+import msgspec
 
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.model.plan import Plan
@@ -14,6 +18,7 @@ from gpu_tdvrp.scores import Scores
 
 REPORT_EVERY = 0.1
 """Seconds."""
+MOST_WARNINGS = 20
 
 
 class Improvement(NamedTuple):
@@ -55,12 +60,33 @@ class Candidate(NamedTuple):
         """The best row of a batch."""
         row = scores.best
         fitness, cost, vehicles = float(scores.fitness[row]), float(scores.cost[row]), int(scores.vehicles[row])
-        return Candidate(fitness, cost, vehicles, bool(scores.feasible[row]), plan)
+        return Candidate(fitness, cost, vehicles, bool(scores.feasible[row]), functools.cache(plan))
+
+    def elite(self) -> "Elite":
+        return Elite(self.fitness, self.cost, self.vehicles, self.feasible, self.plan())
+
+
+class Elite(msgspec.Struct, frozen=True):
+    """A candidate with its plan built, to store or to send."""
+
+    fitness: float
+    cost: float
+    vehicles: int
+    feasible: bool
+    plan: Plan
+
+    def candidate(self) -> Candidate:
+        return Candidate(self.fitness, self.cost, self.vehicles, self.feasible, lambda: self.plan)
 
 
 def rank(feasible: bool, fitness: float) -> tuple[bool, float]:
     """Lower is better."""
     return not feasible, fitness
+
+
+def beats(feasible: bool, fitness: float, best: Candidate | None) -> bool:
+    """Gains that are only rounding do not count."""
+    return best is None or rank(feasible, fitness * (1 + 1e-13)) < rank(best.feasible, best.fitness)
 
 
 class Progress:
@@ -69,7 +95,7 @@ class Progress:
         backend: Backend,
         began: float,
         time_limit: float | None,
-        iterations: int | None,
+        iterations: float | None,
         on_progress: Callable[[Status], object] | None,
     ) -> None:
         self.backend, self.began, self.on_progress = backend, began, on_progress
@@ -81,11 +107,18 @@ class Progress:
         self.reported, self.proven = -math.inf, False
         self.unservable: tuple[Violation, ...] = ()
         """Customers that the method knows no vehicle can serve alone."""
+        self.warns = True
+        self.backends: set[str] = set()
+        """Those of a cluster's workers that have reported."""
 
     @property
     def time(self) -> float:
         """Seconds so far, without those spent compiling."""
         return time.perf_counter() - self.began - sum(self.backend.compile_times)
+
+    @time.setter
+    def time(self, seconds: float) -> None:
+        self.began += self.time - seconds
 
     @property
     def done(self) -> float:
@@ -106,16 +139,23 @@ class Progress:
         return True
 
     def offer(self, candidate: Candidate) -> None:
-        """Gains that are only rounding do not count."""
-        standing = rank(candidate.feasible, candidate.fitness * (1 + 1e-13))
-        if self.best is None or standing < rank(self.best.feasible, self.best.fitness):
+        if beats(candidate.feasible, candidate.fitness, self.best):
             self.best = candidate
             self.history.append(Improvement(self.time, self.iteration, candidate.cost))
+
+    def name_unservable(self, reasons: tuple[Violation, ...]) -> None:
+        if self.warns and not self.unservable:
+            for reason in reasons[:MOST_WARNINGS]:
+                logging.getLogger(__name__).warning("%s", reason)
+            if len(reasons) > MOST_WARNINGS:
+                logging.getLogger(__name__).warning("Nor can %d more.", len(reasons) - MOST_WARNINGS)
+        self.unservable = reasons
 
     @contextlib.contextmanager
     def prelude(self, share: float, iterations: int) -> Iterator["Progress"]:
         """Limits for another method to run first, within a share of the time. What it finds counts here."""
         inner = Progress(self.backend, self.began, share * self.time_limit, iterations, None)
+        inner.warns = self.warns
         try:
             yield inner
         finally:

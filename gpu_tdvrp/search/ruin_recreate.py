@@ -3,13 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import msgspec
+
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.search.annealing import stages
-from gpu_tdvrp.search.annealing.cooling import cool
+from gpu_tdvrp.search.annealing import cooling, placing, saving
+from gpu_tdvrp.search.annealing.cooling import Cooling
 from gpu_tdvrp.search.annealing.knowledge import knowledge
 from gpu_tdvrp.search.annealing.team import Team
-from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.search.method import Heuristic, Run, Search
+from gpu_tdvrp.search.progress import Elite
+from gpu_tdvrp.search.states import checked_elite, expect, unpack
 
 PLAIN = {"split_depth": 0.01}
 EXTENDED = {"split_depth": 0.1, "trade_rate": 0.1, "cut_rate": 0.02, "open_rate": 0.02, "leap_rate": 0.1}
@@ -17,10 +21,11 @@ EXTENDED = {"split_depth": 0.1, "trade_rate": 0.1, "cut_rate": 0.02, "open_rate"
 
 
 @dataclass(frozen=True, kw_only=True)
-class RuinRecreate(Method):
+class RuinRecreate(Heuristic):
     """The parameters of `method="ruin-recreate"`. `docs/methods.md` says what each does."""
 
     _cpu_only = True
+    _round = 40_000
 
     chains: int | None = None
     removed: float = 10
@@ -51,12 +56,57 @@ class RuinRecreate(Method):
     def paper(cls) -> "RuinRecreate":
         return cls(chains=1, neighbours=None, temperatures=(100, 1), extended=False)
 
-    def _run(self, search: Search) -> None:
-        settings = {name: getattr(self, name) for name in ("removed", "longest_string", "blink_rate")}
-        shared = knowledge(search.instance, search.backend.tables, self.neighbours or 0)
-        team = Team(search, shared | settings | (EXTENDED if self.extended else PLAIN), self.chains)
-        unservable = stages.name_unservable(search, team)
-        stages.start(search, team)
-        stages.make_feasible(search, team, unservable)
-        stages.reduce_fleet(search, team)
-        cool(search, team, self.temperatures, soft_capacity=self.extended)
+    def _begin(self, search: Search, saved: bytes | None) -> Run:
+        return Annealing(self, search, unpack(saved, State) if saved else None)
+
+
+class State(msgspec.Struct):
+    stage: str
+    cooling: Cooling
+    limits: tuple[float, float]
+    done: float
+    chains: list[saving.ChainState]
+    guest: Elite | None
+
+
+class Annealing(Run):
+    """Each stage does a round at most, and names the stage that comes next."""
+
+    def __init__(self, method: RuinRecreate, search: Search, saved: State | None) -> None:
+        self.search, progress = search, search.progress
+        settings = {name: getattr(method, name) for name in ("removed", "longest_string", "blink_rate")}
+        settings |= knowledge(search.instance, search.backend.tables, method.neighbours or 0)
+        expect(not saved or (saved.chains and saved.stage in (*placing.STAGES, *cooling.STAGES, "end")), "the stage")
+        chains = len(saved.chains) if saved else method.chains
+        self.team = Team(search, settings | (EXTENDED if method.extended else PLAIN), chains)
+        placing.name_unservable(self.team)
+        self.stage, self.cooling = (saved.stage, saved.cooling) if saved else ("dissolve", Cooling())
+        if not saved:
+            self.cooling.warm = search.initial is not None
+            placing.start(self.team)
+        else:
+            self.team.guest = saved.guest and checked_elite(saved.guest, search.instance)
+            for chain, state in zip(self.team.chains, saved.chains, strict=True):
+                saving.restore(chain, state, search.instance)
+            # Other limits call for another course, which starts from the best plan.
+            if saved.limits != (progress.time_limit, progress.iterations) and self.stage not in placing.STAGES:
+                self.stage, self.cooling = "dissolve", Cooling(warm=self.cooling.warm or saved.done > 0.5)
+        self.method = method
+
+    def step(self) -> bool:
+        team, method = self.team, self.method
+        if self.stage in placing.STAGES:
+            self.stage = placing.STAGES[self.stage](team)
+        elif self.stage == "heat":
+            self.stage = cooling.heat(team, self.cooling, method.temperatures, soft_capacity=method.extended)
+        elif self.stage != "end":
+            self.stage = (cooling.cool if self.stage == "cool" else cooling.polish)(team, self.cooling)
+        return self.stage != "end"
+
+    def state(self) -> State:
+        progress, chains = self.search.progress, [saving.state_of(chain) for chain in self.team.chains]
+        limits = float(progress.time_limit), float(progress.iterations)
+        return State(self.stage, self.cooling, limits, progress.done, chains, self.team.guest)
+
+    def welcome(self, guest: Elite) -> None:
+        self.team.guest = guest

@@ -1,23 +1,23 @@
 """A tabu search on one chromosome, after Khanchehzarrin et al. (2021). See `docs/methods.md`."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.scans.tours import IN_ORDER, Genes, vehicle_limits
+from gpu_tdvrp.scans.tours import IN_ORDER, vehicle_limits
 from gpu_tdvrp.search import founders
-from gpu_tdvrp.search.method import Method, Search
-from gpu_tdvrp.search.positions import OnTour
+from gpu_tdvrp.search.method import Heuristic, Run, Search
+from gpu_tdvrp.search.positions import OnTour, TourState, tour_of
 from gpu_tdvrp.search.sequence import sequence_by_windows
-from gpu_tdvrp.search.tabu_walk import Settings, tabu_walk
-
-CUSTOMERS_PER_SPARE_ROUTE, MOST_SPARE_ROUTES = 16, 20
-"""`first-fit` uses few routes, and where vehicles cost little the best plan may have more."""
+from gpu_tdvrp.search.states import unpack
+from gpu_tdvrp.search.tabu_memory import Settings
+from gpu_tdvrp.search.tabu_walk import State, TabuWalk
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tabu(Method):
+class Tabu(Heuristic):
     """The parameters of `method="tabu"`. `docs/methods.md` says what each does."""
 
     split: str = "marked"
@@ -49,27 +49,20 @@ class Tabu(Method):
             load_penalty=100, time_penalty=10_000, iterations=800,
         )  # fmt: skip
 
-    def _run(self, search: Search) -> None:
-        rng = np.random.default_rng(search.seed)
+    def _begin(self, search: Search, saved: bytes | None) -> Run:
+        state = unpack(saved, State) if saved else None
+        rng = state.rng if state else np.random.default_rng(search.seed)
         settings = Settings(
             self.tenure, self.memory == "arcs", self.neighbours, self.patience, self.load_penalty, self.time_penalty
         )
         # Where types or depots depend on earlier routes, another order of the routes is another plan.
         shuffles = self.split == "marked" and self.memory == "arcs" and not vehicle_limits(search.instance)["counted"]
-        tabu_walk(
-            search, OnTour(search, self._start(search, rng), self.split, rng if shuffles else None), settings, rng
-        )
+        place = functools.partial(OnTour.of, search, split=self.split, shuffler=rng if shuffles else None)
+        return TabuWalk(search, settings, rng, place, state or place(search.initial or self._start(search, rng)))
 
-    def _start(self, search: Search, rng: np.random.Generator) -> Genes:
+    def _start(self, search: Search, rng: np.random.Generator) -> TourState:
         """A marked row needs routes, which `first-fit` makes of the sequence."""
-        if search.initial:
-            order, opens = founders.of_plan(search.initial)
-        elif self.split == "marked":
-            order, opens = founders.decode(search, sequence_by_windows(search.instance, rng)[None], "first-fit")
-        else:
-            return sequence_by_windows(search.instance, rng)
-        spare = min(order.shape[1] // CUSTOMERS_PER_SPARE_ROUTE, MOST_SPARE_ROUTES)
-        genes, _ = founders.as_chromosomes(
-            order, opens, founders.separators_for(opens) + spare if self.split == "marked" else 0
-        )
-        return np.array(genes[0])
+        sequence = sequence_by_windows(search.instance, rng)
+        if self.split == "marked":
+            return TourState(tour_of(*founders.decode(search, sequence[None], "first-fit"), self.split))
+        return TourState(sequence)

@@ -1,5 +1,6 @@
 """A tabu search on a plan, after Hedar and Bakr (2014). See `docs/methods.md`."""
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,19 +8,20 @@ import numpy as np
 
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.scans.scan import kinds_of
-from gpu_tdvrp.scheduling import Trips
 from gpu_tdvrp.search import drawn_moves
-from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.positions import OnPlan
 from gpu_tdvrp.search.sequence import sequence_by_windows
-from gpu_tdvrp.search.tabu_walk import Settings, tabu_walk
+from gpu_tdvrp.search.states import unpack
+from gpu_tdvrp.search.tabu_memory import Settings
+from gpu_tdvrp.search.tabu_walk import State, TabuWalk
 
 SPAN = 3
 """In a narrowed scan, the places of a `permute3` are at most so far apart."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class ThreeStrategy(Method):
+class ThreeStrategy(Heuristic):
     """The parameters of `method="three-strategy"`. `docs/methods.md` says what each does."""
 
     moves: Sequence[str] = ("relocate", "exchange", "two-opt-star", "or-opt", "permute3")
@@ -47,11 +49,14 @@ class ThreeStrategy(Method):
         moves = tuple(drawn_moves.STRATEGIES)
         return cls(moves=moves, draw_rate=0.3, tenure=5, neighbours=None, patience=None, iterations=1000)
 
-    def _run(self, search: Search) -> None:
-        rng = np.random.default_rng(search.seed)
+    def _begin(self, search: Search, saved: bytes | None) -> Run:
         if self.draw_rate is not None:
-            drawn_moves.walk(search, self.moves, self.draw_rate, self.tenure, rng)
-            return
+            return drawn_moves.DrawnWalk(search, self.moves, self.draw_rate, self.tenure, saved)
+        settings = Settings(self.tenure, True, self.neighbours, self.patience)
+        place = functools.partial(OnPlan.of, search, kinds=self.moves, span=None if self.neighbours is None else SPAN)
+        if saved:
+            state = unpack(saved, State)
+            return TabuWalk(search, settings, state.rng, place, state)
+        rng = np.random.default_rng(search.seed)
         plan = search.initial or search.evaluator.decode(sequence_by_windows(search.instance, rng), split="first-fit")
-        start = OnPlan(search, Trips.of(search.backend, plan), self.moves, None if self.neighbours is None else SPAN)
-        tabu_walk(search, start, Settings(self.tenure, True, self.neighbours, self.patience), rng)
+        return TabuWalk(search, settings, rng, place, place(plan))

@@ -35,7 +35,7 @@ class ndarray:
     def __getattr__(self, name):
         if name in ("shape", "dtype", "ndim", "size", "flags", "nbytes"):
             return getattr(self._array, name)
-        if name in ("astype", "copy", "reshape", "ravel", "min", "max", "argmin", "any", "sum"):
+        if name in ("astype", "copy", "reshape", "ravel", "min", "max", "argmin", "argmax", "any", "sum"):
             return on_device(getattr(self._array, name))
         raise AttributeError(name)
 

@@ -35,6 +35,7 @@ class Tour(NamedTuple):
 
 
 def tours_in(links: NDArray[Any], tours: NDArray[Any], nowhere: int) -> list[Tour]:
+    """The routes that are not empty."""
     following, found = links["next"].tolist(), []
     for route in np.flatnonzero(tours["size"]).tolist():
         head = nowhere + 2 * route
@@ -49,12 +50,20 @@ def plan_of(tours: Sequence[Tour], nowhere: int) -> Plan:
     return Plan([Route(stops, kind, start, None if end == nowhere else end) for stops, kind, start, end in tours])
 
 
+def tours_of(plan: Plan, nowhere: int) -> list[Tour]:
+    """The plan's depots are settled, as in that of a schedule."""
+    return [
+        Tour(list(route.customers), route.vehicle_type, route.start or 0, nowhere if route.end is None else route.end)
+        for route in plan.routes
+    ]
+
+
 class Chain:
     def __init__(self, backend: "CpuBackend", shared: dict[str, Any], seed: int) -> None:
         """`shared` holds the fields of the `Chain` record that all chains have alike."""
         fields = backend.fields
         self.nowhere, customers = fields["nowhere"], fields["nowhere"] - fields["depot_count"]
-        links = self.nowhere + 2 * customers
+        self.intervals, links = fields["intervals"], self.nowhere + 2 * customers
         self.parts = {
             name: {
                 "links": records("Link", "float64", links, node=np.arange(links), route=-1),
@@ -122,10 +131,15 @@ class Chain:
             self.drafts[name][TOTALS] = other.drafts[source][TOTALS]
             for part, array in self.parts[name].items():
                 array[...] = other.parts[source][part]
+        self.job[["found", "queued"]] = leader.job["found"], 0
+        self.mark_unsaved()
+
+    def mark_unsaved(self) -> None:
+        """Any route of the current draft may differ from the best one's."""
         span = max(int(record["span"]) for record in self.drafts.values())
         self.arrays["marks"][:] = layout.UNSAVED * (np.arange(len(self.arrays["marks"])) < span)
         self.arrays["unsaved"][:span] = range(span)
-        self.job[["unsaved_count", "found"]] = span, leader.job["found"]
+        self.job["unsaved_count"] = span
 
     def tours(self, draft: str) -> list[Tour]:
         return tours_in(self.parts[draft]["links"], self.parts[draft]["tours"], self.nowhere)

@@ -1,7 +1,9 @@
-"""The last stage of `ruin-recreate`: annealing, on a schedule that suits the instance and the limits."""
+"""The last stages of `ruin-recreate`: annealing, on a schedule that suits the instance and the limits."""
 
 import math
 from collections.abc import Sequence
+
+import msgspec
 
 from cpu_fallback import layout
 from gpu_tdvrp.search.annealing.chain import Chain
@@ -21,38 +23,69 @@ POLISH = 0.05
 """The last share of the search, which goes on from the best plan and is colder still."""
 MARGIN = 0.6
 """By how many mean arcs an estimate of times may be wrong before a draft is given up on it."""
+STAGES = ("heat", "cool", "polish")
 
 
-def cool(search: Search, team: Team, temperatures: Sequence[float] | None, *, soft_capacity: bool) -> None:
-    progress, customers, arc = search.progress, len(search.instance.customers), mean_arc(search, team.leader)
-    hot, cold = temperatures or ((WARM if search.initial else HOT) * arc, COLD * arc)
+class Cooling(msgspec.Struct):
+    """A course of temperatures, from one share of the limits to another."""
+
+    warm: bool = False
+    hot: float = 1.0
+    cold: float = 1.0
+    began: float = 0.0
+    end: float = 1.0
+    cycles: int = 1
+    meetings: int = 0
+
+
+def heat(team: Team, course: Cooling, temperatures: Sequence[float] | None, *, soft_capacity: bool) -> str:
+    """Lay the course, after a round that tells how many iterations to expect."""
+    search, progress = team.search, team.progress
     if not team.goes_on():
-        return
+        return "end"
+    customers, arc = len(search.instance.customers), mean_arc(search, team.leader)
+    course.hot, course.cold = temperatures or ((WARM if course.warm else HOT) * arc, COLD * arc)
     set_prices(search, team, arc, soft_capacity)
     team.meet(at_best=True)
-    began, first, cycles, meetings = progress.done, progress.iteration, 1, 0
-    anneal(search, team, hot if temperatures else cold)  # this round tells how many iterations to expect
-    if not temperatures and progress.done > began:
-        expected = (progress.iteration - first) * (1 - began) / (progress.done - began)
-        hot = max(hot * min(expected / customers / FULL_EFFORT, 1), cold)
-        cycles = min(max(int(expected / customers**2 / CYCLE), 1), MOST_CYCLES)
-    end = 1.0 if temperatures else 1 - POLISH * (1 - began)
-    while team.goes_on(end) and (share := (progress.done - began) / (end - began)) < 1:
-        if meetings < int(share * MEETINGS):
-            team.meet(at_best=False)
-            meetings = int(share * MEETINGS)
-        cycle, cooled = divmod(share * cycles, 1)
-        # Plans with fewer routes are rarer, so every third cooling looks only among those.
-        anneal(search, team, hot * (cold / hot) ** cooled, fewer_routes=cycle % 3 == 2)
-    team.meet(at_best=True)
-    while team.goes_on():
-        anneal(search, team, cold / 5)
+    course.began, first = progress.done, progress.iteration
+    anneal(team, course.hot if temperatures else course.cold)
+    if not temperatures and progress.done > course.began:
+        expected = (progress.iteration - first) * (1 - course.began) / (progress.done - course.began)
+        course.hot = max(course.hot * min(expected / customers / FULL_EFFORT, 1), course.cold)
+        course.cycles = min(max(int(expected / customers**2 / CYCLE), 1), MOST_CYCLES)
+    course.end = 1.0 if temperatures else 1 - POLISH * (1 - course.began)
+    return "cool"
 
 
-def anneal(search: Search, team: Team, temperature: float, *, fewer_routes: bool = False) -> None:
+def cool(team: Team, course: Cooling) -> str:
+    if (
+        not team.goes_on(course.end)
+        or (share := (team.progress.done - course.began) / (course.end - course.began)) >= 1
+    ):
+        team.meet(at_best=True)
+        return "polish"
+    if course.meetings < int(share * MEETINGS):
+        team.meet(at_best=False)
+        course.meetings = int(share * MEETINGS)
+    cycle, cooled = divmod(share * course.cycles, 1)
+    # Plans with fewer routes are rarer, so every third cooling looks only among those.
+    anneal(team, course.hot * (course.cold / course.hot) ** cooled, fewer_routes=cycle % 3 == 2)
+    return "cool"
+
+
+def polish(team: Team, course: Cooling) -> str:
+    if not team.goes_on():
+        return "end"
+    if team.guest:
+        team.meet(at_best=True)
+    anneal(team, course.cold / 5)
+    return "polish"
+
+
+def anneal(team: Team, temperature: float, *, fewer_routes: bool = False) -> None:
     if team.leader.job["found"]:
         capped = team.fleet_comes_first or fewer_routes
-        most_routes = max(team.fewest_routes - fewer_routes, 1) if capped else len(search.instance.customers)
+        most_routes = max(team.fewest_routes - fewer_routes, 1) if capped else len(team.search.instance.customers)
         team.set(exact=False, most_routes=most_routes)
     team.set(temperature=temperature)
     team.round(layout.ANNEAL)

@@ -10,8 +10,9 @@ import numpy as np
 
 from cpu_fallback import layout
 from gpu_tdvrp.backends import pool
-from gpu_tdvrp.search.annealing.chain import Chain
+from gpu_tdvrp.search.annealing.chain import Chain, tours_of
 from gpu_tdvrp.search.method import Search
+from gpu_tdvrp.search.progress import Elite, rank
 
 ROUNDS = 200
 """A search has at least so many, limits permitting."""
@@ -23,7 +24,9 @@ class Team:
     def __init__(self, search: Search, shared: dict[str, Any], size: int | None) -> None:
         backend: Any = search.backend
         self.progress, self.threads, self.nowhere = search.progress, backend.threads, backend.fields["nowhere"]
-        self.shared = shared
+        self.search, self.shared = search, shared
+        self.guest: Elite | None = None
+        """A plan from elsewhere, which waits for the next meeting."""
         seeds = np.random.SeedSequence(search.seed).generate_state(size or self.threads, np.uint64).tolist()
         self.chains = [Chain(backend, shared, seed) for seed in seeds]
 
@@ -77,7 +80,14 @@ class Team:
         progress.evaluations += sum(done)
 
     def meet(self, *, at_best: bool) -> None:
-        """All chains learn the best plan, and stand on that or on the best of their current ones."""
+        """All chains learn the best plan, and stand on that or on the best of their current ones.
+
+        A guest that is better than their best takes its place, and they stand on that.
+        """
+        guest, self.guest = self.guest, None
+        if guest and rank(guest.feasible, guest.fitness) < self.leader.standing:
+            self.leader.load(tours_of(guest.plan, self.nowhere))
+            at_best = True
         leader = self.leader
         host, draft = (leader, "best") if at_best else (min(self.chains, key=lambda chain: chain.charge), "current")
         for chain in self.chains:

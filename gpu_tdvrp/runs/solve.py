@@ -4,22 +4,29 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from gpu_tdvrp import words
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.formats.disk import FilePath
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.schedule import Schedule, Violation
+from gpu_tdvrp.runs.archipelago import run_on
+from gpu_tdvrp.runs.checkpoint import Checkpoint
+from gpu_tdvrp.runs.island import Charter
+from gpu_tdvrp.runs.resumable import run_resumable
 from gpu_tdvrp.search.causes import find_causes
 from gpu_tdvrp.search.constructive import Constructive
 from gpu_tdvrp.search.exact import Exact
 from gpu_tdvrp.search.genetic import Genetic
-from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.search.method import Heuristic, Method, Search
 from gpu_tdvrp.search.progress import Candidate, Improvement, Progress, Status, rank
 from gpu_tdvrp.search.ruin_recreate import RuinRecreate
+from gpu_tdvrp.search.states import BadState
 from gpu_tdvrp.search.tabu import Tabu
 from gpu_tdvrp.search.three_strategy import ThreeStrategy
 
@@ -37,6 +44,10 @@ def method_named(name: str, backend: str) -> type[Method]:
     if checks.choice("method", name, words.METHODS) == "auto":
         return Genetic if backend == "cuda" else RuinRecreate
     return METHODS[name]
+
+
+def name_of(method: Method) -> str:
+    return next(name for name, kind in METHODS.items() if isinstance(method, kind))
 
 
 @dataclass(frozen=True)
@@ -68,6 +79,8 @@ def solve(
     penalties: Penalties | None = None,
     initial: Plan | None = None,
     on_progress: Callable[[Status], object] | None = None,
+    checkpoint: FilePath | None = None,
+    cluster: Any = None,
 ) -> Result:
     """Search until either limit is reached. The plan is never worse than `initial`.
 
@@ -75,10 +88,13 @@ def solve(
     method a second for every ten customers, from 1 to 60.
     `on_progress` is called about ten times a second. On Ctrl-C,
     the `KeyboardInterrupt` carries the best so far as its `result`, if there is one.
+
+    `checkpoint` is a file to save to, and to resume from; the limits are then for all parts of the run together.
+    `cluster` is a Dask client, a scheduler's address or "local". `backend` and `threads` are then for each worker.
     """
     began = time.perf_counter()
     method = method if isinstance(method, Method) else method_named(method, backend)()
-    if method._cpu_only and checks.choice("backend", backend, words.BACKENDS) == "cuda":
+    if checks.choice("backend", backend, words.BACKENDS) == "cuda" and method._cpu_only:
         raise InputError(f'{type(method).__name__} runs on the CPU only. Use backend="cpu", or method="genetic".')
     backend = "cpu" if method._cpu_only else backend
     time_limit = None if time_limit is None else checks.number("time_limit", time_limit, endless=True)
@@ -86,20 +102,35 @@ def solve(
     seed = checks.seed(seed)
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress is {shown(on_progress)}; expected a function.")
-    evaluator = Evaluator(instance, backend=backend, threads=threads, penalties=penalties)
+    if (checkpoint is not None or cluster is not None) and not isinstance(method, Heuristic):
+        raise InputError('method "exact" has no checkpoint, and does not run on a cluster. Choose another method.')
+    here = backend if cluster is None else "cpu"
+    evaluator = Evaluator(instance, backend=here, threads=threads, penalties=penalties)
     if time_limit is None and iterations is None:
         iterations = method.iterations
         seconds = method._seconds or min(max(len(instance.customers) / 10, 1.0), 60.0)
         time_limit = seconds if iterations is None else None
 
     progress = Progress(evaluator._backend, began, time_limit, iterations, on_progress)
+    file = None if checkpoint is None else Checkpoint(checkpoint, instance, name_of(method), method, seed, penalties)
+    saved = file.resume(progress) if file else []
     given = None if initial is None else evaluator.schedule(initial)
     start = given.plan if given and given.fitness < math.inf else None
     if given and start:
         progress.offer(Candidate.of(given))
+    search = Search(instance, evaluator, evaluator._backend, progress, seed, start)
     try:
         with evaluator._backend.active():
-            method._run(Search(instance, evaluator, evaluator._backend, progress, seed, start))
+            if isinstance(method, Heuristic) and cluster is not None:
+                limits = progress.time_limit, progress.iterations
+                charter = Charter(instance, method, backend, threads, penalties, *limits, seed)
+                run_on(cluster, charter, progress, file, saved)
+            elif isinstance(method, Heuristic) and file:
+                run_resumable(search, method, file, saved)
+            else:
+                method._run(search)
+    except BadState as error:
+        raise (file.refusal(error) if file else error) from None
     except KeyboardInterrupt as interrupt:
         vars(interrupt)["result"] = result_of(evaluator, progress, given) if progress.best else None
         raise
@@ -120,7 +151,7 @@ def result_of(evaluator: Evaluator, progress: Progress, given: Schedule | None) 
         runtime=progress.time,
         evaluations=progress.evaluations,
         iterations=progress.iteration,
-        backend=evaluator.backend,
+        backend="cuda" if "cuda" in progress.backends else evaluator.backend,
         history=(*progress.history[:-1], progress.history[-1]._replace(cost=best.cost)),
         causes=find_causes(evaluator, best, progress.unservable),
     )

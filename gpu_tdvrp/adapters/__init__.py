@@ -1,0 +1,59 @@
+"""The evaluator inside other people's frameworks for genetic algorithms."""
+
+import importlib
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from gpu_tdvrp.adapters.coding import Coding
+from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.extras import require
+
+
+def pymoo_problem(
+    evaluator: Evaluator,
+    *,
+    objectives: str | Sequence[str] = "fitness",
+    split: str = "feasible",
+    separators: int = 0,
+    keys: bool = False,
+) -> Any:
+    """A pymoo `Problem` that scores each generation in one batch. Its `decode(x)` gives a solution's `Plan`.
+
+    A solution is a permutation of `range(n_var)` or, with `keys`, numbers from 0 to 1 whose order is one.
+    `objectives` are fields of `Scores`. The constraints are the excess load, the time violation and the excess
+    vehicles, and are all 0 exactly when the plan is feasible.
+    """
+    coding = Coding(evaluator, objectives, split, separators, keys)
+    require("pymoo", "pymoo", "pymoo_problem")
+    return importlib.import_module(f"{__name__}.problem").RoutingProblem(coding)
+
+
+def register_deap(
+    toolbox: Any,
+    evaluator: Evaluator,
+    *,
+    objectives: str | Sequence[str] = "fitness",
+    split: str = "feasible",
+    separators: int = 0,
+) -> None:
+    """Register `evaluate` and `map` in a DEAP toolbox, so that its algorithms score each generation in one batch.
+
+    An individual is a permutation of `range(customers + separators)`, and `toolbox.decode(individual)` is its `Plan`.
+    """
+    coding = Coding(evaluator, objectives, split, separators, keys=False)
+    if not (hasattr(toolbox, "register") and hasattr(toolbox, "map")):
+        raise InputError(f"toolbox is {shown(toolbox)}; expected a deap.base.Toolbox.")
+    toolbox.register("evaluate", coding.values_of_one)
+    toolbox.register("decode", coding.decode)
+    toolbox.register("map", map_in_batches, coding, toolbox.evaluate, toolbox.map)
+
+
+def map_in_batches(
+    coding: Coding, evaluate: object, other_map: Callable[..., Any], function: object, *columns: Iterable[Any]
+) -> Any:
+    """Any other function, a decorated `evaluate` included, goes to the `map` that was there before."""
+    if function is not evaluate:
+        return other_map(function, *columns)
+    individuals = list(columns[0])
+    return list(map(tuple, coding.values(coding.scores(individuals)).tolist())) if individuals else []

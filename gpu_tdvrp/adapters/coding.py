@@ -1,0 +1,86 @@
+"""Solutions as the frameworks' stock operators want them: permutations of 0, 1, 2 and so on."""
+
+import dataclasses
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.scores import Scores
+from gpu_tdvrp.words import SPLITS
+
+MEASURES = [field.name for field in dataclasses.fields(Scores) if field.name != "feasible"]
+
+
+class Coding:
+    """A value below the number of customers is that customer, counted from 0. Any other is a separator."""
+
+    def __init__(
+        self, evaluator: Evaluator, objectives: str | Sequence[str], split: str, separators: int, keys: bool
+    ) -> None:
+        if not isinstance(evaluator, Evaluator):
+            raise InputError(f"evaluator is {shown(evaluator)}; expected an Evaluator.")
+        names = [objectives] if isinstance(objectives, str) else checks.sequence("objectives", objectives)
+        self.objectives = [checks.choice("objective", name, MEASURES) for name in names]
+        if not self.objectives:
+            raise InputError("objectives is empty; expected at least one field of Scores.")
+        self.evaluator, self.split, self.keys = (
+            evaluator,
+            checks.choice("split", split, SPLITS),
+            checks.flag("keys", keys),
+        )
+        if bool(checks.whole("separators", separators, 0, checks.MOST_CUSTOMERS)) and split != "marked":
+            raise InputError(f'separators is {separators}, and only split="marked" has any.')
+        depots, customers = len(evaluator.instance.depots), len(evaluator.instance.customers)
+        self.genes = np.pad(depots + np.arange(customers, dtype=np.int32), (0, int(separators)))
+        """The gene for each value."""
+
+    def chromosomes(self, solutions: Any) -> NDArray[np.int32]:
+        size = len(self.genes)
+        try:
+            values = np.asarray(solutions)
+        except ValueError:
+            raise InputError(f"the solutions differ in length; expected {size} values in each.") from None
+        if values.ndim != 2 or values.shape[1] != size or values.dtype.kind not in "iuf":
+            raise InputError(
+                f"the solutions are {values.dtype} of shape {values.shape}; expected rows of {size} numbers."
+            )
+        wrong = np.isnan(values) if self.keys else ~((values >= 0) & (values < size))
+        if values.dtype.kind == "f" and not self.keys:
+            wrong |= values != np.floor(values)
+        if wrong.any():
+            row, place = np.argwhere(wrong)[0]
+            expected = "a number" if self.keys else f"a whole number from 0 to {size - 1}"
+            raise InputError(
+                f"solution {row} has {shown(values[row, place])} at position {place}; expected {expected}."
+            )
+        return self.genes[values.argsort(axis=1, kind="stable") if self.keys else values.astype(np.intp, copy=False)]
+
+    def scores(self, solutions: Any) -> Scores:
+        chromosomes = self.chromosomes(solutions)
+        try:
+            return self.evaluator.evaluate(chromosomes, split=self.split)
+        except InputError as error:
+            hint = f"Customer {self.genes[0]} is the value 0 of a solution. Use operators that keep permutations."
+            raise InputError(f"{error} {hint}") from None
+
+    def values(self, scores: Scores) -> NDArray[np.float64]:
+        """A column for each objective."""
+        return np.column_stack([getattr(scores, name) for name in self.objectives]).astype(np.float64)
+
+    def values_of_one(self, solution: Any) -> tuple[float, ...]:
+        return tuple(self.values(self.scores([solution]))[0].tolist())
+
+    def violations(self, scores: Scores) -> NDArray[np.float64]:
+        """Those within the model's tolerances count as none, and so does lateness that is allowed at a cost."""
+        time = scores.earliness + scores.overtime + scores.lateness * (self.evaluator.instance.lateness_cost is None)
+        columns = np.column_stack([scores.excess_load, time, scores.excess_vehicles])
+        return np.where(scores.feasible[:, None], 0.0, columns)
+
+    def decode(self, solution: Any) -> Plan:
+        return self.evaluator.decode(self.chromosomes([solution])[0], split=self.split)

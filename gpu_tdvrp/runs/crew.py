@@ -1,0 +1,189 @@
+"""The workers of a Dask cluster, each with one task at a time. No call in here waits for ever on a scheduler."""
+
+import concurrent.futures
+import contextlib
+import logging
+import threading
+import time
+import warnings
+import weakref
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
+
+import gpu_tdvrp
+from gpu_tdvrp.errors import BackendError, InputError, printable, shown
+from gpu_tdvrp.extras import require
+from gpu_tdvrp.runs.local import local_cluster
+
+T = TypeVar("T")
+ANSWER, HIRING = 10.0, 30.0
+"""Seconds to wait for a scheduler's answer, and for a cluster that has no worker."""
+GLANCE, ROLL_CALL = 0.003, 0.5
+"""Seconds between two looks at the tasks, and between two questions for who is still there."""
+MOST_LOSSES = 3
+"""So many workers, and one for each that there is, may be lost in a row with no task done."""
+
+
+class ClusterError(BackendError):
+    """The cluster as a whole cannot go on."""
+
+
+class Lost(NamedTuple):
+    """The outcome of a task whose worker has gone."""
+
+    worker: str
+
+    def __str__(self) -> str:
+        return f"The worker {self.worker} is lost."
+
+
+@contextlib.contextmanager
+def hired(cluster: Any, backend: str, threads: int | None) -> Iterator["Crew"]:
+    """`cluster` is "local", an address, a Dask cluster or a client. What is opened here is closed here."""
+    distributed = require("distributed", "dask", "a cluster")
+    with contextlib.ExitStack() as stack:
+        if isinstance(cluster, str) and cluster == "local":
+            cluster = stack.enter_context(local_cluster(distributed, backend, threads))
+        client = cluster
+        if not isinstance(cluster, distributed.Client):
+            client = connect(distributed, cluster)
+            stack.callback(disconnect, client)
+        if client.asynchronous:
+            raise InputError("cluster is an asynchronous client; expected one that blocks.")
+        crew = Crew(client)
+        stack.callback(crew.release)
+        yield crew
+
+
+def connect(distributed: Any, cluster: Any) -> Any:
+    address = getattr(cluster, "scheduler_address", cluster)
+    if not isinstance(address, str) or not address.rpartition(":")[2].rpartition("/")[2].isdecimal():
+        raise InputError(f'cluster is {shown(cluster)}; expected "local", a Dask client, or an address as HOST:PORT.')
+    try:
+        return within(ANSWER + 1, lambda: distributed.Client(cluster, timeout=ANSWER, set_as_default=False))
+    except ValueError as error:
+        raise InputError(f"cluster is {shown(cluster)}, which is no address: {printable(str(error))}") from None
+    except (OSError, RuntimeError, AssertionError):
+        raise silent(address) from None
+
+
+def disconnect(client: Any) -> None:
+    with contextlib.suppress(OSError):
+        within(2, client.close)
+
+
+def silent(address: str) -> ClusterError:
+    return ClusterError(
+        f"the scheduler at {printable(address)} does not answer. Check that `dask scheduler` runs there, or use "
+        'the cluster "local".'
+    )
+
+
+def within(seconds: float, call: Callable[[], T]) -> T:
+    """Dask's own time limits do not cover a peer that takes a connection and then says nothing."""
+    outcome: concurrent.futures.Future[T] = concurrent.futures.Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    return outcome.result(seconds)
+
+
+def perform(version: str, function: Callable[..., T], *arguments: Any) -> T:
+    """This runs on a worker."""
+    if version != gpu_tdvrp.__version__:
+        raise BackendError(f"it has gpu-tdvrp {gpu_tdvrp.__version__}, and the caller {version}. Install the same.")
+    return function(*arguments)
+
+
+class Crew:
+    def __init__(self, client: Any) -> None:
+        self.client, self.address = client, getattr(client.scheduler, "address", "the client's address")
+        self.busy: dict[str, Any] = {}
+        """The future of each worker that has a task."""
+        self.futures: weakref.WeakSet[Any] = weakref.WeakSet()
+        self.present: dict[str, int] = {}
+        self.asked, self.losses = 0.0, 0
+
+    def roll_call(self) -> dict[str, int]:
+        try:
+            self.present = dict(self.client.nthreads(callback_timeout=ANSWER))
+        except (OSError, RuntimeError, AttributeError, concurrent.futures.CancelledError):
+            raise silent(self.address) from None
+        self.asked = time.perf_counter()
+        return self.present
+
+    def workers(self) -> dict[str, int]:
+        """Each one's address and threads. There is one at least."""
+        deadline = time.perf_counter() + HIRING
+        if not self.roll_call():
+            logging.getLogger(__name__).info("Waiting for a worker to join %s.", self.address)
+        while not self.present:
+            if time.perf_counter() > deadline:
+                raise ClusterError(f"the scheduler at {self.address} has no worker. Start one with `dask worker`.")
+            time.sleep(0.1)
+            self.roll_call()
+        return self.present
+
+    def submit(self, worker: str, function: Callable[..., Any], *arguments: Any) -> Any:
+        """A future whose result stays on the worker."""
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # it goes once
+            try:
+                future = self.client.submit(
+                    perform, gpu_tdvrp.__version__, function, *arguments, workers=[worker], pure=False
+                )
+            except (OSError, RuntimeError, concurrent.futures.CancelledError):
+                raise silent(self.address) from None
+        self.futures.add(future)
+        return future
+
+    def start(self, worker: str, function: Callable[..., Any], *arguments: Any) -> None:
+        """Set a task going whose result `collect` will bring."""
+        self.busy[worker] = self.submit(worker, function, *arguments)
+
+    def pending(self) -> set[str]:
+        return {worker for worker, future in self.busy.items() if worker in self.present and not future.done()}
+
+    def collect(self, is_over: Callable[[], bool]) -> dict[str, Any]:
+        """Wait until `is_over`, and give the outcome of each task that has ended."""
+        while not is_over():
+            time.sleep(GLANCE)
+            if time.perf_counter() > self.asked + ROLL_CALL:
+                self.roll_call()
+        outcomes = {worker: self.outcome(worker) for worker in sorted(self.busy.keys() - self.pending())}
+        lost = sum(isinstance(outcome, Lost) for outcome in outcomes.values())
+        self.losses = self.losses + lost if lost == len(outcomes) else 0
+        if self.losses > MOST_LOSSES + len(self.present):
+            raise ClusterError(
+                f"{self.losses} workers in a row were lost. They may be short of memory; see their logs."
+            )
+        return outcomes
+
+    def outcome(self, worker: str) -> Any:
+        """A result lies on its worker until it is fetched, and may be lost with it even now."""
+        future = self.busy.pop(worker)
+        while worker in self.present:
+            try:
+                return within(ANSWER, future.result)
+            except (TimeoutError, concurrent.futures.CancelledError):
+                if worker in self.roll_call() and future.cancelled():
+                    break
+            except InputError:
+                raise
+            except Exception as error:
+                if type(error).__name__ == "KilledWorker":
+                    break
+                cause = str(error) if isinstance(error, BackendError) else repr(error)
+                hint = " The scheduler and each worker need gpu-tdvrp installed." * ("gpu_tdvrp" in cause)
+                raise BackendError(f"the worker {worker} failed: {printable(cause)}{hint}") from error
+        return Lost(worker)
+
+    def release(self) -> None:
+        """Free the workers' memory now. A traceback that the caller keeps would hold the futures."""
+        for future in list(self.futures):
+            future.release()

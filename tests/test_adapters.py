@@ -1,0 +1,133 @@
+"""The adapters, inside the real pymoo and DEAP."""
+
+import copy
+import pickle
+import random
+
+import numpy as np
+import pytest
+from deap import algorithms, base, creator, tools
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.operators.crossover.ox import OrderCrossover
+from pymoo.operators.mutation.inversion import InversionMutation
+from pymoo.operators.sampling.rnd import PermutationRandomSampling
+from pymoo.optimize import minimize
+
+import gpu_tdvrp as td
+from tests.samples import SPLITS, close_to, line, random_instance
+
+CITY = td.generate("city", customers=12, seed=3, depots=2, types=2)
+creator.create("Two", base.Fitness, weights=(-1.0, -1.0))
+creator.create("Tour", list, fitness=creator.Two)
+
+
+def genes_of(instance, solutions):
+    solutions = np.array(solutions)
+    return np.where(solutions < len(instance.customers), solutions + len(instance.depots), 0)
+
+
+@pytest.mark.parametrize(("algorithm", "objectives"), [(GA, ["fitness"]), (NSGA2, ["vehicles", "duration"])])
+def test_pymoo_gives_the_scores_of_evaluate(algorithm, objectives, backend):
+    evaluator = td.Evaluator(CITY, backend=backend)
+    problem = td.pymoo_problem(evaluator, objectives=objectives, split="marked", separators=4)
+    operators = {
+        "sampling": PermutationRandomSampling(),
+        "crossover": OrderCrossover(),
+        "mutation": InversionMutation(),
+    }
+    last = minimize(problem, algorithm(pop_size=30, **operators), ("n_gen", 5), seed=1, save_history=True).pop
+    scores = evaluator.evaluate(genes_of(CITY, last.get("X")), split="marked")
+    assert last.get("F").T.tolist() == [getattr(scores, name).tolist() for name in objectives]
+    assert last.get("feas").tolist() == scores.feasible.tolist()
+    assert evaluator.schedule(problem.decode(last[3].X)).fitness == close_to(scores.fitness[3])
+
+
+def test_random_keys_suit_pymoo_s_default_operators():
+    evaluator = td.Evaluator(CITY, backend="cpu")
+    problem = pickle.loads(pickle.dumps(td.pymoo_problem(evaluator, keys=True)))
+    last = minimize(problem, GA(pop_size=20), ("n_gen", 3), seed=1).pop
+    assert last.get("F")[:, 0].tolist() == evaluator.evaluate(2 + last.get("X").argsort(axis=1)).fitness.tolist()
+    assert copy.deepcopy(evaluator) is evaluator
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_constraints_hold_exactly_when_the_plan_is_feasible(seed):
+    instance, split = random_instance(seed, 4), SPLITS[seed % 5]
+    evaluator, separators = td.Evaluator(instance, backend="cpu"), 3 * (split == "marked")
+    solutions = np.random.default_rng(seed).random((100, 4 + separators)).argsort(axis=1)
+    problem = td.pymoo_problem(evaluator, split=split, separators=separators)
+    scores = evaluator.evaluate(genes_of(instance, solutions), split=split)
+    fitness, violations = problem.evaluate(solutions)
+    assert (violations <= 0).all(axis=1).tolist() == scores.feasible.tolist()
+    prices = [getattr(evaluator.penalties, name) for name in ("excess_load", "time_violation", "excess_vehicles")]
+    assert fitness[:, 0] == close_to(
+        scores.cost + evaluator.penalties.per_route * scores.vehicles + violations @ prices
+    )
+
+
+def toolbox_for(evaluator):
+    toolbox = base.Toolbox()
+    td.register_deap(toolbox, evaluator, objectives=["vehicles", "fitness"])
+    toolbox.register("mate", tools.cxOrdered)
+    toolbox.register("mutate", tools.mutShuffleIndexes, indpb=0.2)
+    toolbox.register("select", tools.selTournament, tournsize=3)
+    return toolbox
+
+
+@pytest.mark.parametrize(
+    "run",
+    [
+        lambda *both: algorithms.eaSimple(*both, 0.6, 0.3, 5, verbose=False),
+        lambda *both: algorithms.eaMuPlusLambda(*both, 30, 40, 0.6, 0.3, 5, verbose=False),
+        lambda *both: algorithms.eaMuCommaLambda(*both, 30, 40, 0.6, 0.3, 5, verbose=False),
+    ],
+)
+def test_deap_scores_each_generation_in_one_batch(run, backend, monkeypatch):
+    random.seed(1)
+    evaluator, batches, evaluate = td.Evaluator(CITY, backend=backend), [], td.Evaluator.evaluate
+    monkeypatch.setattr(td.Evaluator, "evaluate", lambda *given, **more: batches.append(1) or evaluate(*given, **more))
+    last, _ = run([creator.Tour(random.sample(range(12), 12)) for _ in range(30)], toolbox := toolbox_for(evaluator))
+    assert len(batches) == 6
+    scores = evaluator.evaluate(genes_of(CITY, last))
+    assert [each.fitness.values for each in last] == list(zip(scores.vehicles, scores.fitness, strict=True))
+    assert toolbox.evaluate(last[0]) == close_to(last[0].fitness.values)
+    assert toolbox.decode(last[0]) == evaluator.decode(genes_of(CITY, last)[0])
+
+
+def test_deap_s_map_still_serves_other_functions():
+    toolbox = toolbox_for(td.Evaluator(line(1, 2), backend="cpu"))
+    assert list(toolbox.map(pow, [2, 3], [2, 2])) == [4, 9]
+    assert toolbox.map(toolbox.evaluate, iter([])) == []
+    toolbox.decorate("evaluate", lambda evaluate: lambda tour: evaluate(tour)[::-1])
+    assert list(toolbox.map(toolbox.evaluate, [[0, 1]])) == [(4, 1)]
+
+
+@pytest.mark.parametrize(
+    ("solutions", "message"),
+    [
+        ([[0, 1, 2], [1, 2, 3]], "solution 1 has 3 at position 2; expected a whole number from 0 to 2"),
+        ([[0, -1, 2]], "has -1 at position 1"),
+        ([[0, 1.5, 2]], "has 1.5 at position 1"),
+        ([[0, 1]], "expected rows of 3 numbers"),
+        ([[0, 1, 2], [0, 1]], "differ in length"),
+        ([[0, 0, 2]], "customer 1 appears twice.*Customer 1 is the value 0"),
+    ],
+)
+def test_bad_solutions(solutions, message):
+    toolbox = toolbox_for(td.Evaluator(line(1, 2, 3), backend="cpu"))
+    with pytest.raises(td.InputError, match=message):
+        toolbox.map(toolbox.evaluate, solutions)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"objectives": "vehicle"}, "Did you mean 'vehicles'"),
+        ({"objectives": []}, "is empty"),
+        ({"separators": 2}, "marked"),
+    ],
+)
+def test_bad_options(options, message):
+    with pytest.raises(td.InputError, match=message):
+        td.pymoo_problem(td.Evaluator(CITY, backend="cpu"), **options)
