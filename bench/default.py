@@ -3,19 +3,21 @@
 First it runs alone on two threads. Then it and the peer run on one thread each, two such runs at a time.
 """
 
-import multiprocessing
-from collections.abc import Callable, Iterable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import mean
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import click
 
 import gpu_tdvrp as td
 from bench import peers, sets
-from bench.sets import Case
+from bench.sets import Files
 from bench.timing import heading, row
+from gpu_tdvrp.formats.results import Record
+from gpu_tdvrp.runs.cases import Case
+from gpu_tdvrp.runs.crew import Crew, hired
+from gpu_tdvrp.runs.sweep import Way
 
 COMPARED = 6
 """On at most so many instances of a row, evenly spread, the peer runs."""
@@ -24,88 +26,71 @@ COMPARED = 6
 class Row(NamedTuple):
     title: str
     seconds: float
-    cases: Callable[[Path], Iterable[Case]]
+    files: Files
     peer: Callable[[Path, td.Instance, float], td.Plan] | None = None
 
 
 ROWS = {
-    "dabia-25": Row("Dabia, 25 customers", 2, lambda data: sets.dabia(data, 25)),
-    "dabia-100": Row("Dabia, 100 customers", 10, lambda data: sets.dabia(data, 100)),
-    "lera-200": Row("Lera2026, 200 customers", 10, lambda data: sets.lera(data, 200), peers.kayros),
-    "lera-1000": Row("Lera2026, 1000 customers", 60, lambda data: sets.lera(data, 1000), peers.kayros),
-    "solomon": Row("Solomon, `trunc1`", 3, sets.solomon, peers.pyvrp),
-    "fleet": Row("Solomon, fewest vehicles", 10, sets.fewest_vehicles),
-    "vrptw": Row("VRPTW, 1000 customers", 30, lambda data: sets.with_solutions(data, "vrplib/*_10_1.vrp"), peers.pyvrp),
-    "mdvrptw": Row("MDVRPTW", 20, lambda data: sets.with_solutions(data, "vrplib/PR*.vrp", 0.001), peers.pyvrp),
-    "hfvrp": Row("HFVRP", 10, lambda data: sets.with_solutions(data, "vrplib/X1*.vrp"), peers.pyvrp),
-}  # fmt: skip
+    "dabia-25": Row("Dabia, 25 customers", 2, sets.dabia(25)),
+    "dabia-100": Row("Dabia, 100 customers", 10, sets.dabia(100)),
+    "lera-200": Row("Lera2026, 200 customers", 10, sets.lera(200), peers.kayros),
+    "lera-1000": Row("Lera2026, 1000 customers", 60, sets.lera(1000), peers.kayros),
+    "solomon": Row("Solomon, `trunc1`", 3, sets.SOLOMON, peers.pyvrp),
+    "fleet": Row("Solomon, fewest vehicles", 10, sets.FEWEST_VEHICLES),
+    "vrptw": Row("VRPTW, 1000 customers", 30, Files("vrplib/*_10_1.vrp"), peers.pyvrp),
+    "mdvrptw": Row("MDVRPTW", 20, Files("vrplib/PR*.vrp"), peers.pyvrp),
+    "hfvrp": Row("HFVRP", 10, Files("vrplib/X1*.vrp"), peers.pyvrp),
+}
 
 
-def solved(case: Case, seconds: float, threads: int) -> td.Result:
-    result = td.solve(case.read(), time_limit=seconds, threads=threads)
-    assert result.feasible, case.path
-    assert result.runtime < seconds + max(0.05 * seconds, 0.2), (case.path, result.runtime)
-    click.echo(
-        f"{case.path.name}, {threads}: {result.cost:.3f}, {result.schedule.vehicles} routes, best {case.best:.3f}",
-        err=True,
-    )
-    return result
+def ours(of: Row, paths: Sequence[Path], cases: Sequence[Case], **options: Any) -> list[Record]:
+    """Lera2026 plans go to MAMUT's checker too."""
+    runs = sets.swept(cases, Way(td.RuinRecreate(), of.seconds), **options)
+    for path, run in zip(paths, runs, strict=True):
+        click.echo(f"{path.name}, {options['threads']}: {run['cost']:.3f}, gap {run['gap']}", err=True)
+        assert run["feasible"], path
+        assert run["runtime"] < of.seconds + max(0.05 * of.seconds, 0.2), (path, run["runtime"])
+        if of.peer is peers.kayros:
+            peers.check_with_mamut(path, run["plan"], run["cost"])
+    return runs
 
 
-def side_by_side(name: str, case: Case, alone: td.Result, compared: bool) -> tuple[float, float | None] | None:
-    """Our gap and the peer's, which is `None` if its plan is infeasible. Lera2026 plans go to MAMUT's checker too."""
-    _, seconds, _, peer = ROWS[name]
-    results, gaps = [alone], None
-    if peer and compared:
-        results.append(solved(case, seconds, 1))
-        instance = case.read()
-        theirs = td.Evaluator(instance, backend="cpu").schedule(peer(case.path, instance, seconds))
-        click.echo(f"{case.path.name}, {peer.__name__}: {theirs.cost:.3f}, feasible {theirs.feasible}", err=True)
-        gaps = gap(results[1].cost, case), gap(theirs.cost, case) if theirs.feasible else None
-    for result in results if peer is peers.kayros else ():
-        peers.check_with_mamut(case.path, result.plan, result.cost)
-    return gaps
+def theirs(of: Row, paths: Sequence[Path], cases: Sequence[Case], crew: Crew) -> str:
+    futures = [crew.client.submit(of.peer, p, c.instance, of.seconds) for p, c in zip(paths, cases, strict=True)]
+    scored = [td.Evaluator(c.instance, backend="cpu").schedule(f.result()) for c, f in zip(cases, futures, strict=True)]
+    gaps = [case.gap(schedule.cost) for case, schedule in zip(cases, scored, strict=True) if schedule.feasible]
+    failures = f", and {len(cases) - len(gaps)} infeasible" * (len(gaps) < len(cases))
+    return f"{of.peer.__name__} {percent(gaps) if gaps else ''}{failures}"
 
 
-def gap(cost: float, case: Case) -> float:
-    return 100 * (cost / case.best - 1)
+def percent(gaps: Sequence[float]) -> str:
+    return f"{mean(gaps):z.2f}%"
 
 
-def summary(cases: list[Case], results: list[td.Result]) -> str:
-    if cases[0].options.get("vehicles_first"):
-        return f"{sum(r.schedule.vehicles for r in results)} vehicles (best known {sum(c.best for c in cases)})"
-    gaps = [gap(result.cost, case) for case, result in zip(cases, results, strict=True)]
-    return f"{mean(gaps):z.2f}%; {sum(value < 1e-4 for value in gaps)} reach it"
+def summary(cases: Sequence[Case], runs: Sequence[Record]) -> str:
+    if cases[0].instance.vehicles_first:
+        return f"{sum(run['vehicles'] for run in runs)} vehicles (best known {sum(c.known.vehicles for c in cases)})"
+    return f"{percent(sets.gaps(runs))}; {sum(gap < 1e-4 for gap in sets.gaps(runs))} reach it"
 
 
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("rows", nargs=-1, type=click.Choice(list(ROWS)))
 @click.option("--compared", default=COMPARED, help="On how many instances of a row the peer runs.")
-def main(data: Path, rows: list[str], compared: int) -> None:
+@click.option("--every", default=1, help="Take only every so-manyth instance.")
+def main(data: Path, rows: list[str], compared: int, every: int) -> None:
     columns = ("Two threads, all instances", "Compared on", "Two threads", "One thread", "Peer")
     heading("Mean gaps to the best known, seed 0", "Set", "Time", *columns)
-    for name in rows or ROWS:
-        title, seconds, find, peer = ROWS[name]
-        cases, cells = list(find(data)), [""] * 4
-        results = [solved(case, seconds, 2) for case in cases]
-        if peer:
-            count = min(compared, len(cases))
+    for of in map(ROWS.get, rows or ROWS):
+        paths, cases, cells = of.files.paths(data)[::every], of.files.cases(data)[::every], [""] * 4
+        runs = ours(of, paths, cases, threads=2)
+        if of.peer and (count := min(compared, len(cases))):
             chosen = [(2 * k + 1) * len(cases) // (2 * count) for k in range(count)]
-            with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-                flags = [k in chosen for k in range(len(cases))]
-                found = pool.map(side_by_side, [name] * len(cases), cases, results, flags)
-                ours, theirs = zip(*filter(None, found), strict=True)
-            feasible = [value for value in theirs if value is not None]
-            failures = f", and {count - len(feasible)} infeasible" * (len(feasible) < count)
-            both = mean(gap(results[k].cost, cases[k]) for k in chosen)
-            cells = [
-                str(count),
-                f"{both:z.2f}%",
-                f"{mean(ours):z.2f}%",
-                f"{peer.__name__} {mean(feasible):z.2f}%{failures}",
-            ]
-        row(f"{title} ({len(cases)})", f"{seconds} s", summary(cases, results), *cells)
+            some = [paths[k] for k in chosen], [cases[k] for k in chosen]
+            with hired("local", "cpu", 1) as crew:
+                both = [runs[k] for k in chosen], ours(of, *some, threads=1, crew=crew)
+                cells = [count, *(percent(sets.gaps(each)) for each in both), theirs(of, *some, crew)]
+        row(f"{of.title} ({len(cases)})", f"{of.seconds} s", summary(cases, runs), *cells)
 
 
 if __name__ == "__main__":

@@ -1,46 +1,57 @@
-"""The public benchmark sets, with their best-known costs."""
+"""The public benchmark sets, with the best that is known of each instance, and sweeps over them."""
 
-import json
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import gpu_tdvrp as td
+from gpu_tdvrp.formats.results import Record, open_results
+from gpu_tdvrp.runs.cases import Case, read_cases
+from gpu_tdvrp.runs.sweep import Way, jobs_of, plan_path, sweep
 
 
-class Case(NamedTuple):
-    path: Path
-    options: dict[str, Any]
-    best: float
-    """A cost or, with `vehicles_first`, a number of routes."""
+class Files(NamedTuple):
+    """Patterns within the folder of data. With no `best_known`, solution files lie beside the instances."""
 
-    def read(self) -> td.Instance:
-        return td.read_instance(self.path, **self.options)
+    pattern: str
+    best_known: str | None = None
+    options: tuple[tuple[str, Any], ...] = ()
 
+    def paths(self, data: Path) -> list[Path]:
+        return sorted(data.glob(self.pattern))
 
-def dabia(data: Path, customers: int) -> Iterator[Case]:
-    for name, best in sorted(json.loads((data / "dabia" / "best-known.json").read_text()).items()):
-        if name.endswith(f"_{customers}"):
-            yield Case(data / "dabia" / f"{name}.json", {}, best["cost"])
+    def cases(self, data: Path) -> list[Case]:
+        return read_cases(self.paths(data), self.best_known and data / self.best_known, dict(self.options))
 
 
-def lera(data: Path, customers: int) -> Iterator[Case]:
-    for path in sorted(data.glob(f"lera2026/*_{customers // 100}_1-S2.vrp.json")):
-        solution = path.with_name(path.name.replace(".vrp.", ".bks.Duration."))
-        yield Case(path, {}, json.loads(solution.read_text())["cost"])
+def dabia(customers: int) -> Files:
+    return Files(f"dabia/*_{customers}.json", "dabia/best-known.json")
 
 
-def with_solutions(data: Path, pattern: str, unit: float = 1.0, **options: Any) -> Iterator[Case]:
-    for path in sorted(data.glob(pattern)):
-        if (solution := path.with_suffix(".sol")).exists():
-            yield Case(path, options, unit * float(solution.read_text().split()[-1]))
+def lera(customers: int) -> Files:
+    return Files(f"lera2026/*_{customers // 100}_1-S2.vrp.json")
 
 
-def solomon(data: Path) -> Iterator[Case]:
-    return with_solutions(data, "solomon/*.txt", rounding="trunc1")
+SOLOMON = Files("solomon/[CR]*.txt", options=(("rounding", "trunc1"),))
+FEWEST_VEHICLES = Files("solomon/[CR]*.txt", "solomon/fewest-vehicles.tsv", (("vehicles_first", True),))
 
 
-def fewest_vehicles(data: Path) -> Iterator[Case]:
-    for line in (data / "solomon" / "fewest-vehicles.tsv").read_text().splitlines()[1:]:
-        name, vehicles, _ = line.split()
-        yield Case(data / "solomon" / f"{name}.txt", {"vehicles_first": True}, int(vehicles))
+def swept(cases: Sequence[Case], way: Way, **options: Any) -> list[Record]:
+    """Each case's row, with its `plan`, which is scored again. The file is new, so no row is of older code."""
+    jobs = jobs_of(cases, [way], [0])
+    with tempfile.TemporaryDirectory() as name, open_results(Path(name, "results.csv")) as results:
+        sweep(jobs, results, backend="cpu", plans=Path(name), **options)
+        rows = [
+            results.finished[j.run] | {"plan": td.read_plan(plan_path(Path(name), j), j.case.instance)} for j in jobs
+        ]
+    for case, row in zip(cases, rows, strict=True):
+        schedule = td.Evaluator(case.instance, backend="cpu").schedule(row["plan"])
+        assert schedule.feasible == row["feasible"], case.name
+        assert abs(schedule.cost - row["cost"]) <= 1e-9 * schedule.cost, case.name
+    return rows
+
+
+def gaps(rows: Iterable[Record]) -> list[float]:
+    """Of the feasible runs."""
+    return [row["gap"] for row in rows if row["feasible"]]

@@ -11,8 +11,8 @@ from cpu_fallback.dialect.vector import WIDTH, lowest_bit, smaller
 from cpu_fallback.lanes import board, park_lanes, read_leg, read_walk, step_lanes, write_walk
 from cpu_fallback.layout import FEASIBLE, LANES
 from cpu_fallback.plan import nearest_end
-from cpu_fallback.pricing import resume, route_fitness
-from cpu_fallback.route import broken, measure
+from cpu_fallback.pricing import resume
+from cpu_fallback.route import broken, measure, route_fitness
 from cpu_fallback.tour_moves import Move, entry_at, run_end, tour_move
 from cpu_fallback.tour_scan import Sums, skip_known, sums_before, total
 

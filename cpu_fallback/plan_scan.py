@@ -12,8 +12,8 @@ from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.plan import count_route, end_depot, forget_routes, start_depot
 from cpu_fallback.plan_moves import TRADE, Move, plan_links, plan_move, write_route
-from cpu_fallback.pricing import Trail, follow, harmless_delay, price, resume, route_fitness, save, set_off
-from cpu_fallback.route import Measures, Route, broken
+from cpu_fallback.pricing import Trail, follow, harmless_delay, price, resume, save, set_off
+from cpu_fallback.route import Measures, Route, broken, route_fitness
 
 LONGEST_BLOCK = 3
 

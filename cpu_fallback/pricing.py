@@ -1,4 +1,4 @@
-"""Walks that a scan can stop and resume, and a route's part of the fitness."""
+"""Walks that a scan can stop and resume, and what a route of a neighbour costs."""
 
 from typing import NamedTuple
 
@@ -16,8 +16,7 @@ from cpu_fallback.route import (
     drive,
     finish,
     leave,
-    penalty,
-    route_cost,
+    route_fitness,
     visit,
 )
 
@@ -52,11 +51,6 @@ def save(step: Ref, trail: Trail) -> None:
 def resume(step: Ref) -> Trail:
     walk = Walk(step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late)
     return Trail(walk, step.held, step.delay)
-
-
-@inline
-def route_fitness(t: Ref, vehicle: Ref, m: Measures) -> Real:
-    return route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load) + t.per_route
 
 
 @inline

@@ -140,3 +140,8 @@ def route_cost(t: Ref, vehicle: Ref, m: Measures) -> Real:
 @inline
 def penalty(t: Ref, early: Real, late: Real, overtime: Real, excess_load: Real) -> Real:
     return fma(t.per_excess_load, excess_load, t.per_time_violation * time_violation(t, early, late, overtime))
+
+
+@inline
+def route_fitness(t: Ref, vehicle: Ref, m: Measures) -> Real:
+    return route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load) + t.per_route

@@ -10,7 +10,7 @@ from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.layout import ANY, CAPACITY, FEASIBLE
 from cpu_fallback.plan import choose_type, close_route, nearest_end, start_depot
-from cpu_fallback.route import Route, Walk, broken, drive, leave, overloaded, penalty, route_cost, visit
+from cpu_fallback.route import Route, Walk, broken, drive, leave, overloaded, route_fitness, visit
 
 
 class Row(NamedTuple):
@@ -139,8 +139,7 @@ def split_optimal(t: Ref, row: Row, scratch: Ref, least: Ref) -> None:
             while True:
                 route = as_route(t, vehicle, stops, cut - first)
                 m = settle(t, route, walk, drive(t, walk, route.end, vehicle.pace))
-                fitness = route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load)
-                fitness += least[first] + t.per_route
+                fitness = least[first] + route_fitness(t, vehicle, m)
                 # Sums that differ only by rounding tie. The first offer to a cut is always taken.
                 wins = fma(fitness, t.epsilon, fitness) < least[cut]
                 if wins and not broken(t, m) if route.size > 1 else wins or not least[cut] < like(fitness, inf):

@@ -1,4 +1,4 @@
-// Walks that a scan can stop and resume, and a route's part of the fitness.
+// Walks that a scan can stop and resume, and what a route of a neighbour costs.
 #pragma once
 #include "departure.cuh"
 
@@ -33,10 +33,6 @@ template <class T> DEVICE void save(Step<T> &step, const Trail<T> &trail) {
 template <class T> DEVICE Trail<T> resume(const Step<T> &step) {
     return {
         {step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late}, step.held, step.delay};
-}
-
-template <class T> DEVICE T route_fitness(const Tables<T> &t, const Vehicle<T> *vehicle, const Measures<T> &m) {
-    return route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load) + t.per_route;
 }
 
 // How much later a route can leave and still start on time at the stop where it waits.

@@ -99,3 +99,7 @@ template <class T> DEVICE T route_cost(const Tables<T> &t, const Vehicle<T> *veh
 template <class T> DEVICE T penalty(const Tables<T> &t, T early, T late, T overtime, T excess_load) {
     return fma(t.per_excess_load, excess_load, t.per_time_violation * time_violation(t, early, late, overtime));
 }
+
+template <class T> DEVICE T route_fitness(const Tables<T> &t, const Vehicle<T> *vehicle, const Measures<T> &m) {
+    return route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load) + t.per_route;
+}

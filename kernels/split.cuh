@@ -132,8 +132,7 @@ template <class T> DEVICE void split_optimal(const Tables<T> &t, Row<T> &row, Co
             for (int cut = first + 1;; ++cut) {
                 const Route<T, Column<int>> route = as_route(t, vehicle, genes + first, cut - first);
                 const Measures<T> m = settle(t, route, walk, drive(t, walk, route.end, vehicle->pace));
-                const T fitness = route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load) +
-                                  (least[first] + t.per_route);
+                const T fitness = least[first] + route_fitness(t, vehicle, m);
                 // Sums that differ only by rounding tie. The first offer to a cut is always taken.
                 const bool wins = fma(fitness, t.epsilon, fitness) < least[cut];
                 if (route.size > 1 ? wins && !broken(t, m) : wins || !(least[cut] < infinity<T>())) {

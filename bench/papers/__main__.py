@@ -4,13 +4,12 @@ Each run has one thread, and as many run at a time as there are cores.
 """
 
 import logging
-import multiprocessing
-from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import click
 
 from bench.papers import afshar, hedar, khanchehzarrin, kumar
+from gpu_tdvrp.runs.crew import hired
 
 PAPERS = {"afshar": afshar, "khanchehzarrin": khanchehzarrin, "hedar": hedar, "kumar": kumar}
 
@@ -19,10 +18,10 @@ PAPERS = {"afshar": afshar, "khanchehzarrin": khanchehzarrin, "hedar": hedar, "k
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("papers", nargs=-1, type=click.Choice(list(PAPERS)))
 def main(data: Path, papers: list[str]) -> None:
-    context = multiprocessing.get_context("spawn")
-    with ProcessPoolExecutor(mp_context=context, initializer=logging.disable, initargs=(logging.WARNING,)) as pool:
+    with hired("local", "cpu", 1) as crew:
+        crew.client.run(logging.disable, logging.WARNING)
         for name in papers or PAPERS:
-            PAPERS[name].run(pool, data)
+            PAPERS[name].run(crew, data)
 
 
 if __name__ == "__main__":

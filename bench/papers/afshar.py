@@ -2,24 +2,25 @@
 
 import dataclasses
 import itertools
-from concurrent.futures import Executor
 from pathlib import Path
 
 import gpu_tdvrp as td
-from bench.papers.runs import Way, deviation, proofs, solve_all
+from bench.papers.runs import deviation, proofs, solve_all
 from bench.timing import heading, row
+from gpu_tdvrp.runs.crew import Crew
+from gpu_tdvrp.runs.sweep import Way
 
 PAPER = td.Constructive.paper()
-WAYS: dict[str, Way] = {
-    "exact": ("exact", 60),
-    **{f"`{name}`": (dataclasses.replace(PAPER, searches=[name]), None) for name in PAPER.searches},
-    "`paper()`: all three": (PAPER, None),
-    "`constructive`, 2 s": ("constructive", 2),
-    "`auto`, 2 s": ("auto", 2),
+WAYS = {
+    "exact": Way(td.Exact(), 60),
+    **{f"`{name}`": Way(dataclasses.replace(PAPER, searches=[name])) for name in PAPER.searches},
+    "`paper()`: all three": Way(PAPER),
+    "`constructive`, 2 s": Way(td.Constructive(), 2),
+    "`auto`, 2 s": Way(td.RuinRecreate(), 2),
 }
 
 
-def run(pool: Executor, data: Path) -> None:
+def run(crew: Crew, data: Path) -> None:
     heading("Mean deviation from the optimum (and how many reach it)", "Customers", "Proved", *list(WAYS)[1:])
     for customers in (9, 15, 23):
         settings = enumerate(itertools.product((2, 3, 4), (2, 3), range(10)))
@@ -27,6 +28,6 @@ def run(pool: Executor, data: Path) -> None:
             td.generate("multi-depot", customers=customers, seed=seed, types=types, intervals=intervals)
             for seed, (types, intervals, _) in settings
         ]
-        runs = solve_all(pool, instances, WAYS)
+        runs = solve_all(crew, instances, WAYS)
         optima = runs.pop("exact")
         row(customers, proofs(optima), *(deviation(found, optima) for found in runs.values()))

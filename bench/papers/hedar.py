@@ -1,13 +1,14 @@
 """Hedar and Bakr (2014): Solomon's instances at three sizes, with closed and with open routes."""
 
 import dataclasses
-from concurrent.futures import Executor
 from pathlib import Path
 from statistics import mean
 
 import gpu_tdvrp as td
-from bench.papers.runs import SOLOMON, Way, size, solve_all
+from bench.papers.runs import SOLOMON, size, solve_all
 from bench.timing import heading, row
+from gpu_tdvrp.runs.crew import Crew
+from gpu_tdvrp.runs.sweep import Way
 
 # From the paper's tables 1 to 3, in the order of SOLOMON: vehicles, and distances.
 PUBLISHED = {
@@ -31,14 +32,14 @@ BEST_KNOWN = {
         [362.4, 358, 360.2, 350.1, 1044, 625.4, 791.9, 506.6, 944, 545.8, 684.8, 444.2],
     ),
 }
-WAYS: dict[str, Way] = {
-    "`paper()`": (td.ThreeStrategy.paper(), None),
-    "`three-strategy`, 1 s": ("three-strategy", 1),
-    "`auto`, 1 s": ("auto", 1),
+WAYS = {
+    "`paper()`": Way(td.ThreeStrategy.paper()),
+    "`three-strategy`, 1 s": Way(td.ThreeStrategy(), 1),
+    "`auto`, 1 s": Way(td.RuinRecreate(), 1),
 }
 
 
-def run(pool: Executor, data: Path) -> None:
+def run(crew: Crew, data: Path) -> None:
     heading("Mean vehicles / mean distance", "Customers", "Routes", "Reference", *WAYS)
     paths = [data / "solomon" / f"{name}.txt" for name in SOLOMON]
     for customers in PUBLISHED:
@@ -53,7 +54,7 @@ def run(pool: Executor, data: Path) -> None:
             ("open", opened, "the paper", PUBLISHED[customers]),
         ):
             reference = f"{name}: {mean(vehicles):.2f} / {mean(distances):.1f}"
-            row(customers, routes, reference, *map(size, solve_all(pool, instances, WAYS).values()))
+            row(customers, routes, reference, *map(size, solve_all(crew, instances, WAYS).values()))
 
 
 def from_solutions(paths: list[Path], instances: list[td.Instance]) -> tuple[list[int], list[float]]:

@@ -1,29 +1,30 @@
 """Khanchehzarrin et al. (2021): ten small and ten large problems, and some between them."""
 
-from concurrent.futures import Executor
 from pathlib import Path
 from statistics import mean
 
 import gpu_tdvrp as td
-from bench.papers.runs import Way, deviation, proofs, solve_all
+from bench.papers.runs import deviation, proofs, solve_all
 from bench.timing import heading, row
+from gpu_tdvrp.runs.crew import Crew
+from gpu_tdvrp.runs.sweep import Way
 
 SIZES = {
     "4 to 9": [4, 5, 5, 6, 6, 7, 7, 8, 9, 9],
     "10 to 12": [10, 10, 10, 11, 11, 11, 12, 12, 12, 12],
     "18 to 25": [18, 19, 20, 20, 21, 22, 23, 24, 25, 25],
 }
-WAYS: dict[str, Way] = {
-    "exact": ("exact", 60),
-    "`paper()`": (td.Tabu.paper(), None),
-    "`tabu`, 2 s": ("tabu", 2),
-    "`auto`, 2 s": ("auto", 2),
+WAYS = {
+    "exact": Way(td.Exact(), 60),
+    "`paper()`": Way(td.Tabu.paper()),
+    "`tabu`, 2 s": Way(td.Tabu(), 2),
+    "`auto`, 2 s": Way(td.RuinRecreate(), 2),
 }
 
 
-def run(pool: Executor, data: Path) -> None:
+def run(crew: Crew, data: Path) -> None:
     heading("Mean error (and how many reach the optimum)", "Customers", "Proved", *list(WAYS)[1:], "Time of `paper()`")
     for title, sizes in SIZES.items():
-        runs = solve_all(pool, [td.generate("repeating", customers=n, seed=k) for k, n in enumerate(sizes)], WAYS)
+        runs = solve_all(crew, [td.generate("repeating", customers=n, seed=k) for k, n in enumerate(sizes)], WAYS)
         optima, seconds = runs.pop("exact"), mean(run.runtime for run in runs["`paper()`"])
         row(title, proofs(optima), *(deviation(found, optima) for found in runs.values()), f"{seconds:.1f} s")

@@ -1,15 +1,15 @@
 """Solving many instances in several ways, and summing up."""
 
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor
 from statistics import mean
 from typing import NamedTuple
 
 import gpu_tdvrp as td
-from gpu_tdvrp.search.method import Method
+from bench.sets import swept
+from gpu_tdvrp.runs.cases import Case
+from gpu_tdvrp.runs.crew import Crew
+from gpu_tdvrp.runs.sweep import Way
 
-Way = tuple[Method | str, float | None]
-"""A method and its seconds. A preset has none, and runs its published iterations."""
 SOLOMON = [f"{group}{number}" for group in ("C1", "C2", "R1", "R2", "RC1", "RC2") for number in ("01", "04")]
 """From each class, the instance with the tightest windows and one with wide ones."""
 
@@ -22,13 +22,12 @@ class Run(NamedTuple):
     runtime: float
 
 
-def solve(instance: td.Instance, way: Way) -> Run:
-    result = td.solve(instance, method=way[0], time_limit=way[1], backend="cpu", threads=1)
-    return Run(result.cost, result.schedule.vehicles, result.feasible, result.proven, result.runtime)
-
-
-def solve_all(pool: Executor, instances: Sequence[td.Instance], ways: Mapping[str, Way]) -> dict[str, list[Run]]:
-    runs = {name: list(pool.map(solve, instances, [way] * len(instances))) for name, way in ways.items()}
+def solve_all(crew: Crew, instances: Sequence[td.Instance], ways: Mapping[str, Way]) -> dict[str, list[Run]]:
+    cases = [Case(str(number), instance) for number, instance in enumerate(instances)]
+    runs = {
+        name: [Run(*map(found.get, Run._fields)) for found in swept(cases, way, threads=1, crew=crew)]
+        for name, way in ways.items()
+    }
     for index, proof in enumerate(runs.get("exact", ())):
         for name, found in runs.items():
             comparable = proof.proven and found[index].feasible and not instances[index].vehicles_first

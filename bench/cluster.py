@@ -1,0 +1,81 @@
+"""Searches on one and on two Dask workers of one thread, and what a round and a checkpoint cost."""
+
+import pickle
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import click
+import distributed
+
+import gpu_tdvrp as td
+from bench.timing import heading, rate, row
+from gpu_tdvrp.runs.island import Charter, Island, Turn
+
+METHODS = ("genetic", "tabu", "three-strategy", "constructive", "ruin-recreate")
+CITY = td.generate("city", customers=100, seed=1)
+
+
+def workers(count: int) -> distributed.LocalCluster:
+    return distributed.LocalCluster(count, 1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=50)
+
+
+def evaluations(method: str, seconds: float, cluster: object) -> int:
+    result = td.solve(CITY, method=method, time_limit=seconds, backend="cpu", threads=1, cluster=cluster)
+    assert td.Evaluator(CITY, backend="cpu").schedule(result.plan).feasible
+    assert result.runtime < 1.05 * seconds + 0.2, result.runtime
+    return result.evaluations
+
+
+def scaling(clusters: list[object], seconds: float, turns: int) -> None:
+    columns = "No cluster", "One worker", "Two workers", "Two against one"
+    heading(f"Evaluations in {seconds:g} s, the median of {turns} turns", "Method", *columns)
+    for method in METHODS:
+        counts = zip(*([evaluations(method, seconds, each) for each in clusters] for _ in range(turns)), strict=True)
+        alone, one, two = map(median, counts)
+        row(f"`{method}`", rate(alone), rate(one), rate(two), f"{two / one:.2f}")
+
+
+def round_times(clusters: list[object]) -> None:
+    """A round of one tiny iteration is nearly all overhead. The scheduler runs in this process."""
+    heading("A round with next to no work", "Workers", "Wall time", "Processor time of caller and scheduler")
+    method, rounds = td.Genetic(population=2), 20
+    for count, cluster in enumerate(clusters, 1):
+        with distributed.Client(cluster) as client:
+            marks = []
+            for iterations in (1, rounds) * 10:
+                began = time.perf_counter(), time.process_time()
+                td.solve(CITY, method=method, iterations=iterations, backend="cpu", cluster=client)
+                marks.append((time.perf_counter() - began[0], time.process_time() - began[1]))
+        spent = (median(m[k] for m in marks[1::2]) - median(m[k] for m in marks[::2]) for k in range(2))
+        row(count, *(f"{1000 * seconds / (rounds - 1):.0f} ms" for seconds in spent))
+
+
+def sizes() -> None:
+    columns = "Once to each worker", "Each round, both ways", "Checkpoint of `genetic`", "of `ruin-recreate`"
+    heading("Kilobytes, with one thread and the default population", "Customers", *columns)
+    for customers in (100, 1000):
+        instance, files = td.generate("city", customers=customers, seed=1), []
+        charter = Charter(instance, td.Genetic(), "cpu", 1, None, 60, 2)
+        report = Island(charter).play(turn := Turn(0, 60, 2, None, keeps=False, saves=False))
+        sent, back = (len(pickle.dumps(each)) for each in (turn._replace(guest=report.emigrant), report))
+        for method in ("genetic", "ruin-recreate"):
+            with tempfile.TemporaryDirectory() as folder:
+                td.solve(instance, method=method, iterations=2, backend="cpu", threads=1, checkpoint=f"{folder}/run")
+                files.append(Path(folder, "run").stat().st_size)
+        row(customers, *(f"{size / 1000:,.0f}" for size in (len(pickle.dumps(charter)), sent + back, *files)))
+
+
+@click.command(help=__doc__)
+@click.option("--seconds", default=10.0, help="Of each search.")
+@click.option("--turns", default=3, help="How often each search is run.")
+def main(seconds: float, turns: int) -> None:
+    with workers(1) as one, workers(2) as two:
+        scaling([None, one, two], seconds, turns)
+        round_times([one, two])
+    sizes()
+
+
+if __name__ == "__main__":
+    main()
