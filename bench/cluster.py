@@ -18,7 +18,8 @@ CITY = td.generate("city", customers=100, seed=1)
 
 
 def workers(count: int) -> distributed.LocalCluster:
-    return distributed.LocalCluster(count, 1, host="127.0.0.1", dashboard_address="127.0.0.1:0", silence_logs=50)
+    closed = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0, "silence_logs": 50}
+    return distributed.LocalCluster(n_workers=count, threads_per_worker=1, **closed)
 
 
 def evaluations(method: str, seconds: float, cluster: object) -> int:
@@ -37,14 +38,14 @@ def scaling(clusters: list[object], seconds: float, turns: int) -> None:
         row(f"`{method}`", rate(alone), rate(one), rate(two), f"{two / one:.2f}")
 
 
-def round_times(clusters: list[object]) -> None:
+def round_times() -> None:
     """A round of one tiny iteration is nearly all overhead. The scheduler runs in this process."""
     heading("A round with next to no work", "Workers", "Wall time", "Processor time of caller and scheduler")
     method, rounds = td.Genetic(population=2), 20
-    for count, cluster in enumerate(clusters, 1):
-        with distributed.Client(cluster) as client:
+    for count in (1, 2, 8):
+        with workers(count) as cluster, distributed.Client(cluster) as client:
             marks = []
-            for iterations in (1, rounds) * 10:
+            for iterations in (1, rounds) * 5:
                 began = time.perf_counter(), time.process_time()
                 td.solve(CITY, method=method, iterations=iterations, backend="cpu", cluster=client)
                 marks.append((time.perf_counter() - began[0], time.process_time() - began[1]))
@@ -69,11 +70,11 @@ def sizes() -> None:
 
 @click.command(help=__doc__)
 @click.option("--seconds", default=10.0, help="Of each search.")
-@click.option("--turns", default=3, help="How often each search is run.")
+@click.option("--turns", default=1, help="How often each search is run.")
 def main(seconds: float, turns: int) -> None:
     with workers(1) as one, workers(2) as two:
         scaling([None, one, two], seconds, turns)
-        round_times([one, two])
+    round_times()
     sizes()
 
 

@@ -73,7 +73,7 @@ def main() -> None:
         title, "Framework", "Customers", "Plain Python", "Adapter", "Speed-up", "Share of scoring, with the adapter"
     )
     for run in (deap, pymoo):
-        for customers in (100, 1000):
+        for customers in (100, 400):
             instance = td.generate("city", customers=customers, seed=1)
             evaluator, python = baselines.ours(instance), baselines.python(instance)
 

@@ -10,9 +10,11 @@ The results have the same bits as those of `population.score_rows`. A GPU runs i
 by itself, so the twin of both is `population.cu`.
 """
 
+from typing import NamedTuple
+
 from cpu_fallback.chromosome import is_chromosome
 from cpu_fallback.departure import fits
-from cpu_fallback.dialect import Int, Ref
+from cpu_fallback.dialect import Int, Real, Ref
 from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, group, local, prefetch
 from cpu_fallback.dialect.vector import WIDTH, bits, larger, lowest_bit, smaller, where
@@ -24,6 +26,23 @@ from cpu_fallback.traffic import Place, arrival, clock_at, place_of_clock, place
 
 CACHED_NODES = 200
 """With more nodes the arcs outgrow a core's own cache, and are fetched a round ahead."""
+
+
+class Cover(NamedTuple):
+    """The fields of a `Road`."""
+
+    lap: Real
+    per_lap: Real
+
+
+@inline
+def cover_of(t: Ref, road: Int) -> Cover:
+    """Among a few classes, choosing is quicker than gathering."""
+    if t.road_count > 3:
+        return Cover(t.roads[road].lap, t.roads[road].per_lap)
+    first, middle, last = t.roads[0], t.roads[t.road_count >> 1], t.roads[t.road_count - 1]
+    lap = where(road == 0, first.lap, where(road == 1, middle.lap, last.lap))
+    return Cover(lap, where(road == 0, first.per_lap, where(road == 1, middle.per_lap, last.per_lap)))
 
 
 @inline
@@ -67,7 +86,7 @@ def drive_in_traffic(t: Ref, lanes: Ref, walks: Ref, legs: Ref, count: int, grid
         legs.rest[at] = position_at(t, read_place(legs, at), gridded) + legs.length[at] * lanes.pace[at]
     for first in range(0, count, WIDTH):
         at = group(first)
-        place = place_of_position(t, legs.road[at], legs.laps[at], legs.rest[at], gridded)
+        place = place_of_position(t, legs.road[at], cover_of(t, legs.road[at]), legs.laps[at], legs.rest[at], gridded)
         legs.laps[at], legs.rest[at], legs.entry[at] = place
     for first in range(0, count, WIDTH):
         at = group(first)
@@ -94,14 +113,18 @@ def drive_lanes(t: Ref, lanes: Ref, walks: Ref, legs: Ref, count: int) -> None:
 
 @routine
 def fetch_genes(genes: Ref, lanes: Ref, count: int) -> None:
-    """Past its row's end a lane reads the last gene again, and in place of padding a depot."""
+    """Past its row's end a lane reads the last gene again, and in place of padding a depot.
+
+    The positions pass through memory between two loops, from where a gather takes them sooner than from a vector.
+    """
     never_inline()
     for first in range(0, count, WIDTH):
         at = group(first)
         cursor = lanes.cursor[at]
         lanes.gene[at] = lanes.following[at]
-        lanes.following[at] = larger(genes[smaller(cursor + 1, lanes.limit[at] - 1)], 0)
-        lanes.cursor[at] = cursor + 1
+        lanes.following[at], lanes.cursor[at] = smaller(cursor + 1, lanes.limit[at] - 1), cursor + 1
+    for first in range(0, count, WIDTH):
+        lanes.following[group(first)] = larger(genes[lanes.following[group(first)]], 0)
 
 
 @routine

@@ -101,7 +101,7 @@ RECORDS = {
     "Step": fields("real clock load distance travel early late delay; int here held"),
     # A route's part of the fitness. `size` is 0 at a separator.
     "Price": fields("real fitness; int size vehicle_type end broken"),
-    # The routes before, or from, a position of a chromosome.
+    # Several routes of a chromosome, and the position after them or, for a leap, how many genes they have.
     "Tally": fields("real fitness; int routes broken position"),
     # The moves of one kind that begin at place i, numbered from `first` on. `size` is how many customers move.
     "Line": fields("size first; int kind i size"),
@@ -114,7 +114,7 @@ RECORDS = {
     "Survey": fields(
         """
         Line* lines; real* fitness; bool* feasible; Choice* choices; Known* memo; int* tabu near;
-        int* genes types; Step* steps; Price* prices; Tally* before after;
+        int* genes types; Step* steps; Price* prices; Tally* before after leaps;
         Trip* trips; int* firsts place_routes slot_routes used spare_types; int* neighbours neighbour_types ints;
         size first; real current aspiration;
         int rows line_count int_count iteration tabu_size memo_size;

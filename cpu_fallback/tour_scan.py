@@ -1,9 +1,10 @@
 """Scanning a chromosome under the `capacity`, `feasible` or `marked` split.
 
 For each gene of the base and of its reverse, `prices` holds the route that would open there, and `steps`
-its walk. A neighbour's route that lies within one unchanged run is looked up. Any other is resumed where
-it leaves that run. The routes before the first change and after the last are added up in advance, unless
-the job is `counted`: then types or depots depend on earlier routes, and the look-ups run over the whole row.
+its walk. A neighbour's route that lies within one unchanged run is looked up, `LEAP` at a time where the run
+is long. Any other is resumed where it leaves that run. The routes before the first change and after the last
+are added up in advance, unless the job is `counted`: then types or depots depend on earlier routes, and the
+look-ups run one by one over the whole row.
 """
 
 from typing import NamedTuple
@@ -19,6 +20,8 @@ from cpu_fallback.pricing import follow, price, resume, save, set_off
 from cpu_fallback.route import Route, overloaded
 from cpu_fallback.split import walk_fits
 from cpu_fallback.tour_moves import Move, entry_at, run_end, tour_links, tour_move
+
+LEAP = 8
 
 
 class Sums(NamedTuple):
@@ -79,8 +82,25 @@ def prepare_tour(t: Ref, job: Ref) -> None:
             known.fitness, known.size, known.end, known.broken = cut
 
 
+@inline
+def with_route(sums: Sums, route: Ref) -> Sums:
+    routes, position = sums.routes + (route.size > 0), sums.position + max(route.size, 1)
+    return Sums(sums.fitness + route.fitness, routes, sums.broken + route.broken, position)
+
+
 def tally_tour(t: Ref, job: Ref) -> None:
-    """`after[p]` adds up the routes from one that opens at p. `before[p]` adds up those that a change at p spares."""
+    """`after[p]` adds up the routes from one that opens at p. `before[p]` adds up those that a change at p spares.
+
+    `leaps[e]` adds up the first `LEAP` routes from one that opens at entry e.
+    """
+    for entry in range(2 * job.width):
+        sums = Sums(like(t.tie, 0), 0, 0, 0)
+        for _ in range(LEAP):
+            if entry + sums.position < 2 * job.width:
+                sums = with_route(sums, job.prices[entry + sums.position])
+        leap = job.leaps[entry]
+        leap.fitness, leap.routes, leap.broken, leap.position = sums
+
     last = job.after[job.width]
     last.fitness = last.routes = last.broken = 0
     for position in range(job.width - 1, -1, -1):
@@ -89,15 +109,13 @@ def tally_tour(t: Ref, job: Ref) -> None:
         tally.fitness, tally.routes = rest.fitness + known.fitness, rest.routes + (known.size > 0)
         tally.broken = rest.broken + known.broken
 
-    fitness, routes, broken, opening = like(t.tie, 0), 0, 0, 0
+    sums = Sums(like(t.tie, 0), 0, 0, 0)
     for position in range(job.width):
-        known = job.prices[opening]
-        while position > opening + known.size:  # the gene that ends a route is part of what decides it
-            fitness, routes, broken = fitness + known.fitness, routes + (known.size > 0), broken + known.broken
-            opening += max(known.size, 1)
-            known = job.prices[opening]
+        # The gene that ends a route is part of what decides it.
+        while position > sums.position + job.prices[sums.position].size:
+            sums = with_route(sums, job.prices[sums.position])
         tally = job.before[position]
-        tally.fitness, tally.routes, tally.broken, tally.position = fitness, routes, broken, opening
+        tally.fitness, tally.routes, tally.broken, tally.position = sums
 
 
 @inline
@@ -111,7 +129,12 @@ def skip_known(job: Ref, move: Move, sums: Sums) -> Sums:
     """Add the routes that lie within one run, up to the first that does not or that opens past the move."""
     fitness, routes, broken, position = sums
     while position <= move.high:
-        known, limit = job.prices + entry_at(move, position), run_end(move, position, job.width)
+        entry, limit = entry_at(move, position), run_end(move, position, job.width)
+        while position + job.leaps[entry].position < min(limit, move.high + 1):
+            leap = job.leaps[entry]
+            fitness, routes, broken = fitness + leap.fitness, routes + leap.routes, broken + leap.broken
+            position, entry = position + leap.position, entry + leap.position
+        known = job.prices + entry
         while position + known.size < limit and position <= move.high:
             size = max(known.size, 1)
             fitness, routes, broken = fitness + known.fitness, routes + (known.size > 0), broken + known.broken
@@ -160,8 +183,7 @@ def score_neighbour(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tup
                 steps = min(known.size, limit - position, job.depth) if kind == known.vehicle_type else 0
                 cut = cut_route(t, job, move, position, width, kind, steps, used)
             excess += count_route(t, used, kind, cut.end) if counted else 0
-        routes = sums.routes + (cut.size > 0)
-        sums = Sums(sums.fitness + cut.fitness, routes, sums.broken + cut.broken, position + max(cut.size, 1))
+        sums = with_route(sums, cut)
 
 
 def scan_tour(t: Ref, job: Ref) -> None:

@@ -69,8 +69,8 @@ def position_at(t: Ref, time: Place, gridded: bool) -> Real:
 
 
 @inline
-def place_of_position(t: Ref, road: Int, earlier_laps: Real, position: Real, gridded: bool) -> Place:
-    cover = t.roads[road]
+def place_of_position(t: Ref, road: Int, cover: Ref, earlier_laps: Real, position: Real, gridded: bool) -> Place:
+    """`cover` is the class's entry of `t.roads`."""
     share = position * cover.per_lap
     cell = share * like(share, t.position_cells)
     if gridded and alone((cell >= 0) & (cell < like(cell, t.position_cells))):
@@ -98,7 +98,7 @@ def advance(t: Ref, road: int, clock: Real, length: Real) -> Real:
         return clock + length
     time = place_of_clock(t, road, clock, t.gridded)
     position = position_at(t, time, t.gridded) + length
-    return clock_at(t, place_of_position(t, road, time.laps, position, t.gridded), t.gridded)
+    return clock_at(t, place_of_position(t, road, t.roads[road], time.laps, position, t.gridded), t.gridded)
 
 
 @inline

@@ -134,7 +134,7 @@ template <class T> struct Survey {
     int *tabu, *near, *genes, *types;
     Step<T> *steps;
     Price<T> *prices;
-    Tally<T> *before, *after;
+    Tally<T> *before, *after, *leaps;
     Trip<T> *trips;
     int *firsts, *place_routes, *slot_routes, *used, *spare_types, *neighbours, *neighbour_types, *ints;
     long long first;

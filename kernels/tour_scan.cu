@@ -1,12 +1,15 @@
 // Scanning a chromosome under the `capacity`, `feasible` or `marked` split. One thread takes one move.
 //
 // For each gene of the base and of its reverse, `prices` holds the route that would open there, and `steps`
-// its walk. A neighbour's route that lies within one unchanged run is looked up. Any other is resumed where
-// it leaves that run. The routes before the first change and after the last are added up in advance, unless
-// the job is `counted`: then types or depots depend on earlier routes, and the look-ups run over the whole row.
+// its walk. A neighbour's route that lies within one unchanged run is looked up, `LEAP` at a time where the run
+// is long. Any other is resumed where it leaves that run. The routes before the first change and after the last
+// are added up in advance, unless the job is `counted`: then types or depots depend on earlier routes, and the
+// look-ups run one by one over the whole row.
 #include "pricing.cuh"
 #include "split.cuh"
 #include "tour_moves.cuh"
+
+constexpr int LEAP = 8;
 
 // The route that opens at `first`. Its `known` first steps are read; with -1, all are written instead.
 // The stops are kept after the counters of `used`.
@@ -57,7 +60,14 @@ template <class T> DEVICE Tally<T> with_route(Tally<T> tally, const Price<T> &ro
 }
 
 // `after[p]` adds up the routes from one that opens at p. `before[p]` adds up those that a change at p spares.
+// `leaps[e]` adds up the first `LEAP` routes from one that opens at entry e.
 template <class T> __global__ void __launch_bounds__(BLOCK, 8) tally_tour(const Tables<T> t, const Survey<T> job) {
+    for (int entry = thread_index(); entry < 2 * job.width; entry += thread_count()) {
+        Tally<T> leap = {};
+        for (int k = 0; k < LEAP && entry + leap.position < 2 * job.width; ++k)
+            leap = with_route(leap, job.prices[entry + leap.position]);
+        job.leaps[entry] = leap;
+    }
     if (thread_index() > 0) return;
     job.after[job.width] = {};
     for (int position = job.width - 1; position >= 0; --position)
@@ -78,8 +88,15 @@ template <class T> DEVICE Tally<T> sums_before(const Survey<T> &job, int positio
 // Looking up in a loop of its own also lets a warp's threads meet again before they walk.
 template <class T> DEVICE Tally<T> skip_known(const Survey<T> &job, Move move, Tally<T> sums) {
     while (sums.position <= move.high) {
-        const Price<T> known = job.prices[entry_at(move, sums.position)];
-        if (sums.position + known.size >= run_end(move, sums.position, job.width)) break;
+        const int entry = entry_at(move, sums.position), limit = run_end(move, sums.position, job.width);
+        if (sums.position + job.leaps[entry].position < smaller(limit, move.high + 1)) {
+            const Tally<T> leap = job.leaps[entry];
+            sums = {sums.fitness + leap.fitness, sums.routes + leap.routes, sums.broken + leap.broken,
+                    sums.position + leap.position};
+            continue;
+        }
+        const Price<T> known = job.prices[entry];
+        if (sums.position + known.size >= limit) break;
         sums = with_route(sums, known);
     }
     return sums;

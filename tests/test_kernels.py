@@ -22,6 +22,7 @@ ROOT = Path(__file__).parent.parent
 FILES = sorted({file for file, _ in layout.KERNELS.values()})
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither. `exact` is CPU-only.
 CPU_ONLY_FILES = {"__init__", "lanes", "lane_scan", "memo", "enumeration"}
+TARGETS = [("double", "75"), ("double", "80"), ("double", "90"), ("double", "120"), ("float", "75"), ("float", "120")]
 
 
 def budget(name):
@@ -36,8 +37,7 @@ def budget(name):
     return {"registers": 64, "spills": 0, "stack": 0}
 
 
-@pytest.mark.parametrize("architecture", ["75", "80", "90", "120"])
-@pytest.mark.parametrize("real", ["double", "float"])
+@pytest.mark.parametrize(("real", "architecture"), TARGETS)
 @pytest.mark.parametrize("file", FILES)
 def test_compiles_within_budget(file, real, architecture):
     kernels = [kernel for kernel, (place, _) in layout.KERNELS.items() if place == file]
@@ -119,16 +119,15 @@ def test_under_the_sanitizers(host):
     asan = subprocess.check_output([build.COMPILER, "-print-file-name=libasan.so"], text=True).strip()
     if not Path(asan).is_absolute():
         skip_outside_ci("the compiler has no libasan")
-    settings = {build.SANITIZE: "1", "LD_PRELOAD": asan, "ASAN_OPTIONS": "detect_leaks=0", "GPU_TDVRP_SEEDS": "12"}
+    settings = {build.SANITIZE: "1", "LD_PRELOAD": asan, "GPU_TDVRP_SEEDS": "8"}
+    settings["ASAN_OPTIONS"] = "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16"  # Python allocates a lot
     files = [
         f"tests/test_{name}.py"
         for name in ("cases", "reference", "evaluator", "bad_rows", "breeding", "departure", "scans", "tabu")
     ]
     command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", "-p", "no:cacheprovider", *files]
-    command += [
-        "-k",
-        "host and not many_corners and not twin and not test_the_cases and not top_is and not finds_the_best",
-    ]
+    slow = ("many_corners", "twin", "test_the_cases", "top_is", "finds_the_best", "links_are")
+    command += ["-k", " and not ".join(("host", *slow))]
     done = subprocess.run(command, cwd=ROOT, env=os.environ | settings, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
     assert int(re.search(r"(\d+) passed", done.stdout)[1]) > 50

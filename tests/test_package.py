@@ -1,6 +1,7 @@
 """The package as it is installed, and the docs' examples."""
 
 import ast
+import graphlib
 import json
 import os
 import re
@@ -34,6 +35,7 @@ def test_the_wheel_solves_from_another_folder(tmp_path):
     folder = run("-c", "from gpu_tdvrp.backends import sources; print(sources.FOLDER)").stdout.strip()
     assert Path(folder).samefile(site / "gpu_tdvrp" / "kernels")
     command = ("-m", "gpu_tdvrp", "solve", ROOT / "examples" / "city.json", "--iterations=2", "--backend=cpu", "--json")
+    command += ("--method=constructive",)  # which has the least to compile
     first, second = run(*command), run(*command)
     assert json.loads(first.stdout)["feasible"]
     assert "Compiling the" in first.stderr
@@ -41,7 +43,7 @@ def test_the_wheel_solves_from_another_folder(tmp_path):
 
 
 def imports_of(folder):
-    for path in (ROOT / folder).rglob("*.py"):
+    for path in [ROOT / folder] if Path(folder).suffix == ".py" else (ROOT / folder).rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text("utf-8"))):
             if isinstance(node, ast.Import | ast.ImportFrom):
                 yield getattr(node, "module", None) or node.names[0].name
@@ -56,9 +58,19 @@ def imports_of(folder):
         ("gpu_tdvrp/backends", ("errors", "tables", "backends")),
     ],
 )
-def test_imports_point_one_way(folder, allowed):
+def test_the_lowest_folders_stand_alone(folder, allowed):
     used = {name.partition(".")[2].partition(".")[0] for name in imports_of(folder) if name.startswith("gpu_tdvrp")}
     assert used <= set(allowed)
+
+
+def test_imports_point_one_way():
+    """Among the package's folders and files there is no cycle."""
+    graph = {}
+    for path in (ROOT / "gpu_tdvrp").iterdir():
+        used = {name.split(".")[1] for name in imports_of(path) if name.startswith("gpu_tdvrp.")}
+        graph[path.stem] = used - {path.stem}
+    order = list(graphlib.TopologicalSorter(graph).static_order())
+    assert order.index("evaluator") < order.index("search") < order.index("runs") < order.index("cli")
 
 
 def test_the_api_page_names_everything_public():

@@ -113,6 +113,16 @@ def test_routes_longer_than_the_steps_that_are_kept(split, backend, monkeypatch)
     )
 
 
+@pytest.mark.parametrize("split", tours.IN_ORDER)
+def test_leaps_over_many_routes(split, backend):
+    instance = td.generate("city", customers=36, seed=1).replace(departure="earliest")
+    demands = sorted(customer.demand for customer in instance.customers)
+    evaluator = td.Evaluator(instance.replace(fleet=[td.VehicleType(capacity=demands[-5], count=20)]), backend=backend)
+    row = np.random.default_rng(1).permutation([*range(1, 37), *[0] * 16 * (split == "marked")])
+    assert evaluator.evaluate([row], split=split).vehicles[0] > 10
+    check_tour_scan(evaluator, row.tolist(), split, None)
+
+
 @pytest.mark.parametrize("top", [0, 1, 7, 90, 10**9])
 def test_top_is_the_head_of_the_whole_scan(top, backend, monkeypatch):
     monkeypatch.setattr(scan_module, "MOVES_AT_ONCE", 50)

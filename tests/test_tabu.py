@@ -15,6 +15,7 @@ from gpu_tdvrp.runs.solve import METHODS
 from gpu_tdvrp.search import drawn_moves, positions, tabu_memory
 from gpu_tdvrp.search.sequence import sequence_by_windows
 from tests.samples import close_to, line, random_instance
+from tests.test_reference import SEEDS
 
 CITY = td.generate("city", customers=16, seed=3, depots=2, types=2)
 EVERY = {
@@ -49,7 +50,7 @@ def test_it_finds_the_best_plan_of_a_small_instance(method, backend):
 
 
 @each_method
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", SEEDS[:10])
 def test_any_instance(seed, method, backend):
     instance = random_instance(seed, 1 + seed)
     result = td.solve(instance, method=method, iterations=25, backend=backend)

@@ -155,7 +155,8 @@ class Crew:
             time.sleep(GLANCE)
             if time.perf_counter() > self.asked + ROLL_CALL:
                 self.roll_call()
-        outcomes = {worker: self.outcome(worker) for worker in sorted(self.busy.keys() - self.pending())}
+        ended = {worker: self.busy.pop(worker) for worker in sorted(self.busy.keys() - self.pending())}
+        outcomes = self.fetch(ended)
         lost = sum(isinstance(outcome, Lost) for outcome in outcomes.values())
         self.losses = self.losses + lost if lost == len(outcomes) else 0
         if self.losses > MOST_LOSSES + len(self.present):
@@ -164,9 +165,15 @@ class Crew:
             )
         return outcomes
 
-    def outcome(self, worker: str) -> Any:
+    def fetch(self, futures: dict[str, Any]) -> dict[str, Any]:
+        """All in one request or, if something is amiss, one by one to see what."""
+        if all(future.status == "finished" for future in futures.values()):
+            with contextlib.suppress(Exception):
+                return dict(within(ANSWER, lambda: self.client.gather(futures)))
+        return {worker: self.outcome(worker, future) for worker, future in futures.items()}
+
+    def outcome(self, worker: str, future: Any) -> Any:
         """A result lies on its worker until it is fetched, and may be lost with it even now."""
-        future = self.busy.pop(worker)
         while worker in self.present:
             try:
                 return within(ANSWER, future.result)

@@ -39,7 +39,7 @@ class TourNeighbourhood(Neighbourhood):
         if split in IN_ORDER:
             depth = min(width, max(1, STEP_BYTES // (2 * width * layout.dtype("Step", backend.real).itemsize)))
             self.job.update(vehicle_limits(instance), depth=depth, steps=backend.empty("Step", 2 * width * depth))
-            self.job.update(prices=backend.empty("Price", 2 * width))
+            self.job.update(prices=backend.empty("Price", 2 * width), leaps=backend.empty("Tally", 2 * width))
             self.job.update(before=backend.empty("Tally", width), after=backend.empty("Tally", width + 1))
 
     def price_base(self) -> None:

@@ -77,7 +77,7 @@ def flags():
     common = ["-std=c++17", "-shared", "-fPIC", "-ffp-contract=off", "-U_FORTIFY_SOURCE", "-Werror=double-promotion"]
     common += [] if "clang" in version else ["-fno-extern-tls-init", "-fno-gnu-unique", "-Wl,-Bsymbolic"]
     if os.environ.get(SANITIZE):
-        return [*common, "-O1", "-g", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
+        return [*common, "-O1", "-g1", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
     return [*common, "-O2"]
 
 
