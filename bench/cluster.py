@@ -1,8 +1,11 @@
 """Searches on one and on two Dask workers of one thread, and what a round and a checkpoint cost."""
 
+import functools
+import multiprocessing
 import pickle
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 
@@ -11,15 +14,12 @@ import distributed
 
 import gpu_tdvrp as td
 from bench.timing import heading, rate, row
+from gpu_tdvrp.runs.archipelago import ROUNDS
 from gpu_tdvrp.runs.island import Charter, Island, Turn
+from gpu_tdvrp.runs.local import workers_in
 
-METHODS = ("genetic", "tabu", "three-strategy", "constructive", "ruin-recreate")
+METHODS = ("genetic", "tabu", "ruin-recreate")
 CITY = td.generate("city", customers=100, seed=1)
-
-
-def workers(count: int) -> distributed.LocalCluster:
-    closed = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0, "silence_logs": 50}
-    return distributed.LocalCluster(n_workers=count, threads_per_worker=1, **closed)
 
 
 def evaluations(method: str, seconds: float, cluster: object) -> int:
@@ -29,23 +29,27 @@ def evaluations(method: str, seconds: float, cluster: object) -> int:
     return result.evaluations
 
 
-def scaling(clusters: list[object], seconds: float, turns: int) -> None:
-    columns = "No cluster", "One worker", "Two workers", "Two against one"
-    heading(f"Evaluations in {seconds:g} s, the median of {turns} turns", "Method", *columns)
-    for method in METHODS:
-        counts = zip(*([evaluations(method, seconds, each) for each in clusters] for _ in range(turns)), strict=True)
-        alone, one, two = map(median, counts)
-        row(f"`{method}`", rate(alone), rate(one), rate(two), f"{two / one:.2f}")
+def scaling(seconds: float, turns: int) -> None:
+    """Two plain processes show how much of two cores the machine gives."""
+    columns = "One process", "One worker", "Two workers", "Two workers against one", "Two processes against one"
+    heading(f"Evaluations in {seconds:g} s, the best of {turns} turns", "Method", *columns)
+    pool = ProcessPoolExecutor(2, multiprocessing.get_context("spawn"))
+    with workers_in([{}], 1) as single, workers_in([{}] * 2, 1) as double, pool:
+        for method in METHODS:
+            run = functools.partial(evaluations, method, seconds)
+            counts = [(run(None), run(single), run(double), sum(pool.map(run, [None] * 2))) for _ in range(turns)]
+            alone, one, two, both = map(max, zip(*counts, strict=True))
+            row(f"`{method}`", rate(alone), rate(one), rate(two), f"{two / one:.2f}", f"{both / alone:.2f}")
 
 
 def round_times() -> None:
     """A round of one tiny iteration is nearly all overhead. The scheduler runs in this process."""
     heading("A round with next to no work", "Workers", "Wall time", "Processor time of caller and scheduler")
-    method, rounds = td.Genetic(population=2), 20
+    method, rounds = td.Genetic(population=2), ROUNDS
     for count in (1, 2, 8):
-        with workers(count) as cluster, distributed.Client(cluster) as client:
+        with workers_in([{}] * count, 1) as cluster, distributed.Client(cluster) as client:
             marks = []
-            for iterations in (1, rounds) * 5:
+            for iterations in (1, rounds) * 7:
                 began = time.perf_counter(), time.process_time()
                 td.solve(CITY, method=method, iterations=iterations, backend="cpu", cluster=client)
                 marks.append((time.perf_counter() - began[0], time.process_time() - began[1]))
@@ -70,10 +74,9 @@ def sizes() -> None:
 
 @click.command(help=__doc__)
 @click.option("--seconds", default=10.0, help="Of each search.")
-@click.option("--turns", default=1, help="How often each search is run.")
+@click.option("--turns", default=3, help="How often each search is run.")
 def main(seconds: float, turns: int) -> None:
-    with workers(1) as one, workers(2) as two:
-        scaling([None, one, two], seconds, turns)
+    scaling(seconds, turns)
     round_times()
     sizes()
 

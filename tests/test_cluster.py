@@ -166,5 +166,5 @@ def test_each_local_worker_gets_its_own_gpu(host, monkeypatch):
     assert local.visible_gpus() == ["0", "1"]
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "3,1")
     monkeypatch.setattr(distributed, "SpecCluster", lambda workers, *_, **__: contextlib.nullcontext(workers))
-    with local.local_cluster(distributed, "auto", None) as workers:
+    with local.local_cluster("auto", None) as workers:
         assert [worker["options"]["env"]["CUDA_VISIBLE_DEVICES"] for worker in workers.values()] == ["3", "1"]

@@ -17,7 +17,7 @@ from gpu_tdvrp.runs.interrupts import held_back
 from gpu_tdvrp.runs.island import Charter, Island, Report, Turn
 from gpu_tdvrp.search.progress import Elite, Progress
 
-ROUNDS = 20
+ROUNDS = 10
 SHORTEST_ROUND, LONGEST_ROUND = 0.25, 1.0
 """A search has about so many rounds. Under a time limit, each is within these seconds."""
 GRACE = 2.0

@@ -18,8 +18,8 @@ from gpu_tdvrp.runs.local import local_cluster
 T = TypeVar("T")
 ANSWER, HIRING = 10.0, 30.0
 """Seconds to wait for a scheduler's answer, and for a cluster that has no worker."""
-GLANCE, ROLL_CALL = 0.003, 0.5
-"""Seconds between two looks at the tasks, and between two questions for who is still there."""
+GLANCE, ROLL_CALL = 0.05, 0.5
+"""Seconds between two looks at the clock while no task ends, and between two questions for who is still there."""
 MOST_LOSSES = 3
 """So many workers, and one for each that there is, may be lost in a row with no task done."""
 
@@ -43,7 +43,7 @@ def hired(cluster: Any, backend: str, threads: int | None) -> Iterator["Crew"]:
     distributed = require("distributed", "dask", "a cluster")
     with contextlib.ExitStack() as stack:
         if isinstance(cluster, str) and cluster == "local":
-            cluster = stack.enter_context(local_cluster(distributed, backend, threads))
+            cluster = stack.enter_context(local_cluster(backend, threads))
         client = cluster
         if not isinstance(cluster, distributed.Client):
             client = connect(distributed, cluster)
@@ -107,7 +107,7 @@ class Crew:
         """The future of each worker that has a task."""
         self.futures: weakref.WeakSet[Any] = weakref.WeakSet()
         self.present: dict[str, int] = {}
-        self.asked, self.losses = 0.0, 0
+        self.asked, self.losses, self.news = 0.0, 0, threading.Event()
 
     def roll_call(self) -> dict[str, int]:
         try:
@@ -145,6 +145,7 @@ class Crew:
     def start(self, worker: str, function: Callable[..., Any], *arguments: Any) -> None:
         """Set a task going whose result `collect` will bring."""
         self.busy[worker] = self.submit(worker, function, *arguments)
+        self.busy[worker].add_done_callback(lambda _: self.news.set())
 
     def pending(self) -> set[str]:
         return {worker for worker, future in self.busy.items() if worker in self.present and not future.done()}
@@ -152,7 +153,8 @@ class Crew:
     def collect(self, is_over: Callable[[], bool]) -> dict[str, Any]:
         """Wait until `is_over`, and give the outcome of each task that has ended."""
         while not is_over():
-            time.sleep(GLANCE)
+            self.news.wait(GLANCE)
+            self.news.clear()
             if time.perf_counter() > self.asked + ROLL_CALL:
                 self.roll_call()
         ended = {worker: self.busy.pop(worker) for worker in sorted(self.busy.keys() - self.pending())}

@@ -5,26 +5,39 @@ import importlib
 import logging
 import os
 import signal
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from gpu_tdvrp.backends import cuda, pool
 from gpu_tdvrp.errors import BackendError
+from gpu_tdvrp.extras import require
 
 LOOPBACK = "127.0.0.1"
-SETTINGS = {"distributed.worker.multiprocessing-method": "spawn", "distributed.worker.profile.enabled": False}
-"""CUDA does not survive a fork."""
+SETTINGS = {
+    "distributed.worker.multiprocessing-method": "spawn",  # CUDA does not survive a fork
+    # The rest is Dask's watch over itself, which takes a tenth of each core and serves nothing here.
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "1s",
+    "distributed.admin.system-monitor.interval": "10s",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.active-memory-manager.start": False,
+}
 
 
-@contextlib.contextmanager
-def local_cluster(distributed: Any, backend: str, threads: int | None) -> Iterator[Any]:
+def local_cluster(backend: str, threads: int | None) -> contextlib.AbstractContextManager[Any]:
     """A worker for each GPU or, with none, for each `threads` cores."""
     cores, gpus = pool.usable_cores(), [] if backend == "cpu" else visible_gpus()
     threads = threads or max(cores // (len(gpus) or cores), 1)
-    places = [{"CUDA_VISIBLE_DEVICES": gpu} for gpu in gpus] or [{}] * max(cores // threads, 1)
+    return workers_in([{"CUDA_VISIBLE_DEVICES": gpu} for gpu in gpus] or [{}] * max(cores // threads, 1), threads)
+
+
+@contextlib.contextmanager
+def workers_in(environments: Sequence[dict[str, str]], threads: int) -> Iterator[Any]:
+    distributed = require("distributed", "dask", "a cluster")
     closed = {"host": LOOPBACK, "dashboard": False, "dashboard_address": f"{LOOPBACK}:0"}
     options = closed | {"nthreads": threads, "memory_limit": 0, "silence_logs": logging.CRITICAL, "preload": [__name__]}
-    workers = {k: {"cls": distributed.Nanny, "options": options | {"env": env}} for k, env in enumerate(places)}
+    workers = {k: {"cls": distributed.Nanny, "options": options | {"env": env}} for k, env in enumerate(environments)}
     scheduler = {"cls": distributed.Scheduler, "options": closed | {"port": 0}}
     with importlib.import_module("dask.config").set(SETTINGS):
         try:
