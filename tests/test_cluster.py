@@ -13,7 +13,7 @@ import psutil
 import pytest
 
 import gpu_tdvrp as td
-from gpu_tdvrp.runs import checkpoint, crew, local
+from gpu_tdvrp.runs import checkpoint, connection, crew, local
 from gpu_tdvrp.runs.island import Island
 from tests.processes import started, wait_until
 from tests.samples import line
@@ -107,8 +107,8 @@ def test_a_killed_worker_loses_no_more_than_its_round(client, tmp_path, caplog):
 
 @pytest.mark.parametrize("listens", [False, True])
 def test_a_scheduler_that_does_not_answer(listens, monkeypatch):
-    assert crew.ANSWER + 1 < 15
-    monkeypatch.setattr(crew, "ANSWER", 0.5)
+    assert connection.ANSWER + 1 < 15
+    monkeypatch.setattr(connection, "ANSWER", 0.5)
     with socket.socket() as own:
         own.bind(("127.0.0.1", 0))
         if listens:
@@ -128,7 +128,7 @@ def test_a_cluster_with_no_worker(monkeypatch):
 
 
 def test_a_cluster_that_ends_in_mid_run_leaves_its_best_plan(caplog, monkeypatch):
-    monkeypatch.setattr(crew, "ANSWER", 1)
+    monkeypatch.setattr(connection, "ANSWER", 1)
     monkeypatch.setattr(crew, "HIRING", 1)
     with distributed.LocalCluster(n_workers=1, threads_per_worker=1, **CLOSED) as own:
         result = td.solve(CITY, time_limit=600, cluster=own.scheduler_address, on_progress=lambda _: own.close())

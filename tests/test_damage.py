@@ -12,6 +12,9 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from gpu_tdvrp.formats import disk, results
+from gpu_tdvrp.formats.best_known import read_best_known
+from gpu_tdvrp.formats.rows import Spelling
 from tests.samples import random_instance
 from tests.test_tables import workbook
 
@@ -24,11 +27,13 @@ READERS = {
     "fleet.csv": lambda path: td.read_instance(EXAMPLES / "stops.csv", speed=30, fleet=path),
     "traffic.csv": lambda path: td.read_instance(EXAMPLES / "stops.csv", traffic=path),
     "matrix.csv": lambda path: td.read_instance(SOLOMON, durations=path),
+    "known.csv": lambda path: read_best_known(path, Spelling()),
     "plan.sol": lambda path: td.read_plan(path, td.read_instance(SOLOMON)),
     "plan-v1.json": lambda path: td.read_plan(path, td.read_instance(FILES / "instance-v1.json")),
 }
 BINARY = {
     "book.xlsx": lambda path: td.read_instance(path, speed=30),
+    "results-v1.csv": lambda path: results.parse(disk.read_text(path)),
     **dict.fromkeys(("matrix.npy", "matrix.npz"), READERS["matrix.csv"]),
 }
 
@@ -38,6 +43,7 @@ def folder(tmp_path):
     for source in (FILES, EXAMPLES):
         shutil.copytree(source, tmp_path, dirs_exist_ok=True)
     (tmp_path / "matrix.csv").write_text("0,1.5,2,3\n1,0,2.25,3\n4,5,0,6\n7,8,9,0\n")
+    (tmp_path / "known.csv").write_text("name,vehicles,cost\nR101,19,1650.8\nC101,10,828.94\n")
     (tmp_path / "plan.sol").write_text("Route #1: 1 3\nRoute #2: 2\nCost 51.5\n")
     np.save(tmp_path / "matrix.npy", np.ones((4, 4)))
     np.savez_compressed(tmp_path / "matrix.npz", durations=np.ones((2, 4, 4)), edges=[0, 9, 20])

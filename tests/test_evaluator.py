@@ -240,6 +240,8 @@ def test_threads_pickles_and_forks_give_the_same_numbers():
         for scores in pool.map(evaluator.evaluate, [genes] * 4):
             assert_same_scores(scores, expected)
     assert_same_scores(pickle.loads(pickle.dumps(evaluator)).evaluate(genes), expected)
+    with multiprocessing.get_context("spawn").Pool(1) as elsewhere:
+        assert_same_scores(elsewhere.apply(evaluator.evaluate, [genes]), expected)
     if hasattr(os, "fork"):
         child = multiprocessing.get_context("fork").Process(
             target=lambda: assert_same_scores(evaluator.evaluate(genes), expected), daemon=True
@@ -247,6 +249,20 @@ def test_threads_pickles_and_forks_give_the_same_numbers():
         child.start()
         child.join(60)
         assert child.exitcode == 0
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_cuda_refuses_a_fork(cupy):
+    evaluator = td.Evaluator(line(1, 2), backend="cuda")
+
+    def use():
+        with pytest.raises(td.BackendError, match='does not survive a fork; start worker processes with the "spawn"'):
+            evaluator.evaluate([[1, 2]])
+
+    child = multiprocessing.get_context("fork").Process(target=use, daemon=True)
+    child.start()
+    child.join(60)
+    assert child.exitcode == 0
 
 
 def test_a_large_batch_is_not_copied_whole():

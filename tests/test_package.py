@@ -78,7 +78,9 @@ def test_the_api_page_names_everything_public():
     assert [name for name in td.__all__ if f"`{name}" not in page] == []
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md", "docs/scans.md", "docs/tables.md", "docs/tutorial.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/api.md", "docs/frameworks.md", "docs/scans.md", "docs/tables.md", "docs/tutorial.md"]
+)
 def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)

@@ -105,11 +105,11 @@ def test_results_that_a_spreadsheet_saved():
     table = [["note", *old[0]]] + [
         ["=good", *(c.replace(".", ",") if c[:1].isdigit() else c for c in row.values())] for row in old
     ]
-    table.append(["my total", *[""] * len(old[0])])
+    table.append(["-2,5", *[""] * len(old[0])])
     Path("r.csv").write_text("\r\n".join(";".join(f'"{cell}"' for cell in row) for row in table), "utf-16")
     assert swept()["summary"] == expected
     swept("--seed=1")
-    assert [row["note"] for row in rows()] == ["'=good"] * 3 + ["my total"] + [""] * 3
+    assert [row["note"] for row in rows()] == ["'=good"] * 3 + ["-2.5"] + [""] * 3
     assert [row["cost"] for row in rows()] == ["6.0", "8.0", "20.0", "", "6.0", "8.0", "20.0"]
 
 

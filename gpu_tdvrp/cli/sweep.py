@@ -61,7 +61,7 @@ def run(
             raise InputError(f"{printable(str(plans))}: this is a file; --plans takes a folder.")
         plans.mkdir(parents=True, exist_ok=True)
 
-    with open_results(output) as results:
+    with open_results(output, reading.get("encoding")) as results:
         before = sum(job.run in results.finished for job in jobs)
         try:
             with contextlib.ExitStack() as stack:

@@ -12,7 +12,7 @@ from typing import IO, Any
 from gpu_tdvrp.errors import InputError, printable, shown
 from gpu_tdvrp.formats import delimited, disk
 from gpu_tdvrp.formats.cells import as_text
-from gpu_tdvrp.formats.rows import Row, Spelling
+from gpu_tdvrp.formats.rows import Row, Spelling, is_number
 
 COLUMNS = (
     *("run", "instance", "class", "method", "settings", "seed", "time_limit", "iteration_limit"),
@@ -44,14 +44,14 @@ class Results:
 
 
 @contextlib.contextmanager
-def open_results(path: Path) -> Iterator[Results]:
+def open_results(path: Path, encoding: str | None = None) -> Iterator[Results]:
     """A file that a spreadsheet or an editor has saved is first put back in the form that new rows have."""
     disk.check_output(path, "a sweep", ".csv")
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(locked(path))
         with disk.reading(path):
             data = path.read_bytes()
-            headings, rows = parse(data) if data else (list(COLUMNS), [])
+            headings, rows = parse(disk.decode(data, encoding)) if data else (list(COLUMNS), [])
         if (whole := delimited.csv_text([headings, *rows]).encode("utf-8-sig")) != data:
             if os.name != "posix":
                 file.close()  # an open file cannot be replaced there
@@ -79,15 +79,15 @@ def key_of(heading: str) -> str:
     return heading.lower().replace(" ", "_")
 
 
-def parse(data: bytes) -> tuple[list[str], list[list[Any]]]:
+def parse(text: str) -> tuple[list[str], list[list[Any]]]:
     """The headings and the rows, with the user's own columns and notes among them."""
-    header, *rows = cells_of(disk.decode(data)) or [Row(1, [])]
+    header, *rows = cells_of(text) or [Row(1, [])]
     keys = [key_of(heading) for heading in header.cells]
     for key in NEEDED:
         if keys.count(key) != 1:
             raise header.error(
                 f"{'no' if key not in keys else 'more than one'} column is headed {key!r}, so these are not a sweep's "
-                "results. The file is left as it is; name another."
+                "results, which begin with their headings. The file is left as it is; name another."
             )
     missing = [column for column in COLUMNS if column not in keys]
     return header.cells + missing, [values_of(row, keys) + [None] * len(missing) for row in rows]
@@ -111,14 +111,12 @@ def values_of(row: Row, keys: list[str]) -> list[Any]:
     cells = row.cells + [""] * (len(keys) - len(row.cells))
     if any(cells[len(keys) :]):
         raise row.error(f"found {len(row.cells)} fields; expected {len(keys)}.")
-    if not (run := cells[keys.index("run")]):
-        return [cell or None for cell in cells[: len(keys)]]
-    if not RUN.fullmatch(run):
+    if (run := cells[keys.index("run")]) and not RUN.fullmatch(run):
         raise row.error(f"run is {shown(run)}; expected an r and 16 hexadecimal digits. For a note, leave it empty.")
     row, values = row._replace(cells=cells), list[Any]()
     for index, (key, cell) in enumerate(zip(keys, cells, strict=False)):
-        if key in WORDS or key not in COLUMNS or not (cell or key in NEEDED):
-            values.append(cell or None)
-        else:
+        if run and key in COLUMNS and key not in WORDS and (cell or key in NEEDED):
             values.append(int(cell) if re.fullmatch("[0-9]{1,30}", cell) else row.number(index, key))
+        else:  # as text, a negative number would get a formula's apostrophe
+            values.append(row.number(index, key) if cell.startswith("-") and is_number(cell) else cell or None)
     return values

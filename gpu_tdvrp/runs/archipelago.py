@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from gpu_tdvrp.runs.checkpoint import Checkpoint, IslandState
-from gpu_tdvrp.runs.crew import ClusterError, Crew, Lost, hired
+from gpu_tdvrp.runs.connection import ClusterError
+from gpu_tdvrp.runs.crew import Crew, Lost, hired
 from gpu_tdvrp.runs.interrupts import held_back
 from gpu_tdvrp.runs.island import Charter, Island, Report, Turn
 from gpu_tdvrp.search.progress import Elite, Progress
@@ -79,15 +80,16 @@ class Archipelago:
         progress, began, first = self.progress, self.progress.time, not self.progress.backends
         if searches:
             self.seat_workers()
-        turn = self.next_turn(searches, saves)
+        turn, late = self.next_turn(searches, saves), set(self.crew.busy)
         for seat, guest in list(self.guests()):
             if seat.worker and not seat.finished and seat.worker not in self.crew.busy:
                 self.crew.start(seat.worker, Island.play, seat.island, turn._replace(guest=guest if searches else None))
         deadline = math.inf if first or not searches else turn.until_time + GRACE
+        awaited = (self.crew.busy.keys() - late) or (late if searches else set())
 
         def is_over() -> bool:
             progress.has_time()
-            return not self.crew.pending() or progress.time > deadline
+            return not awaited & self.crew.pending() or progress.time > deadline
 
         outcomes = self.crew.collect(is_over)
         seconds = max((report.seconds for report in outcomes.values() if isinstance(report, Report)), default=0.0)

@@ -7,25 +7,21 @@ import threading
 import time
 import warnings
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Set
 from typing import Any, NamedTuple, TypeVar
 
 import gpu_tdvrp
-from gpu_tdvrp.errors import BackendError, InputError, printable, shown
-from gpu_tdvrp.extras import require
-from gpu_tdvrp.runs.local import local_cluster
+from gpu_tdvrp.errors import BackendError, InputError, printable
+from gpu_tdvrp.runs import connection
+from gpu_tdvrp.runs.connection import ClusterError, aside, silent
 
 T = TypeVar("T")
-ANSWER, HIRING = 10.0, 30.0
-"""Seconds to wait for a scheduler's answer, and for a cluster that has no worker."""
+HIRING = 30.0
+"""Seconds to wait for a cluster that has no worker."""
 GLANCE, ROLL_CALL = 0.05, 0.5
 """Seconds between two looks at the clock while no task ends, and between two questions for who is still there."""
 MOST_LOSSES = 3
 """So many workers, and one for each that there is, may be lost in a row with no task done."""
-
-
-class ClusterError(BackendError):
-    """The cluster as a whole cannot go on."""
 
 
 class Lost(NamedTuple):
@@ -39,58 +35,8 @@ class Lost(NamedTuple):
 
 @contextlib.contextmanager
 def hired(cluster: Any, backend: str, threads: int | None) -> Iterator["Crew"]:
-    """`cluster` is "local", an address, a Dask cluster or a client. What is opened here is closed here."""
-    distributed = require("distributed", "dask", "a cluster")
-    with contextlib.ExitStack() as stack:
-        if isinstance(cluster, str) and cluster == "local":
-            cluster = stack.enter_context(local_cluster(backend, threads))
-        client = cluster
-        if not isinstance(cluster, distributed.Client):
-            client = connect(distributed, cluster)
-            stack.callback(disconnect, client)
-        if client.asynchronous:
-            raise InputError("cluster is an asynchronous client; expected one that blocks.")
-        crew = Crew(client)
-        stack.callback(crew.release)
+    with connection.client_of(cluster, backend, threads) as client, contextlib.closing(Crew(client)) as crew:
         yield crew
-
-
-def connect(distributed: Any, cluster: Any) -> Any:
-    address = getattr(cluster, "scheduler_address", cluster)
-    if not isinstance(address, str) or not address.rpartition(":")[2].rpartition("/")[2].isdecimal():
-        raise InputError(f'cluster is {shown(cluster)}; expected "local", a Dask client, or an address as HOST:PORT.')
-    try:
-        return within(ANSWER + 1, lambda: distributed.Client(cluster, timeout=ANSWER, set_as_default=False))
-    except ValueError as error:
-        raise InputError(f"cluster is {shown(cluster)}, which is no address: {printable(str(error))}") from None
-    except (OSError, RuntimeError, AssertionError):
-        raise silent(address) from None
-
-
-def disconnect(client: Any) -> None:
-    with contextlib.suppress(OSError):
-        within(2, client.close)
-
-
-def silent(address: str) -> ClusterError:
-    return ClusterError(
-        f"the scheduler at {printable(address)} does not answer. Check that `dask scheduler` runs there, or use "
-        'the cluster "local".'
-    )
-
-
-def within(seconds: float, call: Callable[[], T]) -> T:
-    """Dask's own time limits do not cover a peer that takes a connection and then says nothing."""
-    outcome: concurrent.futures.Future[T] = concurrent.futures.Future()
-
-    def attempt() -> None:
-        try:
-            outcome.set_result(call())
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=attempt, daemon=True).start()
-    return outcome.result(seconds)
 
 
 def perform(version: str, function: Callable[..., T], *arguments: Any) -> T:
@@ -111,7 +57,7 @@ class Crew:
 
     def roll_call(self) -> dict[str, int]:
         try:
-            self.present = dict(self.client.nthreads(callback_timeout=ANSWER))
+            self.present = dict(self.client.nthreads(callback_timeout=connection.ANSWER))
         except (OSError, RuntimeError, AttributeError, concurrent.futures.CancelledError):
             raise silent(self.address) from None
         self.asked = time.perf_counter()
@@ -169,30 +115,32 @@ class Crew:
 
     def fetch(self, futures: dict[str, Any]) -> dict[str, Any]:
         """All in one request or, if something is amiss, one by one to see what."""
-        if all(future.status == "finished" for future in futures.values()):
-            with contextlib.suppress(Exception):
-                return dict(within(ANSWER, lambda: self.client.gather(futures)))
+        if futures and all(future.status == "finished" for future in futures.values()):
+            request = aside(lambda: self.client.gather(futures))
+            if self.arrives(request, futures.keys()) and not request.exception():
+                return dict(request.result())
         return {worker: self.outcome(worker, future) for worker, future in futures.items()}
 
-    def outcome(self, worker: str, future: Any) -> Any:
-        """A result lies on its worker until it is fetched, and may be lost with it even now."""
-        while worker in self.present:
-            try:
-                return within(ANSWER, future.result)
-            except (TimeoutError, concurrent.futures.CancelledError):
-                if worker in self.roll_call() and future.cancelled():
-                    break
-            except InputError:
-                raise
-            except Exception as error:
-                if type(error).__name__ == "KilledWorker":
-                    break
-                cause = str(error) if isinstance(error, BackendError) else repr(error)
-                hint = " The scheduler and each worker need gpu-tdvrp installed." * ("gpu_tdvrp" in cause)
-                raise BackendError(f"the worker {worker} failed: {printable(cause)}{hint}") from error
-        return Lost(worker)
+    def arrives(self, request: concurrent.futures.Future[Any], workers: Set[str]) -> bool:
+        """A result may be large, and lies on its worker until it is fetched, so it may be lost even now."""
+        while workers <= self.present.keys() and not concurrent.futures.wait([request], ROLL_CALL).done:
+            self.roll_call()
+        return request.done()
 
-    def release(self) -> None:
+    def outcome(self, worker: str, future: Any) -> Any:
+        if not (future.done() and self.arrives(request := aside(future.result), {worker})):
+            return Lost(worker)
+        if (error := request.exception()) is None:
+            return request.result()
+        if isinstance(error, InputError):
+            raise error
+        if future.cancelled() or type(error).__name__ == "KilledWorker" or worker not in self.roll_call():
+            return Lost(worker)
+        cause = str(error) if isinstance(error, BackendError) else repr(error)
+        hint = " The scheduler and each worker need gpu-tdvrp installed." * ("gpu_tdvrp" in cause)
+        raise BackendError(f"the worker {worker} failed: {printable(cause)}{hint}") from error
+
+    def close(self) -> None:
         """Free the workers' memory now. A traceback that the caller keeps would hold the futures."""
         for future in list(self.futures):
             future.release()

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from cpu_fallback import layout
 from gpu_tdvrp.backends import sources
+from gpu_tdvrp.words import SPLITS
 
 HERE = Path(__file__).parent
 CACHE = HERE.parent.parent / "build" / "host"
@@ -21,7 +22,7 @@ NUMBERS = {"int": "int", "size": "long long", "key": "unsigned long long", "bool
 
 def instantiations(kernel):
     """Every name that the back end can ask for."""
-    choices = itertools.product(sources.C_TYPES, range(5), (False, True))
+    choices = itertools.product(sources.C_TYPES, range(len(SPLITS)), (False, True))
     return sorted({sources.instantiation(kernel, *choice) for choice in choices})
 
 
