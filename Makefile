@@ -1,7 +1,7 @@
 # Each target sets up what it needs in .venv. To choose the interpreter: make demo PYTHON=python3.12
 PYTHON ?= python3
 BIN := .venv/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
 .PHONY: demo test lint clean
 

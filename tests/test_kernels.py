@@ -22,7 +22,9 @@ ROOT = Path(__file__).parent.parent
 FILES = sorted({file for file, _ in layout.KERNELS.values()})
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither. `exact` is CPU-only.
 CPU_ONLY_FILES = {"__init__", "lanes", "lane_scan", "memo", "enumeration"}
-TARGETS = [("double", "75"), ("double", "80"), ("double", "90"), ("double", "120"), ("float", "75"), ("float", "120")]
+TARGETS = [("double", "75"), ("float", "80"), ("float", "90"), ("double", "120")]
+if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
+    TARGETS = [(real, architecture) for real in ("double", "float") for _, architecture in TARGETS]
 
 
 def budget(name):

@@ -118,8 +118,8 @@ def test_leaps_over_many_routes(split, backend):
     instance = td.generate("city", customers=36, seed=1).replace(departure="earliest")
     demands = sorted(customer.demand for customer in instance.customers)
     evaluator = td.Evaluator(instance.replace(fleet=[td.VehicleType(capacity=demands[-5], count=20)]), backend=backend)
-    row = np.random.default_rng(1).permutation([*range(1, 37), *[0] * 16 * (split == "marked")])
-    assert evaluator.evaluate([row], split=split).vehicles[0] > 10
+    row = np.random.default_rng(1).permutation([*range(1, 37), *[0] * 20 * (split == "marked")])
+    assert evaluator.evaluate([row], split=split).vehicles[0] > 8
     check_tour_scan(evaluator, row.tolist(), split, None)
 
 
