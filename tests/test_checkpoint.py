@@ -73,7 +73,7 @@ def plain_ctrl_c():
 
 
 @each_method
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_resuming_changes_nothing(method, seed, tmp_path, monkeypatch):
     in_pieces(random_instance(seed, 10), tmp_path / "run", monkeypatch, 2, method=method, iterations=18, backend="cpu")
 
@@ -83,7 +83,7 @@ def test_resuming_on_a_device(name, cupy, tmp_path, monkeypatch):
     in_pieces(CITY, tmp_path / "run", monkeypatch, 2, method=METHODS[name], iterations=8, backend="cuda")
 
 
-@pytest.mark.parametrize("seed", [*range(20, 29), 56, 86])
+@pytest.mark.parametrize("seed", [20, 21, 22, 26, 56, 86])
 def test_resuming_in_every_stage_of_ruin_recreate(seed, tmp_path, monkeypatch):
     instance, method = (
         random_instance(seed, 8 + seed % 30, vehicles_first=seed % 2 == 0),

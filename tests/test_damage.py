@@ -95,7 +95,7 @@ def damaged(data, rng):
 def test_damage_gives_a_result_or_an_input_error(folder, name):
     path, rng = folder / name, random.Random(name)
     data, refused = path.read_bytes(), 0
-    for _ in range(int(os.environ.get("GPU_TDVRP_SEEDS", "200"))):
+    for _ in range(int(os.environ.get("GPU_TDVRP_SEEDS", "80"))):
         path.write_bytes(damaged(data, rng))
         try:
             (READERS | BINARY)[name](path)

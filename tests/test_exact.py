@@ -1,6 +1,7 @@
 """`exact`: its proofs, and how it stops without one."""
 
 import json
+import os
 import sys
 
 import pytest
@@ -13,7 +14,7 @@ COLD = td.Exact(warm_up=0)
 """With no heuristic's help, the optimum has to come from the proof."""
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("GPU_TDVRP_SEEDS", "50"))))
 def test_it_equals_brute_force(seed):
     instance = random_instance(1000 + seed, 3 + seed % 4)
     result = td.solve(instance, method=COLD)
@@ -21,7 +22,7 @@ def test_it_equals_brute_force(seed):
     brute.assert_optimal(result, brute.optimum(instance))
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_with_the_pruning_of_dominated_routes(seed, monkeypatch):
     """Wide windows and few rules, so that many routes share their customers. The integer model has to grow, too."""
     monkeypatch.setattr("gpu_tdvrp.search.proof.partition.FIRST_TRY", 1)

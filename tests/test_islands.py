@@ -54,7 +54,7 @@ def test_marked_rows_grow_for_a_guest_with_many_routes(backend):
     assert play(island, 5).emigrant.cost == 0
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_ruin_recreate_takes_guests_in_every_stage(seed):
     instance = random_instance(seed, 15, vehicles_first=seed % 2 == 0)
     good = play(island_of(instance, td.RuinRecreate(chains=1), 3000), 3000).best

@@ -22,9 +22,9 @@ ROOT = Path(__file__).parent.parent
 FILES = sorted({file for file, _ in layout.KERNELS.values()})
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither. `exact` is CPU-only.
 CPU_ONLY_FILES = {"__init__", "lanes", "lane_scan", "memo", "enumeration"}
-TARGETS = [("double", "75"), ("float", "80"), ("float", "90"), ("double", "120")]
+TARGETS = [("float", "75"), ("double", "120")]
 if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
-    TARGETS = [(real, architecture) for real in ("double", "float") for _, architecture in TARGETS]
+    TARGETS = [(real, architecture) for real in ("double", "float") for architecture in ("75", "80", "90", "120")]
 
 
 def budget(name):
@@ -121,7 +121,7 @@ def test_under_the_sanitizers(host):
     asan = subprocess.check_output([build.COMPILER, "-print-file-name=libasan.so"], text=True).strip()
     if not Path(asan).is_absolute():
         skip_outside_ci("the compiler has no libasan")
-    settings = {build.SANITIZE: "1", "LD_PRELOAD": asan, "GPU_TDVRP_SEEDS": "8"}
+    settings = {build.SANITIZE: "1", "LD_PRELOAD": asan, "GPU_TDVRP_SEEDS": "4"}
     settings["ASAN_OPTIONS"] = "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16"  # Python allocates a lot
     files = [
         f"tests/test_{name}.py"

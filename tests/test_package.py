@@ -34,8 +34,10 @@ def test_the_wheel_solves_from_another_folder(tmp_path):
 
     folder = run("-c", "from gpu_tdvrp.backends import sources; print(sources.FOLDER)").stdout.strip()
     assert Path(folder).samefile(site / "gpu_tdvrp" / "kernels")
-    command = ("-m", "gpu_tdvrp", "solve", ROOT / "examples" / "city.json", "--iterations=2", "--backend=cpu", "--json")
-    command += ("--method=constructive",)  # which has the least to compile
+    city = ROOT / "examples" / "city.json"
+    td.write_plan(tmp_path / "first.json", td.solve(td.read_instance(city), iterations=50).plan, td.read_instance(city))
+    command = ("-m", "gpu_tdvrp", "solve", city, "--iterations=2", "--backend=cpu", "--json")
+    command += ("--method=three-strategy", "--paper", "--initial=first.json")  # which has the least to compile
     first, second = run(*command), run(*command)
     assert json.loads(first.stdout)["feasible"]
     assert "Compiling the" in first.stderr

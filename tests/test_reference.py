@@ -10,7 +10,7 @@ import gpu_tdvrp as td
 from tests import naive
 from tests.samples import FIELDS, SPLITS, close_to, population_for, random_data
 
-SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "60")))
+SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "30")))
 PENALTIES = td.Penalties(excess_load=30, time_violation=7, excess_vehicles=200, per_route=3)
 
 

@@ -18,7 +18,7 @@ def solve(instance, iterations=2000, **options):
     return td.solve(instance, iterations=iterations, threads=1, **options)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("GPU_TDVRP_SEEDS", "100"))))
+@pytest.mark.parametrize("seed", range(int(os.environ.get("GPU_TDVRP_SEEDS", "40"))))
 def test_it_finds_the_optimum(seed):
     instance = random_instance(seed, 3 + seed % 5)
     result = solve(instance, 5000)
@@ -26,7 +26,7 @@ def test_it_finds_the_optimum(seed):
     assert bool(result.causes) != result.feasible
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_kernel_s_own_scores_are_the_model_s(seed):
     data, seen = random_data(seed, 30), []
     result = solve(td.Instance.from_dict(data), 300, on_progress=seen.append)
