@@ -119,7 +119,7 @@ def test_leaps_over_many_routes(split, backend):
     demands = sorted(customer.demand for customer in instance.customers)
     evaluator = td.Evaluator(instance.replace(fleet=[td.VehicleType(capacity=demands[-5], count=20)]), backend=backend)
     row = np.random.default_rng(1).permutation([*range(1, 37), *[0] * 20 * (split == "marked")])
-    assert evaluator.evaluate([row], split=split).vehicles[0] > 8
+    assert evaluator.evaluate([row], split=split).vehicles[0] > 10
     check_tour_scan(evaluator, row.tolist(), split, None)
 
 
