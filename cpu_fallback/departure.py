@@ -9,7 +9,7 @@ from math import inf
 from typing import NamedTuple
 
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
+from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.vector import floor, fma, larger, like, smaller
 from cpu_fallback.route import (
     Leg,
@@ -209,14 +209,14 @@ def best_departure(t: Ref, route: Route, earliest: Measures, enough: Real) -> Me
             return best
 
 
-@expand
+@inline
 def settle(t: Ref, route: Route, walk: Walk, home: Leg) -> Measures:
     """The route under the departure rule. `walk` and `home` are those of the earliest departure."""
     earliest = finish(t, route, walk, home, t.depots[route.start].open)
     return best_departure(t, route, earliest, like(t.tie, -1)) if t.best_departure else earliest
 
 
-@expand
+@inline
 def fits(t: Ref, route: Route, walk: Walk, home: Leg) -> bool:
     """Whether the route is feasible under the departure rule. The arguments are those of `settle`."""
     earliest = finish(t, route, walk, home, t.depots[route.start].open)

@@ -12,7 +12,7 @@ import numpy as np
 from cpu_fallback.annealing.outfitting import permitted_depots
 from cpu_fallback.departure import settle
 from cpu_fallback.dialect import Int, Real, Ref
-from cpu_fallback.dialect.jit import expand, inline
+from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import larger
 from cpu_fallback.draws import mix
 from cpu_fallback.layout import HOME
@@ -102,7 +102,7 @@ def offer(t: Ref, job: Ref, index: int, end: int, cost: Real) -> None:
     job.column_count = head[0] = job.column_count + 1
 
 
-@expand
+@inline
 def close(t: Ref, job: Ref, index: int) -> None:
     """End the label's route at each depot that its type permits."""
     label, stops, link = job.labels[index], job.stops, index

@@ -15,7 +15,7 @@ from typing import NamedTuple
 from cpu_fallback.chromosome import is_chromosome
 from cpu_fallback.departure import fits
 from cpu_fallback.dialect import Int, Real, Ref
-from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
+from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, group, local, prefetch
 from cpu_fallback.dialect.vector import WIDTH, bits, larger, lowest_bit, smaller, where
 from cpu_fallback.layout import ANY, FEASIBLE, HOME, LANES, MARKED
@@ -180,7 +180,7 @@ def step_by_fit(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
     return mask
 
 
-@expand
+@inline
 def step_lanes(t: Ref, split: int, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
     """Take each lane to `lanes.gene`, and give a bit for each whose route ends before that."""
     if split == FEASIBLE:
@@ -219,7 +219,7 @@ def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, walks: Ref, p
     lanes.first[lane], lanes.cursor[lane], lanes.following[lane] = position, position, customer
 
 
-@expand
+@inline
 def end_route(t: Ref, job: Ref, lanes: Ref, lane: int, used: Ref, old: Ref, new: Ref, memo: Ref) -> bool:
     """Add the route that a lane held before its last step, unless a later departure makes that step fit."""
     first, position, kind, start = (

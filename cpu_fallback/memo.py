@@ -6,7 +6,7 @@ import numpy as np
 
 from cpu_fallback.departure import best_departure, settle
 from cpu_fallback.dialect import Int, Ref
-from cpu_fallback.dialect.jit import expand, inline
+from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import address_of, given
 from cpu_fallback.dialect.vector import like
 from cpu_fallback.draws import mix
@@ -20,7 +20,7 @@ def forget(t: Ref, memo: Ref) -> None:
         memo.size[slot] = 0
 
 
-@expand
+@inline
 def recall(t: Ref, memo: Ref, route: Route, kind: int, walk: Walk, home: Leg) -> Measures:
     """`departure.settle`. The route is compared stop by stop with the one remembered, so a score never
     depends on the rows before it. Its stops must stay where they are for as long as the memo is used.
@@ -51,7 +51,7 @@ def checksum(key: Int, m: Measures) -> Int:
     return key
 
 
-@expand
+@inline
 def recall_across_scans(t: Ref, job: Ref, route: Route, earliest: Measures) -> Measures:
     """`departure.best_departure`, but for the departure itself.
 

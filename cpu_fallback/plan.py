@@ -7,7 +7,7 @@ from math import inf
 
 from cpu_fallback.departure import settle
 from cpu_fallback.dialect import Ref
-from cpu_fallback.dialect.jit import expand, inline
+from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.layout import ANY, HOME
 from cpu_fallback.route import Measures, Route, Walk, arc_between, broken, drive, overloaded, penalty, route_cost
@@ -89,7 +89,7 @@ def add_route(t: Ref, totals: Ref, used: Ref, kind: int, end: int, m: Measures) 
     totals.excess_vehicles += count_route(t, used, kind, end)
 
 
-@expand
+@inline
 def close_route(t: Ref, totals: Ref, used: Ref, stops: Ref, size: int, kind: int, walk: Walk) -> None:
     """Add a route to the plan, given its walk from the earliest departure."""
     vehicle = t.fleet[kind]

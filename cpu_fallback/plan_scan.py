@@ -7,7 +7,7 @@ customers from there on, which is the same wherever they go; after those come th
 
 from cpu_fallback.choice import Links, begin_choice, bound_of, is_near, line_of, note
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
+from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.plan import count_route, end_depot, forget_routes, start_depot
@@ -104,7 +104,7 @@ def uncount_route(t: Ref, used: Ref, kind: int, end: int) -> int:
     return excess
 
 
-@expand
+@inline
 def score_change(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tuple[Real, bool]:
     """Touched routes take their depots in the plan's order, with the room that the others leave.
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cpu_fallback.departure import back_to
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline
+from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import larger, like, smaller, where
 from cpu_fallback.memo import recall_across_scans
 from cpu_fallback.route import (
@@ -64,7 +64,7 @@ def harmless_delay(t: Ref, route: Route, held: int) -> Real:
     return larger(smaller(clock, depot.latest_departure) - depot.open, 0)
 
 
-@expand
+@inline
 def price(t: Ref, job: Ref, route: Route, trail: Trail) -> tuple[Real, bool]:
     """The route's fitness under the departure rule, and whether it is broken.
 

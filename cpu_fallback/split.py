@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cpu_fallback.departure import fits, settle
 from cpu_fallback.dialect import Ref
-from cpu_fallback.dialect.jit import expand, inline, routine
+from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.layout import ANY, CAPACITY, FEASIBLE
@@ -54,7 +54,7 @@ def hopeless(t: Ref, vehicle: Ref, walk: Walk) -> bool:
     return bool(overloaded(t, walk.load, vehicle.capacity) or walk.late * t.hard_windows > t.time_tolerance)
 
 
-@expand
+@inline
 def walk_fits(t: Ref, vehicle: Ref, stops: Ref, size: int, walk: Walk) -> bool:
     if hopeless(t, vehicle, walk):
         return False
@@ -62,7 +62,7 @@ def walk_fits(t: Ref, vehicle: Ref, stops: Ref, size: int, walk: Walk) -> bool:
     return fits(t, route, walk, drive(t, walk, route.end, vehicle.pace))
 
 
-@expand
+@inline
 def emit(t: Ref, row: Row, served: int, stops: Ref, size: int, kind: int, walk: Walk) -> None:
     """Add a route that follows `served` customers, and note it down if the job asks for that."""
     close_route(t, row.totals, row.used, stops, size, kind, walk)
@@ -72,7 +72,7 @@ def emit(t: Ref, row: Row, served: int, stops: Ref, size: int, kind: int, walk: 
             row.job.opens[row.offset + served + k] = ANY if k else kind
 
 
-@expand
+@inline
 def split_in_order(t: Ref, row: Row, split: int) -> None:
     """`capacity`, `feasible` and `marked`: a route takes the following genes until one ends it."""
     genes, width = row.job.genes + row.offset, row.job.width
@@ -95,7 +95,7 @@ def split_in_order(t: Ref, row: Row, split: int) -> None:
         first, served = first + size, served + size
 
 
-@expand
+@inline
 def split_first_fit(t: Ref, row: Row, scratch: Ref) -> None:
     """`scratch` holds two integers for each gene."""
     genes, width = row.job.genes + row.offset, row.job.width
@@ -124,7 +124,7 @@ def split_first_fit(t: Ref, row: Row, scratch: Ref) -> None:
         left = kept
 
 
-@expand
+@inline
 def split_optimal(t: Ref, row: Row, scratch: Ref, least: Ref) -> None:
     """A shortest path over the cuts. `scratch` holds two integers for each cut, and `least` one real."""
     genes, width = row.job.genes + row.offset, row.job.width

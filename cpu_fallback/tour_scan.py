@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from cpu_fallback.choice import Links, begin_choice, bound_of, is_near, line_of, note
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
+from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.layout import CAPACITY, FEASIBLE
@@ -156,7 +156,7 @@ def total(t: Ref, job: Ref, sums: Sums, excess: int) -> tuple[Real, bool]:
     return fma(t.per_excess_vehicle, excess, sums.fitness + rest.fitness), sums.broken + rest.broken + excess == 0
 
 
-@expand
+@inline
 def score_neighbour(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tuple[Real, bool]:
     """Once the fitness is known to be above `bound`, the rest is left out."""
     width, counted, excess = job.width, job.counted, 0

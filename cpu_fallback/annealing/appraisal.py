@@ -7,7 +7,7 @@ import numpy as np
 from cpu_fallback.annealing.draft import head_of, tail_of
 from cpu_fallback.departure import settle
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline, never_inline, routine
+from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.vector import where
 from cpu_fallback.draws import mix
 from cpu_fallback.route import Route, drive, leave, overloaded, route_cost, time_violation, visit
@@ -69,7 +69,7 @@ def excess(t: Ref, load: Real, vehicle: Ref) -> Real:
     return where(overloaded(t, load, vehicle.capacity), load - vehicle.capacity, 0.0)
 
 
-@expand
+@inline
 def price(t: Ref, job: Ref, route: int) -> None:
     tour = job.work.tours[route]
     if not tour.priced:

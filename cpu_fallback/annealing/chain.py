@@ -17,7 +17,7 @@ from cpu_fallback.annealing.recreate import recreate
 from cpu_fallback.annealing.ruin import ruin
 from cpu_fallback.annealing.timing import retime
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline
+from cpu_fallback.dialect.jit import inline
 from cpu_fallback.layout import ANNEAL, ASSESS, BUILD, PLACE
 
 BARRED = 1e280
@@ -41,7 +41,7 @@ def set_prices(t: Ref, job: Ref) -> None:
         job.per_load *= exp(8 * uniform(job) - 4)
 
 
-@expand
+@inline
 def appraise(t: Ref, job: Ref) -> None:
     work = job.work
     for k in range(job.touched_count):
@@ -100,7 +100,7 @@ def learn(job: Ref) -> None:
         job.load_weight = min(max(weight, job.least_weight), 1e200)
 
 
-@expand
+@inline
 def assess(t: Ref, job: Ref) -> None:
     """A customer that cannot be served alone gets the outfit that comes nearest, and -1 for its cost."""
     job.per_vehicle, job.per_load, job.per_time = BARRED, 1e200, 1e150

@@ -5,7 +5,7 @@ from cpu_fallback.annealing.chance import below, uniform
 from cpu_fallback.annealing.draft import count_vehicle, head_of, tail_of
 from cpu_fallback.annealing.outfitting import best_outfit
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline
+from cpu_fallback.dialect.jit import inline
 from cpu_fallback.layout import ANY
 from cpu_fallback.route import arc_between
 
@@ -22,7 +22,7 @@ def detour_at_end(t: Ref, work: Ref, customer: int, slot: int) -> Real:
     return arc_between(t, origin, customer).length + arc_between(t, customer, destination).length - a.length
 
 
-@expand
+@inline
 def best_end(t: Ref, job: Ref, customer: int, bar: Real) -> tuple[Real, int, Outfit]:
     """The best end's charge and slot, and its route's new outfit. The slot is -1 if none is below `bar`."""
     work, node, best, outfit = job.work, t.nodes[customer], -1, Outfit(-1, 0, 0)

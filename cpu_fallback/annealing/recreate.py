@@ -10,7 +10,7 @@ from cpu_fallback.annealing.ends import best_end
 from cpu_fallback.annealing.outfitting import best_outfit, equip, is_free, random_outfit
 from cpu_fallback.annealing.places import shortlist
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline
+from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.layout import ANNEAL, ORDERS, PLACE, SHORTLIST
 
@@ -61,7 +61,7 @@ def open_route(t: Ref, job: Ref, customer: int, outfit: Outfit) -> None:
     equip(t, job, route, outfit)
 
 
-@expand
+@inline
 def exact_charge(t: Ref, job: Ref, customer: int, slot: int) -> Real:
     """What a customer adds in a slot."""
     route = job.work.links[slot].route
@@ -78,7 +78,7 @@ def has_room(t: Ref, work: Ref, customer: int, slot: int) -> bool:
     return bool(excess(t, tour.load + t.nodes[customer].demand, t.fleet[tour.kind]) == 0)
 
 
-@expand
+@inline
 def place(t: Ref, job: Ref, customer: int) -> bool:
     """Put a customer in its best slot, or alone in a new route. The search widens until it finds a sound place."""
     places, work = local(t, "Shortlist"), job.work
@@ -130,7 +130,7 @@ def spent(t: Ref, job: Ref) -> Real:
     return total
 
 
-@expand
+@inline
 def recreate(t: Ref, job: Ref, allowance: Real) -> bool:
     """Tells whether it got through, which it does not once the draft has clearly lost more than `allowance`."""
     work, first, left = job.work, 0, 0

@@ -6,7 +6,7 @@ from cpu_fallback.annealing.chance import below, uniform
 from cpu_fallback.annealing.draft import count_vehicle, head_of, is_stop, join, tail_of, take_out, touch, vacant_route
 from cpu_fallback.annealing.outfitting import equip, is_free, random_outfit
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import expand, inline, routine
+from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.layout import TOUCHED
 from cpu_fallback.route import arc_between
 from cpu_fallback.traffic import arrive
@@ -35,7 +35,7 @@ def remove_after(t: Ref, job: Ref, slot: int, count: int) -> None:
         count_vehicle(t, work, route, -1)
 
 
-@expand
+@inline
 def remove_string(t: Ref, job: Ref, customer: int, longest: Real) -> int:
     """Take out a string at a customer, and at times spare a stretch inside it. Tells a link that a gap follows."""
     links = job.work.links
@@ -70,7 +70,7 @@ def reaches(t: Ref, work: Ref, first: Ref, second: Ref) -> bool:
     return bool(arrive(t, arc.road, first.leave, arc.length * pace) <= second.latest + t.tie)
 
 
-@expand
+@inline
 def trade_tails(t: Ref, job: Ref, one: int, other: int) -> None:
     """Two routes trade all that follows these links, if the windows allow it."""
     work, links = job.work, job.work.links
@@ -90,7 +90,7 @@ def trade_tails(t: Ref, job: Ref, one: int, other: int) -> None:
             count_vehicle(t, work, routes[k], -1)
 
 
-@expand
+@inline
 def cut_route(t: Ref, job: Ref, slot: int) -> None:
     """What follows a link becomes a route of its own, if there is a vehicle for it."""
     work, links, outfit = job.work, job.work.links, random_outfit(t, job)
@@ -103,7 +103,7 @@ def cut_route(t: Ref, job: Ref, slot: int) -> None:
         equip(t, job, new, outfit)
 
 
-@expand
+@inline
 def change_outfit(t: Ref, job: Ref, route: int) -> None:
     """Give a route another type and depots at random. If those are taken, trade with a route that has them."""
     work = job.work
@@ -123,7 +123,7 @@ def change_outfit(t: Ref, job: Ref, route: int) -> None:
     equip(t, job, route, new)
 
 
-@expand
+@inline
 def shed_load(t: Ref, job: Ref, route: int) -> None:
     """Take customers out of a route, at its start or at its end, until it has room for the rest."""
     tour, links, at_start = job.work.tours[route], job.work.links, below(job, 2)

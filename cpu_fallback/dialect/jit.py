@@ -1,14 +1,17 @@
 """Compiling, with a disk cache that notices an edit to any file of the package."""
 
+import contextlib
 import functools
+import gc
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.extending import intrinsic
+from numba.extending import intrinsic, lower_builtin
 
+from cpu_fallback.dialect.fragment import compile_fragment, type_calls
 from cpu_fallback.dialect.pointer import Pointer
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -17,29 +20,30 @@ F = TypeVar("F", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-def internal(function: F, **options: Any) -> F:
-    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **OPTIONS)(function)
-    # numba would compile the function again for each constant that it is called with.
-    template = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, keywords: template([*map(numba.types.unliteral, args)], keywords)
-    return cast(F, dispatcher)
+def internal(function: F, *, merged: bool) -> F:
+    @functools.cache
+    def compiled(arguments: tuple[Any, ...]) -> Any:
+        return compile_fragment(function, arguments, merged=merged)
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        fragment = compiled(signature.args)
+        context.add_linking_libs([fragment.library])
+        return context.call_internal(builder, fragment.fndesc, signature, values)
+
+    # Without `unliteral` the function would be compiled again for each constant that it is called with.
+    type_calls(function, lambda arguments: compiled(tuple(map(numba.types.unliteral, arguments))).signature)
+    lower_builtin(function, numba.types.VarArg(numba.types.Any))(lower)
+    return function
 
 
 def inline(function: F) -> F:
     """A function that kernels call, merged into each caller."""
-    return internal(function, forceinline=True)
-
-
-def expand(function: F) -> F:
-    """As `inline`, but never compiled by itself. That saves time where it calls a large routine,
-    because numba optimises a function's callees again with it.
-    """
-    return internal(function, inline="always")
+    return internal(function, merged=True)
 
 
 def routine(function: F) -> F:
     """A function that kernels call, too large to be worth merging."""
-    return internal(function, forceinline=False)
+    return internal(function, merged=False)
 
 
 @intrinsic
@@ -59,6 +63,18 @@ def source_hash() -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
+@contextlib.contextmanager
+def collector_paused() -> Iterator[None]:
+    """Compiling makes millions of objects that stay alive, and looking through them takes a fifth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 def compile_kernel(function: Callable[..., None], job: str, real: str) -> Callable[[int, int], None]:
     """Compile `function(tables, job)`. The result takes two addresses and releases the GIL."""
     # numba names its cache files after this, and by itself watches only the kernel's own file.
@@ -67,4 +83,5 @@ def compile_kernel(function: Callable[..., None], job: str, real: str) -> Callab
         kernel = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
     except RuntimeError:  # no cache folder can be written
         kernel = numba.njit(nogil=True, **OPTIONS)(function)
-    return cast(Callable[[int, int], None], kernel.compile((Pointer("Tables", real), Pointer(job, real))))
+    with collector_paused():
+        return cast(Callable[[int, int], None], kernel.compile((Pointer("Tables", real), Pointer(job, real))))
