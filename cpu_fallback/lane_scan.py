@@ -4,22 +4,18 @@ Each lane takes a move, and walks its changed routes with the vector steps of `l
 """
 
 from cpu_fallback.choice import Links, line_of, note
-from cpu_fallback.dialect import Int, Ref
+from cpu_fallback.dialect import Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import group, local
+from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import WIDTH, lowest_bit, smaller
-from cpu_fallback.lanes import board, park_lanes, read_leg, read_walk, step_lanes, write_walk
+from cpu_fallback.lanes import board, park_lanes, step_lanes
 from cpu_fallback.layout import FEASIBLE, LANES
 from cpu_fallback.plan import nearest_end
 from cpu_fallback.pricing import resume
-from cpu_fallback.route import broken, measure, route_fitness
+from cpu_fallback.route import Leg, Walk, broken, measure, route_fitness
 from cpu_fallback.tour_moves import Move, entry_at, run_end, tour_move
 from cpu_fallback.tour_scan import Sums, skip_known, sums_before, total
-
-
-@inline
-def read_move(moves: Ref, at: Int) -> Move:
-    return Move(moves.low[at], moves.high[at], moves.at_low[at], moves.at_high[at], moves.shift[at])
 
 
 @routine
@@ -28,16 +24,16 @@ def fetch_moved_genes(job: Ref, lanes: Ref, moves: Ref) -> None:
     for first in range(0, LANES, WIDTH):
         at = group(first)
         cursor = lanes.cursor[at]
-        lanes.gene[at] = job.genes[entry_at(read_move(moves, at), smaller(cursor, job.width - 1))]
+        lanes.gene[at] = job.genes[entry_at(read(moves, at, Move), smaller(cursor, job.width - 1))]
         lanes.cursor[at] = cursor + 1
 
 
 @inline
 def with_lane_s_route(t: Ref, lanes: Ref, moves: Ref, lane: int, walks: Ref) -> Sums:
-    vehicle, walk = t.fleet[lanes.vehicle_type[lane]], read_walk(walks, lane)
+    vehicle, walk = t.fleet[lanes.vehicle_type[lane]], read(walks, lane, Walk)
     start = lanes.start[lane]
     close = t.nodes[nearest_end(t, vehicle, start, walk.here)].deadline
-    m = measure(walk, read_leg(walks.home, lane), t.depots[start].open, close, vehicle.capacity, vehicle.max_duration)
+    m = measure(walk, read(walks.home, lane, Leg), t.depots[start].open, close, vehicle.capacity, vehicle.max_duration)
     fitness = moves.fitness[lane] + route_fitness(t, vehicle, m)
     return Sums(fitness, moves.routes[lane] + 1, moves.broken[lane] + broken(t, m), lanes.cursor[lane] - 1)
 
@@ -48,15 +44,15 @@ def resume_route(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref, move: Move
     entry = entry_at(move, position)
     known = job.prices[entry]
     steps = min(known.size, run_end(move, position, job.width) - position, job.depth) - (job.split == FEASIBLE)
-    board(t, job.split, lanes, lane, walks, known.vehicle_type, job.genes[entry])
+    board(t, lanes, lane, walks, known.vehicle_type, job.genes[entry], job.split == FEASIBLE)
     lanes.cursor[lane], lanes.limit[lane] = position + steps, job.width
     if steps:
-        write_walk(walks, lane, resume(job.steps[entry * job.depth + steps - 1]).walk)
+        write(walks, lane, resume(job.steps[entry * job.depth + steps - 1]).walk)
 
 
 def scan_lanes(t: Ref, job: Ref) -> None:
     lanes, moves, old, new = local(t, "Lanes"), local(t, "Moves"), local(t, "Walks"), local(t, "Walks")
-    park_lanes(lanes, new, LANES)
+    park_lanes(t, lanes, new, LANES)
     for lane in range(LANES):
         moves.low[lane] = moves.high[lane] = moves.at_low[lane] = moves.at_high[lane] = moves.shift[lane] = 0
     line, row, busy, ended = job.lines + line_of(job, job.first), 0, 0, -1
@@ -64,7 +60,7 @@ def scan_lanes(t: Ref, job: Ref) -> None:
         while ended:
             lane = lowest_bit(ended)
             ended &= ended - 1
-            move, has_move = read_move(moves, lane), busy >> lane & 1 == 1
+            move, has_move = read(moves, lane, Move), busy >> lane & 1 == 1
             sums = with_lane_s_route(t, lanes, moves, lane, old) if has_move else sums_before(job, 0)
             while has_move or row < job.rows:
                 if not has_move:

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED = range(5)
-"""The splits."""
+CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED, GIVEN = range(6)
+"""The splits. `GIVEN` follows the cuts that `first-fit` or `optimal` has made."""
 ANY, HOME = -1, -2
 """In place of a depot: the nearest one, or the one that the route left."""
 SWAP, REVERSE, INSERT, RELOCATE, EXCHANGE, TWO_OPT, TWO_OPT_STAR, OR_OPT, PERMUTE3 = range(9)
@@ -21,8 +21,12 @@ LANES = 64
 """How many chromosomes one thread walks side by side: one for each bit of an integer."""
 CORNERS = 128
 """How many corners a sweep carries. It takes a wider range in several passes."""
-MEMO = 2048
-"""How many routes' best departures a thread remembers."""
+GRADES = 32
+"""Into how many grades the CPU's `first-fit` sorts deadlines and demands."""
+LISTED = 256
+"""How many routes of each row the `optimal` split lists before it settles them."""
+SIZES = 32
+"""A pool sorts its routes by their number of stops, up to so many."""
 MEASURES = (
     *("fitness", "cost", "distance", "travel_time", "duration"),
     *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
@@ -57,20 +61,31 @@ RECORDS = {
         """
         Node* nodes; Depot* depots; Nearest* nearest; Arc* arcs; Vehicle* fleet;
         Road* roads; Span* spans; Knot* by_time by_position;
-        real first_edge period per_period repeats cycle;
+        real first_edge period per_period repeats cycle fastest slowest;
+        real first_due grades_per_time grades_per_load;
         real last_close lateness_cost hard_windows time_tolerance load_tolerance tie epsilon;
         real per_excess_load per_time_violation per_excess_vehicle per_route;
         int depot_count nowhere type_count road_count intervals time_cells position_cells;
         int shared_bytes; bool gridded waiting best_departure delay_can_fit any_end
         """
     ),
+    # A route that waits in a pool for its best departure, and then has its measures. Until then, `early` and `begin`
+    # are the `early` and the `clock` of its earliest walk. Its stops begin at `first`. See `probe.py` for `ceiling`.
+    "Pooled": fields(
+        """
+        real departure distance travel duration early late overtime excess_load ceiling begin;
+        int first size vehicle_type start end
+        """
+    ),
     # `measures` and `counts` (vehicles, excess_vehicles) have `stride` columns; row 0 goes to column `first`.
     # `flaw` takes the first row that is no chromosome. `types`, `order` and `opens` may be null.
     # Here and in other jobs, `ints` and `reals` are scratch: `int_count` and `real_count` for each row in flight.
+    # So are `pooled` and `queue`, the memory of a pool of `pool_size` routes. The CPU keeps `memo_size` of
+    # those for the rows to come.
     "Batch": fields(
         """
         int* genes types; real* measures; int* counts; bool* feasible; int* order opens flaw ints; real* reals;
-        size first stride; int rows width split int_count real_count
+        Pooled* pooled; int* queue; size first stride; int rows width split int_count real_count pool_size memo_size
         """
     ),
     # One route of an explicit plan. ANY for a depot, and NaN for the departure, leave it to the rules.
@@ -98,7 +113,7 @@ RECORDS = {
         """
     ),
     # A walk that a scan resumes. `held` is the last stop at which it waited before it was ever late, or -1.
-    "Step": fields("real clock load distance travel early late delay; int here held"),
+    "Step": fields("real clock load distance travel early late delay harmless latest; int here held"),
     # A route's part of the fitness. `size` is 0 at a separator.
     "Price": fields("real fitness; int size vehicle_type end broken"),
     # Several routes of a chromosome, and the position after them or, for a leap, how many genes they have.
@@ -116,6 +131,7 @@ RECORDS = {
         Line* lines; real* fitness; bool* feasible; Choice* choices; Known* memo; int* tabu near;
         int* genes types; Step* steps; Price* prices; Tally* before after leaps;
         Trip* trips; int* firsts place_routes slot_routes used spare_types; int* neighbours neighbour_types ints;
+        Pooled* pooled; int* queue; Tally* pending;
         size first; real current aspiration;
         int rows line_count int_count iteration tabu_size memo_size;
         int width split depth most_routes most_arrivals route_count;
@@ -124,8 +140,13 @@ RECORDS = {
     ),
 }
 
+READ_ONLY = ("Tables", "Node", "Depot", "Nearest", "Arc", "Vehicle", "Road", "Span", "Knot", "Batch", "Survey")
+"""No kernel writes to these records, so the CPU may read a field once, before a loop."""
+
 KERNELS = {
-    "score_rows": ("population", "Batch"),
+    "score_in_order": ("in_order", "Batch"),
+    "cut_first_fit": ("first_fit", "Batch"),
+    "cut_optimal": ("optimal", "Batch"),
     "schedule_plan": ("schedule", "Timetable"),
     "travel_times": ("journeys", "Journeys"),
     "prepare_tour": ("tour_scan", "Survey"),
@@ -148,18 +169,27 @@ RECORDS |= {
         "real cost distance travel duration early late overtime excess_load; int vehicles excess_vehicles broken"
     ),
     "Corners": fields(f"real[{CORNERS}] departure value"),
-    "Settled": fields(
-        "real departure distance travel duration early late overtime excess_load; int* stops; int vehicle_type end"
+    # The routes from `settled` up to `count` wait. `slots` finds a route by its hash.
+    "Pool": fields(
+        f"Pooled* routes; int* stops queue slots; int memo_size stop_count count settled; int[{SIZES + 1}] places"
     ),
-    "Memo": fields(f"int[{MEMO}] size; Settled[{MEMO}] routes"),
+    # The rest hold the named tuples of `LANES` lanes, field by field.
     "Moves": fields(f"real[{LANES}] fitness; int[{LANES}] routes broken low high at_low at_high shift"),
-    "Legs": fields(f"real[{LANES}] length arrival laps rest; int[{LANES}] arc road entry"),
+    "Legs": fields(f"real[{LANES}] length arrival advanced laps rest slope room; int[{LANES}] arc road entry"),
     "Walks": fields(f"real[{LANES}] clock load distance travel early late; int[{LANES}] here; Legs[1] home"),
     "Lanes": fields(
         f"""
-        real[{LANES}] pace capacity departure max_duration close;
-        int[{LANES}] row cursor first limit gene following vehicle_type start end;
+        real[{LANES}] pace capacity harmless latest max_duration close alone;
+        int[{LANES}] row cursor first limit gene following vehicle_type start end size;
         Totals[{LANES}] totals; Legs[1] onward
+        """
+    ),
+    "Bests": fields(f"real[{LANES}] departure distance travel duration early late overtime excess_load"),
+    "Searches": fields(
+        f"""
+        real[{LANES}] pace capacity max_duration travel_cost duration_cost close last ceiling;
+        real[{LANES}] departure lap_ends resume slope reach slack moving wall;
+        int[{LANES}] index first size start end stop; Bests[1] best; Walks[1] walks
         """
     ),
 }

@@ -5,12 +5,11 @@
 
 from math import inf
 
-from cpu_fallback.departure import settle
 from cpu_fallback.dialect import Ref
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.layout import ANY, HOME
-from cpu_fallback.route import Measures, Route, Walk, arc_between, broken, drive, overloaded, penalty, route_cost
+from cpu_fallback.route import Measures, Route, arc_between, broken, overloaded, penalty, route_cost
 
 
 @inline
@@ -75,8 +74,15 @@ def end_depot(t: Ref, used: Ref, vehicle: Ref, start: int, last: int) -> int:
 
 
 @inline
-def add_route(t: Ref, totals: Ref, used: Ref, kind: int, end: int, m: Measures) -> None:
-    totals.cost += route_cost(t, t.fleet[kind], m)
+def as_route(t: Ref, vehicle: Ref, stops: Ref, size: int) -> Route:
+    """As the test for a fit takes it."""
+    start = start_depot(t, vehicle, stops[0])
+    return Route(stops, size, vehicle, start, nearest_end(t, vehicle, start, stops[size - 1]))
+
+
+@inline
+def add_measures(t: Ref, totals: Ref, vehicle: Ref, m: Measures) -> None:
+    totals.cost += route_cost(t, vehicle, m)
     totals.distance += m.distance
     totals.travel += m.travel
     totals.duration += m.duration
@@ -85,18 +91,6 @@ def add_route(t: Ref, totals: Ref, used: Ref, kind: int, end: int, m: Measures) 
     totals.overtime += m.overtime
     totals.excess_load += m.excess_load
     totals.broken |= broken(t, m)
-    totals.vehicles += 1
-    totals.excess_vehicles += count_route(t, used, kind, end)
-
-
-@inline
-def close_route(t: Ref, totals: Ref, used: Ref, stops: Ref, size: int, kind: int, walk: Walk) -> None:
-    """Add a route to the plan, given its walk from the earliest departure."""
-    vehicle = t.fleet[kind]
-    start = start_depot(t, vehicle, stops[0])
-    end = end_depot(t, used, vehicle, start, walk.here)
-    measures = settle(t, Route(stops, size, vehicle, start, end), walk, drive(t, walk, end, vehicle.pace))
-    add_route(t, totals, used, kind, end, measures)
 
 
 @inline

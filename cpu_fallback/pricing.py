@@ -1,17 +1,17 @@
 """Walks that a scan can stop and resume, and what a route of a neighbour costs."""
 
+from math import inf
 from typing import NamedTuple
 
-from cpu_fallback.departure import back_to
+from cpu_fallback.departure import walk_back
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.vector import larger, like, smaller, where
+from cpu_fallback.dialect.vector import larger, like, where
 from cpu_fallback.memo import recall_across_scans
 from cpu_fallback.route import (
     Measures,
     Route,
     Walk,
-    arc_between,
     broken,
     drive,
     finish,
@@ -56,12 +56,7 @@ def resume(step: Ref) -> Trail:
 @inline
 def harmless_delay(t: Ref, route: Route, held: int) -> Real:
     """How much later a route can leave and still start on time at the stop where it waits."""
-    depot, following = t.depots[route.start], route.stops[held]
-    clock = t.nodes[following].open
-    for position in range(held - 1, -2, -1):
-        here = route.stops[position] if position >= 0 else route.start
-        clock, following = back_to(t, route, t.nodes[here], arc_between(t, here, following), clock), here
-    return larger(smaller(clock, depot.latest_departure) - depot.open, 0)
+    return walk_back(t, route, held, like(t.tie, -inf), True, True) - t.depots[route.start].open
 
 
 @inline
@@ -85,5 +80,5 @@ def price(t: Ref, job: Ref, route: Route, trail: Trail) -> tuple[Real, bool]:
                 m.departure, m.distance, m.travel, m.duration - delay, m.early, m.late, m.overtime, m.excess_load
             )
         else:
-            m = recall_across_scans(t, job, route, m)
+            m = recall_across_scans(t, job, route, m, walk.clock)
     return route_fitness(t, vehicle, m), broken(t, m)

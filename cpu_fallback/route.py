@@ -57,7 +57,7 @@ def arc_between(t: Ref, origin: int, destination: int) -> Ref:
 
 
 @inline
-def leave(depot: int, departure: Real) -> Walk:
+def leave(depot: Int, departure: Real) -> Walk:
     zero = like(departure, 0)
     return Walk(depot, departure, zero, zero, zero, zero, zero)
 
@@ -126,8 +126,19 @@ def time_violation(t: Ref, early: Real, late: Real, overtime: Real) -> Real:
 
 
 @inline
+def violation_of(t: Ref, m: Measures) -> Real:
+    return time_violation(t, m.early, m.late, m.overtime)
+
+
+@inline
+def hard_lateness(t: Ref, walk: Walk, home: Leg, close: Real) -> Real:
+    """The part of the time violation that no later departure can lessen."""
+    return fma(walk.late, t.hard_windows, larger(home.arrival - close, 0))
+
+
+@inline
 def broken(t: Ref, m: Measures) -> Bool:
-    return (m.excess_load > t.load_tolerance) | (time_violation(t, m.early, m.late, m.overtime) > t.time_tolerance)
+    return (m.excess_load > t.load_tolerance) | (violation_of(t, m) > t.time_tolerance)
 
 
 @inline

@@ -7,7 +7,7 @@ from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import routine
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.layout import ANY
-from cpu_fallback.plan import add_route, begin_plan, end_depot, start_depot, write_scores
+from cpu_fallback.plan import add_measures, begin_plan, count_route, end_depot, start_depot, write_scores
 from cpu_fallback.route import Leg, Route, Walk, drive, finish, leave, route_cost, serve, service_start
 
 
@@ -44,7 +44,9 @@ def schedule_plan(t: Ref, job: Ref) -> None:
             trip.departure = settle(t, route, walk, home).departure
         walk, home = write_stops(t, route, trip.departure, stops)
         m = finish(t, route, walk, home, trip.departure)
-        add_route(t, totals, used, trip.vehicle_type, trip.end, m)
+        add_measures(t, totals, vehicle, m)
+        totals.vehicles += 1
+        totals.excess_vehicles += count_route(t, used, trip.vehicle_type, trip.end)
         trip.cost, trip.distance, trip.travel, trip.duration = (
             route_cost(t, vehicle, m),
             m.distance,

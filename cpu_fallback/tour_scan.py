@@ -13,12 +13,13 @@ from cpu_fallback.choice import Links, begin_choice, bound_of, is_near, line_of,
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given
+from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import fma, like
+from cpu_fallback.fit import Leeway, first_leeway, fits, hopeless
 from cpu_fallback.layout import CAPACITY, FEASIBLE
-from cpu_fallback.plan import choose_type, count_route, end_depot, forget_routes, start_depot
+from cpu_fallback.plan import as_route, choose_type, count_route, end_depot, forget_routes, start_depot
 from cpu_fallback.pricing import follow, price, resume, save, set_off
-from cpu_fallback.route import Route, overloaded
-from cpu_fallback.split import walk_fits
+from cpu_fallback.route import Route, drive, overloaded
 from cpu_fallback.tour_moves import Move, entry_at, run_end, tour_links, tour_move
 
 LEAP = 8
@@ -50,6 +51,7 @@ def cut_route(t: Ref, job: Ref, move: Move, first: int, limit: int, kind: int, k
     entry, vehicle, stops = entry_at(move, first), t.fleet[kind], used + (t.type_count + t.depot_count)
     steps, start, size = job.steps + entry * job.depth, start_depot(t, vehicle, job.genes[entry]), max(known, 0)
     trail = resume(steps[size - 1]) if size else set_off(t, start)
+    leeway = read(steps[size - 1], 0, Leeway) if size else first_leeway(t, vehicle, start, job.genes[entry])
     for k in range(size if t.best_departure else 1):
         stops[k] = job.genes[entry + k]
     while first + size < limit:
@@ -59,10 +61,16 @@ def cut_route(t: Ref, job: Ref, move: Move, first: int, limit: int, kind: int, k
         if size and job.split == CAPACITY and overloaded(t, trail.walk.load + t.nodes[gene].demand, vehicle.capacity):
             break
         stops[size], longer = gene, follow(t, trail, size, gene, vehicle.pace)
-        if size and job.split == FEASIBLE and not walk_fits(t, vehicle, stops, size + 1, longer.walk):
-            break
+        if size and job.split == FEASIBLE:
+            if hopeless(t, vehicle, longer.walk):
+                break
+            route = as_route(t, vehicle, stops, size + 1)
+            fitting, leeway = fits(t, route, longer.walk, drive(t, longer.walk, route.end, vehicle.pace), leeway)
+            if not fitting:
+                break
         if known < 0 and size < job.depth:
             save(steps[size], longer)
+            write(steps[size], 0, leeway)
         trail, size = longer, size + 1
     end = end_depot(t, used, vehicle, start, trail.walk.here)
     fitness, broken = price(t, job, Route(stops, size, vehicle, start, end), trail)

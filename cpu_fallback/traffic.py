@@ -7,11 +7,12 @@ from a grid whose cells hold one corner at most; where such a grid would be too 
 A lone walk waits for each step's result, so it takes a shorter way while it is within the first period.
 """
 
+from math import inf
 from typing import NamedTuple
 
 from cpu_fallback.dialect import Int, Real, Ref
 from cpu_fallback.dialect.jit import inline, routine
-from cpu_fallback.dialect.vector import alone, floor, fma, larger, like, smaller, where, whole
+from cpu_fallback.dialect.vector import alone, fabs, floor, fma, larger, like, smaller, where, whole
 
 
 class Place(NamedTuple):
@@ -20,6 +21,13 @@ class Place(NamedTuple):
     laps: Real
     rest: Real
     entry: Int
+
+
+class Piece(NamedTuple):
+    """A linear piece of a function: its slope, and the room that is left before its next corner."""
+
+    slope: Real
+    room: Real
 
 
 @inline
@@ -115,20 +123,52 @@ def arrive(t: Ref, road: int, clock: Real, length: Real) -> Real:
 @inline
 def margin(t: Ref, clock: Real) -> Real:
     """How close to `clock` a corner counts as reached."""
-    return fma(abs(clock), t.epsilon, t.tie)
+    return fma(fabs(clock), t.epsilon, t.tie)
 
 
 @inline
-def speed_ahead(t: Ref, road: int, clock: Real) -> tuple[Real, Real]:
-    """The speed just after `clock`, and for how long it holds."""
-    ahead = margin(t, clock)
-    time = place_of_clock(t, road, clock + ahead, t.gridded)
-    if t.gridded:
-        knot = t.by_time[time.entry]
-        speed = where(time.rest < knot.x, knot.before, knot.after)
-        edge = where(time.rest < knot.x, knot.x, knot[1].x)
-    else:
-        span = t.spans[time.entry]
-        is_last = time.entry == (road + 1) * t.intervals - 1
-        speed, edge = span.speed, t.cycle if is_last else span[1].time
-    return speed, larger(edge - time.rest, 0) + ahead
+def piece_of(knot: Ref, x: Real, near: Real) -> Piece:
+    """A corner counts as passed once `x` is so `near` to it."""
+    before = x + near < knot.x
+    return Piece(where(before, knot.before, knot.after), larger(where(before, knot.x, knot[1].x) - x, near))
+
+
+@inline
+def speed_ahead(t: Ref, road: Int, time: Place, near: Real, gridded: bool) -> Piece:
+    """The speed from this time on, and for how long it holds."""
+    if gridded:
+        return piece_of(t.by_time[time.entry], time.rest, near)
+    last = (road + 1) * t.intervals - 1
+    edge = where(time.entry == last, t.cycle, t.spans[smaller(time.entry + 1, last)].time)
+    return Piece(t.spans[time.entry].speed, larger(edge - time.rest, near))
+
+
+@inline
+def pace_ahead(t: Ref, road: Int, position: Place, speed: Real, near: Real, gridded: bool) -> Piece:
+    """The pace from this position on, and over what distance it holds. `near` is a time, at the `speed` of leaving."""
+    near = fma(fabs(position.rest), t.epsilon, near * speed)
+    if gridded:
+        return piece_of(t.by_position[position.entry], position.rest, near)
+    last = (road + 1) * t.intervals - 1
+    lap = t.roads[road].lap if t.repeats else like(near, inf)
+    edge = where(position.entry == last, lap, t.spans[smaller(position.entry + 1, last)].position)
+    return Piece(t.spans[position.entry].pace, larger(edge - position.rest, near))
+
+
+@inline
+def arc_piece(length: Real, leaving: Piece, arriving: Piece) -> Piece:
+    """How fast an arc's arrival moves with its start, and how far it moves before that changes."""
+    room = smaller(leaving.room * leaving.slope, arriving.room) * arriving.slope
+    return Piece(where(length > 0, leaving.slope * arriving.slope, 1), where(length > 0, room, inf))
+
+
+@inline
+def arrive_on_piece(t: Ref, road: int, clock: Real, length: Real) -> tuple[Real, Piece]:
+    """`arrive`, and its `arc_piece`."""
+    if t.intervals == 0:
+        return clock + length, Piece(like(clock, 1), like(clock, inf))
+    time, near = place_of_clock(t, road, clock, t.gridded), margin(t, clock)
+    position = place_of_position(t, road, t.roads[road], time.laps, position_at(t, time, t.gridded) + length, t.gridded)
+    leaving = speed_ahead(t, road, time, near, t.gridded)
+    piece = arc_piece(length, leaving, pace_ahead(t, road, position, leaving.slope, near, t.gridded))
+    return arrival(clock, length, clock_at(t, position, t.gridded)), piece

@@ -1,12 +1,16 @@
-"""From a population through the `score_rows` kernel to its results, piece by piece."""
+"""From a population through the kernels to its results, piece by piece."""
 
 import numpy as np
 
+from cpu_fallback import layout
 from gpu_tdvrp.backends.base import Array, Backend, Results
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.population import as_int32, describe_flaw
 from gpu_tdvrp.words import SPLITS
+
+CUTTERS = {"first-fit": "cut_first_fit", "optimal": "cut_optimal"}
+"""These splits have a kernel of their own, whose routes `score_in_order` then scores."""
 
 
 def score(
@@ -27,36 +31,37 @@ def score(
     (rows, width), xp = genes.shape, backend.xp
     copies_back = xp is not np and isinstance(genes, np.ndarray)
     results = Results.empty(np if copies_back else xp, rows, backend.real)
-    cuts = width + 1 if split in ("first-fit", "optimal") else 0
-    ints = len(instance.fleet) + len(instance.depots) + max(2 * cuts, backend.fields["nowhere"] // 4 + 1)
 
     def work(first: int, last: int) -> None:
         out = Results.empty(xp, last - first, backend.real) if copies_back else results
         flaw = xp.empty(1, "int32")
         flaw[0] = last - first
-        backend.launch(
-            "score_rows",
-            genes=as_int32(backend, genes[first:last]),
-            types=None if types is None else as_int32(backend, types[first:last]),
-            order=None if order is None else order[first:last],
-            opens=None if opens is None else opens[first:last],
-            measures=out.measures,
-            counts=out.counts,
-            feasible=out.feasible,
-            flaw=flaw,
-            rows=last - first,
-            width=width,
-            first=0 if copies_back else first,
-            stride=len(out.feasible),
-            split=SPLITS.index(split),
-            ints=ints,
-            reals=cuts if split == "optimal" else 0,
-        )
-        if (row := first + int(flaw[0])) < last:
-            kinds = None if types is None else types[row].tolist()
-            raise InputError(
-                f"population row {row}: {describe_flaw(instance, genes[row].tolist(), kinds, split == 'marked')}"
-            )
+        job = {
+            "genes": as_int32(backend, genes[first:last]),
+            "types": None if types is None else as_int32(backend, types[first:last]),
+            "order": None if order is None else order[first:last],
+            "opens": None if opens is None else opens[first:last],
+            "split": SPLITS.index(split),
+        }
+        sizes = {"rows": last - first, "width": width, "flaw": flaw}
+
+        def check_rows() -> None:
+            if (row := first + int(flaw[0])) < last:
+                kinds = None if types is None else types[row].tolist()
+                raise InputError(
+                    f"population row {row}: {describe_flaw(instance, genes[row].tolist(), kinds, split == 'marked')}"
+                )
+
+        if split in CUTTERS:
+            if order is None:
+                job |= {name: xp.empty((last - first, width), "int32") for name in ("order", "opens")}
+            backend.launch(CUTTERS[split], **job, **sizes)
+            check_rows()
+            job = {"genes": job["order"], "types": job["opens"], "split": layout.GIVEN}
+        place = {"first": 0 if copies_back else first, "stride": len(out.feasible)}
+        backend.launch("score_in_order", **job, **sizes, **place, **out._asdict())
+        if split not in CUTTERS:
+            check_rows()
         if copies_back:
             for whole, piece in zip(results, out, strict=True):
                 whole[..., first:last] = backend.download(piece)

@@ -40,10 +40,17 @@ template <class T> DEVICE bool is_tabu(const Tables<T> &t, const Survey<T> &job,
 template <class T> DEVICE Choice<T> begin_choice() { return {-1, infinity<T>(), 0, 0}; }
 
 // A move with a higher fitness cannot be chosen. Where every score is written, no choice is ever made.
-template <class T> DEVICE T bound_of(const Choice<T> &best) { return best.fitness; }
+// The whole warp calls this, and shares its best.
+template <class T> DEVICE T bound_of(const Survey<T> &job, const Choice<T> &best) {
+    T bound = best.fitness;
+    for (int flip = job.choices ? WARP / 2 : 0; flip > 0; flip /= 2)
+        bound = smaller(__shfl_xor_sync(WHOLE_WARP, bound, flip), bound);
+    return bound;
+}
 
-template <class T>
-DEVICE void note(const Tables<T> &t, const Survey<T> &job, Choice<T> &best, int row, Links links, T fitness,
+// `links_of` tells the links of a row's move.
+template <class T, class LinksOf>
+DEVICE void note(const Tables<T> &t, const Survey<T> &job, Choice<T> &best, int row, LinksOf links_of, T fitness,
                  bool feasible) {
     if (job.choices == nullptr) {
         job.fitness[row] = fitness;
@@ -52,7 +59,7 @@ DEVICE void note(const Tables<T> &t, const Survey<T> &job, Choice<T> &best, int 
     }
     ++best.scored;
     const bool gains = fitness < best.fitness && fabs(fitness - job.current) > t.epsilon * fitness * 16;
-    if (gains && ((feasible && fitness < job.aspiration) || !is_tabu(t, job, job.first + row, links)))
+    if (gains && ((feasible && fitness < job.aspiration) || !is_tabu(t, job, job.first + row, links_of(row))))
         best = {job.first + row, fitness, feasible, best.scored};
 }
 

@@ -42,3 +42,22 @@ DEVICE bool is_chromosome(const Tables<T> &t, const Batch<T> &job, Column<int> g
     }
     return customers == t.nowhere - t.depot_count;
 }
+
+// A thread's copy of its row, and the scratch after that.
+struct Row {
+    Column<int> genes, types, scratch;
+    bool valid;
+};
+
+// Gives each thread of the warp one of the rows from `top` on, if there is one and it is a chromosome.
+template <class T> DEVICE Row take_row(const Tables<T> &t, const Batch<T> &job, int top) {
+    const Column<int> genes = column_of(job.ints, job.int_count), types = genes + job.width;
+    const Column<int> scratch = types + (job.types ? job.width : 0);
+    const int count = smaller(WARP, job.rows - top);
+    fetch_rows(job.genes + (long long)top * job.width, count, job.width, genes);
+    if (job.types) fetch_rows(job.types + (long long)top * job.width, count, job.width, types);
+    if (lane_index() >= count) return {genes, types, scratch, false};
+    const bool valid = job.split == GIVEN || is_chromosome(t, job, genes, types, scratch);
+    if (!valid) atomicMin(job.flaw, top + lane_index());
+    return {genes, types, scratch, valid};
+}

@@ -20,6 +20,16 @@ DEVICE int lane_index() { return threadIdx.x % WARP; }
 DEVICE int warp_index() { return thread_index() / WARP; }
 DEVICE int warp_count() { return thread_count() / WARP; }
 
+// The whole warp calls these three.
+DEVICE unsigned lanes_with(bool test) { return __ballot_sync(WHOLE_WARP, test); }
+DEVICE bool any_lane(bool test) { return lanes_with(test) != 0; }
+
+// A step that few lanes take costs as much as one that all take. So those that need it wait until they are
+// one in `share` of the `active` ones.
+DEVICE bool enough_wait(bool waits, bool active, int share) {
+    return __popc(lanes_with(waits)) * share >= __popc(lanes_with(active));
+}
+
 // A thread's own array in scratch memory. The arrays of a warp's threads are interleaved, so that
 // threads at the same index share a memory transaction.
 template <class E> struct Column {

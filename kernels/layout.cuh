@@ -2,7 +2,7 @@
 // the fields mean; a test compares the two field by field.
 #pragma once
 
-enum Split { CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED };
+enum Split { CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED, GIVEN };
 enum Kind { SWAP, REVERSE, INSERT, RELOCATE, EXCHANGE, TWO_OPT, TWO_OPT_STAR, OR_OPT, PERMUTE3 };
 constexpr int ANY = -1, HOME = -2, CERTAIN = 1 << 30;
 
@@ -45,11 +45,17 @@ template <class T> struct Tables {
     Road<T> *roads;
     Span<T> *spans;
     Knot<T> *by_time, *by_position;
-    T first_edge, period, per_period, repeats, cycle;
+    T first_edge, period, per_period, repeats, cycle, fastest, slowest;
+    T first_due, grades_per_time, grades_per_load;
     T last_close, lateness_cost, hard_windows, time_tolerance, load_tolerance, tie, epsilon;
     T per_excess_load, per_time_violation, per_excess_vehicle, per_route;
     int depot_count, nowhere, type_count, road_count, intervals, time_cells, position_cells, shared_bytes;
     bool gridded, waiting, best_departure, delay_can_fit, any_end;
+};
+
+template <class T> struct Pooled {
+    T departure, distance, travel, duration, early, late, overtime, excess_load, ceiling, begin;
+    int first, size, vehicle_type, start, end;
 };
 
 template <class T> struct Batch {
@@ -59,8 +65,10 @@ template <class T> struct Batch {
     bool *feasible;
     int *order, *opens, *flaw, *ints;
     T *reals;
+    Pooled<T> *pooled;
+    int *queue;
     long long first, stride;
-    int rows, width, split, int_count, real_count;
+    int rows, width, split, int_count, real_count, pool_size, memo_size;
 };
 
 template <class T> struct Trip {
@@ -100,7 +108,7 @@ template <class T> struct Brood {
 };
 
 template <class T> struct Step {
-    T clock, load, distance, travel, early, late, delay;
+    T clock, load, distance, travel, early, late, delay, harmless, latest;
     int here, held;
 };
 template <class T> struct Price {
@@ -137,6 +145,9 @@ template <class T> struct Survey {
     Tally<T> *before, *after, *leaps;
     Trip<T> *trips;
     int *firsts, *place_routes, *slot_routes, *used, *spare_types, *neighbours, *neighbour_types, *ints;
+    Pooled<T> *pooled;
+    int *queue;
+    Tally<T> *pending;
     long long first;
     T current, aspiration;
     int rows, line_count, int_count, iteration, tabu_size, memo_size, width, split, depth, most_routes, most_arrivals,

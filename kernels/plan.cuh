@@ -2,7 +2,7 @@
 //
 // `used` counts the routes of each type, and after those the arrivals at each depot.
 #pragma once
-#include "departure.cuh"
+#include "route.cuh"
 
 template <class T> struct Totals {
     T cost, distance, travel, duration, early, late, overtime, excess_load;
@@ -59,10 +59,16 @@ DEVICE int end_depot(const Tables<T> &t, Column<int> used, const Vehicle<T> *veh
     return end;
 }
 
+// As the test for a fit takes it.
+template <class T, class Stops>
+DEVICE Route<T, Stops> as_route(const Tables<T> &t, const Vehicle<T> *vehicle, Stops stops, int size, int start,
+                                int last) {
+    return {stops, size, vehicle, start, nearest_end(t, vehicle, start, last)};
+}
+
 template <class T>
-DEVICE void add_route(const Tables<T> &t, Totals<T> &totals, Column<int> used, int kind, int end,
-                      const Measures<T> &m) {
-    totals.cost += route_cost(t, t.fleet + kind, m);
+DEVICE void add_measures(const Tables<T> &t, Totals<T> &totals, const Vehicle<T> *vehicle, const Measures<T> &m) {
+    totals.cost += route_cost(t, vehicle, m);
     totals.distance += m.distance;
     totals.travel += m.travel;
     totals.duration += m.duration;
@@ -71,18 +77,6 @@ DEVICE void add_route(const Tables<T> &t, Totals<T> &totals, Column<int> used, i
     totals.overtime += m.overtime;
     totals.excess_load += m.excess_load;
     totals.broken |= broken(t, m);
-    totals.vehicles += 1;
-    totals.excess_vehicles += count_route(t, used, kind, end);
-}
-
-// Adds a route to the plan, given its walk from the earliest departure.
-template <class T, class Stops>
-DEVICE void close_route(const Tables<T> &t, Totals<T> &totals, Column<int> used, Stops stops, int size, int kind,
-                        const Walk<T> &walk) {
-    const Vehicle<T> *vehicle = t.fleet + kind;
-    const int start = start_depot(t, vehicle, stops[0]), end = end_depot(t, used, vehicle, start, walk.here);
-    const Route<T, Stops> route = {stops, size, vehicle, start, end};
-    add_route(t, totals, used, kind, end, settle(t, route, walk, drive(t, walk, end, vehicle->pace)));
 }
 
 // Writes one column, in the order of `layout.MEASURES`. Neighbouring threads write neighbouring columns.

@@ -23,6 +23,12 @@ template <class T> struct Measures {
     T departure, distance, travel, duration, early, late, overtime, excess_load;
 };
 
+// Of a record that has the same fields.
+template <class T, template <class> class Record> DEVICE Measures<T> measures_of(const Record<T> &route) {
+    return {route.departure, route.distance, route.travel,   route.duration,
+            route.early,     route.late,     route.overtime, route.excess_load};
+}
+
 template <class T> DEVICE int arc_index(const Tables<T> &t, int origin, int destination) {
     return origin * (t.nowhere + 1) + destination;
 }
@@ -87,8 +93,17 @@ template <class T> DEVICE T time_violation(const Tables<T> &t, T early, T late, 
     return t.waiting ? violation : violation + early;
 }
 
+template <class T> DEVICE T violation_of(const Tables<T> &t, const Measures<T> &m) {
+    return time_violation(t, m.early, m.late, m.overtime);
+}
+
+// The part of the time violation that no later departure can lessen.
+template <class T> DEVICE T hard_lateness(const Tables<T> &t, const Walk<T> &walk, Leg<T> home, T close) {
+    return fma(walk.late, t.hard_windows, larger(home.arrival - close, T(0)));
+}
+
 template <class T> DEVICE bool broken(const Tables<T> &t, const Measures<T> &m) {
-    return m.excess_load > t.load_tolerance || time_violation(t, m.early, m.late, m.overtime) > t.time_tolerance;
+    return m.excess_load > t.load_tolerance || violation_of(t, m) > t.time_tolerance;
 }
 
 template <class T> DEVICE T route_cost(const Tables<T> &t, const Vehicle<T> *vehicle, const Measures<T> &m) {

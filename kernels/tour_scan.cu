@@ -5,52 +5,87 @@
 // is long. Any other is resumed where it leaves that run. The routes before the first change and after the last
 // are added up in advance, unless the job is `counted`: then types or depots depend on earlier routes, and the
 // look-ups run one by one over the whole row.
-#include "pricing.cuh"
-#include "split.cuh"
+#include "pending.cuh"
+#include "plan.cuh"
 #include "tour_moves.cuh"
 
 constexpr int LEAP = 8;
 
-// The route that opens at `first`. Its `known` first steps are read; with -1, all are written instead.
-// The stops are kept after the counters of `used`.
+// A neighbour's route that opens at `first`, while it is being cut.
+template <class T> struct Cut {
+    int first, size, kind, start;
+    Trail<T> trail;
+    Leeway<T> leeway;
+};
+
+// With the `known` first steps of the route that opens at the same gene of the base.
 template <class T>
-DEVICE Price<T> cut_route(const Tables<T> &t, const Survey<T> &job, Move move, int first, int limit, int kind,
-                          int known, Column<int> used) {
-    const Vehicle<T> *vehicle = t.fleet + kind;
-    const Column<int> stops = used + (t.type_count + t.depot_count);
-    const int entry = entry_at(move, first), start = start_depot(t, vehicle, job.genes[entry]);
-    Step<T> *steps = job.steps + (long long)entry * job.depth;
-    int size = larger(known, 0);
-    Trail<T> trail = size ? resume(steps[size - 1]) : set_off(t, start);
-    for (int k = 0; k < (t.best_departure ? size : 1); ++k) stops[k] = job.genes[entry + k];
-    for (; first + size < limit; ++size) {
-        const int gene = job.genes[entry_at(move, first + size)];
-        if (gene < t.depot_count) break;
-        if (size && job.split == CAPACITY && overloaded(t, trail.walk.load + t.nodes[gene].demand, vehicle->capacity))
-            break;
-        const Trail<T> longer = follow(t, trail, size, gene, vehicle->pace);
-        stops[size] = gene;
-        if (size && job.split == FEASIBLE && !walk_fits(t, vehicle, stops, size + 1, longer.walk)) break;
-        if (known < 0 && size < job.depth) save(steps[size], longer);
-        trail = longer;
-    }
-    const int end = end_depot(t, used, vehicle, start, trail.walk.here);
-    const Priced<T> priced = price(t, Route<T, Column<int>>{stops, size, vehicle, start, end}, trail);
-    return {priced.fitness, size, kind, end, priced.broken};
+DEVICE Cut<T> open_cut(const Tables<T> &t, const Survey<T> &job, Move move, int first, int kind, int known,
+                       Column<int> stops) {
+    const int entry = entry_at(move, first), start = start_depot(t, t.fleet + kind, job.genes[entry]);
+    if (known == 0)
+        return {first, 0, kind, start, set_off(t, start), first_leeway(t, t.fleet + kind, start, job.genes[entry])};
+    for (int k = 0; t.best_departure && k < known; ++k) stops[k] = job.genes[entry + k];
+    const Step<T> &step = job.steps[(long long)entry * job.depth + known - 1];
+    return {first, known, kind, start, resume(step), {step.harmless, step.latest}};
 }
 
-// A row is an entry of `job.genes`.
+// Offers the next gene before `limit` to the route of each `active` lane. NO ends it. The whole warp calls this.
+template <class T>
+DEVICE Fit grow_cut(const Tables<T> &t, const Survey<T> &job, Move move, int limit, Cut<T> &cut, Column<int> stops,
+                    bool active) {
+    const Vehicle<T> *vehicle = t.fleet + cut.kind;
+    const int gene = active && cut.first + cut.size < limit ? job.genes[entry_at(move, cut.first + cut.size)] : ANY;
+    bool joins = gene >= t.depot_count;
+    if (joins && cut.size && job.split == CAPACITY)
+        joins = !overloaded(t, cut.trail.walk.load + t.nodes[gene].demand, vehicle->capacity);
+    const Trail<T> longer = joins ? follow(t, cut.trail, cut.size, gene, vehicle->pace) : cut.trail;
+    if (joins && t.best_departure) stops[cut.size] = gene;
+    Fit fit = YES;
+    if (job.split == FEASIBLE) {
+        const auto route = as_route(t, vehicle, stops, cut.size + 1, cut.start, longer.walk.here);
+        fit = fits(t, route, longer.walk, cut.leeway, joins && cut.size, active);
+    }
+    if (joins && fit == YES) cut.trail = longer, cut.size += 1;
+    return joins ? fit : NO;
+}
+
+template <class T>
+DEVICE Price<T> close_cut(const Tables<T> &t, const Survey<T> &job, const Cut<T> &cut, Column<int> used,
+                          Column<int> stops, Pool<T> &pool) {
+    const Vehicle<T> *vehicle = t.fleet + cut.kind;
+    const int last = cut.trail.walk.here, end = end_depot(t, used, vehicle, cut.start, last);
+    const bool fitting = job.split == FEASIBLE && cut.size > 1 && end == nearest_end(t, vehicle, cut.start, last);
+    const Priced<T> priced = price(t, pool, {stops, cut.size, vehicle, cut.start, end}, cut.kind, cut.trail,
+                                   fitting ? fitting_ceiling(t) : infinity<T>());
+    return {priced.fitness, cut.size, cut.kind, end, priced.broken};
+}
+
+// A row is an entry of `job.genes`. A thread's stops are kept after the counters of `used`.
 template <class T, bool BEST>
 __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_tour(const Tables<T> tables, const Survey<T> job) {
     const Tables<T> t = with_rule<BEST>(with_shared_tables(tables));
-    const Column<int> used = column_of(job.ints, job.int_count);
+    const Column<int> used = column_of(job.ints, job.int_count), stops = used + (t.type_count + t.depot_count);
+    const Move none = {-1, -1, 0, 0, 0};
+    Pool<T> pool = open_pool(t, job);
     forget_routes(t, used);
-    for (int entry = job.first + thread_index(); entry < job.first + job.rows; entry += thread_count()) {
-        job.prices[entry] = {};
-        if (job.genes[entry] < t.depot_count) continue;
-        const int kind = job.types ? job.types[entry] : choose_type(t, used, job.genes[entry]);
-        job.prices[entry] =
-            cut_route(t, job, {-1, -1, 0, 0, 0}, entry, entry < job.width ? job.width : 2 * job.width, kind, -1, used);
+    for (int top = thread_index() - lane_index(); top < job.rows; top += thread_count()) {
+        const int entry = job.first + top + lane_index(), limit = entry < job.width ? job.width : 2 * job.width;
+        const bool taken = top + lane_index() < job.rows, opens = taken && job.genes[entry] >= t.depot_count;
+        Cut<T> cut = {};
+        if (opens) {
+            const int kind = job.types ? job.types[entry] : choose_type(t, used, job.genes[entry]);
+            cut = open_cut(t, job, none, entry, kind, 0, stops);
+        }
+        for (bool growing = opens; any_lane(growing);) {
+            const Fit fit = grow_cut(t, job, none, limit, cut, stops, growing);
+            if (fit == YES && cut.size <= job.depth)
+                save(job.steps[(long long)entry * job.depth + cut.size - 1], cut.trail, cut.leeway);
+            growing = fit != NO;
+        }
+        Price<T> price = opens ? close_cut(t, job, cut, used, stops, pool) : Price<T>{};
+        settle_price(t, pool, price);
+        if (taken) job.prices[entry] = price;
     }
 }
 
@@ -110,47 +145,97 @@ template <class T> DEVICE Priced<T> total(const Tables<T> &t, const Survey<T> &j
     return {fma(t.per_excess_vehicle, T(excess), sums.fitness + rest.fitness), sums.broken + rest.broken + excess > 0};
 }
 
-// Once the fitness is known to be above `bound`, the rest is left out.
+// A neighbour whose routes before `sums.position` have been counted.
+template <class T> struct Neighbour {
+    Move move;
+    Tally<T> sums;
+    int excess;
+};
+
+template <class T> DEVICE Move move_of(const Survey<T> &job, int row) {
+    const Line<T> line = job.lines[line_of(job, job.first + row)];
+    return tour_move(line, int(job.first + row - line.first), job.width);
+}
+
 template <class T>
-DEVICE Priced<T> score_neighbour(const Tables<T> &t, const Survey<T> &job, Move move, Column<int> used, T bound) {
-    Tally<T> sums = sums_before(job, job.counted ? 0 : move.low);
-    int excess = 0;
-    if (job.counted) forget_routes(t, used);
+DEVICE void add_route(const Tables<T> &t, const Survey<T> &job, Neighbour<T> &at, Column<int> used, Price<T> route) {
+    if (job.counted && route.size > 0) at.excess += count_route(t, used, route.vehicle_type, route.end);
+    at.sums = with_route(at.sums, route);
+}
+
+// Adds the routes that are known, and opens the first that is not. Tells whether there is one. Once the fitness is
+// known to be above `bound`, the rest is left out.
+template <class T>
+DEVICE bool next_cut(const Tables<T> &t, const Survey<T> &job, Neighbour<T> &at, Column<int> used, Column<int> stops,
+                     T bound, Cut<T> &cut) {
+    int kind, steps;
     while (true) {
-        if (!job.counted) sums = skip_known(job, move, sums);
-        const int position = sums.position;
-        if (position >= (job.counted ? job.width : move.high + 1) || sums.fitness > bound)
-            return total(t, job, sums, excess);
-        const int entry = entry_at(move, position), limit = run_end(move, position, job.width);
-        Price<T> known = job.prices[entry];
+        if (!job.counted) at.sums = skip_known(job, at.move, at.sums);
+        const int position = at.sums.position;
+        if (position >= (job.counted ? job.width : at.move.high + 1) || at.sums.fitness > bound) return false;
+        const int entry = entry_at(at.move, position), limit = run_end(at.move, position, job.width);
+        const Price<T> known = job.prices[entry];
         if (known.size > 0) {
-            const int kind = job.counted && !job.types ? choose_type(t, used, job.genes[entry]) : known.vehicle_type;
+            kind = job.counted && !job.types ? choose_type(t, used, job.genes[entry]) : known.vehicle_type;
             bool holds = position + known.size < limit && kind == known.vehicle_type;
             if (holds && job.counted) {
                 const int start = start_depot(t, t.fleet + kind, job.genes[entry]);
                 holds = end_depot(t, used, t.fleet + kind, start, job.genes[entry + known.size - 1]) == known.end;
             }
-            const int steps =
-                kind == known.vehicle_type ? smaller(known.size, smaller(limit - position, job.depth)) : 0;
-            if (!holds) known = cut_route(t, job, move, position, job.width, kind, steps, used);
-            if (job.counted) excess += count_route(t, used, kind, known.end);
+            steps = kind == known.vehicle_type ? smaller(known.size, smaller(limit - position, job.depth)) : 0;
+            if (!holds) break;
         }
-        sums = with_route(sums, known);
+        add_route(t, job, at, used, known);
     }
+    cut = open_cut(t, job, at.move, at.sums.position, kind, steps, stops);
+    return true;
 }
 
+// Each turn of the loop offers one gene to each thread's route, so that the threads stay in step. One whose route
+// has ended waits for others, and they go on to their next routes, or moves, together.
 template <class T, bool BEST>
 __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_tour(const Tables<T> tables, const Survey<T> job) {
     const Tables<T> t = with_rule<BEST>(with_shared_tables(tables));
-    const Column<int> used = column_of(job.ints, job.int_count);
+    const Column<int> used = column_of(job.ints, job.int_count), stops = used + (t.type_count + t.depot_count);
+    const auto links_of = [&](int row) { return tour_links(t, job, move_of(job, row)); };
+    Pool<T> pool = open_pool(t, job);
+    Pending<T> pending = open_pending(t, job);
     Choice<T> best = begin_choice<T>();
+    Neighbour<T> at = {};
+    Cut<T> cut = {};
+    enum { NO_MOVE, NO_ROUTE, GROWING, ENDED } state = NO_MOVE;
     forget_routes(t, used);
-    for (int row = thread_index(); row < job.rows; row += thread_count()) {
-        const Line<T> line = job.lines[line_of(job, job.first + row)];
-        const Move move = tour_move(line, int(job.first + row - line.first), job.width);
-        if (job.near && !is_near(t, job, tour_links(t, job, move))) continue;
-        const Priced<T> score = score_neighbour(t, job, move, used, bound_of(best));
-        note(t, job, best, row, job.choices ? tour_links(t, job, move) : Links{}, score.fitness, !score.broken);
+    for (int row = thread_index();;) {
+        const bool active = state >= GROWING || (row < job.rows && pool.has_room() && pending.has_room());
+        if (!any_lane(active)) {
+            settle_moves(t, job, pending, pool, best, links_of);
+            if (!any_lane(row < job.rows)) break;
+            continue;
+        }
+        if (enough_wait(active && state != GROWING, active, 3)) {
+            const T bound = bound_of(job, best);
+            if (state == ENDED) {
+                add_route(t, job, at, used, close_cut(t, job, cut, used, stops + pending.stops, pool));
+                pending.stops += t.best_departure ? cut.size : 0, state = NO_ROUTE;
+            }
+            while (state < GROWING && row < job.rows && pool.has_room() && pending.has_room()) {
+                if (state == NO_MOVE) {
+                    const Move move = move_of(job, row);
+                    if (job.near && !is_near(t, job, tour_links(t, job, move))) {
+                        row += thread_count();
+                        continue;
+                    }
+                    at = {move, sums_before(job, job.counted ? 0 : move.low), 0};
+                    if (job.counted) forget_routes(t, used);
+                }
+                state = next_cut(t, job, at, used, stops + pending.stops, bound, cut) ? GROWING : NO_MOVE;
+                if (state == GROWING) break;
+                end_move(t, job, pending, pool, best, row, total(t, job, at.sums, at.excess), links_of);
+                row += thread_count();
+            }
+        }
+        const Fit fit = grow_cut(t, job, at.move, job.width, cut, stops + pending.stops, state == GROWING);
+        if (state == GROWING && fit == NO) state = ENDED;
     }
     end_choice(job, best);
 }
@@ -160,8 +245,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_tour(const Tables<T>
 template <class T>
 __global__ void __launch_bounds__(BLOCK, 8) write_neighbours(const Tables<T> t, const Survey<T> job) {
     for (long long row = warp_index(); row < job.rows; row += warp_count()) {
-        const Line<T> line = job.lines[line_of(job, job.first + row)];
-        const Move move = tour_move(line, int(job.first + row - line.first), job.width);
+        const Move move = move_of(job, int(row));
         for (int position = lane_index(); position < job.width; position += WARP) {
             job.neighbours[row * job.width + position] = job.genes[entry_at(move, position)];
             if (job.types) job.neighbour_types[row * job.width + position] = job.types[entry_at(move, position)];

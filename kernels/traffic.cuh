@@ -39,8 +39,8 @@ template <class T> DEVICE Place<T> place_of_clock(const Tables<T> &t, int road, 
 }
 
 // The position within the period.
-template <class T> DEVICE T position_at(const Tables<T> &t, Place<T> time) {
-    if (t.gridded) return along(t.by_time[time.entry], time.rest);
+template <class T> DEVICE T position_at(const Tables<T> &t, Place<T> time, bool gridded) {
+    if (gridded) return along(t.by_time[time.entry], time.rest);
     const Span<T> span = t.spans[time.entry];
     return fma(time.rest - span.time, span.speed, span.position);
 }
@@ -53,9 +53,9 @@ DEVICE Place<T> place_of_position(const Tables<T> &t, int road, T earlier_laps, 
     return {earlier_laps + laps, rest, entry};
 }
 
-template <class T> DEVICE T clock_at(const Tables<T> &t, Place<T> position) {
+template <class T> DEVICE T clock_at(const Tables<T> &t, Place<T> position, bool gridded) {
     const T period_begins = fma(position.laps, t.period, t.first_edge);
-    if (t.gridded) return along(t.by_position[position.entry], position.rest) + period_begins;
+    if (gridded) return along(t.by_position[position.entry], position.rest) + period_begins;
     const Span<T> span = t.spans[position.entry];
     return fma(position.rest - span.position, span.pace, span.time) + period_begins;
 }
@@ -63,8 +63,12 @@ template <class T> DEVICE T clock_at(const Tables<T> &t, Place<T> position) {
 // The clock after driving `length`. A negative length gives the time to leave, to arrive at `clock`.
 template <class T> DEVICE T advance(const Tables<T> &t, int road, T clock, T length) {
     if (t.intervals == 0) return clock + length;
-    const Place<T> time = place_of_clock(t, road, clock, t.gridded);
-    return clock_at(t, place_of_position(t, road, time.laps, position_at(t, time) + length, t.gridded));
+    const auto through = [&](bool gridded) {
+        const Place<T> time = place_of_clock(t, road, clock, gridded);
+        const T position = position_at(t, time, gridded) + length;
+        return clock_at(t, place_of_position(t, road, time.laps, position, gridded), gridded);
+    };
+    return t.gridded ? through(true) : through(false);  // one branch, and not one for each look-up
 }
 
 // Rounding gives no arc a negative time, and an empty arc none at all.
@@ -79,22 +83,52 @@ template <class T> DEVICE T arrive(const Tables<T> &t, int road, T clock, T leng
 // How close to `clock` a corner counts as reached.
 template <class T> DEVICE T margin(const Tables<T> &t, T clock) { return fma(fabs(clock), t.epsilon, t.tie); }
 
-template <class T> struct Ahead {
-    T speed, room;
+// A linear piece of a function: its slope, and the room that is left before its next corner.
+template <class T> struct Piece {
+    T slope, room;
 };
 
-// The speed just after `clock`, and for how long it holds.
-template <class T> DEVICE Ahead<T> speed_ahead(const Tables<T> &t, int road, T clock) {
-    const T ahead = margin(t, clock);
-    const Place<T> time = place_of_clock(t, road, clock + ahead, t.gridded);
-    T speed, edge;
-    if (t.gridded) {
-        const Knot<T> knot = t.by_time[time.entry];
-        speed = time.rest < knot.x ? knot.before : knot.after;
-        edge = time.rest < knot.x ? knot.x : t.by_time[time.entry + 1].x;
-    } else {
-        speed = t.spans[time.entry].speed;
-        edge = time.entry == (road + 1) * t.intervals - 1 ? t.cycle : t.spans[time.entry + 1].time;
-    }
-    return {speed, larger(edge - time.rest, T(0)) + ahead};
+// A corner counts as passed once `x` is so `near` to it.
+template <class T> DEVICE Piece<T> piece_of(const Knot<T> *knot, T x, T near) {
+    const Knot<T> own = knot[0];
+    const bool before = x + near < own.x;
+    return {before ? own.before : own.after, larger((before ? own.x : knot[1].x) - x, near)};
+}
+
+// The speed from this time on, and for how long it holds.
+template <class T> DEVICE Piece<T> speed_ahead(const Tables<T> &t, int road, Place<T> time, T near, bool gridded) {
+    if (gridded) return piece_of(t.by_time + time.entry, time.rest, near);
+    const T edge = time.entry == (road + 1) * t.intervals - 1 ? t.cycle : t.spans[time.entry + 1].time;
+    return {t.spans[time.entry].speed, larger(edge - time.rest, near)};
+}
+
+// The pace from this position on, and over what distance it holds. `near` is a time, at the `speed` of leaving.
+template <class T>
+DEVICE Piece<T> pace_ahead(const Tables<T> &t, int road, Place<T> position, T speed, T near, bool gridded) {
+    near = fma(fabs(position.rest), t.epsilon, near * speed);
+    if (gridded) return piece_of(t.by_position + position.entry, position.rest, near);
+    const T lap = t.repeats > 0 ? t.roads[road].lap : infinity<T>();
+    const T edge = position.entry == (road + 1) * t.intervals - 1 ? lap : t.spans[position.entry + 1].position;
+    return {t.spans[position.entry].pace, larger(edge - position.rest, near)};
+}
+
+// How fast an arc's arrival moves with its start, and how far it moves before that changes.
+template <class T> DEVICE Piece<T> arc_piece(T length, Piece<T> leaving, Piece<T> arriving) {
+    const T room = smaller(leaving.room * leaving.slope, arriving.room) * arriving.slope;
+    return {length > 0 ? leaving.slope * arriving.slope : 1, length > 0 ? room : infinity<T>()};
+}
+
+// `arrive`, and its `arc_piece`.
+template <class T> DEVICE T arrive_on_piece(const Tables<T> &t, int road, T clock, T length, Piece<T> &piece) {
+    piece = {1, infinity<T>()};
+    if (t.intervals == 0) return clock + length;
+    const auto through = [&](bool gridded) {
+        const Place<T> time = place_of_clock(t, road, clock, gridded);
+        const Place<T> place = place_of_position(t, road, time.laps, position_at(t, time, gridded) + length, gridded);
+        const T near = margin(t, clock), advanced = clock_at(t, place, gridded);
+        const Piece<T> leaving = speed_ahead(t, road, time, near, gridded);
+        piece = arc_piece(length, leaving, pace_ahead(t, road, place, leaving.slope, near, gridded));
+        return advanced;
+    };
+    return arrival(clock, length, t.gridded ? through(true) : through(false));
 }

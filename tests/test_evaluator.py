@@ -13,8 +13,6 @@ import pytest
 
 import gpu_tdvrp as td
 from gpu_tdvrp.backends import cuda
-from gpu_tdvrp.scores import named
-from gpu_tdvrp.scoring import score
 from tests.samples import (
     FIELDS,
     SPLITS,
@@ -47,12 +45,17 @@ def test_a_score_does_not_depend_on_its_batch(seed, split, backend):
 @pytest.mark.parametrize("dtype", ["float64", "float32"])
 @pytest.mark.parametrize("seed", range(40))
 def test_lanes_give_the_bits_of_one_row_at_a_time(seed, dtype):
+    """Half the rows are near copies, whose routes the pool has seen before."""
     instance = random_instance(seed, 12 if seed else 230)
     evaluator = td.Evaluator(instance, backend="cpu", dtype=dtype)
-    for split, typed in itertools.product(("capacity", "feasible", "marked"), (False, True)):
+    for split, typed in itertools.product(SPLITS, (False, True)):
         genes, types = population_for(instance, split, 70, seed, typed)
-        alone = score(evaluator._backend, instance, split, genes, types, order=genes.copy(), opens=genes.copy())
-        assert_same_scores(evaluator.evaluate(genes, split=split, types=types), named(alone))
+        genes[35:] = genes[:35]
+        genes[35:, [2, 3]] = genes[35:, [3, 2]]
+        whole = evaluator.evaluate(genes, split=split, types=types)
+        for rows in (slice(row, row + 1) for row in (0, 9, 35, 44, 63, 64, 69)):
+            alone = evaluator.evaluate(genes[rows], split=split, types=None if types is None else types[rows])
+            assert_same_scores(alone, rows_of(whole, rows))
 
 
 @pytest.mark.parametrize("split", SPLITS)

@@ -114,7 +114,7 @@ def load(context: Any, builder: Any, pointer: Pointer, kind: str, address: Any) 
         return address
     stored = pointer.stored(kind)
     data = builder.load(at(builder, address, 0, context.get_data_type(stored)))
-    if pointer.target == "Tables":  # no kernel writes to it, so its fields can be read once, before a loop
+    if pointer.target in layout.READ_ONLY:
         data.set_metadata("invariant.load", builder.module.add_metadata([]))
     value = context.data_model_manager[stored].from_data(builder, data)
     return context.cast(builder, value, stored, pointer.loaded(kind))
@@ -206,6 +206,9 @@ def advance(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(operator.getitem, Pointer, types.Integer)
 def read_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    if isinstance(signature.args[0], Pointers):
+        lanes = cgutils.unpack_tuple(builder, values[0], WIDTH)
+        return cgutils.pack_array(builder, [advance(context, builder, signature, [a, values[1]]) for a in lanes])
     pointer, address = signature.args[0], advance(context, builder, signature, values)
     return address if pointer.target in layout.RECORDS else load(context, builder, pointer, pointer.target, address)
 
@@ -258,13 +261,28 @@ def as_bytes(_: Any, pointer: Any) -> Any:
 
 
 @intrinsic
+def as_words(_: Any, pointer: Any) -> Any:
+    return Pointer("size", pointer.real)(pointer), lambda context, builder, _, values: values[0]
+
+
+@intrinsic
+def offset_of(_: Any, pointer: Any, base: Any) -> Any:
+    """How many elements a pointer lies past another."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.udiv(builder.sub(*(builder.ptrtoint(value, I64) for value in values)), I64(pointer.size))
+
+    return types.int64(pointer, base), lower
+
+
+@intrinsic
 def prefetch(_: Any, pointers: Any) -> Any:
-    """Start to bring each lane's record into the cache."""
+    """Start to bring a record, or each lane's, into the cache."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [ADDRESS, I32, I32, I32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for address in cgutils.unpack_tuple(builder, values[0], WIDTH):
+        for address in cgutils.unpack_tuple(builder, values[0], WIDTH) if isinstance(pointers, Pointers) else values:
             builder.call(function, [address, I32(0), I32(3), I32(1)])  # to read, to keep, data
         return context.get_dummy_value()
 

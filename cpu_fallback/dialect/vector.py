@@ -1,8 +1,8 @@
 """A SIMD vector for numba, which LLVM lowers for any processor.
 
 Operators and the functions below take vectors and plain numbers alike, so that one function serves
-a single route and a vector of routes, with the same bits in the result. A plain operand takes the
-type of the operand that leads: `larger(x, 0)` stays float32 where `x` is.
+a single route and a vector of routes, with the same bits in the result. A constant takes the
+type of the other operands: `larger(x, 0)` and `where(test, inf, x)` stay float32 where `x` is.
 """
 
 import operator
@@ -37,8 +37,8 @@ def element(kind: Any) -> Any:
 
 
 def common(*kinds: Any) -> Any:
-    """The type of the first vector or float among the operands, as a vector if any is one."""
-    floats = [element(kind) for kind in kinds if isinstance(element(kind), types.Float)]
+    """The type of the narrowest float among the operands, as a vector if any is one."""
+    floats = sorted(element(kind) for kind in kinds if isinstance(element(kind), types.Float))
     vectors = [kind for kind in kinds if isinstance(kind, Vector)]
     if not vectors:
         return floats[0] if floats else types.intp
@@ -146,6 +146,11 @@ def floor(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def fabs(_: Any, value: Any) -> Any:
+    return elementwise((value,), lambda builder, kind, x: call(builder, "fabs", kind, [x]))
+
+
+@intrinsic
 def fma(_: Any, first: Any, second: Any, third: Any) -> Any:
     """first * second + third, in one rounding where the processor can."""
     return elementwise((first, second, third), lambda builder, kind, *xyz: call(builder, "fmuladd", kind, xyz))
@@ -161,6 +166,17 @@ def where(_: Any, test: Any, first: Any, second: Any) -> Any:
         return builder.select(values[0], *operands(context, builder, values[1:], (first, second), kind))
 
     return kind(test, first, second), lower
+
+
+@intrinsic
+def either(_: Any, test: Any, first: Any, second: Any) -> Any:
+    """`where` for two named tuples."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = zip(*(cgutils.unpack_tuple(builder, value) for value in values[1:]), strict=True)
+        return context.make_tuple(builder, first, [builder.select(values[0], *pair) for pair in pairs])
+
+    return (first(test, first, second), lower) if first == second else None
 
 
 @intrinsic
@@ -183,6 +199,14 @@ def bits(_: Any, tests: Any) -> Any:
 @intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
     return types.int64(mask), lambda context, builder, _, values: builder.cttz(values[0], cgutils.true_bit)
+
+
+@intrinsic
+def highest_bit(_: Any, mask: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.sub(values[0].type(63), builder.ctlz(values[0], cgutils.true_bit))
+
+    return types.int64(mask), lower
 
 
 @intrinsic

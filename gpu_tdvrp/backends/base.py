@@ -80,7 +80,7 @@ class Backend(abc.ABC):
     def address(self, array: Array) -> int: ...
 
     @abc.abstractmethod
-    def launch(self, kernel: str, *, ints: int = 0, reals: int = 0, **job: Any) -> None:
+    def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
         """Run a kernel of `layout.KERNELS` on a job, with this much scratch for each row in flight."""
 
     @abc.abstractmethod
@@ -91,7 +91,7 @@ class Backend(abc.ABC):
     def require_memory(self, what: str, needed: int, advice: str) -> None: ...
 
     def empty(self, record: str, count: int) -> Array:
-        """Room for so many records."""
+        """Room for so many records, or numbers."""
         return self.upload(np.empty(count, layout.dtype(record, self.real)))
 
     def with_weights(self, **penalties: float) -> Self:

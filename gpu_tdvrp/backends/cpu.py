@@ -20,9 +20,8 @@ from gpu_tdvrp.tables import Tables, memory
 
 MOST_GENES = 1 << 21
 """In one piece, which is what a thread holds if the population has to be converted."""
-LANE_SPLITS = (layout.CAPACITY, layout.FEASIBLE, layout.MARKED)
-FEWEST_FOR_LANES = 3
-"""A smaller batch is quicker one row at a time."""
+MOST_REMEMBERED = 1 << 16
+"""Routes in a pool, for the rows to come. With more, a look-up would cost as much as a search."""
 
 compiled: dict[tuple[str, str], Callable[[int, int], None]] = {}
 
@@ -72,25 +71,39 @@ class CpuBackend(Backend):
         pace = self.paces.get(kind) or self.paces.setdefault(kind, Pace())
         pool.run_shared(work, rows, max(1, MOST_GENES // width), self.threads, pace)
 
-    def launch(self, kernel: str, *, ints: int = 0, reals: int = 0, **job: Any) -> None:
+    def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
         file, record = layout.KERNELS[kernel]
-        if (
-            kernel == "score_rows"
-            and job["split"] in LANE_SPLITS
-            and job["order"] is None
-            and job["stride"] >= FEWEST_FOR_LANES
-        ):
-            file, kernel = "lanes", "score_lanes"
-            ints += layout.LANES * (self.fields["type_count"] + self.fields["depot_count"])
+        if record == "Batch":
+            job |= self.lane_scratch(kernel, job["rows"], job["width"])
         elif kernel == "scan_tour" and not (job["counted"] or self.fields["best_departure"] or "choices" in job):
             file, kernel = "lane_scan", "scan_lanes"
         if ints:
             job["ints"] = np.empty(ints, np.int32)
-        if reals:
-            job["reals"] = np.empty(reals, self.real)
         packed = self.pack(record, job)
         entry = compiled.get((kernel, self.real)) or self.compile(file, kernel, record)
         entry(self.address(self.record), self.address(packed))
+
+    def lane_scratch(self, kernel: str, rows: int, width: int) -> dict[str, Any]:
+        """What each kernel's own file says that it needs."""
+        lanes, counters = min(rows, layout.LANES), self.fields["type_count"] + self.fields["depot_count"]
+        ints, reals, routes = {
+            "score_in_order": (counters + width, 0, width),
+            "cut_first_fit": (2 * ((1 + 2 * layout.GRADES) * -(-width // 64) + counters), 0, 0),
+            "cut_optimal": (2 * (width + 1 + layout.LISTED), width + 1, max(layout.LISTED, width)),
+        }[kernel]
+        scratch = {"ints": np.empty(lanes * ints + self.fields["nowhere"] // 4, np.int32), "int_count": ints}
+        if reals:
+            lone_routes = self.fields["nowhere"] * self.fields["type_count"]
+            scratch |= {"reals": np.empty(lanes * reals + lone_routes, self.real), "real_count": reals}
+        return scratch | self.pool_scratch(lanes * routes)
+
+    def pool_scratch(self, routes: int) -> dict[str, Any]:
+        """For a pool that takes so many routes at a time."""
+        if not (routes and self.fields["best_departure"]):
+            return {}
+        memo = min(1 << routes.bit_length(), MOST_REMEMBERED)
+        pooled, queue = self.empty("Pooled", routes + memo), np.empty(routes + 3 * memo, np.int32)
+        return {"pooled": pooled, "queue": queue, "pool_size": routes + memo, "memo_size": memo}
 
     def bind(self, kernel: str, job: NDArray[Any]) -> Callable[[], None]:
         """A kernel of `layout.CPU_KERNELS` on a packed job, which it may change and the caller must keep."""

@@ -18,7 +18,10 @@ from gpu_tdvrp.backends.sources import BLOCK
 from gpu_tdvrp.errors import BackendError, InputError
 from gpu_tdvrp.tables import Tables, memory
 
-BLOCKS_PER_SM = 8
+BLOCKS_PER_SM, POOL_BLOCKS_PER_SM = 8, 3
+"""Kernels with a pool have registers for fewer, and further blocks would only wait with their scratch."""
+FEWEST_MOVES = 8
+"""For each thread in a piece of a scan, so that the pools fill."""
 SHARED_BYTES = 16 * 1024
 """For tables, in each block. More would leave too few blocks on a multiprocessor."""
 LONGEST_PIECE = 0.1
@@ -92,6 +95,7 @@ class CudaBackend(Backend):
             self.xp.full(1, 1, "int32").get()
         except Exception as error:
             raise cannot_run(f"a first kernel failed ({error}). {INSTALL}") from error
+        self.pool_blocks = self.most_blocks // BLOCKS_PER_SM * POOL_BLOCKS_PER_SM
         self.fewest_rows = self.most_blocks * BLOCK // 4
         self.most_warps = self.most_blocks * BLOCK // sources.WARP
         self.free_bytes = 0.0
@@ -128,6 +132,8 @@ class CudaBackend(Backend):
 
     def empty(self, record: str, count: int) -> Array:
         dtype = layout.dtype(record, self.real)
+        if not dtype.names:
+            return self.xp.empty(count, dtype)
         return DeviceRecords(dtype, self.xp.empty(count * dtype.itemsize, "uint8"))
 
     def download(self, array: Array) -> NDArray[Any]:
@@ -158,25 +164,41 @@ class CudaBackend(Backend):
         pace, first = self.paces.setdefault(kind, Pace()), 0
         # A piece takes its genes and types, and about 100 bytes a row of results, from a quarter of what is free.
         most = max(1, min(MOST_GENES // width, int(self.free_bytes / 4 / (8 * width + 100))))
+        fewest = FEWEST_MOVES * self.pool_blocks * BLOCK if kind.startswith("scan") else self.fewest_rows
         while first < rows:
-            last = min(rows, first + min(max(pace.rows_in(LONGEST_PIECE), self.fewest_rows), most))
+            last = min(rows, first + min(max(pace.rows_in(LONGEST_PIECE), fewest), most))
             pace.run(finished, first, last)
             first = last
 
-    def launch(self, kernel: str, *, ints: int = 0, reals: int = 0, **job: Any) -> None:
-        threads = sources.THREADS_PER_ROW.get(kernel, 1)
-        rows_in_block = BLOCK // max(threads, 1)
-        if kernel == "score_rows":  # each thread has its own copy of its row
-            ints += job["width"] * (1 if job["types"] is None else 2)
-        if kernel == "prepare_plan":  # each thread of a row's warp prices routes of its own
-            ints *= threads
-        block_bytes = rows_in_block * (4 * ints + np.dtype(self.real).itemsize * reals)
+    def scratch_for(self, kernel: str, ints: int, job: dict[str, Any]) -> dict[str, tuple[str, int]]:
+        """For each field of scratch, its kind and how many a thread needs, as the kernel's own file says."""
+        pools, reals = kernel in sources.POOLERS and self.fields["best_departure"], 0
+        if layout.KERNELS[kernel][1] == "Batch":  # each thread has its own copy of its row
+            width, counters = job["width"], self.fields["type_count"] + self.fields["depot_count"]
+            own = {"score_in_order": counters, "cut_first_fit": counters + 2 * width, "cut_optimal": 2 * (width + 1)}
+            ints = width * (1 if job["types"] is None else 2) + max(own[kernel], self.fields["nowhere"] // 32 + 1)
+            reals = (width + 1) * (kernel == "cut_optimal")
+        scans = pools and kernel in ("scan_tour", "scan_plan")
+        scratch = {
+            "ints": ("int", ints + sources.POOL_STOPS * scans),
+            "reals": ("real", reals),
+            "pooled": ("Pooled", sources.POOL_ROUTES * pools),
+            "queue": ("int", sources.POOL_ROUTES * pools),
+            "pending": ("Tally", sources.POOL_ROUTES * scans),
+        }
+        return {name: (kind, count) for name, (kind, count) in scratch.items() if count}
+
+    def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
+        threads, scratch = sources.THREADS_PER_ROW.get(kernel, 1), self.scratch_for(kernel, ints, job)
+        # Where a warp takes a row, its threads share their scratch unless they price routes of their own.
+        users = BLOCK if kernel in sources.WALKERS else BLOCK // max(threads, 1)
+        block_bytes = users * sum(layout.dtype(kind, self.real).itemsize * count for kind, count in scratch.values())
         room = int(min(MOST_SCRATCH, self.free_bytes / 4)) // max(block_bytes, 1)
-        blocks = max(1, min(-(-job["rows"] * threads // BLOCK), self.most_blocks, room))
-        if ints:
-            job |= {"ints": self.xp.empty(blocks * rows_in_block * ints, "int32"), "int_count": ints}
-        if reals:
-            job |= {"reals": self.xp.empty(blocks * rows_in_block * reals, self.real), "real_count": reals}
+        most = min(self.pool_blocks, self.most_blocks) if "pooled" in scratch else self.most_blocks
+        blocks = max(1, min(-(-job["rows"] * threads // BLOCK), most, room))
+        for field, (kind, count) in scratch.items():
+            job[field] = self.empty(kind, blocks * users * count)
+        job |= {f"{field[:-1]}_count": scratch[field][1] for field in ("ints", "reals") if field in scratch}
         name = sources.instantiation(kernel, self.real, job.get("split", 0), self.fields["best_departure"])
         function = loaded.get((self.xp, self.device.id, name)) or self.compile(kernel, name)
         arguments = self.record, self.pack(layout.KERNELS[kernel][1], job)

@@ -8,6 +8,8 @@ from cpu_fallback import layout
 
 BLOCK, WARP = 128, 32
 """As in `dialect.cuh`."""
+POOL_ROUTES, POOL_STOPS = 32, 12 * 32
+"""For each thread, as in `pool.cuh` and `pending.cuh`."""
 C_TYPES = {"float64": "double", "float32": "float"}
 THREADS_PER_ROW = {
     "breed": WARP,
@@ -20,7 +22,9 @@ THREADS_PER_ROW = {
     "tally_plan": 0,
 }
 """Other kernels take one thread for each row. With 0, a single block does all rows."""
-WALKERS = ("score_rows", "prepare_tour", "scan_tour", "prepare_plan", "scan_plan")
+POOLERS = ("score_in_order", "cut_optimal", "prepare_tour", "scan_tour", "prepare_plan", "scan_plan")
+"""Under the best departure, these settle their routes in a pool."""
+WALKERS = (*POOLERS, "cut_first_fit")
 """These keep tables in shared memory, and are built for one departure rule, which saves registers."""
 
 PACKAGE = Path(__file__).resolve().parent.parent
@@ -41,5 +45,5 @@ def options() -> tuple[str, ...]:
 
 def instantiation(kernel: str, real: str, split: int, best_departure: bool) -> str:
     """A kernel's name in C++."""
-    constants = [str(split)] * (kernel == "score_rows") + [str(best_departure).lower()] * (kernel in WALKERS)
+    constants = [str(split)] * (kernel == "score_in_order") + [str(best_departure).lower()] * (kernel in WALKERS)
     return f"{kernel}<{', '.join([C_TYPES[real], *constants])}>"

@@ -45,6 +45,7 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str) -> Tables:
     scale = Scale(fields.pop("longest"), fields.pop("longest_drive") / slowest, horizon(instance, 0.0, with_edges=True))
     penalties = complete(penalties, instance, scale)
     has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
+    fields |= grades(instance, fields["nodes"][len(instance.depots) : -1])
     fields |= tolerances(instance, scale, origin, real) | {
         "fleet": pack_fleet(instance, real),
         "type_count": len(instance.fleet),
@@ -117,6 +118,17 @@ def pack_nodes(instance: Instance, origin: float, real: str) -> dict[str, Any]:
         "nodes": np.array(nodes, layout.dtype("Node", real)),
         "depots": np.array(depots, layout.dtype("Depot", real)),
     }
+
+
+def grades(instance: Instance, customers: NDArray[Any]) -> dict[str, float]:
+    """The scales of `sieve.py`. They span most deadlines and demands, so that an outlier blunts neither."""
+    deadlines = np.sort(customers["deadline"][np.isfinite(customers["deadline"])]).tolist()
+    if instance.lateness_cost is not None or not deadlines:
+        deadlines = [0.0]
+    demands = np.sort(customers["demand"]).tolist()
+    spans = deadlines[len(deadlines) * 19 // 20] - deadlines[0], demands[len(demands) * 19 // 20]
+    per_time, per_load = (0.9 * layout.GRADES / span if span > 1e-30 else 0.0 for span in spans)
+    return {"first_due": deadlines[0], "grades_per_time": per_time, "grades_per_load": per_load}
 
 
 def pack_fleet(instance: Instance, real: str) -> NDArray[Any]:

@@ -23,12 +23,15 @@ def records(name: str, real: str, shape: int | tuple[int, ...], **fields: Any) -
 def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str, Any]:
     """The traffic's fields of the `Tables` record, for clocks that count from `origin`."""
     if traffic is None:
-        return {"intervals": 0}
-    first_edge, edges, speeds = float(traffic.edges[0] - origin), traffic.edges - traffic.edges[0], traffic.speeds
+        return {"intervals": 0, "fastest": 1.0, "slowest": 1.0}
+    # An edge at which no speed changes is no corner, and a search for the best departure need not stop at it.
+    changes = np.r_[True, (np.diff(traffic.speeds) != 0).any(axis=0)]
+    clocks, speeds = traffic.edges[np.r_[changes, True]], traffic.speeds[:, changes]
+    first_edge, edges = float(clocks[0] - origin), clocks - clocks[0]
     if traffic.repeat:
         first_edge = -(-first_edge % edges[-1])  # the period in which the origin lies
     else:
-        first_edge, edges = inner_edges(traffic.edges - origin)
+        first_edge, edges = inner_edges(clocks - origin)
     period, widths = float(edges[-1]), np.diff(edges)
     positions = np.zeros((len(speeds), len(edges)))
     np.cumsum(speeds * widths, axis=1, out=positions[:, 1:])
@@ -37,6 +40,8 @@ def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str,
     fields: dict[str, Any] = {
         "intervals": len(widths),
         "road_count": len(speeds),
+        "fastest": 1 / speeds.max(),
+        "slowest": 1 / speeds.min(),
         "first_edge": first_edge,
         "period": period,
         "per_period": 1 / period,
@@ -57,7 +62,9 @@ def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str,
         grid(times, positions, onward, time_cells, real),
         grid(positions, times, 1 / onward, position_cells, real),
     )
-    by_time["x"][:, -1] = period + widths[0] if traffic.repeat else math.inf  # the corner after the last one
+    # The corner after the last one.
+    by_time["x"][:, -1] = period + widths[0] if traffic.repeat else math.inf
+    by_position["x"][:, -1] = laps + positions[:, 1] if traffic.repeat else math.inf
     cells = {"time_cells": time_cells, "position_cells": position_cells}
     return fields | cells | {"gridded": True, "by_time": by_time, "by_position": by_position}
 

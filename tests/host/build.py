@@ -11,7 +11,6 @@ from pathlib import Path
 
 from cpu_fallback import layout
 from gpu_tdvrp.backends import sources
-from gpu_tdvrp.words import SPLITS
 
 HERE = Path(__file__).parent
 CACHE = HERE.parent.parent / "build" / "host"
@@ -22,7 +21,9 @@ NUMBERS = {"int": "int", "size": "long long", "key": "unsigned long long", "bool
 
 def instantiations(kernel):
     """Every name that the back end can ask for."""
-    choices = itertools.product(sources.C_TYPES, range(len(SPLITS)), (False, True))
+    choices = itertools.product(
+        sources.C_TYPES, (layout.CAPACITY, layout.FEASIBLE, layout.MARKED, layout.GIVEN), (False, True)
+    )
     return sorted({sources.instantiation(kernel, *choice) for choice in choices})
 
 
@@ -41,7 +42,7 @@ def c_type(kind, real):
 
 def layout_checks(offsets=True):
     """C++ that compiles only if both languages lay the records out alike. NVRTC has no `offsetof`."""
-    constants = ("CAPACITY", "FEASIBLE", "FIRST_FIT", "OPTIMAL", "MARKED", "ANY", "HOME", "CERTAIN")
+    constants = ("CAPACITY", "FEASIBLE", "FIRST_FIT", "OPTIMAL", "MARKED", "GIVEN", "ANY", "HOME", "CERTAIN")
     constants += ("SWAP", "REVERSE", "INSERT", "RELOCATE", "EXCHANGE", "TWO_OPT", "TWO_OPT_STAR", "OR_OPT", "PERMUTE3")
     lines = [f"static_assert({name} == {getattr(layout, name)});" for name in constants]
     lines.append(f"static_assert(BLOCK == {sources.BLOCK} && WARP == {sources.WARP});")

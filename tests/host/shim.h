@@ -163,6 +163,10 @@ template <class V> V __shfl_xor_sync(unsigned mask, V value, int flip) {
     });
 }
 
+template <class V> V __shfl_sync(unsigned mask, V value, int lane) {
+    return __shfl_xor_sync(mask, value, lane ^ int(threadIdx.x % 32));
+}
+
 static inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
 static inline int __ffs(unsigned bits) { return __builtin_ffs(int(bits)); }
 
@@ -171,6 +175,8 @@ static inline float __int_as_float(int bits) {
     std::memcpy(&value, &bits, sizeof value);
     return value;
 }
+
+static inline int atomicAdd(int *place, int value) { return (*place += value) - value; }
 
 static inline int atomicMin(int *place, int value) {
     const int old = *place;

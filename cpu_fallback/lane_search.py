@@ -1,0 +1,187 @@
+"""`departure.first_worthwhile` and `departure.search_from` for the routes of a pool, `LANES` at a time.
+
+The lanes keep their routes in order of size, and one that is shorter than its neighbours in a vector fills
+the time with empty arcs to `Tables.nowhere`.
+"""
+
+from math import inf
+
+from cpu_fallback.departure import arrival_for, gains_by_delay, terms_of
+from cpu_fallback.dialect import Ref
+from cpu_fallback.dialect.jit import inline, never_inline, routine
+from cpu_fallback.dialect.pointer import group, local
+from cpu_fallback.dialect.tuples import read, write
+from cpu_fallback.dialect.vector import WIDTH, bits, either, fabs, highest_bit, larger, smaller, where
+from cpu_fallback.lane_drive import drive_lanes, drive_plainly, whole_vectors
+from cpu_fallback.layout import LANES
+from cpu_fallback.probe import (
+    Cursor,
+    Terms,
+    Trend,
+    better,
+    end_probe,
+    first_cursor,
+    first_trend,
+    next_cursor,
+    nothing_yet,
+    trend_at,
+)
+from cpu_fallback.route import Leg, Measures, Walk, arc_index, leave, serve
+from cpu_fallback.traffic import Piece
+
+
+@inline
+def seat(t: Ref, pool: Ref, lanes: Ref, lane: int, index: int) -> Ref:
+    route = pool.routes[index]
+    lanes.index[lane], lanes.first[lane], lanes.size[lane] = index, route.first, route.size
+    lanes.start[lane], lanes.end[lane], lanes.pace[lane] = route.start, route.end, t.fleet[route.vehicle_type].pace
+    return route
+
+
+@inline
+def longest_route(lanes: Ref, count: int) -> int:
+    longest = 0
+    for lane in range(count):
+        longest = max(longest, lanes.size[lane])
+    return longest
+
+
+@inline
+def lanes_over(lanes: Ref, count: int, size: int) -> int:
+    """How many of the first `count` lanes hold all that have more stops than `size`."""
+    while count and lanes.size[count - 1] <= size:
+        count -= 1
+    return count
+
+
+@routine
+def walk_lanes_back(t: Ref, pool: Ref, lanes: Ref, count: int, from_end: bool) -> None:
+    """`departure.walk_back` from each route's last stop or its end, from and to `lanes.walks.clock`."""
+    never_inline()
+    walks, legs = lanes.walks, lanes.walks.home
+    opens, deadlines = not from_end, t.waiting | from_end
+    for step in range(1 - from_end, longest_route(lanes, count) + 1):
+        count = whole_vectors(lanes_over(lanes, count, step - 1))
+        for first in range(0, count, WIDTH):
+            at = group(first)
+            position, here = lanes.size[at] - (step + 1), walks.here[at]
+            stop = where(position < 0, lanes.start[at], pool.stops[lanes.first[at] + larger(position, 0)])
+            legs.arc[at], walks.here[at] = arc_index(t, stop, where(position < -1, t.nowhere, here)), stop
+            walks.clock[at] = arrival_for(t.nodes[here], walks.clock[at], opens, deadlines)
+        drive_plainly(t, lanes.pace, walks.clock, legs, count)
+        for first in range(0, count, WIDTH):
+            at = group(first)
+            clock = walks.clock[at]
+            walks.clock[at] = where((legs.length[at] > 0) & (fabs(clock) < inf), legs.advanced[at], clock)
+
+
+@routine
+def find_beginnings(t: Ref, pool: Ref, waiting: int) -> None:
+    """Write each route's `begin`. Where vehicles do not wait, a second walk finds `last_punctual`."""
+    never_inline()
+    lanes = local(t, "Searches")
+    for top in range(0, waiting, LANES):
+        count = min(LANES, whole_vectors(waiting - top))
+        for turn in range(2 - t.waiting):
+            for lane in range(count):
+                route = seat(t, pool, lanes, lane, pool.queue[min(top + lane, waiting - 1)])
+                lanes.walks.here[lane] = where(turn == 1, route.end, pool.stops[route.first + route.size - 1])
+                lanes.walks.clock[lane] = where(t.waiting, route.begin, where(turn == 1, inf, -inf))
+                lanes.pace[lane] = -lanes.pace[lane]
+            walk_lanes_back(t, pool, lanes, count, turn == 1)
+            for lane in range(count):
+                route = pool.routes[lanes.index[lane]]
+                route.begin = smaller(lanes.walks.clock[lane], where(turn == 1, route.begin, inf))
+
+
+@inline
+def begin_search(t: Ref, pool: Ref, lanes: Ref, lane: int, index: int) -> None:
+    route = seat(t, pool, lanes, lane, index)
+    terms = terms_of(t, t.fleet[route.vehicle_type], route.size, route.start, route.end, route.ceiling)
+    opening = t.depots[route.start].open
+    begin = smaller(larger(route.begin, opening), terms.last)
+    write(lanes, lane, terms)
+    write(lanes, lane, first_cursor(where(gains_by_delay(t, terms, route.early), begin, opening)))
+    write(lanes.best, lane, nothing_yet(opening))
+
+
+@routine
+def probe_lanes(t: Ref, pool: Ref, lanes: Ref, count: int) -> int:
+    """Take each search one probe further, and give a bit for each that has ended."""
+    never_inline()
+    walks, legs, longest = lanes.walks, lanes.walks.home, longest_route(lanes, count)
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        departure = where(lanes.departure[at] < inf, lanes.departure[at], 0)  # an idle lane walks too
+        write(walks, at, leave(lanes.start[at], departure))
+        write(lanes, at, first_trend(departure))
+    walking = count
+    for position in range(longest + 1):
+        home = position == longest
+        walking = count if home else whole_vectors(lanes_over(lanes, walking, position))
+        for first in range(0, walking, WIDTH):
+            at = group(first)
+            stop = pool.stops[lanes.first[at] + smaller(lanes.size[at] - 1, position)]
+            lanes.stop[at] = lanes.end[at] if home else where(lanes.size[at] > position, stop, t.nowhere)
+            legs.arc[at] = arc_index(t, walks.here[at], lanes.stop[at])
+        drive_lanes(t, lanes.pace, walks.clock, legs, walking, True)
+        for first in range(0, walking, WIDTH):
+            at = group(first)
+            stop, walk, leg = lanes.stop[at], read(walks, at, Walk), read(legs, at, Leg)
+            node, binds = t.nodes[stop], home or t.hard_windows > 0
+            served = serve(t, walk, where(stop == t.nowhere, walk.here, stop), node, leg)
+            write(lanes, at, trend_at(t, read(lanes, at, Trend), node, leg.arrival, read(legs, at, Piece), binds))
+            if not home:
+                write(walks, at, served)
+
+    ended = 0
+    for first in range(0, count, WIDTH):
+        at = group(first)
+        terms, cursor, best = read(lanes, at, Terms), read(lanes, at, Cursor), read(lanes.best, at, Measures)
+        here = end_probe(t, terms, cursor.departure, read(walks, at, Walk), read(legs, at, Leg), read(lanes, at, Trend))
+        best = either(better(t, terms, here.measures, best), here.measures, best)
+        cursor = next_cursor(t, terms, cursor, here, best)
+        write(lanes, at, cursor)
+        write(lanes.best, at, best)
+        ended |= (bits(cursor.departure < inf) ^ ((1 << WIDTH) - 1)) << first
+    return ended
+
+
+@inline
+def pass_gap(t: Ref, pool: Ref, lanes: Ref, gap: int, busy: int, size: int) -> int:
+    """Move a free lane past those with more stops than `size`, and tell where it is then."""
+    while gap + 1 < busy and lanes.size[gap + 1] > size:
+        last = gap + 1
+        while last + 1 < busy and lanes.size[last + 1] == lanes.size[last]:
+            last += 1
+        seat(t, pool, lanes, gap, lanes.index[last])
+        write(lanes, gap, read(lanes, last, Terms))
+        write(lanes, gap, read(lanes, last, Cursor))
+        write(lanes.best, gap, read(lanes.best, last, Measures))
+        gap = last
+    return gap
+
+
+@routine
+def search_routes(t: Ref, pool: Ref, waiting: int) -> None:
+    """A lane whose search has ended takes the next route of the queue."""
+    never_inline()
+    lanes, busy = local(t, "Searches"), min(LANES, waiting)
+    for lane in range(whole_vectors(busy)):
+        begin_search(t, pool, lanes, lane, pool.queue[min(lane, waiting - 1)])
+    taken = busy
+    while busy:
+        ended = probe_lanes(t, pool, lanes, whole_vectors(busy))
+        while ended:
+            lane = highest_bit(ended)
+            ended ^= 1 << lane
+            if lane >= busy:
+                continue
+            write(pool.routes[lanes.index[lane]], 0, read(lanes.best, lane, Measures))
+            size = pool.routes[pool.queue[taken]].size if taken < waiting else 0
+            lane = pass_gap(t, pool, lanes, lane, busy, size)
+            if size:
+                begin_search(t, pool, lanes, lane, pool.queue[taken])
+                taken += 1
+            else:
+                lanes.size[lane], busy = 1, lane

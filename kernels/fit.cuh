@@ -1,0 +1,85 @@
+// Whether a route that grows stop by stop is feasible under the departure rule.
+//
+// One that is too long when it leaves at once may fit if it leaves later. What has been learnt about its
+// departure stays true as it grows, so that few of its stops need a search.
+#pragma once
+#include "departure.cuh"
+
+template <class T> struct Leeway {
+    T harmless;  // a departure that gives the last stop the same clock as the earliest does, and breaks nothing more
+    T latest;    // no later departure fits
+};
+
+enum Fit { NO, YES, UNSURE };
+
+template <class T>
+DEVICE Leeway<T> first_leeway(const Tables<T> &t, const Vehicle<T> *vehicle, int start, int customer) {
+    const Depot<T> &depot = t.depots[start];
+    if (!(t.delay_can_fit && t.waiting)) return {depot.open, depot.latest_departure};
+    const T crawling = t.nodes[customer].open - arc_between(t, start, customer).length * vehicle->pace * t.slowest;
+    return {smaller(larger(crawling, depot.open), depot.latest_departure), depot.latest_departure};
+}
+
+// The `ceiling` of a route that is known to fit, or that counts only if it does, with room for rounding.
+template <class T> DEVICE T fitting_ceiling(const Tables<T> &t) { return t.time_tolerance + t.time_tolerance; }
+
+// No departure, and no further customer, can make this walk a route that fits.
+template <class T> DEVICE bool hopeless(const Tables<T> &t, const Vehicle<T> *vehicle, const Walk<T> &walk) {
+    return overloaded(t, walk.load, vehicle->capacity) || walk.late * t.hard_windows > t.time_tolerance;
+}
+
+template <class T, class Stops>
+DEVICE bool outlasts(const Tables<T> &t, const Route<T, Stops> &route, Leg<T> home, T departure) {
+    return home.arrival - departure - route.vehicle->max_duration > t.time_tolerance;
+}
+
+// For a route that is broken when it leaves at `leeway.harmless`.
+template <class T, class Stops>
+DEVICE bool delay_may_fit(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home,
+                          Leeway<T> leeway) {
+    return t.delay_can_fit && hard_lateness(t, walk, home, t.nodes[route.end].deadline) <= t.time_tolerance &&
+           !overloaded(t, walk.load, route.vehicle->capacity) && !outlasts(t, route, home, leeway.latest);
+}
+
+// Where `delay_may_fit`. The new leeway is that of the route or, if it does not fit, of all but its last stop.
+template <class T, class Stops>
+DEVICE bool delay_fits(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home,
+                       Leeway<T> &leeway) {
+    const T ceiling = fitting_ceiling(t);
+    T harmless = leeway.harmless, begin;
+    if (t.waiting)
+        begin = harmless = walk_back(t, route, route.size - 1, walk.clock, true, t.hard_windows > 0);
+    else
+        begin = first_worthwhile(t, route, terms_of(t, route, ceiling), walk.early, walk.clock);
+    Measures<T> best = finish(t, route, walk, home, harmless);
+    if (t.waiting && t.hard_windows > 0 && broken(t, best))
+        leeway.latest = walk_back(t, route, route.size - 2, infinity<T>(), true, true);
+    if (!outlasts(t, route, home, leeway.latest)) best = search_from(t, route, ceiling, begin, best, t.time_tolerance);
+    if (broken(t, best)) return false;
+    leeway.harmless = harmless;
+    return true;
+}
+
+// What can be told with no search. `walk` and `home` are those of the earliest departure.
+template <class T, class Stops>
+DEVICE Fit plain_fit(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home,
+                     Leeway<T> leeway) {
+    if (!broken(t, finish(t, route, walk, home, leeway.harmless))) return YES;
+    return delay_may_fit(t, route, walk, home, leeway) ? UNSURE : NO;
+}
+
+// The whole warp calls this, and a lane that `tries` no stop gets YES. `leeway` is that of all but the last stop.
+// A lane gets UNSURE until enough of the `active` ones need a search, and then asks again.
+template <class T, class Stops>
+DEVICE Fit fits(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leeway<T> &leeway, bool tries,
+                bool active) {
+    Leg<T> home = {};
+    Fit fit = !tries ? YES : hopeless(t, route.vehicle, walk) ? NO : UNSURE;
+    if (fit == UNSURE) {
+        home = drive(t, walk, route.end, route.vehicle->pace);
+        fit = plain_fit(t, route, walk, home, leeway);
+    }
+    if (t.delay_can_fit && enough_wait(fit == UNSURE, active, 2) && fit == UNSURE)
+        fit = delay_fits(t, route, walk, home, leeway) ? YES : NO;
+    return fit;
+}

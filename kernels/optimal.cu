@@ -1,0 +1,95 @@
+// The `optimal` split, a shortest path over the cuts, which writes each row's `order` and `opens`.
+//
+// One thread takes one row, and lists every route that may fit, by its first gene, its type and its size. Those are
+// settled together, and then offered to the cuts at which they end.
+#include "chromosome.cuh"
+#include "plan.cuh"
+#include "pool.cuh"
+
+// For each cut: the least fitness up to it, the cut before it, and the type of the route between them.
+template <class T> struct Cuts {
+    Column<T> least;
+    Column<int> previous, kinds;
+};
+
+// The route that is being listed. With no stops yet, it is about to open.
+template <class T> struct Candidate {
+    int first, size, kind, start;
+    Walk<T> walk;
+};
+
+// A route's fitness, without the penalty of a violation that is only rounding, which would decide ties.
+template <class T> DEVICE T cut_fitness(const Tables<T> &t, int kind, const Measures<T> &m) {
+    const T violation = violation_of(t, m);
+    return route_fitness(t, t.fleet + kind, m) - (violation <= t.tie ? violation * t.per_time_violation : 0);
+}
+
+// Makes a route the last one before its cut, if that lowers the least fitness there.
+template <class T>
+DEVICE void offer(const Tables<T> &t, const Cuts<T> &cuts, int first, int size, int kind, const Measures<T> &m) {
+    if (size > 1 && broken(t, m)) return;
+    const int cut = first + size;
+    const T fitness = cuts.least[first] + cut_fitness(t, kind, m);
+    // Sums that differ only by rounding tie. The first offer to a cut is always taken.
+    if (cuts.previous[cut] < 0 || fma(fitness, t.epsilon, fitness) < cuts.least[cut])
+        cuts.least[cut] = fitness, cuts.previous[cut] = first, cuts.kinds[cut] = kind;
+}
+
+// Adds a stop to the candidate, lists it if it may count, and goes on to the next.
+template <class T>
+DEVICE void list_route(const Tables<T> &t, const Batch<T> &job, const Row &row, const Cuts<T> &cuts, Candidate<T> &at,
+                       Pool<T> &pool) {
+    const int customer = row.genes[at.first + at.size];
+    if (at.size == 0) {
+        at.kind = job.types ? row.types[at.first] : at.kind;
+        at.start = start_depot(t, t.fleet + at.kind, customer);
+        at.walk = leave(at.start, t.depots[at.start].open);
+    }
+    const Vehicle<T> *vehicle = t.fleet + at.kind;
+    const Depot<T> &depot = t.depots[at.start];
+    at.walk = visit(t, at.walk, customer, vehicle->pace), at.size += 1;
+    const auto route = as_route(t, vehicle, row.genes + at.first, at.size, at.start, customer);
+    const Leg<T> home = drive(t, at.walk, route.end, vehicle->pace);
+    if (!t.best_departure)
+        offer(t, cuts, at.first, at.size, at.kind, finish(t, route, at.walk, home, depot.open));
+    else if (at.size == 1 || plain_fit(t, route, at.walk, home, {depot.open, depot.latest_departure}) != NO)
+        enlist(pool, route, at.kind, at.walk, at.size > 1 ? fitting_ceiling(t) : infinity<T>());
+
+    const bool all_closed = at.walk.clock - t.last_close > t.time_tolerance;
+    if (at.first + at.size < job.width && !hopeless(t, vehicle, at.walk) && !all_closed) return;
+    at.size = 0, at.kind += 1;
+    if (job.types || at.kind == t.type_count) at.first += 1, at.kind = 0;
+}
+
+template <class T> DEVICE void offer_listed(const Tables<T> &t, const Cuts<T> &cuts, Pool<T> &pool) {
+    for (int k = 0; k < pool.count; ++k)  // a row's genes begin its column
+        offer(t, cuts, pool[k].first / WARP, pool[k].size, pool[k].vehicle_type, measures_of(pool[k]));
+    pool.count = 0;
+}
+
+template <class T> DEVICE void write_cuts(const Batch<T> &job, const Row &row, long long offset, const Cuts<T> &cuts) {
+    for (int position = job.width - 1, cut = job.width; position >= 0; --position) {
+        const bool opens = position == cuts.previous[cut];
+        job.order[offset + position] = row.genes[position];
+        job.opens[offset + position] = opens ? cuts.kinds[cut] : ANY;
+        if (opens) cut = position;
+    }
+}
+
+template <class T, bool BEST>
+__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) cut_optimal(const Tables<T> tables, const Batch<T> job) {
+    const Tables<T> t = with_rule<BEST>(with_shared_tables(tables));
+    Pool<T> pool = open_pool(t, job);
+    for (int top = thread_index() - lane_index(); top < job.rows; top += thread_count()) {
+        const Row row = take_row(t, job, top);
+        const Cuts<T> cuts = {column_of(job.reals, job.real_count), row.scratch, row.scratch + (job.width + 1)};
+        for (int cut = 0; cut <= job.width; ++cut) cuts.least[cut] = 0, cuts.previous[cut] = -1;
+        Candidate<T> at = {row.valid ? 0 : job.width};
+        do {
+            while (at.first < job.width && pool.has_room()) list_route(t, job, row, cuts, at, pool);
+            settle_pool(t, pool);
+            offer_listed(t, cuts, pool);
+        } while (any_lane(at.first < job.width));
+        if (row.valid) write_cuts(job, row, (long long)(top + lane_index()) * job.width, cuts);
+    }
+}
