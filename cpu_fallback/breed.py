@@ -135,7 +135,7 @@ def choose_change(t: Ref, job: Ref, key: Int, draft: Ref) -> Change:
     if kind == MOVE_AFTER:
         return trade(i + 1, 0, j, min(size, other_size), width)
     if kind == MOVE_BEFORE:
-        size = min(size, other_size, i + 1)
+        size = min(min(size, other_size), i + 1)
         return trade(i + 1 - size, size, j, 0, width)
     if kind == TRADE:
         return trade(i + 1, size, j, other_size, width)

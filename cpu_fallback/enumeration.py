@@ -74,7 +74,7 @@ def extend(t: Ref, job: Ref, index: int, customer: int) -> None:
     start = larger(arrive(t, arc.road, old.clock, arc.length * vehicle.pace), opening)
     new.clock, new.late = start + node.service, old.late + larger(start - node.deadline, 0)
     new.busy = old.busy + arc.length * vehicle.pace * job.fastest + node.service
-    overdue = max(new.late * t.hard_windows, new.clock - t.last_close, new.busy - vehicle.max_duration)
+    overdue = max(max(new.late * t.hard_windows, new.clock - t.last_close), new.busy - vehicle.max_duration)
     if overdue <= t.time_tolerance + t.tie:
         new.served, new.load, new.distance = old.served | bit, old.load + node.demand, old.distance + arc.length
         new.here, new.kind, new.start, new.parent, new.size = customer, old.kind, old.start, index, old.size + 1

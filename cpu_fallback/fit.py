@@ -11,7 +11,11 @@ from cpu_fallback.departure import first_worthwhile, search_from, terms_of, walk
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.vector import larger, like, smaller
+from cpu_fallback.probe import nothing_yet
 from cpu_fallback.route import Leg, Route, Walk, arc_between, broken, finish, hard_lateness, overloaded
+
+NO, YES, UNSURE = range(3)
+"""Whether a route fits."""
 
 
 class Leeway(NamedTuple):
@@ -56,21 +60,17 @@ def delay_may_fit(t: Ref, route: Route, walk: Walk, home: Leg, leeway: Leeway) -
 
 
 @routine
-def delay_fits(t: Ref, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> tuple[bool, Leeway]:
-    """Where `delay_may_fit`. The new leeway is that of the route or, if it does not fit, of all but its last stop."""
+def narrow_leeway(t: Ref, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> tuple[int, Leeway]:
+    """What backward walks can tell, where `delay_may_fit`. The new `harmless` holds only if the route fits."""
     never_inline()
-    terms = terms_of(t, route.vehicle, route.size, route.start, route.end, fitting_ceiling(t))
-    best, harmless, latest = finish(t, route, walk, home, leeway.harmless), leeway.harmless, leeway.latest
+    harmless, latest = leeway
     if t.waiting:
-        begin = harmless = walk_back(t, route, route.size - 1, walk.clock, True, t.hard_windows > 0)
-        best = finish(t, route, walk, home, harmless)
-        if broken(t, best) and t.hard_windows:
+        harmless = walk_back(t, route, route.size - 1, walk.clock, True, t.hard_windows > 0)
+        if not broken(t, finish(t, route, walk, home, harmless)):
+            return YES, Leeway(harmless, latest)
+        if t.hard_windows:
             latest = walk_back(t, route, route.size - 2, like(latest, inf), True, True)
-    else:
-        begin = first_worthwhile(t, route, terms, walk.early, walk.clock)
-    if not outlasts(t, route, home, latest):
-        best = search_from(t, route, terms, begin, best, t.time_tolerance)
-    return not broken(t, best), Leeway(leeway.harmless if broken(t, best) else harmless, latest)
+    return NO if outlasts(t, route, home, latest) else UNSURE, Leeway(harmless, latest)
 
 
 @inline
@@ -78,6 +78,11 @@ def fits(t: Ref, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> tuple[b
     """`walk` and `home` are those of the earliest departure, and `leeway` is that of all but the last stop."""
     if not broken(t, finish(t, route, walk, home, leeway.harmless)):
         return True, leeway
-    if delay_may_fit(t, route, walk, home, leeway):
-        return delay_fits(t, route, walk, home, leeway)
-    return False, leeway
+    if not delay_may_fit(t, route, walk, home, leeway):
+        return False, leeway
+    fit, narrowed = narrow_leeway(t, route, walk, home, leeway)
+    if fit == UNSURE:
+        terms = terms_of(t, route.vehicle, route.size, route.start, route.end, fitting_ceiling(t))
+        begin = narrowed.harmless if t.waiting else first_worthwhile(t, route, terms, walk.early, walk.clock)
+        fit = NO if broken(t, search_from(t, route, terms, begin, nothing_yet(begin), t.time_tolerance)) else YES
+    return fit == YES, narrowed if fit == YES else Leeway(leeway.harmless, narrowed.latest)

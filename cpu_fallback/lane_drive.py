@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 from cpu_fallback.dialect import Int, Real, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.pointer import group
+from cpu_fallback.dialect.loops import groups
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import WIDTH, where
+from cpu_fallback.layout import LANES
 from cpu_fallback.traffic import (
     Piece,
     Place,
@@ -46,27 +47,30 @@ def cover_of(t: Ref, road: Int) -> Cover:
 
 
 @inline
+def first_lanes(count: int) -> int:
+    """A bit for each of so many lanes."""
+    return -1 if count == LANES else (1 << count) - 1
+
+
+@inline
 def whole_vectors(lanes: int) -> int:
     return (lanes + (WIDTH - 1)) & -WIDTH
 
 
 @inline
 def drive_in_traffic(t: Ref, paces: Ref, clocks: Ref, legs: Ref, count: int, pieces: bool, gridded: bool) -> None:
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         arc = t.arcs[legs.arc[at]]
         length, road = arc.length, arc.road
         legs.length[at], legs.road[at] = length, road
         write(legs, at, place_of_clock(t, road, clocks[at], gridded))
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         time, road = read(legs, at, Place), legs.road[at]
         position = position_at(t, time, gridded) + legs.length[at] * paces[at]
         if pieces:
             write(legs, at, speed_ahead(t, road, time, margin(t, clocks[at]), gridded))
         write(legs, at, place_of_position(t, road, cover_of(t, road), time.laps, position, gridded))
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         place, clock, length = read(legs, at, Place), clocks[at], legs.length[at]
         advanced = clock_at(t, place, gridded)
         if pieces:
@@ -84,8 +88,7 @@ def drive_lanes(t: Ref, paces: Ref, clocks: Ref, legs: Ref, count: int, pieces: 
     elif t.intervals:
         drive_in_traffic(t, paces, clocks, legs, count, pieces, False)
     else:
-        for first in range(0, count, WIDTH):
-            at = group(first)
+        for at in groups(count):
             legs.length[at] = length = t.arcs[legs.arc[at]].length
             legs.advanced[at] = legs.arrival[at] = clocks[at] + length * paces[at]
             if pieces:

@@ -6,9 +6,10 @@ Each lane takes a move, and walks its changed routes with the vector steps of `l
 from cpu_fallback.choice import Links, line_of, note
 from cpu_fallback.dialect import Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.pointer import group, local
+from cpu_fallback.dialect.loops import groups, lanes_in
+from cpu_fallback.dialect.pointer import local
 from cpu_fallback.dialect.tuples import read, write
-from cpu_fallback.dialect.vector import WIDTH, lowest_bit, smaller
+from cpu_fallback.dialect.vector import smaller
 from cpu_fallback.lanes import board, park_lanes, step_lanes
 from cpu_fallback.layout import FEASIBLE, LANES
 from cpu_fallback.plan import nearest_end
@@ -21,8 +22,7 @@ from cpu_fallback.tour_scan import Sums, skip_known, sums_before, total
 @routine
 def fetch_moved_genes(job: Ref, lanes: Ref, moves: Ref) -> None:
     never_inline()
-    for first in range(0, LANES, WIDTH):
-        at = group(first)
+    for at in groups(LANES):
         cursor = lanes.cursor[at]
         lanes.gene[at] = job.genes[entry_at(read(moves, at, Move), smaller(cursor, job.width - 1))]
         lanes.cursor[at] = cursor + 1
@@ -43,7 +43,7 @@ def resume_route(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref, move: Move
     """The `feasible` split takes the last known step again, which gives it the way home from there."""
     entry = entry_at(move, position)
     known = job.prices[entry]
-    steps = min(known.size, run_end(move, position, job.width) - position, job.depth) - (job.split == FEASIBLE)
+    steps = min(min(known.size, job.depth), run_end(move, position, job.width) - position) - (job.split == FEASIBLE)
     board(t, lanes, lane, walks, known.vehicle_type, job.genes[entry], job.split == FEASIBLE)
     lanes.cursor[lane], lanes.limit[lane] = position + steps, job.width
     if steps:
@@ -57,9 +57,7 @@ def scan_lanes(t: Ref, job: Ref) -> None:
         moves.low[lane] = moves.high[lane] = moves.at_low[lane] = moves.at_high[lane] = moves.shift[lane] = 0
     line, row, busy, ended = job.lines + line_of(job, job.first), 0, 0, -1
     while True:
-        while ended:
-            lane = lowest_bit(ended)
-            ended &= ended - 1
+        for lane in lanes_in(ended):
             move, has_move = read(moves, lane, Move), busy >> lane & 1 == 1
             sums = with_lane_s_route(t, lanes, moves, lane, old) if has_move else sums_before(job, 0)
             while has_move or row < job.rows:

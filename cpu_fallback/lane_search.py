@@ -9,10 +9,11 @@ from math import inf
 from cpu_fallback.departure import arrival_for, gains_by_delay, terms_of
 from cpu_fallback.dialect import Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.pointer import group, local
+from cpu_fallback.dialect.loops import first_of, groups
+from cpu_fallback.dialect.pointer import local
 from cpu_fallback.dialect.tuples import read, write
-from cpu_fallback.dialect.vector import WIDTH, bits, either, fabs, highest_bit, larger, smaller, where
-from cpu_fallback.lane_drive import drive_lanes, drive_plainly, whole_vectors
+from cpu_fallback.dialect.vector import bits, either, fabs, highest_bit, larger, smaller, where
+from cpu_fallback.lane_drive import drive_lanes, drive_plainly, first_lanes, whole_vectors
 from cpu_fallback.layout import LANES
 from cpu_fallback.probe import (
     Cursor,
@@ -62,15 +63,13 @@ def walk_lanes_back(t: Ref, pool: Ref, lanes: Ref, count: int, from_end: bool) -
     opens, deadlines = not from_end, t.waiting | from_end
     for step in range(1 - from_end, longest_route(lanes, count) + 1):
         count = whole_vectors(lanes_over(lanes, count, step - 1))
-        for first in range(0, count, WIDTH):
-            at = group(first)
+        for at in groups(count):
             position, here = lanes.size[at] - (step + 1), walks.here[at]
             stop = where(position < 0, lanes.start[at], pool.stops[lanes.first[at] + larger(position, 0)])
             legs.arc[at], walks.here[at] = arc_index(t, stop, where(position < -1, t.nowhere, here)), stop
             walks.clock[at] = arrival_for(t.nodes[here], walks.clock[at], opens, deadlines)
         drive_plainly(t, lanes.pace, walks.clock, legs, count)
-        for first in range(0, count, WIDTH):
-            at = group(first)
+        for at in groups(count):
             clock = walks.clock[at]
             walks.clock[at] = where((legs.length[at] > 0) & (fabs(clock) < inf), legs.advanced[at], clock)
 
@@ -107,11 +106,10 @@ def begin_search(t: Ref, pool: Ref, lanes: Ref, lane: int, index: int) -> None:
 
 @routine
 def probe_lanes(t: Ref, pool: Ref, lanes: Ref, count: int) -> int:
-    """Take each search one probe further, and give a bit for each that has ended."""
+    """Take each search one probe further, and give a bit for each that goes on."""
     never_inline()
     walks, legs, longest = lanes.walks, lanes.walks.home, longest_route(lanes, count)
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         departure = where(lanes.departure[at] < inf, lanes.departure[at], 0)  # an idle lane walks too
         write(walks, at, leave(lanes.start[at], departure))
         write(lanes, at, first_trend(departure))
@@ -119,14 +117,12 @@ def probe_lanes(t: Ref, pool: Ref, lanes: Ref, count: int) -> int:
     for position in range(longest + 1):
         home = position == longest
         walking = count if home else whole_vectors(lanes_over(lanes, walking, position))
-        for first in range(0, walking, WIDTH):
-            at = group(first)
+        for at in groups(walking):
             stop = pool.stops[lanes.first[at] + smaller(lanes.size[at] - 1, position)]
             lanes.stop[at] = lanes.end[at] if home else where(lanes.size[at] > position, stop, t.nowhere)
             legs.arc[at] = arc_index(t, walks.here[at], lanes.stop[at])
         drive_lanes(t, lanes.pace, walks.clock, legs, walking, True)
-        for first in range(0, walking, WIDTH):
-            at = group(first)
+        for at in groups(walking):
             stop, walk, leg = lanes.stop[at], read(walks, at, Walk), read(legs, at, Leg)
             node, binds = t.nodes[stop], home or t.hard_windows > 0
             served = serve(t, walk, where(stop == t.nowhere, walk.here, stop), node, leg)
@@ -134,17 +130,16 @@ def probe_lanes(t: Ref, pool: Ref, lanes: Ref, count: int) -> int:
             if not home:
                 write(walks, at, served)
 
-    ended = 0
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    going = 0
+    for at in groups(count):
         terms, cursor, best = read(lanes, at, Terms), read(lanes, at, Cursor), read(lanes.best, at, Measures)
         here = end_probe(t, terms, cursor.departure, read(walks, at, Walk), read(legs, at, Leg), read(lanes, at, Trend))
         best = either(better(t, terms, here.measures, best), here.measures, best)
         cursor = next_cursor(t, terms, cursor, here, best)
         write(lanes, at, cursor)
         write(lanes.best, at, best)
-        ended |= (bits(cursor.departure < inf) ^ ((1 << WIDTH) - 1)) << first
-    return ended
+        going |= bits(cursor.departure < inf) << first_of(at)
+    return going
 
 
 @inline
@@ -171,12 +166,10 @@ def search_routes(t: Ref, pool: Ref, waiting: int) -> None:
         begin_search(t, pool, lanes, lane, pool.queue[min(lane, waiting - 1)])
     taken = busy
     while busy:
-        ended = probe_lanes(t, pool, lanes, whole_vectors(busy))
+        ended = ~probe_lanes(t, pool, lanes, whole_vectors(busy)) & first_lanes(busy)
         while ended:
             lane = highest_bit(ended)
             ended ^= 1 << lane
-            if lane >= busy:
-                continue
             write(pool.routes[lanes.index[lane]], 0, read(lanes.best, lane, Measures))
             size = pool.routes[pool.queue[taken]].size if taken < waiting else 0
             lane = pass_gap(t, pool, lanes, lane, busy, size)

@@ -7,14 +7,15 @@ something has happened are then served one by one.
 from cpu_fallback.chromosome import is_chromosome
 from cpu_fallback.dialect import Int, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.pointer import group, prefetch
+from cpu_fallback.dialect.loops import first_of, groups
+from cpu_fallback.dialect.pointer import prefetch
 from cpu_fallback.dialect.tuples import read, write
-from cpu_fallback.dialect.vector import WIDTH, bits, larger, like, smaller, where
-from cpu_fallback.fit import Leeway, delay_fits, delay_may_fit, first_leeway
+from cpu_fallback.dialect.vector import bits, larger, like, smaller, where
+from cpu_fallback.fit import first_leeway
 from cpu_fallback.lane_drive import drive_plainly
 from cpu_fallback.layout import ANY, FEASIBLE, HOME, MARKED
-from cpu_fallback.plan import as_route, start_depot
-from cpu_fallback.route import Leg, Walk, arc_index, broken, leave, measure, overloaded, serve
+from cpu_fallback.plan import start_depot
+from cpu_fallback.route import Leg, Route, Walk, arc_index, broken, leave, measure, overloaded, serve
 
 CACHED_NODES = 200
 """With more nodes the arcs outgrow a core's own cache, and are fetched a round ahead."""
@@ -36,6 +37,13 @@ def lane_ends(t: Ref, lanes: Ref, at: Int, last: Int) -> Int:
     return where(end == ANY, t.nearest[last].end, end) if t.any_end else end
 
 
+@inline
+def lane_route(t: Ref, lanes: Ref, lane: int, stops: Ref, cursor: int, last: int) -> Route:
+    """The `stops` from the lane's `first` up to `cursor`, with the nearest end."""
+    first, vehicle = lanes.first[lane], t.fleet[lanes.vehicle_type[lane]]
+    return Route(stops + first, cursor - first, vehicle, lanes.start[lane], lane_ends(t, lanes, lane, last))
+
+
 @routine
 def fetch_genes(genes: Ref, lanes: Ref, count: int) -> None:
     """Past its limit a lane reads the last gene again, and in place of padding a depot.
@@ -43,20 +51,18 @@ def fetch_genes(genes: Ref, lanes: Ref, count: int) -> None:
     The positions pass through memory between two loops, from where a gather takes them sooner than from a vector.
     """
     never_inline()
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         cursor = lanes.cursor[at]
         lanes.gene[at] = lanes.following[at]
         lanes.following[at], lanes.cursor[at] = smaller(cursor + 1, lanes.limit[at] - 1), cursor + 1
-    for first in range(0, count, WIDTH):
-        lanes.following[group(first)] = larger(genes[lanes.following[group(first)]], 0)
+    for at in groups(count):
+        lanes.following[at] = larger(genes[lanes.following[at]], 0)
 
 
 @routine
 def serve_lanes(t: Ref, lanes: Ref, old: Ref, new: Ref, legs: Ref, count: int) -> None:
     never_inline()
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         gene = lanes.gene[at]
         if t.nowhere > CACHED_NODES:
             prefetch(t.arcs[arc_index(t, gene, lanes.following[at])])
@@ -68,8 +74,7 @@ def step_by_load(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int, marked: boo
     """Step the lanes, and tell which ended their route. Those drive home instead."""
     never_inline()
     mask = 0
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         gene, here = lanes.gene[at], old.here[at]
         if marked:
             ended = gene < t.depot_count
@@ -77,7 +82,7 @@ def step_by_load(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int, marked: boo
             ended = overloaded(t, old.load[at] + t.nodes[gene].demand, lanes.capacity[at]) & (here >= t.depot_count)
         ended = ended | (lanes.cursor[at] > lanes.limit[at])
         old.home.arc[at] = arc_index(t, here, where(ended, lane_ends(t, lanes, at, here), gene))
-        mask |= bits(ended) << first
+        mask |= bits(ended) << first_of(at)
     drive_plainly(t, lanes.pace, old.clock, old.home, count)
     serve_lanes(t, lanes, old, new, old.home, count)
     return mask
@@ -87,8 +92,7 @@ def step_by_load(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int, marked: boo
 def step_by_fit(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
     """Step the lanes, and tell where the longer route is past its limit, or broken when it leaves at `harmless`."""
     never_inline()
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         gene = lanes.gene[at]
         lanes.onward.arc[at] = arc_index(t, old.here[at], gene)
         new.home.arc[at] = arc_index(t, gene, lane_ends(t, lanes, at, gene))
@@ -96,13 +100,12 @@ def step_by_fit(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
     serve_lanes(t, lanes, old, new, lanes.onward, count)
     drive_plainly(t, lanes.pace, new.clock, new.home, count)
     mask = 0
-    for first in range(0, count, WIDTH):
-        at = group(first)
+    for at in groups(count):
         close = t.nodes[lane_ends(t, lanes, at, new.here[at])].deadline if t.any_end else lanes.close[at]
         walk, home = read(new, at, Walk), read(new.home, at, Leg)
         measures = measure(walk, home, lanes.harmless[at], close, lanes.capacity[at], lanes.max_duration[at])
         ended = (broken(t, measures) & (old.here[at] >= t.depot_count)) | (lanes.cursor[at] > lanes.limit[at])
-        mask |= bits(ended) << first
+        mask |= bits(ended) << first_of(at)
     return mask
 
 
@@ -112,18 +115,6 @@ def step_lanes(t: Ref, split: int, lanes: Ref, old: Ref, new: Ref, count: int) -
     if split == FEASIBLE:
         return step_by_fit(t, lanes, old, new, count)
     return step_by_load(t, lanes, old, new, count, split >= MARKED)
-
-
-@inline
-def delay_saves(t: Ref, lanes: Ref, lane: int, new: Ref, stops: Ref, size: int) -> bool:
-    """Whether a later departure makes the route fit that `step_by_fit` has found broken."""
-    route = as_route(t, t.fleet[lanes.vehicle_type[lane]], stops, size)
-    walk, home, leeway = read(new, lane, Walk), read(new.home, lane, Leg), read(lanes, lane, Leeway)
-    if not delay_may_fit(t, route, walk, home, leeway):
-        return False
-    fitting, leeway = delay_fits(t, route, walk, home, leeway)
-    write(lanes, lane, leeway)
-    return fitting
 
 
 @inline

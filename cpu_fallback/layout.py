@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED, GIVEN = range(6)
-"""The splits. `GIVEN` follows the cuts that `first-fit` or `optimal` has made."""
+"""The splits. `GIVEN` follows the cuts that `optimal` has made."""
 ANY, HOME = -1, -2
 """In place of a depot: the nearest one, or the one that the route left."""
 SWAP, REVERSE, INSERT, RELOCATE, EXCHANGE, TWO_OPT, TWO_OPT_STAR, OR_OPT, PERMUTE3 = range(9)
@@ -77,6 +77,8 @@ RECORDS = {
         int first size vehicle_type start end
         """
     ),
+    # A customer's route of its own, and the earliest walk up to its stop. Only the CPU keeps these: see `optimal.py`.
+    "Lone": fields("real fitness clock load distance travel early late; int here"),
     # `measures` and `counts` (vehicles, excess_vehicles) have `stride` columns; row 0 goes to column `first`.
     # `flaw` takes the first row that is no chromosome. `types`, `order` and `opens` may be null.
     # Here and in other jobs, `ints` and `reals` are scratch: `int_count` and `real_count` for each row in flight.
@@ -85,7 +87,8 @@ RECORDS = {
     "Batch": fields(
         """
         int* genes types; real* measures; int* counts; bool* feasible; int* order opens flaw ints; real* reals;
-        Pooled* pooled; int* queue; size first stride; int rows width split int_count real_count pool_size memo_size
+        Pooled* pooled; int* queue; Lone* lone;
+        size first stride; int rows width split int_count real_count pool_size memo_size
         """
     ),
     # One route of an explicit plan. ANY for a depot, and NaN for the departure, leave it to the rules.
@@ -145,7 +148,7 @@ READ_ONLY = ("Tables", "Node", "Depot", "Nearest", "Arc", "Vehicle", "Road", "Sp
 
 KERNELS = {
     "score_in_order": ("in_order", "Batch"),
-    "cut_first_fit": ("first_fit", "Batch"),
+    "score_first_fit": ("first_fit", "Batch"),
     "cut_optimal": ("optimal", "Batch"),
     "schedule_plan": ("schedule", "Timetable"),
     "travel_times": ("journeys", "Journeys"),
@@ -173,6 +176,7 @@ RECORDS |= {
     "Pool": fields(
         f"Pooled* routes; int* stops queue slots; int memo_size stop_count count settled; int[{SIZES + 1}] places"
     ),
+    "Doubts": fields(f"Pooled[{LANES}] routes; real[{LANES}] harmless; int[{LANES}] queue lane"),
     # The rest hold the named tuples of `LANES` lanes, field by field.
     "Moves": fields(f"real[{LANES}] fitness; int[{LANES}] routes broken low high at_low at_high shift"),
     "Legs": fields(f"real[{LANES}] length arrival advanced laps rest slope room; int[{LANES}] arc road entry"),
@@ -180,7 +184,7 @@ RECORDS |= {
     "Lanes": fields(
         f"""
         real[{LANES}] pace capacity harmless latest max_duration close alone;
-        int[{LANES}] row cursor first limit gene following vehicle_type start end size;
+        int[{LANES}] row cursor first limit gene following vehicle_type start end served listed position;
         Totals[{LANES}] totals; Legs[1] onward
         """
     ),

@@ -1,24 +1,25 @@
 """The `optimal` split, a shortest path over the cuts, which writes each row's `order` and `opens`.
 
 Each lane takes a row, and lists every route that may fit, by its first gene, its type and its size. Those are
-settled together, and then offered to the cuts at which they end. A route that surely costs more than its customers
-do alone is left out.
+settled together, and then offered to the cuts at which they end. The routes of lone customers are priced once for
+all rows, and a longer one that surely costs more than its customers do alone is left out.
 
-For each lane, `job.reals` holds the least fitness up to each cut; after those comes each customer's `lone_fitness`.
-`job.ints` holds for each cut the one before it and the type of the route between them. Then it holds for each listed
-route its first gene, and its number in the pool or, for a lone customer, its type with the bits flipped.
+For each lane, `job.reals` holds the least fitness up to each cut. `job.ints` holds for each cut the one before it and
+the type of the route between them. Then it holds for each listed route its first gene, and its number in the pool
+or, for a lone customer, its type with the bits flipped.
 """
 
 from math import inf
 
 from cpu_fallback.dialect import Real, Ref
-from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.pointer import given, local
-from cpu_fallback.dialect.tuples import read
-from cpu_fallback.dialect.vector import fma, larger, like, lowest_bit, smaller, where
+from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.loops import lanes_in
+from cpu_fallback.dialect.pointer import given, local, prefetch
+from cpu_fallback.dialect.tuples import read, write
+from cpu_fallback.dialect.vector import fma, larger, like, smaller, where
 from cpu_fallback.fit import Leeway, delay_may_fit, fitting_ceiling, hopeless
-from cpu_fallback.lane_drive import whole_vectors
-from cpu_fallback.lanes import are_chromosomes, board, fetch_genes, lane_ends, park_lanes, step_by_fit
+from cpu_fallback.lane_drive import first_lanes, whole_vectors
+from cpu_fallback.lanes import are_chromosomes, board, fetch_genes, lane_route, park_lanes, step_by_fit
 from cpu_fallback.layout import ANY, LANES, LISTED
 from cpu_fallback.plan import as_route
 from cpu_fallback.pool import AT_ONCE, enlist, make_room, open_pool, settle_pool
@@ -28,6 +29,7 @@ from cpu_fallback.route import (
     Route,
     Walk,
     broken,
+    drive,
     finish,
     leave,
     route_cost,
@@ -35,6 +37,7 @@ from cpu_fallback.route import (
     violation_of,
     visit,
 )
+from cpu_fallback.rows import AHEAD
 
 SURELY = 0.999
 """A bound rules a route out only with so much to spare, which covers rounding and the tolerances."""
@@ -48,42 +51,51 @@ def cut_fitness(t: Ref, kind: int, m: Measures) -> Real:
 
 
 @inline
-def lone_fitness(t: Ref, job: Ref, customer: int, kind: int) -> Ref:
-    return job.reals + (min(job.rows, LANES) * job.real_count + customer * t.type_count + kind)
+def lone_route(t: Ref, job: Ref, customer: int, kind: int) -> Ref:
+    return job.lone[customer * t.type_count + kind]
 
 
-@inline
+@routine
 def price_lone_routes(t: Ref, job: Ref, pool: Ref) -> None:
     """The first row has every customer, and `job.ints` takes their numbers in the pool."""
     for kind in range(t.type_count):
         for position in range(job.width):
-            route = as_route(t, t.fleet[kind], job.genes + position, 1)
-            walk = visit(t, leave(route.start, t.depots[route.start].open), route.stops[0], route.vehicle.pace)
-            job.ints[position] = enlist(pool, route, kind, walk, like(t.tie, inf))
+            route, lone = (
+                as_route(t, t.fleet[kind], job.genes + position, 1),
+                lone_route(t, job, job.genes[position], kind),
+            )
+            departure, pace = t.depots[route.start].open, route.vehicle.pace
+            walk = visit(t, leave(route.start, departure), route.stops[0], pace)
+            write(lone, 0, walk)
+            lone.fitness = cut_fitness(t, kind, finish(t, route, walk, drive(t, walk, route.end, pace), departure))
+            if t.best_departure:
+                job.ints[position] = enlist(pool, route, kind, walk, like(t.tie, inf))
         settle_pool(t, pool, 1)
-        for position in range(job.width):
+        for position in range(job.width if t.best_departure else 0):
             m = read(pool.routes[job.ints[position]], 0, Measures)
-            lone_fitness(t, job, job.genes[position], kind)[0] = cut_fitness(t, kind, m)
+            lone_route(t, job, job.genes[position], kind).fitness = cut_fitness(t, kind, m)
         pool.count = pool.settled = 0
 
 
 @inline
-def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref, first: int, kind: int) -> None:
-    board(t, lanes, lane, walks, job.types[first] if given(job.types) else kind, job.genes[first], True)
-    lanes.first[lane], lanes.cursor[lane], lanes.following[lane], lanes.alone[lane] = first, first, job.genes[first], 0
+def tighten_latest(t: Ref, lanes: Ref, lane: int, vehicle: Ref, walk: Walk) -> Real:
+    """By the walk's last window. Tells the least time in which it could have got so far, at the top speed."""
+    service = walk.clock - t.depots[lanes.start[lane]].open - walk.travel - where(t.waiting, walk.early, 0)
+    node, busy = t.nodes[walk.here], fma(walk.distance, vehicle.pace * t.fastest, service)
+    latest = where(t.hard_windows > 0, node.deadline + node.service - busy + t.time_tolerance, inf)
+    lanes.latest[lane] = smaller(latest, lanes.latest[lane])
+    return busy
 
 
 @inline
 def least_cost(t: Ref, lanes: Ref, lane: int, route: Route, walk: Walk, home: Leg) -> Real:
-    """What a route that fits costs at least, by the top speed. This also tightens the lane's `latest`."""
-    vehicle, node = route.vehicle, t.nodes[walk.here]
-    service = walk.clock - t.depots[route.start].open - walk.travel - where(t.waiting, walk.early, 0)
-    pace = vehicle.pace * t.fastest
-    latest = where(t.hard_windows > 0, node.deadline + node.service - fma(walk.distance, pace, service), inf)
-    lanes.latest[lane] = latest = smaller(latest + t.time_tolerance, lanes.latest[lane])
-    distance = walk.distance + home.length
-    duration, zero = larger(fma(distance, pace, service), home.arrival - latest), like(pace, 0)
-    return route_cost(t, vehicle, Measures(zero, distance, distance * pace, duration, zero, walk.late, zero, zero))
+    """What the lane's route costs at least, if it fits."""
+    pace, distance, zero = route.vehicle.pace * t.fastest, walk.distance + home.length, like(t.tie, 0)
+    busy = fma(home.length, pace, tighten_latest(t, lanes, lane, route.vehicle, walk))
+    duration = larger(busy, home.arrival - lanes.latest[lane])
+    return route_cost(
+        t, route.vehicle, Measures(zero, distance, distance * pace, duration, zero, walk.late, zero, zero)
+    )
 
 
 @inline
@@ -103,48 +115,69 @@ def listed_by(job: Ref, lane: int) -> Ref:
 
 
 @inline
+def note_listed(job: Ref, lanes: Ref, lane: int, number: int) -> None:
+    entry, lanes.listed[lane] = listed_by(job, lane) + 2 * lanes.listed[lane], lanes.listed[lane] + 1
+    entry[0], entry[1] = lanes.first[lane] - (lanes.limit[lane] - job.width), number
+
+
+@inline
+def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref, first: int, kind: int) -> None:
+    """List a gene's lone route, and let the lane go on from its stop. At the row's end, that step is refused."""
+    customer, kind = job.genes[first], job.types[first] if given(job.types) else kind
+    lone = lone_route(t, job, customer, kind)
+    board(t, lanes, lane, walks, kind, customer, True)
+    write(walks, lane, read(lone, 0, Walk))
+    lanes.first[lane], lanes.cursor[lane], lanes.alone[lane] = first, first + 1, lone.fitness
+    lanes.following[lane] = job.genes[min(first + 1, lanes.limit[lane] - 1)]
+    tighten_latest(t, lanes, lane, t.fleet[kind], read(lone, 0, Walk))
+    note_listed(job, lanes, lane, ~kind)
+
+
+@inline
 def list_route(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref, pool: Ref, fitting: bool) -> bool:
-    """List the lane's route if it may count, and go on to the next. Tells whether there is one."""
-    first, kind, limit = lanes.first[lane], lanes.vehicle_type[lane], lanes.limit[lane]
-    walk, home, size = read(walks, lane, Walk), read(walks.home, lane, Leg), lanes.cursor[lane] - first
-    route = Route(job.genes + first, size, t.fleet[kind], lanes.start[lane], lane_ends(t, lanes, lane, walk.here))
-    position = first - (limit - job.width)
-    if t.best_departure:
-        own_kind = job.types[first + size - 1] if given(job.types) else kind
-        lanes.alone[lane] += lone_fitness(t, job, walk.here, own_kind)[0]
-        pays = (least_cost(t, lanes, lane, route, walk, home) + t.per_route) * SURELY <= lanes.alone[lane]
-        entry = listed_by(job, lane) + 2 * lanes.size[lane]
-        entry[0], entry[1] = position, ~kind
-        lanes.size[lane] += size == 1
-        fitting |= t.delay_can_fit and delay_may_fit(t, route, walk, home, read(lanes, lane, Leeway))
-        if (size > 1) & pays & fitting:
-            entry[1] = enlist(pool, route, kind, walk, fitting_ceiling(t))
-            lanes.size[lane] += 1
-    else:
-        m = finish(t, route, walk, home, t.depots[route.start].open)
-        offer(t, job, lane, position, size, kind, cut_fitness(t, kind, m), fitting)
+    """List the lane's route if it may count, and tell whether a longer one may."""
+    kind, cursor, walk = lanes.vehicle_type[lane], lanes.cursor[lane], read(walks, lane, Walk)
+    route, home = lane_route(t, lanes, lane, job.genes, cursor, walk.here), read(walks.home, lane, Leg)
     all_closed = walk.clock - t.last_close > t.time_tolerance
-    if not ((first + size == limit) | hopeless(t, route.vehicle, walk) | all_closed):
-        return True
-    if given(job.types) or kind + 1 == t.type_count:
-        first, kind = first + 1, -1
-    if first < limit:
-        open_route(t, job, lanes, lane, walks, first, kind + 1)
-    return bool(first < limit)
+    if (cursor > lanes.limit[lane]) | hopeless(t, route.vehicle, walk) | all_closed:
+        return False
+    if t.best_departure:
+        lanes.alone[lane] += lone_route(t, job, walk.here, job.types[cursor - 1] if given(job.types) else kind).fitness
+        pays = (least_cost(t, lanes, lane, route, walk, home) + t.per_route) * SURELY <= lanes.alone[lane]
+        fitting |= t.delay_can_fit and delay_may_fit(t, route, walk, home, read(lanes, lane, Leeway))
+        if pays & fitting:
+            note_listed(job, lanes, lane, enlist(pool, route, kind, walk, fitting_ceiling(t)))
+    else:
+        offer_listed(t, job, lanes, lane, pool)
+        fitness = cut_fitness(t, kind, finish(t, route, walk, home, t.depots[route.start].open))
+        offer(t, job, lane, cursor - route.size - (lanes.limit[lane] - job.width), route.size, kind, fitness, fitting)
+    return True
+
+
+@inline
+def open_next(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref) -> bool:
+    """With the next type, or else at the next gene. Tells whether there is one."""
+    first, kind = lanes.first[lane], lanes.vehicle_type[lane] + 1
+    if given(job.types) or kind == t.type_count:
+        first, kind = first + 1, 0
+    if first < lanes.limit[lane]:
+        open_route(t, job, lanes, lane, walks, first, kind)
+    return bool(first < lanes.limit[lane])
 
 
 @inline
 def offer_listed(t: Ref, job: Ref, lanes: Ref, lane: int, pool: Ref) -> None:
-    listed, genes = listed_by(job, lane), job.genes + (lanes.limit[lane] - job.width)
-    for k in range(lanes.size[lane]):
+    listed, genes, count = listed_by(job, lane), job.genes + (lanes.limit[lane] - job.width), lanes.listed[lane]
+    for k in range(count):
         first, index = listed[2 * k], listed[2 * k + 1]
+        prefetch(pool.routes + max(listed[2 * min(k + AHEAD, count - 1) + 1], 0))
         if index < 0:
-            offer(t, job, lane, first, 1, ~index, lone_fitness(t, job, genes[first], ~index)[0], True)
+            offer(t, job, lane, first, 1, ~index, lone_route(t, job, genes[first], ~index).fitness, True)
         else:
             route = pool.routes[index]
             m, kind = read(route, 0, Measures), route.vehicle_type
             offer(t, job, lane, first, route.size, kind, cut_fitness(t, kind, m), not broken(t, m))
-    lanes.size[lane] = 0
+    lanes.listed[lane] = 0
 
 
 @inline
@@ -164,24 +197,23 @@ def cut_optimal(t: Ref, job: Ref) -> None:
         count = whole_vectors(rows)
         if not are_chromosomes(t, job, top, rows):
             return
-        if top == 0 and t.best_departure:
+        if top == 0:
             price_lone_routes(t, job, pool)
         park_lanes(t, lanes, new, count)
         for lane in range(rows):
             for cut in range(job.width + 1):
                 job.reals[lane * job.real_count + cut], job.ints[lane * job.int_count + 2 * cut] = 0, -1
-            lanes.size[lane], lanes.limit[lane] = 0, (top + lane + 1) * job.width
+            lanes.listed[lane], lanes.limit[lane] = 0, (top + lane + 1) * job.width
             open_route(t, job, lanes, lane, new, (top + lane) * job.width, 0)
-        busy = -1 if rows == LANES else (1 << rows) - 1  # a bit for each lane
+        busy = first_lanes(rows)
         while busy:
             for _ in range(LISTED):
-                old, new, turns = new, old, busy
+                old, new = new, old
                 fetch_genes(job.genes, lanes, count)
                 refused = step_by_fit(t, lanes, old, new, count)
-                while turns:
-                    lane = lowest_bit(turns)
-                    turns &= turns - 1
-                    if not list_route(t, job, lanes, lane, new, pool, refused >> lane & 1 == 0):
+                for lane in lanes_in(busy):
+                    grows = list_route(t, job, lanes, lane, new, pool, refused >> lane & 1 == 0)
+                    if not (grows or open_next(t, job, lanes, lane, new)):
                         busy &= ~(1 << lane)
                 settle_pool(t, pool, AT_ONCE)
                 if not busy:

@@ -15,6 +15,7 @@ from cpu_fallback.lane_search import find_beginnings, search_routes
 from cpu_fallback.layout import SIZES
 from cpu_fallback.route import Route, Walk
 
+TAG = 0x7F
 AT_ONCE = 1024
 """So many routes keep the lanes busy, and their arcs are still in the cache."""
 
@@ -43,13 +44,15 @@ def enlist(pool: Ref, route: Route, kind: int, walk: Walk, ceiling: Real) -> int
     index, first = pool.count, offset_of(route.stops, pool.stops)
     if first + route.size + WIDTH <= pool.stop_count:
         key = (np.float64(walk.distance).view(np.int64) + (walk.here << 8) + kind) * 0x1E3779B97F4A7C15
-        slot = pool.slots + (key >> 40 & (2 * pool.memo_size - 1))
-        if 0 <= slot[0] < index:  # the slots are never cleared
-            known = pool.routes[slot[0]]
+        # More bits of the key above the number spare most misses a look at the route. The slots are never cleared.
+        slot, tag = pool.slots + (key >> 40 & (2 * pool.memo_size - 1)), key >> 32 & TAG
+        found = slot[0] ^ tag << 24
+        if 0 <= found < index:
+            known = pool.routes[found]
             alike = (known.size == route.size) & (known.vehicle_type == kind) & (known.end == route.end)
             if alike and same_stops(pool.stops, known.first, first, route.size):
-                return int(slot[0])
-        slot[0] = index
+                return int(found)
+        slot[0] = index ^ tag << 24
     new = pool.routes[index]
     new.early, new.begin = walk.early, walk.clock
     new.first, new.size, new.vehicle_type, new.start, new.end = first, route.size, kind, route.start, route.end

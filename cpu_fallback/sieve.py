@@ -28,7 +28,9 @@ class Sieve(NamedTuple):
 
 @inline
 def sieve_of(job: Ref, lane: int) -> Sieve:
-    unserved, words = as_words(job.ints + lane * job.int_count), (job.width + 63) >> 6
+    """It ends the lane's part of `job.ints`."""
+    words = (job.width + 63) >> 6
+    unserved = as_words(job.ints + (lane + 1) * job.int_count) + -(1 + 2 * GRADES) * words
     return Sieve(unserved, unserved + words, unserved + (1 + GRADES) * words, words)
 
 

@@ -188,7 +188,7 @@ def score_neighbour(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tup
                     holds and kind == known.vehicle_type and end_depot(t, used, t.fleet[kind], start, last) == known.end
                 )
             if not holds:
-                steps = min(known.size, limit - position, job.depth) if kind == known.vehicle_type else 0
+                steps = min(min(known.size, job.depth), limit - position) if kind == known.vehicle_type else 0
                 cut = cut_route(t, job, move, position, width, kind, steps, used)
             excess += count_route(t, used, kind, cut.end) if counted else 0
         sums = with_route(sums, cut)

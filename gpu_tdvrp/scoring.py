@@ -9,9 +9,6 @@ from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.population import as_int32, describe_flaw
 from gpu_tdvrp.words import SPLITS
 
-CUTTERS = {"first-fit": "cut_first_fit", "optimal": "cut_optimal"}
-"""These splits have a kernel of their own, whose routes `score_in_order` then scores."""
-
 
 def score(
     backend: Backend,
@@ -52,15 +49,17 @@ def score(
                     f"population row {row}: {describe_flaw(instance, genes[row].tolist(), kinds, split == 'marked')}"
                 )
 
-        if split in CUTTERS:
+        if split == "optimal":
             if order is None:
                 job |= {name: xp.empty((last - first, width), "int32") for name in ("order", "opens")}
-            backend.launch(CUTTERS[split], **job, **sizes)
+            backend.launch("cut_optimal", **job, **sizes)
             check_rows()
             job = {"genes": job["order"], "types": job["opens"], "split": layout.GIVEN}
         place = {"first": 0 if copies_back else first, "stride": len(out.feasible)}
-        backend.launch("score_in_order", **job, **sizes, **place, **out._asdict())
-        if split not in CUTTERS:
+        backend.launch(
+            "score_first_fit" if split == "first-fit" else "score_in_order", **job, **sizes, **place, **out._asdict()
+        )
+        if split != "optimal":
             check_rows()
         if copies_back:
             for whole, piece in zip(results, out, strict=True):

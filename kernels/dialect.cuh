@@ -25,9 +25,9 @@ DEVICE unsigned lanes_with(bool test) { return __ballot_sync(WHOLE_WARP, test); 
 DEVICE bool any_lane(bool test) { return lanes_with(test) != 0; }
 
 // A step that few lanes take costs as much as one that all take. So those that need it wait until they are
-// one in `share` of the `active` ones.
-DEVICE bool enough_wait(bool waits, bool active, int share) {
-    return __popc(lanes_with(waits)) * share >= __popc(lanes_with(active));
+// so many `eighths` of the `active` ones.
+DEVICE bool enough_wait(bool waits, bool active, int eighths) {
+    return __popc(lanes_with(waits)) * 8 >= __popc(lanes_with(active)) * eighths;
 }
 
 // A thread's own array in scratch memory. The arrays of a warp's threads are interleaved, so that

@@ -41,23 +41,31 @@ DEVICE bool delay_may_fit(const Tables<T> &t, const Route<T, Stops> &route, cons
            !overloaded(t, walk.load, route.vehicle->capacity) && !outlasts(t, route, home, leeway.latest);
 }
 
+// What backward walks can tell, where `delay_may_fit`. The new `harmless` holds only if the route fits.
+template <class T, class Stops>
+DEVICE Fit narrow_leeway(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home,
+                         Leeway<T> &leeway) {
+    if (t.waiting) {
+        leeway.harmless = walk_back(t, route, route.size - 1, walk.clock, true, t.hard_windows > 0);
+        if (!broken(t, finish(t, route, walk, home, leeway.harmless))) return YES;
+        if (t.hard_windows > 0) leeway.latest = walk_back(t, route, route.size - 2, infinity<T>(), true, true);
+    }
+    return outlasts(t, route, home, leeway.latest) ? NO : UNSURE;
+}
+
 // Where `delay_may_fit`. The new leeway is that of the route or, if it does not fit, of all but its last stop.
 template <class T, class Stops>
-DEVICE bool delay_fits(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home,
-                       Leeway<T> &leeway) {
-    const T ceiling = fitting_ceiling(t);
-    T harmless = leeway.harmless, begin;
-    if (t.waiting)
-        begin = harmless = walk_back(t, route, route.size - 1, walk.clock, true, t.hard_windows > 0);
-    else
-        begin = first_worthwhile(t, route, terms_of(t, route, ceiling), walk.early, walk.clock);
-    Measures<T> best = finish(t, route, walk, home, harmless);
-    if (t.waiting && t.hard_windows > 0 && broken(t, best))
-        leeway.latest = walk_back(t, route, route.size - 2, infinity<T>(), true, true);
-    if (!outlasts(t, route, home, leeway.latest)) best = search_from(t, route, ceiling, begin, best, t.time_tolerance);
-    if (broken(t, best)) return false;
-    leeway.harmless = harmless;
-    return true;
+DEVICE Fit delay_fits(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home,
+                      Leeway<T> &leeway) {
+    const T harmless = leeway.harmless, ceiling = fitting_ceiling(t);
+    Fit fit = narrow_leeway(t, route, walk, home, leeway);
+    if (fit == UNSURE) {
+        const T begin = t.waiting ? leeway.harmless
+                                  : first_worthwhile(t, route, terms_of(t, route, ceiling), walk.early, walk.clock);
+        fit = broken(t, search_from(t, route, ceiling, begin, nothing_yet(begin), t.time_tolerance)) ? NO : YES;
+    }
+    if (fit == NO) leeway.harmless = harmless;
+    return fit;
 }
 
 // What can be told with no search. `walk` and `home` are those of the earliest departure.
@@ -79,7 +87,7 @@ DEVICE Fit fits(const Tables<T> &t, const Route<T, Stops> &route, const Walk<T> 
         home = drive(t, walk, route.end, route.vehicle->pace);
         fit = plain_fit(t, route, walk, home, leeway);
     }
-    if (t.delay_can_fit && enough_wait(fit == UNSURE, active, 2) && fit == UNSURE)
-        fit = delay_fits(t, route, walk, home, leeway) ? YES : NO;
+    if (t.delay_can_fit && enough_wait(fit == UNSURE, active, 4) && fit == UNSURE)
+        fit = delay_fits(t, route, walk, home, leeway);
     return fit;
 }

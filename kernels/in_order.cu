@@ -1,8 +1,7 @@
 // Scoring rows whose routes take the following genes until one ends them: `capacity`, `feasible`, `marked`
 // and GIVEN. One thread takes one row, and the grid strides over the rows. A row's scratch holds its `used`.
 #include "chromosome.cuh"
-#include "plan.cuh"
-#include "pool.cuh"
+#include "rows.cuh"
 
 // How far a row has been cut. The open route has the `size` genes before `position`.
 template <class T> struct Progress {
@@ -20,27 +19,13 @@ DEVICE void open_route(const Tables<T> &t, const Batch<T> &job, const Row &row, 
     if (job.split == FEASIBLE) at.leeway = first_leeway(t, t.fleet + at.kind, at.start, customer);
 }
 
-// Counts the open route. Its measures are added now, or once it is settled.
 template <class T>
 DEVICE void close_route(const Tables<T> &t, const Batch<T> &job, const Row &row, long long offset, Progress<T> &at,
                         Totals<T> &totals, Pool<T> &pool) {
-    const Vehicle<T> *vehicle = t.fleet + at.kind;
-    const int end = end_depot(t, row.scratch, vehicle, at.start, at.walk.here);
-    const Route<T, Column<int>> route = {row.genes + (at.position - at.size), at.size, vehicle, at.start, end};
-    if (t.best_departure) {
-        const bool fitting = at.size > 1 && (job.split == FEASIBLE || job.split == GIVEN) &&
-                             end == nearest_end(t, vehicle, at.start, at.walk.here);
-        enlist(pool, route, at.kind, at.walk, fitting ? fitting_ceiling(t) : infinity<T>());
-    } else {
-        const Leg<T> home = drive(t, at.walk, end, vehicle->pace);
-        add_measures(t, totals, vehicle, finish(t, route, at.walk, home, t.depots[at.start].open));
-    }
-    totals.vehicles += 1;
-    totals.excess_vehicles += count_route(t, row.scratch, at.kind, end);
-    for (int k = 0; job.order && k < at.size; ++k) {
-        job.order[offset + at.served + k] = route.stops[k];
-        job.opens[offset + at.served + k] = k ? ANY : at.kind;
-    }
+    const Column<int> stops = row.genes + (at.position - at.size);
+    const auto route = as_route(t, t.fleet + at.kind, stops, at.size, at.start, at.walk.here);
+    add_route(t, totals, row.scratch, pool, route, at.kind, at.walk, job.split == FEASIBLE || job.split == GIVEN);
+    write_order(job, offset + at.served, stops, at.size, at.kind);
     at.served += at.size, at.size = 0, at.refused = false;
 }
 
@@ -87,10 +72,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) score_in_order(const Tabl
         Progress<T> at = {row.valid ? 0 : job.width + 1};
         do {
             cut_rows(t, job, row, (long long)index * job.width, at, totals, pool);
-            settle_pool(t, pool);
-            for (int k = 0; k < pool.count; ++k)
-                add_measures(t, totals, t.fleet + pool[k].vehicle_type, measures_of(pool[k]));
-            pool.count = 0;
+            add_settled(t, totals, pool);
         } while (any_lane(at.position <= job.width));
         if (row.valid) write_scores(t, totals, job, job.first + index, job.stride);
     }

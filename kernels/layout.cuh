@@ -58,6 +58,11 @@ template <class T> struct Pooled {
     int first, size, vehicle_type, start, end;
 };
 
+template <class T> struct Lone {
+    T fitness, clock, load, distance, travel, early, late;
+    int here;
+};
+
 template <class T> struct Batch {
     int *genes, *types;
     T *measures;
@@ -67,6 +72,7 @@ template <class T> struct Batch {
     T *reals;
     Pooled<T> *pooled;
     int *queue;
+    Lone<T> *lone;
     long long first, stride;
     int rows, width, split, int_count, real_count, pool_size, memo_size;
 };

@@ -212,7 +212,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_tour(const Tables<T>
             if (!any_lane(row < job.rows)) break;
             continue;
         }
-        if (enough_wait(active && state != GROWING, active, 3)) {
+        if (enough_wait(active && state != GROWING, active, 5)) {
             const T bound = bound_of(job, best);
             if (state == ENDED) {
                 add_route(t, job, at, used, close_cut(t, job, cut, used, stops + pending.stops, pool));

@@ -21,7 +21,17 @@ from tests.samples import line
 ROOT = Path(__file__).parent.parent
 FILES = sorted({file for file, _ in layout.KERNELS.values()})
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither. `exact` is CPU-only.
-CPU_ONLY_FILES = {"__init__", "lanes", "lane_drive", "lane_search", "lane_scan", "sieve", "memo", "enumeration"}
+CPU_ONLY_FILES = {
+    "__init__",
+    "lanes",
+    "lane_drive",
+    "lane_search",
+    "lane_fit",
+    "lane_scan",
+    "sieve",
+    "memo",
+    "enumeration",
+}
 TARGETS = [("float", "75"), ("double", "120")]
 if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
     TARGETS = [(real, architecture) for real in ("double", "float") for architecture in ("75", "80", "90", "120")]

@@ -5,25 +5,50 @@ Here that happens once, when a kernel has linked its fragments.
 """
 
 from collections.abc import Callable
+from types import FunctionType
 from typing import Any
 
 from numba import types
-from numba.core import compiler, typed_passes, untyped_passes
+from numba.core import cgutils, compiler, lowering, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler_machinery import PassManager
+from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
+
+from cpu_fallback.dialect.loops import count_up
+from cpu_fallback.dialect.vector import fabs, larger, smaller
+
+BUILTINS = {"range": count_up, "max": larger, "min": smaller, "abs": fabs}
+"""What these names mean in a fragment. `max` and `min` take two numbers."""
+
+
+class Lower(lowering.Lower):  # type: ignore[misc]
+    """Without the bookkeeping for reference counts and debuggers."""
+
+    def storevar(self, value: Any, name: str, argidx: int | None = None) -> None:
+        if name in self._singly_assigned_vars:
+            self._blk_local_varmap[name] = value
+        else:
+            self.builder.store(value, self.getvar(name))
+
+    def alloca_lltype(self, name: str, lltype: Any, datamodel: Any = None) -> Any:
+        return cgutils.alloca_once(self.builder, lltype)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
+    _name = "fragment_lowering"
+    lowering_class = Lower
+
 
 PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
-    untyped_passes.IRProcessing,
     untyped_passes.GenericRewrites,
     untyped_passes.ReconstructSSA,
     typed_passes.NopythonTypeInference,
     typed_passes.PreLowerStripPhis,
-    typed_passes.IRLegalization,
-    typed_passes.NativeLowering,
+    Lowering,
     typed_passes.NoPythonBackend,
 )
 """The rest of numba's passes serve arrays, closures and other things that the dialect does without."""
@@ -42,11 +67,29 @@ class Fragment(JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+
+def with_callees(library: Any, seen: set[Any]) -> list[Any]:
+    """The libraries that a kernel links in order to call this one, with each after all that it calls."""
+    if library in seen:
+        return []
+    seen.add(library)
+    callees = library._linking_libraries if isinstance(library, Fragment) else []
+    return [needed for callee in callees for needed in with_callees(callee, seen)] + [library]
+
+
+def call_fragment(context: Any, builder: Any, fragment: Any, values: Any) -> Any:
+    # The linker drops a function that nothing calls yet, so callers go first.
+    in_kernel = not isinstance(context.active_code_library, Fragment)
+    context.add_linking_libs(with_callees(fragment.library, set())[::-1] if in_kernel else [fragment.library])
+    description, convention = fragment.fndesc, context.call_conv
+    result = cgutils.alloca_once(builder, convention.get_return_type(description.restype).pointee)
+    arguments = context.get_arg_packer(description.argtypes).as_arguments(builder, values)
+    function = context.declare_function(builder.module, description)
+    builder.call(function, [result, function.args[1].type(None), *arguments])  # nothing raises, so nothing is checked
+    return context.get_returned_value(builder, description.restype, builder.load(result))
 
 
 def compile_fragment(function: Callable[..., Any], arguments: tuple[Any, ...], *, merged: bool) -> Any:
@@ -55,7 +98,11 @@ def compile_fragment(function: Callable[..., Any], arguments: tuple[Any, ...], *
     flags.error_model, flags.nrt, flags.forceinline = "numpy", False, merged
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = Fragment(target.codegen(), function.__name__)
-    return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library, Pipeline)
+    # numba refuses another meaning for `range` under that name.
+    names = tuple(f"lean_{name}" if name in BUILTINS else name for name in function.__code__.co_names)
+    meanings = {f"lean_{name}": meaning for name, meaning in BUILTINS.items()}
+    lean = FunctionType(function.__code__.replace(co_names=names), function.__globals__ | meanings)
+    return compiler.compile_extra(typing, target, lean, arguments, None, flags, {}, library, Pipeline)
 
 
 def type_calls(function: Callable[..., Any], signature_for: Callable[[tuple[Any, ...]], Any]) -> None:

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin
 
-from cpu_fallback.dialect.fragment import compile_fragment, type_calls
+from cpu_fallback.dialect.fragment import call_fragment, compile_fragment, type_calls
 from cpu_fallback.dialect.pointer import Pointer
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -20,15 +22,14 @@ F = TypeVar("F", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+@functools.cache
 def internal(function: F, *, merged: bool) -> F:
     @functools.cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
         return compile_fragment(function, arguments, merged=merged)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        fragment = compiled(signature.args)
-        context.add_linking_libs([fragment.library])
-        return context.call_internal(builder, fragment.fndesc, signature, values)
+        return call_fragment(context, builder, compiled(signature.args), values)
 
     # Without `unliteral` the function would be compiled again for each constant that it is called with.
     type_calls(function, lambda arguments: compiled(tuple(map(numba.types.unliteral, arguments))).signature)
@@ -75,13 +76,34 @@ def collector_paused() -> Iterator[None]:
             gc.enable()
 
 
+@contextlib.contextmanager
+def calls_remembered() -> Iterator[None]:
+    """numba tries every overload of an operator again each time that it meets the same types."""
+    with global_compiler_lock:
+        typing = cpu_target.typing_context
+        resolve = typing.resolve_function_type
+        known = functools.cache(lambda function, arguments: resolve(function, arguments, {}))
+        typing.resolve_function_type = lambda function, arguments, keywords: (
+            resolve(function, arguments, keywords) if keywords else known(function, tuple(arguments))
+        )
+        try:
+            yield
+        finally:
+            del typing.resolve_function_type
+
+
 def compile_kernel(function: Callable[..., None], job: str, real: str) -> Callable[[int, int], None]:
     """Compile `function(tables, job)`. The result takes two addresses and releases the GIL."""
-    # numba names its cache files after this, and by itself watches only the kernel's own file.
-    function.__qualname__ = f"{function.__name__}_{real}_{source_hash()}"
+    body = inline(function)
+
+    def entry(tables: Any, job: Any) -> None:
+        body(tables, job)
+
+    # numba names its cache files after this, and by itself watches only this file.
+    entry.__qualname__ = f"{function.__name__}_{real}_{source_hash()}"
     try:
-        kernel = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+        kernel = numba.njit(cache=True, nogil=True, **OPTIONS)(entry)
     except RuntimeError:  # no cache folder can be written
-        kernel = numba.njit(nogil=True, **OPTIONS)(function)
-    with collector_paused():
+        kernel = numba.njit(nogil=True, **OPTIONS)(entry)
+    with collector_paused(), calls_remembered():
         return cast(Callable[[int, int], None], kernel.compile((Pointer("Tables", real), Pointer(job, real))))

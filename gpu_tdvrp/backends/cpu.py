@@ -20,8 +20,6 @@ from gpu_tdvrp.tables import Tables, memory
 
 MOST_GENES = 1 << 21
 """In one piece, which is what a thread holds if the population has to be converted."""
-MOST_REMEMBERED = 1 << 16
-"""Routes in a pool, for the rows to come. With more, a look-up would cost as much as a search."""
 
 compiled: dict[tuple[str, str], Callable[[int, int], None]] = {}
 
@@ -75,6 +73,8 @@ class CpuBackend(Backend):
         file, record = layout.KERNELS[kernel]
         if record == "Batch":
             job |= self.lane_scratch(kernel, job["rows"], job["width"])
+            if kernel == "score_first_fit" and job["order"] is None:
+                job["order"], job["opens"] = np.empty((2, job["rows"], job["width"]), np.int32)
         elif kernel == "scan_tour" and not (job["counted"] or self.fields["best_departure"] or "choices" in job):
             file, kernel = "lane_scan", "scan_lanes"
         if ints:
@@ -86,22 +86,22 @@ class CpuBackend(Backend):
     def lane_scratch(self, kernel: str, rows: int, width: int) -> dict[str, Any]:
         """What each kernel's own file says that it needs."""
         lanes, counters = min(rows, layout.LANES), self.fields["type_count"] + self.fields["depot_count"]
-        ints, reals, routes = {
-            "score_in_order": (counters + width, 0, width),
-            "cut_first_fit": (2 * ((1 + 2 * layout.GRADES) * -(-width // 64) + counters), 0, 0),
-            "cut_optimal": (2 * (width + 1 + layout.LISTED), width + 1, max(layout.LISTED, width)),
-        }[kernel]
-        scratch = {"ints": np.empty(lanes * ints + self.fields["nowhere"] // 4, np.int32), "int_count": ints}
-        if reals:
-            lone_routes = self.fields["nowhere"] * self.fields["type_count"]
-            scratch |= {"reals": np.empty(lanes * reals + lone_routes, self.real), "real_count": reals}
-        return scratch | self.pool_scratch(lanes * routes)
+        if kernel != "cut_optimal":
+            sieve = (1 + 2 * layout.GRADES) * -(-width // 64) * (kernel == "score_first_fit")
+            ints, scratch = 2 * ((counters + width + 1) // 2 + sieve), self.pool_scratch(lanes * width, 1 << 13)
+        else:
+            # Its rows share more routes, and those are dearer, so that a memo pays even outside the cache.
+            ints = 2 * (width + 1 + layout.LISTED + 1)
+            scratch = self.pool_scratch(lanes * max(layout.LISTED, width), 1 << 16)
+            lone_routes = self.empty("Lone", self.fields["nowhere"] * self.fields["type_count"])
+            scratch |= {"reals": np.empty(lanes * (width + 1), self.real), "real_count": width + 1, "lone": lone_routes}
+        return scratch | {"ints": np.empty(lanes * ints + self.fields["nowhere"] // 4, np.int32), "int_count": ints}
 
-    def pool_scratch(self, routes: int) -> dict[str, Any]:
+    def pool_scratch(self, routes: int, most_kept: int) -> dict[str, Any]:
         """For a pool that takes so many routes at a time."""
-        if not (routes and self.fields["best_departure"]):
+        if not self.fields["best_departure"]:
             return {}
-        memo = min(1 << routes.bit_length(), MOST_REMEMBERED)
+        memo = min(1 << routes.bit_length(), most_kept)
         pooled, queue = self.empty("Pooled", routes + memo), np.empty(routes + 3 * memo, np.int32)
         return {"pooled": pooled, "queue": queue, "pool_size": routes + memo, "memo_size": memo}
 

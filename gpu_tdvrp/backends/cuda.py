@@ -172,10 +172,10 @@ class CudaBackend(Backend):
 
     def scratch_for(self, kernel: str, ints: int, job: dict[str, Any]) -> dict[str, tuple[str, int]]:
         """For each field of scratch, its kind and how many a thread needs, as the kernel's own file says."""
-        pools, reals = kernel in sources.POOLERS and self.fields["best_departure"], 0
+        pools, reals = kernel in sources.WALKERS and self.fields["best_departure"], 0
         if layout.KERNELS[kernel][1] == "Batch":  # each thread has its own copy of its row
             width, counters = job["width"], self.fields["type_count"] + self.fields["depot_count"]
-            own = {"score_in_order": counters, "cut_first_fit": counters + 2 * width, "cut_optimal": 2 * (width + 1)}
+            own = {"score_in_order": counters, "score_first_fit": counters + 2 * width, "cut_optimal": 2 * (width + 1)}
             ints = width * (1 if job["types"] is None else 2) + max(own[kernel], self.fields["nowhere"] // 32 + 1)
             reals = (width + 1) * (kernel == "cut_optimal")
         scans = pools and kernel in ("scan_tour", "scan_plan")

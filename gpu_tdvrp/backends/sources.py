@@ -22,10 +22,10 @@ THREADS_PER_ROW = {
     "tally_plan": 0,
 }
 """Other kernels take one thread for each row. With 0, a single block does all rows."""
-POOLERS = ("score_in_order", "cut_optimal", "prepare_tour", "scan_tour", "prepare_plan", "scan_plan")
-"""Under the best departure, these settle their routes in a pool."""
-WALKERS = (*POOLERS, "cut_first_fit")
-"""These keep tables in shared memory, and are built for one departure rule, which saves registers."""
+WALKERS = ("score_in_order", "score_first_fit", "cut_optimal", "prepare_tour", "scan_tour", "prepare_plan", "scan_plan")
+"""These keep tables in shared memory, and are built for one departure rule, which saves registers.
+Under the best departure they have a pool.
+"""
 
 PACKAGE = Path(__file__).resolve().parent.parent
 FOLDER = PACKAGE / "kernels" if any((PACKAGE / "kernels").glob("*.cu")) else PACKAGE.parent / "kernels"

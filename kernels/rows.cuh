@@ -1,0 +1,40 @@
+// A row's routes as they close, and its scores once they are settled.
+#pragma once
+#include "plan.cuh"
+#include "pool.cuh"
+
+// The route to the depot that has room for it.
+template <class T>
+DEVICE Route<T, Column<int>> with_end(const Tables<T> &t, Column<int> used, Route<T, Column<int>> route, int last) {
+    route.end = end_depot(t, used, route.vehicle, route.start, last);
+    return route;
+}
+
+// Counts a route, given its earliest walk. Its measures are added now, or once it is settled.
+// It is `fitting` if the split has tested it with its `nearest` end.
+template <class T>
+DEVICE void add_route(const Tables<T> &t, Totals<T> &totals, Column<int> used, Pool<T> &pool,
+                      const Route<T, Column<int>> &nearest, int kind, const Walk<T> &walk, bool fitting) {
+    const Route<T, Column<int>> route = with_end(t, used, nearest, walk.here);
+    if (t.best_departure) {
+        const bool fits = fitting && route.size > 1 && route.end == nearest.end;
+        enlist(pool, route, kind, walk, fits ? fitting_ceiling(t) : infinity<T>());
+    } else {
+        const Leg<T> home = drive(t, walk, route.end, route.vehicle->pace);
+        add_measures(t, totals, route.vehicle, finish(t, route, walk, home, t.depots[route.start].open));
+    }
+    totals.vehicles += 1;
+    totals.excess_vehicles += count_route(t, used, kind, route.end);
+}
+
+// The whole warp calls this.
+template <class T> DEVICE void add_settled(const Tables<T> &t, Totals<T> &totals, Pool<T> &pool) {
+    settle_pool(t, pool);
+    for (int k = 0; k < pool.count; ++k) add_measures(t, totals, t.fleet + pool[k].vehicle_type, measures_of(pool[k]));
+    pool.count = 0;
+}
+
+// Notes a route down from place `first` on, if the job asks for that.
+template <class T> DEVICE void write_order(const Batch<T> &job, long long first, Column<int> stops, int size, int kind) {
+    for (int k = 0; job.order && k < size; ++k) job.order[first + k] = stops[k], job.opens[first + k] = k ? ANY : kind;
+}
