@@ -2,14 +2,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PYTEST := $(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test lint clean
+.PHONY: demo test test-broad lint clean
 
 demo: .venv/installed
 	$(BIN)/gpu-tdvrp solve examples/city.json
 
 test: .venv/test-tools
-	$(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+	$(PYTEST)
+
+# The seeded comparisons again with more seeds, and the kernels for every GPU architecture.
+test-broad: .venv/test-tools
+	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 $(PYTEST) tests/test_reference.py tests/test_pool.py \
+		tests/test_kernels.py::test_compiles_within_budget
 
 lint: .venv/lint-tools
 	$(BIN)/ruff check .

@@ -1,4 +1,6 @@
-"""The textbook evaluator in C++ and in plain Python. Both give travel time plus `PENALTY` x lateness."""
+"""The textbook evaluators. With the earliest departure, C++ and plain Python give travel time plus `PENALTY` x
+lateness. With the best, C++ gives duration.
+"""
 
 import ctypes
 import functools
@@ -15,6 +17,7 @@ import gpu_tdvrp as td
 from gpu_tdvrp.model.distances import distances_between
 
 PENALTY = 10.0
+DURATION_SPLITS = ("feasible", "first-fit", "optimal")
 ARRAYS = ("lengths", "classes", "edges", "speeds", "opens", "closes", "services", "demands")
 
 
@@ -48,27 +51,45 @@ def arrays_of(instance: td.Instance) -> dict[str, np.ndarray]:
 @functools.cache
 def library() -> ctypes.CDLL:
     with tempfile.TemporaryDirectory() as folder:
-        source, built = Path(__file__).with_name("textbook.cpp"), Path(folder, "textbook.so")
+        source, built = Path(__file__).with_name("least_duration.cpp"), Path(folder, "textbook.so")
         subprocess.run(["c++", "-O3", "-march=native", "-shared", "-fPIC", source, "-o", built], check=True)
         return ctypes.CDLL(str(built))
 
 
+def data_of(instance: td.Instance) -> Data:
+    arrays, traffic = arrays_of(instance), instance.traffic
+    sizes = (len(instance.customers) + 1, len(traffic.edges) - 1, traffic.repeat)
+    data = Data(*sizes, instance.fleet[0].capacity, PENALTY, *(array.ctypes.data for array in arrays.values()))
+    data.arrays = arrays  # the record holds bare addresses
+    return data
+
+
 def cpp(instance: td.Instance) -> Callable[[np.ndarray, str], np.ndarray]:
     """A function from a population and a split to fitness."""
-    arrays, traffic = arrays_of(instance), instance.traffic
+    data = ctypes.pointer(data_of(instance))
 
     def score(genes: np.ndarray, split: str) -> np.ndarray:
-        sizes = (len(instance.customers) + 1, len(traffic.edges) - 1, traffic.repeat)
-        data = Data(*sizes, instance.fleet[0].capacity, PENALTY, *(array.ctypes.data for array in arrays.values()))
         fitness, rows = np.empty(len(genes)), ctypes.c_longlong(len(genes))
-        library().score(ctypes.byref(data), genes.ctypes, rows, split == "feasible", fitness.ctypes)
+        library().score(data, genes.ctypes, rows, split == "feasible", fitness.ctypes)
         return fitness
 
     return score
 
 
+def cpp_duration(instance: td.Instance) -> Callable[[np.ndarray, str], np.ndarray]:
+    """Likewise, to the duration with the best departure."""
+    data, classes = ctypes.pointer(data_of(instance)), len(instance.traffic.speeds)
+
+    def score(genes: np.ndarray, split: str) -> np.ndarray:
+        duration, rows = np.empty(len(genes)), ctypes.c_longlong(len(genes))
+        library().total_duration(data, classes, genes.ctypes, rows, DURATION_SPLITS.index(split), duration.ctypes)
+        return duration
+
+    return score
+
+
 def python(instance: td.Instance) -> Callable[[np.ndarray], np.ndarray]:
-    """Likewise, for the capacity split."""
+    """As `cpp`, for the capacity split."""
     lengths, classes, edges, speeds, opens, closes, services, demands = (
         a.tolist() for a in arrays_of(instance).values()
     )

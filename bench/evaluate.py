@@ -1,7 +1,7 @@
 """Rows per second of `evaluate`, beside the baselines. DATA holds the folders `dabia` and `lera2026`."""
 
+import dataclasses
 import functools
-import json
 from pathlib import Path
 
 import click
@@ -10,7 +10,6 @@ import numpy as np
 import gpu_tdvrp as td
 from bench import baselines
 from bench.timing import heading, least_times, rate, row
-from gpu_tdvrp.scoring import score
 from gpu_tdvrp.words import SPLITS
 
 GENES = 2_000_000
@@ -24,7 +23,7 @@ def real_instances(data: Path) -> dict[str, td.Instance]:
     }
 
 
-def against_baselines(data: Path, backend: str) -> None:
+def earliest_departure(data: Path, backend: str) -> None:
     columns = "Rows/s, one thread", "x C++", "x Python", "Rows/s, all threads"
     heading("Random rows, earliest departure", "Instance", "Split", *columns)
     for name, instance in real_instances(data).items():
@@ -41,57 +40,80 @@ def against_baselines(data: Path, backend: str) -> None:
             row(name, split, rates[0], f"{textbook / ours:.1f}", against_python, rates[1])
 
 
-def every_split(data: Path, backend: str) -> None:
-    variants = [(departure, dtype) for departure in ("earliest", "best") for dtype in ("float64", "float32")]
-    columns = (", ".join(variant) for variant in variants)
-    heading("Rows/s on one thread, and (x C++ with the capacity split)", "Instance", "Split", *columns)
-    for name, instance in real_instances(data).items():
-        options = {"backend": backend, "threads": 1}
-        evaluators = [td.Evaluator(instance.replace(departure=rule), dtype=real, **options) for rule, real in variants]
-        plain, cpp = (
-            td.random_population(instance, GENES // 10 // len(instance.customers), seed=1),
-            baselines.cpp(instance),
-        )
-        for split in SPLITS:
-            genes = np.insert(plain, range(10, plain.shape[1], 10), 0, axis=1) if split == "marked" else plain
-            costs = [evaluator.evaluate(genes, split=split).cost for evaluator in evaluators]
-            for exact, rough in (costs[:2], costs[2:]):  # float32 may flip a close cut, so single rows can differ
-                np.testing.assert_allclose(rough.mean(), exact.mean(), rtol=1e-3)
-                # Under first-fit, one flip changes all of a row's later routes.
-                assert split == "first-fit" or np.isclose(rough, exact, rtol=1e-3).mean() > 0.9
-            jobs = [functools.partial(evaluator.evaluate, genes, split=split) for evaluator in evaluators]
-            textbook, *times = least_times(functools.partial(cpp, plain, "capacity"), *jobs, rounds=3)
-            row(name.partition(",")[0], split, *(f"{rate(len(genes) / t)} ({textbook / t:.2g})" for t in times))
+def default_call(data: Path, backend: str) -> None:
+    columns = "Random rows/s, one thread", "x C++", "Bred rows/s, one thread", "x C++", "Random rows/s, all threads"
+    heading("Duration, with the best departure", "Instance", "Split", *columns)
+    for name, given in real_instances(data).items():
+        # The baseline knows no limit on a route's duration, and only a city has one.
+        instance = given.replace(objective="duration", fleet=[dataclasses.replace(given.fleet[0], max_duration=None)])
+        one, every = (td.Evaluator(instance, backend=backend, threads=threads) for threads in (1, None))
+        rows, cpp = GENES // 2 // len(instance.customers), baselines.cpp_duration(instance)
+        populations = td.random_population(instance, rows, seed=1), bred_population(instance, rows)
+        for split in baselines.DURATION_SPLITS:
+            cells = []
+            for genes in (population[: rows // (4 if split == "optimal" else 1)] for population in populations):
+                few = genes[: len(genes) // 5]
+                np.testing.assert_allclose(one.evaluate(few, split=split).cost, cpp(few, split), rtol=1e-7)
+                jobs = [functools.partial(evaluator.evaluate, genes, split=split) for evaluator in (one, every)]
+                ours, threaded, textbook = least_times(*jobs, functools.partial(cpp, few, split))
+                ratio = textbook / len(few) * len(genes) / ours
+                cells.append((rate(len(genes) / ours), f"{ratio:.1f}", rate(len(genes) / threaded)))
+            row(name, split, *cells[0][:2], *cells[1][:2], cells[0][2])
 
 
-def best_departure(data: Path) -> None:
-    """Repeated rows would be answered from the memo, so the best departure is timed where there is none."""
-    times = []
-    for name, best in json.loads((data / "dabia/best-known.json").read_text()).items():
-        instance = td.read_instance(data / f"dabia/{name}.json")
-        genes = np.tile(np.array([gene for route in best["routes"] for gene in (*route, 0)], np.int32), (300, 1))
-        exact, earliest = (
-            td.Evaluator(instance.replace(departure=d), backend="cpu", threads=1) for d in ("best", "earliest")
-        )
-        outputs = {"order": genes.copy(), "opens": genes.copy()}
-        jobs = [
-            functools.partial(score, e._backend, instance, "marked", genes, None, **outputs) for e in (exact, earliest)
-        ]
-        np.testing.assert_allclose(jobs[0]().measures[1], best["cost"], atol=1e-6)
-        times.append(least_times(*jobs, functools.partial(earliest.evaluate, genes, split="marked"), rounds=3))
-    heading("The best departure on the 168 best-known Dabia plans", "Against the earliest", "In all", "At worst")
-    for name, other in zip(("one row at a time", "in lanes"), np.array(times).T[1:], strict=True):
-        slow = np.array(times)[:, 0]
-        row(name, f"{slow.sum() / other.sum():.1f} x", f"{(slow / other).max():.1f} x")
+def bred_population(instance: td.Instance, rows: int) -> np.ndarray:
+    """The rows of a GA well under way: a good plan's routes in any order, with a tenth of the genes displaced."""
+    rng = np.random.default_rng(1)
+    routes = [route.customers for route in td.solve(instance, iterations=2000, threads=1).plan.routes]
+    population = np.empty((rows, len(instance.customers)), np.int32)
+    for genes in population:
+        genes[:] = [gene for index in rng.permutation(len(routes)) for gene in routes[index]]
+        displaced = rng.choice(len(genes), len(genes) // 10, replace=False)
+        genes[displaced] = genes[np.roll(displaced, 1)]
+    return population
+
+
+def every_split(backend: str) -> None:
+    city = td.generate("city", customers=100, seed=1)
+    variants = {
+        "As it is": (city, "float64"),
+        "float32": (city, "float32"),
+        "Soft windows": (city.replace(lateness_cost=1), "float64"),
+        "Earliest departure": (city.replace(departure="earliest"), "float64"),
+    }
+    heading("A city: random rows/s on one thread, and (x the time of the first column)", "Split", *variants)
+    evaluators = [
+        td.Evaluator(instance, dtype=real, backend=backend, threads=1) for instance, real in variants.values()
+    ]
+    plain = td.random_population(city, GENES // 1000, seed=1)
+    for split in SPLITS:
+        genes = np.insert(plain, range(10, plain.shape[1], 10), 0, axis=1) if split == "marked" else plain
+        for evaluator in evaluators:  # `schedule` prices a lone route by other code, and always in float64
+            fitness = evaluator.evaluate(genes[:20], split=split).fitness
+            scheduled = [evaluator.schedule(evaluator.decode(one, split=split)).fitness for one in genes[:20]]
+            np.testing.assert_allclose(fitness, scheduled, rtol=1e-9 if evaluator.dtype == "float64" else 1e-2)
+        times = least_times(*(functools.partial(e.evaluate, genes, split=split) for e in evaluators), rounds=3)
+        row(split, *(f"{rate(len(genes) / seconds)} ({seconds / times[0]:.1f})" for seconds in times))
+
+
+def soft_solver() -> None:
+    city, iterations = td.generate("city", customers=100, seed=1), 20_000
+    instances = city, city.replace(lateness_cost=1)
+    jobs = [functools.partial(td.solve, instance, iterations=iterations, threads=1) for instance in instances]
+    assert all(job().feasible for job in jobs)
+    hard, soft = (seconds / iterations * 1e6 for seconds in least_times(*jobs, rounds=3))
+    heading("An iteration of the default solver on that city", "Hard windows", "Soft windows")
+    row(f"{hard:.0f} µs", f"{soft:.0f} µs ({soft / hard:.1f})")
 
 
 @click.command(help=__doc__)
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--backend", default="cpu")
 def main(data: Path, backend: str) -> None:
-    against_baselines(data, backend)
-    every_split(data, backend)
-    best_departure(data)
+    default_call(data, backend)
+    earliest_departure(data, backend)
+    every_split(backend)
+    soft_solver()
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -26,14 +27,18 @@ def megabytes(field: str) -> float:
 
 
 def batches() -> None:
-    evaluator, genes = baselines.ours(CITY, threads=None), td.random_population(CITY, MILLION, seed=1)
-    np.testing.assert_allclose(evaluator.evaluate(genes[:99]).fitness, baselines.cpp(CITY)(genes[:99], "feasible"))
-    Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
-    before, scores = megabytes("VmRSS"), evaluator.evaluate(genes)
-    output = sum(array.nbytes for array in vars(scores).values()) / 1e6
-    row("A million rows: memory beyond input and output", f"{max(megabytes('VmHWM') - before - output, 0):.0f} MB")
-    tenth, whole = least_times(lambda: evaluator.evaluate(genes[: MILLION // 10]), lambda: evaluator.evaluate(genes))
-    row("A million rows against 100,000", f"{whole / tenth:.1f} x the time")
+    evaluator, genes = td.Evaluator(CITY, backend="cpu"), td.random_population(CITY, MILLION, seed=1)
+    np.testing.assert_allclose(
+        evaluator.evaluate(genes[:9]).cost[8], evaluator.schedule(evaluator.decode(genes[8])).cost
+    )
+    times = []
+    for rows in (MILLION // 10, MILLION):
+        Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+        before, began, scores = megabytes("VmRSS"), time.perf_counter(), evaluator.evaluate(genes[:rows])
+        times.append(time.perf_counter() - began)
+        beyond = megabytes("VmHWM") - before - sum(array.nbytes for array in vars(scores).values()) / 1e6
+        row(f"{rows:,} rows: memory beyond input and output", f"{max(beyond, 0):.0f} MB")
+    row("A million rows against 100,000", f"{times[1] / times[0]:.1f} x the time")
     for departure in ("earliest", "best"):
         evaluator = td.Evaluator(CITY.replace(departure=departure), backend="cpu")
         (seconds,) = least_times(lambda e=evaluator: [e.evaluate(genes[k : k + 1]) for k in range(1000)])
@@ -61,9 +66,8 @@ def breeding() -> None:
 
 def start_up() -> None:
     with tempfile.TemporaryDirectory() as folder:
-        instance, genes, plan = (Path(folder, name) for name in ("city.json", "genes.npy", "plan.json"))
+        instance, plan = Path(folder, "city.json"), Path(folder, "plan.json")
         td.write_instance(instance, CITY)
-        np.save(genes, td.random_population(CITY, 10, seed=1))
         td.write_plan(plan, td.Plan([td.Route([k]) for k in range(1, 101)]), CITY)
 
         def run(*arguments: str | Path) -> None:
@@ -72,10 +76,6 @@ def start_up() -> None:
                 [sys.executable, "-m", "gpu_tdvrp", *arguments], env=settings, capture_output=True, check=True
             )
 
-        row(
-            "The first `evaluate`, which compiles",
-            f"{least_times(lambda: run('evaluate', instance, genes), rounds=1)[0]:.1f} s",
-        )
         check, usage = least_times(lambda: run("check", instance, plan), lambda: run("--help"), rounds=5)
         row("`check`, once compiled", f"{check:.1f} s")
         row("`--help`", f"{usage:.2f} s")

@@ -8,16 +8,7 @@ from math import inf
 from cpu_fallback.dialect import Bool, Real, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.vector import fabs, larger, like, smaller, where
-from cpu_fallback.probe import (
-    Probe,
-    Terms,
-    better,
-    end_probe,
-    first_cursor,
-    first_trend,
-    next_cursor,
-    trend_at,
-)
+from cpu_fallback.probe import Probe, Terms, better, end_probe, first_cursor, first_trend, next_cursor, trend_at
 from cpu_fallback.route import Leg, Measures, Route, Walk, arc_between, drive, finish, leave, serve, violation_of, visit
 from cpu_fallback.sweep import shortest_between
 from cpu_fallback.traffic import advance, arrive_on_piece

@@ -25,6 +25,8 @@ GRADES = 32
 """Into how many grades the CPU's `first-fit` sorts deadlines and demands."""
 LISTED = 256
 """How many routes of each row the `optimal` split lists before it settles them."""
+PENDING_ROUTES, PENDING_STOPS = 2048, 1 << 16
+"""A scan on the CPU settles its pool once so many routes wait, or their stops take so much room."""
 SIZES = 32
 """A pool sorts its routes by their number of stops, up to so many."""
 MEASURES = (
@@ -57,6 +59,7 @@ RECORDS = {
     "Span": fields("real time position speed pace"),
     # A corner of a piecewise linear function, and the slopes on its two sides.
     "Knot": fields("real x y before after"),
+    # `fastest` and `slowest` are the traffic's least and greatest pace. The `grades` are those of `sieve.py`.
     "Tables": fields(
         """
         Node* nodes; Depot* depots; Nearest* nearest; Arc* arcs; Vehicle* fleet;
@@ -131,12 +134,12 @@ RECORDS = {
     # A plan stands in `genes` and `trips`; route r begins at `firsts[r]`, and has a slot before each stop and its end.
     "Survey": fields(
         """
-        Line* lines; real* fitness; bool* feasible; Choice* choices; Known* memo; int* tabu near;
+        Line* lines; real* fitness; bool* feasible; Choice* choices; Known* known; int* tabu near;
         int* genes types; Step* steps; Price* prices; Tally* before after leaps;
         Trip* trips; int* firsts place_routes slot_routes used spare_types; int* neighbours neighbour_types ints;
         Pooled* pooled; int* queue; Tally* pending;
         size first; real current aspiration;
-        int rows line_count int_count iteration tabu_size memo_size;
+        int rows line_count int_count iteration tabu_size known_size pool_size memo_size;
         int width split depth most_routes most_arrivals route_count;
         bool counted by_links
         """
@@ -166,6 +169,12 @@ KERNELS = {
 }
 """Each kernel's file, and the record of its job. Every kernel takes `Tables` and that record."""
 
+ROUGH_KERNELS = (
+    *("score_in_order", "score_first_fit", "cut_optimal"),
+    *("prepare_tour", "tally_tour", "scan_tour", "scan_lanes", "write_neighbours"),
+)
+"""Only these ever run in float32."""
+
 # Records that never leave the processor's stack.
 RECORDS |= {
     "Totals": fields(
@@ -176,6 +185,7 @@ RECORDS |= {
     "Pool": fields(
         f"Pooled* routes; int* stops queue slots; int memo_size stop_count count settled; int[{SIZES + 1}] places"
     ),
+    "Pending": fields("Pool[1] pool; int count stops row"),
     "Doubts": fields(f"Pooled[{LANES}] routes; real[{LANES}] harmless; int[{LANES}] queue lane"),
     # The rest hold the named tuples of `LANES` lanes, field by field.
     "Moves": fields(f"real[{LANES}] fitness; int[{LANES}] routes broken low high at_low at_high shift"),

@@ -23,15 +23,15 @@ def checksum(key: Int, m: Measures) -> Int:
 def recall_across_scans(t: Ref, job: Ref, route: Route, earliest: Measures, clock: Real) -> Measures:
     """`departure.best_departure`, but for the departure itself.
 
-    A search's threads share `job.memo` with no lock. A record counts only if its `check` matches a hash of
+    A search's threads share `job.known` with no lock. A record counts only if its `check` matches a hash of
     the route and of the record's own numbers, which also rules out one that is half written.
     """
-    key, known = np.uint64(0), job.memo
-    if given(job.memo):
+    key, known = np.uint64(0), job.known
+    if given(job.known):
         key = mix(address_of(route.vehicle) - address_of(t.fleet), route.end)
         for k in range(route.size):
             key = mix(key, route.stops[k])
-        known = job.memo[key % np.uint64(job.memo_size)]
+        known = job.known[key % np.uint64(job.known_size)]
         m = Measures(
             earliest.departure,
             earliest.distance,
@@ -45,7 +45,7 @@ def recall_across_scans(t: Ref, job: Ref, route: Route, earliest: Measures, cloc
         if checksum(key, m) == known.check:
             return m
     m = best_departure(t, route, earliest, clock)
-    if given(job.memo):
+    if given(job.known):
         known.travel, known.duration, known.early, known.late, known.overtime = m[2], m[3], m[4], m[5], m[6]
         known.check = checksum(key, m)
     return m

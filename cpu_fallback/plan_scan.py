@@ -5,11 +5,14 @@ customers from there on, which is the same wherever they go; after those come th
 `before[0]` holds their sum, with `excess_vehicles` as its `routes`.
 """
 
+from math import inf
+
 from cpu_fallback.choice import Links, begin_choice, bound_of, is_near, line_of, note
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.pointer import given
+from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.vector import fma, like
+from cpu_fallback.pending import open_pending, settle_moves
 from cpu_fallback.plan import count_route, end_depot, forget_routes, start_depot
 from cpu_fallback.plan_moves import TRADE, Move, plan_links, plan_move, write_route
 from cpu_fallback.pricing import Trail, follow, harmless_delay, price, resume, save, set_off
@@ -29,14 +32,15 @@ def own_price(job: Ref, route: int) -> Ref:
 
 
 @routine
-def reprice(t: Ref, job: Ref, move: Move, is_other: bool, used: Ref) -> tuple[Real, int, bool]:
+def reprice(t: Ref, job: Ref, pending: Ref, move: Move, is_other: bool, used: Ref) -> tuple[Real, int, bool]:
     """The fitness, end and brokenness of one of the move's routes. An empty one ends at -1.
 
     The stops are kept after the counters of `used`.
     """
     never_inline()
     route, change = (move.other, move.c) if is_other else (move.one, move.a)
-    vehicle, stops = t.fleet[type_of(job, route)], used + (t.type_count + t.depot_count)
+    kind = type_of(job, route)
+    vehicle, stops = t.fleet[kind], used + (t.type_count + t.depot_count)
     size = write_route(job, move, is_other, stops)
     if size == 0:
         return like(t.tie, 0), -1, False
@@ -45,7 +49,7 @@ def reprice(t: Ref, job: Ref, move: Move, is_other: bool, used: Ref) -> tuple[Re
     for k in range(kept, size):
         trail = follow(t, trail, k, stops[k], vehicle.pace)
     end = end_depot(t, used, vehicle, start, trail.walk.here)
-    fitness, is_broken = price(t, job, Route(stops, size, vehicle, start, end), trail)
+    fitness, is_broken = price(t, job, pending, Route(stops, size, vehicle, start, end), kind, trail, like(t.tie, inf))
     return fitness, end, is_broken
 
 
@@ -80,7 +84,7 @@ def prepare_plan(t: Ref, job: Ref) -> None:
                     job.prices[LONGEST_BLOCK * place + size - 1],
                     Move(route, -1, place, place + size, 0, 0, TRADE),
                 )
-                known.fitness, known.end, known.broken = reprice(t, job, removal, False, job.ints)
+                known.fitness, known.end, known.broken = reprice(t, job, local(t, "Pending"), removal, False, job.ints)
 
 
 def tally_plan(t: Ref, job: Ref) -> None:
@@ -105,7 +109,7 @@ def uncount_route(t: Ref, used: Ref, kind: int, end: int) -> int:
 
 
 @inline
-def score_change(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tuple[Real, bool]:
+def score_change(t: Ref, job: Ref, pending: Ref, move: Move, used: Ref, bound: Real) -> tuple[Real, bool]:
     """Touched routes take their depots in the plan's order, with the room that the others leave.
 
     Once the fitness is known to be above `bound`, the rest is left out.
@@ -129,7 +133,7 @@ def score_change(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tuple[
             known = job.prices[LONGEST_BLOCK * move.a + move.b - move.a - 1]
             added, end, is_broken = known.fitness, known.end, known.broken != 0
         else:
-            added, end, is_broken = reprice(t, job, move, is_other, used)
+            added, end, is_broken = reprice(t, job, pending, move, is_other, used)
         if end >= 0:
             fitness, faults = fitness + added, faults + is_broken
             excess += count_route(t, used, type_of(job, move.other if is_other else move.one), end)
@@ -137,7 +141,8 @@ def score_change(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tuple[
 
 
 def scan_plan(t: Ref, job: Ref) -> None:
-    line = job.lines + line_of(job, job.first)
+    line, pending = job.lines + line_of(job, job.first), local(t, "Pending")
+    open_pending(job, pending)
     begin_choice(job)
     for row in range(job.rows):
         while line[1].first <= job.first + row:
@@ -145,5 +150,7 @@ def scan_plan(t: Ref, job: Ref) -> None:
         move = plan_move(t, job, line, job.first + row - line.first)
         links = plan_links(job, move) if given(job.choices) else Links(0, 0, 0, 0)
         if not given(job.near) or is_near(t, job, links):
-            fitness, feasible = score_change(t, job, move, job.ints, bound_of(t, job))
+            pending.row = row
+            fitness, feasible = score_change(t, job, pending, move, job.ints, bound_of(t, job))
             note(t, job, row, links, fitness, feasible)
+        settle_moves(t, job, pending, row + 1 == job.rows)

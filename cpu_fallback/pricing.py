@@ -6,19 +6,11 @@ from typing import NamedTuple
 from cpu_fallback.departure import walk_back
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.vector import larger, like, where
+from cpu_fallback.dialect.pointer import given
+from cpu_fallback.dialect.vector import like, where
 from cpu_fallback.memo import recall_across_scans
-from cpu_fallback.route import (
-    Measures,
-    Route,
-    Walk,
-    broken,
-    drive,
-    finish,
-    leave,
-    route_fitness,
-    visit,
-)
+from cpu_fallback.pending import defer
+from cpu_fallback.route import Route, Walk, broken, drive, finish, leave, route_fitness, visit
 
 
 class Trail(NamedTuple):
@@ -60,25 +52,22 @@ def harmless_delay(t: Ref, route: Route, held: int) -> Real:
 
 
 @inline
-def price(t: Ref, job: Ref, route: Route, trail: Trail) -> tuple[Real, bool]:
-    """The route's fitness under the departure rule, and whether it is broken.
+def price(t: Ref, job: Ref, pending: Ref, route: Route, kind: int, trail: Trail, ceiling: Real) -> tuple[Real, bool]:
+    """The route's fitness under the departure rule, and whether it is broken. Where the job has a pool, one that
+    needs a search goes there instead, and gives 0 for now.
 
     Most moves make a route late. Then only the waiting before that can shrink, and unless travel time
-    costs, one short backward walk tells all that the fitness needs.
+    costs or the route lasts too long, one short backward walk tells all that the fitness needs.
     """
-    vehicle, walk = route.vehicle, trail.walk
-    m = finish(t, route, walk, drive(t, walk, route.end, vehicle.pace), t.depots[route.start].open)
-    if t.best_departure:
-        only_waits = (
-            t.waiting and t.hard_windows > 0 and vehicle.travel_cost == 0 and m.duration <= vehicle.max_duration
-        )
-        if only_waits and m.late > 0:
-            delay = (
-                harmless_delay(t, route, trail.held) if trail.held >= 0 and trail.delay < 0 else larger(trail.delay, 0)
-            )
-            m = Measures(
-                m.departure, m.distance, m.travel, m.duration - delay, m.early, m.late, m.overtime, m.excess_load
-            )
-        else:
-            m = recall_across_scans(t, job, route, m, walk.clock)
+    vehicle, walk, opening = route.vehicle, trail.walk, t.depots[route.start].open
+    home, delay = drive(t, walk, route.end, vehicle.pace), like(opening, 0)
+    pinned = t.best_departure and t.waiting and t.hard_windows > 0 and vehicle.travel_cost == 0 and walk.late > 0
+    if pinned and trail.held >= 0:
+        delay = harmless_delay(t, route, trail.held) if trail.delay < 0 else trail.delay
+    m = finish(t, route, walk, home, opening + delay)
+    if t.best_departure and not (pinned and m.duration <= vehicle.max_duration):
+        if given(job.pooled):
+            defer(job, pending, route, kind, walk, ceiling)
+            return like(opening, 0), False
+        m = recall_across_scans(t, job, route, finish(t, route, walk, home, opening), walk.clock)
     return route_fitness(t, vehicle, m), broken(t, m)

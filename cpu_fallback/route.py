@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cpu_fallback.dialect import Bool, Int, Real, Ref
 from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.vector import fma, larger, like
+from cpu_fallback.dialect.vector import fma, larger, like, where
 from cpu_fallback.traffic import arrive
 
 
@@ -156,3 +156,10 @@ def penalty(t: Ref, early: Real, late: Real, overtime: Real, excess_load: Real) 
 @inline
 def route_fitness(t: Ref, vehicle: Ref, m: Measures) -> Real:
     return route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load) + t.per_route
+
+
+@inline
+def cut_fitness(t: Ref, kind: int, m: Measures) -> Real:
+    """A route's fitness, without the penalty of a violation that is only rounding, which would decide ties."""
+    violation = violation_of(t, m)
+    return route_fitness(t, t.fleet[kind], m) - where(violation <= t.tie, violation * t.per_time_violation, 0)

@@ -7,17 +7,19 @@ are added up in advance, unless the job is `counted`: then types or depots depen
 look-ups run one by one over the whole row.
 """
 
+from math import inf
 from typing import NamedTuple
 
 from cpu_fallback.choice import Links, begin_choice, bound_of, is_near, line_of, note
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.pointer import given
+from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.tuples import read, write
-from cpu_fallback.dialect.vector import fma, like
-from cpu_fallback.fit import Leeway, first_leeway, fits, hopeless
+from cpu_fallback.dialect.vector import fma, like, where
+from cpu_fallback.fit import Leeway, first_leeway, fits, fitting_ceiling, hopeless
 from cpu_fallback.layout import CAPACITY, FEASIBLE
-from cpu_fallback.plan import as_route, choose_type, count_route, end_depot, forget_routes, start_depot
+from cpu_fallback.pending import open_pending, settle_moves
+from cpu_fallback.plan import as_route, choose_type, count_route, end_depot, forget_routes, nearest_end, start_depot
 from cpu_fallback.pricing import follow, price, resume, save, set_off
 from cpu_fallback.route import Route, drive, overloaded
 from cpu_fallback.tour_moves import Move, entry_at, run_end, tour_links, tour_move
@@ -42,13 +44,13 @@ class Cut(NamedTuple):
 
 
 @routine
-def cut_route(t: Ref, job: Ref, move: Move, first: int, limit: int, kind: int, known: int, used: Ref) -> Cut:
+def cut_route(t: Ref, job: Ref, pending: Ref, move: Move, first: int, limit: int, kind: int, known: int) -> Cut:
     """The route that opens at `first`. Its `known` first steps are read; with -1, all are written instead.
 
-    The stops are kept after the counters of `used`.
+    The stops are kept in `job.ints`, after the counters of `used`.
     """
     never_inline()
-    entry, vehicle, stops = entry_at(move, first), t.fleet[kind], used + (t.type_count + t.depot_count)
+    entry, vehicle, stops = entry_at(move, first), t.fleet[kind], job.ints + (t.type_count + t.depot_count)
     steps, start, size = job.steps + entry * job.depth, start_depot(t, vehicle, job.genes[entry]), max(known, 0)
     trail = resume(steps[size - 1]) if size else set_off(t, start)
     leeway = read(steps[size - 1], 0, Leeway) if size else first_leeway(t, vehicle, start, job.genes[entry])
@@ -72,8 +74,10 @@ def cut_route(t: Ref, job: Ref, move: Move, first: int, limit: int, kind: int, k
             save(steps[size], longer)
             write(steps[size], 0, leeway)
         trail, size = longer, size + 1
-    end = end_depot(t, used, vehicle, start, trail.walk.here)
-    fitness, broken = price(t, job, Route(stops, size, vehicle, start, end), trail)
+    end = end_depot(t, job.ints, vehicle, start, trail.walk.here)
+    fitting = job.split == FEASIBLE and size > 1 and end == nearest_end(t, vehicle, start, trail.walk.here)
+    route, ceiling = Route(stops, size, vehicle, start, end), where(fitting, fitting_ceiling(t), inf)
+    fitness, broken = price(t, job, pending, route, kind, trail, ceiling)
     return Cut(fitness, size, end, broken)
 
 
@@ -86,7 +90,10 @@ def prepare_tour(t: Ref, job: Ref) -> None:
         if job.genes[entry] >= t.depot_count:
             kind = job.types[entry] if given(job.types) else choose_type(t, job.ints, job.genes[entry])
             limit = job.width if entry < job.width else 2 * job.width
-            known.vehicle_type, cut = kind, cut_route(t, job, Move(-1, -1, 0, 0, 0), entry, limit, kind, -1, job.ints)
+            known.vehicle_type, cut = (
+                kind,
+                cut_route(t, job, local(t, "Pending"), Move(-1, -1, 0, 0, 0), entry, limit, kind, -1),
+            )
             known.fitness, known.size, known.end, known.broken = cut
 
 
@@ -165,7 +172,7 @@ def total(t: Ref, job: Ref, sums: Sums, excess: int) -> tuple[Real, bool]:
 
 
 @inline
-def score_neighbour(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tuple[Real, bool]:
+def score_neighbour(t: Ref, job: Ref, pending: Ref, move: Move, used: Ref, bound: Real) -> tuple[Real, bool]:
     """Once the fitness is known to be above `bound`, the rest is left out."""
     width, counted, excess = job.width, job.counted, 0
     sums = sums_before(job, 0 if counted else move.low)
@@ -189,13 +196,14 @@ def score_neighbour(t: Ref, job: Ref, move: Move, used: Ref, bound: Real) -> tup
                 )
             if not holds:
                 steps = min(min(known.size, job.depth), limit - position) if kind == known.vehicle_type else 0
-                cut = cut_route(t, job, move, position, width, kind, steps, used)
+                cut = cut_route(t, job, pending, move, position, width, kind, steps)
             excess += count_route(t, used, kind, cut.end) if counted else 0
         sums = with_route(sums, cut)
 
 
 def scan_tour(t: Ref, job: Ref) -> None:
-    line = job.lines + line_of(job, job.first)
+    line, pending = job.lines + line_of(job, job.first), local(t, "Pending")
+    open_pending(job, pending)
     begin_choice(job)
     forget_routes(t, job.ints)
     for row in range(job.rows):
@@ -204,8 +212,10 @@ def scan_tour(t: Ref, job: Ref) -> None:
         move = tour_move(line, job.first + row - line.first, job.width)
         links = tour_links(t, job, move) if given(job.choices) else Links(0, 0, 0, 0)
         if not given(job.near) or is_near(t, job, links):
-            fitness, feasible = score_neighbour(t, job, move, job.ints, bound_of(t, job))
+            pending.row = row
+            fitness, feasible = score_neighbour(t, job, pending, move, job.ints, bound_of(t, job))
             note(t, job, row, links, fitness, feasible)
+        settle_moves(t, job, pending, row + 1 == job.rows)
 
 
 def write_neighbours(t: Ref, job: Ref) -> None:

@@ -19,7 +19,7 @@ from gpu_tdvrp.search.progress import Progress
 from gpu_tdvrp.words import DEPARTURES, REALS, SPLITS
 
 ROWS = 300
-TIMED_ROWS = 200_000
+TIMED_ROWS = 100_000
 AGREEMENT = {"float64": (1e-9, 1.0), "float32": (1e-3, 0.95)}
 """The relative error that is allowed, and the share of rows that must keep to it: in float32 a close cut may flip."""
 
@@ -83,8 +83,8 @@ def one_generation(evaluator: Evaluator, method: Genetic, seed: int) -> list[Any
 
 
 def rates() -> dict[str, float]:
-    """Rows of 100 customers in a second, with the feasible split and the earliest departure, already on the device."""
-    instance = generate("city", customers=100, seed=1).replace(departure="earliest")
+    """Rows of 100 customers in a second, by the default call, already on the device."""
+    instance = generate("city", customers=100, seed=1)
     genes, found = random_population(instance, TIMED_ROWS, seed=1), {}
     for real in REALS:
         for evaluator in both(instance, real):

@@ -58,11 +58,17 @@ DEVICE void cut_rows(const Tables<T> &t, const Batch<T> &job, const Row &row, lo
     }
 }
 
+// The job with its split as a constant.
+template <int SPLIT, class T> DEVICE Batch<T> with_split(Batch<T> job) {
+    job.split = SPLIT;
+    return job;
+}
+
 // Left to itself the compiler spills, to fit more blocks on a multiprocessor than the bounds here ask for.
 template <class T, int SPLIT, bool BEST>
-__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) score_in_order(const Tables<T> tables, Batch<T> job) {
+__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) score_in_order(const Tables<T> tables, const Batch<T> batch) {
     const Tables<T> t = with_rule<BEST>(with_shared_tables(tables));
-    job.split = SPLIT;
+    const Batch<T> job = with_split<SPLIT>(batch);
     Pool<T> pool = open_pool(t, job);
     for (int top = thread_index() - lane_index(); top < job.rows; top += thread_count()) {
         const Row row = take_row(t, job, top);

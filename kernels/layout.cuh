@@ -144,7 +144,7 @@ template <class T> struct Survey {
     T *fitness;
     bool *feasible;
     Choice<T> *choices;
-    Known<T> *memo;
+    Known<T> *known;
     int *tabu, *near, *genes, *types;
     Step<T> *steps;
     Price<T> *prices;
@@ -156,7 +156,7 @@ template <class T> struct Survey {
     Tally<T> *pending;
     long long first;
     T current, aspiration;
-    int rows, line_count, int_count, iteration, tabu_size, memo_size, width, split, depth, most_routes, most_arrivals,
-        route_count;
+    int rows, line_count, int_count, iteration, tabu_size, known_size, pool_size, memo_size, width, split, depth,
+        most_routes, most_arrivals, route_count;
     bool counted, by_links;
 };

@@ -18,12 +18,6 @@ template <class T> struct Candidate {
     Walk<T> walk;
 };
 
-// A route's fitness, without the penalty of a violation that is only rounding, which would decide ties.
-template <class T> DEVICE T cut_fitness(const Tables<T> &t, int kind, const Measures<T> &m) {
-    const T violation = violation_of(t, m);
-    return route_fitness(t, t.fleet + kind, m) - (violation <= t.tie ? violation * t.per_time_violation : 0);
-}
-
 // Makes a route the last one before its cut, if that lowers the least fitness there.
 template <class T>
 DEVICE void offer(const Tables<T> &t, const Cuts<T> &cuts, int first, int size, int kind, const Measures<T> &m) {

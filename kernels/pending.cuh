@@ -20,10 +20,10 @@ template <class T> DEVICE Pending<T> open_pending(const Tables<T> &t, const Surv
     return {t.best_departure ? column_of(job.pending, POOL_ROUTES) : Column<Tally<T>>{}, 0, 0, {0, false}};
 }
 
-// `links_of` tells the links of a row's move.
+// Lets a move wait for its routes. `links_of` tells the links of a row's move.
 template <class T, class LinksOf>
-DEVICE void end_move(const Tables<T> &t, const Survey<T> &job, Pending<T> &pending, const Pool<T> &pool,
-                     Choice<T> &best, int row, Priced<T> score, LinksOf links_of) {
+DEVICE void defer(const Tables<T> &t, const Survey<T> &job, Pending<T> &pending, const Pool<T> &pool, Choice<T> &best,
+                  int row, Priced<T> score, LinksOf links_of) {
     if (t.best_departure)
         pending.moves[pending.count++] = {score.fitness, pool.count, score.broken, row};
     else

@@ -146,7 +146,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_plan(const Tables<T>
             const Move move = move_of(t, job, row);
             if (!job.near || is_near(t, job, plan_links(job, move))) {
                 const Priced<T> score = score_change(t, job, move, used, bound, pool, pending);
-                end_move(t, job, pending, pool, best, row, score, links_of);
+                defer(t, job, pending, pool, best, row, score, links_of);
             }
         }
         if (any_lane(!pool.has_room(2) || !pending.has_room() || top + thread_count() >= job.rows))

@@ -118,3 +118,9 @@ template <class T> DEVICE T penalty(const Tables<T> &t, T early, T late, T overt
 template <class T> DEVICE T route_fitness(const Tables<T> &t, const Vehicle<T> *vehicle, const Measures<T> &m) {
     return route_cost(t, vehicle, m) + penalty(t, m.early, m.late, m.overtime, m.excess_load) + t.per_route;
 }
+
+// A route's fitness, without the penalty of a violation that is only rounding, which would decide ties.
+template <class T> DEVICE T cut_fitness(const Tables<T> &t, int kind, const Measures<T> &m) {
+    const T violation = violation_of(t, m);
+    return route_fitness(t, t.fleet + kind, m) - (violation <= t.tie ? violation * t.per_time_violation : 0);
+}

@@ -35,6 +35,7 @@ template <class T> DEVICE void add_settled(const Tables<T> &t, Totals<T> &totals
 }
 
 // Notes a route down from place `first` on, if the job asks for that.
-template <class T> DEVICE void write_order(const Batch<T> &job, long long first, Column<int> stops, int size, int kind) {
+template <class T>
+DEVICE void write_order(const Batch<T> &job, long long first, Column<int> stops, int size, int kind) {
     for (int k = 0; job.order && k < size; ++k) job.order[first + k] = stops[k], job.opens[first + k] = k ? ANY : kind;
 }

@@ -230,7 +230,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_tour(const Tables<T>
                 }
                 state = next_cut(t, job, at, used, stops + pending.stops, bound, cut) ? GROWING : NO_MOVE;
                 if (state == GROWING) break;
-                end_move(t, job, pending, pool, best, row, total(t, job, at.sums, at.excess), links_of);
+                defer(t, job, pending, pool, best, row, total(t, job, at.sums, at.excess), links_of);
                 row += thread_count();
             }
         }

@@ -17,6 +17,7 @@ from click.testing import CliRunner
 
 import gpu_tdvrp as td
 from gpu_tdvrp import selftest
+from gpu_tdvrp.backends import cpu
 from gpu_tdvrp.cli import main
 from tests.samples import FIELDS, line
 
@@ -154,6 +155,7 @@ def test_without_a_driver(run, host, monkeypatch):
     monkeypatch.setattr(host.cuda.runtime, "driverGetVersion", lambda: 0)
     assert "no NVIDIA driver was found" in run("solve solomon.txt --backend cuda", 3).stderr
     assert json.loads(run("doctor --json").stdout)["cuda"] == "cannot run: no NVIDIA driver was found."
+    assert "cuda  cannot run: no NVIDIA driver was found." in run("compile --dtype float32").stdout
 
 
 def test_doctor_compares_every_kernel(run, cupy, monkeypatch):
@@ -163,6 +165,18 @@ def test_doctor_compares_every_kernel(run, cupy, monkeypatch):
     assert (facts["cuda"], len(facts["checks"]), len(facts["rows_per_second"])) == ("works", 31, 4)
     monkeypatch.setattr(selftest, "AGREEMENT", {"float64": (0, 2), "float32": (0, 2)})
     assert "DIFFERS" in run("doctor", 3).stdout
+
+
+def test_compile_leaves_nothing_to_compile(run, cupy, monkeypatch):
+    monkeypatch.setattr(cpu, "compiled", {})
+    facts = json.loads(run("compile --json").stdout)
+    assert (facts["cpu"], facts["cuda"]) == (len(cpu.compiled), 47)
+    monkeypatch.setattr(cpu, "compile_kernel", None)
+    monkeypatch.setattr(selftest, "ROWS", 4)
+    assert all(selftest.compare_backends().values())
+    city = td.generate("city", customers=6, seed=1).replace(departure="earliest")
+    assert td.solve(city, iterations=5, backend="cpu").feasible
+    assert len(td.Evaluator(city, backend="cpu", dtype="float32").scan([1, 2, 3, 4, 5, 6])) == 60
 
 
 def test_help_imports_nothing_heavy():

@@ -21,16 +21,15 @@ from tests.samples import line
 ROOT = Path(__file__).parent.parent
 FILES = sorted({file for file, _ in layout.KERNELS.values()})
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither. `exact` is CPU-only.
-CPU_ONLY_FILES = {
-    "__init__",
-    "lanes",
-    "lane_drive",
-    "lane_search",
-    "lane_fit",
-    "lane_scan",
-    "sieve",
-    "memo",
-    "enumeration",
+CPU_ONLY_FILES = {"__init__", "sieve", "lone", "memo", "enumeration"} | {
+    p.stem for p in ROOT.glob("cpu_fallback/lane*.py")
+}
+# Likewise: what steers vector lanes, what spares a thread the routes that it has seen, and a scan's inner loops.
+CPU_ONLY_FUNCTIONS = {
+    "first_fit": {"try_gene", "keep_or_undo", "choose_steps"},
+    "optimal": {"open_route", "open_next", "listed_by", "note_listed"},
+    "pool": {"same_stops", "make_room"},
+    "tour_scan": {"cut_route", "score_neighbour"},
 }
 TARGETS = [("float", "75"), ("double", "120")]
 if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
@@ -38,10 +37,10 @@ if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
 
 
 def budget(name):
-    """Registers, and bytes of spills and of stack. The stack of a departure search holds its corners."""
+    """Registers, and bytes of spills and of stack. The stack of a lone route's search holds its corners."""
     real = 8 if "double" in name else 4
     if name.endswith("true>"):
-        return {"registers": 168, "spills": 160, "stack": 64 * real + 160}
+        return {"registers": 168, "spills": 160, "stack": 160}
     if name.startswith("schedule_plan"):
         return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
     if name.startswith(sources.WALKERS):
@@ -90,7 +89,7 @@ def test_twins_have_the_same_files_and_functions():
         (twin,) = (ROOT / "kernels").glob(f"{path.stem}.cu*")
         functions = [node.name for node in ast.parse(path.read_text()).body if isinstance(node, ast.FunctionDef)]
         missing = [name for name in functions if not re.search(rf"\b{name}\(", twin.read_text())]
-        assert path.stem == "layout" or not missing, twin.name
+        assert path.stem == "layout" or set(missing) == CPU_ONLY_FUNCTIONS.get(path.stem, set()), twin.name
     assert {p.stem for p in (ROOT / "kernels").iterdir()} - {p.stem for p in (ROOT / "cpu_fallback").iterdir()} == set()
 
 

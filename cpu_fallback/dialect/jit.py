@@ -22,7 +22,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
-@functools.cache
 def internal(function: F, *, merged: bool) -> F:
     @functools.cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
@@ -64,6 +63,10 @@ def source_hash() -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:12]
 
 
+callable_body = functools.cache(inline)
+"""A kernel as its entry calls it. One function serves both real types."""
+
+
 @contextlib.contextmanager
 def collector_paused() -> Iterator[None]:
     """Compiling makes millions of objects that stay alive, and looking through them takes a fifth of its time."""
@@ -94,7 +97,7 @@ def calls_remembered() -> Iterator[None]:
 
 def compile_kernel(function: Callable[..., None], job: str, real: str) -> Callable[[int, int], None]:
     """Compile `function(tables, job)`. The result takes two addresses and releases the GIL."""
-    body = inline(function)
+    body = callable_body(function)
 
     def entry(tables: Any, job: Any) -> None:
         body(tables, job)

@@ -210,15 +210,25 @@ class CudaBackend(Backend):
         notice.start()
         try:
             with self.compiling():
-                module = self.xp.RawModule(
-                    code=sources.source(kernel), options=sources.options(), name_expressions=[name]
-                )
-                function = loaded[self.xp, self.device.id, name] = module.get_function(name)
-        except self.xp.cuda.compiler.CompileException as error:
-            raise cannot_run(f"{name} does not compile: {error}") from error
+                function = loaded[self.xp, self.device.id, name] = load(self.xp, kernel, name)
         finally:
             notice.cancel()
         return function
+
+
+def load(cupy: Any, kernel: str, name: str) -> Any:
+    """One variant of a kernel, from CuPy's disk cache or else by compiling."""
+    try:
+        module = cupy.RawModule(code=sources.source(kernel), options=sources.options(), name_expressions=[name])
+        return module.get_function(name)
+    except cupy.cuda.compiler.CompileException as error:
+        raise cannot_run(f"{name} does not compile: {error}") from error
+
+
+def compile_all(real: str) -> int:
+    """For this machine's GPU. Tells how many variants of kernels that is."""
+    cupy, kernels = open_cupy(), [k for k in layout.KERNELS if real == "float64" or k in layout.ROUGH_KERNELS]
+    return len([load(cupy, kernel, name) for kernel in kernels for name in sources.instantiations(kernel, real)])
 
 
 def describe_device() -> dict[str, str]:

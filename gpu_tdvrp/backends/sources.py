@@ -47,3 +47,9 @@ def instantiation(kernel: str, real: str, split: int, best_departure: bool) -> s
     """A kernel's name in C++."""
     constants = [str(split)] * (kernel == "score_in_order") + [str(best_departure).lower()] * (kernel in WALKERS)
     return f"{kernel}<{', '.join([C_TYPES[real], *constants])}>"
+
+
+def instantiations(kernel: str, real: str) -> list[str]:
+    """Every name that the back end can ask for."""
+    splits = layout.CAPACITY, layout.FEASIBLE, layout.MARKED, layout.GIVEN
+    return sorted({instantiation(kernel, real, split, best) for split in splits for best in (False, True)})

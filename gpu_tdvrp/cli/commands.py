@@ -134,3 +134,13 @@ def doctor(**arguments: Any) -> int:
     from gpu_tdvrp.cli.doctor import run
 
     return run(**arguments)
+
+
+@click.command("compile")
+@click.option("--dtype", "dtypes", type=click.Choice(words.REALS), multiple=True, help="[default: both]")
+@json_flag
+def compile_kernels(**arguments: Any) -> int:
+    """Compile every kernel now, so that no later call waits. Run it when you build a container image."""
+    from gpu_tdvrp.cli.compile import run
+
+    return run(**arguments)

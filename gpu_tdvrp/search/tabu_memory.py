@@ -117,7 +117,7 @@ class Memory:
             "near": self.near,
         }
         rules |= {"iteration": progress.iteration, "current": current, "aspiration": aspiration}
-        rules |= {"memo": self.memo, "memo_size": MEMO}
+        rules |= {"known": self.memo, "known_size": MEMO}
         first, found = 0, []
         while first < moves.count and progress.has_time():
             last = min(moves.count, first + max(self.pace.rows_in(REPORT_EVERY), backend.fewest_rows))

@@ -33,7 +33,7 @@ class Tables:
     @property
     def least_pace(self) -> float:
         """The time per distance at the traffic's top speed."""
-        return float(self.fields["spans"]["pace"].min()) if self.fields["intervals"] else 1.0
+        return float(self.fields["fastest"])
 
 
 def pack_tables(instance: Instance, penalties: Penalties, real: str) -> Tables:

@@ -20,11 +20,7 @@ NUMBERS = {"int": "int", "size": "long long", "key": "unsigned long long", "bool
 
 
 def instantiations(kernel):
-    """Every name that the back end can ask for."""
-    choices = itertools.product(
-        sources.C_TYPES, (layout.CAPACITY, layout.FEASIBLE, layout.MARKED, layout.GIVEN), (False, True)
-    )
-    return sorted({sources.instantiation(kernel, *choice) for choice in choices})
+    return [name for real in sources.C_TYPES for name in sources.instantiations(kernel, real)]
 
 
 def shared_records(names=None):

@@ -1,0 +1,30 @@
+"""gpu-tdvrp compile"""
+
+import json
+import time
+
+import click
+
+from gpu_tdvrp.backends import cpu, cuda
+from gpu_tdvrp.cli import status
+from gpu_tdvrp.errors import BackendError
+from gpu_tdvrp.words import REALS
+
+
+def run(dtypes: tuple[str, ...], as_json: bool) -> int:
+    began, reals = time.perf_counter(), dtypes or REALS
+    facts: dict[str, int | str] = {"cpu": sum(map(cpu.compile_all, reals))}
+    try:
+        cuda.open_cupy()
+    except BackendError as error:  # a machine with no GPU is sound
+        facts["cuda"] = str(error).removeprefix('backend "cuda" ').removesuffix(cuda.WAY_OUT).strip()
+    else:
+        facts["cuda"] = sum(map(cuda.compile_all, reals))
+    seconds = time.perf_counter() - began
+
+    if as_json:
+        click.echo(json.dumps(facts | {"seconds": seconds}))
+    else:
+        for backend, fact in facts.items():
+            click.echo(f"{backend:<4}  {f'{fact} kernels are ready' if isinstance(fact, int) else fact}")
+    return status.DONE
