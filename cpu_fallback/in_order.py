@@ -58,15 +58,18 @@ def cut_rows(t: Ref, job: Ref, lanes: Ref, rows: int, pool: Ref) -> None:
     park_lanes(t, lanes, new, count)
     ended = busy = first_lanes(rows)
     begun = False
-    while busy:
+    while True:
         for lane in lanes_in(ended):
             used, position = job.ints + lane * job.int_count, lanes.row[lane] * job.width
             if begun:
                 position = lanes.cursor[lane] - 1
                 close_route(t, job, lanes, lane, used, old, pool)
             if not open_route(t, job, lanes, lane, used, new, position):
-                busy &= ~(1 << lane)
-        settle_pool(t, pool, AT_ONCE)
+                busy ^= 1 << lane
+        if t.best_departure:
+            settle_pool(t, pool, AT_ONCE if busy else 1)
+        if not busy:
+            return
         old, new, begun = new, old, True
         fetch_genes(job.genes, lanes, count)
         ended = busy & step_lanes(t, job.split, lanes, old, new, count)
@@ -85,7 +88,6 @@ def score_in_order(t: Ref, job: Ref) -> None:
             lanes.row[lane], lanes.served[lane] = top + lane, (top + lane) * job.width
             begin_plan(t, lanes.totals[lane], job.ints + lane * job.int_count)
         cut_rows(t, job, lanes, rows, pool)
-        settle_pool(t, pool, 1)
         for lane in range(rows):
             add_settled(t, lanes.totals[lane], job.ints + lane * job.int_count, pool)
             write_scores(t, lanes.totals[lane], job, job.first + top + lane, job.stride)

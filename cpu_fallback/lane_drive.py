@@ -11,9 +11,11 @@ from typing import NamedTuple
 from cpu_fallback.dialect import Int, Real, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import groups
+from cpu_fallback.dialect.pointer import place_in, record_at
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import WIDTH, where
 from cpu_fallback.layout import LANES
+from cpu_fallback.route import arc_index
 from cpu_fallback.traffic import (
     Piece,
     Place,
@@ -47,6 +49,12 @@ def cover_of(t: Ref, road: Int) -> Cover:
 
 
 @inline
+def arc_place(t: Ref, origin: Int, destination: Int) -> Int:
+    """What `Legs.arc` holds."""
+    return place_in(t.arcs, arc_index(t, origin, destination))
+
+
+@inline
 def first_lanes(count: int) -> int:
     """A bit for each of so many lanes."""
     return -1 if count == LANES else (1 << count) - 1
@@ -60,7 +68,7 @@ def whole_vectors(lanes: int) -> int:
 @inline
 def drive_in_traffic(t: Ref, paces: Ref, clocks: Ref, legs: Ref, count: int, pieces: bool, gridded: bool) -> None:
     for at in groups(count):
-        arc = t.arcs[legs.arc[at]]
+        arc = record_at(t.arcs, legs.arc[at])
         length, road = arc.length, arc.road
         legs.length[at], legs.road[at] = length, road
         write(legs, at, place_of_clock(t, road, clocks[at], gridded))
@@ -89,7 +97,7 @@ def drive_lanes(t: Ref, paces: Ref, clocks: Ref, legs: Ref, count: int, pieces: 
         drive_in_traffic(t, paces, clocks, legs, count, pieces, False)
     else:
         for at in groups(count):
-            legs.length[at] = length = t.arcs[legs.arc[at]].length
+            legs.length[at] = length = record_at(t.arcs, legs.arc[at]).length
             legs.advanced[at] = legs.arrival[at] = clocks[at] + length * paces[at]
             if pieces:
                 legs.slope[at], legs.room[at] = 1.0, inf

@@ -13,7 +13,7 @@ from cpu_fallback.dialect.loops import first_of, groups
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import bits, either, fabs, highest_bit, larger, smaller, where
-from cpu_fallback.lane_drive import drive_lanes, drive_plainly, first_lanes, whole_vectors
+from cpu_fallback.lane_drive import arc_place, drive_lanes, drive_plainly, first_lanes, whole_vectors
 from cpu_fallback.layout import LANES
 from cpu_fallback.probe import (
     Cursor,
@@ -27,7 +27,7 @@ from cpu_fallback.probe import (
     nothing_yet,
     trend_at,
 )
-from cpu_fallback.route import Leg, Measures, Walk, arc_index, leave, serve
+from cpu_fallback.route import Leg, Measures, Walk, leave, serve
 from cpu_fallback.traffic import Piece
 
 
@@ -66,7 +66,7 @@ def walk_lanes_back(t: Ref, pool: Ref, lanes: Ref, count: int, from_end: bool) -
         for at in groups(count):
             position, here = lanes.size[at] - (step + 1), walks.here[at]
             stop = where(position < 0, lanes.start[at], pool.stops[lanes.first[at] + larger(position, 0)])
-            legs.arc[at], walks.here[at] = arc_index(t, stop, where(position < -1, t.nowhere, here)), stop
+            legs.arc[at], walks.here[at] = arc_place(t, stop, where(position < -1, t.nowhere, here)), stop
             walks.clock[at] = arrival_for(t.nodes[here], walks.clock[at], opens, deadlines)
         drive_plainly(t, lanes.pace, walks.clock, legs, count)
         for at in groups(count):
@@ -120,7 +120,7 @@ def probe_lanes(t: Ref, pool: Ref, lanes: Ref, count: int) -> int:
         for at in groups(walking):
             stop = pool.stops[lanes.first[at] + smaller(lanes.size[at] - 1, position)]
             lanes.stop[at] = lanes.end[at] if home else where(lanes.size[at] > position, stop, t.nowhere)
-            legs.arc[at] = arc_index(t, walks.here[at], lanes.stop[at])
+            legs.arc[at] = arc_place(t, walks.here[at], lanes.stop[at])
         drive_lanes(t, lanes.pace, walks.clock, legs, walking, True)
         for at in groups(walking):
             stop, walk, leg = lanes.stop[at], read(walks, at, Walk), read(legs, at, Leg)

@@ -12,7 +12,7 @@ from cpu_fallback.dialect.pointer import prefetch
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import bits, larger, like, smaller, where
 from cpu_fallback.fit import first_leeway
-from cpu_fallback.lane_drive import drive_plainly
+from cpu_fallback.lane_drive import arc_place, drive_plainly
 from cpu_fallback.layout import ANY, FEASIBLE, HOME, MARKED
 from cpu_fallback.plan import start_depot
 from cpu_fallback.route import Leg, Route, Walk, arc_index, broken, leave, measure, overloaded, serve
@@ -81,7 +81,7 @@ def step_by_load(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int, marked: boo
         else:
             ended = overloaded(t, old.load[at] + t.nodes[gene].demand, lanes.capacity[at]) & (here >= t.depot_count)
         ended = ended | (lanes.cursor[at] > lanes.limit[at])
-        old.home.arc[at] = arc_index(t, here, where(ended, lane_ends(t, lanes, at, here), gene))
+        old.home.arc[at] = arc_place(t, here, where(ended, lane_ends(t, lanes, at, here), gene))
         mask |= bits(ended) << first_of(at)
     drive_plainly(t, lanes.pace, old.clock, old.home, count)
     serve_lanes(t, lanes, old, new, old.home, count)
@@ -94,8 +94,8 @@ def step_by_fit(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
     never_inline()
     for at in groups(count):
         gene = lanes.gene[at]
-        lanes.onward.arc[at] = arc_index(t, old.here[at], gene)
-        new.home.arc[at] = arc_index(t, gene, lane_ends(t, lanes, at, gene))
+        lanes.onward.arc[at] = arc_place(t, old.here[at], gene)
+        new.home.arc[at] = arc_place(t, gene, lane_ends(t, lanes, at, gene))
     drive_plainly(t, lanes.pace, old.clock, lanes.onward, count)
     serve_lanes(t, lanes, old, new, lanes.onward, count)
     drive_plainly(t, lanes.pace, new.clock, new.home, count)

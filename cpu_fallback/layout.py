@@ -80,7 +80,7 @@ RECORDS = {
         int first size vehicle_type start end
         """
     ),
-    # A customer's route of its own, and the earliest walk up to its stop. Only the CPU keeps these: see `optimal.py`.
+    # A customer's route of its own, and the earliest walk up to its stop. Only the CPU keeps these: see `lone.py`.
     "Lone": fields("real fitness clock load distance travel early late; int here"),
     # `measures` and `counts` (vehicles, excess_vehicles) have `stride` columns; row 0 goes to column `first`.
     # `flaw` takes the first row that is no chromosome. `types`, `order` and `opens` may be null.

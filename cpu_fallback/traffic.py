@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from cpu_fallback.dialect import Int, Real, Ref
 from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.pointer import place_in, record_at
 from cpu_fallback.dialect.vector import alone, fabs, floor, fma, larger, like, smaller, where, whole
 
 
@@ -31,9 +32,9 @@ class Piece(NamedTuple):
 
 
 @inline
-def knot_entry(road: Int, share: Real, cells: int) -> Int:
+def knot_entry(t: Ref, road: Int, share: Real, cells: int) -> Int:
     """Where a grid keeps the first corner from this share of a period on."""
-    return road * (cells + 1) + whole(smaller(larger(share * like(share, cells), 0), cells - 1))
+    return place_in(t.by_time, road * (cells + 1) + whole(smaller(larger(share * like(share, cells), 0), cells - 1)))
 
 
 @inline
@@ -59,11 +60,11 @@ def place_of_clock(t: Ref, road: Int, clock: Real, gridded: bool) -> Place:
     share = time * t.per_period
     cell = share * like(share, t.time_cells)
     if gridded and alone((cell >= 0) & (cell < like(cell, t.time_cells))):
-        return Place(like(time, 0), time, road * (t.time_cells + 1) + whole(cell))
+        return Place(like(time, 0), time, place_in(t.by_time, road * (t.time_cells + 1) + whole(cell)))
     laps = floor(share) * t.repeats
     time = fma(laps, -t.period, time)
     return Place(
-        laps, time, knot_entry(road, share - laps, t.time_cells) if gridded else span_entry(t, road, time, True)
+        laps, time, knot_entry(t, road, share - laps, t.time_cells) if gridded else span_entry(t, road, time, True)
     )
 
 
@@ -71,7 +72,7 @@ def place_of_clock(t: Ref, road: Int, clock: Real, gridded: bool) -> Place:
 def position_at(t: Ref, time: Place, gridded: bool) -> Real:
     """The position within the period."""
     if gridded:
-        return along(t.by_time[time.entry], time.rest)
+        return along(record_at(t.by_time, time.entry), time.rest)
     span = t.spans[time.entry]
     return fma(time.rest - span.time, span.speed, span.position)
 
@@ -82,17 +83,17 @@ def place_of_position(t: Ref, road: Int, cover: Ref, earlier_laps: Real, positio
     share = position * cover.per_lap
     cell = share * like(share, t.position_cells)
     if gridded and alone((cell >= 0) & (cell < like(cell, t.position_cells))):
-        return Place(earlier_laps, position, road * (t.position_cells + 1) + whole(cell))
+        return Place(earlier_laps, position, place_in(t.by_position, road * (t.position_cells + 1) + whole(cell)))
     laps = floor(share) * t.repeats
     position = fma(laps * like(laps, -1), cover.lap, position)
-    entry = knot_entry(road, share - laps, t.position_cells) if gridded else span_entry(t, road, position, False)
+    entry = knot_entry(t, road, share - laps, t.position_cells) if gridded else span_entry(t, road, position, False)
     return Place(earlier_laps + laps, position, entry)
 
 
 @inline
 def clock_at(t: Ref, position: Place, gridded: bool) -> Real:
     if gridded:
-        time = along(t.by_position[position.entry], position.rest)
+        time = along(record_at(t.by_position, position.entry), position.rest)
     else:
         span = t.spans[position.entry]
         time = fma(position.rest - span.position, span.pace, span.time)
@@ -137,7 +138,7 @@ def piece_of(knot: Ref, x: Real, near: Real) -> Piece:
 def speed_ahead(t: Ref, road: Int, time: Place, near: Real, gridded: bool) -> Piece:
     """The speed from this time on, and for how long it holds."""
     if gridded:
-        return piece_of(t.by_time[time.entry], time.rest, near)
+        return piece_of(record_at(t.by_time, time.entry), time.rest, near)
     last = (road + 1) * t.intervals - 1
     edge = where(time.entry == last, t.cycle, t.spans[smaller(time.entry + 1, last)].time)
     return Piece(t.spans[time.entry].speed, larger(edge - time.rest, near))
@@ -148,7 +149,7 @@ def pace_ahead(t: Ref, road: Int, position: Place, speed: Real, near: Real, grid
     """The pace from this position on, and over what distance it holds. `near` is a time, at the `speed` of leaving."""
     near = fma(fabs(position.rest), t.epsilon, near * speed)
     if gridded:
-        return piece_of(t.by_position[position.entry], position.rest, near)
+        return piece_of(record_at(t.by_position, position.entry), position.rest, near)
     last = (road + 1) * t.intervals - 1
     lap = t.roads[road].lap if t.repeats else like(near, inf)
     edge = where(position.entry == last, lap, t.spans[smaller(position.entry + 1, last)].position)

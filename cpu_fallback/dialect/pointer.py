@@ -35,6 +35,8 @@ from cpu_fallback import layout
 from cpu_fallback.dialect.vector import I32, WIDTH, Vector, convert, shuffle
 
 ADDRESS, I64 = cgutils.voidptr_t, ir.IntType(64)
+WORD = 8
+"""The most bytes that a processor multiplies an index by at no cost."""
 CHUNK = 16
 """Bytes that a gather loads at once from each record; neighbouring fields share the load."""
 
@@ -219,11 +221,15 @@ def read_group(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     return builder.load(at(builder, address, 0, context.get_value_type(signature.return_type)), align=1)
 
 
+def lane_addresses(builder: Any, base: Any, indices: Any, size: int) -> list[Any]:
+    wide = [builder.zext(builder.extract_element(indices, I32(lane)), I64) for lane in range(WIDTH)]
+    return [at(builder, base, builder.mul(index, I64(size))) for index in wide]
+
+
 @lower_builtin(operator.getitem, Pointer, Vector)
 def read_lanes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer = signature.args[0]
-    indices = [builder.zext(builder.extract_element(values[1], I32(lane)), I64) for lane in range(WIDTH)]
-    addresses = [at(builder, values[0], builder.mul(index, I64(pointer.size))) for index in indices]
+    addresses = lane_addresses(builder, *values, pointer.size)
     if pointer.target in layout.RECORDS:
         return cgutils.pack_array(builder, addresses)
     return gather(builder, addresses, 0, context.get_value_type(pointer.stored(pointer.target)), pointer.size, False)
@@ -236,6 +242,27 @@ def write_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     address = advance(context, builder, signature, values)
     store(context, builder, Vector(stored) if isinstance(index, Group) else stored, address, values[2], source)
     return context.get_dummy_value()
+
+
+@intrinsic
+def place_in(_: Any, table: Any, index: Any) -> Any:
+    """Where a record lies, in words. A gather by `record_at` then needs no multiplication for each lane."""
+    kind = index if isinstance(index, Vector) else types.int64
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.mul(values[1], convert(context, builder, I64(table.size // WORD), types.int64, kind))
+
+    return kind(table, kind), lower
+
+
+@intrinsic
+def record_at(_: Any, table: Any, place: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if not isinstance(place, Vector):
+            return at(builder, values[0], builder.mul(values[1], I64(WORD)))
+        return cgutils.pack_array(builder, lane_addresses(builder, *values, WORD))
+
+    return item_type(table, place)(table, place), lower
 
 
 @intrinsic
