@@ -11,9 +11,13 @@ import click
 
 from bench.timing import heading, least_times, row
 
-SETUP = "import gpu_tdvrp as td; city = td.generate('city', customers=100, seed=1); "
+SETUP = """
+import gpu_tdvrp as td
+city = td.generate('city', customers=100, seed=1)
+rows = td.random_population(city, 99, seed=1)
+"""
 CALLS = {
-    "evaluate": "assert td.Evaluator(city, backend='cpu').evaluate(td.random_population(city, 99)).feasible.all()",
+    "evaluate": "assert td.Evaluator(city, backend='cpu').evaluate(rows).feasible.all()",
     "solve": "assert td.solve(city, iterations=100, backend='cpu').feasible",
 }
 

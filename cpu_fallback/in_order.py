@@ -71,7 +71,7 @@ def cut_rows(t: Ref, job: Ref, lanes: Ref, rows: int, pool: Ref) -> None:
         if not busy:
             return
         old, new, begun = new, old, True
-        fetch_genes(job.genes, lanes, count)
+        fetch_genes(t, job.genes, lanes, count)
         ended = busy & step_lanes(t, job.split, lanes, old, new, count)
         if t.delay_can_fit and job.split == FEASIBLE:
             ended = still_refused(t, lanes, new, job.genes, ended)

@@ -6,14 +6,13 @@ not those of a long one. The results have the same bits as those of `traffic.py`
 """
 
 from math import inf
-from typing import NamedTuple
 
-from cpu_fallback.dialect import Int, Real, Ref
+from cpu_fallback.dialect import Int, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import groups
 from cpu_fallback.dialect.pointer import place_in, record_at
 from cpu_fallback.dialect.tuples import read, write
-from cpu_fallback.dialect.vector import WIDTH, where
+from cpu_fallback.dialect.vector import WIDTH
 from cpu_fallback.layout import LANES
 from cpu_fallback.route import arc_index
 from cpu_fallback.traffic import (
@@ -29,23 +28,6 @@ from cpu_fallback.traffic import (
     position_at,
     speed_ahead,
 )
-
-
-class Cover(NamedTuple):
-    """The fields of a `Road`."""
-
-    lap: Real
-    per_lap: Real
-
-
-@inline
-def cover_of(t: Ref, road: Int) -> Cover:
-    """Among a few classes, choosing is quicker than gathering."""
-    if t.road_count > 3:
-        return Cover(t.roads[road].lap, t.roads[road].per_lap)
-    first, middle, last = t.roads[0], t.roads[t.road_count >> 1], t.roads[t.road_count - 1]
-    lap = where(road == 0, first.lap, where(road == 1, middle.lap, last.lap))
-    return Cover(lap, where(road == 0, first.per_lap, where(road == 1, middle.per_lap, last.per_lap)))
 
 
 @inline
@@ -67,18 +49,18 @@ def whole_vectors(lanes: int) -> int:
 
 @inline
 def drive_in_traffic(t: Ref, paces: Ref, clocks: Ref, legs: Ref, count: int, pieces: bool, gridded: bool) -> None:
-    for at in groups(count):
+    for at in groups(t, count):
         arc = record_at(t.arcs, legs.arc[at])
         length, road = arc.length, arc.road
         legs.length[at], legs.road[at] = length, road
         write(legs, at, place_of_clock(t, road, clocks[at], gridded))
-    for at in groups(count):
+    for at in groups(t, count):
         time, road = read(legs, at, Place), legs.road[at]
         position = position_at(t, time, gridded) + legs.length[at] * paces[at]
         if pieces:
             write(legs, at, speed_ahead(t, road, time, margin(t, clocks[at]), gridded))
-        write(legs, at, place_of_position(t, road, cover_of(t, road), time.laps, position, gridded))
-    for at in groups(count):
+        write(legs, at, place_of_position(t, road, time.laps, position, gridded))
+    for at in groups(t, count):
         place, clock, length = read(legs, at, Place), clocks[at], legs.length[at]
         advanced = clock_at(t, place, gridded)
         if pieces:
@@ -96,7 +78,7 @@ def drive_lanes(t: Ref, paces: Ref, clocks: Ref, legs: Ref, count: int, pieces: 
     elif t.intervals:
         drive_in_traffic(t, paces, clocks, legs, count, pieces, False)
     else:
-        for at in groups(count):
+        for at in groups(t, count):
             legs.length[at] = length = record_at(t.arcs, legs.arc[at]).length
             legs.advanced[at] = legs.arrival[at] = clocks[at] + length * paces[at]
             if pieces:

@@ -20,9 +20,9 @@ from cpu_fallback.tour_scan import Sums, skip_known, sums_before, total
 
 
 @routine
-def fetch_moved_genes(job: Ref, lanes: Ref, moves: Ref) -> None:
+def fetch_moved_genes(t: Ref, job: Ref, lanes: Ref, moves: Ref) -> None:
     never_inline()
-    for at in groups(LANES):
+    for at in groups(t, LANES):
         cursor = lanes.cursor[at]
         lanes.gene[at] = job.genes[entry_at(read(moves, at, Move), smaller(cursor, job.width - 1))]
         lanes.cursor[at] = cursor + 1
@@ -80,5 +80,5 @@ def scan_lanes(t: Ref, job: Ref) -> None:
             return
 
         old, new = new, old
-        fetch_moved_genes(job, lanes, moves)
+        fetch_moved_genes(t, job, lanes, moves)
         ended = busy & step_lanes(t, job.split, lanes, old, new, LANES)

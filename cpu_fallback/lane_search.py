@@ -63,13 +63,13 @@ def walk_lanes_back(t: Ref, pool: Ref, lanes: Ref, count: int, from_end: bool) -
     opens, deadlines = not from_end, t.waiting | from_end
     for step in range(1 - from_end, longest_route(lanes, count) + 1):
         count = whole_vectors(lanes_over(lanes, count, step - 1))
-        for at in groups(count):
+        for at in groups(t, count):
             position, here = lanes.size[at] - (step + 1), walks.here[at]
             stop = where(position < 0, lanes.start[at], pool.stops[lanes.first[at] + larger(position, 0)])
             legs.arc[at], walks.here[at] = arc_place(t, stop, where(position < -1, t.nowhere, here)), stop
             walks.clock[at] = arrival_for(t.nodes[here], walks.clock[at], opens, deadlines)
         drive_plainly(t, lanes.pace, walks.clock, legs, count)
-        for at in groups(count):
+        for at in groups(t, count):
             clock = walks.clock[at]
             walks.clock[at] = where((legs.length[at] > 0) & (fabs(clock) < inf), legs.advanced[at], clock)
 
@@ -109,7 +109,7 @@ def probe_lanes(t: Ref, pool: Ref, lanes: Ref, count: int) -> int:
     """Take each search one probe further, and give a bit for each that goes on."""
     never_inline()
     walks, legs, longest = lanes.walks, lanes.walks.home, longest_route(lanes, count)
-    for at in groups(count):
+    for at in groups(t, count):
         departure = where(lanes.departure[at] < inf, lanes.departure[at], 0)  # an idle lane walks too
         write(walks, at, leave(lanes.start[at], departure))
         write(lanes, at, first_trend(departure))
@@ -117,12 +117,12 @@ def probe_lanes(t: Ref, pool: Ref, lanes: Ref, count: int) -> int:
     for position in range(longest + 1):
         home = position == longest
         walking = count if home else whole_vectors(lanes_over(lanes, walking, position))
-        for at in groups(walking):
+        for at in groups(t, walking):
             stop = pool.stops[lanes.first[at] + smaller(lanes.size[at] - 1, position)]
             lanes.stop[at] = lanes.end[at] if home else where(lanes.size[at] > position, stop, t.nowhere)
             legs.arc[at] = arc_place(t, walks.here[at], lanes.stop[at])
         drive_lanes(t, lanes.pace, walks.clock, legs, walking, True)
-        for at in groups(walking):
+        for at in groups(t, walking):
             stop, walk, leg = lanes.stop[at], read(walks, at, Walk), read(legs, at, Leg)
             node, binds = t.nodes[stop], home or t.hard_windows > 0
             served = serve(t, walk, where(stop == t.nowhere, walk.here, stop), node, leg)
@@ -131,7 +131,7 @@ def probe_lanes(t: Ref, pool: Ref, lanes: Ref, count: int) -> int:
                 write(walks, at, served)
 
     going = 0
-    for at in groups(count):
+    for at in groups(t, count):
         terms, cursor, best = read(lanes, at, Terms), read(lanes, at, Cursor), read(lanes.best, at, Measures)
         here = end_probe(t, terms, cursor.departure, read(walks, at, Walk), read(legs, at, Leg), read(lanes, at, Trend))
         best = either(better(t, terms, here.measures, best), here.measures, best)

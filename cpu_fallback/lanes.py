@@ -45,24 +45,24 @@ def lane_route(t: Ref, lanes: Ref, lane: int, stops: Ref, cursor: int, last: int
 
 
 @routine
-def fetch_genes(genes: Ref, lanes: Ref, count: int) -> None:
+def fetch_genes(t: Ref, genes: Ref, lanes: Ref, count: int) -> None:
     """Past its limit a lane reads the last gene again, and in place of padding a depot.
 
     The positions pass through memory between two loops, from where a gather takes them sooner than from a vector.
     """
     never_inline()
-    for at in groups(count):
+    for at in groups(t, count):
         cursor = lanes.cursor[at]
         lanes.gene[at] = lanes.following[at]
         lanes.following[at], lanes.cursor[at] = smaller(cursor + 1, lanes.limit[at] - 1), cursor + 1
-    for at in groups(count):
+    for at in groups(t, count):
         lanes.following[at] = larger(genes[lanes.following[at]], 0)
 
 
 @routine
 def serve_lanes(t: Ref, lanes: Ref, old: Ref, new: Ref, legs: Ref, count: int) -> None:
     never_inline()
-    for at in groups(count):
+    for at in groups(t, count):
         gene = lanes.gene[at]
         if t.nowhere > CACHED_NODES:
             prefetch(t.arcs[arc_index(t, gene, lanes.following[at])])
@@ -74,7 +74,7 @@ def step_by_load(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int, marked: boo
     """Step the lanes, and tell which ended their route. Those drive home instead."""
     never_inline()
     mask = 0
-    for at in groups(count):
+    for at in groups(t, count):
         gene, here = lanes.gene[at], old.here[at]
         if marked:
             ended = gene < t.depot_count
@@ -92,7 +92,7 @@ def step_by_load(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int, marked: boo
 def step_by_fit(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
     """Step the lanes, and tell where the longer route is past its limit, or broken when it leaves at `harmless`."""
     never_inline()
-    for at in groups(count):
+    for at in groups(t, count):
         gene = lanes.gene[at]
         lanes.onward.arc[at] = arc_place(t, old.here[at], gene)
         new.home.arc[at] = arc_place(t, gene, lane_ends(t, lanes, at, gene))
@@ -100,7 +100,7 @@ def step_by_fit(t: Ref, lanes: Ref, old: Ref, new: Ref, count: int) -> int:
     serve_lanes(t, lanes, old, new, lanes.onward, count)
     drive_plainly(t, lanes.pace, new.clock, new.home, count)
     mask = 0
-    for at in groups(count):
+    for at in groups(t, count):
         close = t.nodes[lane_ends(t, lanes, at, new.here[at])].deadline if t.any_end else lanes.close[at]
         walk, home = read(new, at, Walk), read(new.home, at, Leg)
         measures = measure(walk, home, lanes.harmless[at], close, lanes.capacity[at], lanes.max_duration[at])

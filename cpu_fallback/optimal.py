@@ -139,7 +139,7 @@ def cut_optimal(t: Ref, job: Ref) -> None:
         while busy:
             for _ in range(LISTED):
                 old, new = new, old
-                fetch_genes(job.genes, lanes, count)
+                fetch_genes(t, job.genes, lanes, count)
                 refused = step_by_fit(t, lanes, old, new, count)
                 for lane in lanes_in(busy):
                     grows = list_route(t, job, lanes, lane, new, pool, refused >> lane & 1 == 0)

@@ -5,18 +5,17 @@ most of their routes, and each distinct one is settled once. Routes are compared
 depends on the rows beside it.
 """
 
-import numpy as np
-
 from cpu_fallback.dialect import Real, Ref
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.pointer import group, offset_of
-from cpu_fallback.dialect.vector import WIDTH, bits, lowest_bit
+from cpu_fallback.dialect.loops import first_of, groups
+from cpu_fallback.dialect.pointer import offset_of
+from cpu_fallback.dialect.vector import WIDTH, bits, pattern_of
 from cpu_fallback.lane_search import find_beginnings, search_routes
 from cpu_fallback.layout import SIZES
 from cpu_fallback.route import Route, Walk
 
 TAG = 0x7F
-AT_ONCE = 1024
+AT_ONCE = 2048
 """So many routes keep the lanes busy, and their arcs are still in the cache."""
 
 
@@ -29,11 +28,11 @@ def open_pool(pool: Ref, job: Ref, stops: Ref, stop_count: int) -> None:
 
 
 @inline
-def same_stops(stops: Ref, one: int, other: int, size: int) -> bool:
+def same_stops(one: Ref, other: Ref, size: int) -> bool:
     """This reads whole vectors."""
-    for k in range(0, size, WIDTH):
-        differing = ~bits(stops[group(one + k)] == stops[group(other + k)])
-        if lowest_bit(differing) < min(size - k, WIDTH):
+    for at in groups(one, size):
+        differing = bits((one[at] < other[at]) | (one[at] > other[at]))
+        if differing & ((1 << min(size - first_of(at), WIDTH)) - 1):
             return False
     return True
 
@@ -43,14 +42,14 @@ def enlist(pool: Ref, route: Route, kind: int, walk: Walk, ceiling: Real) -> int
     """The number of a route in the pool. `walk` is that of its earliest departure."""
     index, first = pool.count, offset_of(route.stops, pool.stops)
     if first + route.size + WIDTH <= pool.stop_count:
-        key = (np.float64(walk.distance).view(np.int64) + (walk.here << 8) + kind) * 0x1E3779B97F4A7C15
+        key = (pattern_of(walk.distance) + (walk.here << 8) + kind) * 0x1E3779B97F4A7C15
         # More bits of the key above the number spare most misses a look at the route. The slots are never cleared.
         slot, tag = pool.slots + (key >> 40 & (2 * pool.memo_size - 1)), key >> 32 & TAG
         found = slot[0] ^ tag << 24
         if 0 <= found < index:
             known = pool.routes[found]
             alike = (known.size == route.size) & (known.vehicle_type == kind) & (known.end == route.end)
-            if alike and same_stops(pool.stops, known.first, first, route.size):
+            if alike and same_stops(pool.stops + known.first, route.stops, route.size):
                 return int(found)
         slot[0] = index ^ tag << 24
     new = pool.routes[index]

@@ -33,7 +33,7 @@ def carry(t: Ref, corners: Ref, count: int, road: int, added: Real, to_position:
     if to_position:
         laps, _, entry = place_of_clock(t, road, values[0] + added, False)
     else:
-        laps, _, entry = place_of_position(t, road, t.roads[road], zero, values[0] + added, False)
+        laps, _, entry = place_of_position(t, road, zero, values[0] + added, False)
     lap, index, previous, last_entry = t.roads[road].lap, 0, values[0], (road + 1) * t.intervals - 1
     for spans_left in range(t.intervals + 1, -1, -1):  # the range covers one period at most
         span, wraps = t.spans[entry], entry == last_entry

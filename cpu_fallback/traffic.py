@@ -78,8 +78,8 @@ def position_at(t: Ref, time: Place, gridded: bool) -> Real:
 
 
 @inline
-def place_of_position(t: Ref, road: Int, cover: Ref, earlier_laps: Real, position: Real, gridded: bool) -> Place:
-    """`cover` is the class's entry of `t.roads`."""
+def place_of_position(t: Ref, road: Int, earlier_laps: Real, position: Real, gridded: bool) -> Place:
+    cover = t.roads[road]
     share = position * cover.per_lap
     cell = share * like(share, t.position_cells)
     if gridded and alone((cell >= 0) & (cell < like(cell, t.position_cells))):
@@ -107,7 +107,7 @@ def advance(t: Ref, road: int, clock: Real, length: Real) -> Real:
         return clock + length
     time = place_of_clock(t, road, clock, t.gridded)
     position = position_at(t, time, t.gridded) + length
-    return clock_at(t, place_of_position(t, road, t.roads[road], time.laps, position, t.gridded), t.gridded)
+    return clock_at(t, place_of_position(t, road, time.laps, position, t.gridded), t.gridded)
 
 
 @inline
@@ -169,7 +169,7 @@ def arrive_on_piece(t: Ref, road: int, clock: Real, length: Real) -> tuple[Real,
     if t.intervals == 0:
         return clock + length, Piece(like(clock, 1), like(clock, inf))
     time, near = place_of_clock(t, road, clock, t.gridded), margin(t, clock)
-    position = place_of_position(t, road, t.roads[road], time.laps, position_at(t, time, t.gridded) + length, t.gridded)
+    position = place_of_position(t, road, time.laps, position_at(t, time, t.gridded) + length, t.gridded)
     leaving = speed_ahead(t, road, time, near, t.gridded)
     piece = arc_piece(length, leaving, pace_ahead(t, road, position, leaving.slope, near, t.gridded))
     return arrival(clock, length, clock_at(t, position, t.gridded)), piece

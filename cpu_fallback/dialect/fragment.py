@@ -16,9 +16,9 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
 from cpu_fallback.dialect.loops import count_up
-from cpu_fallback.dialect.vector import fabs, larger, smaller
+from cpu_fallback.dialect.vector import as_int, fabs, larger, smaller
 
-BUILTINS = {"range": count_up, "max": larger, "min": smaller, "abs": fabs}
+BUILTINS = {"range": count_up, "max": larger, "min": smaller, "abs": fabs, "int": as_int}
 """What these names mean in a fragment. `max` and `min` take two numbers."""
 
 
@@ -71,6 +71,20 @@ class Fragment(JITCodeLibrary):  # type: ignore[misc]
         self._finalized = True
 
 
+class Kernel(JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        """Without numba's first round, which only serves reference counts."""
+        manager, builder = self._codegen._module_pass_manager()
+        manager.run(self._final_module, builder)
+
+
+class KernelPipeline(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = Kernel(self.state.targetctx.codegen(), function.__name__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)
+
+
 def with_callees(library: Any, seen: set[Any]) -> list[Any]:
     """The libraries that a kernel links in order to call this one, with each after all that it calls."""
     if library in seen:
@@ -95,7 +109,7 @@ def call_fragment(context: Any, builder: Any, fragment: Any, values: Any) -> Any
 def compile_fragment(function: Callable[..., Any], arguments: tuple[Any, ...], *, merged: bool) -> Any:
     flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-    flags.error_model, flags.nrt, flags.forceinline = "numpy", False, merged
+    flags.error_model, flags.nrt, flags.forceinline = "numpy", False, merged  # no check for division by zero
     typing, target = cpu_target.typing_context, cpu_target.target_context
     library = Fragment(target.codegen(), function.__name__)
     # numba refuses another meaning for `range` under that name.

@@ -13,13 +13,13 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin
 
-from cpu_fallback.dialect.fragment import call_fragment, compile_fragment, type_calls
+from cpu_fallback.dialect.fragment import KernelPipeline, call_fragment, compile_fragment, type_calls
 from cpu_fallback.dialect.pointer import Pointer
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-# No allocation, no reference counts and no checks for division by zero.
-OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# No allocation and no reference counts.
+OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "nogil": True, "pipeline_class": KernelPipeline}
 
 
 def internal(function: F, *, merged: bool) -> F:
@@ -105,8 +105,8 @@ def compile_kernel(function: Callable[..., None], job: str, real: str) -> Callab
     # numba names its cache files after this, and by itself watches only this file.
     entry.__qualname__ = f"{function.__name__}_{real}_{source_hash()}"
     try:
-        kernel = numba.njit(cache=True, nogil=True, **OPTIONS)(entry)
+        kernel = numba.njit(cache=True, **OPTIONS)(entry)
     except RuntimeError:  # no cache folder can be written
-        kernel = numba.njit(nogil=True, **OPTIONS)(entry)
+        kernel = numba.njit(**OPTIONS)(entry)
     with collector_paused(), calls_remembered():
         return cast(Callable[[int, int], None], kernel.compile((Pointer("Tables", real), Pointer(job, real))))

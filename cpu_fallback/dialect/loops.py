@@ -8,7 +8,6 @@ from numba.core.imputils import RefType, iternext_impl
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
 from cpu_fallback.dialect.pointer import I64, Group
-from cpu_fallback.dialect.vector import WIDTH
 
 
 class Counter(types.SimpleIteratorType):  # type: ignore[misc]
@@ -52,10 +51,10 @@ def count_up(_: Any, first: Any, stop: Any = None, step: Any = None) -> Any:
 
 
 @intrinsic
-def groups(_: Any, count: Any) -> Any:
-    """Each `group` of so many lanes."""
-    kind = Counter(Group("Group"), WIDTH)
-    return kind(types.int64), lambda context, builder, _, values: counter(context, builder, kind, I64(0), values[0])
+def groups(_: Any, tables: Any, count: Any) -> Any:
+    """Each `Group` of so many lanes, for the real type of `tables`, which is any pointer."""
+    kind = Counter(Group("Group"), tables.width)
+    return kind(tables, types.int64), lambda context, builder, _, args: counter(context, builder, kind, I64(0), args[1])
 
 
 @intrinsic

@@ -4,7 +4,7 @@
     p + i          a pointer to element i
     p.field        a field of the record, to read or to assign
     p[vector]      a vector of numbers, or of records whose fields are gathered when they are read
-    p[group(i)]    the `WIDTH` numbers from i on, to read or to assign
+    p[group]       a vector of neighbouring numbers, to read or to assign
 
 Integers are stored narrow and read as intp, so that no function is compiled twice for them.
 """
@@ -32,7 +32,7 @@ from numba.extending import (
 from numba.np.numpy_support import from_dtype
 
 from cpu_fallback import layout
-from cpu_fallback.dialect.vector import I32, WIDTH, Vector, convert, shuffle
+from cpu_fallback.dialect.vector import I32, WIDTHS, Vector, convert, shuffle
 
 ADDRESS, I64 = cgutils.voidptr_t, ir.IntType(64)
 WORD = 8
@@ -49,6 +49,10 @@ class Pointer(types.Type):  # type: ignore[misc]
     @property
     def size(self) -> int:
         return layout.dtype(self.target, self.real).itemsize
+
+    @property
+    def width(self) -> int:
+        return WIDTHS[self.real]
 
     def field(self, name: str) -> tuple[str, int]:
         fields = layout.dtype(self.target, self.real).fields
@@ -68,26 +72,21 @@ class Pointers(Pointer):
     """One pointer for each lane."""
 
     def loaded(self, kind: str) -> Any:
-        return Vector(self.stored(kind))
+        return Vector(self.stored(kind), self.width)
 
 
 class Group(types.Type):  # type: ignore[misc]
-    """The index of the first of `WIDTH` neighbouring numbers."""
+    """The index of the first of a vector of neighbouring numbers."""
 
 
 register_model(Pointer)(lambda manager, kind: models.PrimitiveModel(manager, kind, ADDRESS))
-register_model(Pointers)(lambda manager, kind: models.PrimitiveModel(manager, kind, ir.ArrayType(ADDRESS, WIDTH)))
+register_model(Pointers)(lambda manager, kind: models.PrimitiveModel(manager, kind, ir.ArrayType(ADDRESS, kind.width)))
 register_model(Group)(lambda manager, kind: models.PrimitiveModel(manager, kind, I64))
 
 
 @unbox(Pointer)
 def unbox_address(kind: Pointer, address: Any, c: Any) -> Any:
     return NativeValue(c.pyapi.long_as_voidptr(address))
-
-
-@intrinsic
-def group(_: Any, first: Any) -> Any:
-    return Group("Group")(types.int64), lambda context, builder, _, values: values[0]
 
 
 @intrinsic(prefer_literal=True)
@@ -107,7 +106,10 @@ def local(_: Any, tables: Any, record: Any) -> Any:
 
 
 def at(builder: Any, address: Any, offset: Any, llvm_type: Any = None) -> Any:
-    moved = builder.gep(address, [I64(offset) if isinstance(offset, int) else offset], inbounds=True)
+    if isinstance(offset, int):
+        moved = builder.gep(address, [I64(offset)], inbounds=True) if offset else address
+    else:
+        moved = builder.gep(address, [offset], inbounds=True)
     return moved if llvm_type is None else builder.bitcast(moved, llvm_type.as_pointer())
 
 
@@ -129,8 +131,9 @@ def store(context: Any, builder: Any, stored: Any, address: Any, value: Any, sou
 
 def gather(builder: Any, addresses: list[Any], offset: int, number: Any, size: int, whole_chunks: bool) -> Any:
     """The number of `size` bytes at `offset` from each address, as a vector."""
+    width = len(addresses)
     if not whole_chunks:
-        vector = ir.Constant(ir.VectorType(number, WIDTH), ir.Undefined)
+        vector = ir.Constant(ir.VectorType(number, width), ir.Undefined)
         for lane, address in enumerate(addresses):
             vector = builder.insert_element(vector, builder.load(at(builder, address, offset, number)), I32(lane))
         return vector
@@ -143,8 +146,8 @@ def gather(builder: Any, addresses: list[Any], offset: int, number: Any, size: i
     while len(rows) > 1:
         picks = [
             side + first + k
-            for first in range(0, WIDTH, count)
-            for side in (0, WIDTH)
+            for first in range(0, width, count)
+            for side in (0, width)
             for k in range(place % 2, count, 2)
         ]
         rows = [shuffle(builder, *pair, picks) for pair in zip(rows[::2], rows[1::2], strict=True)]
@@ -172,7 +175,7 @@ def read_field(context: Any, builder: Any, pointer: Pointer, value: Any, name: s
     kind, offset = pointer.field(name)
     if not isinstance(pointer, Pointers):
         return load(context, builder, pointer, kind, at(builder, value, offset))
-    addresses = cgutils.unpack_tuple(builder, value, WIDTH)
+    addresses = cgutils.unpack_tuple(builder, value)
     stored = pointer.stored(kind)
     whole_chunks = kind == "real" and pointer.size % CHUNK == 0
     return gather(builder, addresses, offset, context.get_value_type(stored), stored.bitwidth // 8, whole_chunks)
@@ -191,7 +194,7 @@ def item_type(pointer: Any, index: Any) -> Any:
     single = isinstance(index, types.Integer)
     if pointer.target in layout.RECORDS:
         return pointer if single else Pointers(pointer.target, pointer.real)
-    return pointer.loaded(pointer.target) if single else Vector(pointer.stored(pointer.target))
+    return pointer.loaded(pointer.target) if single else Vector(pointer.stored(pointer.target), pointer.width)
 
 
 type_callable(operator.getitem)(lambda _: item_type)
@@ -209,7 +212,7 @@ def advance(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin(operator.getitem, Pointer, types.Integer)
 def read_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     if isinstance(signature.args[0], Pointers):
-        lanes = cgutils.unpack_tuple(builder, values[0], WIDTH)
+        lanes = cgutils.unpack_tuple(builder, values[0])
         return cgutils.pack_array(builder, [advance(context, builder, signature, [a, values[1]]) for a in lanes])
     pointer, address = signature.args[0], advance(context, builder, signature, values)
     return address if pointer.target in layout.RECORDS else load(context, builder, pointer, pointer.target, address)
@@ -222,7 +225,7 @@ def read_group(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def lane_addresses(builder: Any, base: Any, indices: Any, size: int) -> list[Any]:
-    wide = [builder.zext(builder.extract_element(indices, I32(lane)), I64) for lane in range(WIDTH)]
+    wide = [builder.zext(builder.extract_element(indices, I32(lane)), I64) for lane in range(indices.type.count)]
     return [at(builder, base, builder.mul(index, I64(size))) for index in wide]
 
 
@@ -240,7 +243,8 @@ def write_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer, index, source = signature.args
     stored = pointer.stored(pointer.target)
     address = advance(context, builder, signature, values)
-    store(context, builder, Vector(stored) if isinstance(index, Group) else stored, address, values[2], source)
+    kind = Vector(stored, pointer.width) if isinstance(index, Group) else stored
+    store(context, builder, kind, address, values[2], source)
     return context.get_dummy_value()
 
 
@@ -309,7 +313,7 @@ def prefetch(_: Any, pointers: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [ADDRESS, I32, I32, I32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for address in cgutils.unpack_tuple(builder, values[0], WIDTH) if isinstance(pointers, Pointers) else values:
+        for address in cgutils.unpack_tuple(builder, values[0]) if isinstance(pointers, Pointers) else values:
             builder.call(function, [address, I32(0), I32(3), I32(1)])  # to read, to keep, data
         return context.get_dummy_value()
 

@@ -14,22 +14,24 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 8
-"""Lanes in a vector. 4 and 16 measure no better."""
+WIDTHS = {"float64": 4, "float32": 8}
+"""Lanes in a vector. Twice as many run out of registers."""
+WIDTH = max(WIDTHS.values())
+"""Lanes are taken in multiples of this."""
 I32 = ir.IntType(32)
 
 
 class Vector(types.Type):  # type: ignore[misc]
-    def __init__(self, element: Any) -> None:
-        self.element = element
-        super().__init__(f"Vector({element})")
+    def __init__(self, element: Any, width: int) -> None:
+        self.element, self.width = element, width
+        super().__init__(f"Vector({element}, {width})")
 
 
 @register_model(Vector)
 class VectorModel(models.PrimitiveModel):  # type: ignore[misc]
     def __init__(self, manager: Any, vector: Vector) -> None:
         element = manager.lookup(vector.element).get_value_type()
-        super().__init__(manager, vector, ir.VectorType(element, WIDTH))
+        super().__init__(manager, vector, ir.VectorType(element, vector.width))
 
 
 def element(kind: Any) -> Any:
@@ -42,7 +44,8 @@ def common(*kinds: Any) -> Any:
     vectors = [kind for kind in kinds if isinstance(kind, Vector)]
     if not vectors:
         return floats[0] if floats else types.intp
-    return vectors[0] if isinstance(vectors[0].element, types.Float) or not floats else Vector(floats[0])
+    first = vectors[0]
+    return first if isinstance(first.element, types.Float) or not floats else Vector(floats[0], first.width)
 
 
 def shuffle(builder: Any, first: Any, second: Any, picks: Sequence[int]) -> Any:
@@ -57,7 +60,7 @@ def convert(context: Any, builder: Any, value: Any, source: Any, target: Any) ->
         return value if source == target else builder.sitofp(value, wide)
     value = context.cast(builder, value, source, target.element)
     one = builder.insert_element(ir.Constant(wide, ir.Undefined), value, I32(0))
-    return shuffle(builder, one, one, [0] * WIDTH)
+    return shuffle(builder, one, one, [0] * target.width)
 
 
 def operands(context: Any, builder: Any, values: Sequence[Any], kinds: Sequence[Any], target: Any) -> list[Any]:
@@ -70,7 +73,7 @@ def compare(builder: Any, symbol: str, kind: Any, first: Any, second: Any) -> An
 
 
 def call(builder: Any, name: str, kind: Any, arguments: Sequence[Any]) -> Any:
-    suffix = f"{f'v{WIDTH}' if isinstance(kind, Vector) else ''}f{element(kind).bitwidth}"
+    suffix = f"{f'v{kind.width}' if isinstance(kind, Vector) else ''}f{element(kind).bitwidth}"
     signature = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
     return builder.call(cgutils.get_or_insert_function(builder.module, signature, f"llvm.{name}.{suffix}"), arguments)
 
@@ -81,7 +84,7 @@ def define_operator(function: Callable[..., Any], instruction: str) -> None:
 
     def typer(first: Any, second: Any) -> Any:
         if isinstance(first, Vector) or isinstance(second, Vector):
-            return Vector(types.boolean) if compares else common(first, second)
+            return Vector(types.boolean, common(first, second).width) if compares else common(first, second)
         return None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -160,7 +163,7 @@ def fma(_: Any, first: Any, second: Any, third: Any) -> Any:
 def where(_: Any, test: Any, first: Any, second: Any) -> Any:
     kind = common(first, second)
     if isinstance(test, Vector) and not isinstance(kind, Vector):
-        kind = Vector(kind if isinstance(kind, types.Float) else types.int32)
+        kind = Vector(kind if isinstance(kind, types.Float) else types.int32, test.width)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.select(values[0], *operands(context, builder, values[1:], (first, second), kind))
@@ -182,8 +185,19 @@ def either(_: Any, test: Any, first: Any, second: Any) -> Any:
 @intrinsic
 def whole(_: Any, value: Any) -> Any:
     """A real in the range of int32, cut to an integer."""
-    kind = Vector(types.int32) if isinstance(value, Vector) else types.intp
+    kind = Vector(types.int32, value.width) if isinstance(value, Vector) else types.intp
     return kind(value), lambda context, builder, _, values: builder.fptosi(values[0], context.get_value_type(kind))
+
+
+@intrinsic
+def as_int(_: Any, value: Any) -> Any:
+    return types.int64(value), lambda context, builder, _, values: context.cast(builder, values[0], value, types.int64)
+
+
+@intrinsic
+def pattern_of(_: Any, value: Any) -> Any:
+    """The bits of a real as a float64, for a hash."""
+    return types.int64(types.float64), lambda context, builder, _, values: builder.bitcast(values[0], ir.IntType(64))
 
 
 @intrinsic
@@ -191,7 +205,7 @@ def bits(_: Any, tests: Any) -> Any:
     """A vector of truth values as an integer, with bit k set where lane k is true."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.zext(builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64))
+        return builder.zext(builder.bitcast(values[0], ir.IntType(tests.width)), ir.IntType(64))
 
     return types.int64(tests), lower
 
