@@ -35,7 +35,7 @@ def main(other: Path) -> None:
     heading("A whole process, on a city of 100 customers", "First call", "Time", "x the other's")
     for name, call in CALLS.items():
         jobs = [functools.partial(run, checkout, "-c", SETUP + call) for checkout in (here, other)]
-        ours, theirs = least_times(*jobs, rounds=2)
+        ours, theirs = least_times(*jobs, rounds=3)
         row(f"`{name}`", f"{ours:.1f} s", f"{ours / theirs:.2f}")
     (everything,) = least_times(functools.partial(run, here, "-m", "gpu_tdvrp", "compile"), rounds=1)
     row("`gpu-tdvrp compile`", f"{everything:.0f} s", "")

@@ -23,8 +23,8 @@ CORNERS = 128
 """How many corners a sweep carries. It takes a wider range in several passes."""
 GRADES = 32
 """Into how many grades the CPU's `first-fit` sorts deadlines and demands."""
-LISTED = 256
-"""How many routes of each row the `optimal` split lists before it settles them."""
+LISTED, LONE_IN_A_ROUND = 256, 4
+"""How many rounds the `optimal` split lists routes before it offers them, and how many lone ones a round may add."""
 PENDING_ROUTES, PENDING_STOPS = 2048, 1 << 16
 """A scan on the CPU settles its pool once so many routes wait, or their stops take so much room."""
 SIZES = 32

@@ -16,9 +16,9 @@ from cpu_fallback.dialect.pointer import given, local, prefetch
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import fma, where
 from cpu_fallback.fit import Leeway, delay_may_fit, fitting_ceiling, hopeless
-from cpu_fallback.lane_drive import first_lanes, whole_vectors
+from cpu_fallback.lane_drive import whole_vectors
 from cpu_fallback.lanes import are_chromosomes, board, fetch_genes, lane_route, park_lanes, step_by_fit
-from cpu_fallback.layout import ANY, LANES, LISTED
+from cpu_fallback.layout import ANY, LANES, LISTED, LONE_IN_A_ROUND
 from cpu_fallback.lone import least_cost, lone_route, price_lone_routes, tighten_latest
 from cpu_fallback.pool import AT_ONCE, enlist, make_room, open_pool, settle_pool
 from cpu_fallback.route import Leg, Measures, Walk, broken, cut_fitness, finish
@@ -52,15 +52,20 @@ def note_listed(job: Ref, lanes: Ref, lane: int, number: int) -> None:
 
 @inline
 def open_route(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref, first: int, kind: int) -> None:
-    """List a gene's lone route, and let the lane go on from its stop. At the row's end, that step is refused."""
-    customer, kind = job.genes[first], job.types[first] if given(job.types) else kind
-    lone = lone_route(t, job, customer, kind)
-    board(t, lanes, lane, walks, kind, customer, True)
+    """Let the lane go on from the stop of a gene's lone route. At the row's end, that step is refused."""
+    lone = lone_route(t, job, job.genes[first], kind)
+    board(t, lanes, lane, walks, kind, job.genes[first], True)
     write(walks, lane, read(lone, 0, Walk))
     lanes.first[lane], lanes.cursor[lane], lanes.alone[lane] = first, first + 1, lone.fitness
     lanes.following[lane] = job.genes[min(first + 1, lanes.limit[lane] - 1)]
     tighten_latest(t, lanes, lane, t.fleet[kind], read(lone, 0, Walk))
-    note_listed(job, lanes, lane, ~kind)
+
+
+@inline
+def is_missed(t: Ref, job: Ref, lanes: Ref, lane: int, position: int, clock: Real) -> bool:
+    """Whether the row has ended, or the window of this gene has, which spares the lane a step."""
+    deadline = t.nodes[job.genes[min(position, lanes.limit[lane] - 1)]].deadline
+    return bool((position >= lanes.limit[lane]) | ((clock - deadline) * t.hard_windows > t.time_tolerance))
 
 
 @inline
@@ -81,18 +86,25 @@ def list_route(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref, pool: Ref, f
         offer_listed(t, job, lanes, lane, pool)
         fitness = cut_fitness(t, kind, finish(t, route, walk, home, t.depots[route.start].open))
         offer(t, job, lane, cursor - route.size - (lanes.limit[lane] - job.width), route.size, kind, fitness, fitting)
-    return True
+    return not is_missed(t, job, lanes, lane, cursor, walk.clock)
 
 
 @inline
-def open_next(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref) -> bool:
-    """With the next type, or else at the next gene. Tells whether there is one."""
-    first, kind = lanes.first[lane], lanes.vehicle_type[lane] + 1
-    if given(job.types) or kind == t.type_count:
-        first, kind = first + 1, 0
-    if first < lanes.limit[lane]:
-        open_route(t, job, lanes, lane, walks, first, kind)
-    return bool(first < lanes.limit[lane])
+def open_next(t: Ref, job: Ref, lanes: Ref, lane: int, walks: Ref, first: int, kind: int) -> bool:
+    """List the lone routes that follow one of this gene and type, and open the first that may grow, if any."""
+    for _ in range(LONE_IN_A_ROUND):
+        kind += 1
+        if given(job.types) or kind == t.type_count:
+            first, kind = first + 1, 0
+        if first == lanes.limit[lane]:
+            return False
+        kind = job.types[first] if given(job.types) else kind
+        lanes.first[lane] = first
+        note_listed(job, lanes, lane, ~kind)
+        if not is_missed(t, job, lanes, lane, first + 1, lone_route(t, job, job.genes[first], kind).clock):
+            break
+    open_route(t, job, lanes, lane, walks, first, kind)
+    return True
 
 
 @inline
@@ -130,20 +142,20 @@ def cut_optimal(t: Ref, job: Ref) -> None:
         if top == 0:
             price_lone_routes(t, job, pool)
         park_lanes(t, lanes, new, count)
+        busy = 0
         for lane in range(rows):
             for cut in range(job.width + 1):
                 job.reals[lane * job.real_count + cut], job.ints[lane * job.int_count + 2 * cut] = 0, -1
             lanes.listed[lane], lanes.limit[lane] = 0, (top + lane + 1) * job.width
-            open_route(t, job, lanes, lane, new, (top + lane) * job.width, 0)
-        busy = first_lanes(rows)
-        while busy:
+            busy |= open_next(t, job, lanes, lane, new, (top + lane) * job.width - 1, t.type_count - 1) << lane
+        while True:
             for _ in range(LISTED):
                 old, new = new, old
                 fetch_genes(t, job.genes, lanes, count)
                 refused = step_by_fit(t, lanes, old, new, count)
                 for lane in lanes_in(busy):
                     grows = list_route(t, job, lanes, lane, new, pool, refused >> lane & 1 == 0)
-                    if not (grows or open_next(t, job, lanes, lane, new)):
+                    if not (grows or open_next(t, job, lanes, lane, new, lanes.first[lane], lanes.vehicle_type[lane])):
                         busy &= ~(1 << lane)
                 settle_pool(t, pool, AT_ONCE)
                 if not busy:
@@ -152,5 +164,7 @@ def cut_optimal(t: Ref, job: Ref) -> None:
             for lane in range(rows):
                 offer_listed(t, job, lanes, lane, pool)
             make_room(pool)
+            if not busy:
+                break
         for lane in range(rows):
             write_cuts(job, top + lane, job.ints + lane * job.int_count)

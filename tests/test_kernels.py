@@ -27,7 +27,7 @@ CPU_ONLY_FILES = {"__init__", "sieve", "lone", "memo", "enumeration"} | {
 # Likewise: what steers vector lanes, what spares a thread the routes that it has seen, and a scan's inner loops.
 CPU_ONLY_FUNCTIONS = {
     "first_fit": {"try_gene", "keep_or_undo", "choose_steps"},
-    "optimal": {"open_route", "open_next", "listed_by", "note_listed"},
+    "optimal": {"open_route", "open_next", "is_missed", "listed_by", "note_listed"},
     "pool": {"same_stops", "make_room"},
     "tour_scan": {"cut_route", "score_neighbour"},
 }

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from types import FunctionType
 from typing import Any
 
+from llvmlite import binding
 from numba import types
 from numba.core import cgutils, compiler, lowering, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
@@ -64,8 +65,9 @@ class Pipeline(compiler.CompilerBase):  # type: ignore[misc]
 
 
 class Fragment(JITCodeLibrary):  # type: ignore[misc]
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+    def add_ir_module(self, module: Any) -> None:
+        self._final_module = binding.parse_assembly(str(module))  # the kernel is verified whole
+        self._final_module.data_layout = self._codegen._data_layout
 
     def finalize(self) -> None:
         self._finalized = True

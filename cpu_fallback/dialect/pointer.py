@@ -113,6 +113,10 @@ def at(builder: Any, address: Any, offset: Any, llvm_type: Any = None) -> Any:
     return moved if llvm_type is None else builder.bitcast(moved, llvm_type.as_pointer())
 
 
+def stepped(builder: Any, address: Any, index: Any, size: int) -> Any:
+    return at(builder, address, builder.mul(index, I64(size)))
+
+
 def load(context: Any, builder: Any, pointer: Pointer, kind: str, address: Any) -> Any:
     if kind.endswith("]"):
         return address
@@ -206,7 +210,7 @@ type_callable(operator.add)(lambda _: lambda pointer, index: pointer if isinstan
 def advance(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer, kind = signature.args[:2]
     index = values[1] if isinstance(kind, Group) else context.cast(builder, values[1], kind, types.int64)
-    return at(builder, values[0], builder.mul(index, I64(pointer.size)))
+    return stepped(builder, values[0], index, pointer.size)
 
 
 @lower_builtin(operator.getitem, Pointer, types.Integer)
@@ -226,7 +230,7 @@ def read_group(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 def lane_addresses(builder: Any, base: Any, indices: Any, size: int) -> list[Any]:
     wide = [builder.zext(builder.extract_element(indices, I32(lane)), I64) for lane in range(indices.type.count)]
-    return [at(builder, base, builder.mul(index, I64(size))) for index in wide]
+    return [stepped(builder, base, index, size) for index in wide]
 
 
 @lower_builtin(operator.getitem, Pointer, Vector)
@@ -263,7 +267,7 @@ def place_in(_: Any, table: Any, index: Any) -> Any:
 def record_at(_: Any, table: Any, place: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if not isinstance(place, Vector):
-            return at(builder, values[0], builder.mul(values[1], I64(WORD)))
+            return stepped(builder, *values, WORD)
         return cgutils.pack_array(builder, lane_addresses(builder, *values, WORD))
 
     return item_type(table, place)(table, place), lower

@@ -1,52 +1,59 @@
 """Named tuples from and to the fields of a record that have the same names.
 
-Where those fields are arrays, `at` is a lane or a `group` of lanes. Else it is 0.
+Where those fields are arrays, `lane` is a lane or a `Group` of lanes. Else it is 0.
 """
 
-import operator
 from typing import Any
 
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from cpu_fallback.dialect import pointer
-from cpu_fallback.dialect.pointer import Pointer
+from cpu_fallback.dialect.pointer import Group, Pointer, at, item_type
+from cpu_fallback.dialect.vector import Vector, convert
 
 
-def column(builder: Any, record: Pointer, address: Any, name: str) -> Any:
-    return pointer.at(builder, address, record.field(name)[1])
-
-
-def column_type(record: Pointer, name: str) -> Pointer:
+def column_of(record: Pointer, name: str) -> Pointer:
     return Pointer(record.field(name)[0].partition("[")[0], record.real)
 
 
+def item_at(context: Any, builder: Any, record: Pointer, name: str, lane: Any, values: Any) -> tuple[Any, Any]:
+    """The address of a field's item, and the type in which it is stored."""
+    column = column_of(record, name)
+    stored = column.stored(column.target)
+    first = at(builder, values[0], record.field(name)[1], context.get_data_type(stored))
+    address = builder.gep(first, [values[1]], inbounds=True)
+    if not isinstance(lane, Group):
+        return address, stored
+    vector = Vector(stored, record.width)
+    return builder.bitcast(address, context.get_value_type(vector).as_pointer()), vector
+
+
 @intrinsic
-def read(_: Any, record: Any, at: Any, model: Any) -> Any:
+def read(_: Any, record: Any, lane: Any, model: Any) -> Any:
     """The fields of the class `model`."""
-    names, at = model.instance_class._fields, types.unliteral(at)
-    items = [pointer.item_type(column_type(record, name), at) for name in names]
+    names, lane = model.instance_class._fields, lane if isinstance(lane, Group) else types.int64
+    items = [item_type(column_of(record, name), lane) for name in names]
     result = types.BaseTuple.from_types(items, model.instance_class)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         loaded = []
         for name, item in zip(names, items, strict=True):
-            get = context.get_function(operator.getitem, item(column_type(record, name), at))
-            loaded.append(get(builder, [column(builder, record, values[0], name), values[1]]))
+            address, stored = item_at(context, builder, record, name, lane, values)
+            loaded.append(convert(context, builder, builder.load(address, align=1), stored, item))
         return context.make_tuple(builder, result, loaded)
 
-    return result(record, at, model), lower
+    return result(record, lane, model), lower
 
 
 @intrinsic
-def write(_: Any, record: Any, at: Any, items: Any) -> Any:
-    at = types.unliteral(at)
+def write(_: Any, record: Any, lane: Any, items: Any) -> Any:
+    lane = lane if isinstance(lane, Group) else types.int64
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         for name, item, value in zip(items.fields, items, cgutils.unpack_tuple(builder, values[2]), strict=True):
-            arguments = [column(builder, record, values[0], name), values[1], value]
-            pointer.write_item(context, builder, types.none(column_type(record, name), at, item), arguments)
+            address, stored = item_at(context, builder, record, name, lane, values)
+            builder.store(convert(context, builder, value, item, stored), address, align=1)
         return context.get_dummy_value()
 
-    return types.none(record, at, items), lower
+    return types.none(record, lane, items), lower

@@ -99,7 +99,7 @@ class CpuBackend(Backend):
             ints, scratch = 2 * ((counters + width + 1) // 2 + sieve), self.pool_scratch(lanes * width, MOST_KEPT)
         else:
             # Its rows share more routes, and those are dearer, so that a memo pays even outside the cache.
-            ints = 2 * (width + 1 + layout.LISTED + 1)
+            ints = 2 * (width + 1 + (layout.LISTED + 1) * (layout.LONE_IN_A_ROUND + 1))
             scratch = self.pool_scratch(lanes * max(layout.LISTED, width), 8 * MOST_KEPT)
             lone_routes = self.empty("Lone", self.fields["nowhere"] * self.fields["type_count"])
             scratch |= {"reals": np.empty(lanes * (width + 1), self.real), "real_count": width + 1, "lone": lone_routes}
