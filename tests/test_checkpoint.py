@@ -276,6 +276,13 @@ def test_a_fingerprint_heeds_the_rules_and_not_the_labels():
     assert len({fingerprint(random_instance(seed)) for seed in range(30)}) == 30
 
 
+def test_version_1_counts_intervals_that_the_tables_merge(tmp_path):
+    path = Path(shutil.copy(FILES / "checkpoints-v1" / "ruin-recreate-evening", tmp_path))
+    instance = td.read_instance(FILES / "evening-v1.json")
+    result = td.solve(instance, method=td.RuinRecreate(chains=1), iterations=60, backend="cpu", checkpoint=path)
+    assert (result.iterations, result.feasible) == (60, True)
+
+
 @pytest.mark.parametrize("name", [name for name in METHODS if name not in ("genetic-paper", "constructive-paper")])
 def test_version_1_resumes(name, tmp_path):
     path = Path(shutil.copy(FILES / "checkpoints-v1" / name, tmp_path))

@@ -15,7 +15,7 @@ from gpu_tdvrp.model.instance import Instance, all_nodes, cost_rates, delay_can_
 from gpu_tdvrp.model.nodes import last_departure
 from gpu_tdvrp.model.penalties import Penalties, Scale, complete
 from gpu_tdvrp.tables.memory import require_memory
-from gpu_tdvrp.tables.speeds import pack_traffic, records
+from gpu_tdvrp.tables.speeds import pack_traffic, records, span_numbers
 
 NO_LIMIT = 2**31 - 1
 
@@ -29,6 +29,8 @@ class Tables:
     """The clock time that kernels call 0, which keeps Unix times precise."""
     penalties: Penalties
     scale: Scale
+    spans: NDArray[np.intp]
+    """For each interval of the instance, its number in the tables."""
 
     @property
     def least_pace(self) -> float:
@@ -63,7 +65,7 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str) -> Tables:
     }
     if real == "float32":
         check_range(instance, scale, penalties)
-    return Tables(fields, real, origin, penalties, scale)
+    return Tables(fields, real, origin, penalties, scale, span_numbers(traffic))
 
 
 def check_size(instance: Instance, real: str) -> None:

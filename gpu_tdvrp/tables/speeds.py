@@ -20,12 +20,17 @@ def records(name: str, real: str, shape: int | tuple[int, ...], **fields: Any) -
     return table
 
 
+def span_numbers(traffic: Traffic | None) -> NDArray[np.intp]:
+    """Neighbouring intervals in which no speed differs are one span, because a search need not stop between them."""
+    differs = (traffic.speeds[:, 1:] != traffic.speeds[:, :-1]).any(axis=0) if traffic else []
+    return np.cumsum([0, *differs], dtype=np.intp)
+
+
 def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str, Any]:
     """The traffic's fields of the `Tables` record, for clocks that count from `origin`."""
     if traffic is None:
         return {"intervals": 0, "fastest": 1.0, "slowest": 1.0}
-    # An edge at which no speed changes is no corner, and a search for the best departure need not stop at it.
-    changes = np.r_[True, (np.diff(traffic.speeds) != 0).any(axis=0)]
+    changes = np.diff(span_numbers(traffic), prepend=-1) > 0
     clocks, speeds = traffic.edges[np.r_[changes, True]], traffic.speeds[:, changes]
     first_edge, edges = float(clocks[0] - origin), clocks - clocks[0]
     if traffic.repeat:

@@ -63,7 +63,7 @@ class Chain:
         """`shared` holds the fields of the `Chain` record that all chains have alike."""
         fields = backend.fields
         self.nowhere, customers = fields["nowhere"], fields["nowhere"] - fields["depot_count"]
-        self.intervals, links = fields["intervals"], self.nowhere + 2 * customers
+        self.spans, links = backend.tables.spans, self.nowhere + 2 * customers
         self.parts = {
             name: {
                 "links": records("Link", "float64", links, node=np.arange(links), route=-1),

@@ -26,6 +26,7 @@ class DraftState(msgspec.Struct):
     absent: list[int]
     reals: dict[str, dict[str, np.ndarray]]
     intervals: np.ndarray
+    """As the instance numbers them, which the tables do not."""
     sums: Four
 
 
@@ -64,7 +65,7 @@ def draft_state(chain: Chain, name: str) -> DraftState:
         routes=[next(tours) if size else None for size in parts["tours"]["size"][: draft["span"]]],
         absent=parts["absent"][: draft["absent_count"]].tolist(),
         reals={record: reals_of(parts[record]) for record in RECORDS},
-        intervals=parts["timings"]["interval"],
+        intervals=np.searchsorted(chain.spans, parts["timings"]["interval"]).astype(np.int32),
         sums=[float(draft[name]) for name in SUMS],
     )
 
@@ -95,8 +96,8 @@ def build(chain: Chain, saved: DraftState, queue: list[int], instance: Instance)
     for record in RECORDS:
         restore_reals("a draft", parts[record], saved.reals.get(record, {}))
     intervals = checked("a draft", saved.intervals, np.int32, len(parts["timings"]))
-    expect(((intervals >= 0) & (intervals < max(chain.intervals, 1))).all(), "a draft")
-    parts["timings"]["interval"], work[["span", *SUMS]] = intervals, (len(saved.routes), *saved.sums)
+    expect(((intervals >= 0) & (intervals < len(chain.spans))).all(), "a draft")
+    parts["timings"]["interval"], work[["span", *SUMS]] = chain.spans[intervals], (len(saved.routes), *saved.sums)
     return work[TOTALS].item(), parts
 
 
