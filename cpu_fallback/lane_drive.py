@@ -44,6 +44,7 @@ def first_lanes(count: int) -> int:
 
 @inline
 def whole_vectors(lanes: int) -> int:
+    """So many lanes, rounded up."""
     return (lanes + (WIDTH - 1)) & -WIDTH
 
 

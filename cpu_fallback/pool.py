@@ -14,7 +14,8 @@ from cpu_fallback.lane_search import find_beginnings, search_routes
 from cpu_fallback.layout import SIZES
 from cpu_fallback.route import Route, Walk
 
-TAG = 0x7F
+TAG, NUMBER_BITS = 0x7F, 24
+"""A slot holds a route's number and, above it, more bits of its hash, which spare most misses a look at the route."""
 AT_ONCE = 2048
 """So many routes keep the lanes busy, and their arcs are still in the cache."""
 
@@ -43,15 +44,14 @@ def enlist(pool: Ref, route: Route, kind: int, walk: Walk, ceiling: Real) -> int
     index, first = pool.count, offset_of(route.stops, pool.stops)
     if first + route.size + WIDTH <= pool.stop_count:
         key = (pattern_of(walk.distance) + (walk.here << 8) + kind) * 0x1E3779B97F4A7C15
-        # More bits of the key above the number spare most misses a look at the route. The slots are never cleared.
         slot, tag = pool.slots + (key >> 40 & (2 * pool.memo_size - 1)), key >> 32 & TAG
-        found = slot[0] ^ tag << 24
-        if 0 <= found < index:
+        found = slot[0] ^ tag << NUMBER_BITS
+        if 0 <= found < index:  # the slots are never cleared
             known = pool.routes[found]
             alike = (known.size == route.size) & (known.vehicle_type == kind) & (known.end == route.end)
             if alike and same_stops(pool.stops + known.first, route.stops, route.size):
                 return int(found)
-        slot[0] = index ^ tag << 24
+        slot[0] = index ^ tag << NUMBER_BITS
     new = pool.routes[index]
     new.early, new.begin = walk.early, walk.clock
     new.first, new.size, new.vehicle_type, new.start, new.end = first, route.size, kind, route.start, route.end

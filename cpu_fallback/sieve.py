@@ -15,6 +15,7 @@ from cpu_fallback.layout import GRADES
 from cpu_fallback.route import Walk, arc_between
 
 FETCHED = 3
+"""Arcs that a lane fetches ahead. One of the first few genes that pass is usually the one that joins."""
 
 
 class Sieve(NamedTuple):

@@ -1,5 +1,7 @@
 """From a population through the kernels to its results, piece by piece."""
 
+from typing import Any
+
 import numpy as np
 
 from cpu_fallback import layout
@@ -29,10 +31,19 @@ def score(
     copies_back = xp is not np and isinstance(genes, np.ndarray)
     results = Results.empty(np if copies_back else xp, rows, backend.real)
 
+    def launch(kernel: str, top: int, **job: Any) -> None:
+        """On the rows from `top` on. A kernel checks each row before it uses a gene."""
+        count, flaw = len(job["genes"]), xp.empty(1, "int32")
+        flaw[0] = count
+        backend.launch(kernel, rows=count, width=width, flaw=flaw, **job)
+        if (row := top + int(flaw[0])) < top + count:
+            kinds = None if types is None else types[row].tolist()
+            raise InputError(
+                f"population row {row}: {describe_flaw(instance, genes[row].tolist(), kinds, split == 'marked')}"
+            )
+
     def work(first: int, last: int) -> None:
         out = Results.empty(xp, last - first, backend.real) if copies_back else results
-        flaw = xp.empty(1, "int32")
-        flaw[0] = last - first
         job = {
             "genes": as_int32(backend, genes[first:last]),
             "types": None if types is None else as_int32(backend, types[first:last]),
@@ -40,27 +51,13 @@ def score(
             "opens": None if opens is None else opens[first:last],
             "split": SPLITS.index(split),
         }
-        sizes = {"rows": last - first, "width": width, "flaw": flaw}
-
-        def check_rows() -> None:
-            if (row := first + int(flaw[0])) < last:
-                kinds = None if types is None else types[row].tolist()
-                raise InputError(
-                    f"population row {row}: {describe_flaw(instance, genes[row].tolist(), kinds, split == 'marked')}"
-                )
-
         if split == "optimal":
             if order is None:
                 job |= {name: xp.empty((last - first, width), "int32") for name in ("order", "opens")}
-            backend.launch("cut_optimal", **job, **sizes)
-            check_rows()
+            launch("cut_optimal", first, **job)
             job = {"genes": job["order"], "types": job["opens"], "split": layout.GIVEN}
-        place = {"first": 0 if copies_back else first, "stride": len(out.feasible)}
-        backend.launch(
-            "score_first_fit" if split == "first-fit" else "score_in_order", **job, **sizes, **place, **out._asdict()
-        )
-        if split != "optimal":
-            check_rows()
+        kernel = "score_first_fit" if split == "first-fit" else "score_in_order"
+        launch(kernel, first, first=0 if copies_back else first, stride=len(out.feasible), **job, **out._asdict())
         if copies_back:
             for whole, piece in zip(results, out, strict=True):
                 whole[..., first:last] = backend.download(piece)

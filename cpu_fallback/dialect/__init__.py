@@ -1,4 +1,4 @@
-"""What numba needs in order to read like the CUDA twins: C pointers and SIMD vectors.
+"""What numba needs in order to read like the CUDA twins: C pointers, SIMD vectors and lean loops.
 
 The aliases below say what an argument is. They are `Any` to mypy because one function serves
 float32 and float64, and both a single number and a vector of them.
