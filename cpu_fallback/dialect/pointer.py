@@ -236,7 +236,7 @@ def lane_addresses(builder: Any, base: Any, indices: Any, size: int) -> list[Any
 @lower_builtin(operator.getitem, Pointer, Vector)
 def read_lanes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer = signature.args[0]
-    addresses = lane_addresses(builder, *values, pointer.size)
+    addresses = lane_addresses(builder, values[0], values[1], pointer.size)
     if pointer.target in layout.RECORDS:
         return cgutils.pack_array(builder, addresses)
     return gather(builder, addresses, 0, context.get_value_type(pointer.stored(pointer.target)), pointer.size, False)
@@ -267,8 +267,8 @@ def place_in(_: Any, table: Any, index: Any) -> Any:
 def record_at(_: Any, table: Any, place: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if not isinstance(place, Vector):
-            return stepped(builder, *values, WORD)
-        return cgutils.pack_array(builder, lane_addresses(builder, *values, WORD))
+            return stepped(builder, values[0], values[1], WORD)
+        return cgutils.pack_array(builder, lane_addresses(builder, values[0], values[1], WORD))
 
     return item_type(table, place)(table, place), lower
 
