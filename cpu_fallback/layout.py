@@ -169,7 +169,7 @@ KERNELS = {
 }
 """Each kernel's file, and the record of its job. Every kernel takes `Tables` and that record."""
 
-ROUGH_KERNELS = (
+FLOAT32_KERNELS = (
     *("score_in_order", "score_first_fit", "cut_optimal"),
     *("prepare_tour", "tally_tour", "scan_tour", "scan_lanes", "write_neighbours"),
 )

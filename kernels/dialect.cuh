@@ -6,6 +6,8 @@
 #define DEVICE __device__ __forceinline__
 
 constexpr int BLOCK = 128, WARP = 32;
+// How many routes a thread may have in a pool and, in a scan, how many stops before the next route's own.
+constexpr int POOL_ROUTES = 32, POOL_STOPS = 12 * POOL_ROUTES;
 constexpr unsigned WHOLE_WARP = 0xffffffffu;
 
 template <class T> DEVICE T infinity() { return T(__int_as_float(0x7f800000)); }

@@ -6,9 +6,6 @@
 #include "choice.cuh"
 #include "pricing.cuh"
 
-// How many stops a thread's routes in the pool may have before the next one, which has room for its own.
-constexpr int POOL_STOPS = 12 * POOL_ROUTES;
-
 template <class T> struct Pending {
     Column<Tally<T>> moves;
     int count, stops;

@@ -5,9 +5,6 @@
 #pragma once
 #include "fit.cuh"
 
-// How many routes a thread may have in the pool.
-constexpr int POOL_ROUTES = 32;
-
 // `routes`, `queue` and `stops` are the warp's, whose threads' routes are interleaved. `count` is the thread's own.
 template <class T> struct Pool {
     Pooled<T> *routes;

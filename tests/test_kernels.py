@@ -117,6 +117,12 @@ def test_a_record_that_differs_stops_the_build(host, monkeypatch):
         run_own_kernel(host, "")
 
 
+def test_a_pool_size_that_differs_stops_the_build(host, monkeypatch):
+    monkeypatch.setattr(sources, "POOL_ROUTES", sources.POOL_ROUTES - 1)
+    with pytest.raises(AssertionError, match="POOL_ROUTES"):
+        run_own_kernel(host, "")
+
+
 def test_a_pointer_takes_only_its_own_type(backend):
     opened = td.Evaluator(line(1), backend=backend)._backend
     for array in (opened.xp.empty(4, "int64"), opened.xp.empty(4, "int32")[::2]):

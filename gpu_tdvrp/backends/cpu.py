@@ -135,4 +135,4 @@ def load(kernel: str, real: str) -> Callable[[int, int], None]:
 
 def compile_all(real: str) -> int:
     """Tells how many kernels that is."""
-    return len([load(kernel, real) for kernel in KERNELS if real == "float64" or kernel in layout.ROUGH_KERNELS])
+    return len([load(kernel, real) for kernel in KERNELS if real == "float64" or kernel in layout.FLOAT32_KERNELS])

@@ -46,6 +46,11 @@ def cannot_run(reason: str) -> BackendError:
     return BackendError(f'backend "cuda" cannot run: {reason} {WAY_OUT}')
 
 
+def reason_of(error: BackendError) -> str:
+    """The message without the back end's name and the way out."""
+    return str(error).removeprefix('backend "cuda" ').removesuffix(WAY_OUT).strip()
+
+
 def check_process() -> None:
     if first_process not in (None, os.getpid()):
         raise cannot_run('CUDA does not survive a fork; start worker processes with the "spawn" method.')
@@ -227,7 +232,7 @@ def load(cupy: Any, kernel: str, name: str) -> Any:
 
 def compile_all(real: str) -> int:
     """For this machine's GPU. Tells how many variants of kernels that is."""
-    cupy, kernels = open_cupy(), [k for k in layout.KERNELS if real == "float64" or k in layout.ROUGH_KERNELS]
+    cupy, kernels = open_cupy(), [k for k in layout.KERNELS if real == "float64" or k in layout.FLOAT32_KERNELS]
     return len([load(cupy, kernel, name) for kernel in kernels for name in sources.instantiations(kernel, real)])
 
 

@@ -9,7 +9,7 @@ from cpu_fallback import layout
 BLOCK, WARP = 128, 32
 """As in `dialect.cuh`."""
 POOL_ROUTES, POOL_STOPS = 32, 12 * 32
-"""For each thread, as in `pool.cuh` and `pending.cuh`."""
+"""For each thread, as in `dialect.cuh`."""
 C_TYPES = {"float64": "double", "float32": "float"}
 THREADS_PER_ROW = {
     "breed": WARP,

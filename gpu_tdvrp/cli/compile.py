@@ -17,7 +17,7 @@ def run(dtypes: tuple[str, ...], as_json: bool) -> int:
     try:
         cuda.open_cupy()
     except BackendError as error:  # a machine with no GPU is sound
-        facts["cuda"] = str(error).removeprefix('backend "cuda" ').removesuffix(cuda.WAY_OUT).strip()
+        facts["cuda"] = cuda.reason_of(error)
     else:
         facts["cuda"] = sum(map(cuda.compile_all, reals))
     seconds = time.perf_counter() - began

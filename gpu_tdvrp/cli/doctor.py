@@ -22,7 +22,7 @@ def run(as_json: bool) -> int:
         facts |= {"cuda": "works" if all(checks.values()) else "disagrees with the CPU", "checks": checks}
         facts["rows_per_second"] = selftest.rates()
     except td.BackendError as error:
-        facts["cuda"] = str(error).removeprefix('backend "cuda" ').removesuffix(cuda.WAY_OUT).strip()
+        facts["cuda"] = cuda.reason_of(error)
 
     if as_json:
         click.echo(json.dumps(facts))

@@ -41,7 +41,8 @@ def layout_checks(offsets=True):
     constants = ("CAPACITY", "FEASIBLE", "FIRST_FIT", "OPTIMAL", "MARKED", "GIVEN", "ANY", "HOME", "CERTAIN")
     constants += ("SWAP", "REVERSE", "INSERT", "RELOCATE", "EXCHANGE", "TWO_OPT", "TWO_OPT_STAR", "OR_OPT", "PERMUTE3")
     lines = [f"static_assert({name} == {getattr(layout, name)});" for name in constants]
-    lines.append(f"static_assert(BLOCK == {sources.BLOCK} && WARP == {sources.WARP});")
+    sizes = ("BLOCK", "WARP", "POOL_ROUTES", "POOL_STOPS")
+    lines += [f'static_assert({name} == {getattr(sources, name)}, "{name}");' for name in sizes]
     for name, real in itertools.product(shared_records(), sources.C_TYPES):
         struct, dtype, fields = c_type(name, real), layout.dtype(name, real), layout.RECORDS[name]
         lines.append(f"static_assert(sizeof({struct}) == {dtype.itemsize});")
