@@ -106,6 +106,11 @@ def test_the_limits_may_be_raised(method, tmp_path):
     assert more.runtime > first.runtime
 
 
+def test_the_runtime_is_the_time_that_the_file_holds(tmp_path):
+    result = td.solve(CITY, iterations=5, backend="cpu", checkpoint=tmp_path / "run")
+    assert result.runtime == states.unpack(checkpoint.body_of(tmp_path / "run"), checkpoint.Content).time
+
+
 def test_a_finished_annealing_gains_from_more_time(tmp_path):
     instance, options = td.generate("city", customers=60, seed=1), {"checkpoint": tmp_path / "run", "threads": 1}
     assert td.solve(instance, iterations=20, **options).cost > td.solve(instance, iterations=3000, **options).cost

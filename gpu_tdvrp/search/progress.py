@@ -107,6 +107,7 @@ class Progress:
         self.reported, self.proven = -math.inf, False
         self.unservable: tuple[Violation, ...] = ()
         """Customers that the method knows no vehicle can serve alone."""
+        self.stopped_at: float | None = None
         self.warns = True
         self.backends: set[str] = set()
         """Those of a cluster's workers that have reported."""
@@ -114,11 +115,16 @@ class Progress:
     @property
     def time(self) -> float:
         """Seconds so far, without those spent compiling."""
+        if self.stopped_at is not None:
+            return self.stopped_at
         return time.perf_counter() - self.began - sum(self.backend.compile_times)
 
     @time.setter
     def time(self, seconds: float) -> None:
         self.began += self.time - seconds
+
+    def stop_clock(self) -> None:
+        self.stopped_at = self.time
 
     @property
     def done(self) -> float:
