@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-broad lint clean
+.PHONY: demo test test-broad lint headers clean
 
 demo: .venv/installed
 	$(BIN)/gpu-tdvrp solve examples/city.json
@@ -14,13 +14,18 @@ test: .venv/test-tools
 
 # The seeded comparisons again with more seeds, and the kernels for every GPU architecture.
 test-broad: .venv/test-tools
-	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 $(PYTEST) tests/test_reference.py tests/test_pool.py \
-		tests/test_kernels.py::test_compiles_within_budget
+	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 $(PYTEST) tests/evaluation/test_reference.py tests/evaluation/test_pool.py \
+		tests/backends/test_kernels.py::test_compiles_within_budget
 
 lint: .venv/lint-tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# The C++ structs and constants, from each records.py.
+headers: .venv/installed
+	$(BIN)/python -m tools.headers
 
 clean:
 	rm -rf .venv build dist *.egg-info

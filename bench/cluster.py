@@ -14,9 +14,9 @@ import distributed
 
 import gpu_tdvrp as td
 from bench.timing import heading, rate, row
-from gpu_tdvrp.runs.archipelago import ROUNDS
-from gpu_tdvrp.runs.island import Charter, Island, Turn
-from gpu_tdvrp.runs.local import workers_in
+from gpu_tdvrp.runs.cluster.island import Island, IslandSetup, Round
+from gpu_tdvrp.runs.cluster.local import workers_in
+from gpu_tdvrp.runs.cluster.rounds import ROUNDS
 
 METHODS = ("genetic", "tabu", "ruin-recreate")
 CITY = td.generate("city", customers=100, seed=1)
@@ -62,14 +62,14 @@ def sizes() -> None:
     heading("Kilobytes, with one thread and the default population", "Customers", *columns)
     for customers in (100, 1000):
         instance, files = td.generate("city", customers=customers, seed=1), []
-        charter = Charter(instance, td.Genetic(), "cpu", 1, None, 60, 2)
-        report = Island(charter).play(turn := Turn(0, 60, 2, None, keeps=False, saves=False))
-        sent, back = (len(pickle.dumps(each)) for each in (turn._replace(guest=report.emigrant), report))
+        setup = IslandSetup(instance, td.Genetic(), "cpu", 1, None, 60, 2)
+        report = Island(setup).play(round_ := Round(0, 60, 2, None, keeps=False, saves=False))
+        sent, back = (len(pickle.dumps(each)) for each in (round_._replace(migrant=report.emigrant), report))
         for method in ("genetic", "ruin-recreate"):
             with tempfile.TemporaryDirectory() as folder:
                 td.solve(instance, method=method, iterations=2, backend="cpu", threads=1, checkpoint=f"{folder}/run")
                 files.append(Path(folder, "run").stat().st_size)
-        row(customers, *(f"{size / 1000:,.0f}" for size in (len(pickle.dumps(charter)), sent + back, *files)))
+        row(customers, *(f"{size / 1000:,.0f}" for size in (len(pickle.dumps(setup)), sent + back, *files)))
 
 
 @click.command(help=__doc__)

@@ -14,10 +14,10 @@ import gpu_tdvrp as td
 from bench import peers, sets
 from bench.sets import Files
 from bench.timing import heading, row
-from gpu_tdvrp.formats.results import Record
-from gpu_tdvrp.runs.cases import Case
-from gpu_tdvrp.runs.crew import Crew, hired
-from gpu_tdvrp.runs.sweep import Way
+from gpu_tdvrp.runs.cluster.workers import Workers, connected_workers
+from gpu_tdvrp.sweep.cases import Case
+from gpu_tdvrp.sweep.jobs import Configuration
+from gpu_tdvrp.sweep.results import Record
 
 COMPARED = 6
 """On at most so many instances of a row, evenly spread, the peer runs."""
@@ -45,7 +45,7 @@ ROWS = {
 
 def ours(of: Row, paths: Sequence[Path], cases: Sequence[Case], **options: Any) -> list[Record]:
     """Lera2026 plans go to MAMUT's checker too."""
-    runs = sets.swept(cases, Way(td.RuinRecreate(), of.seconds), **options)
+    runs = sets.swept(cases, Configuration(td.RuinRecreate(), of.seconds), **options)
     for path, run in zip(paths, runs, strict=True):
         click.echo(f"{path.name}, {options['threads']}: {run['cost']:.3f}, gap {run['gap']}", err=True)
         assert run["feasible"], path
@@ -55,8 +55,8 @@ def ours(of: Row, paths: Sequence[Path], cases: Sequence[Case], **options: Any) 
     return runs
 
 
-def theirs(of: Row, paths: Sequence[Path], cases: Sequence[Case], crew: Crew) -> str:
-    futures = [crew.client.submit(of.peer, p, c.instance, of.seconds) for p, c in zip(paths, cases, strict=True)]
+def theirs(of: Row, paths: Sequence[Path], cases: Sequence[Case], workers: Workers) -> str:
+    futures = [workers.client.submit(of.peer, p, c.instance, of.seconds) for p, c in zip(paths, cases, strict=True)]
     scored = [td.Evaluator(c.instance, backend="cpu").schedule(f.result()) for c, f in zip(cases, futures, strict=True)]
     gaps = [case.gap(schedule.cost) for case, schedule in zip(cases, scored, strict=True) if schedule.feasible]
     failures = f", and {len(cases) - len(gaps)} infeasible" * (len(gaps) < len(cases))
@@ -87,9 +87,9 @@ def main(data: Path, rows: list[str], compared: int, every: int) -> None:
         if of.peer and (count := min(compared, len(cases))):
             chosen = [(2 * k + 1) * len(cases) // (2 * count) for k in range(count)]
             some = [paths[k] for k in chosen], [cases[k] for k in chosen]
-            with hired("local", "cpu", 1) as crew:
-                both = [runs[k] for k in chosen], ours(of, *some, threads=1, crew=crew)
-                cells = [count, *(percent(sets.gaps(each)) for each in both), theirs(of, *some, crew)]
+            with connected_workers("local", "cpu", 1) as workers:
+                both = [runs[k] for k in chosen], ours(of, *some, threads=1, workers=workers)
+                cells = [count, *(percent(sets.gaps(each)) for each in both), theirs(of, *some, workers)]
         row(f"{of.title} ({len(cases)})", f"{of.seconds} s", summary(cases, runs), *cells)
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import gpu_tdvrp as td
 from bench import baselines
 from bench.timing import heading, least_times, rate, row
-from gpu_tdvrp.words import SPLITS
+from cpu_fallback.catalogue import SPLITS
 
 GENES = 2_000_000
 

@@ -8,8 +8,8 @@ import click
 
 from bench import sets
 from bench.timing import heading, row
-from gpu_tdvrp.runs.solve import METHODS
-from gpu_tdvrp.runs.sweep import Way
+from gpu_tdvrp.solver import method_named
+from gpu_tdvrp.sweep.jobs import Configuration
 
 SECONDS = {"genetic": {25: 3, 100: 10}, "tabu": {25: 2, 100: 10}, "three-strategy": {25: 2, 100: 10}}
 
@@ -25,8 +25,12 @@ SECONDS = {"genetic": {25: 3, 100: 10}, "tabu": {25: 2, 100: 10}, "three-strateg
 def main(data: Path, methods: list[str], sizes: list[int], presets: list[str], every: int) -> None:
     heading("Seed 0, all cores", "Method", "Settings", "Customers", "Time", "Feasible", "Mean gap", "Worst gap")
     for name, customers, preset in itertools.product(methods, sizes, presets):
-        way = Way(METHODS[name].paper()) if preset == "paper" else Way(METHODS[name](), SECONDS[name][customers])
-        runs = sets.swept(sets.dabia(customers).cases(data)[::every], way)
+        configuration = (
+            Configuration(method_named(name).paper())
+            if preset == "paper"
+            else Configuration(method_named(name)(), SECONDS[name][customers])
+        )
+        runs = sets.swept(sets.dabia(customers).cases(data)[::every], configuration)
         gaps, seconds = sets.gaps(runs), mean(run["runtime"] for run in runs)
         summary = (f"{mean(gaps):.2f}%", f"{max(gaps):.1f}%") if gaps else ("", "")
         row(f"`{name}`", preset, customers, f"{seconds:.1f} s", f"{len(gaps)} of {len(runs)}", *summary)

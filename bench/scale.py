@@ -14,7 +14,7 @@ import numpy as np
 import gpu_tdvrp as td
 from bench import baselines
 from bench.timing import heading, least_times, row
-from gpu_tdvrp.search.herd import Herd
+from gpu_tdvrp.search.genetic.population import Population
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.progress import Progress
 
@@ -55,10 +55,10 @@ def breeding() -> None:
     evaluator, cpp, rows = baselines.ours(CITY), baselines.cpp(CITY), 100_000
     genes, backend = td.random_population(CITY, rows, seed=1), evaluator._backend
     search = Search(evaluator.instance, evaluator, backend, Progress(backend, 0, None, None, None), 1, None)
-    herd = Herd(search, td.Genetic(population=rows)._rules(search))
-    herd.found("windows", np.random.default_rng(1), None)
-    ours, textbook = least_times(lambda: herd.breed(1), lambda: cpp(genes, "capacity"))
-    assert herd.score_children()
+    population = Population(search, td.Genetic(population=rows)._rules(search))
+    population.fill("windows", np.random.default_rng(1), None)
+    ours, textbook = least_times(lambda: population.breed(1), lambda: cpp(genes, "capacity"))
+    assert population.score_children()
     row(
         "Selecting and breeding a child, one thread", f"{ours / rows * 1e9:.0f} ns, {ours / textbook:.2f} x a C++ score"
     )

@@ -10,7 +10,7 @@ import numpy as np
 import gpu_tdvrp as td
 from bench import baselines
 from bench.timing import heading, least_times, rate, row
-from gpu_tdvrp.words import PLAN_MOVES, TOUR_MOVES
+from cpu_fallback.scans.records import CHROMOSOME_MOVES, PLAN_MOVES
 
 LERA = "lera2026/Lera-R1_10_1-S2"
 SAMPLE = 1000
@@ -26,14 +26,17 @@ def chromosomes(data: Path, backend: str) -> None:
         "Lera, 1000": td.read_instance(data / f"{LERA}.vrp.json"),
     }
     heading(
-        "A random chromosome, earliest departure: moves/s on one thread, and (x C++)", "Customers", "Split", *TOUR_MOVES
+        "A random chromosome, earliest departure: moves/s on one thread, and (x C++)",
+        "Customers",
+        "Split",
+        *CHROMOSOME_MOVES,
     )
     for name, instance in instances.items():
         evaluator, cpp = baselines.ours(instance, backend=backend), baselines.cpp(instance)
         genes = td.random_population(instance, 1, seed=1)[0]
         for split in ("capacity", "feasible"):
             cells = []
-            for kind in TOUR_MOVES:
+            for kind in CHROMOSOME_MOVES:
                 job = functools.partial(evaluator.scan, genes, moves=[kind], split=split)
                 picks = sample_of(scan := job())
                 neighbours = np.array([scan.neighbour(k) for k in picks])
@@ -71,7 +74,7 @@ def memory() -> None:
     heading("A city of 5,000 customers with top=10, all threads", "Scan", "Time", "Memory beyond the instance")
     instance = td.generate("city", customers=5000, seed=1).replace(departure="earliest")
     evaluator, genes = td.Evaluator(instance, backend="cpu"), td.random_population(instance, 1, seed=1)[0]
-    for base, kinds in ((genes, TOUR_MOVES), (evaluator.decode(genes), ["exchange"])):
+    for base, kinds in ((genes, CHROMOSOME_MOVES), (evaluator.decode(genes), ["exchange"])):
         tracemalloc.start()
         job = functools.partial(evaluator.scan, base, moves=kinds, split="capacity", top=10)
         (seconds,) = least_times(job, rounds=1)

@@ -6,9 +6,9 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import gpu_tdvrp as td
-from gpu_tdvrp.formats.results import Record, open_results
-from gpu_tdvrp.runs.cases import Case, read_cases
-from gpu_tdvrp.runs.sweep import Way, jobs_of, plan_path, sweep
+from gpu_tdvrp.sweep.cases import Case, read_cases
+from gpu_tdvrp.sweep.jobs import Configuration, jobs_of, plan_path, sweep
+from gpu_tdvrp.sweep.results import Record, open_results
 
 
 class Files(NamedTuple):
@@ -37,9 +37,9 @@ SOLOMON = Files("solomon/[CR]*.txt", options=(("rounding", "trunc1"),))
 FEWEST_VEHICLES = Files("solomon/[CR]*.txt", "solomon/fewest-vehicles.tsv", (("vehicles_first", True),))
 
 
-def swept(cases: Sequence[Case], way: Way, **options: Any) -> list[Record]:
+def swept(cases: Sequence[Case], configuration: Configuration, **options: Any) -> list[Record]:
     """Each case's row, with its `plan`, which is scored again. The file is new, so no row is of older code."""
-    jobs = jobs_of(cases, [way], [0])
+    jobs = jobs_of(cases, [configuration], [0])
     with tempfile.TemporaryDirectory() as name, open_results(Path(name, "results.csv")) as results:
         sweep(jobs, results, backend="cpu", plans=Path(name), **options)
         rows = [

@@ -3,12 +3,18 @@
 import importlib
 import typing
 
+from gpu_tdvrp import moved, search
+
 if typing.TYPE_CHECKING:
     from gpu_tdvrp.adapters import pymoo_problem, register_deap
     from gpu_tdvrp.errors import BackendError, InputError
+    from gpu_tdvrp.evaluation.population import random_population
+    from gpu_tdvrp.evaluation.scans.scan import Scan
+    from gpu_tdvrp.evaluation.scores import Scores
     from gpu_tdvrp.evaluator import Evaluator
-    from gpu_tdvrp.families import generate
-    from gpu_tdvrp.files import read_plan, write_instance, write_plan
+    from gpu_tdvrp.generators import generate
+    from gpu_tdvrp.io.reading import read_instance, read_plan
+    from gpu_tdvrp.io.writing import write_instance, write_plan
     from gpu_tdvrp.model.fleet import VehicleType
     from gpu_tdvrp.model.instance import Instance
     from gpu_tdvrp.model.nodes import Customer, Depot
@@ -17,17 +23,13 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.model.schedule import Schedule
     from gpu_tdvrp.model.traffic import Traffic
     from gpu_tdvrp.plots import plot
-    from gpu_tdvrp.population import random_population
-    from gpu_tdvrp.reading import read_instance
-    from gpu_tdvrp.runs.solve import Result, solve
-    from gpu_tdvrp.scans.scan import Scan
-    from gpu_tdvrp.scores import Scores
     from gpu_tdvrp.search.constructive import Constructive
     from gpu_tdvrp.search.exact import Exact
     from gpu_tdvrp.search.genetic import Genetic
     from gpu_tdvrp.search.ruin_recreate import RuinRecreate
     from gpu_tdvrp.search.tabu import Tabu
     from gpu_tdvrp.search.three_strategy import ThreeStrategy
+    from gpu_tdvrp.solver import Result, solve
 
 __version__ = "0.1.0"
 
@@ -67,31 +69,13 @@ __all__ = [
 
 # A name is imported on first use, so that `gpu-tdvrp --help` does not wait for NumPy.
 _HOMES = (
-    "errors",
-    "evaluator",
-    "families",
-    "files",
-    "model.fleet",
-    "model.instance",
-    "model.nodes",
-    "model.penalties",
-    "model.plan",
-    "model.schedule",
-    "model.traffic",
-    "population",
-    "reading",
-    "scans.scan",
-    "scores",
-    "search.constructive",
-    "search.exact",
-    "search.genetic",
-    "search.ruin_recreate",
-    "runs.solve",
-    "search.tabu",
-    "search.three_strategy",
-    "adapters",
-    "plots",
+    *("errors", "model.fleet", "model.nodes", "model.traffic", "model.instance", "model.penalties", "model.plan"),
+    *("model.schedule", "generators", "evaluation.population", "evaluator", "io.reading", "io.writing", "solver"),
+    *(f"search.{method.replace('-', '_')}" for method in search.METHODS),
+    *("adapters", "plots"),
 )
+
+moved.install()
 
 if not typing.TYPE_CHECKING:
 

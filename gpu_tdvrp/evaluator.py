@@ -6,24 +6,25 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike
 
+from cpu_fallback.catalogue import SPLITS
 from gpu_tdvrp.backends import open_backend
 from gpu_tdvrp.backends.base import Array, Backend
+from gpu_tdvrp.backends.tables import pack_tables
+from gpu_tdvrp.choices import BACKENDS, REALS
 from gpu_tdvrp.errors import InputError, shown, unknown
-from gpu_tdvrp.journeys import travel_times
+from gpu_tdvrp.evaluation.population import as_integers, as_rows
+from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
+from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
+from gpu_tdvrp.evaluation.scans.scan import Scan, kinds_of
+from gpu_tdvrp.evaluation.scheduling import schedule_plan
+from gpu_tdvrp.evaluation.scores import Scores, named
+from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.evaluation.travel_times import travel_times
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.schedule import Schedule
-from gpu_tdvrp.population import as_integers, as_rows
-from gpu_tdvrp.scans.plans import PlanNeighbourhood
-from gpu_tdvrp.scans.scan import Scan, kinds_of
-from gpu_tdvrp.scans.tours import TourNeighbourhood
-from gpu_tdvrp.scheduling import Trips, schedule_plan
-from gpu_tdvrp.scores import Scores, named
-from gpu_tdvrp.scoring import score
-from gpu_tdvrp.tables import pack_tables
-from gpu_tdvrp.words import BACKENDS, REALS, SPLITS
 
 
 class Evaluator:
@@ -74,21 +75,23 @@ class Evaluator:
         """Cut each row into routes and score its plan. Arrays on a GPU give CuPy arrays back."""
         checks.choice("split", split, SPLITS)
         with self._backend.active():
-            genes, kinds = as_rows(self._backend, self._instance, population, types, split == "marked")
-            return named(score(self._backend, self._instance, split, genes, kinds))
+            genes, gene_types = as_rows(self._backend, self._instance, population, types, split == "marked")
+            return named(score(self._backend, self._instance, split, genes, gene_types))
 
     def decode(self, chromosome: Any, *, split: str = "feasible", types: Any = None) -> Plan:
         """The plan that `evaluate` scores for this chromosome, with its depots and departures."""
         checks.choice("split", split, SPLITS)
         backend, n = self._backend, len(self._instance.customers)
         with backend.active():
-            genes, kinds = as_rows(backend, self._instance, *one_row(backend, chromosome, types), split == "marked")
+            genes, gene_types = as_rows(
+                backend, self._instance, *one_row(backend, chromosome, types), split == "marked"
+            )
             order, opens = backend.xp.empty(genes.shape, "int32"), backend.xp.empty(genes.shape, "int32")
-            score(backend, self._instance, split, genes, kinds, order=order, opens=opens)
+            score(backend, self._instance, split, genes, gene_types, order=order, opens=opens)
             order, opens = backend.download(order)[0, :n], backend.download(opens)[0, :n]
         firsts = np.flatnonzero(opens >= 0)
         routes = zip(np.split(order, firsts[1:]), opens[firsts], strict=True)
-        return self.schedule(Plan([Route(customers.tolist(), kind) for customers, kind in routes])).plan
+        return self.schedule(Plan([Route(customers.tolist(), vehicle_type) for customers, vehicle_type in routes])).plan
 
     def schedule(self, plan: Plan) -> Schedule:
         """Every time and measure of a plan, and what it breaks. Always in float64."""
@@ -120,11 +123,7 @@ class Evaluator:
                 if violation.rule in ("missing", "repeated"):
                     raise InputError(f"{violation} A scan needs a plan that serves each customer once.")
             with self._exact.active():
-                return Scan(
-                    PlanNeighbourhood(self._exact, instance, kinds, Trips.of(self._exact, chromosome_or_plan)),
-                    top,
-                    None,
-                )
+                return Scan(PlanNeighbourhood(self._exact, instance, kinds, chromosome_or_plan), top, None)
 
         backend = self._backend
         with backend.active():
@@ -134,7 +133,7 @@ class Evaluator:
             assert row is not None
             width = int((row >= 0).sum())
             base = row[:width], None if row_types is None else row_types[:width]
-            return Scan(TourNeighbourhood(backend, instance, kinds, split, *base), top, genes[0].copy())
+            return Scan(ChromosomeNeighbourhood(backend, instance, kinds, split, *base), top, genes[0].copy())
 
     @functools.cached_property
     def _exact(self) -> Backend:

@@ -5,13 +5,11 @@ import os
 import subprocess
 import sys
 import time
-from pathlib import Path
 
 from click.testing import CliRunner
 
 from gpu_tdvrp.cli import main
-
-ROOT = Path(__file__).parent.parent
+from tests import ROOT
 
 
 def command(*arguments):

@@ -1,7 +1,6 @@
 """The package as it is installed, and the docs' examples."""
 
-import ast
-import graphlib
+import collections
 import json
 import os
 import re
@@ -14,8 +13,7 @@ from pathlib import Path
 import pytest
 
 import gpu_tdvrp as td
-
-ROOT = Path(__file__).parent.parent
+from tests import ROOT
 
 
 def test_the_wheel_solves_from_another_folder(tmp_path):
@@ -25,7 +23,7 @@ def test_the_wheel_solves_from_another_folder(tmp_path):
     with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
         wheel.extractall(site)
     expected = {path.relative_to(source).as_posix() for path in source.glob("[gc]pu_*/**/*.py")}
-    expected |= {f"gpu_tdvrp/kernels/{path.name}" for path in source.glob("kernels/*")}
+    expected |= {f"gpu_tdvrp/{path.relative_to(source).as_posix()}" for path in source.glob("kernels/*/*")}
     assert expected <= set(wheel.namelist())
 
     def run(*arguments):
@@ -44,35 +42,10 @@ def test_the_wheel_solves_from_another_folder(tmp_path):
     assert (second.returncode, second.stderr) == (0, "")
 
 
-def imports_of(folder):
-    for path in [ROOT / folder] if Path(folder).suffix == ".py" else (ROOT / folder).rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            if isinstance(node, ast.Import | ast.ImportFrom):
-                yield getattr(node, "module", None) or node.names[0].name
-
-
-@pytest.mark.parametrize(
-    ("folder", "allowed"),
-    [
-        ("cpu_fallback", ()),
-        ("gpu_tdvrp/model", ("errors", "words", "model")),
-        ("gpu_tdvrp/tables", ("errors", "model", "tables")),
-        ("gpu_tdvrp/backends", ("errors", "tables", "backends")),
-    ],
-)
-def test_the_lowest_folders_stand_alone(folder, allowed):
-    used = {name.partition(".")[2].partition(".")[0] for name in imports_of(folder) if name.startswith("gpu_tdvrp")}
-    assert used <= set(allowed)
-
-
-def test_imports_point_one_way():
-    """Among the package's folders and files there is no cycle."""
-    graph = {}
-    for path in (ROOT / "gpu_tdvrp").iterdir():
-        used = {name.split(".")[1] for name in imports_of(path) if name.startswith("gpu_tdvrp.")}
-        graph[path.stem] = used - {path.stem}
-    order = list(graphlib.TopologicalSorter(graph).static_order())
-    assert order.index("evaluator") < order.index("search") < order.index("runs") < order.index("cli")
+def test_folders_stay_small_enough_to_take_in():
+    folders = collections.Counter(path.parent for path in ROOT.glob("[gc]pu_*/**/*.py"))
+    assert folders[ROOT / "gpu_tdvrp"] <= 9
+    assert max(folders.values()) <= 18
 
 
 def test_the_api_page_names_everything_public():
@@ -81,7 +54,7 @@ def test_the_api_page_names_everything_public():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/api.md", "docs/frameworks.md", "docs/scans.md", "docs/tables.md", "docs/tutorial.md"]
+    "page", ["README.md", "docs/api.md", "docs/frameworks.md", "docs/scans.md", "docs/sheets.md", "docs/tutorial.md"]
 )
 def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -9,7 +9,7 @@ from pathlib import Path
 import click
 
 from bench.papers import afshar, hedar, khanchehzarrin, kumar
-from gpu_tdvrp.runs.crew import hired
+from gpu_tdvrp.runs.cluster.workers import connected_workers
 
 PAPERS = {"afshar": afshar, "khanchehzarrin": khanchehzarrin, "hedar": hedar, "kumar": kumar}
 
@@ -18,10 +18,10 @@ PAPERS = {"afshar": afshar, "khanchehzarrin": khanchehzarrin, "hedar": hedar, "k
 @click.argument("data", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.argument("papers", nargs=-1, type=click.Choice(list(PAPERS)))
 def main(data: Path, papers: list[str]) -> None:
-    with hired("local", "cpu", 1) as crew:
-        crew.client.run(logging.disable, logging.WARNING)
+    with connected_workers("local", "cpu", 1) as workers:
+        workers.client.run(logging.disable, logging.WARNING)
         for name in papers or PAPERS:
-            PAPERS[name].run(crew, data)
+            PAPERS[name].run(workers, data)
 
 
 if __name__ == "__main__":

@@ -7,20 +7,20 @@ from pathlib import Path
 import gpu_tdvrp as td
 from bench.papers.runs import deviation, proofs, solve_all
 from bench.timing import heading, row
-from gpu_tdvrp.runs.crew import Crew
-from gpu_tdvrp.runs.sweep import Way
+from gpu_tdvrp.runs.cluster.workers import Workers
+from gpu_tdvrp.sweep.jobs import Configuration
 
 PAPER = td.Constructive.paper()
 WAYS = {
-    "exact": Way(td.Exact(), 60),
-    **{f"`{name}`": Way(dataclasses.replace(PAPER, searches=[name])) for name in PAPER.searches},
-    "`paper()`: all three": Way(PAPER),
-    "`constructive`, 2 s": Way(td.Constructive(), 2),
-    "`auto`, 2 s": Way(td.RuinRecreate(), 2),
+    "exact": Configuration(td.Exact(), 60),
+    **{f"`{name}`": Configuration(dataclasses.replace(PAPER, searches=[name])) for name in PAPER.searches},
+    "`paper()`: all three": Configuration(PAPER),
+    "`constructive`, 2 s": Configuration(td.Constructive(), 2),
+    "`auto`, 2 s": Configuration(td.RuinRecreate(), 2),
 }
 
 
-def run(crew: Crew, data: Path) -> None:
+def run(workers: Workers, data: Path) -> None:
     heading("Mean deviation from the optimum (and how many reach it)", "Customers", "Proved", *list(WAYS)[1:])
     for customers in (9, 15, 23):
         settings = enumerate(itertools.product((2, 3, 4), (2, 3), range(10)))
@@ -28,6 +28,6 @@ def run(crew: Crew, data: Path) -> None:
             td.generate("multi-depot", customers=customers, seed=seed, types=types, intervals=intervals)
             for seed, (types, intervals, _) in settings
         ]
-        runs = solve_all(crew, instances, WAYS)
+        runs = solve_all(workers, instances, WAYS)
         optima = runs.pop("exact")
         row(customers, proofs(optima), *(deviation(found, optima) for found in runs.values()))

@@ -7,8 +7,8 @@ from statistics import mean
 import gpu_tdvrp as td
 from bench.papers.runs import SOLOMON, size, solve_all
 from bench.timing import heading, row
-from gpu_tdvrp.runs.crew import Crew
-from gpu_tdvrp.runs.sweep import Way
+from gpu_tdvrp.runs.cluster.workers import Workers
+from gpu_tdvrp.sweep.jobs import Configuration
 
 # From the paper's tables 1 to 3, in the order of SOLOMON: vehicles, and distances.
 PUBLISHED = {
@@ -33,13 +33,13 @@ BEST_KNOWN = {
     ),
 }
 WAYS = {
-    "`paper()`": Way(td.ThreeStrategy.paper()),
-    "`three-strategy`, 1 s": Way(td.ThreeStrategy(), 1),
-    "`auto`, 1 s": Way(td.RuinRecreate(), 1),
+    "`paper()`": Configuration(td.ThreeStrategy.paper()),
+    "`three-strategy`, 1 s": Configuration(td.ThreeStrategy(), 1),
+    "`auto`, 1 s": Configuration(td.RuinRecreate(), 1),
 }
 
 
-def run(crew: Crew, data: Path) -> None:
+def run(workers: Workers, data: Path) -> None:
     heading("Mean vehicles / mean distance", "Customers", "Routes", "Reference", *WAYS)
     paths = [data / "solomon" / f"{name}.txt" for name in SOLOMON]
     for customers in PUBLISHED:
@@ -54,7 +54,7 @@ def run(crew: Crew, data: Path) -> None:
             ("open", opened, "the paper", PUBLISHED[customers]),
         ):
             reference = f"{name}: {mean(vehicles):.2f} / {mean(distances):.1f}"
-            row(customers, routes, reference, *map(size, solve_all(crew, instances, WAYS).values()))
+            row(customers, routes, reference, *map(size, solve_all(workers, instances, WAYS).values()))
 
 
 def from_solutions(paths: list[Path], instances: list[td.Instance]) -> tuple[list[int], list[float]]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import gpu_tdvrp as td
 from bench.sets import swept
-from gpu_tdvrp.runs.cases import Case
-from gpu_tdvrp.runs.crew import Crew
-from gpu_tdvrp.runs.sweep import Way
+from gpu_tdvrp.runs.cluster.workers import Workers
+from gpu_tdvrp.sweep.cases import Case
+from gpu_tdvrp.sweep.jobs import Configuration
 
 SOLOMON = [f"{group}{number}" for group in ("C1", "C2", "R1", "R2", "RC1", "RC2") for number in ("01", "04")]
 """From each class, the instance with the tightest windows and one with wide ones."""
@@ -22,11 +22,13 @@ class Run(NamedTuple):
     runtime: float
 
 
-def solve_all(crew: Crew, instances: Sequence[td.Instance], ways: Mapping[str, Way]) -> dict[str, list[Run]]:
+def solve_all(
+    workers: Workers, instances: Sequence[td.Instance], configurations: Mapping[str, Configuration]
+) -> dict[str, list[Run]]:
     cases = [Case(str(number), instance) for number, instance in enumerate(instances)]
     runs = {
-        name: [Run(*map(found.get, Run._fields)) for found in swept(cases, way, threads=1, crew=crew)]
-        for name, way in ways.items()
+        name: [Run(*map(found.get, Run._fields)) for found in swept(cases, configuration, threads=1, workers=workers)]
+        for name, configuration in configurations.items()
     }
     for index, proof in enumerate(runs.get("exact", ())):
         for name, found in runs.items():

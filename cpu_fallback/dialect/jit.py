@@ -13,8 +13,9 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin
 
+from cpu_fallback.dialect import RecordClass
 from cpu_fallback.dialect.fragment import KernelPipeline, call_fragment, compile_fragment, type_calls
-from cpu_fallback.dialect.pointer import Pointer
+from cpu_fallback.dialect.pointer import PointerType
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -95,7 +96,9 @@ def calls_remembered() -> Iterator[None]:
             del typing.resolve_function_type
 
 
-def compile_kernel(function: Callable[..., None], job: str, real: str) -> Callable[[int, int], None]:
+def compile_kernel(
+    function: Callable[..., None], tables: RecordClass, job: RecordClass, real: str
+) -> Callable[[int, int], None]:
     """Compile `function(tables, job)`. The result takes two addresses and releases the GIL."""
     body = callable_body(function)
 
@@ -109,4 +112,4 @@ def compile_kernel(function: Callable[..., None], job: str, real: str) -> Callab
     except RuntimeError:  # no cache folder can be written
         kernel = numba.njit(**OPTIONS)(entry)
     with collector_paused(), calls_remembered():
-        return cast(Callable[[int, int], None], kernel.compile((Pointer("Tables", real), Pointer(job, real))))
+        return cast(Callable[[int, int], None], kernel.compile((PointerType(tables, real), PointerType(job, real))))

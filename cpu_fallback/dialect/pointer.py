@@ -1,4 +1,4 @@
-"""C pointers for numba, to numbers and to the records of `layout`.
+"""C pointers for numba, to numbers and to records.
 
     p[i]           the number at i, or a pointer to the record at i; no bounds and no wrapping
     p + i          a pointer to element i
@@ -10,7 +10,8 @@ Integers are stored narrow and read as intp, so that no function is compiled twi
 """
 
 import operator
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from llvmlite import ir
 from numba import types
@@ -27,13 +28,16 @@ from numba.extending import (
     models,
     register_model,
     type_callable,
+    typeof_impl,
     unbox,
 )
 from numba.np.numpy_support import from_dtype
 
-from cpu_fallback import layout
+from cpu_fallback.dialect import Int, Pointer, Record, RecordClass
+from cpu_fallback.dialect.layout import Field, Item, dtype_of, fields_of
 from cpu_fallback.dialect.vector import I32, WIDTHS, Vector, convert, shuffle
 
+R = TypeVar("R", bound=Record)
 ADDRESS, I64 = cgutils.voidptr_t, ir.IntType(64)
 WORD = 8
 """The most bytes that a processor multiplies an index by at no cost."""
@@ -41,60 +45,77 @@ CHUNK = 16
 """Bytes that a gather loads at once from each record; neighbouring fields share the load."""
 
 
-class Pointer(types.Type):  # type: ignore[misc]
-    def __init__(self, target: str, real: str) -> None:
+class PointerType(types.Type):  # type: ignore[misc]
+    """numba's type for a `Pointer`, and for a `Record`, which is held by reference."""
+
+    def __init__(self, target: Item, real: str) -> None:
         self.target, self.real = target, real
-        super().__init__(f"{type(self).__name__}({target}, {real})")
+        super().__init__(f"{type(self).__name__}({getattr(target, '__name__', target)}, {real})")
 
     @property
     def size(self) -> int:
-        return layout.dtype(self.target, self.real).itemsize
+        return dtype_of(self.target, self.real).itemsize
 
     @property
     def width(self) -> int:
         return WIDTHS[self.real]
 
-    def field(self, name: str) -> tuple[str, int]:
-        fields = layout.dtype(self.target, self.real).fields
-        assert fields is not None
-        return layout.RECORDS[self.target][name], fields[name][1]
+    @property
+    def fields(self) -> dict[str, Field]:
+        return fields_of(self.target) if isinstance(self.target, RecordClass) else {}
 
-    def stored(self, kind: str) -> Any:
-        if kind.endswith(("*", "]")):
-            return Pointer(kind.rstrip("*").partition("[")[0], self.real)
-        return from_dtype(layout.dtype(kind, self.real))
+    @property
+    def item(self) -> Field:
+        return Field(self.target)
 
-    def loaded(self, kind: str) -> Any:
-        return types.intp if kind in ("int", "byte") else self.stored(kind)
+    def field(self, name: str) -> tuple[Field, int]:
+        places = dtype_of(self.target, self.real).fields
+        assert places is not None
+        return self.fields[name], places[name][1]
+
+    def stored(self, field: Field) -> Any:
+        return from_dtype(dtype_of(field.item, self.real)) if field.is_number else PointerType(field.item, self.real)
+
+    def loaded(self, field: Field) -> Any:
+        return types.intp if field.is_number and field.item in ("int32", "uint8") else self.stored(field)
 
 
-class Pointers(Pointer):
+class LanePointers(PointerType):
     """One pointer for each lane."""
 
-    def loaded(self, kind: str) -> Any:
-        return Vector(self.stored(kind), self.width)
+    def loaded(self, field: Field) -> Any:
+        return Vector(self.stored(field), self.width)
+
+
+class RecordName(types.Dummy):  # type: ignore[misc]
+    """A record's class, as an argument of `local`."""
+
+    def __init__(self, record: RecordClass) -> None:
+        self.record = record
+        super().__init__(f"RecordName({record.__name__})")
 
 
 class Group(types.Type):  # type: ignore[misc]
     """The index of the first of a vector of neighbouring numbers."""
 
 
-register_model(Pointer)(lambda manager, kind: models.PrimitiveModel(manager, kind, ADDRESS))
-register_model(Pointers)(lambda manager, kind: models.PrimitiveModel(manager, kind, ir.ArrayType(ADDRESS, kind.width)))
+register_model(PointerType)(lambda manager, kind: models.PrimitiveModel(manager, kind, ADDRESS))
+register_model(LanePointers)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, ir.ArrayType(ADDRESS, kind.width))
+)
 register_model(Group)(lambda manager, kind: models.PrimitiveModel(manager, kind, I64))
+register_model(RecordName)(models.OpaqueModel)
+typeof_impl.register(RecordClass)(lambda record, _: RecordName(record))
 
 
-@unbox(Pointer)
-def unbox_address(kind: Pointer, address: Any, c: Any) -> Any:
+@unbox(PointerType)
+def unbox_address(kind: PointerType, address: Any, c: Any) -> Any:
     return NativeValue(c.pyapi.long_as_voidptr(address))
 
 
-@intrinsic(prefer_literal=True)
-def local(_: Any, tables: Any, record: Any) -> Any:
-    """An uninitialised record on the stack, in the real type of `tables`."""
-    if not isinstance(record, types.StringLiteral):
-        return None
-    kind = Pointer(record.literal_value, tables.real)
+@intrinsic
+def allocate(_: Any, tables: Any, record: Any) -> Any:
+    kind = PointerType(record.record, tables.real)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         with builder.goto_entry_block():
@@ -103,6 +124,10 @@ def local(_: Any, tables: Any, record: Any) -> Any:
         return builder.bitcast(memory, ADDRESS)
 
     return kind(tables, record), lower
+
+
+local: Callable[[Record, type[R]], R] = allocate
+"""An uninitialised record on the stack, in the real type of the first."""
 
 
 def at(builder: Any, address: Any, offset: Any, llvm_type: Any = None) -> Any:
@@ -117,15 +142,15 @@ def stepped(builder: Any, address: Any, index: Any, size: int) -> Any:
     return at(builder, address, builder.mul(index, I64(size)))
 
 
-def load(context: Any, builder: Any, pointer: Pointer, kind: str, address: Any) -> Any:
-    if kind.endswith("]"):
+def load(context: Any, builder: Any, pointer: PointerType, field: Field, address: Any) -> Any:
+    if not (field.is_number or field.is_pointer):  # an array or a record lies in place
         return address
-    stored = pointer.stored(kind)
+    stored = pointer.stored(field)
     data = builder.load(at(builder, address, 0, context.get_data_type(stored)))
-    if pointer.target in layout.READ_ONLY:
+    if isinstance(pointer.target, RecordClass) and pointer.target.read_only:
         data.set_metadata("invariant.load", builder.module.add_metadata([]))
     value = context.data_model_manager[stored].from_data(builder, data)
-    return context.cast(builder, value, stored, pointer.loaded(kind))
+    return context.cast(builder, value, stored, pointer.loaded(field))
 
 
 def store(context: Any, builder: Any, stored: Any, address: Any, value: Any, source: Any) -> None:
@@ -168,61 +193,61 @@ def join(builder: Any, parts: list[Any]) -> Any:
 
 @infer_getattr
 class Fields(AttributeTemplate):  # type: ignore[misc]
-    key = Pointer
+    key = PointerType
 
-    def generic_resolve(self, pointer: Pointer, name: str) -> Any:
-        return pointer.loaded(pointer.field(name)[0]) if name in layout.RECORDS.get(pointer.target, ()) else None
+    def generic_resolve(self, pointer: PointerType, name: str) -> Any:
+        return pointer.loaded(pointer.field(name)[0]) if name in pointer.fields else None
 
 
-@lower_getattr_generic(Pointer)
-def read_field(context: Any, builder: Any, pointer: Pointer, value: Any, name: str) -> Any:
-    kind, offset = pointer.field(name)
-    if not isinstance(pointer, Pointers):
-        return load(context, builder, pointer, kind, at(builder, value, offset))
+@lower_getattr_generic(PointerType)
+def read_field(context: Any, builder: Any, pointer: PointerType, value: Any, name: str) -> Any:
+    field, offset = pointer.field(name)
+    if not isinstance(pointer, LanePointers):
+        return load(context, builder, pointer, field, at(builder, value, offset))
     addresses = cgutils.unpack_tuple(builder, value)
-    stored = pointer.stored(kind)
-    whole_chunks = kind == "real" and pointer.size % CHUNK == 0
+    stored = pointer.stored(field)
+    whole_chunks = field.item == "real" and pointer.size % CHUNK == 0
     return gather(builder, addresses, offset, context.get_value_type(stored), stored.bitwidth // 8, whole_chunks)
 
 
-@lower_setattr_generic(Pointer)
+@lower_setattr_generic(PointerType)
 def write_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     pointer, source = signature.args
-    kind, offset = pointer.field(name)
-    store(context, builder, pointer.stored(kind), at(builder, values[0], offset), values[1], source)
+    field, offset = pointer.field(name)
+    store(context, builder, pointer.stored(field), at(builder, values[0], offset), values[1], source)
 
 
 def item_type(pointer: Any, index: Any) -> Any:
-    if not isinstance(pointer, Pointer):
+    if not isinstance(pointer, PointerType):
         return None
     single = isinstance(index, types.Integer)
-    if pointer.target in layout.RECORDS:
-        return pointer if single else Pointers(pointer.target, pointer.real)
-    return pointer.loaded(pointer.target) if single else Vector(pointer.stored(pointer.target), pointer.width)
+    if pointer.fields:
+        return pointer if single else LanePointers(pointer.target, pointer.real)
+    return pointer.loaded(pointer.item) if single else Vector(pointer.stored(pointer.item), pointer.width)
 
 
 type_callable(operator.getitem)(lambda _: item_type)
 type_callable(operator.setitem)(lambda _: lambda pointer, index, value: item_type(pointer, index) and types.none)
-type_callable(operator.add)(lambda _: lambda pointer, index: pointer if isinstance(pointer, Pointer) else None)
+type_callable(operator.add)(lambda _: lambda pointer, index: pointer if isinstance(pointer, PointerType) else None)
 
 
-@lower_builtin(operator.add, Pointer, types.Integer)
+@lower_builtin(operator.add, PointerType, types.Integer)
 def advance(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer, kind = signature.args[:2]
     index = values[1] if isinstance(kind, Group) else context.cast(builder, values[1], kind, types.int64)
     return stepped(builder, values[0], index, pointer.size)
 
 
-@lower_builtin(operator.getitem, Pointer, types.Integer)
+@lower_builtin(operator.getitem, PointerType, types.Integer)
 def read_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    if isinstance(signature.args[0], Pointers):
+    if isinstance(signature.args[0], LanePointers):
         lanes = cgutils.unpack_tuple(builder, values[0])
         return cgutils.pack_array(builder, [advance(context, builder, signature, [a, values[1]]) for a in lanes])
     pointer, address = signature.args[0], advance(context, builder, signature, values)
-    return address if pointer.target in layout.RECORDS else load(context, builder, pointer, pointer.target, address)
+    return load(context, builder, pointer, pointer.item, address)
 
 
-@lower_builtin(operator.getitem, Pointer, Group)
+@lower_builtin(operator.getitem, PointerType, Group)
 def read_group(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     address = advance(context, builder, signature, values)
     return builder.load(at(builder, address, 0, context.get_value_type(signature.return_type)), align=1)
@@ -233,19 +258,19 @@ def lane_addresses(builder: Any, base: Any, indices: Any, size: int) -> list[Any
     return [stepped(builder, base, index, size) for index in wide]
 
 
-@lower_builtin(operator.getitem, Pointer, Vector)
+@lower_builtin(operator.getitem, PointerType, Vector)
 def read_lanes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer = signature.args[0]
     addresses = lane_addresses(builder, values[0], values[1], pointer.size)
-    if pointer.target in layout.RECORDS:
+    if pointer.fields:
         return cgutils.pack_array(builder, addresses)
-    return gather(builder, addresses, 0, context.get_value_type(pointer.stored(pointer.target)), pointer.size, False)
+    return gather(builder, addresses, 0, context.get_value_type(pointer.stored(pointer.item)), pointer.size, False)
 
 
-@lower_builtin(operator.setitem, Pointer, types.Any, types.Any)
+@lower_builtin(operator.setitem, PointerType, types.Any, types.Any)
 def write_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer, index, source = signature.args
-    stored = pointer.stored(pointer.target)
+    stored = pointer.stored(pointer.item)
     address = advance(context, builder, signature, values)
     kind = Vector(stored, pointer.width) if isinstance(index, Group) else stored
     store(context, builder, kind, address, values[2], source)
@@ -264,13 +289,16 @@ def place_in(_: Any, table: Any, index: Any) -> Any:
 
 
 @intrinsic
-def record_at(_: Any, table: Any, place: Any) -> Any:
+def at_place(_: Any, table: Any, place: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         if not isinstance(place, Vector):
             return stepped(builder, values[0], values[1], WORD)
         return cgutils.pack_array(builder, lane_addresses(builder, values[0], values[1], WORD))
 
     return item_type(table, place)(table, place), lower
+
+
+record_at: Callable[[Pointer[R], Int], R] = at_place
 
 
 @intrinsic
@@ -292,12 +320,12 @@ def copy(_: Any, target: Any, source: Any) -> Any:
 
 @intrinsic
 def as_bytes(_: Any, pointer: Any) -> Any:
-    return Pointer("byte", pointer.real)(pointer), lambda context, builder, _, values: values[0]
+    return PointerType("uint8", pointer.real)(pointer), lambda context, builder, _, values: values[0]
 
 
 @intrinsic
 def as_words(_: Any, pointer: Any) -> Any:
-    return Pointer("size", pointer.real)(pointer), lambda context, builder, _, values: values[0]
+    return PointerType("int64", pointer.real)(pointer), lambda context, builder, _, values: values[0]
 
 
 @intrinsic
@@ -317,7 +345,7 @@ def prefetch(_: Any, pointers: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = ir.FunctionType(ir.VoidType(), [ADDRESS, I32, I32, I32])
         function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        for address in cgutils.unpack_tuple(builder, values[0]) if isinstance(pointers, Pointers) else values:
+        for address in cgutils.unpack_tuple(builder, values[0]) if isinstance(pointers, LanePointers) else values:
             builder.call(function, [address, I32(0), I32(3), I32(1)])  # to read, to keep, data
         return context.get_dummy_value()
 

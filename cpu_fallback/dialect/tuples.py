@@ -3,24 +3,26 @@
 Where those fields are arrays, `lane` is a lane or a `Group` of lanes. Else it is 0.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from cpu_fallback.dialect.pointer import Group, Pointer, at, item_type
+from cpu_fallback.dialect import Int, Record, T
+from cpu_fallback.dialect.pointer import Group, PointerType, at, item_type
 from cpu_fallback.dialect.vector import Vector, convert
 
 
-def column_of(record: Pointer, name: str) -> Pointer:
-    return Pointer(record.field(name)[0].partition("[")[0], record.real)
+def column_of(record: PointerType, name: str) -> PointerType:
+    return PointerType(record.fields[name].item, record.real)
 
 
-def item_at(context: Any, builder: Any, record: Pointer, name: str, lane: Any, values: Any) -> tuple[Any, Any]:
+def item_at(context: Any, builder: Any, record: PointerType, name: str, lane: Any, values: Any) -> tuple[Any, Any]:
     """The address of a field's item, and the type in which it is stored."""
     column = column_of(record, name)
-    stored = column.stored(column.target)
+    stored = column.stored(column.item)
     first = at(builder, values[0], record.field(name)[1], context.get_data_type(stored))
     address = builder.gep(first, [values[1]], inbounds=True)
     if not isinstance(lane, Group):
@@ -30,8 +32,7 @@ def item_at(context: Any, builder: Any, record: Pointer, name: str, lane: Any, v
 
 
 @intrinsic
-def read(_: Any, record: Any, lane: Any, model: Any) -> Any:
-    """The fields of the class `model`."""
+def read_tuple(_: Any, record: Any, lane: Any, model: Any) -> Any:
     names, lane = model.instance_class._fields, lane if isinstance(lane, Group) else types.int64
     items = [item_type(column_of(record, name), lane) for name in names]
     result = types.BaseTuple.from_types(items, model.instance_class)
@@ -44,6 +45,10 @@ def read(_: Any, record: Any, lane: Any, model: Any) -> Any:
         return context.make_tuple(builder, result, loaded)
 
     return result(record, lane, model), lower
+
+
+read: Callable[[Record, Int, type[T]], T] = read_tuple
+"""The named tuple of this class."""
 
 
 @intrinsic

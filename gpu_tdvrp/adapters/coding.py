@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.catalogue import SPLITS
 from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluation.scores import Scores
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.scores import Scores
-from gpu_tdvrp.words import SPLITS
 
 MEASURES = [field.name for field in dataclasses.fields(Scores) if field.name != "feasible"]
 

@@ -4,11 +4,11 @@ import logging
 import time
 
 from gpu_tdvrp.backends.base import Backend
+from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.errors import BackendError
-from gpu_tdvrp.tables import Tables
 
 
-def open_backend(name: str, tables: Tables, threads: int | None) -> Backend:
+def open_backend(name: str, tables: HostTables, threads: int | None) -> Backend:
     if name != "cpu":
         from gpu_tdvrp.backends.cuda import CudaBackend
 

@@ -12,25 +12,38 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback import layout
-from gpu_tdvrp.tables import Tables
+from cpu_fallback.dialect import RecordClass
+from cpu_fallback.dialect.layout import Item, dtype_of, fields_of
+from cpu_fallback.routing.records import Tables
+from gpu_tdvrp.backends.tables import HostTables
 
 Array: TypeAlias = Any
 """A NumPy array on the CPU, and a CuPy array on CUDA."""
 Work: TypeAlias = Callable[[int, int], None]
 """Does the rows from the first number up to the second."""
+TICK = 1e-7
+"""Seconds that a clock may fail to show."""
+MEASURES = (
+    *("fitness", "cost", "distance", "travel_time", "duration"),
+    *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
+)
+"""The rows of `ScoreArrays.measures`."""
 
 
-class Results(NamedTuple):
-    """What kernels write of each plan: a column of `layout.MEASURES`, a column of two counts, and a flag."""
+class ScoreArrays(NamedTuple):
+    """What kernels write of each plan: a column of `MEASURES`, a column of two counts, and a flag."""
 
     measures: Array
     counts: Array
     feasible: Array
 
     @classmethod
-    def empty(cls, xp: Any, rows: int, real: str) -> "Results":
-        return cls(xp.empty((len(layout.MEASURES), rows), real), xp.empty((2, rows), "int32"), xp.empty(rows, "bool"))
+    def empty(cls, xp: Any, rows: int, real: str) -> "ScoreArrays":
+        return cls(xp.empty((len(MEASURES), rows), real), xp.empty((2, rows), "int32"), xp.empty(rows, "bool"))
+
+    def columns(self) -> dict[str, Any]:
+        """The fields of a `ScoreColumns`."""
+        return self._asdict() | {"stride": len(self.feasible)}
 
 
 class Pace:
@@ -45,7 +58,11 @@ class Pace:
     def run(self, work: Work, first: int, last: int) -> None:
         began = time.perf_counter()
         work(first, last)
-        self.seconds_per_row = (time.perf_counter() - began + 1e-7) / (last - first)
+        self.note(began, last - first)
+
+    def note(self, began: float, rows: int) -> None:
+        """So many rows were done since this time of `perf_counter`."""
+        self.seconds_per_row = (time.perf_counter() - began + TICK) / rows
 
 
 class Backend(abc.ABC):
@@ -57,13 +74,13 @@ class Backend(abc.ABC):
     most_warps = 1
     """How many results a launch leaves if it reduces its rows to the best."""
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: HostTables) -> None:
         self.tables, self.real = tables, tables.real
         self.compile_times: list[float] = []
         self.paces: dict[str, Pace] = {}
         # The record holds bare addresses, so the arrays are kept here.
         self.fields = {k: self.upload(v) if isinstance(v, np.ndarray) else v for k, v in tables.fields.items()}
-        self.record = self.pack("Tables", self.fields)
+        self.record = self.pack(Tables, self.fields)
 
     @abc.abstractmethod
     def upload(self, array: Array) -> Array:
@@ -81,7 +98,7 @@ class Backend(abc.ABC):
 
     @abc.abstractmethod
     def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
-        """Run a kernel of `layout.KERNELS` on a job, with this much scratch for each row in flight."""
+        """Run a kernel of the catalogue on a job, with this much scratch for each row in flight."""
 
     @abc.abstractmethod
     def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
@@ -90,9 +107,9 @@ class Backend(abc.ABC):
     @abc.abstractmethod
     def require_memory(self, what: str, needed: int, advice: str) -> None: ...
 
-    def empty(self, record: str, count: int) -> Array:
+    def empty(self, item: Item, count: int) -> Array:
         """Room for so many records, or numbers."""
-        return self.upload(np.empty(count, layout.dtype(record, self.real)))
+        return self.upload(np.empty(count, dtype_of(item, self.real)))
 
     def with_weights(self, **penalties: float) -> Self:
         """The same tables, with other values for the record's `per_...` fields."""
@@ -106,20 +123,26 @@ class Backend(abc.ABC):
         """The context in which this back end's arrays are made and used."""
         return contextlib.nullcontext()
 
-    def pack(self, record: str, fields: dict[str, Any]) -> NDArray[Any]:
-        """A record with these fields. An array gives its address, once it is known to suit the pointer."""
-        dtype, targets, zeros = blueprint(record, self.real)
+    def pack(self, record: RecordClass, fields: dict[str, Any]) -> NDArray[Any]:
+        """A record with these fields, and 0 in the others. A record inside it is given as a dictionary too."""
+        return np.array(self.values_of(record, fields), dtype_of(record, self.real))
+
+    def values_of(self, record: RecordClass, fields: dict[str, Any]) -> tuple[Any, ...]:
+        """An array gives its address, once it is known to suit the pointer."""
+        targets, zeros = blueprint(record, self.real)
         values = zeros.copy()
         for name, value in fields.items():
             if value is None:
                 continue
             if (target := targets[name]) is None:
                 values[name] = value
+            elif isinstance(target, RecordClass):
+                values[name] = self.values_of(target, value)
             elif value.dtype == target and value.flags.c_contiguous:
                 values[name] = self.address(value)
             else:
-                raise TypeError(f"{record}.{name} needs a contiguous array of {layout.RECORDS[record][name][:-1]}")
-        return np.array(tuple(values.values()), dtype)
+                raise TypeError(f"{record.__name__}.{name} needs a contiguous array of {target}")
+        return tuple(values.values())
 
     @contextlib.contextmanager
     def compiling(self) -> Iterator[None]:
@@ -132,11 +155,13 @@ class Backend(abc.ABC):
 
 
 @functools.cache
-def blueprint(record: str, real: str) -> tuple[np.dtype[Any], dict[str, np.dtype[Any] | None], dict[str, Any]]:
-    """A record's type, what each field points to if it is a pointer, and its fields at 0."""
-    kinds = layout.RECORDS[record]
-    targets = {name: layout.dtype(kind[:-1], real) if kind.endswith("*") else None for name, kind in kinds.items()}
-    return layout.dtype(record, real), targets, dict.fromkeys(kinds, 0)
+def blueprint(record: RecordClass, real: str) -> tuple[dict[str, Any], dict[str, Any]]:
+    """For each field, the type that it points to, the record that it is, or `None`; and its value at 0."""
+    targets = {
+        name: dtype_of(field.item, real) if field.is_pointer else None if field.is_number else field.item
+        for name, field in fields_of(record).items()
+    }
+    return targets, dict(zip(targets, np.zeros((), dtype_of(record, real)).item(), strict=True))
 
 
 def announce_compiling(kernel: str) -> None:

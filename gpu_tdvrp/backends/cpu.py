@@ -11,19 +11,23 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
-from cpu_fallback import layout
+from cpu_fallback.catalogue import KERNELS, SPLIT_SCRATCH
+from cpu_fallback.dialect import LANES
 from cpu_fallback.dialect.jit import compile_kernel
 from cpu_fallback.dialect.vector import WIDTH
-from gpu_tdvrp.backends import pool
+from cpu_fallback.routing.records import PooledRoute, Tables
+from cpu_fallback.scans.pending import PENDING_ROUTES, PENDING_STOPS
+from cpu_fallback.scans.records import Tally
+from cpu_fallback.splits.records import LoneRoute
+from cpu_fallback.splits.scratch import MEMO
+from gpu_tdvrp import memory
 from gpu_tdvrp.backends.base import Array, Backend, Pace, Work, announce_compiling
+from gpu_tdvrp.backends.tables import HostTables
+from gpu_tdvrp.backends.threads import MOST_THREADS, run_shared, usable_cores
 from gpu_tdvrp.errors import InputError
-from gpu_tdvrp.tables import Tables, memory
 
 MOST_GENES = 1 << 21
 """In one piece, which is what a thread holds if the population has to be converted."""
-MOST_KEPT = 1 << 13
-"""Settled routes in a pool, for the rows to come. So many stay in a core's own cache."""
-KERNELS = layout.KERNELS | layout.CPU_KERNELS | {"scan_lanes": ("lane_scan", "Survey")}
 
 compiled: dict[tuple[str, str], Callable[[int, int], None]] = {}
 
@@ -47,9 +51,9 @@ class CpuBackend(Backend):
     name = "cpu"
     xp = np
 
-    def __init__(self, tables: Tables, threads: int | None) -> None:
+    def __init__(self, tables: HostTables, threads: int | None) -> None:
         super().__init__(tables)
-        self.threads = min(threads or pool.usable_cores(), pool.MOST_THREADS)
+        self.threads = min(threads or usable_cores(), MOST_THREADS)
         self.fewest_rows = self.threads
 
     def upload(self, array: Array) -> Array:
@@ -71,50 +75,54 @@ class CpuBackend(Backend):
 
     def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
         pace = self.paces.get(kind) or self.paces.setdefault(kind, Pace())
-        pool.run_shared(work, rows, max(1, MOST_GENES // width), self.threads, pace)
+        run_shared(work, rows, max(1, MOST_GENES // width), self.threads, pace)
 
     def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
-        record = layout.KERNELS[kernel][1]
-        if record == "Batch":
-            job |= self.lane_scratch(kernel, job["rows"], job["width"])
-            if kernel == "score_first_fit" and job["order"] is None:
-                job["order"], job["opens"] = np.empty((2, job["rows"], job["width"]), np.int32)
-        elif kernel == "scan_tour" and not (job["counted"] or self.fields["best_departure"] or "choices" in job):
+        scores_all = kernel in ("scan_chromosome", "scan_plan") and "choices" not in job
+        if kernel in SPLIT_SCRATCH:
+            job |= self.split_scratch(kernel, job)
+        elif scores_all and self.fields["best_departure"]:
+            routes = PENDING_ROUTES + job["width"]
+            job |= {"pool": self.pool_memory(routes, MEMO), "pending": self.empty(Tally, routes), "int_count": ints}
+            ints += PENDING_STOPS + job["width"] + WIDTH
+        elif scores_all and kernel == "scan_chromosome" and not job["counted"]:
             kernel = "scan_lanes"
-        elif kernel in ("scan_tour", "scan_plan") and self.fields["best_departure"] and "choices" not in job:
-            routes = layout.PENDING_ROUTES + job["width"]
-            job |= self.pool_scratch(routes, MOST_KEPT) | {"pending": self.empty("Tally", routes), "int_count": ints}
-            ints += layout.PENDING_STOPS + job["width"] + WIDTH
         if ints:
             job["ints"] = np.empty(ints, np.int32)
-        packed = self.pack(record, job)
+        packed = self.pack(KERNELS[kernel].job, job)
         entry = compiled.get((kernel, self.real)) or self.compile(kernel)
         entry(self.address(self.record), self.address(packed))
 
-    def lane_scratch(self, kernel: str, rows: int, width: int) -> dict[str, Any]:
-        """What each kernel's own file says that it needs."""
-        lanes, counters = min(rows, layout.LANES), self.fields["type_count"] + self.fields["depot_count"]
-        if kernel != "cut_optimal":
-            sieve = (1 + 2 * layout.GRADES) * -(-width // 64) * (kernel == "score_first_fit")
-            ints, scratch = 2 * ((counters + width + 1) // 2 + sieve), self.pool_scratch(lanes * width, MOST_KEPT)
-        else:
-            # Its rows share more routes, and those are dearer, so that a memo pays even outside the cache.
-            ints = 2 * (width + 1 + (layout.LISTED + 1) * (layout.LONE_IN_A_ROUND + 1))
-            scratch = self.pool_scratch(lanes * max(layout.LISTED, width), 8 * MOST_KEPT)
-            lone_routes = self.empty("Lone", self.fields["nowhere"] * self.fields["type_count"])
-            scratch |= {"reals": np.empty(lanes * (width + 1), self.real), "real_count": width + 1, "lone": lone_routes}
-        return scratch | {"ints": np.empty(lanes * ints + self.fields["nowhere"] // 4, np.int32), "int_count": ints}
+    def split_scratch(self, kernel: str, job: dict[str, Any]) -> dict[str, Any]:
+        """More fields for a `ScoreJob`."""
+        lanes, width, nodes = min(job["rows"], LANES), job["width"], self.fields["nowhere"]
+        needs = SPLIT_SCRATCH[kernel](width, self.fields["type_count"] + self.fields["depot_count"])
+        ints = needs.cpu_ints + needs.cpu_ints % 2  # so that words of 64 bits stay aligned
+        # `is_chromosome` takes a byte for each node.
+        scratch = {"ints": np.empty(lanes * ints + nodes // 4, np.int32), "int_count": ints}
+        if self.fields["best_departure"]:
+            scratch["pool"] = self.pool_memory(lanes * max(needs.pooled, width), needs.memo)
+        if needs.reals:
+            scratch |= {"reals": np.empty(lanes * needs.reals, self.real), "real_count": needs.reals}
+        if needs.lone:
+            scratch["lone"] = self.empty(LoneRoute, nodes * self.fields["type_count"])
+        if needs.order and job["order"] is None:
+            scratch["order"], scratch["opens"] = np.empty((2, job["rows"], width), np.int32)
+        return scratch
 
-    def pool_scratch(self, routes: int, most_kept: int) -> dict[str, Any]:
-        """For a pool that takes so many routes at a time."""
-        if not self.fields["best_departure"]:
-            return {}
+    def pool_memory(self, routes: int, most_kept: int) -> dict[str, Any]:
+        """For a pool that takes so many routes at a time. Its hash table has two slots for each that it keeps."""
         memo = min(1 << routes.bit_length(), most_kept)
-        pooled, queue = self.empty("Pooled", routes + memo), np.empty(routes + 3 * memo, np.int32)
-        return {"pooled": pooled, "queue": queue, "pool_size": routes + memo, "memo_size": memo}
+        queue = np.empty(routes + memo + 2 * memo, np.int32)
+        return {
+            "routes": self.empty(PooledRoute, routes + memo),
+            "queue": queue,
+            "size": routes + memo,
+            "memo_size": memo,
+        }
 
     def bind(self, kernel: str, job: NDArray[Any]) -> Callable[[], None]:
-        """A kernel of `layout.CPU_KERNELS` on a packed job, which it may change and the caller must keep."""
+        """A kernel on a packed job, which it may change and the caller must keep."""
         entry = compiled.get((kernel, self.real)) or self.compile(kernel)
         return functools.partial(entry, self.address(self.record), self.address(job))
 
@@ -127,12 +135,11 @@ def load(kernel: str, real: str) -> Callable[[int, int], None]:
     """From the disk cache, or else by compiling."""
     with global_compiler_lock, event.install_listener("numba:compile", Announcer(kernel)):
         if (kernel, real) not in compiled:
-            file, record = KERNELS[kernel]
-            function = getattr(importlib.import_module(f"cpu_fallback.{file}"), kernel)
-            compiled[kernel, real] = compile_kernel(function, record, real)
+            module = importlib.import_module(f"cpu_fallback.{KERNELS[kernel].file.replace('/', '.')}")
+            compiled[kernel, real] = compile_kernel(getattr(module, kernel), Tables, KERNELS[kernel].job, real)
         return compiled[kernel, real]
 
 
 def compile_all(real: str) -> int:
     """Tells how many kernels that is."""
-    return len([load(kernel, real) for kernel in KERNELS if real == "float64" or kernel in layout.FLOAT32_KERNELS])
+    return len([load(name, real) for name, kernel in KERNELS.items() if real == "float64" or kernel.float32])

@@ -11,12 +11,16 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback import layout
+from cpu_fallback.catalogue import CUDA_KERNELS, KERNELS, SPLIT_SCRATCH
+from cpu_fallback.dialect.layout import Item, dtype_of
+from cpu_fallback.dialect.records import BLOCK, WARP
+from cpu_fallback.routing.records import POOL_ROUTES, POOL_STOPS, PooledRoute
+from cpu_fallback.scans.records import Tally
+from gpu_tdvrp import memory
 from gpu_tdvrp.backends import sources
 from gpu_tdvrp.backends.base import Array, Backend, Pace, Work, announce_compiling
-from gpu_tdvrp.backends.sources import BLOCK
+from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.errors import BackendError, InputError
-from gpu_tdvrp.tables import Tables, memory
 
 BLOCKS_PER_SM, POOL_BLOCKS_PER_SM = 8, 3
 """Kernels with a pool have registers for fewer, and further blocks would only wait with their scratch."""
@@ -28,6 +32,8 @@ LONGEST_PIECE = 0.1
 """In seconds. A display's watchdog kills a kernel after about two."""
 MOST_GENES, MOST_SCRATCH = 1 << 26, 1 << 30
 """In one piece: genes, and bytes of scratch."""
+OLD_DRIVER = 35
+"""The status `cudaErrorInsufficientDriver`."""
 INSTALL = 'From the project\'s folder, run pip install ".[cuda13]" or, with a driver older than 580, ".[cuda12]".'
 WAY_OUT = 'Use backend="cpu", or run `gpu-tdvrp doctor`.'
 
@@ -71,7 +77,7 @@ def open_cupy() -> Any:
         if not cupy.cuda.runtime.getDeviceCount():
             raise cannot_run("the NVIDIA driver sees no GPU.")
     except cupy.cuda.runtime.CUDARuntimeError as error:
-        hint = f" The driver is too old for this CuPy. {INSTALL}" if error.status == 35 else ""
+        hint = f" The driver is too old for this CuPy. {INSTALL}" if error.status == OLD_DRIVER else ""
         raise cannot_run(f"{error}.{hint}") from None
     first_process = os.getpid()
     return cupy
@@ -91,7 +97,7 @@ class DeviceRecords(NamedTuple):
 class CudaBackend(Backend):
     name = "cuda"
 
-    def __init__(self, tables: Tables) -> None:
+    def __init__(self, tables: HostTables) -> None:
         self.xp = open_cupy()
         try:
             self.device = self.xp.cuda.Device()
@@ -102,7 +108,7 @@ class CudaBackend(Backend):
             raise cannot_run(f"a first kernel failed ({error}). {INSTALL}") from error
         self.pool_blocks = self.most_blocks // BLOCKS_PER_SM * POOL_BLOCKS_PER_SM
         self.fewest_rows = self.most_blocks * BLOCK // 4
-        self.most_warps = self.most_blocks * BLOCK // sources.WARP
+        self.most_warps = self.most_blocks * BLOCK // WARP
         self.free_bytes = 0.0
         arrays = {name: value for name, value in tables.fields.items() if isinstance(value, np.ndarray)}
         # `with_shared_tables` copies these, in this order, as far as they fit.
@@ -135,8 +141,8 @@ class CudaBackend(Backend):
             return DeviceRecords(array.dtype, self.xp.asarray(array.reshape(-1).view(np.uint8)))
         return self.xp.asarray(array)
 
-    def empty(self, record: str, count: int) -> Array:
-        dtype = layout.dtype(record, self.real)
+    def empty(self, item: Item, count: int) -> Array:
+        dtype = dtype_of(item, self.real)
         if not dtype.names:
             return self.xp.empty(count, dtype)
         return DeviceRecords(dtype, self.xp.empty(count * dtype.itemsize, "uint8"))
@@ -175,39 +181,39 @@ class CudaBackend(Backend):
             pace.run(finished, first, last)
             first = last
 
-    def scratch_for(self, kernel: str, ints: int, job: dict[str, Any]) -> dict[str, tuple[str, int]]:
-        """For each field of scratch, its kind and how many a thread needs, as the kernel's own file says."""
-        pools, reals = kernel in sources.WALKERS and self.fields["best_departure"], 0
-        if layout.KERNELS[kernel][1] == "Batch":  # each thread has its own copy of its row
-            width, counters = job["width"], self.fields["type_count"] + self.fields["depot_count"]
-            own = {"score_in_order": counters, "score_first_fit": counters + 2 * width, "cut_optimal": 2 * (width + 1)}
-            ints = width * (1 if job["types"] is None else 2) + max(own[kernel], self.fields["nowhere"] // 32 + 1)
-            reals = (width + 1) * (kernel == "cut_optimal")
-        scans = pools and kernel in ("scan_tour", "scan_plan")
-        scratch = {
-            "ints": ("int", ints + sources.POOL_STOPS * scans),
+    def scratch_for(self, name: str, ints: int, job: dict[str, Any]) -> dict[str, tuple[Item, int]]:
+        """For each array of scratch, what it holds and how many of those a thread needs."""
+        pools, reals = KERNELS[name].prices_routes and self.fields["best_departure"], 0
+        if name in SPLIT_SCRATCH:  # each thread has its own copy of its row, and checks it with a bit for each node
+            needs = SPLIT_SCRATCH[name](job["width"], self.fields["type_count"] + self.fields["depot_count"])
+            row = job["width"] * (1 if job["types"] is None else 2)
+            ints, reals = row + max(needs.cuda_ints, self.fields["nowhere"] // 32 + 1), needs.reals
+        scans = pools and name in ("scan_chromosome", "scan_plan")
+        scratch: dict[str, tuple[Item, int]] = {
+            "ints": ("int32", ints + POOL_STOPS * scans),
             "reals": ("real", reals),
-            "pooled": ("Pooled", sources.POOL_ROUTES * pools),
-            "queue": ("int", sources.POOL_ROUTES * pools),
-            "pending": ("Tally", sources.POOL_ROUTES * scans),
+            "routes": (PooledRoute, POOL_ROUTES * pools),
+            "queue": ("int32", POOL_ROUTES * pools),
+            "pending": (Tally, POOL_ROUTES * scans),
         }
-        return {name: (kind, count) for name, (kind, count) in scratch.items() if count}
+        return {field: (item, count) for field, (item, count) in scratch.items() if count}
 
     def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
-        threads, scratch = sources.THREADS_PER_ROW.get(kernel, 1), self.scratch_for(kernel, ints, job)
+        listed, scratch = KERNELS[kernel], self.scratch_for(kernel, ints, job)
         # Where a warp takes a row, its threads share their scratch unless they price routes of their own.
-        users = BLOCK if kernel in sources.WALKERS else BLOCK // max(threads, 1)
-        block_bytes = users * sum(layout.dtype(kind, self.real).itemsize * count for kind, count in scratch.values())
+        users = BLOCK if listed.prices_routes else BLOCK // max(listed.threads_per_row, 1)
+        block_bytes = users * sum(dtype_of(item, self.real).itemsize * count for item, count in scratch.values())
         room = int(min(MOST_SCRATCH, self.free_bytes / 4)) // max(block_bytes, 1)
-        most = min(self.pool_blocks, self.most_blocks) if "pooled" in scratch else self.most_blocks
-        blocks = max(1, min(-(-job["rows"] * threads // BLOCK), most, room))
-        for field, (kind, count) in scratch.items():
-            job[field] = self.empty(kind, blocks * users * count)
-        job |= {f"{field[:-1]}_count": scratch[field][1] for field in ("ints", "reals") if field in scratch}
+        most = min(self.pool_blocks, self.most_blocks) if "routes" in scratch else self.most_blocks
+        blocks = max(1, min(-(-job["rows"] * listed.threads_per_row // BLOCK), most, room))
+        arrays = {field: self.empty(item, blocks * users * count) for field, (item, count) in scratch.items()}
+        if "routes" in arrays:
+            job["pool"] = {field: arrays.pop(field) for field in ("routes", "queue")}
+        job |= arrays | {f"{field[:-1]}_count": scratch[field][1] for field in ("ints", "reals") if field in scratch}
         name = sources.instantiation(kernel, self.real, job.get("split", 0), self.fields["best_departure"])
         function = loaded.get((self.xp, self.device.id, name)) or self.compile(kernel, name)
-        arguments = self.record, self.pack(layout.KERNELS[kernel][1], job)
-        function((blocks,), (BLOCK,), arguments, shared_mem=self.shared_bytes if kernel in sources.WALKERS else 0)
+        arguments = self.record, self.pack(listed.job, job)
+        function((blocks,), (BLOCK,), arguments, shared_mem=self.shared_bytes if listed.prices_routes else 0)
 
     def compile(self, kernel: str, name: str) -> Any:
         # CuPy does not tell whether its cache has the kernel, but loading one from there is quick.
@@ -232,7 +238,7 @@ def load(cupy: Any, kernel: str, name: str) -> Any:
 
 def compile_all(real: str) -> int:
     """For this machine's GPU. Tells how many variants of kernels that is."""
-    cupy, kernels = open_cupy(), [k for k in layout.KERNELS if real == "float64" or k in layout.FLOAT32_KERNELS]
+    cupy, kernels = open_cupy(), [name for name, kernel in CUDA_KERNELS.items() if real == "float64" or kernel.float32]
     return len([load(cupy, kernel, name) for kernel in kernels for name in sources.instantiations(kernel, real)])
 
 

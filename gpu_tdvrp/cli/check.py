@@ -8,8 +8,8 @@ import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.files import check_plan_path, write_schedule
-from gpu_tdvrp.formats.native import plan_to_dict
+from gpu_tdvrp.io.native import plan_to_dict
+from gpu_tdvrp.io.writing import check_plan_path, write_schedule
 
 
 def run(

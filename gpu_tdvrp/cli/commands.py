@@ -4,15 +4,18 @@ from typing import Any
 
 import click
 
-from gpu_tdvrp import words
+from cpu_fallback.catalogue import SPLITS
+from cpu_fallback.scans.records import PLAN_MOVES
+from gpu_tdvrp import choices
 from gpu_tdvrp.cli.options import FILE, json_flag, plans_flag, reads_instance, searches, takes_reading, timetable_flag
+from gpu_tdvrp.search import METHODS
 
 
 @click.command()
 @reads_instance
 @plans_flag
 @click.option("--plot", "picture", type=FILE, help="Draw the plan and the search, as .png, .svg or .pdf.")
-@click.option("--method", type=click.Choice(words.METHODS), default="auto", help="How to search.")
+@click.option("--method", type=click.Choice(["auto", *METHODS]), default="auto", help="How to search.")
 @searches
 @click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan.")
 @click.option("--initial", type=FILE, help="A plan to start from.")
@@ -43,9 +46,9 @@ def check(**arguments: Any) -> int:
 @reads_instance
 @click.argument("population", type=FILE)
 @click.option("-o", "--output", type=FILE, help="Write every row's scores, as .csv or .npz.")
-@click.option("--split", type=click.Choice(words.SPLITS), default="feasible", help="How a row is cut into routes.")
+@click.option("--split", type=click.Choice(list(SPLITS)), default="feasible", help="How a row is cut into routes.")
 @click.option("--types", type=FILE, help="A vehicle type for each gene, shaped like POPULATION.")
-@click.option("--dtype", type=click.Choice(words.REALS), default="float64", help="float32 is approximate.")
+@click.option("--dtype", type=click.Choice(choices.REALS), default="float64", help="float32 is approximate.")
 @json_flag
 def evaluate(**arguments: Any) -> int:
     """Score a population, given as .npy or .csv with a chromosome in each row."""
@@ -58,7 +61,7 @@ def evaluate(**arguments: Any) -> int:
 @reads_instance
 @click.argument("plan", type=FILE)
 @click.option(
-    "--moves", multiple=True, help=f"Any of {', '.join(words.PLAN_MOVES)}, with commas. [default: all but permute3]"
+    "--moves", multiple=True, help=f"Any of {', '.join(PLAN_MOVES)}, with commas. [default: all but permute3]"
 )
 @click.option("--top", type=int, default=10, show_default=True, help="How many moves to show.")
 @json_flag
@@ -70,7 +73,7 @@ def scan(**arguments: Any) -> int:
 
 
 @click.command()
-@click.argument("family", type=click.Choice(words.FAMILIES))
+@click.argument("family", type=click.Choice(choices.FAMILIES))
 @click.option("-o", "--output", type=FILE, required=True, help="The instance's file, as .json.")
 @click.option("--customers", type=int, default=100, show_default=True)
 @click.option("--seed", type=int, default=0, show_default=True)
@@ -101,7 +104,7 @@ def convert(**arguments: Any) -> int:
 @reads_instance
 @click.argument("plan", type=FILE, required=False)
 @click.option("-o", "--output", type=FILE, required=True, help="The picture, as .png, .svg or .pdf.")
-@click.option("--kind", "kinds", type=click.Choice(words.PLOTS[:-1]), multiple=True, help="[default: all that apply]")
+@click.option("--kind", "kinds", type=click.Choice(choices.PLOTS[:-1]), multiple=True, help="[default: all that apply]")
 @json_flag
 def plot(**arguments: Any) -> int:
     """Draw the stops and the speeds, and a plan's routes and timeline."""
@@ -114,10 +117,10 @@ def plot(**arguments: Any) -> int:
 @click.argument("instances", type=FILE, nargs=-1, required=True)
 @takes_reading
 @click.option("-o", "--output", type=FILE, required=True, help="The results, as .csv. Runs that it has are not redone.")
-@click.option("--method", "methods", multiple=True, help=f"Any of {', '.join(words.METHODS)}, with commas.")
+@click.option("--method", "methods", multiple=True, help=f"Any of auto, {', '.join(METHODS)}, with commas.")
 @click.option("--seed", "seeds", multiple=True, help="Seeds, with commas or as a range: 1-10. [default: 0]")
 @searches
-@click.option("--best-known", type=FILE, help="Costs by name, as JSON or a table. [default: solution files beside]")
+@click.option("--best-known", type=FILE, help="Costs by name, as JSON or a sheet. [default: solution files beside]")
 @click.option("--plans", type=FILE, help="A folder for each run's plan.")
 @json_flag
 def sweep(**arguments: Any) -> int:
@@ -137,7 +140,7 @@ def doctor(**arguments: Any) -> int:
 
 
 @click.command("compile")
-@click.option("--dtype", "dtypes", type=click.Choice(words.REALS), multiple=True, help="[default: both]")
+@click.option("--dtype", "dtypes", type=click.Choice(choices.REALS), multiple=True, help="[default: both]")
 @json_flag
 def compile_kernels(**arguments: Any) -> int:
     """Compile every kernel now, so that no later call waits. Run it when you build a container image."""

@@ -6,9 +6,9 @@ import time
 import click
 
 from gpu_tdvrp.backends import cpu, cuda
+from gpu_tdvrp.choices import REALS
 from gpu_tdvrp.cli import status
 from gpu_tdvrp.errors import BackendError
-from gpu_tdvrp.words import REALS
 
 
 def run(dtypes: tuple[str, ...], as_json: bool) -> int:

@@ -12,9 +12,9 @@ from rich.table import Table
 from rich.text import Text
 
 from gpu_tdvrp.errors import printable
-from gpu_tdvrp.model import report
-from gpu_tdvrp.model.report import amount_text, counted, time_text
-from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
+from gpu_tdvrp.model import text
+from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, totals_text, verdict_text
+from gpu_tdvrp.model.text import amount_text, counted, time_text
 from gpu_tdvrp.search.progress import Status
 
 MOST_ROUTES, MOST_VIOLATIONS = 50, 50
@@ -52,14 +52,14 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
         say(str(schedule))
         return
     sizes = f"{counted(len(instance.customers), 'customer')}, {counted(len(instance.depots), 'depot')}"
-    say(f"{printable(instance.name or 'The instance')}: {sizes}; {report.rules_text(instance)}", "bold")
+    say(f"{printable(instance.name or 'The instance')}: {sizes}; {text.rules_text(instance)}", "bold")
     headings = ("route", "vehicle", "leaves", "ends", "load", "distance", "cost", "stops")
     rows = (route_row(schedule, index, route) for index, route in enumerate(schedule.routes[:MOST_ROUTES]))
     show_table(headings, rows, words=("vehicle", "stops"))
     if len(schedule.routes) > MOST_ROUTES:
         say(f"... and {counted(len(schedule.routes) - MOST_ROUTES, 'more route')}; --timetable shows all.")
-    say(f"{report.verdict_text(schedule)}.", "bold green" if schedule.feasible else "bold red")
-    say(f"{report.totals_text(schedule).capitalize()}.")
+    say(f"{verdict_text(schedule)}.", "bold green" if schedule.feasible else "bold red")
+    say(f"{totals_text(schedule).capitalize()}.")
     for violation in schedule.violations[:MOST_VIOLATIONS]:
         say(f"  {violation}")
     if len(schedule.violations) > MOST_VIOLATIONS:

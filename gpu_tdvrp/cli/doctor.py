@@ -7,10 +7,9 @@ from typing import Any
 import click
 
 import gpu_tdvrp as td
-from gpu_tdvrp import selftest
 from gpu_tdvrp.backends import cuda
-from gpu_tdvrp.backends.pool import usable_cores
-from gpu_tdvrp.cli import status
+from gpu_tdvrp.backends.threads import usable_cores
+from gpu_tdvrp.cli import selftest, status
 
 
 def run(as_json: bool) -> int:

@@ -11,8 +11,8 @@ import numpy as np
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.errors import at
-from gpu_tdvrp.formats import arrays
-from gpu_tdvrp.model.report import amount_text, counted, rules_text
+from gpu_tdvrp.io import arrays
+from gpu_tdvrp.model.text import amount_text, counted, rules_text
 
 SHOWN_ROWS = 10
 

@@ -8,7 +8,7 @@ import click
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import status
 from gpu_tdvrp.errors import printable
-from gpu_tdvrp.files import check_instance_path
+from gpu_tdvrp.io.writing import check_instance_path
 
 
 def run(family: str, output: Path, customers: int, seed: int, as_json: bool, **options: int | None) -> int:

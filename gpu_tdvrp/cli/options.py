@@ -10,15 +10,15 @@ from typing import Any
 import click
 
 import gpu_tdvrp as td
+from gpu_tdvrp.choices import BACKENDS, DEPARTURES, OBJECTIVES, ROUNDINGS
 from gpu_tdvrp.errors import InputError
-from gpu_tdvrp.words import BACKENDS, DEPARTURES, OBJECTIVES, ROUNDINGS
 
 FILE = click.Path(path_type=Path, readable=False)
 Command = Callable[..., Any]
 
 READING: dict[str, dict[str, Any]] = {
     "--traffic": {"metavar": "NAME|FILE", "help": "A profile (figliozzi-1a to -3d, ichoua-1 to -3, kumar) or a file."},
-    "--fleet": {"type": FILE, "help": "A table of vehicle types."},
+    "--fleet": {"type": FILE, "help": "A sheet of vehicle types."},
     "--distances": {"type": FILE, "help": "A matrix: CSV, xlsx, .npy, .npz or an OSRM reply."},
     "--durations": {
         "metavar": "[START=]FILE",
@@ -26,13 +26,13 @@ READING: dict[str, dict[str, Any]] = {
         "callback": lambda _, __, values: time_slots(values),
         "help": "A matrix of driving times. Repeat it for time slots, as in 08:00=rush.csv.",
     },
-    "--arc-class": {"type": FILE, "help": "A matrix of each arc's column in the traffic table, from 0."},
+    "--arc-class": {"type": FILE, "help": "A matrix of each arc's column in the traffic sheet, from 0."},
     "--encoding": {"metavar": "NAME", "help": "The code page of text that is not Unicode. [default: cp1252]"},
     "--decimal": {"type": click.Choice(["point", "comma"]), "help": "The decimal mark, if a file leaves it open."},
     "--customers": {"type": int, "help": "Keep only the first so many."},
     "--capacity": {"type": float, "help": "The vehicles' capacity."},
     "--vehicles": {"type": int, "help": "How many vehicles there are."},
-    "--speed": {"type": float, "help": "For a table with clock times, km/h. Else a factor on every speed."},
+    "--speed": {"type": float, "help": "For a sheet with clock times, km/h. Else a factor on every speed."},
     "--objective": {"type": click.Choice(OBJECTIVES), "help": "What a plan costs."},
     "--departure": {"type": click.Choice(DEPARTURES), "help": "When routes leave their depot."},
     "--rounding": {"type": click.Choice(ROUNDINGS), "help": "How distances from coordinates are rounded."},

@@ -9,7 +9,8 @@ import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.model.report import amount_text, rules_text, verdict_text
+from gpu_tdvrp.model.schedule import verdict_text
+from gpu_tdvrp.model.text import amount_text, rules_text
 
 
 def run(instance: td.Instance, plan: Path, moves: Sequence[str], top: int, as_json: bool, **options: Any) -> int:

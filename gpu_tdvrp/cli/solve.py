@@ -11,8 +11,8 @@ import click
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.cli.settings import methods_of
-from gpu_tdvrp.files import check_plan_path, write_schedule
-from gpu_tdvrp.formats.native import plan_to_dict
+from gpu_tdvrp.io.native import plan_to_dict
+from gpu_tdvrp.io.writing import check_plan_path, write_schedule
 from gpu_tdvrp.plots import check_plot_path, write_plot
 from gpu_tdvrp.runs.interrupts import handling
 

@@ -13,14 +13,14 @@ import click
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.cli.settings import methods_of
 from gpu_tdvrp.errors import InputError, printable, shown
-from gpu_tdvrp.formats.results import open_results
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.report import counted
-from gpu_tdvrp.runs.cases import read_cases
-from gpu_tdvrp.runs.crew import hired
+from gpu_tdvrp.model.text import counted
+from gpu_tdvrp.runs.cluster.workers import connected_workers
 from gpu_tdvrp.runs.interrupts import handling
-from gpu_tdvrp.runs.summary import summarise
-from gpu_tdvrp.runs.sweep import Way, jobs_of, sweep
+from gpu_tdvrp.sweep.cases import read_cases
+from gpu_tdvrp.sweep.jobs import Configuration, jobs_of, sweep
+from gpu_tdvrp.sweep.results import open_results
+from gpu_tdvrp.sweep.summary import summarise
 
 MOST_SEEDS = 100_000
 STYLES = {
@@ -53,9 +53,11 @@ def run(
         None if time_limit is None else checks.number("time_limit", time_limit),
         checks.limit("iterations", iterations),
     )
-    ways = [Way(method, *limits) for method in methods_of(items_in(methods) or ["auto"], paper, settings, backend)]
+    configurations = [
+        Configuration(method, *limits) for method in methods_of(items_in(methods) or ["auto"], paper, settings, backend)
+    ]
     numbers, threads = seeds_in(items_in(seeds) or ["0"]), checks.limit("threads", threads, 1)
-    jobs, outcome = jobs_of(read_cases(instances, best_known, reading), ways, numbers), status.DONE
+    jobs, outcome = jobs_of(read_cases(instances, best_known, reading), configurations, numbers), status.DONE
     if plans:
         if plans.exists() and not plans.is_dir():
             raise InputError(f"{printable(str(plans))}: this is a file; --plans takes a folder.")
@@ -67,9 +69,9 @@ def run(
             with contextlib.ExitStack() as stack:
                 stack.enter_context(handling(signal.default_int_handler, signal.SIGTERM))
                 advance = stack.enter_context(display.live_count(before, len(jobs)))
-                needs_crew = cluster is not None and before < len(jobs)
-                crew = stack.enter_context(hired(cluster, backend, threads)) if needs_crew else None
-                sweep(jobs, results, backend=backend, threads=threads, crew=crew, plans=plans, on_row=advance)
+                needs_workers = cluster is not None and before < len(jobs)
+                workers = stack.enter_context(connected_workers(cluster, backend, threads)) if needs_workers else None
+                sweep(jobs, results, backend=backend, threads=threads, workers=workers, plans=plans, on_row=advance)
         except KeyboardInterrupt:
             outcome = status.INTERRUPTED
         finally:  # what is finished is shown, whatever became of the rest

@@ -8,12 +8,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpu_tdvrp.errors import InputError, printable, shown, unknown
+from gpu_tdvrp.choices import DEPARTURES, OBJECTIVES, ROUNDINGS
+from gpu_tdvrp.errors import InputError, at, printable, shown, unknown
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
+from gpu_tdvrp.model.mapping import build, build_each, plain_fields, without_header
 from gpu_tdvrp.model.nodes import Customer, Depot, Node
 from gpu_tdvrp.model.traffic import TINY, Traffic, driven_distances
-from gpu_tdvrp.words import DEPARTURES, OBJECTIVES, ROUNDINGS
+
+FORMAT, VERSION = "gpu-tdvrp/instance", 1
+LISTS: dict[str, type] = {"depots": Depot, "customers": Customer, "fleet": VehicleType}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -74,15 +78,19 @@ class Instance:
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Instance":
         """An instance from the object of a native JSON file."""
-        from gpu_tdvrp.model.mapping import instance_from_dict
-
-        return instance_from_dict(data)
+        fields = without_header(data, FORMAT, VERSION)
+        for name, kind in LISTS.items():
+            if fields.get(name) is not None:
+                fields[name] = build_each(name, kind, fields[name])
+        if fields.get("traffic") is not None:
+            with at("traffic"):
+                fields["traffic"] = build(Traffic, fields["traffic"])
+        return build(Instance, fields)
 
     def to_dict(self) -> dict[str, Any]:
         """The object of a native JSON file. Fields at their default are left out."""
-        from gpu_tdvrp.model.mapping import instance_to_dict
-
-        return instance_to_dict(self)
+        data = {"format": FORMAT, "version": VERSION, **plain_fields(self, given_fields(self) | {"meta": None})}
+        return data if self.meta is None else data | {"meta": copy.deepcopy(self.meta)}
 
     def __eq__(self, other: object) -> bool:
         return checks.same_fields(self, other)

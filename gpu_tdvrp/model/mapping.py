@@ -1,6 +1,5 @@
-"""Instances as the plain objects of the native JSON format."""
+"""Dataclasses to and from the plain objects of the native JSON formats."""
 
-import copy
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping
@@ -10,15 +9,8 @@ import numpy as np
 
 from gpu_tdvrp.errors import InputError, at, printable, shown, unknown
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.fleet import VehicleType
-from gpu_tdvrp.model.instance import Instance, given_fields
-from gpu_tdvrp.model.nodes import Customer, Depot
-from gpu_tdvrp.model.traffic import Traffic
 
 T = TypeVar("T")
-
-FORMAT, VERSION = "gpu-tdvrp/instance", 1
-LISTS: dict[str, type] = {"depots": Depot, "customers": Customer, "fleet": VehicleType}
 
 
 def as_object(data: Any) -> dict[str, Any]:
@@ -58,23 +50,6 @@ def build_each(name: str, kind: type[T], items: Any, ignored: Iterable[str] = ()
         with at(f"{name}[{index}] ({printable(title)})" if isinstance(title, str) else f"{name}[{index}]"):
             built.append(build(kind, item, ignored))
     return built
-
-
-def instance_from_dict(data: Mapping[str, Any]) -> Instance:
-    fields = without_header(data, FORMAT, VERSION)
-    for name, kind in LISTS.items():
-        if fields.get(name) is not None:
-            fields[name] = build_each(name, kind, fields[name])
-    if fields.get("traffic") is not None:
-        with at("traffic"):
-            fields["traffic"] = build(Traffic, fields["traffic"])
-    return build(Instance, fields)
-
-
-def instance_to_dict(instance: Instance) -> dict[str, Any]:
-    fields = given_fields(instance) | {"meta": None}
-    data = {"format": FORMAT, "version": VERSION, **plain_fields(instance, fields)}
-    return data if instance.meta is None else data | {"meta": copy.deepcopy(instance.meta)}
 
 
 def plain_fields(record: Any, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.errors import printable
+from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
 from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.text import aligned, amount_text, counted, rules_text, time_text
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,40 @@ class Schedule:
         return Plan([Route(r.customers, r.vehicle_type, r.start, r.end, r.departure) for r in self.routes])
 
     def __str__(self) -> str:
-        from gpu_tdvrp.model.report import timetable
-
         return timetable(self)
+
+
+def totals_text(schedule: Schedule) -> str:
+    always = {"distance": schedule.distance, "travel time": schedule.travel_time, "duration": schedule.duration}
+    at_times = {"waiting": schedule.waiting_time, "lateness": schedule.lateness}
+    measures = always | {name: amount for name, amount in at_times.items() if amount > 1e-6}
+    return ", ".join(f"{name} {amount_text(amount)}" for name, amount in measures.items())
+
+
+def verdict_text(schedule: Schedule) -> str:
+    verdict = "Feasible" if schedule.feasible else "Infeasible"
+    return f"{verdict}: cost {amount_text(schedule.cost)} with {counted(schedule.vehicles, 'vehicle')}"
+
+
+def timetable(schedule: Schedule) -> str:
+    instance = schedule.instance
+    lines = [f"{verdict_text(schedule)} ({rules_text(instance)})", totals_text(schedule).capitalize()]
+    for index, route in enumerate(schedule.routes):
+        lines += ["", f"Route {index}, {type_label(instance, route.vehicle_type)}: cost {amount_text(route.cost)}"]
+        lines += aligned([("stop", "arrive", "wait", "start", "leave", "load"), *route_rows(instance, route)])
+    if schedule.violations:
+        lines += ["", "Violations:", *(f"  {violation}" for violation in schedule.violations)]
+    return "\n".join(lines)
+
+
+def route_rows(instance: Instance, route: RouteSchedule) -> list[tuple[str, ...]]:
+    rows: list[tuple[str, ...]] = [
+        (label(instance, route.start), "", "", "", time_text(instance, route.departure), amount_text(route.load))
+    ]
+    for stop in route.stops:
+        name = f"{stop.customer} {printable(node_at(instance, stop.customer).name or '')}"
+        arrival, start, leave = (time_text(instance, time) for time in (stop.arrival, stop.start, stop.leave))
+        rows.append((name, arrival, amount_text(stop.start - stop.arrival), start, leave, amount_text(stop.load)))
+    if route.end is not None:
+        rows.append((label(instance, route.end), time_text(instance, route.departure + route.duration), "", "", "", ""))
+    return rows

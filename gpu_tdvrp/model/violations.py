@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from gpu_tdvrp.model.instance import Instance, label, type_label
-from gpu_tdvrp.model.report import amount_text, time_text
 from gpu_tdvrp.model.schedule import RouteSchedule, Violation
+from gpu_tdvrp.model.text import amount_text, time_text
 
 
 def find_violations(

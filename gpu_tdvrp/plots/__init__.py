@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from gpu_tdvrp.choices import PLOTS
 from gpu_tdvrp.errors import InputError, printable, shown
 from gpu_tdvrp.extras import require
-from gpu_tdvrp.formats import disk
+from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.report import rules_text, verdict_text
-from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.schedule import Schedule, verdict_text
+from gpu_tdvrp.model.text import rules_text
 from gpu_tdvrp.plots.progress import draw_progress
 from gpu_tdvrp.plots.routes import draw_routes, has_positions
 from gpu_tdvrp.plots.speeds import draw_speeds
 from gpu_tdvrp.plots.style import PLAIN
 from gpu_tdvrp.plots.timeline import draw_timeline
-from gpu_tdvrp.runs.solve import Result
-from gpu_tdvrp.words import PLOTS
+from gpu_tdvrp.solver import Result
 
 Subject = Instance | Schedule | Result
 SUFFIXES = (".png", ".svg", ".pdf")

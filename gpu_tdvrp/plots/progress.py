@@ -3,7 +3,7 @@
 from typing import Any
 
 from gpu_tdvrp.plots.style import colour_of, frame
-from gpu_tdvrp.runs.solve import Result
+from gpu_tdvrp.solver import Result
 
 
 def draw_progress(ax: Any, result: Result) -> None:

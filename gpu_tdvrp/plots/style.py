@@ -3,7 +3,7 @@
 from typing import Any
 
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.report import clock_text
+from gpu_tdvrp.model.text import clock_text
 
 PLAIN = {"parse_math": False, "usetex": False}
 """For any text that holds a user's."""

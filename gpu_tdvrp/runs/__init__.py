@@ -1,1 +1,1 @@
-"""A method from its start to its result: here or on a cluster, once or in a sweep, with or without a checkpoint."""
+"""A method from its start to its result, with a checkpoint or on a cluster."""

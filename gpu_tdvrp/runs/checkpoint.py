@@ -10,14 +10,14 @@ from typing import Any
 import msgspec
 
 from gpu_tdvrp.errors import InputError, printable, shown
-from gpu_tdvrp.formats import disk
+from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model.fingerprint import fingerprint
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.search.method import Method
 from gpu_tdvrp.search.progress import Elite, Improvement, Progress
 from gpu_tdvrp.search.states import BadState, Count, checked_elite, expect, pack, unpack
-from gpu_tdvrp.tables.memory import require_memory
 
 FORMAT, VERSION = b"gpu-tdvrp/checkpoint", 1
 SHORTEST_GAP, LONGEST_GAP, SHARE = 1.0, 300.0, 1 / 20

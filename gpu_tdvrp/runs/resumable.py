@@ -17,7 +17,7 @@ def run_resumable(search: Search, method: Heuristic, checkpoint: Checkpoint, sav
     with held_back(progress) as interrupted:
         run = method._begin(search, bytes(saved[0].run) if saved else None)
         if saved and progress.best and beats(progress.best.feasible, progress.best.fitness, saved[0].best.candidate()):
-            run.welcome(progress.best.elite())
+            run.receive(progress.best.elite())
         goes_on = True
         while goes_on:
             goes_on = run.step() and not interrupted()

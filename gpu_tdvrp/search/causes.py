@@ -5,12 +5,15 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from gpu_tdvrp.evaluation.scheduling import ScheduledPlan
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import label
 from gpu_tdvrp.model.plan import Plan, Route
-from gpu_tdvrp.model.report import amount_text
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
-from gpu_tdvrp.scheduling import Trips
+from gpu_tdvrp.model.text import amount_text
+
+MOST_TRIED = 30
+"""Stops of one route, each of which is left out in turn."""
 
 
 def reasons_alone(schedule: Schedule) -> tuple[Violation, ...]:
@@ -79,11 +82,11 @@ def too_slow(evaluator: Evaluator, route: RouteSchedule) -> int:
     stops = route.customers
     if len(stops) == 1:
         return stops[0]
-    tried = stops[-30:]
+    tried = stops[-MOST_TRIED:]
     shorter = [Route([c for c in stops if c != out], route.vehicle_type, route.start, route.end) for out in tried]
     with evaluator._exact.active():
-        trips = Trips.of(evaluator._exact, Plan(shorter)).records
-    return tried[int(np.lexsort((trips["duration"], trips["overtime"]))[0])]
+        records = ScheduledPlan.of(evaluator._exact, Plan(shorter)).records
+    return tried[int(np.lexsort((records["duration"], records["overtime"]))[0])]
 
 
 def surplus_routes(schedule: Schedule) -> Iterator[tuple[int, str, str]]:

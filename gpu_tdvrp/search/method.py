@@ -57,7 +57,7 @@ class Run(abc.ABC):
         """All that another process needs to take the same next steps."""
 
     @abc.abstractmethod
-    def welcome(self, guest: Elite) -> None:
+    def receive(self, migrant: Elite) -> None:
         """Take in a plan from elsewhere."""
 
     def emigrant(self) -> Elite:
@@ -70,7 +70,7 @@ class Heuristic(Method):
     """A method that works in steps, so that it can have a checkpoint and run on a cluster."""
 
     _ring: ClassVar[bool] = False
-    """Whether each run on a cluster welcomes its neighbour's emigrant, and not the best plan of all."""
+    """Whether each run on a cluster receives its neighbour's emigrant, and not the best plan of all."""
     _round: ClassVar[int] = 200
     """The most iterations between two meetings, where there is no time limit to go by."""
 

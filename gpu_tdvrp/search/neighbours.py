@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.model.distances import BLOCK
-from gpu_tdvrp.tables import Tables
 
 WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0
 
@@ -16,7 +16,7 @@ def clash(opens: Any, deadline: Any, passed: Any, next_opens: Any, next_deadline
     return WAIT_WEIGHT * np.maximum(waiting, 0) + LATE_WEIGHT * np.maximum(lateness, 0)
 
 
-def mean_pace(tables: Tables) -> float:
+def mean_pace(tables: HostTables) -> float:
     """Time per distance, over all types and classes."""
     fields = tables.fields
     laps = fields["roads"]["lap"] / fields["period"] if fields["intervals"] else np.ones(1)
@@ -24,7 +24,7 @@ def mean_pace(tables: Tables) -> float:
     return float(fields["fleet"]["pace"].mean() * traffic)
 
 
-def likely_successors(tables: Tables, count: int, *, either_way: bool = False) -> NDArray[np.int32]:
+def likely_successors(tables: HostTables, count: int, *, either_way: bool = False) -> NDArray[np.int32]:
     """A row for each node, nearest first; a depot's is unused. Nearness is driving time at the mean speed,
     plus a share of the waiting and of the lateness that the two windows force, with `either_way` in their better order.
     """

@@ -12,13 +12,15 @@ from typing import NamedTuple
 import msgspec
 
 from gpu_tdvrp.backends.base import Backend
+from gpu_tdvrp.evaluation.scores import Scores
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.schedule import Schedule, Violation
-from gpu_tdvrp.scores import Scores
 
 REPORT_EVERY = 0.1
 """Seconds."""
 MOST_WARNINGS = 20
+LEAST_GAIN = 1e-13
+"""A relative gain below this is only rounding."""
 
 
 class Improvement(NamedTuple):
@@ -85,8 +87,7 @@ def rank(feasible: bool, fitness: float) -> tuple[bool, float]:
 
 
 def beats(feasible: bool, fitness: float, best: Candidate | None) -> bool:
-    """Gains that are only rounding do not count."""
-    return best is None or rank(feasible, fitness * (1 + 1e-13)) < rank(best.feasible, best.fitness)
+    return best is None or rank(feasible, fitness * (1 + LEAST_GAIN)) < rank(best.feasible, best.fitness)
 
 
 class Progress:

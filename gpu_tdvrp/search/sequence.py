@@ -49,17 +49,17 @@ def spare_after(spare: Floats, capacities: Floats, demands: Floats) -> Floats:
 
 
 def usable_types(instance: Instance) -> Rows:
-    return np.array([kind for kind, vehicle in enumerate(instance.fleet) if vehicle.count != 0], np.int32)
+    return np.array([number for number, vehicle in enumerate(instance.fleet) if vehicle.count != 0], np.int32)
 
 
 def draw_types(instance: Instance, sequences: Rows, rng: np.random.Generator) -> Rows:
     """A type with no capacity counts as just able to carry everything."""
-    kinds, demands = usable_types(instance), np.array([customer.demand for customer in instance.customers])
-    capacities = np.nan_to_num([instance.fleet[kind].capacity for kind in kinds], posinf=demands.sum())
-    spare, types, rows = np.full((len(sequences), len(kinds)), np.nan), np.empty_like(sequences), range(len(sequences))
+    usable, demands = usable_types(instance), np.array([customer.demand for customer in instance.customers])
+    capacities = np.nan_to_num([instance.fleet[number].capacity for number in usable], posinf=demands.sum())
+    spare, types, rows = np.full((len(sequences), len(usable)), np.nan), np.empty_like(sequences), range(len(sequences))
     for position, customers in enumerate(sequences.T - len(instance.depots)):
         passed = type_chances(spare).cumsum(axis=1)[:, :-1] <= rng.uniform(size=(len(sequences), 1))
         chosen = passed.sum(axis=1)
         spare[rows, chosen] = spare_after(spare[rows, chosen], capacities[chosen], demands[customers])
-        types[:, position] = kinds[chosen]
+        types[:, position] = usable[chosen]
     return types

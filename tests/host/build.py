@@ -9,47 +9,41 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from cpu_fallback import layout
+from cpu_fallback.catalogue import CUDA_KERNELS
+from cpu_fallback.dialect.layout import dtype_of, fields_of
+from cpu_fallback.routing.records import Tables
 from gpu_tdvrp.backends import sources
 
 HERE = Path(__file__).parent
 CACHE = HERE.parent.parent / "build" / "host"
 SANITIZE = "GPU_TDVRP_SANITIZE"
 COMPILER = shutil.which(os.environ.get("CXX", "g++")) or shutil.which("c++")
-NUMBERS = {"int": "int", "size": "long long", "key": "unsigned long long", "bool": "bool"}
+RECORDS = {record.__name__: record for record in (Tables, *(kernel.job for kernel in CUDA_KERNELS.values()))}
+"""Those that kernels take."""
 
 
 def instantiations(kernel):
     return [name for real in sources.C_TYPES for name in sources.instantiations(kernel, real)]
 
 
-def shared_records(names=None):
-    """The records that kernels take, and those that they point to."""
-    names = names or {"Tables", *(job for _, job in layout.KERNELS.values())}
-    targets = {kind[:-1] for name in names for kind in layout.RECORDS[name].values()} & layout.RECORDS.keys()
-    return sorted(names) if targets <= names else shared_records(names | targets)
+def with_inner_records(records):
+    inner = {field.item for record in records for field in fields_of(record).values()}
+    found = records | {item for item in inner if not isinstance(item, str)}
+    return sorted(records, key=lambda record: record.__name__) if found == records else with_inner_records(found)
 
 
-def c_type(kind, real):
-    if kind.endswith("*"):
-        return c_type(kind[:-1], real) + "*"
-    return sources.C_TYPES[real] if kind == "real" else NUMBERS.get(kind, f"{kind}<{sources.C_TYPES[real]}>")
+def c_type(record, real):
+    return f"{record.__name__}<{sources.C_TYPES[real]}>"
 
 
 def layout_checks(offsets=True):
-    """C++ that compiles only if both languages lay the records out alike. NVRTC has no `offsetof`."""
-    constants = ("CAPACITY", "FEASIBLE", "FIRST_FIT", "OPTIMAL", "MARKED", "GIVEN", "ANY", "HOME", "CERTAIN")
-    constants += ("SWAP", "REVERSE", "INSERT", "RELOCATE", "EXCHANGE", "TWO_OPT", "TWO_OPT_STAR", "OR_OPT", "PERMUTE3")
-    lines = [f"static_assert({name} == {getattr(layout, name)});" for name in constants]
-    sizes = ("BLOCK", "WARP", "POOL_ROUTES", "POOL_STOPS")
-    lines += [f'static_assert({name} == {getattr(sources, name)}, "{name}");' for name in sizes]
-    for name, real in itertools.product(shared_records(), sources.C_TYPES):
-        struct, dtype, fields = c_type(name, real), layout.dtype(name, real), layout.RECORDS[name]
-        lines.append(f"static_assert(sizeof({struct}) == {dtype.itemsize});")
-        lines.append(f"DEVICE void every_field({struct} record) {{ auto [{', '.join(fields)}] = record; }}")
-        for field, kind in fields.items() if offsets else ():
-            lines.append(f"static_assert(offsetof({struct}, {field}) == {dtype.fields[field][1]});")
-            lines.append(f"static_assert(std::is_same_v<decltype({struct}::{field}), {c_type(kind, real)}>);")
+    """C++ that compiles only if NumPy and the compiler lay the records out alike. NVRTC has no `offsetof`."""
+    lines = [f'#include "{path.parent.name}/{path.name}"' for path in sorted(sources.FOLDER.glob("*/records.cuh"))]
+    for record, real in itertools.product(with_inner_records(set(RECORDS.values())), sources.C_TYPES):
+        struct, dtype = c_type(record, real), dtype_of(record, real)
+        lines.append(f'static_assert(sizeof({struct}) == {dtype.itemsize}, "{struct}");')
+        for field, (_, offset) in dtype.fields.items() if offsets else ():
+            lines.append(f'static_assert(offsetof({struct}, {field}) == {offset}, "{struct}.{field}");')
     return "\n".join(lines) + "\n"
 
 
@@ -59,8 +53,8 @@ def symbol(name):
 
 def exports(names):
     lines = [
-        f'template <> const char *host::name_of<{c_type(name, real)}>() {{ return "{name}:{real}"; }}'
-        for name, real in itertools.product(shared_records(), sources.C_TYPES)
+        f'template <> const char *host::name_of<{c_type(record, real)}>() {{ return "{name}:{real}"; }}'
+        for (name, record), real in itertools.product(RECORDS.items(), sources.C_TYPES)
     ]
     for name in names:
         lines.append(f'extern "C" const char *signature_{symbol(name)}() {{ return host::signature({name}); }}')
@@ -74,6 +68,7 @@ def exports(names):
 def flags():
     version = subprocess.run([COMPILER, "--version"], capture_output=True, text=True, check=True).stdout
     common = ["-std=c++17", "-shared", "-fPIC", "-ffp-contract=off", "-U_FORTIFY_SOURCE", "-Werror=double-promotion"]
+    common += ["-Wno-invalid-offsetof"]  # of a record that inherits
     common += [] if "clang" in version else ["-fno-extern-tls-init", "-fno-gnu-unique", "-Wl,-Bsymbolic"]
     if os.environ.get(SANITIZE):
         return [*common, "-O1", "-g1", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]

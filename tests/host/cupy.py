@@ -11,7 +11,9 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from cpu_fallback import layout
+from cpu_fallback.catalogue import CUDA_KERNELS
+from cpu_fallback.dialect.layout import dtype_of
+from cpu_fallback.dialect.records import BLOCK
 from tests.host import build
 
 __version__ = "host"
@@ -154,7 +156,8 @@ class RawModule:
         assert name in self.names
         kernel = name.partition("<")[0]
         # One build serves all kernels of a file. A test's own kernel is built alone.
-        siblings = [k for k, (file, _) in layout.KERNELS.items() if file == layout.KERNELS.get(kernel, [None])[0]]
+        file = CUDA_KERNELS[kernel].file if kernel in CUDA_KERNELS else None
+        siblings = [other for other, listed in CUDA_KERNELS.items() if listed.file == file]
         names = tuple(name for sibling in siblings for name in build.instantiations(sibling)) or (name,)
         return Kernel(build.library(self.code, self.options, names), name)
 
@@ -164,13 +167,14 @@ class Kernel:
         self.name, self.launch = name, library[f"launch_{build.symbol(name)}"]
         signature = library[f"signature_{build.symbol(name)}"]
         signature.restype = ctypes.c_char_p
-        self.parameters = [layout.dtype(*parameter.split(":")) for parameter in signature().decode().split()]
+        parameters = (parameter.split(":") for parameter in signature().decode().split())
+        self.parameters = [dtype_of(build.RECORDS[record], real) for record, real in parameters]
 
     def __call__(self, grid, block, arguments, *, shared_mem=0):
         (blocks,), (threads,) = grid, block
         assert type(blocks) is type(threads) is type(shared_mem) is int
         assert 1 <= blocks < 2**31
-        assert threads == build.sources.BLOCK
+        assert threads == BLOCK
         assert 0 <= shared_mem <= 32 * 1024, "with the static part, a block has 48 KB unless it opts in"
         found = [
             argument.dtype if type(argument) is np.ndarray and not argument.ndim else None for argument in arguments

@@ -1,0 +1,1 @@
+"""The kernel of `exact`, which runs on the CPU only."""

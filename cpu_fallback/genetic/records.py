@@ -1,0 +1,38 @@
+"""The job of the genetic kernels."""
+
+from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
+
+LONGEST_MOVED = 3  # how many genes in a row a mutation moves, unless it trades tails
+RETYPE_ODDS = 6  # where rows have types, one mutation in so many changes those
+
+
+class Generation(Record):
+    """A population and its children. A launch takes `rows` children, from `first` on."""
+
+    genes: Pointer[int]  # `population` rows of `width`
+    types: Pointer[int]  # likewise, or null
+    children: Pointer[int]
+    child_types: Pointer[int]  # null with `types`
+    rivals: Pointer[int]  # for each child, the row whose place it may take
+    parents: Pointer[int]  # the row that it starts from
+    mates: Pointer[int]  # and the row that it is crossed with
+    neighbours: Pointer[int]  # for each node, the `neighbour_count` that could best follow it
+    ints: Pointer[int]  # scratch, with `int_count` for each child in flight
+    fitness: Pointer[Real]
+    child_fitness: Pointer[Real]
+    next_fitness: Pointer[Real]  # the population's, once the children have taken their places
+    seed: Key
+    generation: Long
+    first: int
+    rows: int
+    population: int
+    width: int
+    int_count: int
+    tournament: int  # how many rows enter one
+    reach: int  # a parent, and the clones that keep a child out, are within so many rows of its rival
+    crossover_chance: int  # out of CERTAIN
+    mutation_chance: int  # likewise
+    neighbour_count: int  # with 0, a mutation swaps any two genes
+    longest_graft: int  # the most genes that a child takes from its mate
+    paired: bool  # whether children 2k and 2k + 1 have the same two parents
+    rsix: bool  # the published crossover, in place of the graft

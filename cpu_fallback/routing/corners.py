@@ -1,0 +1,101 @@
+"""The shortest duration over a range of departures in which nobody is early or late.
+
+Such a route is a plain chain of arcs and services. All corners of its clock, as a function of the
+departure, are carried along it in one pass; each arc adds those at which it leaves or arrives on an edge.
+"""
+
+from typing import Annotated
+
+from cpu_fallback.dialect import Pointer, Real, Record
+from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.pointer import local
+from cpu_fallback.dialect.vector import fma, larger, like
+from cpu_fallback.routing.records import Tables
+from cpu_fallback.routing.route import Route, arc_between
+from cpu_fallback.routing.traffic import place_of_clock, place_of_position
+
+CORNERS = 128
+"""How many corners one pass carries. A wider range takes several."""
+
+
+class Corners(Record):
+    departure: Annotated[Pointer[Real], CORNERS]
+    value: Annotated[Pointer[Real], CORNERS]  # the clock or the position that it leads to
+
+
+@inline
+def insert_corner(corners: Corners, count: int, index: int, previous: Real, value: Real) -> int:
+    """Add the corner at which the function reaches `value`. With no room left, the range loses its end."""
+    departures, values = corners.departure, corners.value
+    share = (value - previous) / (values[index] - previous)
+    departure = fma(share, departures[index] - departures[index - 1], departures[index - 1])
+    count = min(count + 1, CORNERS)
+    for k in range(count - 1, index, -1):
+        departures[k], values[k] = departures[k - 1], values[k - 1]
+    departures[index], values[index] = departure, value
+    return count
+
+
+@inline
+def carry(tables: Tables, corners: Corners, count: int, road: int, added: Real, to_position: bool) -> int:
+    """Add to every value, and turn clocks into positions or positions into clocks. Tells the new count."""
+    values, zero = corners.value, like(added, 0)
+    if to_position:
+        laps, _, entry = place_of_clock(tables, road, values[0] + added, False)
+    else:
+        laps, _, entry = place_of_position(tables, road, zero, values[0] + added, False)
+    lap, index, previous, last_entry = tables.roads[road].lap, 0, values[0], (road + 1) * tables.intervals - 1
+    for spans_left in range(tables.intervals + 1, -1, -1):  # the range covers one period at most
+        span, wraps = tables.spans[entry], entry == last_entry
+        time, position = fma(laps, tables.period, tables.first_edge), laps * lap
+        if to_position:
+            x, y, slope, until = (
+                time + span.time,
+                position + span.position,
+                span.speed,
+                time + (tables.period if wraps else span[1].time),
+            )
+        else:
+            x, y, slope, until = (
+                position + span.position,
+                time + span.time,
+                span.pace,
+                position + (lap if wraps else span[1].position),
+            )
+        x, until = x - added, until - added
+        endless = spans_left == 0 or (wraps and tables.repeats == 0)
+        while index < count and (endless or index == 0 or values[index] <= until):
+            previous = values[index]
+            values[index] = fma(previous - x, slope, y)
+            index += 1
+        if index == count:
+            break
+        if previous < until:
+            count = insert_corner(corners, count, index, previous, until)
+        entry, laps = (entry + 1 - tables.intervals, laps + tables.repeats) if wraps else (entry + 1, laps)
+    return count
+
+
+@routine
+def shortest_between(tables: Tables, route: Route, first: Real, last: Real) -> Real:
+    """The earliest of the departures from `first` to `last` that give the shortest duration."""
+    corners = local(tables, Corners)
+    departures, values = corners.departure, corners.value
+    best, least = first, like(first, -1)
+    while first < last:
+        departures[0], values[0], departures[1], values[1] = first, first, last, last
+        count, here, service = 2, route.start, like(first, 0)
+        for position in range(route.size + 1):
+            destination = route.stops[position] if position < route.size else route.end
+            arc = arc_between(tables, here, destination)
+            if arc.length > 0:
+                count = carry(tables, corners, count, arc.road, service, True)
+                count = carry(tables, corners, count, arc.road, arc.length * route.vehicle.pace, False)
+                service = like(service, 0)
+            here, service = destination, service + tables.nodes[destination].service
+        for k in range(count):
+            duration = values[k] - departures[k] + service
+            if duration < least - tables.tie or least < 0:
+                best, least = departures[k], larger(duration, 0)
+        first = larger(departures[count - 1], fma(abs(first) + tables.tie, tables.epsilon, first))
+    return best

@@ -1,0 +1,235 @@
+"""An instance as kernels read it, and the jobs of this folder. Clock times count from the first depot's opening."""
+
+from cpu_fallback.dialect import Long, Pointer, Real, Record
+
+ANY, HOME = -1, -2  # in place of a depot: the nearest one, or the one that the route left
+ROUNDING_ERRORS = 16  # two sums that differ by no more times `epsilon`, relative, are the same
+POOL_ROUTES = 32  # how many routes a GPU's thread may have in a pool
+POOL_STOPS = 12 * POOL_ROUTES  # in a scan, how many stops it may have there before the next route's own
+
+
+class Node(Record, read_only=True, aligned=True):
+    """Depots come first, then customers, then `Tables.nowhere`. Nobody waits for a depot."""
+
+    open: Real
+    deadline: Real  # the latest start of service, or a depot's close
+    service: Real
+    demand: Real
+
+
+class Depot(Record, read_only=True):
+    open: Real
+    latest_departure: Real
+    max_arrivals: int
+
+
+class Nearest(Record, read_only=True):
+    """A node's nearest depots."""
+
+    start: int
+    end: int
+
+
+class Arc(Record, read_only=True, aligned=True):
+    length: Real
+    road: int  # its class
+
+
+class Vehicle(Record, read_only=True):
+    """A vehicle type. Its costs already reflect the objective."""
+
+    capacity: Real
+    pace: Real  # 1 / speed
+    max_duration: Real
+    fixed_cost: Real
+    distance_cost: Real
+    travel_cost: Real
+    duration_cost: Real
+    count: int
+    start: int  # a depot or ANY
+    end: int  # a depot, ANY, HOME, or `Tables.nowhere` for an open route
+
+
+class Road(Record, read_only=True, aligned=True):
+    """A class of arcs."""
+
+    lap: Real  # the distance covered in one period
+    per_lap: Real  # 1 / lap
+
+
+class Span(Record, read_only=True, aligned=True):
+    """One interval of one class."""
+
+    time: Real  # when it begins, in the period
+    position: Real  # the distance covered by then
+    speed: Real
+    pace: Real  # 1 / speed
+
+
+class Knot(Record, read_only=True, aligned=True):
+    """A corner of a piecewise linear function, and the slopes on its two sides."""
+
+    x: Real
+    y: Real
+    before: Real
+    after: Real
+
+
+class Tables(Record, read_only=True):
+    """The instance. Every kernel takes this, and then its job."""
+
+    nodes: Pointer[Node]
+    depots: Pointer[Depot]
+    nearest: Pointer[Nearest]  # for each node
+    arcs: Pointer[Arc]  # a row for each origin, with `nowhere` as its last column
+    fleet: Pointer[Vehicle]
+
+    # Traffic.
+    roads: Pointer[Road]
+    spans: Pointer[Span]  # `intervals` for each road
+    by_time: Pointer[Knot]  # for each road, a grid from times to positions
+    by_position: Pointer[Knot]  # and one back
+    first_edge: Real  # when a period begins
+    period: Real
+    per_period: Real  # 1 / period
+    repeats: Real  # 1 or 0
+    cycle: Real  # the period if it repeats, and else infinity
+    fastest: Real  # the least pace of any span
+    slowest: Real  # and the greatest
+
+    # The scales by which the CPU's `first-fit` grades deadlines and demands.
+    first_due: Real
+    grades_per_time: Real
+    grades_per_load: Real
+
+    # Rules.
+    last_close: Real  # of any depot, or infinity if a route may be open
+    lateness_cost: Real
+    hard_windows: Real  # 1 or 0
+    time_tolerance: Real  # a time violation up to this counts as none
+    load_tolerance: Real  # likewise
+    tie: Real  # times that differ by no more are equal
+    epsilon: Real  # a few times the relative error of one rounding
+
+    # Penalties.
+    per_excess_load: Real
+    per_time_violation: Real
+    per_excess_vehicle: Real
+    per_route: Real
+
+    # Sizes.
+    depot_count: int
+    nowhere: int  # the number of nodes, and the node at which open routes end
+    type_count: int
+    road_count: int
+    intervals: int  # 0 with no traffic
+    time_cells: int  # of a road's grid in `by_time`, which has one more knot
+    position_cells: int  # likewise
+    shared_bytes: int  # a block's room for tables in shared memory
+
+    gridded: bool  # without the grids, spans are searched
+    waiting: bool  # whether an early vehicle waits
+    best_departure: bool
+    delay_can_fit: bool  # whether leaving later can make a route feasible
+    any_end: bool  # whether some type ends at ANY
+
+
+class PooledRoute(Record):
+    """A route that waits in a pool for its best departure, and then has its measures."""
+
+    departure: Real
+    distance: Real
+    travel: Real
+    duration: Real
+    early: Real  # while it waits, that of its earliest walk
+    late: Real
+    overtime: Real
+    excess_load: Real
+    ceiling: Real  # a departure with more time violation is of no interest
+    begin: Real  # its earliest walk's clock after the last stop; then the first departure worth a probe
+    first: int  # where its stops begin
+    size: int
+    vehicle_type: int
+    start: int
+    end: int
+
+
+class PoolMemory(Record, read_only=True):
+    """Scratch for a pool. Routes that leave at once need none."""
+
+    routes: Pointer[PooledRoute]
+    queue: Pointer[int]  # routes in the order in which they are settled; on the CPU, a hash table follows
+    size: int  # CPU only: room in `routes`
+    memo_size: int  # CPU only: how many settled routes are kept for the rows to come
+
+
+class Totals(Record):
+    """The sums of a plan's routes so far."""
+
+    cost: Real
+    distance: Real
+    travel: Real
+    duration: Real
+    early: Real
+    late: Real
+    overtime: Real
+    excess_load: Real
+    vehicles: int
+    excess_vehicles: int
+    broken: bool  # whether a route breaks a rule
+
+
+class ScoreColumns(Record, read_only=True):
+    """Where scores go, with a column for each plan."""
+
+    measures: Pointer[Real]  # the rows that `write_scores` names
+    counts: Pointer[int]  # two rows: vehicles and excess vehicles
+    feasible: Pointer[bool]
+    stride: Long  # the length of a row
+
+
+class ScheduledRoute(Record):
+    """A route of an explicit plan."""
+
+    departure: Real  # NaN leaves it to the rules
+    cost: Real
+    distance: Real
+    travel: Real
+    duration: Real
+    early: Real
+    late: Real
+    overtime: Real
+    excess_load: Real
+    size: int
+    vehicle_type: int
+    start: int  # ANY leaves it to the rules
+    end: int  # likewise
+
+
+class Stop(Record):
+    arrival: Real
+    start: Real
+    leave: Real
+    load: Real  # delivered so far
+
+
+class ScheduleJob(Record):
+    """One explicit plan."""
+
+    customers: Pointer[int]  # route after route
+    routes: Pointer[ScheduledRoute]
+    stops: Pointer[Stop]  # one for each of `customers`
+    scores: ScoreColumns
+    ints: Pointer[int]  # scratch, for `used`
+    int_count: int
+    rows: int  # the number of routes
+
+
+class TravelTimeJob(Record):
+    """A row is one arc at one departure."""
+
+    origins: Pointer[int]
+    destinations: Pointer[int]
+    departures: Pointer[Real]
+    times: Pointer[Real]
+    rows: int

@@ -1,0 +1,63 @@
+"""The timetable of one explicit plan."""
+
+from math import isnan
+
+from cpu_fallback.dialect import Pointer, Real
+from cpu_fallback.dialect.jit import routine
+from cpu_fallback.dialect.pointer import local
+from cpu_fallback.routing.departure import settle
+from cpu_fallback.routing.plan import add_measures, begin_plan, count_route, end_depot, start_depot, write_scores
+from cpu_fallback.routing.records import ANY, ScheduleJob, Stop, Tables, Totals
+from cpu_fallback.routing.route import Leg, Route, Walk, drive, finish, leave, route_cost, serve, service_start
+
+
+@routine
+def write_stops(tables: Tables, route: Route, departure: Real, stops: Pointer[Stop]) -> tuple[Walk, Leg]:
+    """Walk a route and note its times. A stop's load is what has been delivered so far."""
+    walk = leave(route.start, departure)
+    for k in range(route.size):
+        node, leg = tables.nodes[route.stops[k]], drive(tables, walk, route.stops[k], route.vehicle.pace)
+        walk = serve(tables, walk, route.stops[k], node, leg)
+        stop = stops[k]
+        stop.arrival, stop.start, stop.leave, stop.load = (
+            leg.arrival,
+            service_start(tables, node, leg.arrival),
+            walk.clock,
+            walk.load,
+        )
+    return walk, drive(tables, walk, route.end, route.vehicle.pace)
+
+
+def schedule_plan(tables: Tables, job: ScheduleJob) -> None:
+    totals, used, served = local(tables, Totals), job.ints, 0
+    begin_plan(tables, totals, used)
+    for index in range(job.rows):
+        scheduled, customers, stops = job.routes[index], job.customers + served, job.stops + served
+        vehicle = tables.fleet[scheduled.vehicle_type]
+        if scheduled.start == ANY:
+            scheduled.start = start_depot(tables, vehicle, customers[0])
+        if scheduled.end == ANY:
+            scheduled.end = end_depot(tables, used, vehicle, scheduled.start, customers[scheduled.size - 1])
+        route = Route(customers, scheduled.size, vehicle, scheduled.start, scheduled.end)
+        if isnan(scheduled.departure):
+            walk, home = write_stops(tables, route, tables.depots[scheduled.start].open, stops)
+            scheduled.departure = settle(tables, route, walk, home).departure
+        walk, home = write_stops(tables, route, scheduled.departure, stops)
+        m = finish(tables, route, walk, home, scheduled.departure)
+        add_measures(tables, totals, vehicle, m)
+        totals.vehicles += 1
+        totals.excess_vehicles += count_route(tables, used, scheduled.vehicle_type, scheduled.end)
+        scheduled.cost, scheduled.distance, scheduled.travel, scheduled.duration = (
+            route_cost(tables, vehicle, m),
+            m.distance,
+            m.travel,
+            m.duration,
+        )
+        scheduled.early, scheduled.late, scheduled.overtime, scheduled.excess_load = (
+            m.early,
+            m.late,
+            m.overtime,
+            m.excess_load,
+        )
+        served += scheduled.size
+    write_scores(tables, totals, job.scores, 0)

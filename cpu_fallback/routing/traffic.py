@@ -1,0 +1,188 @@
+"""The travel integral, in constant time.
+
+A class's *position* is the distance that it has covered since the period began. Driving maps the
+clock to a position, adds the arc's length, and maps back. Each map is piecewise linear, and is read
+from a grid whose cells hold one corner at most; where such a grid would be too large, it is searched.
+
+A lone walk waits for each step's result, so it takes a shorter way while it is within the first period.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+from cpu_fallback.dialect import Int, Real
+from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.pointer import place_in, record_at
+from cpu_fallback.dialect.vector import alone, fabs, floor, fma, larger, like, smaller, where, whole
+from cpu_fallback.routing.records import Knot, Tables
+
+
+class Place(NamedTuple):
+    """A time or a position, as whole periods and the rest, and the knot or span that maps it."""
+
+    laps: Real
+    rest: Real
+    entry: Int
+
+
+class Piece(NamedTuple):
+    """A linear piece of a function: its slope, and the room that is left before its next corner."""
+
+    slope: Real
+    room: Real
+
+
+@inline
+def knot_entry(tables: Tables, road: Int, share: Real, cells: int) -> Int:
+    """Where a grid keeps the first corner from this share of a period on."""
+    return place_in(
+        tables.by_time, road * (cells + 1) + whole(smaller(larger(share * like(share, cells), 0), cells - 1))
+    )
+
+
+@inline
+def along(knot: Knot, x: Real) -> Real:
+    return fma(x - knot.x, where(x < knot.x, knot.before, knot.after), knot.y)
+
+
+@routine
+def span_entry(tables: Tables, road: Int, value: Real, is_time: bool) -> Int:
+    """The class's last span that begins at or before this time or position."""
+    entry, count = road * tables.intervals, tables.intervals
+    while count > 1:
+        half = count >> 1
+        span = tables.spans[entry + half]
+        entry = where((span.time if is_time else span.position) <= value, entry + half, entry)
+        count -= half
+    return entry
+
+
+@inline
+def place_of_clock(tables: Tables, road: Int, clock: Real, gridded: bool) -> Place:
+    time = clock - tables.first_edge
+    share = time * tables.per_period
+    cell = share * like(share, tables.time_cells)
+    if gridded and alone((cell >= 0) & (cell < like(cell, tables.time_cells))):
+        return Place(like(time, 0), time, place_in(tables.by_time, road * (tables.time_cells + 1) + whole(cell)))
+    laps = floor(share) * tables.repeats
+    time = fma(laps, -tables.period, time)
+    return Place(
+        laps,
+        time,
+        knot_entry(tables, road, share - laps, tables.time_cells) if gridded else span_entry(tables, road, time, True),
+    )
+
+
+@inline
+def position_at(tables: Tables, time: Place, gridded: bool) -> Real:
+    """The position within the period."""
+    if gridded:
+        return along(record_at(tables.by_time, time.entry), time.rest)
+    span = tables.spans[time.entry]
+    return fma(time.rest - span.time, span.speed, span.position)
+
+
+@inline
+def place_of_position(tables: Tables, road: Int, earlier_laps: Real, position: Real, gridded: bool) -> Place:
+    cover = tables.roads[road]
+    share = position * cover.per_lap
+    cell = share * like(share, tables.position_cells)
+    if gridded and alone((cell >= 0) & (cell < like(cell, tables.position_cells))):
+        return Place(
+            earlier_laps, position, place_in(tables.by_position, road * (tables.position_cells + 1) + whole(cell))
+        )
+    laps = floor(share) * tables.repeats
+    position = fma(laps * like(laps, -1), cover.lap, position)
+    entry = (
+        knot_entry(tables, road, share - laps, tables.position_cells)
+        if gridded
+        else span_entry(tables, road, position, False)
+    )
+    return Place(earlier_laps + laps, position, entry)
+
+
+@inline
+def clock_at(tables: Tables, position: Place, gridded: bool) -> Real:
+    if gridded:
+        time = along(record_at(tables.by_position, position.entry), position.rest)
+    else:
+        span = tables.spans[position.entry]
+        time = fma(position.rest - span.position, span.pace, span.time)
+    return time + fma(position.laps, tables.period, tables.first_edge)
+
+
+@inline
+def advance(tables: Tables, road: int, clock: Real, length: Real) -> Real:
+    """The clock after driving `length`. A negative length gives the time to leave, to arrive at `clock`."""
+    if tables.intervals == 0:
+        return clock + length
+    time = place_of_clock(tables, road, clock, tables.gridded)
+    position = position_at(tables, time, tables.gridded) + length
+    return clock_at(tables, place_of_position(tables, road, time.laps, position, tables.gridded), tables.gridded)
+
+
+@inline
+def arrival(clock: Real, length: Real, advanced: Real) -> Real:
+    """Rounding gives no arc a negative time, and an empty arc none at all."""
+    return where(length > 0, larger(advanced, clock), clock)
+
+
+@inline
+def arrive(tables: Tables, road: int, clock: Real, length: Real) -> Real:
+    return arrival(clock, length, advance(tables, road, clock, length))
+
+
+@inline
+def margin(tables: Tables, clock: Real) -> Real:
+    """How close to `clock` a corner counts as reached."""
+    return fma(fabs(clock), tables.epsilon, tables.tie)
+
+
+@inline
+def piece_of(knot: Knot, x: Real, near: Real) -> Piece:
+    """A corner counts as passed once `x` is so `near` to it."""
+    before = x + near < knot.x
+    return Piece(where(before, knot.before, knot.after), larger(where(before, knot.x, knot[1].x) - x, near))
+
+
+@inline
+def speed_ahead(tables: Tables, road: Int, time: Place, near: Real, gridded: bool) -> Piece:
+    """The speed from this time on, and for how long it holds."""
+    if gridded:
+        return piece_of(record_at(tables.by_time, time.entry), time.rest, near)
+    last = (road + 1) * tables.intervals - 1
+    edge = where(time.entry == last, tables.cycle, tables.spans[smaller(time.entry + 1, last)].time)
+    return Piece(tables.spans[time.entry].speed, larger(edge - time.rest, near))
+
+
+@inline
+def pace_ahead(tables: Tables, road: Int, position: Place, speed: Real, near: Real, gridded: bool) -> Piece:
+    """The pace from this position on, and over what distance it holds. `near` is a time, at the `speed` of leaving."""
+    near = fma(fabs(position.rest), tables.epsilon, near * speed)
+    if gridded:
+        return piece_of(record_at(tables.by_position, position.entry), position.rest, near)
+    last = (road + 1) * tables.intervals - 1
+    lap = tables.roads[road].lap if tables.repeats else like(near, inf)
+    edge = where(position.entry == last, lap, tables.spans[smaller(position.entry + 1, last)].position)
+    return Piece(tables.spans[position.entry].pace, larger(edge - position.rest, near))
+
+
+@inline
+def arc_piece(length: Real, leaving: Piece, arriving: Piece) -> Piece:
+    """How fast an arc's arrival moves with its start, and how far it moves before that changes."""
+    room = smaller(leaving.room * leaving.slope, arriving.room) * arriving.slope
+    return Piece(where(length > 0, leaving.slope * arriving.slope, 1), where(length > 0, room, inf))
+
+
+@inline
+def arrive_on_piece(tables: Tables, road: int, clock: Real, length: Real) -> tuple[Real, Piece]:
+    """`arrive`, and its `arc_piece`."""
+    if tables.intervals == 0:
+        return clock + length, Piece(like(clock, 1), like(clock, inf))
+    time, near = place_of_clock(tables, road, clock, tables.gridded), margin(tables, clock)
+    position = place_of_position(
+        tables, road, time.laps, position_at(tables, time, tables.gridded) + length, tables.gridded
+    )
+    leaving = speed_ahead(tables, road, time, near, tables.gridded)
+    piece = arc_piece(length, leaving, pace_ahead(tables, road, position, leaving.slope, near, tables.gridded))
+    return arrival(clock, length, clock_at(tables, position, tables.gridded)), piece

@@ -1,0 +1,173 @@
+"""One chain of ruin and recreate, after Christiaens and Vanden Berghe (2020).
+
+ASSESS   finds what each customer costs in a route of its own.
+BUILD    puts the customers of `chain.queue` into the solution, one an iteration, whatever they break.
+PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
+ANNEAL   lowers the cost. Once a feasible plan is known, only capacities may be broken, at a price.
+"""
+
+from math import exp, inf, log
+
+from cpu_fallback.dialect import Real
+from cpu_fallback.dialect.jit import inline
+from cpu_fallback.routing.records import Tables
+from cpu_fallback.ruin_recreate.bounds import rebuild
+from cpu_fallback.ruin_recreate.pricing import is_feasible, price, tally
+from cpu_fallback.ruin_recreate.random import uniform
+from cpu_fallback.ruin_recreate.records import (
+    ANNEAL,
+    ASSESS,
+    BARRED,
+    BUILD,
+    HIGHEST_LOAD_PRICE,
+    LONE_TIME_PRICE,
+    PLACE,
+    UNSERVABLE,
+    Chain,
+    Solution,
+)
+from cpu_fallback.ruin_recreate.recreate import recreate
+from cpu_fallback.ruin_recreate.ruin import ruin
+from cpu_fallback.ruin_recreate.solution import count_vehicle, end_iteration, save_best
+from cpu_fallback.ruin_recreate.timing import retime
+from cpu_fallback.ruin_recreate.vehicles import best_assignment, reassign
+
+TIME_SPREAD, LOAD_SPREAD = 6, 4
+"""An iteration that allows violations draws their prices, within e to these powers of the usual ones either way."""
+LEAST_GAIN = 1e-13
+"""A relative gain below this is only rounding."""
+RISE, FALL = 1.0003, 0.9993
+"""The price of excess load changes by one of these factors in each iteration."""
+
+
+@inline
+def random_factor(chain: Chain, spread: int) -> Real:
+    return exp(2 * spread * uniform(chain) - spread)
+
+
+@inline
+def set_prices(tables: Tables, chain: Chain) -> None:
+    """What this iteration charges for each violation while it recreates."""
+    prices = chain.prices
+    prices.allows_violations = chain.phase == ANNEAL and uniform(chain) < chain.setup.violation_rate
+    prices.per_load, prices.per_time = tables.per_excess_load, tables.per_time_violation
+    prices.per_vehicle = tables.per_excess_vehicle
+    if chain.phase == PLACE:
+        prices.per_load = prices.per_time = prices.per_vehicle = BARRED
+    elif chain.phase == ANNEAL and chain.found:
+        prices.per_load, prices.per_time, prices.per_vehicle = prices.load_weight, BARRED, BARRED
+    if prices.allows_violations:
+        # Some feasible routes have no feasible part, so the way to them leads through broken ones.
+        prices.per_time = chain.setup.time_scale * random_factor(chain, TIME_SPREAD)
+        prices.per_load *= random_factor(chain, LOAD_SPREAD)
+
+
+@inline
+def price_changes(tables: Tables, chain: Chain) -> None:
+    work, reassigns = chain.work, chain.setup.several_types and chain.phase == ANNEAL
+    for k in range(chain.changes.touched_count):
+        route = chain.changes.touched[k]
+        state = work.routes[route]
+        if state.size and reassigns and (chain.prices.allows_violations or not chain.setup.timed):
+            reassign(tables, chain, route, -1)
+        if state.size:
+            price(tables, chain, route)
+    tally(tables, chain)
+
+
+@inline
+def is_new_best(chain: Chain) -> bool:
+    """Whether `work` is the best complete plan so far."""
+    work = chain.work
+    if work.absent_count or chain.queued:
+        return False
+    if is_feasible(work) != chain.found:
+        return not chain.found
+    return bool(work.fitness * (1 + LEAST_GAIN) < chain.best.fitness)
+
+
+@inline
+def missed(chain: Chain, solution: Solution) -> int:
+    """How often a solution's absent customers have been absent."""
+    total = 0
+    for k in range(solution.absent_count):
+        total += chain.absences[solution.absent[k]]
+    return total
+
+
+@inline
+def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
+    work, current = chain.work, chain.current
+    if chain.phase == BUILD:
+        return True
+    if chain.phase == PLACE:
+        gains = work.absent_count < current.absent_count or missed(chain, work) < missed(chain, current)
+        return is_feasible(work) and bool(gains)
+    if not chain.found:
+        return bool(work.fitness - current.fitness < allowance)
+    loss = work.cost - current.cost + chain.prices.per_route * (work.route_count - current.route_count)
+    loss += chain.prices.load_weight * (work.excess_load - current.excess_load)
+    return bool(work.violation == 0 and work.excess_vehicles == 0 and loss < allowance)
+
+
+@inline
+def learn(chain: Chain) -> None:
+    """Count the absences, and steer the price of excess load so that about 30% of the solutions have none."""
+    current, prices = chain.current, chain.prices
+    for k in range(current.absent_count):
+        chain.absences[current.absent[k]] += 1
+    if chain.phase == ANNEAL:
+        weight = prices.load_weight * (RISE if current.excess_load else FALL)
+        prices.load_weight = min(max(weight, prices.least_weight), HIGHEST_LOAD_PRICE)
+
+
+@inline
+def assess(tables: Tables, chain: Chain) -> None:
+    prices = chain.prices
+    prices.per_vehicle, prices.per_load, prices.per_time = BARRED, HIGHEST_LOAD_PRICE, LONE_TIME_PRICE
+    for customer in range(tables.depot_count, tables.nowhere):
+        chain.scratch.stops[0], alone = customer, chain.setup.alone[customer]
+        charge, (alone.vehicle_type, alone.start, alone.end) = best_assignment(tables, chain, 1, inf, -1)
+        alone.cost = charge if charge < UNSERVABLE else -1.0
+
+
+def run_chain(tables: Tables, chain: Chain) -> None:
+    """Run `chain.iterations`. Routes that are touched at the start are new to the solution."""
+    work, changes, setup = chain.work, chain.changes, chain.setup
+    if chain.phase == ASSESS:
+        assess(tables, chain)
+    for k in range(changes.touched_count):
+        if work.routes[changes.touched[k]].size:
+            rebuild(tables, chain, changes.touched[k])
+            count_vehicle(tables, work, changes.touched[k], 1)
+    while chain.iterations:
+        chain.iterations -= 1
+        set_prices(tables, chain)
+        allowance, limit = -chain.temperature * log(uniform(chain)), inf
+        if chain.phase != BUILD:
+            ruin(tables, chain)
+            for k in range(changes.touched_count if setup.free_depots and chain.phase == ANNEAL else 0):
+                if work.routes[changes.touched[k]].size:
+                    reassign(tables, chain, changes.touched[k], work.routes[changes.touched[k]].vehicle_type)
+        elif chain.queued and not changes.touched_count:
+            chain.queued -= 1
+            work.absent[work.absent_count] = chain.queue[chain.queued]
+            work.absent_count += 1
+        if chain.phase == ANNEAL and chain.found and not chain.prices.allows_violations:
+            limit = allowance + chain.prices.margin
+        new_best = kept = False
+        if recreate(tables, chain, limit):
+            price_changes(tables, chain)
+            new_best = is_new_best(chain)
+            kept = new_best or is_accepted(tables, chain, allowance)
+        if kept and setup.timed and tables.intervals:
+            for k in range(changes.touched_count):
+                if work.routes[changes.touched[k]].size:
+                    retime(tables, work, changes.touched[k])
+        end_iteration(tables, chain, kept)
+        if new_best:
+            chain.found = is_feasible(work)
+            save_best(tables, chain)
+        learn(chain)
+        if chain.phase == PLACE and not work.absent_count:
+            return

@@ -1,0 +1,180 @@
+"""A chain of ruin and recreate, and the solutions that it works on."""
+
+from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
+
+ASSESS, BUILD, PLACE, ANNEAL = range(4)
+"""The phases of a chain. `chain.py` says what each does."""
+TOUCHED, UNSAVED = 1, 2
+"""The bits of `Changes.marks`."""
+ORDERS = 16
+"""How many rows `ChainSetup.orders` has."""
+
+# Prices and charges that stand for "never". Each dwarfs the one before it, and none overflows in a sum.
+UNSERVABLE = 1e140  # a lone route that is charged more breaks a rule
+LONE_TIME_PRICE = 1e150  # of time violation in a lone route
+HIGHEST_LOAD_PRICE = 1e200  # of excess load
+FORBIDDEN = 1e250  # no place is taken that is charged as much
+BARRED = 1e280  # the price of a unit of what may not be broken
+NO_BAR = 1e300  # any charge is less
+
+
+class Link(Record):
+    """A stop, or an end of a route, and the arc from there to `next`."""
+
+    length: Real
+    leave: Real  # the earliest that the vehicle can leave here
+    latest: Real  # the latest arrival that adds no lateness, here or later
+    road: int
+    node: int
+    next: int
+    prev: int
+    route: int  # -1 if its customer is absent
+
+
+class Timing(Record):
+    """A link's place in its route's timetable, and the `Stretch` up to it and from it."""
+
+    clock: Real  # when the vehicle leaves
+    drive: Real  # how long the arc then takes
+    busy_to: Real
+    ready_to: Real
+    limit_to: Real
+    busy_from: Real
+    ready_from: Real
+    limit_from: Real
+    interval: int  # the one that holds `clock`
+
+
+class RouteState(Record):
+    """What a solution knows of one route."""
+
+    load: Real
+    distance: Real
+    busy: Real  # time spent driving and serving, estimated
+    duration: Real  # estimated
+    cost: Real  # exact, while `priced`
+    violation: Real  # of time; likewise
+    departure: Real  # likewise
+    size: int
+    vehicle_type: int
+    priced: bool
+
+
+class Solution(Record):
+    """A plan under way, as linked lists. Customer c has link c, and each route has a head and a tail after those."""
+
+    links: Pointer[Link]
+    timings: Pointer[Timing]  # for each link, where the setup is `timed`
+    routes: Pointer[RouteState]
+    used: Pointer[int]  # the routes of each type, and the arrivals at each depot
+    absent: Pointer[int]  # the customers that are in no route
+    cost: Real
+    violation: Real
+    excess_load: Real
+    fitness: Real
+    route_span: int  # routes from this on are empty, and some before it may be
+    route_count: int  # of those that are not
+    absent_count: int
+    excess_vehicles: int
+
+
+class CachedPrice(Record):
+    route: Key  # its hash
+    cost: Real
+    violation: Real
+    departure: Real
+
+
+class LoneService(Record):
+    """The best way to serve a customer in a route of its own or, if there is none, what comes nearest."""
+
+    cost: Real  # -1 if there is none
+    vehicle_type: int
+    start: int
+    end: int
+
+
+class ChainSetup(Record, read_only=True):
+    """What every chain knows of the instance."""
+
+    neighbours: Pointer[int]  # `neighbour_count` for each node, nearest first
+    orders: Pointer[Real]  # rows of a key for each node, by which absent customers are sorted
+    alone: Pointer[LoneService]  # for each node
+    fair_charge: Real  # a place that is charged less is good enough to look no further
+    time_scale: Real  # about what a unit of time costs
+    violation_rate: Real  # the share of iterations that allow violations
+    neighbour_count: int
+    near: int  # beside so many neighbours a place is sought first; 0 tries all places
+    timed: bool  # whether a place's charge depends on its route's timetable
+    several_types: bool  # whether a route has a choice of type, or of depots
+    free_depots: bool  # whether a new first or last stop may take a route to another depot
+
+
+class ChainSettings(Record, read_only=True):
+    """The method's parameters. A rate is a share of the iterations, unless it says otherwise."""
+
+    removed: Real  # customers in a ruin, on average
+    longest_string: Real
+    split_depth: Real  # the chance that a spared stretch ends, at each stop
+    blink_rate: Real  # the share of places that are overlooked
+    trade_rate: Real  # two routes trade their tails
+    cut_rate: Real  # a route is cut in two
+    open_rate: Real  # a route is opened, whatever it costs
+    leap_rate: Real  # the first customer overlooks most places
+
+
+class Prices(Record):
+    """What the search charges."""
+
+    # For this iteration.
+    per_load: Real
+    per_time: Real
+    per_vehicle: Real
+    blinks: Real  # the share of places that this customer overlooks
+    allows_violations: bool
+
+    per_route: Real
+    load_weight: Real  # the price of excess load once a feasible plan is known, which adapts
+    least_weight: Real  # its lower limit
+    margin: Real  # by how much an estimate may be wrong before a solution is given up on it
+
+
+class Changes(Record):
+    """The routes in which a chain's solutions differ."""
+
+    marks: Pointer[int]  # for each route, a bit for each of these lists
+    touched: Pointer[int]  # `work` differs from `current`
+    unsaved: Pointer[int]  # `current` differs from `best`
+    touched_count: int
+    unsaved_count: int
+
+
+class ChainScratch(Record):
+    stops: Pointer[int]  # the route that is being priced
+    slots: Pointer[int]  # the places that are being weighed
+    seen: Pointer[int]  # for each link, the `stamp` of the last search that listed it
+    cache: Pointer[CachedPrice]
+    cache_size: int  # a power of 2
+    stamp: int
+
+
+class Chain(Record):
+    work: Solution  # the one that this iteration changes
+    current: Solution  # the last that was accepted
+    best: Solution
+    setup: ChainSetup
+    settings: ChainSettings
+    prices: Prices
+    changes: Changes
+    scratch: ChainScratch
+    queue: Pointer[int]  # the `queued` customers that BUILD has yet to place, the last first
+    absences: Pointer[Long]  # for each node, in how many iterations it was absent
+    seed: Key
+    draws: Long  # how many random numbers it has drawn
+    temperature: Real
+    phase: int
+    iterations: int  # that are left of this call
+    most_routes: int
+    queued: int
+    exact: bool  # whether places are priced exactly, and not only estimated
+    found: bool  # whether `best` is feasible

@@ -1,0 +1,181 @@
+"""Putting absent customers back, one at a time, each where it costs least."""
+
+from math import inf
+
+from cpu_fallback.dialect import Real
+from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect.pointer import local
+from cpu_fallback.routing.records import Tables
+from cpu_fallback.ruin_recreate.bounds import update_bounds
+from cpu_fallback.ruin_recreate.ends import best_end
+from cpu_fallback.ruin_recreate.places import SHORTLIST, Shortlist, shortlist
+from cpu_fallback.ruin_recreate.pricing import (
+    Assignment,
+    assignment_of,
+    estimate,
+    excess,
+    price,
+    price_stops,
+    write_stops,
+)
+from cpu_fallback.ruin_recreate.random import below, uniform
+from cpu_fallback.ruin_recreate.records import ANNEAL, FORBIDDEN, ORDERS, PLACE, Chain, Solution
+from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, join, tail_of, touch, vacant_route
+from cpu_fallback.ruin_recreate.vehicles import assign, best_assignment, is_free, random_assignment
+
+LEAP_BLINKS = 0.85
+"""The share of places that a customer overlooks when it leaps."""
+EXTRA_OPEN_RATE = 0.2
+"""Added to `open_rate` in an iteration that allows violations."""
+NEAR, WIDE, LATE = range(3)
+"""The attempts to place a customer: beside its near neighbours, anywhere, and even where that adds lateness."""
+
+
+@inline
+def sort_absent(tables: Tables, chain: Chain) -> None:
+    """Shuffle the absent customers, and sort them by one of `chain.setup.orders`."""
+    absent, keys = chain.work.absent, chain.setup.orders + below(chain, ORDERS) * tables.nowhere
+    for k in range(1, chain.work.absent_count):
+        other = below(chain, k + 1)
+        absent[k], absent[other] = absent[other], absent[k]
+    for k in range(1, chain.work.absent_count):
+        customer, place = absent[k], k
+        while place and keys[absent[place - 1]] > keys[customer]:
+            absent[place] = absent[place - 1]
+            place -= 1
+        absent[place] = customer
+
+
+@inline
+def insert(tables: Tables, chain: Chain, customer: int, slot: int) -> None:
+    links = chain.work.links
+    route, following = links[slot].route, links[slot].next
+    state = chain.work.routes[route]
+    touch(chain, route)
+    state.size, state.load = state.size + 1, state.load + tables.nodes[customer].demand
+    state.distance -= links[slot].length
+    join(tables, links, slot, customer)
+    join(tables, links, customer, following)
+    state.distance += links[slot].length + links[customer].length
+    links[customer].route = route
+    if chain.setup.timed:
+        timing = chain.work.timings[slot]
+        chain.work.timings[customer].clock = timing.clock + tables.nodes[customer].service + timing.drive / 2
+    update_bounds(tables, chain, slot, following)
+
+
+@inline
+def open_route(tables: Tables, chain: Chain, customer: int, assignment: Assignment) -> None:
+    route, links = vacant_route(tables, chain), chain.work.links
+    links[head_of(tables, route)].next, links[customer].next = customer, tail_of(tables, route)
+    if chain.setup.timed:
+        chain.work.timings[head_of(tables, route)].clock = chain.work.timings[customer].clock
+    assign(tables, chain, route, assignment)
+
+
+@inline
+def exact_charge(tables: Tables, chain: Chain, customer: int, slot: int) -> Real:
+    """What a customer adds in a slot."""
+    route, prices = chain.work.links[slot].route, chain.prices
+    state, assignment = chain.work.routes[route], assignment_of(tables, chain.work, route)
+    price(tables, chain, route)
+    known, vehicle = (
+        price_stops(tables, chain, write_stops(tables, chain, route, slot, customer), assignment),
+        tables.fleet[state.vehicle_type],
+    )
+    heavier = excess(tables, state.load + tables.nodes[customer].demand, vehicle) - excess(tables, state.load, vehicle)
+    return known.cost - state.cost + prices.per_time * (known.violation - state.violation) + prices.per_load * heavier
+
+
+@inline
+def has_room(tables: Tables, work: Solution, customer: int, slot: int) -> bool:
+    state = work.routes[work.links[slot].route]
+    return bool(excess(tables, state.load + tables.nodes[customer].demand, tables.fleet[state.vehicle_type]) == 0)
+
+
+@inline
+def place(tables: Tables, chain: Chain, customer: int) -> bool:
+    """Put a customer in its best slot, or alone in a new route. The search widens until it finds a fair place."""
+    places, work = local(tables, Shortlist), chain.work
+    setup, prices = chain.setup, chain.prices
+    least, best, assignment = FORBIDDEN, -1, Assignment(-1, 0, 0)
+    per_late = (prices.per_time if prices.allows_violations else inf) if tables.hard_windows else tables.lateness_cost
+    wide = (
+        setup.neighbour_count
+        if setup.near and chain.phase == ANNEAL and tables.nowhere > 2 * setup.neighbour_count
+        else 0
+    )
+    for attempt in range(LATE + 1):
+        if attempt == LATE and tables.hard_windows:
+            per_late = prices.per_time
+        exact = chain.exact or prices.allows_violations or attempt == LATE
+        places.size, places.bar = SHORTLIST if exact else 1, FORBIDDEN if exact else least
+        shortlist(tables, chain, places, customer, setup.near if attempt == NEAR else wide, per_late)
+        for k in range(places.count):
+            charge = exact_charge(tables, chain, customer, places.slot[k]) if exact else places.estimate[k]
+            if charge < least:
+                least, best = charge, places.slot[k]
+        fair = best >= 0 and least < setup.fair_charge and has_room(tables, work, customer, best)
+        if (
+            attempt == NEAR
+            and work.route_count < chain.most_routes
+            and setup.alone[customer].cost + prices.per_route < least
+        ):
+            chain.scratch.stops[0] = customer
+            charge, assignment = best_assignment(tables, chain, 1, least - prices.per_route, -1)
+            if assignment.vehicle_type >= 0:
+                least, best = charge + prices.per_route, -1
+        if fair or (attempt == WIDE and (prices.per_time >= FORBIDDEN or least < setup.fair_charge)):
+            break
+    end, moved = -1, assignment
+    if setup.free_depots and chain.phase == ANNEAL:
+        _, end, moved = best_end(tables, chain, customer, least)
+        best = end if end >= 0 else best
+    if best >= 0:
+        insert(tables, chain, customer, best)
+        if end >= 0:
+            count_vehicle(tables, work, work.links[end].route, -1)
+            assign(tables, chain, work.links[end].route, moved)
+    elif assignment.vehicle_type >= 0:
+        open_route(tables, chain, customer, assignment)
+    return best >= 0 or assignment.vehicle_type >= 0
+
+
+@inline
+def spent(tables: Tables, chain: Chain) -> Real:
+    """About how much more `work` is charged than `current`."""
+    total = 0.0
+    for k in range(chain.changes.touched_count):
+        old = chain.current.routes[chain.changes.touched[k]]
+        before = estimate(tables, chain, old)
+        if old.size and not tables.hard_windows:  # the estimate leaves out the cost of lateness, which may be saved
+            before = max(before, old.cost + chain.prices.per_route)
+        total += estimate(tables, chain, chain.work.routes[chain.changes.touched[k]]) - before
+    return total
+
+
+@inline
+def recreate(tables: Tables, chain: Chain, allowance: Real) -> bool:
+    """Tells whether it got through, which it does not once the solution has clearly lost more than `allowance`."""
+    work, first, left = chain.work, 0, 0
+    sort_absent(tables, chain)
+    open_rate = chain.settings.open_rate + EXTRA_OPEN_RATE * chain.prices.allows_violations
+    if chain.phase == ANNEAL and work.route_count < chain.most_routes and uniform(chain) < open_rate:
+        # A new route rarely pays for its first customer, so some are opened on trust.
+        assignment = random_assignment(tables, chain)
+        if is_free(tables, work, assignment):
+            open_route(tables, chain, work.absent[0], assignment)
+            first = 1
+    for k in range(first, work.absent_count):
+        # Nor does a far detour, so at times the first customer overlooks most places.
+        leaps = k == 0 and chain.phase == ANNEAL and uniform(chain) < chain.settings.leap_rate
+        chain.prices.blinks = LEAP_BLINKS if leaps else chain.settings.blink_rate
+        if not place(tables, chain, work.absent[k]):
+            if chain.phase != PLACE:
+                return False
+            work.absent[left] = work.absent[k]
+            left += 1
+        if allowance < inf and spent(tables, chain) > allowance:
+            return False
+    work.absent_count = left
+    return True

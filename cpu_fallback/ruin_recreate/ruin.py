@@ -1,0 +1,189 @@
+"""Taking strings of customers out of neighbouring routes, and changes that the gaps make room for."""
+
+from cpu_fallback.dialect import Real
+from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.routing.records import Tables
+from cpu_fallback.routing.route import arc_between
+from cpu_fallback.routing.traffic import arrive
+from cpu_fallback.ruin_recreate.bounds import rebuild, update_bounds
+from cpu_fallback.ruin_recreate.pricing import assignment_of
+from cpu_fallback.ruin_recreate.random import below, uniform
+from cpu_fallback.ruin_recreate.records import TOUCHED, Chain, Link, Solution
+from cpu_fallback.ruin_recreate.solution import (
+    count_vehicle,
+    head_of,
+    is_stop,
+    join,
+    tail_of,
+    take_out,
+    touch,
+    vacant_route,
+)
+from cpu_fallback.ruin_recreate.vehicles import assign, is_free, random_assignment
+
+SPLIT_RATE, REASSIGN_RATE = 0.5, 0.1
+"""The share of strings that spare a stretch, and of iterations that give a route another assignment."""
+
+
+@routine
+def remove_after(tables: Tables, chain: Chain, slot: int, count: int) -> None:
+    """Take out so many customers that follow a link."""
+    work = chain.work
+    links, route = work.links, work.links[slot].route
+    state, link = work.routes[route], links[slot].next
+    state.distance -= links[slot].length
+    for _ in range(count):
+        state.load -= tables.nodes[link].demand
+        state.distance -= links[link].length
+        take_out(chain, link)
+        link = links[link].next
+    join(tables, links, slot, link)
+    state.distance += links[slot].length
+    if state.size:
+        update_bounds(tables, chain, slot, link)
+    else:
+        count_vehicle(tables, work, route, -1)
+
+
+@inline
+def remove_string(tables: Tables, chain: Chain, customer: int, longest: Real) -> int:
+    """Take out a string at a customer, and at times spare a stretch inside it. Tells a link that a gap follows."""
+    links = chain.work.links
+    size = chain.work.routes[links[customer].route].size
+    count, spared = 1 + int(uniform(chain) * min(longest, size)), 0
+    if 1 < count < size and uniform(chain) < SPLIT_RATE:
+        spared = 1
+        while count + spared < size and uniform(chain) > chain.settings.split_depth:
+            spared += 1
+
+    first = last = customer
+    before = below(chain, count + spared)
+    for k in range(count + spared - 1):
+        if is_stop(tables, links[first].prev) and (k < before or not is_stop(tables, links[last].next)):
+            first = links[first].prev
+        else:
+            last = links[last].next
+    slot = links[first].prev
+    if spared:
+        ahead = 1 + below(chain, count - 1)
+        remove_after(tables, chain, slot, ahead)
+        count -= ahead
+        for _ in range(spared):
+            slot = links[slot].next
+    remove_after(tables, chain, slot, count)
+    return int(slot)
+
+
+@inline
+def reaches(tables: Tables, work: Solution, first: Link, second: Link) -> bool:
+    arc, pace = arc_between(tables, first.node, second.node), tables.fleet[work.routes[first.route].vehicle_type].pace
+    return bool(arrive(tables, arc.road, first.leave, arc.length * pace) <= second.latest + tables.tie)
+
+
+@inline
+def trade_tails(tables: Tables, chain: Chain, one: int, other: int) -> None:
+    """Two routes trade all that follows these links, if the windows allow it."""
+    work, links = chain.work, chain.work.links
+    slots, nexts = (one, other), (links[other].next, links[one].next)
+    if not (
+        reaches(tables, work, links[one], links[nexts[0]]) and reaches(tables, work, links[other], links[nexts[1]])
+    ):
+        return
+    routes = (links[one].route, links[other].route)
+    lasts = (links[tail_of(tables, routes[1])].prev, links[tail_of(tables, routes[0])].prev)
+    for k in range(2):
+        last = slots[k]
+        if is_stop(tables, nexts[k]):
+            links[last].next, last = nexts[k], lasts[k]
+        links[last].next = tail_of(tables, routes[k])
+    for k in range(2):
+        rebuild(tables, chain, routes[k])
+        if work.routes[routes[k]].size == 0:
+            count_vehicle(tables, work, routes[k], -1)
+
+
+@inline
+def cut_route(tables: Tables, chain: Chain, slot: int) -> None:
+    """What follows a link becomes a route of its own, if there is a vehicle for it."""
+    work, links, assignment = chain.work, chain.work.links, random_assignment(tables, chain)
+    old, first = links[slot].route, links[slot].next
+    if (
+        is_stop(tables, slot)
+        and is_stop(tables, first)
+        and work.route_count < chain.most_routes
+        and is_free(tables, work, assignment)
+    ):
+        new = vacant_route(tables, chain)
+        links[head_of(tables, new)].next, links[links[tail_of(tables, old)].prev].next = first, tail_of(tables, new)
+        links[slot].next = tail_of(tables, old)
+        rebuild(tables, chain, old)
+        assign(tables, chain, new, assignment)
+
+
+@inline
+def change_assignment(tables: Tables, chain: Chain, route: int) -> None:
+    """Give a route another type and depots at random. If those are taken, trade with a route that has them."""
+    work = chain.work
+    old, new = assignment_of(tables, work, route), random_assignment(tables, chain)
+    count_vehicle(tables, work, route, -1)
+    if not is_free(tables, work, new):
+        offset, wanted, new = below(chain, work.route_span), new, old
+        for k in range(work.route_span):
+            other = (offset + k) % work.route_span
+            if other != route and work.routes[other].size:
+                held = assignment_of(tables, work, other)
+                if held.vehicle_type == wanted.vehicle_type or (held.end == wanted.end and tables.depot_count > 1):
+                    count_vehicle(tables, work, other, -1)
+                    assign(tables, chain, other, old)
+                    new = held
+                    break
+    assign(tables, chain, route, new)
+
+
+@inline
+def shed_load(tables: Tables, chain: Chain, route: int) -> None:
+    """Take customers out of a route, at its start or at its end, until it has room for the rest."""
+    state, links, at_start = chain.work.routes[route], chain.work.links, below(chain, 2)
+    while state.size and state.load > tables.fleet[state.vehicle_type].capacity + tables.load_tolerance:
+        remove_after(
+            tables, chain, head_of(tables, route) if at_start else links[links[tail_of(tables, route)].prev].prev, 1
+        )
+
+
+@routine
+def ruin(tables: Tables, chain: Chain) -> None:
+    work, customers = chain.work, tables.nowhere - tables.depot_count
+    links, setup, settings, changes = work.links, chain.setup, chain.settings, chain.changes
+    longest = min(settings.longest_string, (customers - work.absent_count) / max(work.route_count, 1))
+    # Strings have (1 + longest) / 2 customers on average, and their number is uniform.
+    strings = 1 + int(uniform(chain) * (4 * settings.removed / (1 + longest) - 1))
+    seed = tables.depot_count + below(chain, customers)
+    if work.absent_count and below(chain, 2):
+        seed = work.absent[below(chain, work.absent_count)]
+    if chain.prices.allows_violations:
+        longest = settings.longest_string
+
+    one = other = -1
+    for k in range(-1, setup.neighbour_count):
+        customer = setup.neighbours[seed * setup.neighbour_count + k] if k >= 0 else seed
+        route = links[customer].route
+        if route >= 0 and not changes.marks[route] & TOUCHED:
+            touch(chain, route)
+            gap = remove_string(tables, chain, customer, longest)
+            if work.routes[route].size and other < 0:
+                one, other = gap, one
+            if changes.touched_count == strings:
+                break
+
+    reshaped = False
+    if one >= 0 and setup.several_types and uniform(chain) < REASSIGN_RATE:
+        change_assignment(tables, chain, links[one].route)
+        reshaped = True
+    elif other >= 0 and uniform(chain) < settings.trade_rate:
+        trade_tails(tables, chain, one, other)
+        reshaped = True
+    elif one >= 0 and uniform(chain) < settings.cut_rate:
+        cut_route(tables, chain, one)
+        reshaped = True
+    for k in range(changes.touched_count if reshaped else 0):
+        shed_load(tables, chain, changes.touched[k])

@@ -1,0 +1,138 @@
+"""Changing a `Solution`, and keeping or undoing the routes that an iteration has touched.
+
+The nodes of a route's head and tail are its depots.
+"""
+
+from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.pointer import copy
+from cpu_fallback.routing.records import Tables
+from cpu_fallback.routing.route import arc_between
+from cpu_fallback.ruin_recreate.records import TOUCHED, UNSAVED, Chain, Link, Solution
+
+
+@inline
+def head_of(tables: Tables, route: int) -> int:
+    return int(tables.nowhere + 2 * route)
+
+
+@inline
+def tail_of(tables: Tables, route: int) -> int:
+    return int(tables.nowhere + 2 * route + 1)
+
+
+@inline
+def is_stop(tables: Tables, link: int) -> bool:
+    return bool(link < tables.nowhere)
+
+
+@inline
+def join(tables: Tables, links: Pointer[Link], first: int, second: int) -> None:
+    a, b = links[first], links[second]
+    arc = arc_between(tables, a.node, b.node)
+    a.next, b.prev, a.length, a.road = second, first, arc.length, arc.road
+
+
+@inline
+def touch(chain: Chain, route: int) -> None:
+    chain.work.routes[route].priced = False
+    changes = chain.changes
+    if not changes.marks[route] & TOUCHED:
+        changes.marks[route] |= TOUCHED
+        changes.touched[changes.touched_count] = route
+        changes.touched_count += 1
+
+
+@inline
+def take_out(chain: Chain, customer: int) -> None:
+    """Make a customer absent. The caller joins the links on its two sides."""
+    work = chain.work
+    work.routes[work.links[customer].route].size -= 1
+    work.links[customer].route = -1
+    work.absent[work.absent_count] = customer
+    work.absent_count += 1
+
+
+@inline
+def count_vehicle(tables: Tables, work: Solution, route: int, change: int) -> None:
+    """Take a route's vehicle and its room at the end depot, or with a `change` of -1 give them back."""
+    end = work.links[tail_of(tables, route)].node
+    work.route_count += change
+    work.used[work.routes[route].vehicle_type] += change
+    if end != tables.nowhere:
+        work.used[tables.type_count + end] += change
+
+
+@inline
+def lacks_vehicle(tables: Tables, work: Solution, vehicle_type: int) -> bool:
+    return bool(work.used[vehicle_type] >= tables.fleet[vehicle_type].count)
+
+
+@inline
+def lacks_room(tables: Tables, work: Solution, end: int) -> bool:
+    return bool(end != tables.nowhere and work.used[tables.type_count + end] >= tables.depots[end].max_arrivals)
+
+
+@inline
+def vacant_route(tables: Tables, chain: Chain) -> int:
+    """An empty route, with its head and its tail next to each other."""
+    work, route = chain.work, 0
+    while route < work.route_span and work.routes[route].size:
+        route += 1
+    work.route_span = max(work.route_span, route + 1)
+    work.links[head_of(tables, route)].next, work.links[tail_of(tables, route)].prev = (
+        tail_of(tables, route),
+        head_of(tables, route),
+    )
+    return route
+
+
+@routine
+def copy_routes(
+    tables: Tables, chain: Chain, target: Solution, source: Solution, routes: Pointer[int], count: int
+) -> None:
+    """Make two solutions equal that differ only in these routes and in who is absent."""
+    links, timings = source.links, source.timings
+    for k in range(count):
+        copy(target.routes[routes[k]], source.routes[routes[k]])
+        link, tail = head_of(tables, routes[k]), tail_of(tables, routes[k])
+        while source.routes[routes[k]].size:
+            copy(target.links[link], links[link])
+            if chain.setup.timed:
+                copy(target.timings[link], timings[link])
+            if link == tail:
+                break
+            link = links[link].next
+    for k in range(source.absent_count):
+        target.absent[k] = source.absent[k]
+        target.links[source.absent[k]].route = -1
+    for k in range(tables.type_count + tables.depot_count):
+        target.used[k] = source.used[k]
+    target.cost, target.violation, target.excess_load = source.cost, source.violation, source.excess_load
+    target.fitness, target.route_span, target.route_count = source.fitness, source.route_span, source.route_count
+    target.absent_count, target.excess_vehicles = source.absent_count, source.excess_vehicles
+
+
+@inline
+def end_iteration(tables: Tables, chain: Chain, kept: bool) -> None:
+    """Make `work` the current solution, or undo it."""
+    changes = chain.changes
+    target, source = (chain.current, chain.work) if kept else (chain.work, chain.current)
+    copy_routes(tables, chain, target, source, changes.touched, changes.touched_count)
+    for k in range(changes.touched_count):
+        route = changes.touched[k]
+        changes.marks[route] &= UNSAVED
+        if kept and not changes.marks[route]:
+            changes.marks[route] = UNSAVED
+            changes.unsaved[changes.unsaved_count] = route
+            changes.unsaved_count += 1
+    changes.touched_count = 0
+
+
+@inline
+def save_best(tables: Tables, chain: Chain) -> None:
+    changes = chain.changes
+    copy_routes(tables, chain, chain.best, chain.current, changes.unsaved, changes.unsaved_count)
+    for k in range(changes.unsaved_count):
+        changes.marks[changes.unsaved[k]] = 0
+    changes.unsaved_count = 0

@@ -1,0 +1,103 @@
+"""A route's duration, in constant time for each place.
+
+Each arc is taken to last as long as it does in the route's present timetable. Then a stretch of stops
+is three numbers, and two stretches join in a few steps (after Vidal et al. 2013). That is exact with no
+traffic, and else an estimate.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+from cpu_fallback.dialect import Real
+from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect.vector import larger, smaller
+from cpu_fallback.routing.records import Node, Tables
+from cpu_fallback.routing.traffic import arrive, place_of_clock, span_entry
+from cpu_fallback.ruin_recreate.records import Link, Solution, Timing
+from cpu_fallback.ruin_recreate.solution import head_of, tail_of
+
+
+class Stretch(NamedTuple):
+    """A vehicle that enters by `limit` is on time, and is through `busy` later, but not before `ready`."""
+
+    busy: Real
+    ready: Real
+    limit: Real
+
+
+@inline
+def stretch_of(tables: Tables, node: Node) -> Stretch:
+    return Stretch(node.service, node.open + node.service, node.deadline if tables.hard_windows else inf)
+
+
+@inline
+def joined(first: Stretch, drive: Real, second: Stretch) -> Stretch:
+    reach = first.busy + drive
+    ready = larger(first.ready + drive + second.busy, second.ready)
+    return Stretch(reach + second.busy, ready, smaller(first.limit, second.limit - reach))
+
+
+@inline
+def up_to(timing: Timing) -> Stretch:
+    return Stretch(timing.busy_to, timing.ready_to, timing.limit_to)
+
+
+@inline
+def onward(timing: Timing) -> Stretch:
+    return Stretch(timing.busy_from, timing.ready_from, timing.limit_from)
+
+
+@inline
+def duration_of(whole: Stretch, opening: Real) -> Real:
+    """The least time for a whole route, from a depot that opens at `opening`."""
+    return larger(whole.busy, whole.ready - larger(whole.limit, opening))
+
+
+@inline
+def time_arc(tables: Tables, link: Link, timing: Timing, pace: Real) -> None:
+    """Time the arc from a link, at the clock nearest to its last one that is still possible."""
+    clock = larger(smaller(timing.clock, link.latest + tables.nodes[link.node].service), link.leave)
+    timing.clock, timing.drive = clock, arrive(tables, link.road, clock, link.length * pace) - clock
+    if tables.intervals:
+        timing.interval = span_entry(tables, 0, place_of_clock(tables, 0, clock, tables.gridded).rest, True)
+
+
+@routine
+def sum_stretches(tables: Tables, work: Solution, route: int, first: int, last: int) -> None:
+    """Sum the stretches that hold an arc from link `first` to link `last`."""
+    links, timings, head, tail = work.links, work.timings, head_of(tables, route), tail_of(tables, route)
+    depot, start, end = tables.depots[links[head].node], timings[head], timings[tail]
+    start.busy_to, start.ready_to = 0, depot.open
+    start.limit_to = depot.latest_departure if tables.best_departure else depot.open
+    end.busy_from, end.ready_from, end.limit_from = 0, -inf, links[tail].latest
+
+    link, stretch = first, up_to(timings[first])
+    while links[link].next != tail:
+        drive, link = timings[link].drive, links[link].next
+        stretch = joined(stretch, drive, stretch_of(tables, tables.nodes[link]))
+        timings[link].busy_to, timings[link].ready_to, timings[link].limit_to = stretch
+    whole, state = joined(stretch, timings[link].drive, onward(end)), work.routes[route]
+    state.busy, state.duration = whole.busy, duration_of(whole, depot.open)
+
+    link, stretch = links[last].prev, onward(timings[last])
+    while link != head:
+        stretch = joined(stretch_of(tables, tables.nodes[link]), timings[link].drive, stretch)
+        timings[link].busy_from, timings[link].ready_from, timings[link].limit_from = stretch
+        link = links[link].prev
+
+
+@routine
+def retime(tables: Tables, work: Solution, route: int) -> None:
+    """Set the timetable to that of the route's exact departure."""
+    links, state, link, tail = work.links, work.routes[route], head_of(tables, route), tail_of(tables, route)
+    clock = state.departure
+    while link != tail:
+        timing = work.timings[link]
+        timing.clock = clock
+        time_arc(tables, links[link], timing, tables.fleet[state.vehicle_type].pace)
+        link = links[link].next
+        clock = (
+            larger(timing.clock + timing.drive, tables.nodes[links[link].node].open)
+            + tables.nodes[links[link].node].service
+        )
+    sum_stretches(tables, work, route, head_of(tables, route), tail)

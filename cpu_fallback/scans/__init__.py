@@ -1,0 +1,1 @@
+"""Scoring every move from a chromosome or a plan."""

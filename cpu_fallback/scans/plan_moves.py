@@ -1,0 +1,128 @@
+"""The moves of a plan, whose customers stand in `job.genes` route after route. `docs/scans.md` gives their order."""
+
+from math import sqrt
+from typing import NamedTuple
+
+from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect.jit import inline
+from cpu_fallback.routing.records import Tables
+from cpu_fallback.scans.choice import Links
+from cpu_fallback.scans.records import OTHER_ORDERS, PLAN_MOVES, Line, PlanScanJob
+
+EXCHANGE, TWO_OPT, TWO_OPT_STAR, PERMUTE3 = map(PLAN_MOVES.index, ("exchange", "two-opt", "two-opt-star", "permute3"))
+TRADE, TURN = -1, -2
+
+
+class Move(NamedTuple):
+    """The places [a, b) of route `one` and [c, d) of route `other` trade their customers.
+
+    From `route_count` on, `other` is a new route of a type in `spare_types`. In a single route the first
+    block comes first. There, `how` may instead be TURN, which reverses [a, d), or the number of the order
+    that the customers at a, b and d - 1 take.
+    """
+
+    one: int
+    other: int
+    a: int
+    b: int
+    c: int
+    d: int
+    how: int
+
+
+@inline
+def triangle_row(rank: int) -> int:
+    """The largest n with n (n - 1) / 2 <= rank."""
+    row = int(sqrt(8 * rank + 1) + 1) // 2
+    return row - (row * (row - 1) // 2 > rank) + (row * (row + 1) // 2 <= rank)
+
+
+@inline
+def plan_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
+    """A line's `i` is a slot: place p of route r is slot p + r."""
+    one = job.slot_routes[line.i]
+    a, end = line.i - one, job.firsts[one + 1]
+    if line.kind == TWO_OPT:
+        return Move(one, one, a, a, a, a + rank + 2, TURN)
+    if line.kind == PERMUTE3:
+        pair = rank // OTHER_ORDERS
+        last = triangle_row(pair)
+        return Move(one, one, a, a + 1 + pair - last * (last - 1) // 2, a, a + last + 2, rank % OTHER_ORDERS)
+    if line.kind == EXCHANGE:
+        return Move(one, job.place_routes[a + 1 + rank], a, a + 1, a + 1 + rank, a + 2 + rank, TRADE)
+    if line.kind == TWO_OPT_STAR:
+        other = job.slot_routes[end + one + 1 + rank] if a < end else job.place_routes[end + rank]
+        return Move(
+            one, other, a, end, end + one + 1 + rank - other if a < end else end + rank, job.firsts[other + 1], TRADE
+        )
+
+    slot, slots = rank + (line.size + 1 if rank >= line.i else 0), job.width + job.route_count
+    if slot >= slots:
+        spare, vehicle_type = slot - slots, job.routes[one].vehicle_type
+        if end - job.firsts[one] == 1 and job.used[vehicle_type] < tables.fleet[vehicle_type].count:
+            spare += (
+                job.spare_types[spare] >= vehicle_type
+            )  # for a lone customer, its own type would give the same plan
+        return Move(one, job.route_count + spare, a, a + 1, 0, 0, TRADE)
+    other = job.slot_routes[slot]
+    if other == one and slot < line.i:
+        return Move(one, one, slot - one, slot - one, a, a + line.size, TRADE)
+    return Move(one, other, a, a + line.size, slot - other, slot - other, TRADE)
+
+
+@inline
+def customer_at(job: PlanScanJob, route: int, place: int) -> int:
+    """Or 0, outside the route."""
+    inside = route < job.route_count and job.firsts[route] <= place < job.firsts[route + 1]
+    return int(job.genes[place] if inside else 0)
+
+
+@inline
+def permuted(move: Move, index: int) -> int:
+    """The place that the first, second or third of three customers comes from. Orders are 021, 102, 120, 201, 210."""
+    source = (0o012_102_021_201_120 >> (9 * move.how + 3 * index)) & 7
+    return move.a if source == 0 else move.b if source == 1 else move.d - 1
+
+
+@inline
+def plan_links(job: PlanScanJob, move: Move) -> Links:
+    """The arcs into both blocks or, if one is empty, round the other. For the rest, the arcs into and out of [a, d)."""
+    one, other, a, b, c, d, how = move
+    if how != TRADE:
+        first, last = (d - 1, a) if how == TURN else (permuted(move, 0), permuted(move, 2))
+        return Links(customer_at(job, one, a - 1), job.genes[first], job.genes[last], customer_at(job, one, d))
+    if a == b:
+        return Links(customer_at(job, one, a - 1), job.genes[c], job.genes[d - 1], customer_at(job, one, a))
+    if c == d:
+        return Links(customer_at(job, other, c - 1), job.genes[a], job.genes[b - 1], customer_at(job, other, c))
+    before = job.genes[d - 1] if one == other and b == c else customer_at(job, other, c - 1)
+    return Links(customer_at(job, one, a - 1), job.genes[c], before, job.genes[a])
+
+
+@inline
+def append(job: PlanScanJob, stops: Pointer[int], size: int, first: int, last: int) -> int:
+    for k in range(last - first):
+        stops[size + k] = job.genes[first + k]
+    return size + last - first
+
+
+@inline
+def write_route(job: PlanScanJob, move: Move, is_other: bool, stops: Pointer[int]) -> int:
+    """Write the stops that the move gives to one of its routes, and tell how many they are."""
+    one, other, a, b, c, d, how = move
+    if is_other:
+        one, a, b, c, d = other, c, d, a, b
+    first, end = (job.firsts[one], job.firsts[one + 1]) if one < job.route_count else (0, 0)
+    if how == TRADE:
+        size = append(job, stops, append(job, stops, 0, first, a), c, d)
+        if move.one == other:
+            size, b = append(job, stops, append(job, stops, size, b, c), a, b), d
+        return append(job, stops, size, b, end)
+    if how == TURN:
+        for k in range(end - first):
+            stops[k] = job.genes[a + d - 1 - first - k if a <= first + k < d else first + k]
+    else:
+        append(job, stops, 0, first, end)
+        stops[a - first], stops[b - first] = job.genes[permuted(move, 0)], job.genes[permuted(move, 1)]
+        stops[d - 1 - first] = job.genes[permuted(move, 2)]
+    return int(end - first)

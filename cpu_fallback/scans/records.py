@@ -1,0 +1,151 @@
+"""The kinds of move, and the jobs of the scans."""
+
+from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
+from cpu_fallback.routing.records import PoolMemory, ScheduledRoute
+
+# Kernels know a kind of move by its place in its list.
+CHROMOSOME_MOVES = ("swap", "reverse", "insert")
+PLAN_MOVES = ("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3")
+
+LONGEST_BLOCK = 3  # how many customers in a row a move of a plan may take elsewhere
+OTHER_ORDERS = 5  # of three customers
+
+
+class Line(Record):
+    """The moves of one kind that begin at one place."""
+
+    first: Long  # the number of the first
+    kind: int
+    i: int  # the place
+    size: int  # how many customers move
+
+
+class Step(Record):
+    """A route up to one stop, from which a scan resumes it: a `ScanWalk` and a `Leeway`."""
+
+    clock: Real
+    load: Real
+    distance: Real
+    travel: Real
+    early: Real
+    late: Real
+    delay: Real
+    harmless: Real
+    latest: Real
+    here: int
+    held: int
+
+
+class Price(Record):
+    """A route's part of the fitness."""
+
+    fitness: Real
+    size: int  # 0 at a separator
+    vehicle_type: int
+    end: int
+    broken: int  # 1 or 0
+
+
+class Tally(Record):
+    """The sums of several routes."""
+
+    fitness: Real
+    routes: int
+    broken: int  # how many of them break a rule
+    position: int  # the one after them or, for a leap, how many genes they have
+
+
+class CachedRoute(Record):
+    """The measures of a route's best departure, from an earlier scan."""
+
+    check: Key  # a hash of the route and of these numbers
+    travel: Real
+    duration: Real
+    early: Real
+    late: Real
+    overtime: Real
+
+
+class Choice(Record):
+    """The best allowed move so far."""
+
+    move: Long  # or -1
+    fitness: Real
+    feasible: int
+    scored: int  # how many moves were scored
+
+
+class ChoiceRules(Record, read_only=True):
+    """Which moves a tabu search allows. A move is known by two *links*, arcs that it makes, with 0 for any depot."""
+
+    near: Pointer[int]  # a bit for each link; a move with neither bit set is not scanned; may be null
+    tabu: Pointer[int]  # until which iteration a link, or a move, is tabu
+    current: Real  # a move that leaves the fitness at this only reorders routes, and is never allowed
+    aspiration: Real  # a tabu move is allowed if it is feasible and fitter than this
+    iteration: int
+    tabu_size: int
+    by_links: bool  # else `tabu` goes by the move's number
+
+
+class ScanJob(Record, read_only=True):
+    """What both kinds of scan have: `rows` moves, from number `first` on, and where their scores go."""
+
+    lines: Pointer[Line]  # one more ends the list
+    first: Long
+    fitness: Pointer[Real]  # for each row
+    feasible: Pointer[bool]  # likewise
+    choices: Pointer[Choice]  # if not null, only the best allowed move is kept: on a GPU, that of each warp
+    rules: ChoiceRules
+
+    # Scratch.
+    ints: Pointer[int]
+    pool: PoolMemory
+    pending: Pointer[Tally]  # the moves that wait for the pool
+    cache: Pointer[CachedRoute]  # CPU only; may be null
+    cache_size: int
+    int_count: int
+
+    line_count: int
+    rows: int
+    width: int  # the number of genes
+
+
+class ChromosomeScanJob(ScanJob, read_only=True):
+    """An *entry* is a place in `genes`."""
+
+    genes: Pointer[int]  # the chromosome forwards, and then backwards
+    types: Pointer[int]  # likewise, or null
+    prices: Pointer[Price]  # for each entry, the route that would open there
+    steps: Pointer[Step]  # and the first `depth` steps of that route
+    leaps: Pointer[Tally]  # and the first few routes from there on
+    before: Pointer[Tally]  # for each position, the routes that a change there spares
+    after: Pointer[Tally]  # and all routes from one that opens there
+    split: int  # what ends a route
+    depth: int
+    most_routes: int  # that the fleet allows, unless `counted`
+    most_arrivals: int  # that the end depot allows, likewise
+    counted: bool  # whether types or depots depend on earlier routes
+
+
+class NeighbourJob(ChromosomeScanJob, read_only=True):
+    """Each move's neighbour is written out, as a row of a population."""
+
+    neighbours: Pointer[int]
+    neighbour_types: Pointer[int]
+
+
+class PlanScanJob(ScanJob, read_only=True):
+    """A *place* is an index into `genes`. A route has a *slot* before each stop, and one before its end."""
+
+    genes: Pointer[int]  # the customers, route after route
+    routes: Pointer[ScheduledRoute]
+    firsts: Pointer[int]  # each route's first place, and then `width`
+    place_routes: Pointer[int]  # each place's route
+    slot_routes: Pointer[int]  # each slot's route
+    spare_types: Pointer[int]  # those that have a vehicle left
+    steps: Pointer[Step]  # for each place
+    prices: Pointer[Price]  # for each place, its route without each block that begins there; then each whole route
+    total: Pointer[Tally]  # of the whole routes, with the excess vehicles as its `routes`
+    used: Pointer[int]  # the routes of each type, and the arrivals at each depot
+    route_count: int
+    counted: bool  # whether a route's end depends on the other routes

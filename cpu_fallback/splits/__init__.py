@@ -1,0 +1,1 @@
+"""Cutting chromosomes into routes, and scoring them."""

@@ -1,0 +1,40 @@
+"""The memory that each split's kernel needs for a row of `width` genes. A plan's `used` has so many `counters`."""
+
+from typing import NamedTuple
+
+GRADES = 32
+"""Into how many grades the CPU's `first-fit` sorts deadlines and demands."""
+LISTED, LONE_IN_A_ROUND = 256, 4
+"""How many rounds the `optimal` split lists routes before it offers them, and how many lone ones a round may add."""
+MEMO = 1 << 13
+"""So many settled routes stay in a core's own cache."""
+
+
+class Scratch(NamedTuple):
+    cuda_ints: int
+    """Besides the thread's copy of its row."""
+    cpu_ints: int
+    reals: int = 0
+    # The rest is for the CPU alone.
+    pooled: int = 0
+    """How many routes a row may have in the pool, if that is more than `width`."""
+    memo: int = MEMO
+    """The most settled routes that a pool keeps for the rows to come."""
+    order: bool = False
+    """Whether it writes `order` and `opens` even where nobody asks for them."""
+    lone: bool = False
+
+
+def in_order(width: int, counters: int) -> Scratch:
+    return Scratch(cuda_ints=counters, cpu_ints=counters + width)
+
+
+def first_fit(width: int, counters: int) -> Scratch:
+    sieve = (1 + 2 * GRADES) * -(-width // 64)  # in words of 64 bits
+    return Scratch(cuda_ints=counters + 2 * width, cpu_ints=counters + width + 2 * sieve, order=True)
+
+
+def optimal(width: int, counters: int) -> Scratch:
+    """Its rows share more routes, and those cost more, so that a memo pays even outside the cache."""
+    cuts, listed = width + 1, (LISTED + 1) * (LONE_IN_A_ROUND + 1)
+    return Scratch(2 * cuts, 2 * (cuts + listed), reals=cuts, pooled=LISTED, memo=8 * MEMO, lone=True)

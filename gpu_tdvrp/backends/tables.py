@@ -1,0 +1,181 @@
+"""An instance as the flat arrays and numbers of the kernels' `Tables` record."""
+
+import logging
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback.dialect.layout import dtype_of, make_records
+from cpu_fallback.routing import records
+from cpu_fallback.splits.scratch import GRADES
+from gpu_tdvrp.backends.traffic_tables import pack_traffic, span_numbers
+from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.memory import require_memory
+from gpu_tdvrp.model.distances import distance_blocks
+from gpu_tdvrp.model.instance import Instance, all_nodes, cost_rates, delay_can_fit
+from gpu_tdvrp.model.nodes import last_departure
+from gpu_tdvrp.model.penalties import Penalties, Scale, complete
+
+NO_LIMIT = 2**31 - 1
+BYTES_PER_SPEED = 56
+"""Its `Span`, and the arrays that this is made from."""
+FLOAT32_LEAST, FLOAT32_MOST = 1e-15, 1e30
+"""Numbers within these leave float32 room for their sums and products."""
+GRADED, USED_GRADES = 0.95, 0.9
+"""This share of the customers spans this share of the grades."""
+
+
+@dataclass(frozen=True)
+class HostTables:
+    fields: dict[str, Any]
+    """The fields of the record: numbers, and arrays where it has pointers. Those left out are 0."""
+    real: str
+    origin: float
+    """The clock time that kernels call 0, which keeps Unix times precise."""
+    penalties: Penalties
+    scale: Scale
+    spans: NDArray[np.intp]
+    """For each interval of the instance, its number in the tables."""
+
+
+def pack_tables(instance: Instance, penalties: Penalties, real: str) -> HostTables:
+    check_size(instance, real)
+    origin, traffic = instance.depots[0].open, instance.traffic
+    with np.errstate(over="ignore"):
+        fields = pack_arcs(instance, real) | pack_nodes(instance, origin, real) | pack_traffic(traffic, origin, real)
+    slowest = min(vehicle.speed for vehicle in instance.fleet)
+    scale = Scale(fields.pop("longest"), fields.pop("longest_drive") / slowest, horizon(instance, 0.0, with_edges=True))
+    penalties = complete(penalties, instance, scale)
+    has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
+    fields |= grades(instance, fields["nodes"][len(instance.depots) : -1])
+    fields |= tolerances(instance, scale, origin, real) | {
+        "fleet": pack_fleet(instance, real),
+        "type_count": len(instance.fleet),
+        "last_close": math.inf if has_open_routes else max(depot.close for depot in instance.depots) - origin,
+        "lateness_cost": instance.lateness_cost or 0.0,
+        "hard_windows": float(instance.lateness_cost is None),
+        "waiting": instance.waiting,
+        "best_departure": instance.departure == "best",
+        "delay_can_fit": instance.departure == "best" and delay_can_fit(instance),
+        "any_end": any(vehicle.end == "any" for vehicle in instance.fleet),
+        "per_excess_load": penalties.excess_load,
+        "per_time_violation": penalties.time_violation,
+        "per_excess_vehicle": penalties.excess_vehicles,
+        "per_route": penalties.per_route,
+    }
+    if real == "float32":
+        check_range(instance, scale, penalties)
+    return HostTables(fields, real, origin, penalties, scale, span_numbers(traffic))
+
+
+def check_size(instance: Instance, real: str) -> None:
+    nodes = len(instance.depots) + len(instance.customers)
+    speeds = instance.traffic.speeds.size if instance.traffic else 0
+    if speeds > NO_LIMIT:
+        raise InputError(f"traffic has {speeds:,} speeds; the limit is {NO_LIMIT:,}.")
+    needed = nodes * (nodes + 1) * dtype_of(records.Arc, real).itemsize + speeds * BYTES_PER_SPEED
+    advice = 'Use fewer nodes or speeds, or dtype="float32".' if real == "float64" else "Use fewer nodes or speeds."
+    require_memory(f"the tables for {nodes:,} nodes and {speeds:,} speeds", needed, advice)
+
+
+def check_range(instance: Instance, scale: Scale, penalties: Penalties) -> None:
+    traffic = instance.traffic
+    laps = traffic.speeds * np.diff(traffic.edges) if traffic else np.ones(1)
+    rates = [*vars(penalties).values(), *(rate for vehicle in instance.fleet for rate in cost_rates(instance, vehicle))]
+    amounts = [*scale, *(max(customer.demand, customer.service) for customer in instance.customers), 1.0]
+    if max(*rates, 1.0) * max(amounts) > FLOAT32_MOST or not FLOAT32_LEAST < laps.min() <= laps.max() < FLOAT32_MOST:
+        raise InputError('the instance\'s numbers are beyond the range of float32. Use dtype="float64".')
+
+
+def pack_arcs(instance: Instance, real: str) -> dict[str, Any]:
+    """The last column holds the empty arcs that end open routes."""
+    depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
+    arcs, nearest, longest = (
+        make_records(records.Arc, real, (nodes, nodes + 1)),
+        make_records(records.Nearest, real, nodes),
+        0.0,
+    )
+    from_depots, traffic, longest_drive = np.empty((depots, nodes)), instance.traffic, 0.0
+    slowest = traffic.speeds.min(axis=1) if traffic else np.ones(1)
+    for rows, block in distance_blocks(instance):
+        arcs["length"][rows, :nodes] = block
+        roads = 0 if traffic is None or traffic.arc_class is None else traffic.arc_class[rows]
+        arcs["road"][rows, :nodes] = roads
+        nearest["end"][rows] = block[:, :depots].argmin(axis=1)
+        from_depots[rows] = block[: max(0, depots - rows.start)]
+        # A node's distance to itself is never driven, and some files fill it with a huge number.
+        driven = np.arange(nodes) != np.arange(rows.start, rows.stop)[:, None]
+        longest = max(longest, float(block.max(where=driven, initial=0.0)))
+        longest_drive = max(longest_drive, float((block / slowest[roads]).max(where=driven, initial=0.0)))
+    nearest["start"] = from_depots.argmin(axis=0)
+    sizes = {"longest": longest, "longest_drive": longest_drive, "depot_count": depots, "nowhere": nodes}
+    return {"arcs": arcs, "nearest": nearest} | sizes
+
+
+def pack_nodes(instance: Instance, origin: float, real: str) -> dict[str, Any]:
+    depots = [(d.open - origin, last_departure(d) - origin, capped(d.max_arrivals)) for d in instance.depots]
+    nodes = [(-math.inf, depot.close - origin, 0.0, 0.0) for depot in instance.depots]
+    nodes += [
+        (c.open - origin, c.close - origin - c.service * instance.finish_in_window, c.service, c.demand)
+        for c in instance.customers
+    ]
+    nodes.append((-math.inf, math.inf, 0.0, 0.0))
+    return {
+        "nodes": np.array(nodes, dtype_of(records.Node, real)),
+        "depots": np.array(depots, dtype_of(records.Depot, real)),
+    }
+
+
+def grades(instance: Instance, customers: NDArray[Any]) -> dict[str, float]:
+    """The scales of `sieve.py`. They span most deadlines and demands, so that an outlier blunts neither."""
+    deadlines = np.sort(customers["deadline"][np.isfinite(customers["deadline"])]).tolist()
+    if instance.lateness_cost is not None or not deadlines:
+        deadlines = [0.0]
+    demands = np.sort(customers["demand"]).tolist()
+    spans = deadlines[int(len(deadlines) * GRADED)] - deadlines[0], demands[int(len(demands) * GRADED)]
+    per_time, per_load = (USED_GRADES * GRADES / span if span > 1 / FLOAT32_MOST else 0.0 for span in spans)
+    return {"first_due": deadlines[0], "grades_per_time": per_time, "grades_per_load": per_load}
+
+
+def pack_fleet(instance: Instance, real: str) -> NDArray[Any]:
+    depots = {"any": records.ANY, "start": records.HOME, "open": len(instance.depots) + len(instance.customers)}
+    rows = [
+        (
+            *(v.capacity, 1 / v.speed, v.max_duration, *cost_rates(instance, v), capped(v.count)),
+            *(depots[depot] if isinstance(depot, str) else depot for depot in (v.start, v.end)),
+        )
+        for v in instance.fleet
+    ]
+    return np.array(rows, dtype_of(records.Vehicle, real))
+
+
+def capped(limit: int | None) -> int:
+    return NO_LIMIT if limit is None else min(limit, NO_LIMIT)
+
+
+def horizon(instance: Instance, origin: float, *, with_edges: bool) -> float:
+    """How far from `origin` the instance's clock times reach."""
+    times = [time for node in all_nodes(instance) for time in (node.open, node.close)]
+    times += [last_departure(depot) for depot in instance.depots]
+    if instance.traffic and with_edges:
+        times += [float(instance.traffic.edges[0]), float(instance.traffic.edges[-1])]
+    return max(abs(time - origin) for time in times if time < math.inf)
+
+
+def tolerances(instance: Instance, scale: Scale, origin: float, real: str) -> dict[str, float]:
+    """The figures are those of `docs/model.md`."""
+    time, load, tie = max(1e-6, 1e-12 * scale.horizon), 1e-6, max(1e-9, 1e-14 * scale.horizon)
+    if real == "float32":
+        span = max(horizon(instance, origin, with_edges=False), scale.longest_drive)
+        capacity = max((vehicle.capacity for vehicle in instance.fleet if vehicle.capacity < math.inf), default=0.0)
+        time, load, tie = max(time, 1e-5 * span), max(load, 5e-7 * capacity), max(tie, 1e-6 * span)
+    if time > max(1e-6, 0.01 * scale.longest_drive) and scale.longest_drive:
+        logging.getLogger(__name__).warning(
+            "the clock times reach %g, so that in %s a route counts as on time when it is up to %g late. "
+            'If such a time stands for "never", leave it out.',
+            *(scale.horizon, real, time),
+        )
+    return {"time_tolerance": time, "load_tolerance": load, "tie": tie, "epsilon": 4 * float(np.finfo(real).eps)}

@@ -1,0 +1,100 @@
+"""Traffic as the look-up tables of `traffic.py` and `traffic.cuh`."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback.dialect.layout import make_records
+from cpu_fallback.routing.records import Knot, Road, Span
+from gpu_tdvrp.model.traffic import Traffic
+
+MOST_KNOTS = 1 << 20
+"""A larger grid would miss the cache more often than a search does."""
+FREE_CELLS, CELLS_PER_CORNER = 4096, 32
+"""A road's grid may have so many cells, and so many more for each corner."""
+
+
+def span_numbers(traffic: Traffic | None) -> NDArray[np.intp]:
+    """Neighbouring intervals in which no speed differs are one span, because a search need not stop between them."""
+    differs = (traffic.speeds[:, 1:] != traffic.speeds[:, :-1]).any(axis=0) if traffic else []
+    return np.cumsum([0, *differs], dtype=np.intp)
+
+
+def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str, Any]:
+    """The traffic's fields of the `Tables` record, for clocks that count from `origin`."""
+    if traffic is None:
+        return {"intervals": 0, "fastest": 1.0, "slowest": 1.0}
+    changes = np.diff(span_numbers(traffic), prepend=-1) > 0
+    clocks, speeds = traffic.edges[np.r_[changes, True]], traffic.speeds[:, changes]
+    first_edge, edges = float(clocks[0] - origin), clocks - clocks[0]
+    if traffic.repeat:
+        first_edge = -(-first_edge % edges[-1])  # the period in which the origin lies
+    else:
+        first_edge, edges = inner_edges(clocks - origin)
+    period, widths = float(edges[-1]), np.diff(edges)
+    positions = np.zeros((len(speeds), len(edges)))
+    np.cumsum(speeds * widths, axis=1, out=positions[:, 1:])
+    laps = positions[:, -1]
+
+    fields: dict[str, Any] = {
+        "intervals": len(widths),
+        "road_count": len(speeds),
+        "fastest": 1 / speeds.max(),
+        "slowest": 1 / speeds.min(),
+        "first_edge": first_edge,
+        "period": period,
+        "per_period": 1 / period,
+        "repeats": float(traffic.repeat),
+        "cycle": period if traffic.repeat else math.inf,
+        "roads": make_records(Road, real, len(speeds), lap=laps, per_lap=1 / laps),
+        "spans": make_records(
+            Span, real, speeds.shape, time=edges[:-1], position=positions[:, :-1], speed=speeds, pace=1 / speeds
+        ),
+    }
+    time_cells, position_cells = cells_for(edges[None], len(speeds)), cells_for(positions, len(speeds))
+    if not (time_cells and position_cells):
+        return fields
+
+    times = np.broadcast_to(edges, positions.shape)
+    onward = np.hstack([speeds, speeds[:, :1] if traffic.repeat else speeds[:, -1:]])
+    by_time, by_position = (
+        grid(times, positions, onward, time_cells, real),
+        grid(positions, times, 1 / onward, position_cells, real),
+    )
+    # The corner after the last one.
+    by_time["x"][:, -1] = period + widths[0] if traffic.repeat else math.inf
+    by_position["x"][:, -1] = laps + positions[:, 1] if traffic.repeat else math.inf
+    cells = {"time_cells": time_cells, "position_cells": position_cells}
+    return fields | cells | {"gridded": True, "by_time": by_time, "by_position": by_position}
+
+
+def inner_edges(edges: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+    """Without repeats the two outer edges mean nothing, and far-off ones would only cost precision."""
+    inner = edges[1:-1]
+    if not len(inner):
+        return 0.0, np.array([0.0, 1.0])
+    width = np.diff(inner).max() if len(inner) > 1 else max(abs(inner[0]), 1.0)
+    near = np.concatenate([[inner[0] - width], inner, [inner[-1] + width]])
+    return float(near[0]), near - near[0]
+
+
+def cells_for(corners: NDArray[np.float64], roads: int) -> int:
+    """How many equal cells keep the corners of every row apart, or 0 if a search serves better."""
+    with np.errstate(divide="ignore"):
+        needed = float((corners[:, -1] / np.diff(corners).min(axis=1)).max()) + 1
+    return (
+        math.ceil(needed) if needed <= min(MOST_KNOTS / roads, FREE_CELLS + CELLS_PER_CORNER * corners.shape[1]) else 0
+    )
+
+
+def grid(x: NDArray[np.float64], y: NDArray[np.float64], slopes: NDArray[np.float64], cells: int, real: str) -> Any:
+    """For each row and cell, the first corner from the cell's start on. One more cell ends each row."""
+    roads = len(x)
+    inner_cells = np.minimum((x[:, 1:-1] / x[:, -1:] * cells).astype(np.intp), cells - 1)
+    passed = np.zeros((roads, cells + 1), np.intp)
+    passed[np.arange(roads)[:, None], inner_cells + 1] = 1
+    corner = (np.arange(roads)[:, None], 1 + passed.cumsum(axis=1))
+    before = slopes[corner[0], corner[1] - 1]
+    return make_records(Knot, real, passed.shape, x=x[corner], y=y[corner], before=before, after=slopes[corner])

@@ -1,0 +1,1 @@
+"""What `Evaluator` delegates: populations, scores, schedules, travel times and scans."""

@@ -1,0 +1,119 @@
+"""Populations: making them, taking them from users, and saying what is wrong with a row."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.backends.base import Array, Backend
+from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.memory import require_memory
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.instance import Instance, check_instance
+
+DLPACK_ON_GPU = (2, 13)
+"""DLPack's codes for CUDA memory and CUDA managed memory."""
+WIDEST = 1 << 20
+
+
+def random_population(instance: Instance, rows: int, *, seed: int) -> NDArray[np.int32]:
+    """`rows` random permutations of the customers, as int32."""
+    check_instance(instance)
+    rows, depots, n = checks.whole("rows", rows), len(instance.depots), len(instance.customers)
+    require_memory(f"{rows:,} rows of {n:,} genes", 4 * rows * n, "Ask for fewer rows.")
+    population = np.tile(np.arange(depots, depots + n, dtype=np.int32), (rows, 1))
+    return np.random.default_rng(checks.seed(seed)).permuted(population, axis=1, out=population)
+
+
+def on_gpu(array: Any) -> bool:
+    if isinstance(array, np.ndarray):
+        return False
+    if hasattr(array, "__dlpack_device__"):
+        return array.__dlpack_device__()[0] in DLPACK_ON_GPU
+    return hasattr(array, "__cuda_array_interface__")
+
+
+def as_array(backend: Backend, name: str, value: Any) -> Array:
+    """The user's array where it is, with no copy if it is one already."""
+    if type(value) is np.ndarray:
+        return value
+    if on_gpu(value):
+        return backend.adopt(value)
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries; expected a number in every place.")
+    if hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
+        return np.from_dlpack(value)
+    try:
+        return np.asarray(value)
+    except ValueError:
+        widths = [len(row) if hasattr(row, "__len__") else None for row in value]
+        row = next((k for k, width in enumerate(widths) if width != widths[0]), None)
+        found = (
+            "is nested unevenly" if row is None else f"row {row} has {widths[row]} entries, but row 0 has {widths[0]}"
+        )
+        raise InputError(f"{name} {found}; expected rows of one length.") from None
+
+
+def as_integers(backend: Backend, name: str, value: Any) -> Array:
+    array = as_array(backend, name, value)
+    if array.dtype.kind not in "iu" and (array.size or hasattr(value, "dtype")):
+        for place, item in np.ndenumerate(np.array(value, object)) if isinstance(value, list | tuple) else ():
+            if isinstance(item, bool) or not isinstance(item, int | np.integer) or abs(int(item)) >= 2**63:
+                raise InputError(
+                    f"{name}{list(place)} is {shown(item)}; expected an integer that numbers a node or type."
+                )
+        raise InputError(f"{name} holds {array.dtype}; expected integers. If they are whole, use .astype(int).")
+    return array if array.dtype.kind in "iu" else array.astype(np.int32)
+
+
+def as_rows(backend: Backend, instance: Instance, population: Any, types: Any, marked: bool) -> tuple[Array, Array]:
+    """A population and its types, once their shapes are right. Kernels check what is in them."""
+    genes, n = as_integers(backend, "population", population), len(instance.customers)
+    gene_types = None if types is None else as_integers(backend, "types", types)
+    if gene_types is not None and gene_types.shape != genes.shape:
+        raise InputError(f"types has shape {gene_types.shape}; expected that of the population, {genes.shape}.")
+    if genes.shape == (0,):
+        return genes.reshape(0, n), None
+    if genes.ndim != 2:
+        hint = " For one chromosome, pass [chromosome]." if genes.ndim == 1 else ""
+        raise InputError(f"population has shape {genes.shape}; expected (rows, genes).{hint}")
+    if not n <= genes.shape[1] <= (WIDEST if marked else n):
+        expected = f"from {n} to {WIDEST:,}" if marked else f"{n}"
+        hint = ' Rows with depots in them need split="marked".' if genes.shape[1] > n and not marked else ""
+        raise InputError(
+            f"population has {genes.shape[1]} genes in a row; expected {expected}, for {n} customers.{hint}"
+        )
+    return genes, gene_types
+
+
+def as_int32(backend: Backend, array: Array) -> Array:
+    """A piece of an array as kernels take it. A number that int32 cannot hold stays out of range."""
+    if array.dtype == np.int32:
+        return backend.upload(array)
+    narrow = array.astype(np.int32, order="C")
+    if not np.can_cast(array.dtype, np.int32):
+        narrow[narrow != array] = -2
+    return backend.upload(narrow)
+
+
+def describe_flaw(instance: Instance, genes: list[int], types: list[int] | None, marked: bool) -> str:
+    """What makes a row no chromosome."""
+    depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
+    while marked and genes and genes[-1] == -1:
+        genes.pop()
+    for position, gene in enumerate(genes):
+        if marked and gene == -1:
+            return f"gene {position} is -1, which may only pad the end of a row."
+        if not (0 if marked else depots) <= gene < nodes:
+            hint = ' Depots separate routes only with split="marked".' if 0 <= gene < depots else ""
+            return f"gene {position} is {gene}; the customers are numbered {depots} to {nodes - 1}.{hint}"
+        if types and gene >= depots and not 0 <= types[position] < len(instance.fleet):
+            return f"gene {position} has type {types[position]}; the types are numbered 0 to {len(instance.fleet) - 1}."
+
+    visits = np.bincount(np.array(genes, dtype=np.intp), minlength=nodes)[depots:]
+    faults = [
+        f"customer {k + depots} appears {'twice' if visits[k] == 2 else f'{visits[k]} times'}"
+        for k in np.flatnonzero(visits > 1)[:1]
+    ]
+    faults += [f"customer {k + depots} is missing" for k in np.flatnonzero(visits == 0)[:1]]
+    return ", and ".join(faults) + "."

@@ -1,0 +1,141 @@
+"""What the two kinds of neighbourhood share: numbering the moves, and scoring them or choosing among them."""
+
+import abc
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback.dialect.layout import make_records
+from cpu_fallback.scans import records
+from gpu_tdvrp.backends import open_backend
+from gpu_tdvrp.backends.base import Array, Backend
+from gpu_tdvrp.backends.tables import pack_tables
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.penalties import Penalties
+
+
+@dataclass(frozen=True)
+class Move:
+    """A move's kind, its places and its customers. It prints in words. See `docs/scans.md`."""
+
+    kind: str
+    places: tuple[Any, ...]
+    customers: tuple[int, ...]
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Lines(NamedTuple):
+    """For each place i, how many moves of one kind begin there."""
+
+    kind: str
+    places: NDArray[np.integer[Any]]
+    counts: Any
+    size: Any = 0
+
+
+class Choice(NamedTuple):
+    move: int
+    fitness: float
+    feasible: bool
+
+
+class Neighbourhood(abc.ABC):
+    """The moves from one base. `job` holds the fields of the kernels' `ScanJob`."""
+
+    kernel: ClassVar[str]
+    known_kinds: ClassVar[tuple[str, ...]]
+
+    def __init__(self, backend: Backend, instance: Instance, lines: Sequence[Lines], job: dict[str, Any]) -> None:
+        self.backend, self.instance, self.job = backend, instance, job
+        self.prepared = False
+        self.scored = 0
+        """How many moves `choose` has scored."""
+        # One more line ends the list.
+        self.lines = make_records(records.Line, backend.real, sum(len(part.places) for part in lines) + 1)
+        first, counts = 0, np.zeros(len(self.lines), np.int64)
+        for kind, places, count, size in lines:
+            part = self.lines[first : first + len(places)]
+            part["kind"], part["i"], part["size"] = self.known_kinds.index(kind), places, size
+            counts[first + 1 : first + 1 + len(places)] = count
+            first += len(places)
+        self.lines["first"] = self.firsts = counts.cumsum()
+        self.count = int(self.firsts[-1])
+        job.update(lines=backend.upload(self.lines), line_count=len(self.lines) - 1)
+
+    @abc.abstractmethod
+    def move(self, index: int) -> Move: ...
+
+    @abc.abstractmethod
+    def price_base(self) -> None:
+        """Fill in what the moves reuse of the base."""
+
+    @abc.abstractmethod
+    def arguments(self) -> tuple[Any, ...]:
+        """Those that build it again, after its back end and its instance."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A back end holds bare addresses, so a copy opens its own."""
+        return reopened, (type(self), self.instance, self.backend.tables.penalties, self.backend.real, self.arguments())
+
+    def prepare(self) -> None:
+        """This waits for the first score, so that a scan that is too large is refused before any work."""
+        if not self.prepared:
+            self.price_base()
+            self.prepared = True
+
+    def line_of(self, index: int) -> tuple[str, int, int, int]:
+        """A move's kind, the place where it begins, how many customers it takes, and its rank in its line."""
+        first, kind, place, size = self.lines[np.searchsorted(self.firsts, index, side="right") - 1].item()
+        return self.known_kinds[kind], place, size, index - first
+
+    def launch(self, kernel: str, first: int, last: int, **fields: Any) -> None:
+        self.backend.launch(kernel, first=first, rows=last - first, **self.job, **fields)
+
+    def score(self, first: int, last: int) -> tuple[Array, Array]:
+        """The fitness and feasibility of these moves, on the back end."""
+        self.prepare()
+        xp = self.backend.xp
+        fitness, feasible = xp.empty(last - first, self.backend.real), xp.empty(last - first, "bool")
+
+        def work(begin: int, end: int) -> None:
+            self.launch(
+                self.kernel, first + begin, first + end, fitness=fitness[begin:end], feasible=feasible[begin:end]
+            )
+
+        self.backend.spread(self.kernel, last - first, 1, work)
+        return fitness, feasible
+
+    def choose(self, first: int, last: int, rules: dict[str, Any], **job: Any) -> Choice | None:
+        """The fittest of these moves that these `ChoiceRules` allow. No array of moves is built."""
+        self.prepare()
+        backend, found, scored = self.backend, [], []
+
+        def work(begin: int, end: int) -> None:
+            choices = backend.upload(
+                make_records(records.Choice, backend.real, backend.most_warps, move=-1, fitness=math.inf)
+            )
+            self.launch(self.kernel, first + begin, first + end, choices=choices, rules=rules, **job)
+            winners = backend.download(choices)
+            scored.append(int(winners["scored"].sum()))
+            found.extend(winners[(winners["move"] >= 0) & (winners["fitness"] == winners["fitness"].min())].tolist())
+
+        backend.spread(f"{self.kernel} choice", last - first, 1, work)
+        self.scored += sum(scored)
+        best = min(found, key=lambda choice: (choice[1], choice[0]), default=None)
+        return best and Choice(best[0], best[1], bool(best[2]))
+
+
+def reopened(kind: Any, instance: Instance, penalties: Penalties, real: str, arguments: tuple[Any, ...]) -> Any:
+    return kind(open_backend("cpu", pack_tables(instance, penalties, real), None), instance, *arguments)
+
+
+def depots_depend_on_routes(instance: Instance) -> bool:
+    limited = any(depot.max_arrivals is not None for depot in instance.depots)
+    return limited and any(vehicle.end == "any" for vehicle in instance.fleet)

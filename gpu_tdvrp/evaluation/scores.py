@@ -1,0 +1,48 @@
+"""The scores of a population."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+from gpu_tdvrp.backends.base import MEASURES, Array, ScoreArrays
+
+
+@dataclass(frozen=True, eq=False)
+class Scores:
+    """One array for each measure, with an entry for each row. See `docs/model.md`."""
+
+    fitness: Array
+    cost: Array
+    feasible: Array
+    vehicles: Array
+    distance: Array
+    travel_time: Array
+    duration: Array
+    waiting_time: Array
+    lateness: Array
+    earliness: Array
+    overtime: Array
+    excess_load: Array
+    excess_vehicles: Array
+
+    @functools.cached_property
+    def best(self) -> int | None:
+        """The feasible row of least fitness or, if none is feasible, the row of least fitness."""
+        return best_of(self.fitness, self.feasible)
+
+    def __len__(self) -> int:
+        return len(self.fitness)
+
+
+def named(results: ScoreArrays) -> Scores:
+    measures = {name: results.measures[row] for row, name in enumerate(MEASURES)}
+    return Scores(**measures, feasible=results.feasible, vehicles=results.counts[0], excess_vehicles=results.counts[1])
+
+
+def best_of(fitness: Array, feasible: Array) -> int | None:
+    if not len(fitness):
+        return None
+    if feasible.any():
+        fitness = fitness.copy()
+        fitness[~feasible] = math.inf
+    return int(fitness.argmin())

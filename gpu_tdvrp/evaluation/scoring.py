@@ -1,0 +1,66 @@
+"""From a population through the kernels to its results, piece by piece."""
+
+from typing import Any
+
+import numpy as np
+
+from cpu_fallback.catalogue import SPLITS
+from cpu_fallback.splits.records import GIVEN
+from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
+from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.evaluation.population import as_int32, describe_flaw
+from gpu_tdvrp.model.instance import Instance
+
+
+def score(
+    backend: Backend,
+    instance: Instance,
+    split: str,
+    genes: Array,
+    types: Array | None,
+    *,
+    order: Array | None = None,
+    opens: Array | None = None,
+) -> ScoreArrays:
+    """The results, on the host or the device as `genes` is.
+
+    `order` takes each row's customers as its plan visits them. `opens` takes, beside the first customer
+    of each route, the route's type, and -1 beside the others. Both are on the back end, shaped as `genes`.
+    """
+    (rows, width), xp = genes.shape, backend.xp
+    copies_back = xp is not np and isinstance(genes, np.ndarray)
+    results = ScoreArrays.empty(np if copies_back else xp, rows, backend.real)
+
+    def launch(kernel: str, top: int, **job: Any) -> None:
+        """On the rows from `top` on. A kernel checks each row before it uses a gene."""
+        count, flaw = len(job["genes"]), xp.empty(1, "int32")
+        flaw[0] = count
+        backend.launch(kernel, rows=count, width=width, flaw=flaw, **job)
+        if (row := top + int(flaw[0])) < top + count:
+            row_types = None if types is None else types[row].tolist()
+            raise InputError(
+                f"population row {row}: {describe_flaw(instance, genes[row].tolist(), row_types, split == 'marked')}"
+            )
+
+    def work(first: int, last: int) -> None:
+        out = ScoreArrays.empty(xp, last - first, backend.real) if copies_back else results
+        job = {
+            "genes": as_int32(backend, genes[first:last]),
+            "types": None if types is None else as_int32(backend, types[first:last]),
+            "order": None if order is None else order[first:last],
+            "opens": None if opens is None else opens[first:last],
+            "split": SPLITS[split].rule,
+        }
+        kernel = SPLITS[split].kernel
+        if SPLITS[split].only_cuts:
+            if order is None:
+                job |= {name: xp.empty((last - first, width), "int32") for name in ("order", "opens")}
+            launch(kernel, first, **job)
+            kernel, job = "score_in_order", {"genes": job["order"], "types": job["opens"], "split": GIVEN}
+        launch(kernel, first, first=0 if copies_back else first, scores=out.columns(), **job)
+        if copies_back:
+            for whole, piece in zip(results, out, strict=True):
+                whole[..., first:last] = backend.download(piece)
+
+    backend.spread(split if order is None else f"decode {split}", rows, width, work)
+    return results

@@ -1,1 +1,0 @@
-"""File formats, one in each module. Each takes or returns model objects."""

@@ -1,0 +1,64 @@
+"""Cordeau's multi-depot files, with windows (type 6) or without (type 2). Their depots come last."""
+
+import itertools
+
+from gpu_tdvrp.errors import InputError, at
+from gpu_tdvrp.io.text.document import Document
+from gpu_tdvrp.io.text.rows import Row, is_number
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.fleet import VehicleType
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.nodes import Customer, Depot
+
+PROBLEMS = ("VRP", "periodic VRP", "MDVRP", "site-dependent VRP", "VRPTW", "periodic VRPTW", "MDVRPTW")
+WITHOUT_WINDOWS, WITH_WINDOWS = 2, 6
+
+
+def is_cordeau(document: Document) -> bool:
+    rows = without_title(document.first_rows())
+    return [len(row.cells) for row in rows[:2]] == [4, 2] and all(map(is_number, rows[1].cells))
+
+
+def without_title(rows: list[Row]) -> list[Row]:
+    return list(itertools.dropwhile(lambda row: not all(map(is_number, row.cells)), rows))
+
+
+def read_cordeau(document: Document) -> Instance:
+    rows, names = without_title(document.rows()), ("type", "vehicles", "customers", "depots")
+    values = rows[0].numbers(names)
+    with at(f"line {rows[0].line}"):
+        problem, vehicles, n, t = map(checks.whole, names, values)
+    if problem not in (WITHOUT_WINDOWS, WITH_WINDOWS):
+        name = f" ({PROBLEMS[problem]})" if problem < len(PROBLEMS) else ""
+        raise rows[0].error(f"the type is {problem}{name}; of Cordeau's types, only 2 and 6 can be read.")
+    if len(rows) != 1 + n + 2 * t:
+        raise InputError(
+            f"{len(rows) - 1} rows follow the first; expected {n + 2 * t} for {n} customers and {t} depots."
+        )
+
+    fleet, depots, customers = [], [], []
+    for depot, row in enumerate(rows[1 : 1 + t]):
+        duration, capacity = row.numbers(("duration", "capacity"))
+        with at(f"line {row.line}"):
+            limit = duration or float("inf")
+            fleet.append(VehicleType(count=vehicles, capacity=capacity, max_duration=limit, start=depot))
+    for number, row in enumerate(rows[1 + t :], 1):
+        fields = node_fields(row, number, problem == WITH_WINDOWS)
+        with at(f"line {row.line}"):
+            if number <= n:
+                customers.append(Customer(name=str(number), **fields))
+            elif fields.pop("service") + fields.pop("demand"):
+                raise InputError("this depot has a demand or a service time; expected 0 for both.")
+            else:
+                depots.append(Depot(name=str(number), **fields))  # type: ignore[arg-type]
+    return Instance(depots=depots, customers=customers, fleet=fleet, objective="distance")
+
+
+def node_fields(row: Row, number: int, has_window: bool) -> dict[str, float]:
+    """Between the demand and the window stand a frequency and a list of days, which only periodic types use."""
+    days = int(min(max(row.number(6, "the list's length"), 0), len(row.cells))) if len(row.cells) > 6 else 0
+    names = ["number", "x", "y", "service", "demand", "frequency", "length", *["day"] * days]
+    fields = dict(zip(names := names + ["open", "close"] * has_window, row.numbers(names), strict=True))
+    if fields["number"] != number:
+        raise row.error(f"the row is numbered {fields['number']:g}; expected {number}.")
+    return {name: fields[name] for name in ("x", "y", "service", "demand", "open", "close") if name in fields}

@@ -1,0 +1,204 @@
+"""VRPLIB instances: CVRP, VRPTW, MDVRPTW and HFVRP, each with the rounding and costs of its published solutions."""
+
+import itertools
+import re
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.errors import InputError, at, shown
+from gpu_tdvrp.io.benchmarks.keywords import Section, split_keywords
+from gpu_tdvrp.io.text.document import Document
+from gpu_tdvrp.io.text.rows import Row, is_number
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.fleet import VehicleType
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.nodes import Customer, Depot
+
+ROUNDINGS = {
+    **dict.fromkeys(("CVRP", "ACVRP"), "round"),
+    **dict.fromkeys(("VRPTW", "CVRPTW"), "trunc1"),
+    **dict.fromkeys(("MDVRP", "MDVRPTW"), "round3"),
+    "HFVRP": "none",
+}
+SCALED = {("EUC_2D", 1): "round", ("FLOOR_2D", 10): "trunc1", ("EUC_2D", 1000): "round3"}
+"""LKH's files say how they round: by a metric, after multiplying by `SCALE`."""
+NODE_SECTIONS = {
+    "NODE_COORD_SECTION": ("x", "y"),
+    "DEMAND_SECTION": ("demand",),
+    "TIME_WINDOW_SECTION": ("open", "close"),
+    "SERVICE_TIME_SECTION": ("service",),
+}
+VEHICLE_FIELDS = {
+    "CAPACITY": "capacity",
+    "VEHICLES_MAX_DURATION": "max_duration",
+    "VEHICLES_DEPOT": "start",
+    "VEHICLES_FIXED_COST": "fixed_cost",
+    "VEHICLES_UNIT_DISTANCE_COST": "distance_cost",
+}
+"""Each is a key for all vehicles, or a section with a row for each."""
+KNOWN = {
+    *(
+        "NAME",
+        "COMMENT",
+        "TYPE",
+        "DIMENSION",
+        "SCALE",
+        "VEHICLES",
+        "SERVICE_TIME",
+        "EDGE_WEIGHT_TYPE",
+        "EDGE_WEIGHT_FORMAT",
+    ),
+    *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION"),
+    *(*NODE_SECTIONS, *VEHICLE_FIELDS, *(f"{name}_SECTION" for name in VEHICLE_FIELDS)),
+}
+TRIANGLES = {
+    **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (np.tril_indices, -1)),
+    **dict.fromkeys(("LOWER_DIAG_ROW", "UPPER_DIAG_COL"), (np.tril_indices, 0)),
+    **dict.fromkeys(("UPPER_ROW", "LOWER_COL"), (np.triu_indices, 1)),
+    **dict.fromkeys(("UPPER_DIAG_ROW", "LOWER_DIAG_COL"), (np.triu_indices, 0)),
+}
+
+
+def is_vrplib(document: Document) -> bool:
+    return (
+        re.search(r'^[ \t"]*(DIMENSION[ \t;"]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)', document.text, re.M | re.I)
+        is not None
+    )
+
+
+def read_vrplib(document: Document) -> Instance:
+    keys, sections = split_keywords(document.rows())
+    # Above the first known key, an unknown one with words for its value is a title.
+    first = min((row.line for name, row in keys.items() if name in KNOWN), default=0)
+    for name, line in [(k, row.line) for k, row in keys.items()] + [(s.name, s.line) for s in sections.values()]:
+        if name not in KNOWN and not (name in keys and line < first and not is_number(keys[name].cells[0])):
+            raise InputError(f"line {line}: {name} is not part of the model, and reading on would drop it.")
+    if "DIMENSION" not in keys:
+        raise InputError("DIMENSION is missing; expected the number of depots and customers.")
+    count = whole(keys, "DIMENSION", 2, checks.MOST_CUSTOMERS + checks.MOST_DEPOTS)
+    problem = word(keys, "TYPE", "VRPTW" if "TIME_WINDOW_SECTION" in sections else "CVRP", *ROUNDINGS)
+    metric = word(
+        keys,
+        "EDGE_WEIGHT_TYPE",
+        "EXPLICIT" if "EDGE_WEIGHT_SECTION" in sections else "EUC_2D",
+        "EUC_2D",
+        "FLOOR_2D",
+        "EXACT_2D",
+        "EXPLICIT",
+    )
+    for needed in ("DEMAND_SECTION", "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION"):
+        if needed not in sections:
+            raise InputError(f"{needed} is missing.")
+    if metric != "EXPLICIT" and "EDGE_WEIGHT_SECTION" in sections:
+        raise keys["EDGE_WEIGHT_TYPE"].error(f"it is {metric}, but the file has a matrix; expected EXPLICIT.")
+    if problem.endswith("TW") and "TIME_WINDOW_SECTION" not in sections:
+        raise InputError(f"TIME_WINDOW_SECTION is missing, though TYPE is {problem}.")
+
+    depots, customers = read_nodes(keys, sections, count)
+    fleet = read_fleet(keys, sections, len(depots), 100 if problem == "HFVRP" else 1)
+    return Instance(
+        name=keys["NAME"].cells[0] or None if "NAME" in keys else None,
+        depots=depots,
+        customers=customers,
+        fleet=fleet,
+        distances=read_matrix(keys, sections["EDGE_WEIGHT_SECTION"], count) if metric == "EXPLICIT" else None,
+        rounding=rounding_of(keys, metric, problem),
+        objective="cost" if any(v.fixed_cost or v.distance_cost != 1 for v in fleet) else "distance",
+    )
+
+
+def rounding_of(keys: dict[str, Row], metric: str, problem: str) -> str:
+    if metric in ("EXPLICIT", "EXACT_2D"):
+        return "none"
+    if metric == "EUC_2D" and "SCALE" not in keys:
+        return ROUNDINGS[problem]
+    scale = whole(keys, "SCALE", 1, 10**9) if "SCALE" in keys else 1
+    if (metric, scale) not in SCALED:
+        raise InputError(f"{metric} at a SCALE of {scale} is no rounding of the model. Write EXACT_2D for none.")
+    return SCALED[metric, scale]
+
+
+def whole(keys: dict[str, Row], name: str, least: int, most: int) -> int:
+    value = keys[name].number(0, name)
+    with at(f"line {keys[name].line}"):
+        return checks.whole(name, value, least, most)
+
+
+def word(keys: dict[str, Row], name: str, default: str, *known: str) -> str:
+    if name not in keys:
+        return default
+    with at(f"line {keys[name].line}"):
+        return checks.choice(name, keys[name].cells[0].upper(), known)
+
+
+def count_depots(section: Section | None) -> int:
+    listed = [(row, word) for row in (section.rows if section else ()) for word in row.cells]
+    listed = listed[:-1] if listed and listed[-1][1] == "-1" else listed
+    for expected, (row, found) in enumerate(listed, 1):
+        if found != str(expected):
+            raise row.error(f"the depot is {shown(found)}; expected {expected}, because depots are the first nodes.")
+    return len(listed) or 1
+
+
+def read_nodes(keys: dict[str, Row], sections: dict[str, Section], count: int) -> tuple[list[Depot], list[Customer]]:
+    nodes: list[dict[str, Any]] = [{} for _ in range(count)]
+    for name, columns in NODE_SECTIONS.items():
+        for index, values in enumerate(sections[name].numbered("node", count, *columns) if name in sections else ()):
+            nodes[index].update(zip(columns, values, strict=True))
+    service = keys["SERVICE_TIME"].number(0, "SERVICE_TIME") if "SERVICE_TIME" in keys else 0.0
+    depot_count, depots, customers = count_depots(sections.get("DEPOT_SECTION")), [], []
+    for number, node in enumerate(nodes, 1):
+        with at(f"node {number}"):
+            if number > depot_count:
+                node.setdefault("service", service)
+                customers.append(Customer(**node))
+            elif any([node.pop("demand"), node.pop("service", 0)]):
+                raise InputError("this depot has a demand or a service time; expected 0 for both.")
+            else:
+                depots.append(Depot(**node))
+    return depots, customers
+
+
+def read_fleet(keys: dict[str, Row], sections: dict[str, Section], depots: int, per_unit: int) -> list[VehicleType]:
+    """Vehicles that follow each other and are alike make one type, so a `.sol` file's route k stays vehicle k."""
+    count = whole(keys, "VEHICLES", 1, 10**9) if "VEHICLES" in keys else None
+    common = {field: keys[name].number(0, name) for name, field in VEHICLE_FIELDS.items() if name in keys}
+    listed = {field: found for name, field in VEHICLE_FIELDS.items() if (found := sections.get(f"{name}_SECTION"))}
+    columns = [
+        [value for (value,) in section.numbered("vehicle", count or len(section.rows), field)]
+        for field, section in listed.items()
+    ]
+    if len(set(map(len, columns))) > 1:
+        raise InputError("the vehicles' sections differ in length, and VEHICLES is missing.")
+    groups: list[tuple[Any, int | None]] = [
+        (values, len(list(alike))) for values, alike in itertools.groupby(zip(*columns, strict=True))
+    ]
+
+    fleet, first = [], 1
+    for values, size in groups or [((), count)]:
+        fields: dict[str, Any] = common | dict(zip(listed, values, strict=True))
+        fields |= {cost: fields[cost] / per_unit for cost in ("fixed_cost", "distance_cost") if cost in fields}
+        with at(f"vehicle {first}"):
+            unsaid = "any" if depots > 1 else 0
+            fields["start"] = checks.whole("its depot", fields["start"], 1, depots) - 1 if "start" in fields else unsaid
+            fleet.append(VehicleType(count=size, **fields))
+        first += size or 0
+    return fleet
+
+
+def read_matrix(keys: dict[str, Row], section: Section, count: int) -> NDArray[np.float64]:
+    """Line breaks mean nothing in it."""
+    shape = word(keys, "EDGE_WEIGHT_FORMAT", "FULL_MATRIX", "FULL_MATRIX", *TRIANGLES)
+    values = np.array([row.number(k, "a distance") for row in section.rows for k in range(len(row.cells))])
+    expected = count * count if shape == "FULL_MATRIX" else count * (count + (-1 if TRIANGLES[shape][1] else 1)) // 2
+    if len(values) != expected:
+        raise InputError(
+            f"line {section.line}: {section.name} has {len(values):,} numbers; expected {expected:,} for {shape}."
+        )
+    if shape == "FULL_MATRIX":
+        return values.reshape(count, count)
+    matrix, (indices, offset) = np.zeros((count, count)), TRIANGLES[shape]
+    matrix[indices(count, offset)] = matrix.T[indices(count, offset)] = values
+    return matrix

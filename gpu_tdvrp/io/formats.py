@@ -1,0 +1,55 @@
+"""The list of the file formats. A file's content tells which one reads it, and a suffix which one writes it."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from gpu_tdvrp.io import native
+from gpu_tdvrp.io.benchmarks import cordeau, dabia, keyed, mamut, sol, vrplib, vrplib_writing
+from gpu_tdvrp.io.sheets import timetables
+from gpu_tdvrp.io.text.document import Document
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.schedule import Schedule
+
+
+class InstanceReader(NamedTuple):
+    recognises: Callable[[Document], bool]
+    read: Callable[[Document], Instance]
+    depots_last: bool = False
+    """In the file, and so in any matrix that goes with it."""
+
+
+class PlanReader(NamedTuple):
+    recognises: Callable[[Document], bool]
+    read: Callable[[Document, Instance], Plan]
+
+
+class PlanWriter(NamedTuple):
+    write: Callable[[Path, Schedule], None]
+    check: Callable[[Instance], None] = lambda _: None
+    """Refuses, before any search, what it could not write."""
+
+
+INSTANCE_READERS = {
+    "dabia": InstanceReader(dabia.is_dabia, dabia.read_dabia),
+    "mamut": InstanceReader(mamut.is_mamut, mamut.read_mamut),
+    "keyed": InstanceReader(keyed.is_keyed, keyed.read_keyed),
+    "native": InstanceReader(native.is_json, native.read_instance),
+    "vrplib": InstanceReader(vrplib.is_vrplib, vrplib.read_vrplib),
+    "cordeau": InstanceReader(cordeau.is_cordeau, cordeau.read_cordeau, depots_last=True),
+}
+"""The first that recognises a file reads it. A file that none recognises is a sheet of stops, or one of Solomon's."""
+PLAN_READERS = (
+    PlanReader(mamut.is_mamut_solution, mamut.read_mamut_solution),
+    PlanReader(native.is_json, native.read_plan),
+    PlanReader(lambda _: True, lambda document, instance: sol.read_sol(document.text, instance)),
+)
+INSTANCE_WRITERS = {".json": native.instance_text, ".vrp": vrplib_writing.vrplib_text}
+PLAN_WRITERS = {
+    ".json": PlanWriter(native.write_plan),
+    ".sol": PlanWriter(sol.write_sol),
+    ".csv": PlanWriter(timetables.write_csv),
+    ".xlsx": PlanWriter(timetables.write_xlsx, timetables.check_workbook),
+    ".geojson": PlanWriter(timetables.write_geojson, timetables.check_geographic),
+}

@@ -1,0 +1,1 @@
+"""From bytes to cells: encodings, separators, workbooks, numbers, times and units."""

@@ -1,0 +1,43 @@
+"""Writing instances and plans. A file's suffix chooses its format."""
+
+from pathlib import Path
+
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.io.formats import INSTANCE_WRITERS, PLAN_WRITERS
+from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text.disk import FilePath
+from gpu_tdvrp.model.instance import Instance, check_instance
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.schedule import Schedule
+
+
+def write_instance(path: FilePath, instance: Instance) -> None:
+    """Write `.json` or `.vrp`, as the suffix says. The old file stays until the new one is whole."""
+    check_instance(instance)
+    path = disk.as_path(path)
+    check_instance_path(path)
+    disk.write_text(path, INSTANCE_WRITERS[path.suffix.lower()](instance))
+
+
+def write_plan(path: FilePath, plan: Plan, instance: Instance) -> None:
+    """Write `.json` or `.sol`, a timetable as `.csv` or `.xlsx`, or `.geojson`, as the suffix says.
+
+    The old file stays until the new one is whole.
+    """
+    check_instance(instance)
+    path = disk.as_path(path)
+    check_plan_path(path, instance)
+    write_schedule(path, Evaluator(instance, backend="cpu").schedule(plan))
+
+
+def check_plan_path(path: Path, instance: Instance) -> None:
+    disk.check_output(path, "a plan", *PLAN_WRITERS)
+    PLAN_WRITERS[path.suffix.lower()].check(instance)
+
+
+def check_instance_path(path: Path) -> None:
+    disk.check_output(path, "an instance", *INSTANCE_WRITERS)
+
+
+def write_schedule(path: Path, schedule: Schedule) -> None:
+    PLAN_WRITERS[path.suffix.lower()].write(path, schedule)

@@ -1,0 +1,1 @@
+"""A search on Dask workers. Start at `rounds.py`."""

@@ -1,0 +1,103 @@
+"""One run on a worker of a cluster. It stays there, and is told from round to round how far to go."""
+
+import time
+from typing import NamedTuple, NoReturn
+
+import msgspec
+
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.penalties import Penalties
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.schedule import Violation
+from gpu_tdvrp.runs.checkpoint import IslandState
+from gpu_tdvrp.search.method import Heuristic, Run, Search
+from gpu_tdvrp.search.progress import Elite, Progress, beats
+from gpu_tdvrp.search.states import pack
+
+
+class IslandSetup(NamedTuple):
+    """What a worker is sent once."""
+
+    instance: Instance
+    method: Heuristic
+    backend: str
+    threads: int | None
+    penalties: Penalties | None
+    time_limit: float
+    iterations: float
+    seed: int = 0
+    iteration: int = 0
+    initial: Plan | None = None
+    saved: IslandState | None = None
+
+
+class Round(NamedTuple):
+    """A round starts at `time`, and ends at either bound."""
+
+    time: float
+    until_time: float
+    until_iteration: float
+    migrant: Elite | None
+    keeps: bool
+    """Whether there is a checkpoint, for which the last state is wanted."""
+    saves: bool
+    """Whether this round's state is wanted."""
+
+
+class Report(NamedTuple):
+    best: Elite
+    emigrant: Elite | None
+    iteration: int
+    evaluations: int
+    seconds: float
+    """Of this round, without compiling."""
+    finished: bool
+    backend: str
+    unservable: tuple[Violation, ...]
+    state: IslandState | None
+
+
+class Island:
+    def __init__(self, setup: IslandSetup) -> None:
+        self.setup = setup
+        self.run: Run | None = None
+
+    def begin(self, now: float) -> Run:
+        setup, began = self.setup, time.perf_counter() - now
+        instance, saved = setup.instance, setup.saved
+        evaluator = Evaluator(instance, backend=setup.backend, threads=setup.threads, penalties=setup.penalties)
+        progress = Progress(evaluator._backend, began, setup.time_limit, setup.iterations, None)
+        progress.iteration, progress.warns = saved.iteration if saved else setup.iteration, False
+        progress.best = saved.best.candidate() if saved else None
+        search = Search(instance, evaluator, evaluator._backend, progress, setup.seed, setup.initial)
+        self.setup = setup._replace(saved=None)
+        with search.backend.active():
+            return setup.method._begin(search, bytes(saved.run) if saved else None)
+
+    def play(self, round_: Round) -> Report:
+        if self.run:
+            self.run.search.progress.time = round_.time
+        run = self.run = self.run or self.begin(round_.time)
+        progress, ring, finished = run.search.progress, self.setup.method._ring, False
+        with run.search.backend.active():
+            if (migrant := round_.migrant) and (ring or beats(migrant.feasible, migrant.fitness, progress.best)):
+                progress.offer(migrant.candidate())
+                run.receive(migrant)
+            # A round has one step at least, unless it only asks for the state.
+            while round_.until_time > round_.time and not (finished := not run.step()):
+                if progress.time >= round_.until_time or progress.iteration >= round_.until_iteration:
+                    break
+            assert progress.best is not None
+            best, emigrant, state = progress.best.elite(), run.emigrant() if ring else None, None
+            seconds, evaluations, progress.evaluations = progress.time - round_.time, progress.evaluations, 0
+            if round_.saves or (round_.keeps and finished):
+                state = IslandState(progress.iteration, best, emigrant, msgspec.Raw(pack(run.state())))
+        backend = run.search.backend.name
+        return Report(
+            best, emigrant, progress.iteration, evaluations, seconds, finished, backend, progress.unservable, state
+        )
+
+    def __reduce__(self) -> NoReturn:
+        """Dask then keeps it in memory, when it would move it or spill it to disk."""
+        raise TypeError("an island holds the addresses of its arrays, so it cannot leave its worker")

@@ -1,1 +1,0 @@
-"""The parts of `ruin-recreate` that steer its kernel."""

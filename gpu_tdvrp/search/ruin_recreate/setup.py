@@ -1,0 +1,70 @@
+"""What every chain knows of the instance before it starts."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback.dialect.layout import make_records
+from cpu_fallback.routing.records import ANY
+from cpu_fallback.ruin_recreate.records import ORDERS, LoneService
+from gpu_tdvrp.backends.tables import HostTables
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.penalties import dearest
+from gpu_tdvrp.search.neighbours import likely_successors, mean_pace
+
+RUIN_REACH = 128
+"""Among so many neighbours a ruin looks for further routes."""
+MOST_VIOLATING, FEW_CUSTOMERS = 0.5, 5
+"""The share of iterations that allow violations falls with the square of the size, from about so many customers."""
+
+
+def chain_setup(instance: Instance, tables: HostTables, near: int) -> dict[str, Any]:
+    """The fields of a `ChainSetup`."""
+    fields, fleet = tables.fields, tables.fields["fleet"]
+    neighbours = likely_successors(tables, max(near, RUIN_REACH), either_way=True)
+    limited, soft = bool(np.isfinite(fleet["max_duration"]).any()), instance.lateness_cost is not None
+    time_costs = bool(fleet["travel_cost"].any() or fleet["duration_cost"].any())
+    round_trip = dearest(instance, 1, 2 * tables.scale.longest_arc, *[2 * tables.scale.longest_drive] * 2) or 1.0
+    return {
+        "neighbours": neighbours,
+        "neighbour_count": neighbours.shape[1],
+        "near": min(near, neighbours.shape[1]),
+        "orders": insertion_orders(tables),
+        "alone": make_records(LoneService, "float64", fields["nowhere"]),
+        "timed": time_costs or limited or soft or not instance.waiting,
+        "several_types": len(fleet) > 1 or (len(instance.depots) > 1 and ANY in (*fleet["start"], *fleet["end"])),
+        "free_depots": len(instance.depots) > 1
+        and any("any" in (v.start, v.end) and v.end != "start" for v in instance.fleet),
+        "violation_rate": min(MOST_VIOLATING, (FEW_CUSTOMERS / len(instance.customers)) ** 2),
+        "fair_charge": round_trip,
+        "time_scale": round_trip / (2 * tables.scale.longest_drive or 1.0),
+    }
+
+
+def needs_exact_prices(instance: Instance) -> bool:
+    """Whether estimates may break a rule unawares, which will not do until there is a feasible plan to fall back on."""
+    limited = instance.traffic is not None and any(vehicle.max_duration < math.inf for vehicle in instance.fleet)
+    return limited or instance.lateness_cost is not None or not instance.waiting
+
+
+def remoteness(tables: HostTables) -> NDArray[np.float64]:
+    """Each node's distance from its nearest depot."""
+    fields = tables.fields
+    return np.asarray(fields["arcs"]["length"][fields["nearest"]["start"], np.arange(fields["nowhere"])])
+
+
+def insertion_orders(tables: HostTables) -> NDArray[np.float64]:
+    """Keys by which customers are sorted before they go back in, each as often as it should be drawn."""
+    fields = tables.fields
+    nodes, far = fields["nodes"][:-1], remoteness(tables)
+    orders = [np.zeros(len(nodes))] * 4 + [-nodes["demand"]] * 3 + [-far] * 2 + [far]
+    orders += [nodes["deadline"] - nodes["open"], nodes["open"], -nodes["deadline"]] * 2
+    assert len(orders) == ORDERS
+    return np.array(orders)
+
+
+def cost_per_distance(tables: HostTables) -> float:
+    fleet = tables.fields["fleet"]
+    return float((fleet["distance_cost"] + (fleet["travel_cost"] + fleet["duration_cost"]) * mean_pace(tables)).mean())

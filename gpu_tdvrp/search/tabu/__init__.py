@@ -1,0 +1,69 @@
+"""A tabu search on one chromosome, after Khanchehzarrin et al. (2021). See `docs/methods.md`."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from cpu_fallback.catalogue import IN_ORDER
+from gpu_tdvrp.evaluation.scans.chromosomes import vehicle_limits
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.search import start
+from gpu_tdvrp.search.method import Heuristic, Run, Search
+from gpu_tdvrp.search.sequence import sequence_by_windows
+from gpu_tdvrp.search.states import unpack
+from gpu_tdvrp.search.tabu.memory import Settings
+from gpu_tdvrp.search.tabu.positions import ChromosomeState, OnChromosome, chromosome_of
+from gpu_tdvrp.search.tabu.walk import State, TabuWalk
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tabu(Heuristic):
+    """The parameters of `method="tabu"`. `docs/methods.md` says what each does."""
+
+    split: str = "marked"
+    memory: str = "arcs"
+    tenure: float = 10
+    neighbours: int | None = 8
+    patience: int | None = 100
+    load_penalty: float | None = None
+    time_penalty: float | None = None
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        penalties = {name: getattr(self, name) for name in ("load_penalty", "time_penalty")}
+        checks.assign(
+            self,
+            split=checks.choice("split", self.split, IN_ORDER),
+            memory=checks.choice("memory", self.memory, ("arcs", "moves")),
+            tenure=checks.number("tenure", self.tenure),
+            neighbours=checks.limit("neighbours", self.neighbours, 1),
+            patience=checks.limit("patience", self.patience, 1),
+            iterations=checks.limit("iterations", self.iterations),
+            **{name: checks.number(name, value) for name, value in penalties.items() if value is not None},
+        )
+
+    @classmethod
+    def paper(cls) -> "Tabu":
+        return cls(
+            split="capacity", memory="moves", tenure=0.3, neighbours=None, patience=None,
+            load_penalty=100, time_penalty=10_000, iterations=800,
+        )  # fmt: skip
+
+    def _begin(self, search: Search, saved: bytes | None) -> Run:
+        state = unpack(saved, State) if saved else None
+        rng = state.rng if state else np.random.default_rng(search.seed)
+        settings = Settings(
+            self.tenure, self.memory == "arcs", self.neighbours, self.patience, self.load_penalty, self.time_penalty
+        )
+        # Where types or depots depend on earlier routes, another order of the routes is another plan.
+        shuffles = self.split == "marked" and self.memory == "arcs" and not vehicle_limits(search.instance)["counted"]
+        place = functools.partial(OnChromosome.of, search, split=self.split, shuffler=rng if shuffles else None)
+        return TabuWalk(search, settings, rng, place, state or place(search.initial or self._start(search, rng)))
+
+    def _start(self, search: Search, rng: np.random.Generator) -> ChromosomeState:
+        """A marked row needs routes, which `first-fit` makes of the sequence."""
+        sequence = sequence_by_windows(search.instance, rng)
+        if self.split == "marked":
+            return ChromosomeState(chromosome_of(*start.decode(search, sequence[None], "first-fit"), self.split))
+        return ChromosomeState(sequence)

@@ -1,0 +1,62 @@
+"""A tabu search on a plan, after Hedar and Bakr (2014). See `docs/methods.md`."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gpu_tdvrp.evaluation.scans.scan import kinds_of
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.search.method import Heuristic, Run, Search
+from gpu_tdvrp.search.sequence import sequence_by_windows
+from gpu_tdvrp.search.states import unpack
+from gpu_tdvrp.search.tabu.memory import Settings
+from gpu_tdvrp.search.tabu.positions import OnPlan
+from gpu_tdvrp.search.tabu.walk import State, TabuWalk
+from gpu_tdvrp.search.three_strategy import drawn_moves
+
+SPAN = 3
+"""In a narrowed scan, the places of a `permute3` are at most so far apart."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ThreeStrategy(Heuristic):
+    """The parameters of `method="three-strategy"`. `docs/methods.md` says what each does."""
+
+    moves: Sequence[str] = ("relocate", "exchange", "two-opt-star", "or-opt", "permute3")
+    draw_rate: float | None = None
+    tenure: float = 12
+    neighbours: int | None = 8
+    patience: int | None = 60
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        checks.assign(
+            self,
+            moves=kinds_of(self.moves, of_plan=True),
+            draw_rate=None if self.draw_rate is None else checks.number("draw_rate", self.draw_rate, 0, 1),
+            tenure=checks.number("tenure", self.tenure),
+            neighbours=checks.limit("neighbours", self.neighbours, 1),
+            patience=checks.limit("patience", self.patience, 1),
+            iterations=checks.limit("iterations", self.iterations),
+        )
+        for kind in self.moves if self.draw_rate is not None else ():
+            checks.choice("move to draw", kind, drawn_moves.STRATEGIES)
+
+    @classmethod
+    def paper(cls) -> "ThreeStrategy":
+        moves = tuple(drawn_moves.STRATEGIES)
+        return cls(moves=moves, draw_rate=0.3, tenure=5, neighbours=None, patience=None, iterations=1000)
+
+    def _begin(self, search: Search, saved: bytes | None) -> Run:
+        if self.draw_rate is not None:
+            return drawn_moves.DrawnWalk(search, self.moves, self.draw_rate, self.tenure, saved)
+        settings = Settings(self.tenure, True, self.neighbours, self.patience)
+        place = functools.partial(OnPlan.of, search, kinds=self.moves, span=None if self.neighbours is None else SPAN)
+        if saved:
+            state = unpack(saved, State)
+            return TabuWalk(search, settings, state.rng, place, state)
+        rng = np.random.default_rng(search.seed)
+        plan = search.initial or search.evaluator.decode(sequence_by_windows(search.instance, rng), split="first-fit")
+        return TabuWalk(search, settings, rng, place, place(plan))

@@ -1,0 +1,149 @@
+"""One call from an instance to a plan."""
+
+import importlib
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from gpu_tdvrp import choices
+from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.io.text.disk import FilePath
+from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.penalties import Penalties
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.schedule import Schedule, Violation
+from gpu_tdvrp.runs.checkpoint import Checkpoint
+from gpu_tdvrp.runs.cluster.island import IslandSetup
+from gpu_tdvrp.runs.cluster.rounds import run_on
+from gpu_tdvrp.runs.resumable import run_resumable
+from gpu_tdvrp.search import METHODS
+from gpu_tdvrp.search.causes import find_causes
+from gpu_tdvrp.search.method import Heuristic, Method, Search
+from gpu_tdvrp.search.progress import Candidate, Improvement, Progress, Status, rank
+from gpu_tdvrp.search.states import BadState
+
+CUSTOMERS_A_SECOND, SHORTEST, LONGEST = 10, 1.0, 60.0
+"""The default time limit, and its bounds in seconds."""
+
+
+def method_named(name: str, backend: str = "cpu") -> type[Method]:
+    if checks.choice("method", name, ("auto", *METHODS)) == "auto":
+        name = "genetic" if backend == "cuda" else "ruin-recreate"
+    folder = importlib.import_module(f"gpu_tdvrp.search.{name.replace('-', '_')}")
+    method: type[Method] = getattr(folder, name.title().replace("-", ""))
+    return method
+
+
+def name_of(method: Method) -> str:
+    return next(name for name in METHODS if isinstance(method, method_named(name)))
+
+
+@dataclass(frozen=True)
+class Result:
+    """The best plan of a search. `runtime` is in seconds, without compiling."""
+
+    plan: Plan = field(repr=False)
+    schedule: Schedule = field(repr=False)
+    cost: float
+    feasible: bool
+    proven: bool
+    runtime: float
+    evaluations: int
+    iterations: int
+    backend: str
+    history: tuple[Improvement, ...] = field(repr=False)
+    causes: tuple[Violation, ...] = field(repr=False)
+
+
+def solve(
+    instance: Instance,
+    *,
+    method: str | Method = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    backend: str = "auto",
+    threads: int | None = None,
+    penalties: Penalties | None = None,
+    initial: Plan | None = None,
+    on_progress: Callable[[Status], object] | None = None,
+    checkpoint: FilePath | None = None,
+    cluster: Any = None,
+) -> Result:
+    """Search until either limit is reached. The plan is never worse than `initial`.
+
+    With neither limit, a `paper()` preset runs its published iterations, `exact` a minute, and any other
+    method a second for every ten customers, from 1 to 60.
+    `on_progress` is called about ten times a second. On Ctrl-C,
+    the `KeyboardInterrupt` carries the best so far as its `result`, if there is one.
+
+    `checkpoint` is a file to save to, and to resume from; the limits are then for all parts of the run together.
+    `cluster` is a Dask client, a scheduler's address or "local". `backend` and `threads` are then for each worker.
+    """
+    began = time.perf_counter()
+    method = method if isinstance(method, Method) else method_named(method, backend)()
+    if checks.choice("backend", backend, choices.BACKENDS) == "cuda" and method._cpu_only:
+        raise InputError(f'{type(method).__name__} runs on the CPU only. Use backend="cpu", or method="genetic".')
+    backend = "cpu" if method._cpu_only else backend
+    time_limit = None if time_limit is None else checks.number("time_limit", time_limit, endless=True)
+    iterations = None if iterations is None else checks.whole("iterations", iterations)
+    seed = checks.seed(seed)
+    if on_progress is not None and not callable(on_progress):
+        raise InputError(f"on_progress is {shown(on_progress)}; expected a function.")
+    if (checkpoint is not None or cluster is not None) and not isinstance(method, Heuristic):
+        raise InputError('method "exact" has no checkpoint, and does not run on a cluster. Choose another method.')
+    here = backend if cluster is None else "cpu"
+    evaluator = Evaluator(instance, backend=here, threads=threads, penalties=penalties)
+    if time_limit is None and iterations is None:
+        iterations = method.iterations
+        seconds = method._seconds or min(max(len(instance.customers) / CUSTOMERS_A_SECOND, SHORTEST), LONGEST)
+        time_limit = seconds if iterations is None else None
+
+    progress = Progress(evaluator._backend, began, time_limit, iterations, on_progress)
+    file = None if checkpoint is None else Checkpoint(checkpoint, instance, name_of(method), method, seed, penalties)
+    saved = file.resume(progress) if file else []
+    given = None if initial is None else evaluator.schedule(initial)
+    start = given.plan if given and given.fitness < math.inf else None
+    if given and start:
+        progress.offer(Candidate.of(given))
+    search = Search(instance, evaluator, evaluator._backend, progress, seed, start)
+    try:
+        with evaluator._backend.active():
+            if isinstance(method, Heuristic) and cluster is not None:
+                limits = progress.time_limit, progress.iterations
+                setup = IslandSetup(instance, method, backend, threads, penalties, *limits, seed)
+                run_on(cluster, setup, progress, file, saved)
+            elif isinstance(method, Heuristic) and file:
+                run_resumable(search, method, file, saved)
+            else:
+                method._run(search)
+    except BadState as error:
+        raise (file.refusal(error) if file else error) from None
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["result"] = result_of(evaluator, progress, given) if progress.best else None
+        raise
+    progress.report()
+    return result_of(evaluator, progress, given)
+
+
+def result_of(evaluator: Evaluator, progress: Progress, given: Schedule | None) -> Result:
+    assert progress.best is not None
+    found = evaluator.schedule(progress.best.plan())
+    best = min([given, found] if given else [found], key=lambda schedule: rank(schedule.feasible, schedule.fitness))
+    return Result(
+        plan=best.plan,
+        schedule=best,
+        cost=best.cost,
+        feasible=best.feasible,
+        proven=progress.proven,
+        runtime=progress.time,
+        evaluations=progress.evaluations,
+        iterations=progress.iteration,
+        backend="cuda" if "cuda" in progress.backends else evaluator.backend,
+        history=(*progress.history[:-1], progress.history[-1]._replace(cost=best.cost)),
+        causes=find_causes(evaluator, best, progress.unservable),
+    )

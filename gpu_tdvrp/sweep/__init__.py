@@ -1,0 +1,1 @@
+"""Many instances, methods and seeds in one experiment. Start at `jobs.py`."""

@@ -1,0 +1,222 @@
+// Written by `make headers` from cpu_fallback/routing/records.py. Edit that file.
+//
+// An instance as kernels read it, and the jobs of this folder. Clock times count from the first depot's opening.
+#pragma once
+
+constexpr int ANY = -1, HOME = -2;  // in place of a depot: the nearest one, or the one that the route left
+constexpr int ROUNDING_ERRORS = 16;  // two sums that differ by no more times `epsilon`, relative, are the same
+constexpr int POOL_ROUTES = 32;  // how many routes a GPU's thread may have in a pool
+constexpr int POOL_STOPS = 384;  // in a scan, how many stops it may have there before the next route's own
+
+// Depots come first, then customers, then `Tables.nowhere`. Nobody waits for a depot.
+template <class T> struct alignas(16) Node {
+    T open;
+    T deadline;  // the latest start of service, or a depot's close
+    T service;
+    T demand;
+};
+
+template <class T> struct Depot {
+    T open;
+    T latest_departure;
+    int max_arrivals;
+};
+
+// A node's nearest depots.
+template <class T> struct Nearest {
+    int start;
+    int end;
+};
+
+template <class T> struct alignas(2 * sizeof(T)) Arc {
+    T length;
+    int road;  // its class
+};
+
+// A vehicle type. Its costs already reflect the objective.
+template <class T> struct Vehicle {
+    T capacity;
+    T pace;  // 1 / speed
+    T max_duration;
+    T fixed_cost;
+    T distance_cost;
+    T travel_cost;
+    T duration_cost;
+    int count;
+    int start;  // a depot or ANY
+    int end;  // a depot, ANY, HOME, or `Tables.nowhere` for an open route
+};
+
+// A class of arcs.
+template <class T> struct alignas(2 * sizeof(T)) Road {
+    T lap;  // the distance covered in one period
+    T per_lap;  // 1 / lap
+};
+
+// One interval of one class.
+template <class T> struct alignas(16) Span {
+    T time;  // when it begins, in the period
+    T position;  // the distance covered by then
+    T speed;
+    T pace;  // 1 / speed
+};
+
+// A corner of a piecewise linear function, and the slopes on its two sides.
+template <class T> struct alignas(16) Knot {
+    T x;
+    T y;
+    T before;
+    T after;
+};
+
+// The instance. Every kernel takes this, and then its job.
+template <class T> struct Tables {
+    Node<T> *nodes;
+    Depot<T> *depots;
+    Nearest<T> *nearest;  // for each node
+    Arc<T> *arcs;  // a row for each origin, with `nowhere` as its last column
+    Vehicle<T> *fleet;
+
+    // Traffic.
+    Road<T> *roads;
+    Span<T> *spans;  // `intervals` for each road
+    Knot<T> *by_time;  // for each road, a grid from times to positions
+    Knot<T> *by_position;  // and one back
+    T first_edge;  // when a period begins
+    T period;
+    T per_period;  // 1 / period
+    T repeats;  // 1 or 0
+    T cycle;  // the period if it repeats, and else infinity
+    T fastest;  // the least pace of any span
+    T slowest;  // and the greatest
+
+    // The scales by which the CPU's `first-fit` grades deadlines and demands.
+    T first_due;
+    T grades_per_time;
+    T grades_per_load;
+
+    // Rules.
+    T last_close;  // of any depot, or infinity if a route may be open
+    T lateness_cost;
+    T hard_windows;  // 1 or 0
+    T time_tolerance;  // a time violation up to this counts as none
+    T load_tolerance;  // likewise
+    T tie;  // times that differ by no more are equal
+    T epsilon;  // a few times the relative error of one rounding
+
+    // Penalties.
+    T per_excess_load;
+    T per_time_violation;
+    T per_excess_vehicle;
+    T per_route;
+
+    // Sizes.
+    int depot_count;
+    int nowhere;  // the number of nodes, and the node at which open routes end
+    int type_count;
+    int road_count;
+    int intervals;  // 0 with no traffic
+    int time_cells;  // of a road's grid in `by_time`, which has one more knot
+    int position_cells;  // likewise
+    int shared_bytes;  // a block's room for tables in shared memory
+
+    bool gridded;  // without the grids, spans are searched
+    bool waiting;  // whether an early vehicle waits
+    bool best_departure;
+    bool delay_can_fit;  // whether leaving later can make a route feasible
+    bool any_end;  // whether some type ends at ANY
+};
+
+// A route that waits in a pool for its best departure, and then has its measures.
+template <class T> struct PooledRoute {
+    T departure;
+    T distance;
+    T travel;
+    T duration;
+    T early;  // while it waits, that of its earliest walk
+    T late;
+    T overtime;
+    T excess_load;
+    T ceiling;  // a departure with more time violation is of no interest
+    T begin;  // its earliest walk's clock after the last stop; then the first departure worth a probe
+    int first;  // where its stops begin
+    int size;
+    int vehicle_type;
+    int start;
+    int end;
+};
+
+// Scratch for a pool. Routes that leave at once need none.
+template <class T> struct PoolMemory {
+    PooledRoute<T> *routes;
+    int *queue;  // routes in the order in which they are settled; on the CPU, a hash table follows
+    int size;  // CPU only: room in `routes`
+    int memo_size;  // CPU only: how many settled routes are kept for the rows to come
+};
+
+// The sums of a plan's routes so far.
+template <class T> struct Totals {
+    T cost;
+    T distance;
+    T travel;
+    T duration;
+    T early;
+    T late;
+    T overtime;
+    T excess_load;
+    int vehicles;
+    int excess_vehicles;
+    bool broken;  // whether a route breaks a rule
+};
+
+// Where scores go, with a column for each plan.
+template <class T> struct ScoreColumns {
+    T *measures;  // the rows that `write_scores` names
+    int *counts;  // two rows: vehicles and excess vehicles
+    bool *feasible;
+    long long stride;  // the length of a row
+};
+
+// A route of an explicit plan.
+template <class T> struct ScheduledRoute {
+    T departure;  // NaN leaves it to the rules
+    T cost;
+    T distance;
+    T travel;
+    T duration;
+    T early;
+    T late;
+    T overtime;
+    T excess_load;
+    int size;
+    int vehicle_type;
+    int start;  // ANY leaves it to the rules
+    int end;  // likewise
+};
+
+template <class T> struct Stop {
+    T arrival;
+    T start;
+    T leave;
+    T load;  // delivered so far
+};
+
+// One explicit plan.
+template <class T> struct ScheduleJob {
+    int *customers;  // route after route
+    ScheduledRoute<T> *routes;
+    Stop<T> *stops;  // one for each of `customers`
+    ScoreColumns<T> scores;
+    int *ints;  // scratch, for `used`
+    int int_count;
+    int rows;  // the number of routes
+};
+
+// A row is one arc at one departure.
+template <class T> struct TravelTimeJob {
+    int *origins;
+    int *destinations;
+    T *departures;
+    T *times;
+    int rows;
+};

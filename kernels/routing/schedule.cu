@@ -1,0 +1,66 @@
+// The timetable of one explicit plan. A route's depots depend on the routes before it, so one thread chooses them
+// all. Then each thread of the block takes a route.
+#include "routing/departure.cuh"
+#include "routing/plan.cuh"
+
+template <class T> struct Walked {
+    Walk<T> walk;
+    Leg<T> home;
+};
+
+// Walks a route and notes its times. A stop's load is what has been delivered so far.
+template <class T>
+DEVICE Walked<T> write_stops(const Tables<T> &tables, const Route<T, const int *> &route, T departure, Stop<T> *stops) {
+    Walk<T> walk = leave(route.start, departure);
+    for (int k = 0; k < route.size; ++k) {
+        const Node<T> node = tables.nodes[route.stops[k]];
+        const Leg<T> leg = drive(tables, walk, route.stops[k], route.vehicle->pace);
+        walk = serve(tables, walk, route.stops[k], node, leg);
+        stops[k] = {leg.arrival, service_start(tables, node, leg.arrival), walk.clock, walk.load};
+    }
+    return {walk, drive(tables, walk, route.end, route.vehicle->pace)};
+}
+
+// Writes a scheduled's departure, measures and stops, once its depots are known.
+template <class T>
+DEVICE void time_route(const Tables<T> &tables, ScheduledRoute<T> &scheduled, const int *customers, Stop<T> *stops) {
+    const Route<T, const int *> route = {customers, scheduled.size, tables.fleet + scheduled.vehicle_type,
+                                         scheduled.start, scheduled.end};
+    if (scheduled.departure != scheduled.departure) {
+        const Walked<T> earliest = write_stops(tables, route, tables.depots[scheduled.start].open, stops);
+        scheduled.departure = settle(tables, route, earliest.walk, earliest.home).departure;
+    }
+    const Walked<T> walked = write_stops(tables, route, scheduled.departure, stops);
+    const Measures<T> m = finish(tables, route, walked.walk, walked.home, scheduled.departure);
+    scheduled.cost = route_cost(tables, route.vehicle, m), scheduled.distance = m.distance, scheduled.travel = m.travel;
+    scheduled.duration = m.duration, scheduled.early = m.early, scheduled.late = m.late,
+    scheduled.overtime = m.overtime;
+    scheduled.excess_load = m.excess_load;
+}
+
+template <class T>
+__global__ void __launch_bounds__(BLOCK, 1) schedule_plan(const Tables<T> tables, const ScheduleJob<T> job) {
+    const Column<int> used = column_of(job.ints, job.int_count);
+    Totals<T> totals;
+    begin_plan(tables, totals, used);
+    for (int index = 0, served = 0; thread_index() == 0 && index < job.rows; served += job.routes[index++].size) {
+        ScheduledRoute<T> &scheduled = job.routes[index];
+        const Vehicle<T> *vehicle = tables.fleet + scheduled.vehicle_type;
+        if (scheduled.start == ANY) scheduled.start = start_depot(tables, vehicle, job.customers[served]);
+        if (scheduled.end == ANY)
+            scheduled.end =
+                end_depot(tables, used, vehicle, scheduled.start, job.customers[served + scheduled.size - 1]);
+        totals.vehicles += 1;
+        totals.excess_vehicles += count_route(tables, used, scheduled.vehicle_type, scheduled.end);
+    }
+    __syncthreads();
+    for (int index = thread_index(), counted = 0, served = 0; index < job.rows; index += BLOCK) {
+        for (; counted < index; ++counted) served += job.routes[counted].size;
+        time_route(tables, job.routes[index], job.customers + served, job.stops + served);
+    }
+    __syncthreads();
+    if (thread_index() > 0) return;
+    for (int index = 0; index < job.rows; ++index)
+        add_measures(tables, totals, tables.fleet + job.routes[index].vehicle_type, measures_of(job.routes[index]));
+    write_scores(tables, totals, job.scores, 0);
+}

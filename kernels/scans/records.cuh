@@ -1,0 +1,141 @@
+// Written by `make headers` from cpu_fallback/scans/records.py. Edit that file.
+//
+// The kinds of move, and the jobs of the scans.
+#pragma once
+#include "routing/records.cuh"
+
+// Kernels know a kind of move by its place in its list.
+enum { SWAP, REVERSE, INSERT };
+enum { RELOCATE, EXCHANGE, TWO_OPT, TWO_OPT_STAR, OR_OPT, PERMUTE3 };
+
+constexpr int LONGEST_BLOCK = 3;  // how many customers in a row a move of a plan may take elsewhere
+constexpr int OTHER_ORDERS = 5;  // of three customers
+
+// The moves of one kind that begin at one place.
+template <class T> struct Line {
+    long long first;  // the number of the first
+    int kind;
+    int i;  // the place
+    int size;  // how many customers move
+};
+
+// A route up to one stop, from which a scan resumes it: a `ScanWalk` and a `Leeway`.
+template <class T> struct Step {
+    T clock;
+    T load;
+    T distance;
+    T travel;
+    T early;
+    T late;
+    T delay;
+    T harmless;
+    T latest;
+    int here;
+    int held;
+};
+
+// A route's part of the fitness.
+template <class T> struct Price {
+    T fitness;
+    int size;  // 0 at a separator
+    int vehicle_type;
+    int end;
+    int broken;  // 1 or 0
+};
+
+// The sums of several routes.
+template <class T> struct Tally {
+    T fitness;
+    int routes;
+    int broken;  // how many of them break a rule
+    int position;  // the one after them or, for a leap, how many genes they have
+};
+
+// The measures of a route's best departure, from an earlier scan.
+template <class T> struct CachedRoute {
+    unsigned long long check;  // a hash of the route and of these numbers
+    T travel;
+    T duration;
+    T early;
+    T late;
+    T overtime;
+};
+
+// The best allowed move so far.
+template <class T> struct Choice {
+    long long move;  // or -1
+    T fitness;
+    int feasible;
+    int scored;  // how many moves were scored
+};
+
+// Which moves a tabu search allows. A move is known by two *links*, arcs that it makes, with 0 for any depot.
+template <class T> struct ChoiceRules {
+    int *near;  // a bit for each link; a move with neither bit set is not scanned; may be null
+    int *tabu;  // until which iteration a link, or a move, is tabu
+    T current;  // a move that leaves the fitness at this only reorders routes, and is never allowed
+    T aspiration;  // a tabu move is allowed if it is feasible and fitter than this
+    int iteration;
+    int tabu_size;
+    bool by_links;  // else `tabu` goes by the move's number
+};
+
+// What both kinds of scan have: `rows` moves, from number `first` on, and where their scores go.
+template <class T> struct ScanJob {
+    Line<T> *lines;  // one more ends the list
+    long long first;
+    T *fitness;  // for each row
+    bool *feasible;  // likewise
+    Choice<T> *choices;  // if not null, only the best allowed move is kept: on a GPU, that of each warp
+    ChoiceRules<T> rules;
+
+    // Scratch.
+    int *ints;
+    PoolMemory<T> pool;
+    Tally<T> *pending;  // the moves that wait for the pool
+    CachedRoute<T> *cache;  // CPU only; may be null
+    int cache_size;
+    int int_count;
+
+    int line_count;
+    int rows;
+    int width;  // the number of genes
+};
+
+// An *entry* is a place in `genes`.
+template <class T> struct ChromosomeScanJob : ScanJob<T> {
+    int *genes;  // the chromosome forwards, and then backwards
+    int *types;  // likewise, or null
+    Price<T> *prices;  // for each entry, the route that would open there
+    Step<T> *steps;  // and the first `depth` steps of that route
+    Tally<T> *leaps;  // and the first few routes from there on
+    Tally<T> *before;  // for each position, the routes that a change there spares
+    Tally<T> *after;  // and all routes from one that opens there
+    int split;  // what ends a route
+    int depth;
+    int most_routes;  // that the fleet allows, unless `counted`
+    int most_arrivals;  // that the end depot allows, likewise
+    bool counted;  // whether types or depots depend on earlier routes
+};
+
+// Each move's neighbour is written out, as a row of a population.
+template <class T> struct NeighbourJob : ChromosomeScanJob<T> {
+    int *neighbours;
+    int *neighbour_types;
+};
+
+// A *place* is an index into `genes`. A route has a *slot* before each stop, and one before its end.
+template <class T> struct PlanScanJob : ScanJob<T> {
+    int *genes;  // the customers, route after route
+    ScheduledRoute<T> *routes;
+    int *firsts;  // each route's first place, and then `width`
+    int *place_routes;  // each place's route
+    int *slot_routes;  // each slot's route
+    int *spare_types;  // those that have a vehicle left
+    Step<T> *steps;  // for each place
+    Price<T> *prices;  // for each place, its route without each block that begins there; then each whole route
+    Tally<T> *total;  // of the whole routes, with the excess vehicles as its `routes`
+    int *used;  // the routes of each type, and the arrivals at each depot
+    int route_count;
+    bool counted;  // whether a route's end depends on the other routes
+};

@@ -1,0 +1,69 @@
+"""The optimum of a small instance, over every route with every depot that its type permits."""
+
+import functools
+import itertools
+import math
+
+import numpy as np
+
+import gpu_tdvrp as td
+from cpu_fallback.dialect.layout import make_records
+from cpu_fallback.routing.records import ScheduledRoute
+from gpu_tdvrp.evaluation.scheduling import settle
+
+
+def outfits(instance):
+    depots = range(len(instance.depots))
+    for kind, vehicle in enumerate(instance.fleet):
+        for start in depots if vehicle.start == "any" else [vehicle.start]:
+            ends = {"any": depots, "start": [start], "open": [None]}.get(vehicle.end, [vehicle.end])
+            yield from ((kind, start, end) for end in ends)
+
+
+def cheapest_routes(evaluator):
+    """{set of customers: {(type, end): cost}}, over the feasible routes. The kernel of `schedule` scores them."""
+    instance, backend = evaluator.instance, evaluator._backend
+    nowhere, found = backend.fields["nowhere"], {}
+    customers = range(len(instance.depots), nowhere)
+    orders = [order for size in range(1, len(customers) + 1) for order in itertools.permutations(customers, size)]
+    for kind, start, end in outfits(instance):
+        pins = {"vehicle_type": kind, "start": start, "end": nowhere if end is None else end, "departure": math.nan}
+        trips = settle(backend, orders, make_records(ScheduledRoute, "float64", len(orders), **pins), ())[0].records
+        late = (
+            trips["overtime"]
+            + trips["late"] * (instance.lateness_cost is None)
+            + trips["early"] * (not instance.waiting)
+        )
+        for k in np.flatnonzero((trips["excess_load"] <= 1e-6) & (late <= backend.fields["time_tolerance"])):
+            costs = found.setdefault(frozenset(orders[k]), {})
+            costs[kind, end] = min(costs.get((kind, end), math.inf), trips["cost"][k])
+    return found
+
+
+def optimum(instance):
+    """The routes (0 unless they come first) and the cost of the best feasible plan, or `None`."""
+    routes = cheapest_routes(td.Evaluator(instance, backend="cpu"))
+    limits = {("type", k): v.count for k, v in enumerate(instance.fleet)}
+    limits |= {("end", k): depot.max_arrivals for k, depot in enumerate(instance.depots)}
+
+    @functools.cache
+    def best(left, used):
+        options = [(math.inf, math.inf)] if left else [(0, 0)]
+        for served in (served for served in routes if left and min(left) in served and served <= left):
+            for (kind, end), cost in routes[served].items():
+                taken = [key for key in (("type", kind), ("end", end)) if limits.get(key) is not None]
+                if all(used.count(key) < limits[key] for key in taken):
+                    count, rest = best(left - served, tuple(sorted([*used, *taken])))
+                    options.append((count + instance.vehicles_first, rest + cost))
+        return min(options)
+
+    depots = len(instance.depots)
+    found = best(frozenset(range(depots, depots + len(instance.customers))), ())
+    return found if found[1] < math.inf else None
+
+
+def assert_optimal(result, expected):
+    assert result.feasible == (expected is not None)
+    if expected:
+        assert result.schedule.vehicles * result.schedule.instance.vehicles_first == expected[0]
+        assert math.isclose(result.cost, expected[1], rel_tol=1e-7, abs_tol=1e-6), (result.cost, expected)

@@ -1,0 +1,88 @@
+"""The kernels of the genetic algorithm."""
+
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+
+import gpu_tdvrp as td
+from gpu_tdvrp.cli.selftest import one_generation
+from gpu_tdvrp.search.genetic.population import Population
+from gpu_tdvrp.search.method import Search
+from gpu_tdvrp.search.progress import Progress
+from tests.samples import line
+
+METHODS = {
+    "default": td.Genetic(population=131, crossover_rate=0.5, mutation_rate=0.5),
+    "permutations": td.Genetic(population=65, split="feasible", start="random"),
+    "paper": td.Genetic.paper(),
+    "odd pairs": dataclasses.replace(td.Genetic.paper(), population=33, elite=1, mutation="guided"),
+    "two rows": td.Genetic(population=2),
+}
+
+
+def population_of(instance, method, backend):
+    evaluator = td.Evaluator(instance, backend=backend)
+    search = Search(instance, evaluator, evaluator._backend, Progress(evaluator._backend, 0, None, None, None), 5, None)
+    population = Population(search, method._rules(search))
+    population.fill(method.start, np.random.default_rng(1), None)
+    return population, lambda name: evaluator._backend.download(population.job[name]).copy()
+
+
+@pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+@pytest.mark.parametrize(("customers", "types"), [(1, 1), (2, 2), (31, 1), (70, 3)])
+def test_twins_breed_the_same_children(customers, types, method, cupy):
+    instance = td.generate("city", customers=customers, seed=1, depots=types, types=types)
+    evaluators = [td.Evaluator(instance, backend=backend) for backend in ("cpu", "cuda")]
+    for seed in (0, 2**64 - 1):
+        for cpu, gpu in zip(*(one_generation(evaluator, method, seed) for evaluator in evaluators), strict=True):
+            np.testing.assert_array_equal(gpu, cpu)
+
+
+@pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)
+@pytest.mark.parametrize("customers", [1, 3, 40])
+def test_children_are_chromosomes_and_only_fitter_ones_survive(customers, method, backend):
+    instance = td.generate("city", customers=customers, seed=2, depots=2, types=2).replace(departure="earliest")
+    population, read = population_of(instance, method, backend)
+    for generation in range(1, 5):
+        before, genes = read("fitness"), read("genes")
+        population.breed(generation)
+        assert (np.sort(read("children")) == np.sort(genes[0])).all()
+        assert population.score_children()
+        population.survive()
+        changed = (read("genes") != genes).any(axis=1)
+        assert (read("fitness") <= before).all()
+        assert (read("fitness")[changed] < before[changed]).all()
+    scores = population.search.evaluator.evaluate(read("genes"), split=method.split, types=read("types"))
+    np.testing.assert_array_equal(scores.fitness, read("fitness"))
+
+
+def rsix(parent, mate, first, last):
+    received = mate[first:last]
+    lost = iter(gene for gene in parent[first:last] if gene not in received)
+    return [mate[k] if first <= k < last else next(lost) if gene in received else gene for k, gene in enumerate(parent)]
+
+
+def test_the_paper_crosses_pairs_of_the_best_by_rsix(backend):
+    method = dataclasses.replace(td.Genetic.paper(), population=400, mutation_rate=0)
+    population, read = population_of(line(*np.sqrt(range(1, 13))), method, backend)
+    population.breed(1)
+    genes, children, parents = read("genes").tolist(), read("children").tolist(), read("parents")
+    assert sorted(parents) == sorted(np.argsort(read("fitness"), kind="stable")[:120])
+    crossed = 0
+    for k in range(0, 120, 2):
+        one, other, pair = genes[parents[k]], genes[parents[k + 1]], children[k : k + 2]
+        cuts = itertools.combinations(range(13), 2)
+        assert pair == [one, other] or any(pair == [rsix(one, other, *c), rsix(other, one, *c)] for c in cuts)
+        crossed += pair != [one, other]
+    assert 30 <= crossed <= 52  # 0.7 of 60, within three standard deviations
+
+
+def test_the_paper_swaps_two_genes_of_three_children_in_ten(backend):
+    method = dataclasses.replace(td.Genetic.paper(), population=1000, elite=1, crossover_rate=0)
+    population, read = population_of(line(*range(12)), method, backend)
+    population.breed(1)
+    moved = (read("children") != read("genes")[read("parents")]).sum(axis=1)
+    assert set(moved) == {0, 2}
+    assert (moved == 2).mean() == pytest.approx(0.3, abs=0.045)
