@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from cpu_fallback import catalogue
 
-SPLITS = ("capacity", "feasible", "first-fit", "optimal", "marked")
+SPLITS = tuple(catalogue.SPLITS)
 FIELDS = [field.name for field in dataclasses.fields(td.Scores)]
 
 

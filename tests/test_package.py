@@ -54,7 +54,7 @@ def test_the_api_page_names_everything_public():
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/api.md", "docs/frameworks.md", "docs/scans.md", "docs/sheets.md", "docs/tutorial.md"]
+    "page", ["docs/api.md", "docs/frameworks.md", "docs/scans.md", "docs/sheets.md", "docs/tutorial.md"]
 )
 def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
@@ -63,6 +63,19 @@ def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     blocks, names = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL), {}
     exec("\n".join(blocks), names)
     assert names["result"].feasible
+
+
+def test_the_readme_shows_what_its_example_prints(capsys):
+    code, output = re.findall(r"```(?:python|text)\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
+    exec(code, {})
+    assert capsys.readouterr().out == output
+
+
+def test_links_in_the_docs_lead_somewhere():
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            headings = re.findall(r"^#+ (.*)", (page.parent / (file or page.name)).read_text("utf-8"), re.MULTILINE)
+            assert anchor in ["", *(re.sub(r"[^\w -]", "", line).lower().replace(" ", "-") for line in headings)], page
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)

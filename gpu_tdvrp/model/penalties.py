@@ -37,23 +37,23 @@ def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
     customers = instance.customers
     service = sum(customer.service for customer in customers) / len(customers)
     demand = sum(customer.demand for customer in customers) / len(customers)
-    trip_time = 2 * scale.longest_drive + service
-    trip = dearest(instance, 1, 2 * scale.longest_arc, 2 * scale.longest_drive, trip_time) or 1.0
+    round_trip_time = 2 * scale.longest_drive + service
+    round_trip = costliest(instance, 1, 2 * scale.longest_arc, 2 * scale.longest_drive, round_trip_time) or 1.0
 
     per_route = given.per_route
     if per_route is None:
-        per_route = cost_bound(instance, scale) + trip if instance.vehicles_first else 0.0
-    weight = 10 * (trip + per_route)
+        per_route = cost_bound(instance, scale) + round_trip if instance.vehicles_first else 0.0
+    weight = 10 * (round_trip + per_route)
     defaults = Penalties(
         excess_load=min(weight / (demand or 1.0), 1e200),
-        time_violation=min(10 * weight / (trip_time or scale.horizon or 1.0), 1e200),
+        time_violation=min(10 * weight / (round_trip_time or scale.horizon or 1.0), 1e200),
         excess_vehicles=min(weight, 1e200),
         per_route=per_route,
     )
     return dataclasses.replace(defaults, **{name: value for name, value in vars(given).items() if value is not None})
 
 
-def dearest(instance: Instance, *amounts: float) -> float:
+def costliest(instance: Instance, *amounts: float) -> float:
     """What these routes, distance, travel time and duration cost at the highest rate for each."""
     rates = zip(*(cost_rates(instance, vehicle) for vehicle in instance.fleet), strict=True)
     return sum(max(rate) * amount for rate, amount in zip(rates, amounts, strict=True))
@@ -65,7 +65,7 @@ def cost_bound(instance: Instance, scale: Scale) -> float:
     travel = 2 * n * scale.longest_drive
     busy = travel + sum(customer.service for customer in instance.customers)
     waiting = max(node.open for node in nodes) - min(depot.open for depot in instance.depots)
-    bound = dearest(instance, n, 2 * n * scale.longest_arc, travel, busy + n * waiting)
+    bound = costliest(instance, n, 2 * n * scale.longest_arc, travel, busy + n * waiting)
     # No departure is later than a period past the horizon, and no window closes before the earliest opens.
     period = float(traffic.edges[-1] - traffic.edges[0]) if traffic else 0.0
     lateness = scale.horizon + period + busy - min(node.open for node in nodes)

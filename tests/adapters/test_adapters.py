@@ -19,7 +19,7 @@ from tests.samples import SPLITS, close_to, line, random_instance
 
 CITY = td.generate("city", customers=12, seed=3, depots=2, types=2)
 creator.create("Two", base.Fitness, weights=(-1.0, -1.0))
-creator.create("Tour", list, fitness=creator.Two)
+creator.create("Individual", list, fitness=creator.Two)
 
 
 def genes_of(instance, solutions):
@@ -87,7 +87,9 @@ def test_deap_scores_each_generation_in_one_batch(run, backend, monkeypatch):
     random.seed(1)
     evaluator, batches, evaluate = td.Evaluator(CITY, backend=backend), [], td.Evaluator.evaluate
     monkeypatch.setattr(td.Evaluator, "evaluate", lambda *given, **more: batches.append(1) or evaluate(*given, **more))
-    last, _ = run([creator.Tour(random.sample(range(12), 12)) for _ in range(30)], toolbox := toolbox_for(evaluator))
+    last, _ = run(
+        [creator.Individual(random.sample(range(12), 12)) for _ in range(30)], toolbox := toolbox_for(evaluator)
+    )
     assert len(batches) == 6
     scores = evaluator.evaluate(genes_of(CITY, last))
     assert [each.fitness.values for each in last] == list(zip(scores.vehicles, scores.fitness, strict=True))
@@ -99,7 +101,7 @@ def test_deap_s_map_still_serves_other_functions():
     toolbox = toolbox_for(td.Evaluator(line(1, 2), backend="cpu"))
     assert list(toolbox.map(pow, [2, 3], [2, 2])) == [4, 9]
     assert toolbox.map(toolbox.evaluate, iter([])) == []
-    toolbox.decorate("evaluate", lambda evaluate: lambda tour: evaluate(tour)[::-1])
+    toolbox.decorate("evaluate", lambda evaluate: lambda row: evaluate(row)[::-1])
     assert list(toolbox.map(toolbox.evaluate, [[0, 1]])) == [(4, 1)]
 
 

@@ -12,7 +12,7 @@ from cpu_fallback.routing.records import ScheduledRoute
 from gpu_tdvrp.evaluation.scheduling import settle
 
 
-def outfits(instance):
+def vehicles_of(instance):
     depots = range(len(instance.depots))
     for kind, vehicle in enumerate(instance.fleet):
         for start in depots if vehicle.start == "any" else [vehicle.start]:
@@ -26,17 +26,17 @@ def cheapest_routes(evaluator):
     nowhere, found = backend.fields["nowhere"], {}
     customers = range(len(instance.depots), nowhere)
     orders = [order for size in range(1, len(customers) + 1) for order in itertools.permutations(customers, size)]
-    for kind, start, end in outfits(instance):
+    for kind, start, end in vehicles_of(instance):
         pins = {"vehicle_type": kind, "start": start, "end": nowhere if end is None else end, "departure": math.nan}
-        trips = settle(backend, orders, make_records(ScheduledRoute, "float64", len(orders), **pins), ())[0].records
+        routes = settle(backend, orders, make_records(ScheduledRoute, "float64", len(orders), **pins), ())[0].records
         late = (
-            trips["overtime"]
-            + trips["late"] * (instance.lateness_cost is None)
-            + trips["early"] * (not instance.waiting)
+            routes["overtime"]
+            + routes["late"] * (instance.lateness_cost is None)
+            + routes["early"] * (not instance.waiting)
         )
-        for k in np.flatnonzero((trips["excess_load"] <= 1e-6) & (late <= backend.fields["time_tolerance"])):
+        for k in np.flatnonzero((routes["excess_load"] <= 1e-6) & (late <= backend.fields["time_tolerance"])):
             costs = found.setdefault(frozenset(orders[k]), {})
-            costs[kind, end] = min(costs.get((kind, end), math.inf), trips["cost"][k])
+            costs[kind, end] = min(costs.get((kind, end), math.inf), routes["cost"][k])
     return found
 
 

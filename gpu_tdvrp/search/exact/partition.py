@@ -22,7 +22,7 @@ Chosen: TypeAlias = NDArray[np.intp]
 PRICED, FIRST_TRY, MOST_COLUMNS = 200, 1000, 1_000_000
 """Columns: added to the relaxation at a time, in the first integer model, and in the largest."""
 NOISE = 1e-9
-"""Costs are scaled so that the dearest column's is 1, and differences below this do not count."""
+"""Costs are scaled so that the costliest column's is 1, and differences below this do not count."""
 BITS = (np.arange(256)[:, None] >> np.arange(8) & 1).astype(np.float64)
 
 

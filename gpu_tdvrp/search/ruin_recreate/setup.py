@@ -11,7 +11,7 @@ from cpu_fallback.routing.records import ANY
 from cpu_fallback.ruin_recreate.records import ORDERS, LoneService
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.penalties import dearest
+from gpu_tdvrp.model.penalties import costliest
 from gpu_tdvrp.search.neighbours import likely_successors, mean_pace
 
 RUIN_REACH = 128
@@ -26,7 +26,7 @@ def chain_setup(instance: Instance, tables: HostTables, near: int) -> dict[str, 
     neighbours = likely_successors(tables, max(near, RUIN_REACH), either_way=True)
     limited, soft = bool(np.isfinite(fleet["max_duration"]).any()), instance.lateness_cost is not None
     time_costs = bool(fleet["travel_cost"].any() or fleet["duration_cost"].any())
-    round_trip = dearest(instance, 1, 2 * tables.scale.longest_arc, *[2 * tables.scale.longest_drive] * 2) or 1.0
+    round_trip = costliest(instance, 1, 2 * tables.scale.longest_arc, *[2 * tables.scale.longest_drive] * 2) or 1.0
     return {
         "neighbours": neighbours,
         "neighbour_count": neighbours.shape[1],
