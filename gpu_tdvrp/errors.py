@@ -3,7 +3,11 @@
 import contextlib
 import difflib
 import reprlib
+import unicodedata
 from collections.abc import Iterable, Iterator
+
+REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
+"""These change the direction of the text that follows a name."""
 
 
 class InputError(ValueError):
@@ -32,7 +36,13 @@ def shown(value: object) -> str:
 
 def printable(text: str) -> str:
     """A user's text with anything escaped that a terminal would act on."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    return "".join(c if is_harmless(c) else c.encode("unicode_escape").decode() for c in text)
+
+
+def is_harmless(character: str) -> bool:
+    """Names need joiners, soft hyphens, other spaces and characters that are newer than Python's tables."""
+    kind = unicodedata.category(character)
+    return character.isprintable() or kind in ("Zs", "Cn", "Co") or (kind == "Cf" and character not in REORDERING)
 
 
 def unknown(what: str, found: object, known: Iterable[str]) -> InputError:

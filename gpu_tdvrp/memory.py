@@ -4,6 +4,7 @@ import contextlib
 import math
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from gpu_tdvrp.errors import InputError
@@ -22,7 +23,26 @@ def free_memory() -> float:
     for container in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
         with contextlib.suppress(OSError, ValueError):
             limits.append(int(Path(container).read_text()))
+    with contextlib.suppress(OSError):  # ulimit -v
+        used = (
+            os.sysconf("SC_PAGE_SIZE") * int(Path("/proc/self/statm").read_text().split()[0])
+            if os.name == "posix"
+            else 0
+        )
+        allowed = re.findall(r"Max address space *(\d+)", Path("/proc/self/limits").read_text())
+        limits += [max(int(most) - used, 0) for most in allowed]
     return min(limits)
+
+
+@contextlib.contextmanager
+def shortage_named(what: str) -> Iterator[None]:
+    """For an allocation that fails though the system told of enough."""
+    try:
+        yield
+    except MemoryError:
+        raise InputError(
+            f"{what} would need more memory than is free. Use a smaller instance, or a larger machine."
+        ) from None
 
 
 def require_memory(what: str, needed: float, advice: str, free: float | None = None) -> None:

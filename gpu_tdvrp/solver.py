@@ -21,9 +21,11 @@ from gpu_tdvrp.runs.cluster.island import IslandSetup
 from gpu_tdvrp.runs.cluster.rounds import run_on
 from gpu_tdvrp.runs.resumable import run_resumable
 from gpu_tdvrp.search import METHODS
-from gpu_tdvrp.search.causes import find_causes
+from gpu_tdvrp.search.causes import find_causes, warn_of_unservable
+from gpu_tdvrp.search.depots import hours_matter, with_best_depots
 from gpu_tdvrp.search.method import Heuristic, Method, Search
 from gpu_tdvrp.search.progress import Candidate, Improvement, Progress, Status, rank
+from gpu_tdvrp.search.ruin_recreate import completed
 from gpu_tdvrp.search.states import BadState
 
 CUSTOMERS_A_SECOND, SHORTEST, LONGEST = 10, 1.0, 60.0
@@ -107,10 +109,12 @@ def solve(
     file = None if checkpoint is None else Checkpoint(checkpoint, instance, name_of(method), method, seed, penalties)
     saved = file.resume(progress) if file else []
     given = None if initial is None else evaluator.schedule(initial)
+    if given and given.fitness == math.inf and given.routes:
+        given = evaluator.schedule(completed(evaluator, given.plan, progress))
     start = given.plan if given and given.fitness < math.inf else None
     if given and start:
         progress.offer(Candidate.of(given))
-    search = Search(instance, evaluator, evaluator._backend, progress, seed, start)
+    search = Search.of(method, evaluator, progress, seed, start)
     try:
         with evaluator._backend.active():
             if isinstance(method, Heuristic) and cluster is not None:
@@ -124,16 +128,20 @@ def solve(
     except BadState as error:
         raise (file.refusal(error) if file else error) from None
     except KeyboardInterrupt as interrupt:
-        vars(interrupt)["result"] = result_of(evaluator, progress, given) if progress.best else None
+        vars(interrupt)["result"] = result_of(method, evaluator, progress, given) if progress.best else None
         raise
     progress.report()
-    return result_of(evaluator, progress, given)
+    result = result_of(method, evaluator, progress, given)
+    warn_of_unservable(result.causes)
+    return result
 
 
-def result_of(evaluator: Evaluator, progress: Progress, given: Schedule | None) -> Result:
+def result_of(method: Method, evaluator: Evaluator, progress: Progress, given: Schedule | None) -> Result:
     assert progress.best is not None
-    found = evaluator.schedule(progress.best.plan())
-    best = min([given, found] if given else [found], key=lambda schedule: rank(schedule.feasible, schedule.fitness))
+    found = [evaluator.schedule(progress.best.plan())]
+    if hours_matter(evaluator.instance) and not method._chooses_depots:
+        found.append(evaluator.schedule(with_best_depots(evaluator, found[0].plan)))
+    best = min([given, *found] if given else found, key=lambda schedule: rank(schedule.feasible, schedule.fitness))
     return Result(
         plan=best.plan,
         schedule=best,

@@ -1,6 +1,7 @@
 """Seeded random instances that mix all the rules of the model, and populations for them."""
 
 import dataclasses
+import itertools
 
 import numpy as np
 import pytest
@@ -69,6 +70,16 @@ def random_data(seed, customers=6, **fields):
     data |= {"objective": pick("cost", "cost", "distance", "travel-time", "duration")} | sometimes(0.25, waiting=False)
     data |= sometimes(0.2, finish_in_window=True) | sometimes(0.25, lateness_cost=pick(0, number(0, 3)))
     return data | sometimes(0.35, departure=pick("earliest", "best")) | sometimes(0.2, vehicles_first=True) | fields
+
+
+def with_absent_arcs(seed):
+    """About a fifth are absent. Those from the depots are kept, so that no customer needs a huge one."""
+    data, rng = random_data(seed), np.random.default_rng(seed)
+    depots, nodes = len(data["depots"]), len(data["depots"]) + len(data["customers"])
+    lengths = rng.uniform(3, 35, (nodes, nodes)).round(2).tolist()
+    for i, j in itertools.permutations(range(nodes), 2):
+        lengths[i][j] = None if i >= depots and rng.uniform() < 0.2 else lengths[i][j]
+    return data | {"distances": lengths}
 
 
 def random_instance(seed, customers=6, **fields):

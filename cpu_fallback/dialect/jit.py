@@ -1,9 +1,13 @@
 """Compiling, with a disk cache that notices an edit to any file of the package."""
 
+import _thread
 import contextlib
 import functools
 import gc
 import hashlib
+import pickle
+import sys
+import threading
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,6 +22,9 @@ from cpu_fallback.dialect.fragment import KernelPipeline, call_fragment, compile
 from cpu_fallback.dialect.pointer import PointerType
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+RESEND_AFTER = 0.01
+"""Seconds, by which the callback that lost an interrupt has returned."""
 
 # No allocation and no reference counts.
 OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "nogil": True, "pipeline_class": KernelPipeline}
@@ -96,6 +103,48 @@ def calls_remembered() -> Iterator[None]:
             del typing.resolve_function_type
 
 
+@contextlib.contextmanager
+def interrupts_kept() -> Iterator[None]:
+    """Python drops a Ctrl-C that falls into one of LLVM's callbacks or into a finaliser. So it is sent again."""
+    previous, lost = sys.unraisablehook, []
+
+    def notice(event: Any) -> None:
+        if isinstance(event.exc_value, KeyboardInterrupt):
+            lost.append(timer := threading.Timer(RESEND_AFTER, _thread.interrupt_main))
+            timer.start()
+        else:
+            previous(event)
+
+    sys.unraisablehook = notice
+    try:
+        yield
+    finally:
+        sys.unraisablehook = previous
+        for timer in lost:
+            timer.cancel()
+        if lost:  # whatever the compiler made of the call that failed
+            raise KeyboardInterrupt from None
+
+
+def forgive_cache(cache: Any) -> None:
+    """A file that a crash or a full disk has damaged is compiled again, and one that cannot be written is not kept."""
+    load, save = cache.load_overload, cache.save_overload
+
+    def load_or_forget(*arguments: Any) -> Any:
+        try:
+            return load(*arguments)
+        except Exception:  # unpickling damaged bytes can raise anything
+            with contextlib.suppress(OSError):
+                cache.flush()
+            return None
+
+    def try_to_save(*arguments: Any) -> None:
+        with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
+            save(*arguments)
+
+    cache.load_overload, cache.save_overload = load_or_forget, try_to_save
+
+
 def compile_kernel(
     function: Callable[..., None], tables: RecordClass, job: RecordClass, real: str
 ) -> Callable[[int, int], None]:
@@ -111,5 +160,6 @@ def compile_kernel(
         kernel = numba.njit(cache=True, **OPTIONS)(entry)
     except RuntimeError:  # no cache folder can be written
         kernel = numba.njit(**OPTIONS)(entry)
-    with collector_paused(), calls_remembered():
+    forgive_cache(kernel._cache)
+    with collector_paused(), calls_remembered(), interrupts_kept():
         return cast(Callable[[int, int], None], kernel.compile((PointerType(tables, real), PointerType(job, real))))

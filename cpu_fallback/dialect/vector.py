@@ -154,6 +154,18 @@ def fabs(_: Any, value: Any) -> Any:
 
 
 @intrinsic
+def signbit(_: Any, value: Any) -> Any:
+    """Whether a real is negative, or is -0."""
+    is_vector, integer = isinstance(value, Vector), ir.IntType(element(value).bitwidth)
+    pattern = ir.VectorType(integer, value.width) if is_vector else integer
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.icmp_signed("<", builder.bitcast(values[0], pattern), ir.Constant(pattern, None))
+
+    return (Vector(types.boolean, value.width) if is_vector else types.boolean)(value), lower
+
+
+@intrinsic
 def fma(_: Any, first: Any, second: Any, third: Any) -> Any:
     """first * second + third, in one rounding where the processor can."""
     return elementwise((first, second, third), lambda builder, kind, *xyz: call(builder, "fmuladd", kind, xyz))

@@ -15,7 +15,17 @@ from cpu_fallback.dialect.vector import larger
 from cpu_fallback.exact.records import EnumerationJob, Label
 from cpu_fallback.routing.departure import settle
 from cpu_fallback.routing.records import HOME, Tables, Vehicle
-from cpu_fallback.routing.route import Route, arc_between, broken, drive, leave, overloaded, route_cost, visit
+from cpu_fallback.routing.route import (
+    Route,
+    arc_between,
+    broken,
+    drive,
+    is_absent,
+    leave,
+    overloaded,
+    route_cost,
+    visit,
+)
 from cpu_fallback.routing.traffic import arrive
 from cpu_fallback.ruin_recreate.vehicles import permitted_depots
 
@@ -70,6 +80,8 @@ def extend(tables: Tables, job: EnumerationJob, index: int, customer: int) -> No
     if old.served & bit or overloaded(tables, old.load + node.demand, vehicle.capacity):
         return
     new, arc = job.labels[job.label_count], arc_between(tables, old.here, customer)
+    if is_absent(arc.length):
+        return
     opening: Real = node.open if tables.waiting else node.open - tables.time_tolerance
     start = larger(arrive(tables, arc.road, old.clock, arc.length * vehicle.pace), opening)
     new.clock, new.late = start + node.service, old.late + larger(start - node.deadline, 0)

@@ -13,7 +13,17 @@ from cpu_fallback.dialect.vector import larger, like, smaller
 from cpu_fallback.routing.departure import first_worthwhile, search_from, terms_of, walk_back
 from cpu_fallback.routing.probe import nothing_yet
 from cpu_fallback.routing.records import Tables, Vehicle
-from cpu_fallback.routing.route import Leg, Route, Walk, arc_between, broken, finish, hard_lateness, overloaded
+from cpu_fallback.routing.route import (
+    Leg,
+    Route,
+    Walk,
+    absent_after,
+    arc_between,
+    broken,
+    finish,
+    hard_lateness,
+    overloaded,
+)
 
 NO, YES, UNSURE = range(3)
 """Whether a route fits."""
@@ -44,9 +54,8 @@ def fitting_ceiling(tables: Tables) -> Real:
 @inline
 def hopeless(tables: Tables, vehicle: Vehicle, walk: Walk) -> bool:
     """No departure, and no further customer, can make this walk a route that fits."""
-    return bool(
-        overloaded(tables, walk.load, vehicle.capacity) | (walk.late * tables.hard_windows > tables.time_tolerance)
-    )
+    late = walk.late * tables.hard_windows > tables.time_tolerance
+    return bool(overloaded(tables, walk.load, vehicle.capacity) | late | (walk.absent > 0))
 
 
 @inline
@@ -59,7 +68,7 @@ def delay_may_fit(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: L
     """For a route that is broken when it leaves at `leeway.harmless`."""
     on_time = hard_lateness(tables, walk, home, tables.nodes[route.end].deadline) <= tables.time_tolerance
     ruled_out = overloaded(tables, walk.load, route.vehicle.capacity) | outlasts(tables, route, home, leeway.latest)
-    return bool(tables.delay_can_fit and on_time and not ruled_out)
+    return bool(tables.delay_can_fit and on_time and not ruled_out and absent_after(walk, home) == 0)
 
 
 @routine

@@ -50,6 +50,7 @@ class Walks(Record):
     travel: PerLane[Real]
     early: PerLane[Real]
     late: PerLane[Real]
+    absent: PerLane[Real]
     here: PerLane[int]
     home: Legs  # the drive from there to the route's end
 
@@ -65,6 +66,7 @@ class LaneMeasures(Record):
     late: PerLane[Real]
     overtime: PerLane[Real]
     excess_load: PerLane[Real]
+    absent: PerLane[Real]
 
 
 class Searches(Record):

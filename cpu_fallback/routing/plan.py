@@ -9,7 +9,17 @@ from cpu_fallback.dialect import Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.routing.records import ANY, HOME, ScoreColumns, Tables, Totals, Vehicle
-from cpu_fallback.routing.route import Measures, Route, arc_between, broken, overloaded, penalty, route_cost
+from cpu_fallback.routing.route import (
+    Measures,
+    Route,
+    arc_between,
+    broken,
+    is_absent,
+    overloaded,
+    penalty,
+    route_cost,
+    time_violation,
+)
 
 
 @inline
@@ -32,7 +42,7 @@ def count_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: int)
 @inline
 def begin_plan(tables: Tables, totals: Totals, used: Pointer[int]) -> None:
     totals.cost = totals.distance = totals.travel = totals.duration = 0
-    totals.early = totals.late = totals.overtime = totals.excess_load = 0
+    totals.early = totals.late = totals.overtime = totals.excess_load = totals.absent = 0
     totals.vehicles, totals.excess_vehicles, totals.broken = 0, 0, False
     forget_routes(tables, used)
 
@@ -68,8 +78,9 @@ def end_depot(tables: Tables, used: Pointer[int], vehicle: Vehicle, start: int, 
     if vehicle.end == ANY and arrivals[end] >= tables.depots[end].max_arrivals:
         least = like(tables.tie, inf)
         for depot in range(tables.depot_count):
-            if arrivals[depot] < tables.depots[depot].max_arrivals and arc_between(tables, last, depot).length < least:
-                end, least = depot, arc_between(tables, last, depot).length
+            length = arc_between(tables, last, depot).length
+            if arrivals[depot] < tables.depots[depot].max_arrivals and length < least and not is_absent(length):
+                end, least = depot, length
     return end
 
 
@@ -90,13 +101,15 @@ def add_measures(tables: Tables, totals: Totals, vehicle: Vehicle, m: Measures) 
     totals.late += m.late
     totals.overtime += m.overtime
     totals.excess_load += m.excess_load
+    totals.absent += m.absent
     totals.broken |= broken(tables, m)
 
 
 @inline
 def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: int) -> None:
     """Write one column, in the order of `backends.base.MEASURES`."""
-    fitness = totals.cost + penalty(tables, totals.early, totals.late, totals.overtime, totals.excess_load)
+    violation = time_violation(tables, totals.early, totals.late, totals.overtime)
+    fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.absent)
     fitness = fma(tables.per_excess_vehicle, totals.excess_vehicles, fma(tables.per_route, totals.vehicles, fitness))
     out, stride, zero = scores.measures + column, scores.stride, like(fitness, 0)
     out[0] = fitness

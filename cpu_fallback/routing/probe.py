@@ -76,7 +76,7 @@ def first_cursor(begin: Real) -> Cursor:
 def nothing_yet(departure: Real) -> Measures:
     """Any probe is `better`."""
     zero = like(departure, 0)
-    return Measures(departure, zero, zero, zero, zero, zero, like(zero, inf), zero)
+    return Measures(departure, zero, zero, zero, zero, zero, like(zero, inf), zero, zero)
 
 
 @inline
@@ -167,10 +167,9 @@ def next_cursor(tables: Tables, terms: RouteTerms, cursor: Cursor, here: Probe, 
     resume = where(new_lap, where(here.measures.early <= tables.tie, inf, resume), cursor.resume)
     lap_ends = where(new_lap, departure + tables.cycle, cursor.lap_ends)
 
-    step, skip = (
-        larger(here.step, (fabs(departure) + tables.tie) * tables.epsilon),
-        hopeless_for(tables, terms, here, best, least),
-    )
+    # A step must move the route's last clock, which after a huge arc has few digits left.
+    step = larger(here.step, (fabs(departure) + here.measures.duration + tables.tie) * tables.epsilon)
+    skip = hopeless_for(tables, terms, here, best, least)
     onward = smaller(departure + larger(skip, step), terms.last)
     onward = where(onward >= lap_ends, larger(resume, onward), onward)
     # With the least violation in hand, nothing beyond the wall counts.

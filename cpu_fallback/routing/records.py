@@ -19,7 +19,7 @@ class Node(Record, read_only=True, aligned=True):
 
 class Depot(Record, read_only=True):
     open: Real
-    latest_departure: Real
+    latest_departure: Real  # if it may leave at any time, the last departure that can be the best
     max_arrivals: int
 
 
@@ -31,7 +31,7 @@ class Nearest(Record, read_only=True):
 
 
 class Arc(Record, read_only=True, aligned=True):
-    length: Real
+    length: Real  # -0 if it is absent, so that it adds no distance and no time
     road: int  # its class
 
 
@@ -114,6 +114,7 @@ class Tables(Record, read_only=True):
     # Penalties.
     per_excess_load: Real
     per_time_violation: Real
+    per_absent_arc: Real
     per_excess_vehicle: Real
     per_route: Real
 
@@ -145,6 +146,8 @@ class PooledRoute(Record):
     late: Real
     overtime: Real
     excess_load: Real
+    absent: Real
+
     ceiling: Real  # a departure with more time violation is of no interest
     begin: Real  # its earliest walk's clock after the last stop; then the first departure worth a probe
     first: int  # where its stops begin
@@ -174,6 +177,7 @@ class Totals(Record):
     late: Real
     overtime: Real
     excess_load: Real
+    absent: Real
     vehicles: int
     excess_vehicles: int
     broken: bool  # whether a route breaks a rule
@@ -200,6 +204,7 @@ class ScheduledRoute(Record):
     late: Real
     overtime: Real
     excess_load: Real
+    absent: Real
     size: int
     vehicle_type: int
     start: int  # ANY leaves it to the rules

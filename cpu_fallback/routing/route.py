@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from cpu_fallback.dialect import Bool, Int, Pointer, Real
 from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.vector import fma, larger, like, where
+from cpu_fallback.dialect.vector import fma, larger, like, signbit, where
 from cpu_fallback.routing.records import Arc, Node, Tables, Vehicle
 from cpu_fallback.routing.traffic import arrive
 
@@ -29,6 +29,8 @@ class Walk(NamedTuple):
     early: Real
     """Waiting time or, where vehicles do not wait, earliness."""
     late: Real
+    absent: Real
+    """How many absent arcs it has taken."""
 
 
 class Leg(NamedTuple):
@@ -45,6 +47,7 @@ class Measures(NamedTuple):
     late: Real
     overtime: Real
     excess_load: Real
+    absent: Real
 
 
 @inline
@@ -58,9 +61,19 @@ def arc_between(tables: Tables, origin: int, destination: int) -> Arc:
 
 
 @inline
+def is_absent(length: Real) -> Bool:
+    return signbit(length)
+
+
+@inline
+def absent_after(walk: Walk, leg: Leg) -> Real:
+    return where(is_absent(leg.length), walk.absent + like(walk.absent, 1), walk.absent)
+
+
+@inline
 def leave(depot: Int, departure: Real) -> Walk:
     zero = like(departure, 0)
-    return Walk(depot, departure, zero, zero, zero, zero, zero)
+    return Walk(depot, departure, zero, zero, zero, zero, zero, zero)
 
 
 @inline
@@ -86,6 +99,7 @@ def serve(tables: Tables, walk: Walk, customer: Int, node: Node, leg: Leg) -> Wa
         walk.travel + (leg.arrival - walk.clock),
         walk.early + larger(node.open - leg.arrival, 0),
         walk.late + larger(start - node.deadline, 0),
+        absent_after(walk, leg),
     )
 
 
@@ -106,6 +120,7 @@ def measure(walk: Walk, home: Leg, departure: Real, close: Real, capacity: Real,
         walk.late,
         larger(home.arrival - close, 0) + larger(duration - max_duration, 0),
         larger(walk.load - capacity, 0),
+        absent_after(walk, home),
     )
 
 
@@ -139,7 +154,7 @@ def hard_lateness(tables: Tables, walk: Walk, home: Leg, close: Real) -> Real:
 
 @inline
 def broken(tables: Tables, m: Measures) -> Bool:
-    return (m.excess_load > tables.load_tolerance) | (violation_of(tables, m) > tables.time_tolerance)
+    return (m.excess_load > tables.load_tolerance) | (violation_of(tables, m) > tables.time_tolerance) | (m.absent > 0)
 
 
 @inline
@@ -150,17 +165,16 @@ def route_cost(tables: Tables, vehicle: Vehicle, m: Measures) -> Real:
 
 
 @inline
-def penalty(tables: Tables, early: Real, late: Real, overtime: Real, excess_load: Real) -> Real:
+def penalty(tables: Tables, violation: Real, excess_load: Real, absent: Real) -> Real:
     return fma(
-        tables.per_excess_load, excess_load, tables.per_time_violation * time_violation(tables, early, late, overtime)
+        tables.per_absent_arc, absent, fma(tables.per_excess_load, excess_load, tables.per_time_violation * violation)
     )
 
 
 @inline
 def route_fitness(tables: Tables, vehicle: Vehicle, m: Measures) -> Real:
-    return (
-        route_cost(tables, vehicle, m) + penalty(tables, m.early, m.late, m.overtime, m.excess_load) + tables.per_route
-    )
+    penalties = penalty(tables, violation_of(tables, m), m.excess_load, m.absent)
+    return route_cost(tables, vehicle, m) + penalties + tables.per_route
 
 
 @inline

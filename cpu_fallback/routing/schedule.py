@@ -5,6 +5,7 @@ from math import isnan
 from cpu_fallback.dialect import Pointer, Real
 from cpu_fallback.dialect.jit import routine
 from cpu_fallback.dialect.pointer import local
+from cpu_fallback.dialect.tuples import write
 from cpu_fallback.routing.departure import settle
 from cpu_fallback.routing.plan import add_measures, begin_plan, count_route, end_depot, start_depot, write_scores
 from cpu_fallback.routing.records import ANY, ScheduleJob, Stop, Tables, Totals
@@ -47,17 +48,7 @@ def schedule_plan(tables: Tables, job: ScheduleJob) -> None:
         add_measures(tables, totals, vehicle, m)
         totals.vehicles += 1
         totals.excess_vehicles += count_route(tables, used, scheduled.vehicle_type, scheduled.end)
-        scheduled.cost, scheduled.distance, scheduled.travel, scheduled.duration = (
-            route_cost(tables, vehicle, m),
-            m.distance,
-            m.travel,
-            m.duration,
-        )
-        scheduled.early, scheduled.late, scheduled.overtime, scheduled.excess_load = (
-            m.early,
-            m.late,
-            m.overtime,
-            m.excess_load,
-        )
+        write(scheduled, 0, m)
+        scheduled.cost = route_cost(tables, vehicle, m)
         served += scheduled.size
     write_scores(tables, totals, job.scores, 0)

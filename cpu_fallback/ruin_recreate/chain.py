@@ -2,6 +2,7 @@
 
 ASSESS   finds what each customer costs in a route of its own.
 BUILD    puts the customers of `chain.queue` into the solution, one an iteration, whatever they break.
+HURRY    puts them all in at once, by estimates alone.
 PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
 ANNEAL   lowers the cost. Once a feasible plan is known, only capacities may be broken, at a price.
 """
@@ -18,8 +19,8 @@ from cpu_fallback.ruin_recreate.records import (
     ANNEAL,
     ASSESS,
     BARRED,
-    BUILD,
     HIGHEST_LOAD_PRICE,
+    HURRY,
     LONE_TIME_PRICE,
     PLACE,
     UNSERVABLE,
@@ -98,7 +99,7 @@ def missed(chain: Chain, solution: Solution) -> int:
 @inline
 def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
     work, current = chain.work, chain.current
-    if chain.phase == BUILD:
+    if chain.phase <= HURRY:
         return True
     if chain.phase == PLACE:
         gains = work.absent_count < current.absent_count or missed(chain, work) < missed(chain, current)
@@ -144,15 +145,16 @@ def run_chain(tables: Tables, chain: Chain) -> None:
         chain.iterations -= 1
         set_prices(tables, chain)
         allowance, limit = -chain.temperature * log(uniform(chain)), inf
-        if chain.phase != BUILD:
+        if chain.phase > HURRY:
             ruin(tables, chain)
             for k in range(changes.touched_count if setup.free_depots and chain.phase == ANNEAL else 0):
                 if work.routes[changes.touched[k]].size:
                     reassign(tables, chain, changes.touched[k], work.routes[changes.touched[k]].vehicle_type)
-        elif chain.queued and not changes.touched_count:
-            chain.queued -= 1
-            work.absent[work.absent_count] = chain.queue[chain.queued]
-            work.absent_count += 1
+        elif not changes.touched_count:
+            for _ in range(chain.queued if chain.phase == HURRY else min(chain.queued, 1)):
+                chain.queued -= 1
+                work.absent[work.absent_count] = chain.queue[chain.queued]
+                work.absent_count += 1
         if chain.phase == ANNEAL and chain.found and not chain.prices.allows_violations:
             limit = allowance + chain.prices.margin
         new_best = kept = False

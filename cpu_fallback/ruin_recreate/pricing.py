@@ -48,9 +48,10 @@ def write_stops(tables: Tables, chain: Chain, route: int, slot: int, customer: i
 
 
 @routine
-def price_stops(tables: Tables, chain: Chain, size: int, assignment: Assignment) -> CachedPrice:
+def price_stops(chain: Chain, size: int, assignment: Assignment) -> CachedPrice:
     """Price the route in the scratch. Routes come back again and again, so they are cached by hash."""
     never_inline()
+    tables = chain.setup.tables[0]
     stops, vehicle = chain.scratch.stops, tables.fleet[assignment.vehicle_type]
     key, known = np.uint64(0), chain.scratch.cache[0]
     if tables.intervals or tables.best_departure:
@@ -71,7 +72,7 @@ def price_stops(tables: Tables, chain: Chain, size: int, assignment: Assignment)
     )
     violation = time_violation(tables, m.early, m.late, m.overtime)
     known.route, known.cost, known.departure = key, route_cost(tables, vehicle, m), m.departure
-    known.violation = violation if violation > tables.time_tolerance else 0.0
+    known.violation = (violation if violation > tables.time_tolerance else 0.0) + m.absent * chain.setup.absent_time
     return known
 
 
@@ -84,9 +85,7 @@ def excess(tables: Tables, load: Real, vehicle: Vehicle) -> Real:
 def price(tables: Tables, chain: Chain, route: int) -> None:
     state = chain.work.routes[route]
     if not state.priced:
-        known = price_stops(
-            tables, chain, write_stops(tables, chain, route, -1, -1), assignment_of(tables, chain.work, route)
-        )
+        known = price_stops(chain, write_stops(tables, chain, route, -1, -1), assignment_of(tables, chain.work, route))
         state.cost, state.violation, state.departure, state.priced = known.cost, known.violation, known.departure, True
 
 

@@ -1,8 +1,9 @@
 """A chain of ruin and recreate, and the solutions that it works on."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
+from cpu_fallback.routing.records import Tables
 
-ASSESS, BUILD, PLACE, ANNEAL = range(4)
+ASSESS, BUILD, HURRY, PLACE, ANNEAL = range(5)
 """The phases of a chain. `chain.py` says what each does."""
 TOUCHED, UNSAVED = 1, 2
 """The bits of `Changes.marks`."""
@@ -97,11 +98,13 @@ class LoneService(Record):
 class ChainSetup(Record, read_only=True):
     """What every chain knows of the instance."""
 
+    tables: Pointer[Tables]  # for exact prices; in the kernel's own, an absent arc or an outlier is a long detour
     neighbours: Pointer[int]  # `neighbour_count` for each node, nearest first
     orders: Pointer[Real]  # rows of a key for each node, by which absent customers are sorted
     alone: Pointer[LoneService]  # for each node
     fair_charge: Real  # a place that is charged less is good enough to look no further
     time_scale: Real  # about what a unit of time costs
+    absent_time: Real  # the time violation that an absent arc counts as
     violation_rate: Real  # the share of iterations that allow violations
     neighbour_count: int
     near: int  # beside so many neighbours a place is sought first; 0 tries all places

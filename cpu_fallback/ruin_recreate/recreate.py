@@ -19,7 +19,7 @@ from cpu_fallback.ruin_recreate.pricing import (
     write_stops,
 )
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import ANNEAL, FORBIDDEN, ORDERS, PLACE, Chain, Solution
+from cpu_fallback.ruin_recreate.records import ANNEAL, FORBIDDEN, HURRY, ORDERS, PLACE, Chain, Solution
 from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, join, tail_of, touch, vacant_route
 from cpu_fallback.ruin_recreate.vehicles import assign, best_assignment, is_free, random_assignment
 
@@ -80,7 +80,7 @@ def exact_charge(tables: Tables, chain: Chain, customer: int, slot: int) -> Real
     state, assignment = chain.work.routes[route], assignment_of(tables, chain.work, route)
     price(tables, chain, route)
     known, vehicle = (
-        price_stops(tables, chain, write_stops(tables, chain, route, slot, customer), assignment),
+        price_stops(chain, write_stops(tables, chain, route, slot, customer), assignment),
         tables.fleet[state.vehicle_type],
     )
     heavier = excess(tables, state.load + tables.nodes[customer].demand, vehicle) - excess(tables, state.load, vehicle)
@@ -108,7 +108,7 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
     for attempt in range(LATE + 1):
         if attempt == LATE and tables.hard_windows:
             per_late = prices.per_time
-        exact = chain.exact or prices.allows_violations or attempt == LATE
+        exact = (chain.exact or prices.allows_violations or attempt == LATE) and chain.phase != HURRY
         places.size, places.bar = SHORTLIST if exact else 1, FORBIDDEN if exact else least
         shortlist(tables, chain, places, customer, setup.near if attempt == NEAR else wide, per_late)
         for k in range(places.count):
@@ -158,7 +158,8 @@ def spent(tables: Tables, chain: Chain) -> Real:
 def recreate(tables: Tables, chain: Chain, allowance: Real) -> bool:
     """Tells whether it got through, which it does not once the solution has clearly lost more than `allowance`."""
     work, first, left = chain.work, 0, 0
-    sort_absent(tables, chain)
+    if chain.phase != HURRY:
+        sort_absent(tables, chain)
     open_rate = chain.settings.open_rate + EXTRA_OPEN_RATE * chain.prices.allows_violations
     if chain.phase == ANNEAL and work.route_count < chain.most_routes and uniform(chain) < open_rate:
         # A new route rarely pays for its first customer, so some are opened on trust.

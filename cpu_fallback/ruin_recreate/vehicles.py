@@ -45,7 +45,7 @@ def best_assignment(tables: Tables, chain: Chain, size: int, bar: Real, only: in
             for end in range(first, last if charge + outward < bar else first):
                 charged = charge + prices.per_vehicle * lacks_room(tables, work, end)
                 if charged + outward + rate * arc_between(tables, stops[size - 1], end).length < bar:
-                    known = price_stops(tables, chain, size, Assignment(vehicle_type, start, end))
+                    known = price_stops(chain, size, Assignment(vehicle_type, start, end))
                     charged += known.cost + prices.per_time * known.violation
                     if charged < bar:
                         bar, best = charged, Assignment(vehicle_type, start, end)

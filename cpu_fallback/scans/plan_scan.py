@@ -8,6 +8,7 @@ from math import inf
 from cpu_fallback.dialect import Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, local
+from cpu_fallback.dialect.tuples import read
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.routing.plan import count_route, end_depot, forget_routes, start_depot
 from cpu_fallback.routing.records import Tables
@@ -61,16 +62,7 @@ def prepare_plan(tables: Tables, job: PlanScanJob) -> None:
     for route in range(job.first, job.first + job.rows):
         scheduled, first, end = job.routes[route], job.firsts[route], job.firsts[route + 1]
         vehicle = tables.fleet[scheduled.vehicle_type]
-        m = Measures(
-            scheduled.departure,
-            scheduled.distance,
-            scheduled.travel,
-            scheduled.duration,
-            scheduled.early,
-            scheduled.late,
-            scheduled.overtime,
-            scheduled.excess_load,
-        )
+        m = read(scheduled, 0, Measures)
         own_price(job, route).fitness, own_price(job, route).broken = (
             route_fitness(tables, vehicle, m),
             broken(tables, m),

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import given
+from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import like, where
 from cpu_fallback.routing.departure import walk_back
 from cpu_fallback.routing.records import Tables
@@ -37,14 +38,13 @@ def follow(tables: Tables, scanned: ScanWalk, index: int, customer: int, pace: R
 
 @inline
 def save(step: Step, scanned: ScanWalk) -> None:
-    step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late = scanned.walk
+    write(step, 0, scanned.walk)
     step.held, step.delay = scanned.held, scanned.delay
 
 
 @inline
 def resume(step: Step) -> ScanWalk:
-    walk = Walk(step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late)
-    return ScanWalk(walk, step.held, step.delay)
+    return ScanWalk(read(step, 0, Walk), step.held, step.delay)
 
 
 @inline

@@ -29,6 +29,7 @@ class Step(Record):
     travel: Real
     early: Real
     late: Real
+    absent: Real
     delay: Real
     harmless: Real
     latest: Real

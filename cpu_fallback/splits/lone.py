@@ -61,5 +61,5 @@ def least_cost(tables: Tables, lanes: Lanes, lane: int, route: Route, walk: Walk
     busy = fma(home.length, pace, tighten_latest(tables, lanes, lane, route.vehicle, walk))
     duration = larger(busy, home.arrival - lanes.latest[lane])
     return route_cost(
-        tables, route.vehicle, Measures(zero, distance, distance * pace, duration, zero, walk.late, zero, zero)
+        tables, route.vehicle, Measures(zero, distance, distance * pace, duration, zero, walk.late, zero, zero, zero)
     )

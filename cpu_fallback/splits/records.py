@@ -17,6 +17,7 @@ class LoneRoute(Record):
     travel: Real
     early: Real
     late: Real
+    absent: Real
     here: int
 
 

@@ -111,11 +111,14 @@ class Backend(abc.ABC):
         """Room for so many records, or numbers."""
         return self.upload(np.empty(count, dtype_of(item, self.real)))
 
-    def with_weights(self, **penalties: float) -> Self:
-        """The same tables, with other values for the record's `per_...` fields."""
+    def with_fields(self, **fields: Any) -> Self:
+        """The same tables, with other numbers or arrays in some fields."""
         twin = copy.copy(self)
-        twin.record = self.record.copy()
-        for name, value in penalties.items():
+        twin.record, twin.fields = self.record.copy(), self.fields.copy()
+        for name, value in fields.items():
+            if isinstance(value, np.ndarray):
+                twin.fields[name] = self.upload(value)
+                value = self.address(twin.fields[name])
             twin.record[name] = value
         return twin
 

@@ -11,18 +11,21 @@ from numpy.typing import NDArray
 from cpu_fallback.dialect.layout import dtype_of, make_records
 from cpu_fallback.routing import records
 from cpu_fallback.splits.scratch import GRADES
-from gpu_tdvrp.backends.traffic_tables import pack_traffic, span_numbers
+from gpu_tdvrp.backends.traffic_tables import pack_traffic, span_numbers, without_far_period
 from gpu_tdvrp.errors import InputError
-from gpu_tdvrp.memory import require_memory
+from gpu_tdvrp.memory import require_memory, shortage_named
 from gpu_tdvrp.model.distances import distance_blocks
-from gpu_tdvrp.model.instance import Instance, all_nodes, cost_rates, delay_can_fit
-from gpu_tdvrp.model.nodes import last_departure
-from gpu_tdvrp.model.penalties import Penalties, Scale, complete
+from gpu_tdvrp.model.instance import Instance, cost_rates, delay_can_fit
+from gpu_tdvrp.model.nodes import Depot, last_departure
+from gpu_tdvrp.model.penalties import Penalties, complete
+from gpu_tdvrp.model.scale import Scale, longest_drives, scale_of, unusual_arcs
+from gpu_tdvrp.model.traffic import Traffic
 
 NO_LIMIT = 2**31 - 1
+ABSENT = -0.0
 BYTES_PER_SPEED = 56
 """Its `Span`, and the arrays that this is made from."""
-FLOAT32_LEAST, FLOAT32_MOST = 1e-15, 1e30
+FLOAT32_LEAST, FLOAT32_MOST = 1e-24, 1e30
 """Numbers within these leave float32 room for their sums and products."""
 GRADED, USED_GRADES = 0.95, 0.9
 """This share of the customers spans this share of the grades."""
@@ -39,19 +42,24 @@ class HostTables:
     scale: Scale
     spans: NDArray[np.intp]
     """For each interval of the instance, its number in the tables."""
+    unusual_arcs: NDArray[np.bool_] | None
+    """Those that are absent or outliers, if any is."""
 
 
+@shortage_named("the instance's tables")
 def pack_tables(instance: Instance, penalties: Penalties, real: str) -> HostTables:
     check_size(instance, real)
-    origin, traffic = instance.depots[0].open, instance.traffic
+    unusual = unusual_arcs(instance)
     with np.errstate(over="ignore"):
-        fields = pack_arcs(instance, real) | pack_nodes(instance, origin, real) | pack_traffic(traffic, origin, real)
-    slowest = min(vehicle.speed for vehicle in instance.fleet)
-    scale = Scale(fields.pop("longest"), fields.pop("longest_drive") / slowest, horizon(instance, 0.0, with_edges=True))
+        fields = pack_arcs(instance, unusual, real)
+        scale = scale_of(instance, fields.pop("longest"), fields.pop("longest_drive"))
+        origin = instance.depots[0].open if scale.is_usual(instance.depots[0].open) else scale.first_departure
+        traffic = instance.traffic and without_far_period(instance.traffic, scale)
+        fields |= pack_nodes(instance, scale, traffic, origin, real) | pack_traffic(traffic, scale, origin, real)
     penalties = complete(penalties, instance, scale)
     has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
-    fields |= grades(instance, fields["nodes"][len(instance.depots) : -1])
-    fields |= tolerances(instance, scale, origin, real) | {
+    fields |= grades(instance, fields["nodes"][len(instance.depots) : -1], scale.reach)
+    fields |= tolerances(instance, scale, real) | {
         "fleet": pack_fleet(instance, real),
         "type_count": len(instance.fleet),
         "last_close": math.inf if has_open_routes else max(depot.close for depot in instance.depots) - origin,
@@ -63,12 +71,13 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str) -> HostTabl
         "any_end": any(vehicle.end == "any" for vehicle in instance.fleet),
         "per_excess_load": penalties.excess_load,
         "per_time_violation": penalties.time_violation,
+        "per_absent_arc": penalties.absent_arc,
         "per_excess_vehicle": penalties.excess_vehicles,
         "per_route": penalties.per_route,
     }
     if real == "float32":
         check_range(instance, scale, penalties)
-    return HostTables(fields, real, origin, penalties, scale, span_numbers(traffic))
+    return HostTables(fields, real, origin, penalties, scale, span_numbers(traffic), unusual)
 
 
 def check_size(instance: Instance, real: str) -> None:
@@ -83,40 +92,50 @@ def check_size(instance: Instance, real: str) -> None:
 
 def check_range(instance: Instance, scale: Scale, penalties: Penalties) -> None:
     traffic = instance.traffic
-    laps = traffic.speeds * np.diff(traffic.edges) if traffic else np.ones(1)
+    laps = traffic.speeds @ np.diff(traffic.edges) if traffic else np.ones(1)
     rates = [*vars(penalties).values(), *(rate for vehicle in instance.fleet for rate in cost_rates(instance, vehicle))]
-    amounts = [*scale, *(max(customer.demand, customer.service) for customer in instance.customers), 1.0]
+    amounts = [*map(abs, scale), *(max(customer.demand, customer.service) for customer in instance.customers), 1.0]
     if max(*rates, 1.0) * max(amounts) > FLOAT32_MOST or not FLOAT32_LEAST < laps.min() <= laps.max() < FLOAT32_MOST:
         raise InputError('the instance\'s numbers are beyond the range of float32. Use dtype="float64".')
 
 
-def pack_arcs(instance: Instance, real: str) -> dict[str, Any]:
+def pack_arcs(instance: Instance, unusual: NDArray[np.bool_] | None, real: str) -> dict[str, Any]:
     """The last column holds the empty arcs that end open routes."""
     depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
-    arcs, nearest, longest = (
-        make_records(records.Arc, real, (nodes, nodes + 1)),
-        make_records(records.Nearest, real, nodes),
-        0.0,
-    )
-    from_depots, traffic, longest_drive = np.empty((depots, nodes)), instance.traffic, 0.0
-    slowest = traffic.speeds.min(axis=1) if traffic else np.ones(1)
+    arcs, nearest = make_records(records.Arc, real, (nodes, nodes + 1)), make_records(records.Nearest, real, nodes)
+    from_depots, traffic, longest, longest_drive = np.empty((depots, nodes)), instance.traffic, 0.0, 0.0
     for rows, block in distance_blocks(instance):
-        arcs["length"][rows, :nodes] = block
-        roads = 0 if traffic is None or traffic.arc_class is None else traffic.arc_class[rows]
-        arcs["road"][rows, :nodes] = roads
+        given = instance.distances is not None
+        arcs["length"][rows, :nodes] = np.where(np.isinf(block), ABSENT, abs(block)) if given else block
+        arcs["road"][rows, :nodes] = 0 if traffic is None or traffic.arc_class is None else traffic.arc_class[rows]
         nearest["end"][rows] = block[:, :depots].argmin(axis=1)
         from_depots[rows] = block[: max(0, depots - rows.start)]
-        # A node's distance to itself is never driven, and some files fill it with a huge number.
-        driven = np.arange(nodes) != np.arange(rows.start, rows.stop)[:, None]
-        longest = max(longest, float(block.max(where=driven, initial=0.0)))
-        longest_drive = max(longest_drive, float((block / slowest[roads]).max(where=driven, initial=0.0)))
+        usual = np.arange(nodes) != np.arange(rows.start, rows.stop)[:, None]
+        usual &= True if unusual is None else ~unusual[rows]
+        longest = max(longest, float(block.max(where=usual, initial=0.0)))
+        longest_drive = max(longest_drive, float(longest_drives(instance, block, rows).max(where=usual, initial=0.0)))
     nearest["start"] = from_depots.argmin(axis=0)
     sizes = {"longest": longest, "longest_drive": longest_drive, "depot_count": depots, "nowhere": nodes}
     return {"arcs": arcs, "nearest": nearest} | sizes
 
 
-def pack_nodes(instance: Instance, origin: float, real: str) -> dict[str, Any]:
-    depots = [(d.open - origin, last_departure(d) - origin, capped(d.max_arrivals)) for d in instance.depots]
+def latest_worthwhile(depot: Depot, scale: Scale, traffic: Traffic | None) -> float:
+    """Once every window is open, later departures only repeat earlier ones, and far-off clocks would lose digits."""
+    if scale.is_usual(last_departure(depot)):
+        return last_departure(depot)
+    latest = max(depot.open, scale.last_open)
+    if traffic and traffic.repeat:
+        latest += scale.period
+    elif traffic:
+        latest = traffic.edges.max(where=scale.is_usual_edge(traffic.edges), initial=latest)
+    return min(latest, last_departure(depot))
+
+
+def pack_nodes(instance: Instance, scale: Scale, traffic: Traffic | None, origin: float, real: str) -> dict[str, Any]:
+    depots = [
+        (depot.open - origin, latest_worthwhile(depot, scale, traffic) - origin, capped(depot.max_arrivals))
+        for depot in instance.depots
+    ]
     nodes = [(-math.inf, depot.close - origin, 0.0, 0.0) for depot in instance.depots]
     nodes += [
         (c.open - origin, c.close - origin - c.service * instance.finish_in_window, c.service, c.demand)
@@ -129,9 +148,9 @@ def pack_nodes(instance: Instance, origin: float, real: str) -> dict[str, Any]:
     }
 
 
-def grades(instance: Instance, customers: NDArray[Any]) -> dict[str, float]:
+def grades(instance: Instance, customers: NDArray[Any], reach: float) -> dict[str, float]:
     """The scales of `sieve.py`. They span most deadlines and demands, so that an outlier blunts neither."""
-    deadlines = np.sort(customers["deadline"][np.isfinite(customers["deadline"])]).tolist()
+    deadlines = np.sort(customers["deadline"][abs(customers["deadline"]) <= 2 * reach]).tolist()
     if instance.lateness_cost is not None or not deadlines:
         deadlines = [0.0]
     demands = np.sort(customers["demand"]).tolist()
@@ -156,26 +175,17 @@ def capped(limit: int | None) -> int:
     return NO_LIMIT if limit is None else min(limit, NO_LIMIT)
 
 
-def horizon(instance: Instance, origin: float, *, with_edges: bool) -> float:
-    """How far from `origin` the instance's clock times reach."""
-    times = [time for node in all_nodes(instance) for time in (node.open, node.close)]
-    times += [last_departure(depot) for depot in instance.depots]
-    if instance.traffic and with_edges:
-        times += [float(instance.traffic.edges[0]), float(instance.traffic.edges[-1])]
-    return max(abs(time - origin) for time in times if time < math.inf)
-
-
-def tolerances(instance: Instance, scale: Scale, origin: float, real: str) -> dict[str, float]:
+def tolerances(instance: Instance, scale: Scale, real: str) -> dict[str, float]:
     """The figures are those of `docs/model.md`."""
     time, load, tie = max(1e-6, 1e-12 * scale.horizon), 1e-6, max(1e-9, 1e-14 * scale.horizon)
     if real == "float32":
-        span = max(horizon(instance, origin, with_edges=False), scale.longest_drive)
-        capacity = max((vehicle.capacity for vehicle in instance.fleet if vehicle.capacity < math.inf), default=0.0)
-        time, load, tie = max(time, 1e-5 * span), max(load, 5e-7 * capacity), max(tie, 1e-6 * span)
+        demand = sum(customer.demand for customer in instance.customers)
+        capacity = max((vehicle.capacity for vehicle in instance.fleet if vehicle.capacity <= 2 * demand), default=0.0)
+        time, load, tie = max(time, 1e-5 * scale.reach), max(load, 5e-7 * capacity), max(tie, 1e-6 * scale.reach)
     if time > max(1e-6, 0.01 * scale.longest_drive) and scale.longest_drive:
         logging.getLogger(__name__).warning(
             "the clock times reach %g, so that in %s a route counts as on time when it is up to %g late. "
-            'If such a time stands for "never", leave it out.',
+            "Let the clock start nearer to the windows.",
             *(scale.horizon, real, time),
         )
     return {"time_tolerance": time, "load_tolerance": load, "tie": tie, "epsilon": 4 * float(np.finfo(real).eps)}

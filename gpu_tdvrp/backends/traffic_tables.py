@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.routing.records import Knot, Road, Span
+from gpu_tdvrp.model.scale import FAR, Scale
 from gpu_tdvrp.model.traffic import Traffic
 
 MOST_KNOTS = 1 << 20
@@ -22,7 +23,19 @@ def span_numbers(traffic: Traffic | None) -> NDArray[np.intp]:
     return np.cumsum([0, *differs], dtype=np.intp)
 
 
-def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str, Any]:
+def without_far_period(traffic: Traffic, scale: Scale) -> Traffic:
+    """A profile whose first or last edge stands for "never" does not come round again, and would cost all digits."""
+    edges, speeds, (begins, ends) = traffic.edges, traffic.speeds, scale.is_usual_edge(traffic.edges[[0, -1]])
+    if not traffic.repeat or (begins and ends) or edges[-1] - edges[0] <= FAR * scale.reach:
+        return traffic
+    if begins:
+        edges, speeds = np.r_[edges[0] - scale.reach, edges], np.hstack([speeds[:, -1:], speeds])
+    if ends:
+        edges, speeds = np.r_[edges, edges[-1] + scale.reach], np.hstack([speeds, speeds[:, :1]])
+    return Traffic(edges, speeds, traffic.arc_class, repeat=False)
+
+
+def pack_traffic(traffic: Traffic | None, scale: Scale, origin: float, real: str) -> dict[str, Any]:
     """The traffic's fields of the `Tables` record, for clocks that count from `origin`."""
     if traffic is None:
         return {"intervals": 0, "fastest": 1.0, "slowest": 1.0}
@@ -32,7 +45,7 @@ def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str,
     if traffic.repeat:
         first_edge = -(-first_edge % edges[-1])  # the period in which the origin lies
     else:
-        first_edge, edges = inner_edges(clocks - origin)
+        first_edge, edges = inner_edges(clocks - origin, FAR * scale.reach)
     period, widths = float(edges[-1]), np.diff(edges)
     positions = np.zeros((len(speeds), len(edges)))
     np.cumsum(speeds * widths, axis=1, out=positions[:, 1:])
@@ -70,13 +83,14 @@ def pack_traffic(traffic: Traffic | None, origin: float, real: str) -> dict[str,
     return fields | cells | {"gridded": True, "by_time": by_time, "by_position": by_position}
 
 
-def inner_edges(edges: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+def inner_edges(edges: NDArray[np.float64], far: float) -> tuple[float, NDArray[np.float64]]:
     """Without repeats the two outer edges mean nothing, and far-off ones would only cost precision."""
     inner = edges[1:-1]
     if not len(inner):
         return 0.0, np.array([0.0, 1.0])
-    width = np.diff(inner).max() if len(inner) > 1 else max(abs(inner[0]), 1.0)
-    near = np.concatenate([[inner[0] - width], inner, [inner[-1] + width]])
+    widths = np.diff(inner)
+    width = widths.max(where=widths <= far, initial=0) or max(abs(inner[0]), 1.0)
+    near = np.concatenate([[inner[0] - width], inner, [inner[-1] + max(width, abs(inner[-1]) / FAR)]])
     return float(near[0]), near - near[0]
 
 

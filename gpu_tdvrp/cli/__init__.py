@@ -41,8 +41,10 @@ class Commands(click.Group):
             status, message = INTERRUPTED, "interrupted."
         except InputError as error:
             status, message = BAD_INPUT, str(error)
-        except (BackendError, OSError, MemoryError) as error:
-            status, message = FAILED, str(error) or "out of memory."
+        except (BackendError, OSError) as error:
+            status, message = FAILED, str(error)
+        except MemoryError:
+            status, message = FAILED, "this needs more memory than is free. Use a smaller input, or a larger machine."
         except Exception as error:
             if os.environ.get(DEBUG):
                 raise

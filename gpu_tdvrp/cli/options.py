@@ -16,9 +16,12 @@ from gpu_tdvrp.errors import InputError
 FILE = click.Path(path_type=Path, readable=False)
 Command = Callable[..., Any]
 
+PAIRS = {"multiple": True, "callback": lambda _, __, values: pairs_in(values)}
+"""For a flag that gives a dictionary, whose option has its name in the plural."""
 READING: dict[str, dict[str, Any]] = {
     "--traffic": {"metavar": "NAME|FILE", "help": "A profile (figliozzi-1a to -3d, ichoua-1 to -3, kumar) or a file."},
     "--fleet": {"type": FILE, "help": "A sheet of vehicle types."},
+    "--depots": {"type": FILE, "help": "A sheet of depots, if the stops' has none."},
     "--distances": {"type": FILE, "help": "A matrix: CSV, xlsx, .npy, .npz or an OSRM reply."},
     "--durations": {
         "metavar": "[START=]FILE",
@@ -29,10 +32,21 @@ READING: dict[str, dict[str, Any]] = {
     "--arc-class": {"type": FILE, "help": "A matrix of each arc's column in the traffic sheet, from 0."},
     "--encoding": {"metavar": "NAME", "help": "The code page of text that is not Unicode. [default: cp1252]"},
     "--decimal": {"type": click.Choice(["point", "comma"]), "help": "The decimal mark, if a file leaves it open."},
+    "--column": {
+        "metavar": "FIELD=HEADING",
+        "help": "Which column is which, as in demand=Boxes or fleet.count=Vans.",
+        **PAIRS,
+    },
+    "--unit": {
+        "metavar": "FIELD=UNIT",
+        "help": "A unit that a sheet does not state, as in times=h or distances=miles.",
+        **PAIRS,
+    },
+    "--sheet": {"metavar": "USE=NAME", "help": "A workbook's sheet, as in stops=Tuesday.", **PAIRS},
     "--customers": {"type": int, "help": "Keep only the first so many."},
     "--capacity": {"type": float, "help": "The vehicles' capacity."},
     "--vehicles": {"type": int, "help": "How many vehicles there are."},
-    "--speed": {"type": float, "help": "For a sheet with clock times, km/h. Else a factor on every speed."},
+    "--speed": {"type": float, "help": "Km/h for clock times or real places. Else a factor on every speed."},
     "--objective": {"type": click.Choice(OBJECTIVES), "help": "What a plan costs."},
     "--departure": {"type": click.Choice(DEPARTURES), "help": "When routes leave their depot."},
     "--rounding": {"type": click.Choice(ROUNDINGS), "help": "How distances from coordinates are rounded."},
@@ -41,7 +55,7 @@ READING: dict[str, dict[str, Any]] = {
     "--waiting/--no-waiting": {"help": "Whether an early vehicle waits."},
     "--finish-in-window/--no-finish-in-window": {"help": "Whether service must also end in the window."},
     "--vehicles-first/--no-vehicles-first": {"help": "Whether fewer routes beat any cost."},
-    "--clock/--no-clock": {"help": "Whether times print as hours and minutes."},
+    "--clock/--no-clock": {"help": "Plain times are minutes after midnight, distances km and speeds km/h."},
 }
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
@@ -61,6 +75,13 @@ def time_slots(values: Sequence[str]) -> Path | dict[str, Path] | None:
     return files
 
 
+def pairs_in(values: Sequence[str]) -> dict[str, str] | None:
+    for value in values:
+        if "=" not in value:
+            raise click.BadParameter(f"{value!r} has no '='.")
+    return {key.strip(): text for key, _, text in (value.partition("=") for value in values)} or None
+
+
 def files_in(values: Iterable[Any]) -> Iterator[Path]:
     for value in values:
         if isinstance(value, dict | tuple):
@@ -76,11 +97,12 @@ def takes_reading(command: Command) -> Command:
     @functools.wraps(command)
     def with_reading(**flags: Any) -> Any:
         reading = {name: value for name in names if (value := flags.pop(name)) is not None}
+        told = {f"{name}s": reading.pop(name) for name in ("column", "unit", "sheet") if name in reading}
         inputs = list(files_in([reading, flags.get("instance"), flags.get("instances")]))
         for output in files_in([flags.get("output"), flags.get("picture")]):
             if any(map(output.samefile, inputs)):
                 raise InputError(f"{output}: this is the instance's own file, which the output would replace.")
-        return command(reading=reading, **flags)
+        return command(reading=reading | told, **flags)
 
     backend = click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="Where kernels run.")
     threads = click.option("--threads", type=int, help="CPU threads. [default: all cores]")

@@ -30,7 +30,7 @@ def run(
     **options: Any,
 ) -> int:
     (parameters,) = methods_of([method], paper, settings, options["backend"])
-    start = td.read_plan(initial, instance) if initial else None
+    start = td.read_plan(initial, instance, initial=True) if initial else None
     for path in output:
         check_plan_path(path, instance)
     if picture:

@@ -1,25 +1,34 @@
 """The native JSON formats. An instance's object is that of `Instance.to_dict`."""
 
+import contextlib
 import dataclasses
 import math
 from pathlib import Path
 from typing import Any
 
-from gpu_tdvrp.errors import InputError, unknown
+import msgspec
+
+from gpu_tdvrp.errors import InputError, shown, unknown
 from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.instance import MOST, Instance, node_at, version_of
 from gpu_tdvrp.model.mapping import build_each, without_header
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
 
-FORMAT, VERSION = "gpu-tdvrp/plan", 1
+FORMAT, VERSION = "gpu-tdvrp/plan", 2
 TOTALS = [field.name for field in dataclasses.fields(Schedule) if field.repr]
 ROUTE_FIELDS = [field.name for field in dataclasses.fields(Route)]
 # What is written for the reader's eye, and computed again on reading.
 COMPUTED = ["instance", "rules", "violations", "search", *TOTALS]
 COMPUTED_IN_ROUTE = [field.name for field in dataclasses.fields(RouteSchedule) if field.name not in ROUTE_FIELDS]
+
+
+class Lists(msgspec.Struct):
+    depots: list[msgspec.Raw] | None = None
+    customers: list[msgspec.Raw] | None = None
+    fleet: list[msgspec.Raw] | None = None
 
 
 def is_json(document: Document) -> bool:
@@ -38,19 +47,59 @@ def write_plan(path: Path, schedule: Schedule) -> None:
     disk.write_text(path, disk.json_text(plan_to_dict(schedule)))
 
 
+def check_size(document: Document) -> None:
+    """A large file's lists are counted before their entries are parsed."""
+    if len(document.text) > disk.HEAD and is_json(document):
+        with contextlib.suppress(msgspec.MsgspecError, RecursionError, UnicodeError):
+            lists = msgspec.json.decode(document.text, type=Lists)
+            for name, most in MOST.items():
+                checks.records(name, getattr(lists, name) or (), msgspec.Raw, most)
+
+
 def read_plan(document: Document, instance: Instance) -> Plan:
+    plan = read_routes(document)
+    check_count(document.data, "depots", len(instance.depots))
+    check_count(document.data, "customers", len(instance.customers))
+    nodes = len(instance.depots) + len(instance.customers)
+    known = {labels_of(instance, number) for number in range(nodes)}
+    for number, labels in labels_in(document.data).items():
+        if 0 <= number < nodes and any(labels) and labels in known and labels != labels_of(instance, number):
+            raise InputError(
+                f"the plan's customer {number} is {shown(labels[0] or labels[1])}, which has another number now. Use "
+                "it with --initial."
+            )
+    return plan
+
+
+def read_routes(document: Document) -> Plan:
     fields = without_header(document.data, FORMAT, VERSION)
     for key in fields:
         if key not in (*COMPUTED, "routes", "depots", "customers", "meta"):
             raise unknown("key", key, ("routes", "depots", "customers", "meta", *COMPUTED))
     if "routes" not in fields:
         raise InputError("the key 'routes' is missing.")
-    for key, count in (("depots", len(instance.depots)), ("customers", len(instance.customers))):
-        if fields.get(key) is not None and checks.whole(key, fields[key]) != count:
-            raise InputError(
-                f"the plan is for {fields[key]} {key}, but the instance has {count}, so its numbers differ."
-            )
     return Plan(build_each("routes", Route, fields["routes"], ignored=COMPUTED_IN_ROUTE))
+
+
+def check_count(data: dict[str, Any], key: str, count: int) -> None:
+    if data.get(key) is not None and checks.whole(key, data[key]) != count:
+        raise InputError(f"the plan is for {data[key]} {key}, but the instance has {count}, so its numbers differ.")
+
+
+def labels_of(instance: Instance, number: int) -> tuple[str, str]:
+    """A node's id and name, which are empty if it has none."""
+    node = node_at(instance, number)
+    return "" if node.id is None else str(node.id), node.name or ""
+
+
+def labels_in(data: dict[str, Any]) -> dict[int, tuple[str, str]]:
+    """Likewise for each customer that a plan's file labels."""
+    stops = (stop for route in data["routes"] if isinstance(route.get("stops"), list) for stop in route["stops"])
+    return {
+        stop["customer"]: (str(stop.get("id", "")), str(stop.get("name", "")))
+        for stop in stops
+        if isinstance(stop, dict) and isinstance(stop.get("customer"), int) and stop.keys() & {"id", "name"}
+    }
 
 
 def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
@@ -59,17 +108,20 @@ def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
     rules = ("objective", "departure", "rounding", "vehicles_first")
     return {
         "format": FORMAT,
-        "version": VERSION,
+        "version": version_of(instance),
         "instance": instance.name,
         "depots": len(instance.depots),
         "customers": len(instance.customers),
         "rules": {rule: getattr(instance, rule) for rule in rules},
         **{name: None if getattr(schedule, name) == math.inf else getattr(schedule, name) for name in TOTALS},
         "violations": [dict(vars(violation)) for violation in schedule.violations],
-        "routes": [route_to_dict(route) for route in schedule.routes],
+        "routes": [route_to_dict(route, instance) for route in schedule.routes],
     }
 
 
-def route_to_dict(route: RouteSchedule) -> dict[str, Any]:
-    fields = {name: value for name, value in vars(route).items() if name != "stops"}
-    return {"customers": list(route.customers), **fields, "stops": [dict(vars(stop)) for stop in route.stops]}
+def route_to_dict(route: RouteSchedule, instance: Instance) -> dict[str, Any]:
+    fields, stops = {name: value for name, value in vars(route).items() if name != "stops"}, []
+    for stop in route.stops:
+        node = node_at(instance, stop.customer)
+        stops.append(vars(stop) | {key: label for key in ("id", "name") if (label := getattr(node, key)) is not None})
+    return {"customers": list(route.customers), **fields, "stops": stops}

@@ -3,26 +3,38 @@
 import dataclasses
 import logging
 import math
+import sys
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from gpu_tdvrp.errors import InputError, printable
-from gpu_tdvrp.io import sheet_instance
+import numpy as np
+
+from gpu_tdvrp.errors import InputError, printable, shown
+from gpu_tdvrp.io import native, sheet_instance, starting
+from gpu_tdvrp.io.benchmarks import vrplib
 from gpu_tdvrp.io.formats import INSTANCE_READERS, PLAN_READERS
+from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.roads import Roads
-from gpu_tdvrp.io.sheets import fleets, sources
-from gpu_tdvrp.io.sheets.matrices import Nodes
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.sheets import fleets, geography, sources, stops, summary
+from gpu_tdvrp.io.sheets.arcs import Nodes
+from gpu_tdvrp.io.text import delimited, disk
 from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.text.rows import DECIMALS, Spelling
-from gpu_tdvrp.io.text.units import speed_unit
+from gpu_tdvrp.io.text.units import MINUTES, converted, unit_named
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
-from gpu_tdvrp.model.instance import Instance, check_instance, given_fields
+from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields
 from gpu_tdvrp.model.mapping import build
 from gpu_tdvrp.model.plan import Plan, check_plan
 from gpu_tdvrp.model.traffic import Traffic
+
+UNIT_FIELDS = (
+    *("times", "open", "close", "window", "service", "demand", "capacity", "x", "y", "speed", "distances", "durations"),
+    *("depots.times", "traffic.times", "traffic.speed", "fleet.capacity", "fleet.speed", "fleet.max_duration"),
+    *(f"fleet.{rate}" for rate in fleets.RATES),
+)
 
 
 class Contents(NamedTuple):
@@ -33,7 +45,9 @@ class Contents(NamedTuple):
     """For each node, its row in the file."""
     ids: list[str]
     format: str
-    """The format. Only a "sheet" has no speed unless it is given one."""
+    measures: Measures
+    headings: dict[str, str] | None = None
+    """Those of a planner's own sheet."""
 
 
 def read_instance(
@@ -50,6 +64,9 @@ def read_instance(
     arc_class: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    units: Mapping[str, str] | None = None,
+    sheets: Mapping[str, str] | None = None,
     **fields: Any,
 ) -> Instance:
     """Read a file in any format of `docs/formats.md`, or a data frame of stops.
@@ -58,21 +75,33 @@ def read_instance(
     `durations` and `arc_class` are matrices; `durations` may also map the start of each time slot to one.
     `customers` keeps the first so many. `capacity` and `vehicles` set those of the one type, and `speed` is of all.
     `encoding` and `decimal` ("point" or "comma") settle what a text file leaves open. Any other keyword sets
-    that field of the instance.
+    that field of the instance, but `depots` may also be a sheet of its own.
+
+    `columns`, `units` and `sheets` say what a sheet leaves open, as in `columns={"demand": "Boxes"}`,
+    `units={"distances": "miles"}` and `sheets={"stops": "Tuesday"}`.
     """
-    spelling = Spelling(checks.text("encoding", encoding), decimal and checks.choice("decimal", decimal, DECIMALS))
+    spelling = spelling_of(encoding, decimal, columns, units, sheets)
     says_clock = fields.get("clock") is not None and checks.flag("clock", fields["clock"])
     source = path if sources.is_frame(path) else disk.as_path(path)
-    with sources.named(source, "the stops"):
-        contents = read_contents(source, spelling, says_clock)
-    nodes, found = nodes_of(contents), contents.fields
-    roads = Roads(found, nodes, spelling, says_clock or found["clock"], contents.format == "sheet")
+    depots = (
+        fields.pop("depots") if disk.is_path(fields.get("depots")) or sources.is_frame(fields.get("depots")) else None
+    )
+    contents = read_contents(source, depots, spelling, says_clock, limited=customers is None)
+    found, measures = contents.fields, contents.measures
+    roads = Roads(found, nodes_of(contents), spelling, measures)
     roads.read(traffic, distances, durations, arc_class)
-    if fleet is not None:
-        read_fleet(found, fleet, roads)
     if speed is not None:
         roads.take_speed()
-        speed = checks.positive("speed", speed) * (speed_unit("") if roads.clock and contents.format == "sheet" else 1)
+        speed, unit = checks.positive("speed", speed), unit_named(spelling.units.get("speed", ""), "speed", "speed")
+        speed *= measures.speed_factor(unit, speed, "--speed") if measures.is_sheet or unit else 1
+    if fleet is not None:
+        read_fleet(found, fleet, roads)
+    if capacity is not None and "capacity" in spelling.units:
+        capacity = converted(
+            checks.number("capacity", capacity, endless=True),
+            unit_named(spelling.units["capacity"], "load", "capacity"),
+            measures.load,
+        )
     set_vehicle(found, fleet is not None, capacity=capacity, count=vehicles, speed=speed)
     roads.finish()
     if customers is not None:
@@ -85,33 +114,87 @@ def read_instance(
     unlimited = all(vehicle.capacity == math.inf for vehicle in instance.fleet) and capacity is None
     if unlimited and contents.format != "native" and any(customer.demand for customer in instance.customers):
         logging.getLogger(__name__).warning("No capacity is given, so a vehicle takes any load. --capacity sets one.")
+    if contents.headings:
+        summary.log_summary(instance, contents.headings, measures, roads.has_speed)
+        if instance.distances is None:
+            geography.warn_of_positions(instance)
     return instance
 
 
-def read_plan(path: FilePath, instance: Instance) -> Plan:
-    """Read native JSON, a MAMUT solution or a `.sol` file. Costs and times in the file are ignored."""
+def read_plan(path: FilePath, instance: Instance, *, initial: bool = False) -> Plan:
+    """Read native JSON, a MAMUT solution or a `.sol` file. Costs and times in the file are ignored.
+
+    An `initial` plan may be for another day: its stops are matched by id or name, and those that have gone are dropped.
+    """
     check_instance(instance)
     path = disk.as_path(path)
     with disk.reading(path):
-        document = Document(disk.read_text(path), path.parent, Spelling(None, None))
+        document = Document(disk.read_text(path), path.parent, Spelling())
+        if checks.flag("initial", initial):
+            return starting.read_starting_plan(document, instance)
         plan = next(reader for reader in PLAN_READERS if reader.recognises(document)).read(document, instance)
         check_plan(plan, instance)
         return plan
 
 
-def read_contents(source: Any, spelling: Spelling, clock: bool) -> Contents:
-    content = disk.read_bytes(source) if isinstance(source, Path) else source
-    if isinstance(content, bytes) and not content.startswith(disk.ZIP):
-        document = Document(disk.decode(content, spelling.encoding), source.parent, spelling)
-        for name, reader in INSTANCE_READERS.items():
-            if reader.recognises(document):
-                instance = reader.read(document)
-                order, depots = list(range(len(instance.depots) + len(instance.customers))), len(instance.depots)
-                order = order[-depots:] + order[:-depots] if reader.depots_last else order
-                return Contents(given_fields(instance), order, [], name)
-        content, spelling = document.text.encode(errors="replace"), spelling._replace(encoding="utf-8")
-    fields, stops = sheet_instance.read_sheet_instance(sources.rows_in(content, "stops", spelling), clock)
-    return Contents(fields, stops.order, stops.ids, "sheet")
+def spelling_of(encoding: Any, decimal: Any, columns: Any, units: Any, sheets: Any) -> Spelling:
+    told = []
+    for name, value in {"columns": columns, "units": units, "sheets": sheets}.items():
+        told.append({} if value is None else value)
+        if not isinstance(told[-1], Mapping) or not all(
+            isinstance(text, str) for pair in told[-1].items() for text in pair
+        ):
+            raise InputError(f"{name} is {shown(value)}; expected a dictionary of texts.")
+    for key in told[0]:
+        checks.choice("sheet for a column", key.rpartition(".")[0] or "stops", sources.SHEETS)
+    for what, keys, known in (("field for a unit", told[1], UNIT_FIELDS), ("use for a sheet", told[2], sources.SHEETS)):
+        for key in keys:
+            checks.choice(what, key, known)
+    return Spelling(checks.text("encoding", encoding), decimal and checks.choice("decimal", decimal, DECIMALS), *told)
+
+
+def read_contents(source: Any, depots: Any, spelling: Spelling, clock: bool, *, limited: bool) -> Contents:
+    homes, most = [], sources.MOST_ROWS["stops"] if limited else sys.maxsize
+    if depots is not None:
+        with sources.named(depots, "depots"):
+            rows = sources.rows_in(sources.content_of(depots, "depots"), "depots", spelling, stops.HEADINGS)
+            homes = sheet_instance.read_entries(rows, spelling, "depots").entries
+    with sources.named(source, "the stops"):
+        head = disk.read_head(source) if isinstance(source, Path) else ""
+        vrplib.check_size(head)
+        if not (disk.is_json(head) or vrplib.KEYWORDS.search(head)):
+            delimited.check_rows(head, most)
+        content = disk.read_bytes(source) if isinstance(source, Path) else source
+        if isinstance(content, bytes) and not content.startswith(disk.ZIP):
+            document = Document(disk.decode(content, spelling.encoding), source.parent, spelling)
+            if contents := read_document(document, clock, most):
+                if homes:
+                    raise InputError("it has its own depots; a file of depots goes with a sheet of stops.")
+                return contents
+            content, spelling = document.text.encode(errors="replace"), spelling._replace(encoding="utf-8")
+        sheet = sheet_instance.read_entries(
+            sources.rows_in(content, "stops", spelling, stops.HEADINGS, most), spelling, "stops"
+        )
+        fields, found, is_solomon = sheet_instance.read_sheet_instance(sheet, homes, clock)
+    return Contents(fields, found.order, found.ids, "sheet", found.measures, None if is_solomon else sheet.headings)
+
+
+def read_document(document: Document, clock: bool, most: int) -> Contents | None:
+    """`None` if it is in none of the formats, and so may be a sheet."""
+    native.check_size(document)
+    if not (native.is_json(document) or vrplib.is_vrplib(document)):
+        delimited.check_rows(document.text, most)
+    for name, reader in INSTANCE_READERS.items():
+        if reader.recognises(document):
+            instance = reader.read(document)
+            nodes, depots, clock = all_nodes(instance), len(instance.depots), clock or instance.clock
+            order = [*range(len(nodes))]
+            order = order[-depots:] + order[:-depots] if reader.depots_last else order
+            last_time = max(abs(time) for node in nodes for time in (node.open, node.close) if time < math.inf)
+            measures = Measures(clock, last_time=last_time, time=MINUTES if clock else None)
+            ids = ["" if node.id is None else str(node.id) for node in nodes]
+            return Contents(given_fields(instance), order, ids, name, measures)
+    return None
 
 
 def nodes_of(contents: Contents) -> Nodes:
@@ -121,7 +204,14 @@ def nodes_of(contents: Contents) -> Nodes:
         f"{'depot' if number < depots else 'customer'} {number}" + f" ({printable(name)})" * bool(name)
         for number, name in enumerate(names)
     ]
-    return Nodes(contents.order, [labels for labels in (contents.ids, names) if labels], titles)
+    places = [(node.lat, node.lon) for node in (*contents.fields["depots"], *contents.fields["customers"])]
+    on_globe = all(lat is not None for lat, _ in places)
+    return Nodes(
+        contents.order,
+        [labels for labels in (contents.ids, names) if labels],
+        titles,
+        np.array(places) if on_globe else None,
+    )
 
 
 def read_fleet(found: dict[str, Any], source: Any, roads: Roads) -> None:
@@ -129,14 +219,15 @@ def read_fleet(found: dict[str, Any], source: Any, roads: Roads) -> None:
     if disk.is_path(source) or sources.is_frame(source):
         depots = [{labels[k].lower() for labels in roads.nodes.labels} - {""} for k in range(len(found["depots"]))]
         with sources.named(source, "fleet"):
-            content = disk.read_bytes(disk.as_path(source)) if disk.is_path(source) else source
-            if fleets.states_speed(rows := sources.rows_in(content, "fleet", roads.spelling)):
+            rows = sources.rows_in(sources.content_of(source, "fleet"), "fleet", roads.spelling, fleets.HEADINGS)
+            if "speed" in (entries := fleets.fleet_entries(rows, roads.spelling))[0].units:
                 roads.take_speed()
-            found["fleet"] = fleets.read_fleet(rows, depots, roads.clock)
+            found["fleet"] = fleets.read_fleet(entries, depots, roads.measures)
     else:
         found["fleet"] = checks.records("fleet", source, VehicleType)
         if any(vehicle.speed != 1 for vehicle in found["fleet"]):
             roads.take_speed()
+            roads.measures.clock |= roads.measures.untimed and roads.measures.on_globe
     rates = {(v.fixed_cost, v.distance_cost, v.travel_cost, v.duration_cost) for v in found["fleet"]}
     if found["objective"] == "distance" and rates != {(0, 1, 0, 0)}:
         found["objective"] = "cost"

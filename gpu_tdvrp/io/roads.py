@@ -1,7 +1,7 @@
 """The options of `read_instance` that say how far and how long arcs are, and the units that they are in."""
 
+import dataclasses
 import logging
-import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -10,12 +10,15 @@ import numpy as np
 
 from gpu_tdvrp.errors import InputError, unknown
 from gpu_tdvrp.generators.profiles import PROFILES, named_traffic
-from gpu_tdvrp.io.sheets import sources
-from gpu_tdvrp.io.sheets.matrices import Matrix, Nodes, from_osrm, read_matrix
-from gpu_tdvrp.io.sheets.periods import Profile, read_periods
+from gpu_tdvrp.io.measures import Measures
+from gpu_tdvrp.io.sheets import periods, sources
+from gpu_tdvrp.io.sheets.arcs import Matrix, Nodes
+from gpu_tdvrp.io.sheets.matrices import read_matrix
+from gpu_tdvrp.io.sheets.periods import Profile
 from gpu_tdvrp.io.text import disk
-from gpu_tdvrp.io.text.cells import DAY, clock_minutes, is_clock
 from gpu_tdvrp.io.text.rows import Marks, Spelling, number_in
+from gpu_tdvrp.io.text.times import DAY, PADDED, clock_minutes, is_clock
+from gpu_tdvrp.io.text.units import KM, MINUTES
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.mapping import build
 from gpu_tdvrp.model.traffic import Traffic, driven_distances
@@ -24,69 +27,62 @@ from gpu_tdvrp.model.traffic import Traffic, driven_distances
 class Roads:
     """It changes `found`, the fields of the instance to be."""
 
-    def __init__(self, found: dict[str, Any], nodes: Nodes, spelling: Spelling, clock: bool, is_sheet: bool) -> None:
-        self.found, self.nodes, self.spelling, self.clock, self.is_sheet = found, nodes, spelling, clock, is_sheet
+    def __init__(self, found: dict[str, Any], nodes: Nodes, spelling: Spelling, measures: Measures) -> None:
+        self.found, self.nodes, self.spelling, self.measures = found, nodes, spelling, measures
         self.has_speed = False
         self.absolute: str | None = None
         """The option that gives speeds in km/h, beside which a vehicle's own would be a second."""
         self.unitless = False
         """The traffic is the model's own, whose speeds may be factors or km a minute."""
         self.profile_name: str | None = None
-        self.stand_in = False
+        self.drawn_in = measures.length
+        """The unit of x and y."""
+        self.given: Matrix | None = None
+        """The distances, which wait until the unit of length is settled."""
+        self.slots: tuple[Any, Any, bool] | None = None
+        """Likewise the durations: their edges, their matrices, and whether they repeat."""
 
     def read(self, traffic: Any, distances: Any, durations: Any, arc_class: Any) -> None:
-        found, profile = self.found, self.read_traffic(traffic)
         if distances is not None:
-            found["distances"] = self.flat(distances, "distances").values
+            self.take_distances(self.flat(distances, "distances"))
+        profile = self.read_traffic(traffic)
         if arc_class is not None and not (profile and durations is None):
             raise InputError("arc_class goes with a traffic sheet or object that has a speed for each class.")
         if durations is not None:
             self.read_durations(durations, profile)
         elif profile:
-            found["traffic"] = self.with_classes(profile.traffic, arc_class)
+            self.found["traffic"] = self.with_classes(profile.traffic, arc_class)
 
-    @property
-    def untimed(self) -> bool:
-        """A sheet that states no times can be in minutes as well as in anything."""
-        nodes = (*self.found["depots"], *self.found["customers"])
-        return self.is_sheet and all((node.open, node.close) == (0, math.inf) for node in nodes)
+    def take_distances(self, matrix: Matrix) -> None:
+        matrix = matrix._replace(values=matrix.values / 1000, unit=KM) if matrix.is_osrm else matrix
+        self.given = matrix
+        self.measures.length = matrix.unit if matrix.unit and matrix.unit.kind == "length" else None
+        if self.measures.on_globe and not matrix.unit:
+            self.measures.length = self.drawn_in
 
     def take_speed(self) -> None:
-        """The vehicles have a speed. On the globe, and with no times to say otherwise, it is in km/h."""
         if self.has_speed:
             raise InputError("both the fleet and the option speed give a speed. Keep one.")
         self.has_speed = True
-        self.clock |= self.untimed and self.found["depots"][0].lat is not None
-
-    def needs_clock(self, what: str) -> None:
-        if not (self.clock or self.untimed):
-            raise InputError(
-                f"{what}, but the stops' times are plain numbers. If those are minutes after midnight, say --clock."
-            )
-        self.clock = True
 
     def read_traffic(self, source: Any) -> Profile | None:
         if source is None or (isinstance(source, str) and source in PROFILES):
             self.profile_name = source
             return None
-        content = source
         if disk.is_path(source) and not Path(source).exists() and not Path(source).suffix:
             raise unknown("traffic profile", str(source), (*PROFILES, "a file"))
         with sources.named(source, "traffic"):
-            if disk.is_path(source):
-                content = disk.read_bytes(disk.as_path(source))
-                if not content.startswith(disk.ZIP) and disk.is_json(
-                    text := disk.decode(content, self.spelling.encoding)
-                ):
-                    content = build(Traffic, disk.parse_json(text))
+            content = sources.content_of(source, "traffic")
+            is_text = isinstance(content, bytes) and not content.startswith(disk.ZIP)
+            if is_text and disk.is_json(text := disk.decode(content, self.spelling.encoding)):
+                content = build(Traffic, disk.parse_json(text))
             if isinstance(content, Traffic):
                 self.unitless = True
-                return Profile(content, relative=True, clock=False)
+                return Profile(content, relative=True)
             if not (isinstance(content, bytes) or sources.is_frame(content)):
                 raise InputError("expected a Traffic, a profile's name, a file or a data frame.")
-            profile = read_periods(sources.rows_in(content, "traffic", self.spelling), self.clock)
-            if profile.clock:
-                self.needs_clock("its periods are clock times")
+            rows = sources.rows_in(content, "traffic", self.spelling, periods.HEADINGS)
+            profile = periods.read_periods(rows, self.spelling, self.measures)
         self.absolute = None if profile.relative else "the traffic sheet"
         return profile
 
@@ -107,13 +103,19 @@ class Roads:
         return Traffic(traffic.edges, traffic.speeds, classes, traffic.repeat)
 
     def matrix(self, source: Any, purpose: str) -> Matrix:
+        """Durations come in the instance's unit."""
         with sources.named(source, purpose):
             matrix = read_matrix(source, purpose, self.nodes, self.spelling)
-            if matrix.osrm and purpose == "durations":
-                self.needs_clock("an OSRM reply is read in minutes")
-                if "distances" in matrix.osrm and self.found.get("distances") is None:
-                    self.found["distances"] = from_osrm(matrix.osrm, "distances", self.nodes).values
-        return matrix
+            if purpose != "durations":
+                return matrix
+            if matrix.unit and matrix.unit.kind != "time":
+                raise InputError(f"it is in {matrix.unit.name}; expected driving times. Give it as --distances.")
+            if matrix.is_osrm and not self.measures.time:
+                self.measures.needs_clock("an OSRM reply is read in minutes")
+            self.measures.clock |= matrix.is_osrm and self.measures.time == MINUTES
+            if matrix.beside and not self.given and self.found.get("distances") is None:
+                self.take_distances(matrix.beside)
+            return matrix._replace(values=matrix.values * self.measures.time_factor(matrix.unit, "the matrix"))
 
     def flat(self, source: Any, purpose: str) -> Matrix:
         matrix = self.matrix(source, purpose)
@@ -121,30 +123,31 @@ class Roads:
             raise InputError(f"{purpose} holds {len(matrix.values)} matrices; expected one.")
         return matrix
 
-    def slots(self, source: Any) -> tuple[Any, Any]:
+    def read_slots(self, source: Any) -> tuple[Any, Any]:
         """The edges, or `None` for one matrix that always holds, and a matrix for each slot."""
         if not isinstance(source, Mapping):
-            times, edges, _ = self.matrix(source, "durations")
+            matrix = self.matrix(source, "durations")
+            times, edges = matrix.values, matrix.edges
             if times.ndim == 3 and edges is None:
                 raise InputError(
                     f"durations holds {len(times)} matrices, and no array 'edges' that says when each holds."
                 )
             return (None, times[None]) if times.ndim == 2 else (checks.array("edges", edges, 1, -checks.LARGEST), times)
-        if any(isinstance(key, str) and is_clock(key) for key in source):
-            self.needs_clock("the slots of durations are clock times")
+        if any(isinstance(key, str) and (is_clock(key) or PADDED.fullmatch(key)) for key in source):
+            self.measures.needs_clock("the slots of durations are clock times")
             starts = [clock_minutes(str(key), "a slot's start") for key in source]
         else:
             starts = [number_in(str(key), "a slot's start", Marks()) for key in source]
         if not starts:
             raise InputError("durations is empty; expected a matrix for each time slot.")
         times = np.array([self.flat(matrix, "durations").values for matrix in source.values()])
-        last = min(starts) + DAY if self.clock else max(starts) + 1
+        last = min(starts) + DAY if self.measures.clock else max(starts) + 1
         return np.array([*sorted(starts), last]), times[np.argsort(starts)]
 
     def read_durations(self, source: Any, profile: Profile | None) -> None:
         """One matrix may be slowed by a sheet of percentages."""
-        found, (edges, times) = self.found, self.slots(source)
-        repeat = bool(self.clock and edges is not None and len(edges) and edges[-1] - edges[0] == DAY)
+        edges, times = self.read_slots(source)
+        repeat = bool(self.measures.clock and edges is not None and len(edges) and edges[-1] - edges[0] == DAY)
         if profile and profile.relative and edges is None and len(profile.traffic.speeds) == 1:
             edges, repeat = profile.traffic.edges, profile.traffic.repeat
             times = times / profile.traffic.speeds[0, :, None, None]
@@ -152,29 +155,42 @@ class Roads:
             raise InputError(
                 "durations and traffic both give speeds. One matrix can go with one column of percentages."
             )
-        self.absolute, self.unitless, self.stand_in = "durations", False, found.get("distances") is None
-        edges = [0, DAY] if edges is None else edges
-        found["traffic"] = Traffic.from_durations(edges, times, found.get("distances"), repeat=repeat)
-        found["distances"] = driven_distances(found["traffic"])
+        self.absolute, self.unitless = "durations", False
+        self.slots = [0, DAY] if edges is None else edges, times, repeat
 
     def finish(self) -> None:
+        found, measures = self.found, self.measures
+        found["clock"] = measures.clock
+        if measures.is_sheet and measures.clock:
+            self.check_speed()
+        if (factor := measures.length_factor(self.drawn_in)) != 1 and not measures.on_globe:
+            for name in ("depots", "customers"):
+                found[name] = [dataclasses.replace(node, x=node.x * factor, y=node.y * factor) for node in found[name]]
+        if given := self.given:
+            if given.unit and given.unit.kind != "length" and measures.final_length:
+                raise InputError(f"the distances are in {given.unit.name}; expected lengths. Give them as --durations.")
+            found["distances"] = given.values * measures.length_factor(given.unit)
+        if self.slots:
+            edges, times, repeat = self.slots
+            if found.get("distances") is None:
+                found["objective"] = "travel-time" if found["objective"] in ("distance", "cost") else found["objective"]
+                logging.getLogger(__name__).info(
+                    "With no distances, least times stand in for them, and are what a plan costs."
+                )
+            found["traffic"] = Traffic.from_durations(edges, times, found.get("distances"), repeat=repeat)
+            found["distances"] = driven_distances(found["traffic"])
+
+    def check_speed(self) -> None:
         """With clock times, a sheet needs exactly one source of speed."""
-        found = self.found
-        found["clock"] = self.clock
-        if self.is_sheet and self.clock and not (self.has_speed or self.absolute or self.unitless):
+        if not (self.has_speed or self.absolute or self.unitless):
             raise InputError(
                 "the times are clock times, and nothing says how fast vehicles drive. Give --speed in km/h, "
                 "or speeds in --traffic or --fleet, or --durations."
             )
-        if self.is_sheet and self.clock and self.has_speed and self.absolute:
+        if self.has_speed and self.absolute:
             raise InputError(
                 f"both {self.absolute} and the vehicles have speeds. Keep one; a fleet's column "
                 "'speed factor' makes a type slower or faster."
-            )
-        if self.stand_in:
-            found["objective"] = "travel-time" if found["objective"] in ("distance", "cost") else found["objective"]
-            logging.getLogger(__name__).info(
-                "With no distances, least times stand in for them, and are what a plan costs."
             )
 
     def lay_named_profile(self) -> None:

@@ -16,6 +16,7 @@ T = TypeVar("T")
 LARGEST = 1e18
 """No number is larger than this, and no speed smaller than its inverse, so that no sum overflows."""
 MOST_CUSTOMERS, MOST_DEPOTS, MOST_TYPES, MOST_INTERVALS = 30_000, 1_000, 1_000, 1_000_000
+DEEPEST = 200
 
 
 def number(name: str, value: Any, least: float = 0.0, most: float = LARGEST, *, endless: bool = False) -> float:
@@ -64,6 +65,17 @@ def seed(value: Any) -> int:
     return whole("seed", value, 0, 2**64 - 1)
 
 
+def shallow(name: str, value: Any) -> Any:
+    """Lists and objects that can be copied, pickled and written without running out of stack."""
+    level = [value]
+    for _ in range(DEEPEST + 1):
+        nested = {id(item): item for item in level if isinstance(item, dict | list | tuple)}.values()
+        level = [inner for item in nested for inner in (item.values() if isinstance(item, dict) else item)]
+    if nested:
+        raise InputError(f"{name} is nested too deeply; the limit is {DEEPEST} levels.")
+    return value
+
+
 def flag(name: str, value: Any) -> bool:
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} is {shown(value)}; expected true or false.")
@@ -98,8 +110,8 @@ def records(name: str, value: Any, kind: type[T], most: float = math.inf) -> tup
     return items
 
 
-def array(name: str, value: Any, dimensions: int, least: float) -> NDArray[np.float64]:
-    """A read-only copy, with every number from `least` to `LARGEST`."""
+def array(name: str, value: Any, dimensions: int, least: float, *, arcs: bool = False) -> NDArray[np.float64]:
+    """A read-only copy, with every number from `least` to `LARGEST`. Of `arcs`, infinity and `None` are absent."""
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries; expected a number in every place.")
     try:
@@ -107,11 +119,12 @@ def array(name: str, value: Any, dimensions: int, least: float) -> NDArray[np.fl
     except ValueError:  # rows of different lengths
         result = np.array(None)
     if result.dtype.kind not in "iuf" or result.ndim != dimensions or holds_flags(value):
-        result = np.array(checked_cells(name, value, dimensions, least))
+        result = np.array(checked_cells(name, value, dimensions, least, arcs))
     result = result.astype(np.float64, copy=False)
     if result.size and not (least <= result.min() and result.max() <= LARGEST):
-        place = tuple(np.argwhere(~((result >= least) & (result <= LARGEST)))[0])
-        number(name + "".join(f"[{k}]" for k in place), result[place], least)
+        allowed = (result >= least) & ((result <= LARGEST) | (np.isinf(result) & arcs))
+        for place in np.argwhere(~allowed)[:1]:
+            number(name + "".join(f"[{k}]" for k in place), result[*place], least)
     result.flags.writeable = False
     return result
 
@@ -124,11 +137,12 @@ def holds_flags(value: Any) -> bool:
     return bool in kinds or (bool(kinds & {list, tuple}) and any(map(holds_flags, value)))
 
 
-def checked_cells(name: str, value: Any, dimensions: int, least: float) -> Any:
+def checked_cells(name: str, value: Any, dimensions: int, least: float, arcs: bool) -> Any:
     """The slow way through an array, which finds the place of a fault."""
     if dimensions == 0:
-        return number(name, value, least)
-    rows = [checked_cells(f"{name}[{k}]", row, dimensions - 1, least) for k, row in enumerate(sequence(name, value))]
+        return math.inf if arcs and value is None else number(name, value, least, endless=arcs)
+    items = enumerate(sequence(name, value))
+    rows = [checked_cells(f"{name}[{k}]", row, dimensions - 1, least, arcs) for k, row in items]
     if not rows:
         raise InputError(f"{name} is empty; expected numbers.")
     for k, row in enumerate(rows if dimensions > 1 else ()):

@@ -8,6 +8,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from gpu_tdvrp.choices import DEPARTURES, OBJECTIVES, ROUNDINGS
 from gpu_tdvrp.errors import InputError, at, printable, shown, unknown
 from gpu_tdvrp.model import checks
@@ -16,8 +18,9 @@ from gpu_tdvrp.model.mapping import build, build_each, plain_fields, without_hea
 from gpu_tdvrp.model.nodes import Customer, Depot, Node
 from gpu_tdvrp.model.traffic import TINY, Traffic, driven_distances
 
-FORMAT, VERSION = "gpu-tdvrp/instance", 1
+FORMAT, VERSION = "gpu-tdvrp/instance", 2
 LISTS: dict[str, type] = {"depots": Depot, "customers": Customer, "fleet": VehicleType}
+MOST = {"depots": checks.MOST_DEPOTS, "customers": checks.MOST_CUSTOMERS, "fleet": checks.MOST_TYPES}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -50,15 +53,13 @@ class Instance:
         checks.assign(
             self,
             name=checks.text("name", self.name),
-            depots=checks.records("depots", self.depots, Depot, checks.MOST_DEPOTS),
-            customers=checks.records("customers", self.customers, Customer, checks.MOST_CUSTOMERS),
-            fleet=checks.records("fleet", self.fleet, VehicleType, checks.MOST_TYPES),
-            distances=None if self.distances is None else checks.array("distances", self.distances, 2, 0),
+            **{name: checks.records(name, getattr(self, name), kind, MOST[name]) for name, kind in LISTS.items()},
+            distances=None if self.distances is None else checks.array("distances", self.distances, 2, 0, arcs=True),
             detour=checks.positive("detour", self.detour),
             rounding=checks.choice("rounding", self.rounding, ROUNDINGS),
             objective=checks.choice("objective", self.objective, OBJECTIVES),
             lateness_cost=None if self.lateness_cost is None else checks.number("lateness_cost", self.lateness_cost),
-            meta=copy.deepcopy(self.meta),
+            meta=copy.deepcopy(checks.shallow("meta", self.meta)),
             _departure_given=self.departure is not None,
             **{flag: checks.flag(flag, getattr(self, flag)) for flag in flags},
         )
@@ -81,7 +82,7 @@ class Instance:
         fields = without_header(data, FORMAT, VERSION)
         for name, kind in LISTS.items():
             if fields.get(name) is not None:
-                fields[name] = build_each(name, kind, fields[name])
+                fields[name] = build_each(name, kind, checks.records(name, fields[name], object, MOST[name]))
         if fields.get("traffic") is not None:
             with at("traffic"):
                 fields["traffic"] = build(Traffic, fields["traffic"])
@@ -89,7 +90,11 @@ class Instance:
 
     def to_dict(self) -> dict[str, Any]:
         """The object of a native JSON file. Fields at their default are left out."""
-        data = {"format": FORMAT, "version": VERSION, **plain_fields(self, given_fields(self) | {"meta": None})}
+        data = {
+            "format": FORMAT,
+            "version": version_of(self),
+            **plain_fields(self, given_fields(self) | {"meta": None}),
+        }
         return data if self.meta is None else data | {"meta": copy.deepcopy(self.meta)}
 
     def __eq__(self, other: object) -> bool:
@@ -106,16 +111,21 @@ class Instance:
         return f"<Instance {self.name!r}: {sizes}, objective={self.objective!r}, departure={self.departure!r}>"
 
 
+def version_of(instance: Instance) -> int:
+    """The oldest version of the file formats that holds it."""
+    return VERSION if any(node.id is not None for node in all_nodes(instance)) else 1
+
+
 def take_driven_distances(instance: Instance) -> None:
     """Speeds that were made of durations give those durations only with the distances that they were made for."""
     driven, given = driven_distances(instance.traffic), instance.distances
     if driven is None:
         return
-    if given is not None and (given.shape != driven.shape or abs(given - driven).max() > TINY):
+    if given is not None and (given.shape != driven.shape or not np.allclose(given, driven, rtol=0, atol=TINY)):
         raise InputError("distances differ from those that Traffic.from_durations was given. Give the same, or none.")
     if given is None and vars(instance.traffic)["_stands_in"] and instance.objective == "cost":
         checks.assign(instance, objective="travel-time")
-    checks.assign(instance, distances=checks.array("distances", driven, 2, 0))
+    checks.assign(instance, distances=checks.array("distances", driven, 2, 0, arcs=True))
 
 
 def given_fields(instance: Instance) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Depots and customers."""
 
 import math
+import numbers
 from dataclasses import dataclass
 
 from gpu_tdvrp.errors import InputError
@@ -10,6 +11,8 @@ from gpu_tdvrp.model import checks
 @dataclass(frozen=True, kw_only=True)
 class Node:
     name: str | None = None
+    id: str | int | None = None
+    """The planner's own key."""
     x: float | None = None
     y: float | None = None
     lat: float | None = None
@@ -22,6 +25,7 @@ class Node:
         checks.assign(
             self,
             name=checks.text("name", self.name),
+            id=checks.whole("id", self.id) if isinstance(self.id, numbers.Integral) else checks.text("id", self.id),
             x=None if self.x is None else checks.signed("x", self.x),
             y=None if self.y is None else checks.signed("y", self.y),
             lat=None if self.lat is None else checks.number("lat", self.lat, -90, 90),

@@ -2,10 +2,10 @@
 
 import dataclasses
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.instance import Instance, all_nodes, cost_rates
+from gpu_tdvrp.model.instance import Instance, cost_rates
+from gpu_tdvrp.model.scale import Scale
 
 
 @dataclass(frozen=True)
@@ -16,20 +16,11 @@ class Penalties:
     time_violation: float | None = None
     excess_vehicles: float | None = None
     per_route: float | None = None
+    absent_arc: float | None = None
 
     def __post_init__(self) -> None:
         given = {name: value for name, value in vars(self).items() if value is not None}
         checks.assign(self, **{name: checks.number(name, value, 0, 1e200) for name, value in given.items()})
-
-
-class Scale(NamedTuple):
-    """The sizes of an instance, in its own units."""
-
-    longest_arc: float
-    longest_drive: float
-    """The most that an arc takes, at the slowest speed of its class and of the fleet."""
-    horizon: float
-    """The largest absolute clock time."""
 
 
 def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
@@ -49,6 +40,7 @@ def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
         time_violation=min(10 * weight / (round_trip_time or scale.horizon or 1.0), 1e200),
         excess_vehicles=min(weight, 1e200),
         per_route=per_route,
+        absent_arc=min(10 * weight, 1e200),
     )
     return dataclasses.replace(defaults, **{name: value for name, value in vars(given).items() if value is not None})
 
@@ -60,13 +52,13 @@ def costliest(instance: Instance, *amounts: float) -> float:
 
 
 def cost_bound(instance: Instance, scale: Scale) -> float:
-    """No feasible plan costs more: it has n routes and 2n arcs at most."""
-    n, nodes, traffic = len(instance.customers), all_nodes(instance), instance.traffic
+    """No feasible plan costs more, unless it takes an outlier: it has n routes and 2n arcs at most."""
+    n = len(instance.customers)
     travel = 2 * n * scale.longest_drive
     busy = travel + sum(customer.service for customer in instance.customers)
-    waiting = max(node.open for node in nodes) - min(depot.open for depot in instance.depots)
-    bound = costliest(instance, n, 2 * n * scale.longest_arc, travel, busy + n * waiting)
+    bound = costliest(
+        instance, n, 2 * n * scale.longest_arc, travel, busy + n * (scale.last_open - scale.first_departure)
+    )
     # No departure is later than a period past the horizon, and no window closes before the earliest opens.
-    period = float(traffic.edges[-1] - traffic.edges[0]) if traffic else 0.0
-    lateness = scale.horizon + period + busy - min(node.open for node in nodes)
+    lateness = scale.horizon + scale.period + busy - scale.first_open
     return bound + (instance.lateness_cost or 0.0) * n * lateness

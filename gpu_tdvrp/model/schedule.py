@@ -116,7 +116,8 @@ def route_rows(instance: Instance, route: RouteSchedule) -> list[tuple[str, ...]
         (label(instance, route.start), "", "", "", time_text(instance, route.departure), amount_text(route.load))
     ]
     for stop in route.stops:
-        name = f"{stop.customer} {printable(node_at(instance, stop.customer).name or '')}"
+        node = node_at(instance, stop.customer)
+        name = printable(f"{stop.customer} {node.name or ''}" + f" [{node.id}]" * (node.id not in (None, node.name)))
         arrival, start, leave = (time_text(instance, time) for time in (stop.arrival, stop.start, stop.leave))
         rows.append((name, arrival, amount_text(stop.start - stop.arrival), start, leave, amount_text(stop.load)))
     if route.end is not None:

@@ -45,20 +45,23 @@ class Traffic:
         """A speed for each arc and interval, from a matrix of driving times for each interval.
 
         An instance with this traffic takes these distances. If they are `None`, an arc's least time stands in,
-        and the objective "cost" becomes "travel-time".
+        and the objective "cost" becomes "travel-time". An arc that is absent from any matrix is absent all day.
         """
         is_one = dimensions_of(durations) == 2
         times, slots = (
-            checks.array("durations", [durations] if is_one else durations, 3, 0),
+            checks.array("durations", [durations] if is_one else durations, 3, 0, arcs=True),
             len(checked_edges(edges)) - 1,
         )
         if len(times) != slots or times.shape[1] != times.shape[2]:
             found = " x ".join(map(str, times.shape))
             raise InputError(f"durations is {found}; expected a square matrix for each of the {slots} intervals.")
-        lengths = times.min(axis=0) if distances is None else checks.array("distances", distances, 2, 0)
+        lengths = times.min(axis=0) if distances is None else checks.array("distances", distances, 2, 0, arcs=True)
         checks.square("distances", lengths, times.shape[1])
         lengths = np.where((lengths == 0) & times.any(axis=0), TINY, lengths)
-        speeds = np.where(lengths > 0, lengths / np.maximum(times, TINY), 1).reshape(slots, -1).T
+        lengths[np.isinf(times).any(axis=0)] = np.inf
+        driven = (lengths > 0) & (lengths < np.inf)
+        speeds = np.divide(lengths, np.maximum(times, TINY), out=np.ones(times.shape), where=driven)
+        speeds = speeds.clip(1 / checks.LARGEST, checks.LARGEST).reshape(slots, -1).T
         traffic = Traffic(edges, speeds, np.arange(lengths.size).reshape(lengths.shape), repeat)
         checks.assign(traffic, _distances=lengths, _stands_in=distances is None)
         return traffic

@@ -1,5 +1,7 @@
 """What a scheduled plan breaks, in words."""
 
+import itertools
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -13,6 +15,7 @@ def find_violations(
 ) -> Iterator[Violation]:
     yield from coverage_violations(instance, routes)
     for index, route in enumerate(routes):
+        yield from absent_arcs(instance, index, route)
         if route.excess_load > load_tolerance:
             load, capacity = amount_text(route.load), amount_text(instance.fleet[route.vehicle_type].capacity)
             text = f"the load is {load}, {amount_text(route.excess_load)} above the capacity of {capacity}"
@@ -38,6 +41,16 @@ def coverage_violations(instance: Instance, routes: Sequence[RouteSchedule]) -> 
     for customer in range(depots, depots + len(instance.customers)):
         if customer not in seen:
             yield Violation(None, customer, "missing", 1, f"{label(instance, customer)} is missing from the plan.")
+
+
+def absent_arcs(instance: Instance, index: int, route: RouteSchedule) -> Iterator[Violation]:
+    path = [route.start, *route.customers, *([] if route.end is None else [route.end])]
+    for origin, destination in itertools.pairwise(path if instance.distances is not None else ()):
+        if instance.distances[origin, destination] == math.inf:
+            text = f"route {index}: there is no road from {label(instance, origin)} to {label(instance, destination)}."
+            yield Violation(
+                index, destination if destination >= len(instance.depots) else origin, "absent_arc", 1, text
+            )
 
 
 def time_violations(instance: Instance, route: RouteSchedule) -> Iterator[tuple[int | None, str, float, str]]:

@@ -13,10 +13,10 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.schedule import Schedule, verdict_text
 from gpu_tdvrp.model.text import rules_text
+from gpu_tdvrp.plots.fonts import can_draw, plain, warn_of_missing_glyphs
 from gpu_tdvrp.plots.progress import draw_progress
 from gpu_tdvrp.plots.routes import draw_routes, has_positions
 from gpu_tdvrp.plots.speeds import draw_speeds
-from gpu_tdvrp.plots.style import PLAIN
 from gpu_tdvrp.plots.timeline import draw_timeline
 from gpu_tdvrp.solver import Result
 
@@ -73,8 +73,9 @@ def write_plot(path: Path, subject: Subject, kinds: Sequence[str] = ()) -> None:
     axes = figure.subplot_mosaic(mosaic, height_ratios=[3 if row[-1] == "timeline" else 1 for row in mosaic])
     for kind in kinds:
         plot(subject, kind, ax=axes[kind])
-    title = [printable(instance.name or "")[:80], verdict_text(schedule) if schedule else "", rules_text(instance)]
-    figure.suptitle("  ·  ".join(filter(None, title)), fontsize=11, **PLAIN)
+    warn_of_missing_glyphs([name := printable(instance.name or "")[:80]])
+    title = [name * can_draw(name), verdict_text(schedule) if schedule else "", rules_text(instance)]
+    figure.suptitle("  ·  ".join(filter(None, title)), fontsize=11, **plain(name))
     with disk.replacing(path) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)

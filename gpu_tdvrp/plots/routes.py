@@ -9,7 +9,8 @@ from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.distances import positions
 from gpu_tdvrp.model.instance import Instance, all_nodes
 from gpu_tdvrp.model.schedule import Schedule
-from gpu_tdvrp.plots.style import GREY, INK, PLAIN, RED, colour_of, frame
+from gpu_tdvrp.plots.fonts import can_draw, plain, warn_of_missing_glyphs
+from gpu_tdvrp.plots.style import GREY, INK, RED, colour_of, frame
 
 MOST_NAMES = 30
 
@@ -37,9 +38,11 @@ def draw_routes(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
     if faulty := [v.customer for v in (schedule.violations if schedule else ()) if v.customer is not None]:
         ax.scatter(*points[faulty].T, s=60 * width, facecolors="none", edgecolors=RED, zorder=5, label="violation")
         ax.legend(fontsize=8, frameon=False)
-    for number, node in enumerate(nodes if len(nodes) <= MOST_NAMES else ()):
-        text = printable(node.name or str(number))[:24]
-        ax.annotate(text, points[number], (0, 5), textcoords="offset points", ha="center", fontsize=7, **PLAIN)
+    names = [printable(node.name or "")[:24] for node in (nodes if len(nodes) <= MOST_NAMES else ())]
+    warn_of_missing_glyphs(names)
+    for number, name in enumerate(names):
+        text = name if name and can_draw(name) else str(number)
+        ax.annotate(text, points[number], (0, 5), textcoords="offset points", ha="center", fontsize=7, **plain(text))
 
     frame(ax, "Routes (the way back is dashed)" if schedule else "Stops")
     ax.set_aspect(1 / max(math.cos(math.radians(points[:, 1].mean())), 0.05) if geographic else 1, "datalim")

@@ -5,8 +5,6 @@ from typing import Any
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.text import clock_text
 
-PLAIN = {"parse_math": False, "usetex": False}
-"""For any text that holds a user's."""
 COLOURS = (
     *("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#17becf", "#8c564b"),
     *("#e377c2", "#0b7a75", "#393b79", "#637939", "#6b9bd1", "#7b4173"),

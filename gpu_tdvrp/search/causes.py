@@ -1,6 +1,7 @@
 """Which customers keep a plan from being feasible, and why."""
 
 import dataclasses
+import logging
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -12,6 +13,7 @@ from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
 from gpu_tdvrp.model.text import amount_text
 
+UNSERVABLE, MOST_WARNINGS = "No vehicle can serve", 20
 MOST_TRIED = 30
 """Stops of one route, each of which is left out in turn."""
 
@@ -34,7 +36,7 @@ def reasons_alone(schedule: Schedule) -> tuple[Violation, ...]:
             text = f"its demand of {amount_text(route.load)} is above the largest capacity, {capacity}."
         elif reason.route is not None:
             text = f"at best, {text.replace('it reaches', 'its route reaches').replace('it takes', 'its route takes')}"
-        message = f"No vehicle can serve {name} even alone: {text}"
+        message = f"{UNSERVABLE} {name} even alone: {text}"
         found.append(Violation(None, route.customers[0], reason.rule, reason.amount, message))
     return tuple(found)
 
@@ -47,7 +49,9 @@ def find_causes(evaluator: Evaluator, schedule: Schedule, unservable: Sequence[V
     causes = {
         reason.customer: dataclasses.replace(reason, route=route_of[reason.customer])
         for reason in unservable
-        if reason.customer is not None and route_of[reason.customer] in broken
+        if reason.customer is not None
+        and route_of[reason.customer] in broken
+        and stands(reason, schedule, route_of[reason.customer])
     }
     explained = {cause.route for cause in causes.values()}
     for violation in schedule.violations:
@@ -65,6 +69,24 @@ def find_causes(evaluator: Evaluator, schedule: Schedule, unservable: Sequence[V
             message = f"{label(schedule.instance, customer)} is in route {index}, for which {lack}."
             causes.setdefault(customer, Violation(index, customer, rule, 1, message))
     return () if schedule.feasible else tuple(causes.values())
+
+
+def stands(reason: Violation, schedule: Schedule, route: int) -> bool:
+    """Whether its route still breaks the rule that keeps a customer from being served alone."""
+    faults = (violation for violation in schedule.violations if violation.route in (route, None))
+    return (
+        any(fault.rule == reason.rule and fault.customer in (reason.customer, None) for fault in faults)
+        or len(schedule.routes[route].stops) == 1
+    )
+
+
+def warn_of_unservable(causes: Sequence[Violation]) -> None:
+    """Only once the search has ended, because a route through other stops may serve one that none can serve alone."""
+    reasons = [cause for cause in causes if cause.message.startswith(UNSERVABLE)]
+    for reason in reasons[:MOST_WARNINGS]:
+        logging.getLogger(__name__).warning("%s", reason)
+    if len(reasons) > MOST_WARNINGS:
+        logging.getLogger(__name__).warning("Nor can %d more.", len(reasons) - MOST_WARNINGS)
 
 
 def too_heavy(schedule: Schedule, route: RouteSchedule) -> Iterator[int]:

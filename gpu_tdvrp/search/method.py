@@ -9,6 +9,7 @@ from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.search.depots import with_open_depots
 from gpu_tdvrp.search.progress import Elite, Progress
 
 
@@ -22,11 +23,18 @@ class Search(NamedTuple):
     seed: int
     initial: Plan | None
 
+    @staticmethod
+    def of(method: "Method", evaluator: Evaluator, progress: Progress, seed: int, initial: Plan | None) -> "Search":
+        evaluator = evaluator if method._chooses_depots else with_open_depots(evaluator)
+        return Search(evaluator.instance, evaluator, evaluator._backend, progress, seed, initial)
+
 
 class Method(abc.ABC):
     """A method's frozen parameters."""
 
     _cpu_only: ClassVar[bool] = False
+    _chooses_depots: ClassVar[bool] = False
+    """Whether it tries every depot that a type permits. Else they follow a rule."""
     _seconds: ClassVar[float | None] = None
     """Its time limit when there is no other, unless that depends on the instance's size."""
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.model.distances import BLOCK
+from gpu_tdvrp.search.estimates import estimated_arcs, estimated_nodes, mean_pace
 
 WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0
 
@@ -16,28 +17,20 @@ def clash(opens: Any, deadline: Any, passed: Any, next_opens: Any, next_deadline
     return WAIT_WEIGHT * np.maximum(waiting, 0) + LATE_WEIGHT * np.maximum(lateness, 0)
 
 
-def mean_pace(tables: HostTables) -> float:
-    """Time per distance, over all types and classes."""
-    fields = tables.fields
-    laps = fields["roads"]["lap"] / fields["period"] if fields["intervals"] else np.ones(1)
-    traffic = 1 / np.minimum(laps, 10 * np.median(laps)).mean()  # an arc that takes no time has a huge speed
-    return float(fields["fleet"]["pace"].mean() * traffic)
-
-
 def likely_successors(tables: HostTables, count: int, *, either_way: bool = False) -> NDArray[np.int32]:
     """A row for each node, nearest first; a depot's is unused. Nearness is driving time at the mean speed,
     plus a share of the waiting and of the lateness that the two windows force, with `either_way` in their better order.
     """
     fields = tables.fields
     depots, end = fields["depot_count"], fields["nowhere"]
-    nodes, n = fields["nodes"][depots:end], end - depots
+    nodes, lengths, n = estimated_nodes(tables)[depots:end], estimated_arcs(tables)["length"], end - depots
     count = min(count, n - 1)
     result = np.zeros((end, count), np.int32)
     pace, services = mean_pace(tables), nodes["service"].astype(np.float32)
     opens, deadlines = nodes["open"].astype(np.float32), nodes["deadline"].astype(np.float32)
     for first in range(0, n if count else 0, height := max(1, BLOCK // n)):
         rows = slice(first, min(first + height, n))
-        drive = fields["arcs"]["length"][depots:][rows, depots:end].astype(np.float32) * np.float32(pace)
+        drive = lengths[depots:][rows, depots:end].astype(np.float32) * np.float32(pace)
         window = opens[rows, None], deadlines[rows, None]
         clashes = clash(*window, drive + services[rows, None], opens, deadlines)
         if either_way:

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import logging
 import math
 import time
 from collections.abc import Callable, Iterator
@@ -18,7 +17,6 @@ from gpu_tdvrp.model.schedule import Schedule, Violation
 
 REPORT_EVERY = 0.1
 """Seconds."""
-MOST_WARNINGS = 20
 LEAST_GAIN = 1e-13
 """A relative gain below this is only rounding."""
 
@@ -109,7 +107,6 @@ class Progress:
         self.unservable: tuple[Violation, ...] = ()
         """Customers that the method knows no vehicle can serve alone."""
         self.stopped_at: float | None = None
-        self.warns = True
         self.backends: set[str] = set()
         """Those of a cluster's workers that have reported."""
 
@@ -150,19 +147,10 @@ class Progress:
             self.best = candidate
             self.history.append(Improvement(self.time, self.iteration, candidate.cost))
 
-    def name_unservable(self, reasons: tuple[Violation, ...]) -> None:
-        if self.warns and not self.unservable:
-            for reason in reasons[:MOST_WARNINGS]:
-                logging.getLogger(__name__).warning("%s", reason)
-            if len(reasons) > MOST_WARNINGS:
-                logging.getLogger(__name__).warning("Nor can %d more.", len(reasons) - MOST_WARNINGS)
-        self.unservable = reasons
-
     @contextlib.contextmanager
     def prelude(self, share: float, iterations: int) -> Iterator["Progress"]:
         """Limits for another method to run first, within a share of the time. What it finds counts here."""
         inner = Progress(self.backend, self.began, share * self.time_limit, iterations, None)
-        inner.warns = self.warns
         try:
             yield inner
         finally:

@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.search.estimates import estimated_nodes
 from gpu_tdvrp.search.method import Search
 
 Rows = NDArray[np.int32]
@@ -35,7 +36,7 @@ def draw(
 def within_windows(search: Search, rows: int, rng: np.random.Generator) -> NDArray[np.float64]:
     """A random moment in each customer's window."""
     tables = search.backend.tables
-    nodes = tables.fields["nodes"][len(search.instance.depots) : -1]
+    nodes = estimated_nodes(tables)[len(search.instance.depots) : -1]
     closes = np.minimum(nodes["deadline"], nodes["open"].max() + 2 * tables.scale.longest_drive)
     return np.asarray(nodes["open"] + (closes - nodes["open"]) * rng.uniform(size=(rows, len(nodes))))
 

@@ -49,7 +49,8 @@ DEVICE int end_depot(const Tables<T> &tables, Column<int> used, const Vehicle<T>
     T least = infinity<T>();
     for (int depot = 0; depot < tables.depot_count; ++depot) {
         const T length = arc_between(tables, last, depot).length;
-        if (arrivals[depot] < tables.depots[depot].max_arrivals && length < least) end = depot, least = length;
+        if (arrivals[depot] < tables.depots[depot].max_arrivals && length < least && !is_absent(length))
+            end = depot, least = length;
     }
     return end;
 }
@@ -71,6 +72,7 @@ DEVICE void add_measures(const Tables<T> &tables, Totals<T> &totals, const Vehic
     totals.late += m.late;
     totals.overtime += m.overtime;
     totals.excess_load += m.excess_load;
+    totals.absent += T(m.absent);
     totals.broken |= broken(tables, m);
 }
 
@@ -79,7 +81,8 @@ template <class T>
 DEVICE void write_scores(const Tables<T> &tables, const Totals<T> &totals, const ScoreColumns<T> &scores,
                          long long column) {
     const long long stride = scores.stride;
-    const T fitness = totals.cost + penalty(tables, totals.early, totals.late, totals.overtime, totals.excess_load);
+    const T violation = time_violation(tables, totals.early, totals.late, totals.overtime);
+    const T fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.absent);
     T *out = scores.measures + column;
     out[0] =
         fma(tables.per_excess_vehicle, T(totals.excess_vehicles), fma(tables.per_route, T(totals.vehicles), fitness));

@@ -37,11 +37,6 @@ DEVICE Route<T, Column<int>> route_of(const Tables<T> &tables, const Pool<T> &po
     return {{pool.stops + entry.first}, entry.size, tables.fleet + entry.vehicle_type, entry.start, entry.end};
 }
 
-template <class T> DEVICE void write_measures(PooledRoute<T> &entry, const Measures<T> &m) {
-    entry.departure = m.departure, entry.distance = m.distance, entry.travel = m.travel, entry.duration = m.duration;
-    entry.early = m.early, entry.late = m.late, entry.overtime = m.overtime, entry.excess_load = m.excess_load;
-}
-
 // Writes the warp's routes to `pool.queue`, the longest first, so that neighbours take as many steps. Tells how many.
 template <class T> DEVICE int queue_by_size(const Pool<T> &pool) {
     __shared__ int all_places[BLOCK];

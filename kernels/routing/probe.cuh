@@ -41,7 +41,9 @@ template <class T> struct Cursor {
 template <class T> DEVICE Cursor<T> first_cursor(T begin) { return {begin, -infinity<T>(), -infinity<T>()}; }
 
 // Any probe is `better`.
-template <class T> DEVICE Measures<T> nothing_yet(T departure) { return {departure, 0, 0, 0, 0, 0, infinity<T>(), 0}; }
+template <class T> DEVICE Measures<T> nothing_yet(T departure) {
+    return {departure, 0, 0, 0, 0, 0, infinity<T>(), 0, 0};
+}
 
 template <class T> DEVICE Trend<T> first_trend() { return {1, infinity<T>(), infinity<T>(), infinity<T>(), true}; }
 
@@ -128,7 +130,8 @@ DEVICE Cursor<T> next_cursor(const Tables<T> &tables, const RouteTerms<T> &terms
                 fma(floor(smaller(here.slack, left) / tables.cycle), tables.cycle, departure - tables.cycle);
     }
 
-    const T step = larger(here.step, (fabs(departure) + tables.tie) * tables.epsilon);
+    // A step must move the route's last clock, which after a huge arc has few digits left.
+    const T step = larger(here.step, (fabs(departure) + here.measures.duration + tables.tie) * tables.epsilon);
     const T skip = hopeless_for(tables, terms, here, best, least);
     T onward = smaller(departure + larger(skip, step), terms.last);
     if (onward >= cursor.lap_ends) onward = larger(cursor.resume, onward);

@@ -18,7 +18,7 @@ template <class T> struct alignas(16) Node {
 
 template <class T> struct Depot {
     T open;
-    T latest_departure;
+    T latest_departure;  // if it may leave at any time, the last departure that can be the best
     int max_arrivals;
 };
 
@@ -29,7 +29,7 @@ template <class T> struct Nearest {
 };
 
 template <class T> struct alignas(2 * sizeof(T)) Arc {
-    T length;
+    T length;  // -0 if it is absent, so that it adds no distance and no time
     int road;  // its class
 };
 
@@ -107,6 +107,7 @@ template <class T> struct Tables {
     // Penalties.
     T per_excess_load;
     T per_time_violation;
+    T per_absent_arc;
     T per_excess_vehicle;
     T per_route;
 
@@ -137,6 +138,8 @@ template <class T> struct PooledRoute {
     T late;
     T overtime;
     T excess_load;
+    T absent;
+
     T ceiling;  // a departure with more time violation is of no interest
     T begin;  // its earliest walk's clock after the last stop; then the first departure worth a probe
     int first;  // where its stops begin
@@ -164,6 +167,7 @@ template <class T> struct Totals {
     T late;
     T overtime;
     T excess_load;
+    T absent;
     int vehicles;
     int excess_vehicles;
     bool broken;  // whether a route breaks a rule
@@ -188,6 +192,7 @@ template <class T> struct ScheduledRoute {
     T late;
     T overtime;
     T excess_load;
+    T absent;
     int size;
     int vehicle_type;
     int start;  // ANY leaves it to the rules

@@ -21,7 +21,7 @@ DEVICE Walked<T> write_stops(const Tables<T> &tables, const Route<T, const int *
     return {walk, drive(tables, walk, route.end, route.vehicle->pace)};
 }
 
-// Writes a scheduled's departure, measures and stops, once its depots are known.
+// Writes a route's departure, measures and stops, once its depots are known.
 template <class T>
 DEVICE void time_route(const Tables<T> &tables, ScheduledRoute<T> &scheduled, const int *customers, Stop<T> *stops) {
     const Route<T, const int *> route = {customers, scheduled.size, tables.fleet + scheduled.vehicle_type,
@@ -32,10 +32,8 @@ DEVICE void time_route(const Tables<T> &tables, ScheduledRoute<T> &scheduled, co
     }
     const Walked<T> walked = write_stops(tables, route, scheduled.departure, stops);
     const Measures<T> m = finish(tables, route, walked.walk, walked.home, scheduled.departure);
-    scheduled.cost = route_cost(tables, route.vehicle, m), scheduled.distance = m.distance, scheduled.travel = m.travel;
-    scheduled.duration = m.duration, scheduled.early = m.early, scheduled.late = m.late,
-    scheduled.overtime = m.overtime;
-    scheduled.excess_load = m.excess_load;
+    write_measures(scheduled, m);
+    scheduled.cost = route_cost(tables, route.vehicle, m);
 }
 
 template <class T>

@@ -27,6 +27,7 @@ template <class T> struct Step {
     T travel;
     T early;
     T late;
+    T absent;
     T delay;
     T harmless;
     T latest;

@@ -16,6 +16,7 @@ template <class T> struct LoneRoute {
     T travel;
     T early;
     T late;
+    T absent;
     int here;
 };
 

@@ -8,15 +8,15 @@ import pytest
 
 import gpu_tdvrp as td
 from tests.reference import naive
-from tests.samples import FIELDS, SPLITS, close_to, population_for, random_data
+from tests.samples import FIELDS, SPLITS, close_to, population_for, random_data, with_absent_arcs
 
 SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "30")))
-PENALTIES = td.Penalties(excess_load=30, time_violation=7, excess_vehicles=200, per_route=3)
+PENALTIES = td.Penalties(excess_load=30, time_violation=7, excess_vehicles=200, per_route=3, absent_arc=90)
 
 
 @functools.lru_cache(maxsize=200)
 def reference(seed):
-    data = random_data(seed)
+    data = with_absent_arcs(seed) if seed % 5 == 4 else random_data(seed)
     return td.Instance.from_dict(data), naive.Model(data, PENALTIES)
 
 
@@ -83,7 +83,8 @@ def test_travel_times(seed, backend):
     rng = np.random.default_rng(seed)
     origins, destinations = rng.integers(len(model.nodes), size=(2, 60))
     departures = np.concatenate([rng.uniform(-2000, 2000, 50), rng.choice(model.edges or [0], 10)])
-    expected = [model.arrive(i, j, t) - t for i, j, t in zip(origins, destinations, departures, strict=True)]
+    arcs = zip(origins, destinations, departures, strict=True)
+    expected = [np.inf if model.distances[i][j] == np.inf else model.arrive(i, j, t) - t for i, j, t in arcs]
     assert td.Evaluator(instance, backend=backend).travel_time(origins, destinations, departures) == close_to(
         expected, 1e-9
     )

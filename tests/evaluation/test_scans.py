@@ -19,7 +19,7 @@ from tests import outside
 from tests.evaluation.test_cases import CASES
 from tests.evaluation.test_reference import PENALTIES, SEEDS
 from tests.reference import naive, naive_moves
-from tests.samples import SPLITS, close_to, line, population_for, random_data, random_instance
+from tests.samples import SPLITS, close_to, line, population_for, random_data, random_instance, with_absent_arcs
 
 CITY = td.generate("city", customers=14, seed=2, depots=2, types=2)
 
@@ -70,7 +70,7 @@ def check_plan_scan(evaluator, plan, model=None, tolerance=1e-7):
 
 @pytest.mark.parametrize("seed", SEEDS)
 def test_chromosomes_of_random_instances(seed, backend):
-    instance = random_instance(seed, 5 + seed % 13)
+    instance = td.Instance.from_dict(with_absent_arcs(seed)) if seed % 5 == 4 else random_instance(seed, 5 + seed % 13)
     evaluator = td.Evaluator(instance, backend=backend)
     for split, typed in itertools.product(SPLITS, {False, len(instance.fleet) > 1}):
         genes, types = population_for(instance, split, 1, seed, typed)
@@ -79,7 +79,7 @@ def test_chromosomes_of_random_instances(seed, backend):
 
 @pytest.mark.parametrize("seed", SEEDS[: len(SEEDS) // 2])
 def test_plans_of_random_instances(seed, backend):
-    data = random_data(seed)
+    data = with_absent_arcs(seed) if seed % 5 == 4 else random_data(seed)
     instance, rng = td.Instance.from_dict(data), np.random.default_rng(seed)
     parts = np.split(td.random_population(instance, 1, seed=seed)[0], [[3], [1, 2], [1, 5], []][seed % 4])
     routes = [td.Route(part, int(rng.integers(len(instance.fleet)))) for part in parts]

@@ -28,6 +28,7 @@
 using std::fabs;
 using std::floor;
 using std::fma;
+using std::signbit;
 using std::sqrt;
 
 struct Index {

@@ -195,7 +195,7 @@ def test_sol_files_number_the_vehicles_of_a_mixed_fleet(tmp_path, caplog):
         ('{"routes": [{"customers": [1], "vehicle": 1}]}', r"routes\[0\]: unknown key 'vehicle'. Did you mean"),
         ('{"routes": [{"customers": []}]}', "customers is empty"),
         ('{"route": []}', "Did you mean 'routes'"),
-        ('{"format": "gpu-tdvrp/plan", "version": 2}', "version 2"),
+        ('{"format": "gpu-tdvrp/plan", "version": 3}', "version 3"),
     ],
 )
 def test_bad_plans(text, message, tmp_path):
@@ -219,3 +219,10 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     for bad, message in (("a.txt", "is written as .json"), ("none/a.json", "folder does not exist")):
         with pytest.raises(td.InputError, match=message):
             td.write_instance(tmp_path / bad, line(1))
+
+
+def test_the_samples_of_version_2():
+    instance = td.read_instance(FILES / "instance-v2.json")
+    assert [node.id for node in (*instance.depots, *instance.customers)] == ["W", "SO-1", 17]
+    assert instance.to_dict() == json.loads((FILES / "instance-v2.json").read_text())
+    assert cost(instance, td.read_plan(FILES / "plan-v2.json", instance)) == 12

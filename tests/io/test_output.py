@@ -131,3 +131,33 @@ def test_a_missing_extra_is_named(tmp_path, monkeypatch):
         td.write_plan(tmp_path / "a.xlsx", PLAN, NAMED)
     with pytest.raises(td.BackendError, match=r"gpu-tdvrp\[plot\]"):
         td.plot(NAMED)
+
+
+def test_a_leg_across_the_antimeridian_is_cut_there(tmp_path):
+    instance = td.Instance(depots=[td.Depot(lat=-16, lon=179.5)], customers=[td.Customer(lat=-18, lon=-179.5)])
+    td.write_plan(path := tmp_path / "a.geojson", td.Plan([td.Route([1])]), instance)
+    assert json.loads(path.read_text())["features"][0]["geometry"] == {
+        "type": "MultiLineString",
+        "coordinates": [
+            [[179.5, -16], [180, -17]],
+            [[-180, -17], [-179.5, -18], [-180, -17]],
+            [[180, -17], [179.5, -16]],
+        ],
+    }
+
+
+def test_names_and_ids_are_kept(tmp_path):
+    name = "\u06a9\u062a\u0627\u0628\u200c\u0641 \U0001f468\u200d\U0001f373\u3000\u6771"
+    instance = td.Instance(
+        depots=[td.Depot(x=0, y=0)], customers=[td.Customer(x=1, y=1, name=name + "\u202e", id="=7")]
+    )
+    td.write_plan(path := tmp_path / "a.csv", td.Plan([td.Route([1])]), instance)
+    row = path.read_text("utf-8-sig").splitlines()[2]
+    assert f'"{name}\\u202e"' in row
+    assert row.endswith('"\'=7"')
+
+
+def test_a_name_that_no_font_has_draws_a_warning(caplog):
+    instance = td.Instance(depots=[td.Depot(x=0, y=0)], customers=[td.Customer(x=1, y=1, name="\U00013001\U000187f0")])
+    assert [text.get_text() for text in td.plot(instance).texts] == ["0", "1"]
+    assert "No installed font has the glyphs" in caplog.text

@@ -54,10 +54,10 @@ DATA = {
         (("traffic", "arc_class"), [[0]], "arc_class is 1 x 1; expected 3 x 3"),
         (("traffic", "repeat"), "no", "repeat is 'no'; expected true or false"),
         (("distances",), [[0, 1, 2], [1, 0], [1, 2, 0]], r"distances\[1\] has 2 entries"),
-        (("distances",), [[0, 1, 2], [1, 0, None], [1, 2, 0]], r"distances\[1\]\[2\] is None"),
+        (("distances",), [[0, 1, 2], [1, 0, "far"], [1, 2, 0]], r"distances\[1\]\[2\] is .far."),
         (("distances",), [[0, 1, 2], [1, 0, math.nan], [1, 2, 0]], r"distances\[1\]\[2\] is nan"),
         (("objective",), "travel_time", "Did you mean 'travel-time'"),
-        (("version",), 2, "version 2 of gpu-tdvrp/instance"),
+        (("version",), 3, "version 3 of gpu-tdvrp/instance"),
         (("format",), "gpu-tdvrp/plan", "expected 'gpu-tdvrp/instance'"),
     ],
 )
@@ -128,14 +128,14 @@ def test_great_circle():
     assert evaluator.travel_time(0, [1, 2], 0) == pytest.approx([10007.557, 111.195], abs=1e-3)
 
 
-def test_a_huge_number_for_never_draws_a_warning(caplog):
-    td.Evaluator(line({"x": 1, "close": 1e15}), backend="cpu")
+def test_a_clock_that_has_no_digits_left_draws_a_warning(caplog):
+    td.Evaluator(line({"x": 1, "open": 1e15}), backend="cpu")
     assert "counts as on time when it is up to 1000 late" in caplog.text
 
 
 def test_given_penalties_are_kept_and_the_rest_filled_in():
     instance = line({"x": 5, "demand": 4, "service": 10})
     penalties = td.Evaluator(instance, backend="cpu", penalties=td.Penalties(excess_vehicles=0)).penalties
-    assert penalties == td.Penalties(excess_load=25, time_violation=50, excess_vehicles=0, per_route=0)
+    assert penalties == td.Penalties(excess_load=25, time_violation=50, excess_vehicles=0, per_route=0, absent_arc=1000)
     with pytest.raises(td.InputError, match="per_route is -1"):
         td.Penalties(per_route=-1)

@@ -39,6 +39,7 @@ class Model:
         self.waiting, self.lateness_cost = data.get("waiting", True), data.get("lateness_cost")
         points = [(node.get("x"), node.get("y")) for node in self.nodes]
         self.distances = data.get("distances") or [[math.dist(a, b) for b in points] for a in points]
+        self.distances = [[INF if length is None else length for length in row] for row in self.distances]
         for node in self.nodes:
             node.setdefault("latest_departure", node["close"])
             node["deadline"] = node["close"] - (node["service"] if data.get("finish_in_window") else 0)
@@ -71,6 +72,8 @@ class Model:
 
     def arrive(self, origin, destination, clock, factor=1):
         left = self.distances[origin][destination]
+        if left == INF:
+            return clock
         if not self.traffic:
             return clock + left / factor
         classes = self.traffic.get("arc_class")
@@ -85,11 +88,12 @@ class Model:
     def walk(self, customers, kind, start, end, departure):
         """The route's measures, and under "clocks" each time of leaving and arriving, in order."""
         vehicle, m = self.fleet[kind], dict.fromkeys(MEASURES, 0.0)
-        clock, here, clocks = departure, start, []
+        clock, here, clocks, absent = departure, start, [], 0
         for stop in [*customers, *([] if end is None else [end])]:
             node, arrival = self.nodes[stop], self.arrive(here, stop, clock, vehicle["speed"])
             clocks += [clock, arrival]
-            m["distance"] += self.distances[here][stop]
+            absent += self.distances[here][stop] == INF
+            m["distance"] += self.distances[here][stop] if self.distances[here][stop] < INF else 0
             m["travel_time"] += arrival - clock
             clock, here = arrival, stop
             if stop in self.depots:
@@ -106,7 +110,8 @@ class Model:
         m["cost"] += vehicle["travel_cost"] * m["travel_time"] + vehicle["duration_cost"] * m["duration"]
         m["cost"] += (self.lateness_cost or 0) * m["lateness"]
         m["violation"] = m["earliness"] + m["overtime"] + (m["lateness"] if self.lateness_cost is None else 0)
-        m["feasible"] = m["excess_load"] <= 1e-6 and m["violation"] <= self.tolerance
+        m["feasible"] = m["excess_load"] <= 1e-6 and m["violation"] <= self.tolerance and not absent
+        m["absent"] = absent
         return m | {"clocks": clocks, "route": (tuple(customers), kind, start, end), "departure": departure}
 
     def edges_between(self, low, high):
@@ -187,7 +192,13 @@ class Model:
 
     def route_fitness(self, m):
         p = self.penalties
-        return m["cost"] + p.per_route + p.excess_load * m["excess_load"] + p.time_violation * m["violation"]
+        return (
+            m["cost"]
+            + p.per_route
+            + p.excess_load * m["excess_load"]
+            + p.time_violation * m["violation"]
+            + (p.absent_arc or 0) * m["absent"]
+        )
 
     def score(self, routes):
         """`routes` holds (customers, type), or (customers, type, start, end, departure)."""

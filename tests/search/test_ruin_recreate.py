@@ -64,13 +64,11 @@ def test_it_goes_on_from_the_initial_plan():
     assert solve(CITY, 500, initial=poor).schedule.vehicles < 10
 
 
-def test_unservable_customers_are_named_before_the_search(caplog):
+def test_unservable_customers_are_named(caplog):
     stops = (1, {"x": 50, "close": 40, "name": "Far"}, {"x": 2, "demand": 9}, {"x": 3, "demand": 1})
-    logged = []
     result = solve(
         line(*stops, fleet=[td.VehicleType(capacity=5), td.VehicleType(capacity=50, count=0)]),
         penalties=td.Penalties(excess_vehicles=1e9),
-        on_progress=lambda _: logged.append(len(caplog.messages)),
     )
     assert [str(cause) for cause in result.causes] == caplog.messages
     assert caplog.messages == [
@@ -78,7 +76,7 @@ def test_unservable_customers_are_named_before_the_search(caplog):
         "at best, it is served at 50, later than its deadline of 40, by 10.",
         "No vehicle can serve customer 3 even alone: its demand of 9 is above the largest capacity, 5.",
     ]
-    assert (logged[0], result.feasible, result.schedule.lateness, result.schedule.excess_load) == (2, False, 10, 4)
+    assert (result.feasible, result.schedule.lateness, result.schedule.excess_load) == (False, 10, 4)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from gpu_tdvrp.errors import InputError, at, printable, shown
-from gpu_tdvrp.io.sheets import headings, sources
+from gpu_tdvrp.io.sheets import entries, headings, sources
 from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.io.text.rows import Spelling
 from gpu_tdvrp.model import checks
@@ -43,28 +43,28 @@ def read_best_known(path: Path, spelling: Spelling) -> dict[str, Known]:
 
 def in_json(data: Any) -> list[tuple[str, str, Known]]:
     """Each name has a cost, or an object with `cost`, and perhaps `vehicles` or the `routes`."""
-    entries = []
+    found = []
     for name, value in as_object(data).items():
         fields = value if isinstance(value, dict) else {"cost": value}
         routes = fields.get("routes")
         with at(printable(name)):
             vehicles = checks.limit("vehicles", len(routes) if isinstance(routes, list) else fields.get("vehicles"))
-            entries.append((printable(name), name, Known(checks.number("cost", fields.get("cost")), vehicles)))
-    return entries
+            found.append((printable(name), name, Known(checks.number("cost", fields.get("cost")), vehicles)))
+    return found
 
 
 def in_table(data: bytes, spelling: Spelling) -> list[tuple[str, str, Known]]:
-    rows = sources.rows_in(data, "best known", spelling)
+    rows = sources.rows_in(data, "best known", spelling, HEADINGS)
     start = headings.find_header(rows, HEADINGS)
     if start is None or not {"name", "cost"} <= (columns := headings.columns_of(rows[start], HEADINGS)).keys():
         raise InputError("expected a JSON object, or a sheet with the headings name and cost.")
-    entries = []
-    for entry in headings.entries_of(rows[start], rows[start + 1 :], columns):
+    found = []
+    for entry in entries.entries_of(rows[start], rows[start + 1 :], columns, HEADINGS):
         with at(entry.place):
             if "name" not in entry.texts:
                 raise InputError("name is empty; expected an instance's.")
             vehicles = checks.whole("vehicles", entry.number("vehicles")) if "vehicles" in entry.texts else None
-            entries.append(
+            found.append(
                 (entry.place, entry.texts["name"], Known(checks.number("cost", entry.number("cost")), vehicles))
             )
-    return entries
+    return found

@@ -1,6 +1,7 @@
 """Cordeau's multi-depot files, with windows (type 6) or without (type 2). Their depots come last."""
 
 import itertools
+from typing import Any
 
 from gpu_tdvrp.errors import InputError, at
 from gpu_tdvrp.io.text.document import Document
@@ -12,11 +13,13 @@ from gpu_tdvrp.model.nodes import Customer, Depot
 
 PROBLEMS = ("VRP", "periodic VRP", "MDVRP", "site-dependent VRP", "VRPTW", "periodic VRPTW", "MDVRPTW")
 WITHOUT_WINDOWS, WITH_WINDOWS = 2, 6
+DEPOT_FIELDS = 7
+"""Without a window."""
 
 
 def is_cordeau(document: Document) -> bool:
     rows = without_title(document.first_rows())
-    return [len(row.cells) for row in rows[:2]] == [4, 2] and all(map(is_number, rows[1].cells))
+    return [len(row.cells) for row in rows[:2]] in ([4, 2], [3, 2]) and all(map(is_number, rows[1].cells))
 
 
 def without_title(rows: list[Row]) -> list[Row]:
@@ -25,6 +28,9 @@ def without_title(rows: list[Row]) -> list[Row]:
 
 def read_cordeau(document: Document) -> Instance:
     rows, names = without_title(document.rows()), ("type", "vehicles", "customers", "depots")
+    if len(rows[0].cells) < len(names):  # some copies have no type, which then shows in the last depot's row
+        has_window = len(rows[-1].cells) > DEPOT_FIELDS
+        rows[0] = rows[0]._replace(cells=[str(WITH_WINDOWS if has_window else WITHOUT_WINDOWS), *rows[0].cells])
     values = rows[0].numbers(names)
     with at(f"line {rows[0].line}"):
         problem, vehicles, n, t = map(checks.whole, names, values)
@@ -50,11 +56,11 @@ def read_cordeau(document: Document) -> Instance:
             elif fields.pop("service") + fields.pop("demand"):
                 raise InputError("this depot has a demand or a service time; expected 0 for both.")
             else:
-                depots.append(Depot(name=str(number), **fields))  # type: ignore[arg-type]
+                depots.append(Depot(name=str(number), **fields))
     return Instance(depots=depots, customers=customers, fleet=fleet, objective="distance")
 
 
-def node_fields(row: Row, number: int, has_window: bool) -> dict[str, float]:
+def node_fields(row: Row, number: int, has_window: bool) -> dict[str, Any]:
     """Between the demand and the window stand a frequency and a list of days, which only periodic types use."""
     days = int(min(max(row.number(6, "the list's length"), 0), len(row.cells))) if len(row.cells) > 6 else 0
     names = ["number", "x", "y", "service", "demand", "frequency", "length", *["day"] * days]

@@ -29,14 +29,15 @@ def vehicle_limits(instance: Instance) -> list[int]:
     return list(itertools.accumulate(counts))
 
 
-def read_sol(text: str, instance: Instance) -> Plan:
+def read_sol(text: str, instance: Instance, *, checked: bool = True) -> Plan:
     limits, routes = vehicle_limits(instance), []
     for number, line in enumerate(map(str.strip, re.sub(r'[;,"]', " ", text).split("\n")), 1):
         with at(f"line {number}"):
             if found := ROUTE.fullmatch(line):
                 if words := found[2].split():
                     routes.append(read_route(int(found[1]), words, limits))
-                    check_route(routes[-1], instance)
+                    if checked:
+                        check_route(routes[-1], instance)
             elif line and not REMARK.fullmatch(line) and (routes or not TITLE.match(line)):
                 raise InputError(f"found {shown(line)}; expected a line like 'Route #1: 5 3 7' or 'Cost 827.3'.")
     if not routes:

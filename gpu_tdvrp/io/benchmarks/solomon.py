@@ -5,7 +5,8 @@ import re
 from collections.abc import Sequence
 
 from gpu_tdvrp.errors import InputError, printable, shown
-from gpu_tdvrp.io.sheets.headings import Entry, field_of, regrouped
+from gpu_tdvrp.io.sheets.entries import Entry
+from gpu_tdvrp.io.sheets.headings import field_of, regrouped
 from gpu_tdvrp.io.sheets.stops import HEADINGS
 from gpu_tdvrp.io.text.rows import Row, is_number, number_in
 from gpu_tdvrp.model.nodes import Customer

@@ -1,13 +1,16 @@
-"""VRPLIB instances: CVRP, VRPTW, MDVRPTW and HFVRP, each with the rounding and costs of its published solutions."""
+"""VRPLIB instances: TSP, CVRP, VRPTW, MDVRPTW and HFVRP, each as its published solutions round and cost it."""
 
 import itertools
+import logging
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError, at, shown
+from gpu_tdvrp.io.benchmarks import metrics
 from gpu_tdvrp.io.benchmarks.keywords import Section, split_keywords
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.text.rows import Row, is_number
@@ -17,7 +20,7 @@ from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import Customer, Depot
 
 ROUNDINGS = {
-    **dict.fromkeys(("CVRP", "ACVRP"), "round"),
+    **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "TSP", "ATSP"), "round"),
     **dict.fromkeys(("VRPTW", "CVRPTW"), "trunc1"),
     **dict.fromkeys(("MDVRP", "MDVRPTW"), "round3"),
     "HFVRP": "none",
@@ -47,6 +50,7 @@ KNOWN = {
         "SCALE",
         "VEHICLES",
         "SERVICE_TIME",
+        "DISTANCE",
         "EDGE_WEIGHT_TYPE",
         "EDGE_WEIGHT_FORMAT",
     ),
@@ -61,14 +65,23 @@ TRIANGLES = {
 }
 
 
+KEYWORDS = re.compile(
+    r'^[ \t"]*(DIMENSION[ \t;"]*:[ \t;"]*(?P<nodes>\d{0,18})|(NODE_COORD|EDGE_WEIGHT)_SECTION)', re.M | re.I
+)
+MOST_NODES = checks.MOST_CUSTOMERS + checks.MOST_DEPOTS
+
+
 def is_vrplib(document: Document) -> bool:
-    return (
-        re.search(r'^[ \t"]*(DIMENSION[ \t;"]*:|(NODE_COORD|EDGE_WEIGHT)_SECTION)', document.text, re.M | re.I)
-        is not None
-    )
+    return KEYWORDS.search(document.text) is not None
+
+
+def check_size(text: str) -> None:
+    if (found := KEYWORDS.search(text)) and int(found["nodes"] or 0) > MOST_NODES:
+        raise InputError(f"DIMENSION is {found['nodes']}; the limit is {MOST_NODES:,}.")
 
 
 def read_vrplib(document: Document) -> Instance:
+    check_size(document.text)
     keys, sections = split_keywords(document.rows())
     # Above the first known key, an unknown one with words for its value is a title.
     first = min((row.line for name, row in keys.items() if name in KNOWN), default=0)
@@ -77,7 +90,7 @@ def read_vrplib(document: Document) -> Instance:
             raise InputError(f"line {line}: {name} is not part of the model, and reading on would drop it.")
     if "DIMENSION" not in keys:
         raise InputError("DIMENSION is missing; expected the number of depots and customers.")
-    count = whole(keys, "DIMENSION", 2, checks.MOST_CUSTOMERS + checks.MOST_DEPOTS)
+    count = whole(keys, "DIMENSION", 2, MOST_NODES)
     problem = word(keys, "TYPE", "VRPTW" if "TIME_WINDOW_SECTION" in sections else "CVRP", *ROUNDINGS)
     metric = word(
         keys,
@@ -87,8 +100,13 @@ def read_vrplib(document: Document) -> Instance:
         "FLOOR_2D",
         "EXACT_2D",
         "EXPLICIT",
+        *metrics.METRICS,
     )
-    for needed in ("DEMAND_SECTION", "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION"):
+    is_tour = problem.endswith("TSP")
+    for needed in (
+        *["DEMAND_SECTION"] * (not is_tour),
+        "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION",
+    ):
         if needed not in sections:
             raise InputError(f"{needed} is missing.")
     if metric != "EXPLICIT" and "EDGE_WEIGHT_SECTION" in sections:
@@ -96,23 +114,38 @@ def read_vrplib(document: Document) -> Instance:
     if problem.endswith("TW") and "TIME_WINDOW_SECTION" not in sections:
         raise InputError(f"TIME_WINDOW_SECTION is missing, though TYPE is {problem}.")
 
-    depots, customers = read_nodes(keys, sections, count)
-    fleet = read_fleet(keys, sections, len(depots), 100 if problem == "HFVRP" else 1)
+    axes = ("x", "y", "z")[
+        : 3
+        if word(keys, "NODE_COORD_TYPE", "", "TWOD_COORDS", "THREED_COORDS", "NO_COORDS") == "THREED_COORDS"
+        else metrics.dimensions_of(metric)
+    ]
+    distances = read_matrix(keys, sections["EDGE_WEIGHT_SECTION"], count) if metric == "EXPLICIT" else None
+    if metric in metrics.METRICS:
+        distances = metrics.matrix_of(metric, np.array(sections["NODE_COORD_SECTION"].numbered("node", count, *axes)))
+    depots, customers = read_nodes(keys, sections, count, axes)
+    # The published HFVRP files state both of their costs in hundredths.
+    hundredths = problem == "HFVRP" and any(
+        name.startswith("VEHICLES_UNIT_DISTANCE_COST") for name in (*keys, *sections)
+    )
+    fleet = read_fleet(keys, sections, len(depots), 100 if hundredths else 1, 1 if is_tour else None)
     return Instance(
         name=keys["NAME"].cells[0] or None if "NAME" in keys else None,
         depots=depots,
         customers=customers,
         fleet=fleet,
-        distances=read_matrix(keys, sections["EDGE_WEIGHT_SECTION"], count) if metric == "EXPLICIT" else None,
+        distances=distances,
         rounding=rounding_of(keys, metric, problem),
         objective="cost" if any(v.fixed_cost or v.distance_cost != 1 for v in fleet) else "distance",
     )
 
 
 def rounding_of(keys: dict[str, Row], metric: str, problem: str) -> str:
-    if metric in ("EXPLICIT", "EXACT_2D"):
+    if metric in ("EXPLICIT", "EXACT_2D", *metrics.METRICS):
         return "none"
     if metric == "EUC_2D" and "SCALE" not in keys:
+        if "DISTANCE" in keys:
+            logging.getLogger(__name__).info("Distances are not rounded, as in the solutions of files with a DISTANCE.")
+            return "none"
         return ROUNDINGS[problem]
     scale = whole(keys, "SCALE", 1, 10**9) if "SCALE" in keys else 1
     if (metric, scale) not in SCALED:
@@ -130,7 +163,7 @@ def word(keys: dict[str, Row], name: str, default: str, *known: str) -> str:
     if name not in keys:
         return default
     with at(f"line {keys[name].line}"):
-        return checks.choice(name, keys[name].cells[0].upper(), known)
+        return checks.choice(name, keys[name].cells[0].upper().partition(" (")[0], known)  # "TSP (its author)"
 
 
 def count_depots(section: Section | None) -> int:
@@ -142,11 +175,13 @@ def count_depots(section: Section | None) -> int:
     return len(listed) or 1
 
 
-def read_nodes(keys: dict[str, Row], sections: dict[str, Section], count: int) -> tuple[list[Depot], list[Customer]]:
+def read_nodes(
+    keys: dict[str, Row], sections: dict[str, Section], count: int, axes: Sequence[str]
+) -> tuple[list[Depot], list[Customer]]:
     nodes: list[dict[str, Any]] = [{} for _ in range(count)]
-    for name, columns in NODE_SECTIONS.items():
+    for name, columns in (NODE_SECTIONS | {"NODE_COORD_SECTION": axes}).items():
         for index, values in enumerate(sections[name].numbered("node", count, *columns) if name in sections else ()):
-            nodes[index].update(zip(columns, values, strict=True))
+            nodes[index].update(zip(columns[:2], values, strict=False))
     service = keys["SERVICE_TIME"].number(0, "SERVICE_TIME") if "SERVICE_TIME" in keys else 0.0
     depot_count, depots, customers = count_depots(sections.get("DEPOT_SECTION")), [], []
     for number, node in enumerate(nodes, 1):
@@ -154,17 +189,21 @@ def read_nodes(keys: dict[str, Row], sections: dict[str, Section], count: int) -
             if number > depot_count:
                 node.setdefault("service", service)
                 customers.append(Customer(**node))
-            elif any([node.pop("demand"), node.pop("service", 0)]):
+            elif any([node.pop("demand", 0), node.pop("service", 0)]):
                 raise InputError("this depot has a demand or a service time; expected 0 for both.")
             else:
                 depots.append(Depot(**node))
     return depots, customers
 
 
-def read_fleet(keys: dict[str, Row], sections: dict[str, Section], depots: int, per_unit: int) -> list[VehicleType]:
+def read_fleet(
+    keys: dict[str, Row], sections: dict[str, Section], depots: int, per_unit: int, count: int | None
+) -> list[VehicleType]:
     """Vehicles that follow each other and are alike make one type, so a `.sol` file's route k stays vehicle k."""
-    count = whole(keys, "VEHICLES", 1, 10**9) if "VEHICLES" in keys else None
+    count = whole(keys, "VEHICLES", 1, 10**9) if "VEHICLES" in keys else count
     common = {field: keys[name].number(0, name) for name, field in VEHICLE_FIELDS.items() if name in keys}
+    if "DISTANCE" in keys and (limit := keys["DISTANCE"].number(0, "DISTANCE")):  # with the service times; 0 is none
+        common["max_duration"] = min(limit, common.get("max_duration", limit))
     listed = {field: found for name, field in VEHICLE_FIELDS.items() if (found := sections.get(f"{name}_SECTION"))}
     columns = [
         [value for (value,) in section.numbered("vehicle", count or len(section.rows), field)]

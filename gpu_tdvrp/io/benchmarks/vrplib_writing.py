@@ -20,6 +20,8 @@ MOST_VEHICLES = 100_000
 def vrplib_text(instance: Instance) -> str:
     """The text is read again, so that nothing but names can be lost."""
     nodes = all_nodes(instance)
+    if instance.distances is not None and instance.distances.max() == math.inf:
+        raise InputError("VRPLIB cannot hold this instance's absent arcs. Write .json.")
     try:
         text = "\n".join([*lines(instance), "EOF\n"])
         again = read_vrplib(Document(text, Path(), Spelling()))
@@ -28,7 +30,16 @@ def vrplib_text(instance: Instance) -> str:
     ours, theirs = essence(instance), essence(again)
     if lost := [name for name in ours if ours[name] != theirs[name]]:
         raise InputError(f"VRPLIB cannot hold this instance's {', '.join(lost)}. Write .json.")
-    if instance.meta is not None or any(node.name for node in nodes) or any(v.name for v in instance.fleet):
+    if "EXACT_2D" in text:
+        logging.getLogger(__name__).warning(
+            "Unrounded distances are written as EXACT_2D, which LKH and the vrplib package multiply by 1000. "
+            "For those, give it a --rounding."
+        )
+    if (
+        instance.meta is not None
+        or any(node.name or node.id is not None for node in nodes)
+        or any(v.name for v in instance.fleet)
+    ):
         logging.getLogger(__name__).warning("VRPLIB has no place for the names of stops and vehicles, or for meta.")
     return text
 
@@ -42,7 +53,7 @@ def essence(instance: Instance) -> dict[str, Any]:
     ]
     fields = vars(instance) | {
         "fleet": fleet,
-        "stops": [dataclasses.replace(n, name=None) for n in all_nodes(instance)],
+        "stops": [dataclasses.replace(n, name=None, id=None) for n in all_nodes(instance)],
     }
     if instance.distances is not None:
         fields |= {"distances": instance.distances.tobytes(), "rounding": None, "detour": None}

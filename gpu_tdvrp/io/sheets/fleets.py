@@ -1,76 +1,151 @@
 """A sheet of vehicle types."""
 
 import logging
+import re
 from collections.abc import Sequence
 from typing import Any
 
-from gpu_tdvrp.errors import InputError, at, unknown
-from gpu_tdvrp.io.sheets.headings import Entry, columns_of, entries_of, find_header
-from gpu_tdvrp.io.text.cells import MINUTES
-from gpu_tdvrp.io.text.rows import Row
-from gpu_tdvrp.io.text.units import speed_unit
+from gpu_tdvrp.errors import InputError, at, shown, unknown
+from gpu_tdvrp.io.measures import Measures
+from gpu_tdvrp.io.sheets.entries import Entry, column_unit, entries_of
+from gpu_tdvrp.io.sheets.headings import columns_of, find_header, told_for
+from gpu_tdvrp.io.text.rows import Row, Spelling, number_in
+from gpu_tdvrp.io.text.times import is_clock
+from gpu_tdvrp.io.text.units import HOURS, KM, KNOWN, MINUTES, Unit, converted, folded, unit_in_title, unit_named
 from gpu_tdvrp.model.fleet import VehicleType
 
 HEADINGS = {
     "name": "name vehicletype type vehicle van model id",
-    "capacity": "capacity maxload payload load",
+    "plate": "plate registration reg regno licenceplate licenseplate numberplate vehicleno vehiclenumber vanno "
+    "vannumber truckno trucknumber fleetno fleetnumber vehicleid",
+    "capacity": "capacity maxload payload load maxweight",
     "count": "count vehicles number quantity qty available numberofvehicles",
     "fixed_cost": "fixedcost fixed costperday costperroute daycost",
-    "distance_cost": "distancecost costperkm perkm costperdistance",
+    "distance_cost": "distancecost costperkm perkm costperdistance costpermile permile",
     "travel_cost": "travelcost",
     "duration_cost": "durationcost costperminute costpermin",
-    "cost_per_hour": "costperhour perhour hourlycost hourlyrate",
+    "cost_per_hour": "costperhour costperh costperhr perhour hourlycost hourlyrate",
     "speed": "speed averagespeed avgspeed",
     "speed_factor": "speedfactor",
     "max_duration": "maxduration maxshift shift shiftlength maxtime",
     "start": "start startdepot depot home",
     "end": "end enddepot",
 }
-COSTS = ("fixed_cost", "distance_cost", "travel_cost", "duration_cost", "cost_per_hour")
+RATES = {"distance_cost": "length", "travel_cost": "time", "duration_cost": "time", "cost_per_hour": "time"}
+PER = {"perkm": KM, "permile": KNOWN["length"]["mi"], "permin": MINUTES, "perh": HOURS, "hourly": HOURS}
+"""What a cost is for, by a part of its heading."""
+MONEY = re.compile(
+    r"(?P<before>[$£€¥₹]|[A-Z]{3})? ?(?P<number>.*?) ?(?P<after>[$£€¥₹]|[A-Z]{3})?(?: ?(?:/|per )(?P<per>[a-z]+))?"
+)
+MOST_ALIKE = 100
+"""A "Number" of so many or more is painted on a van."""
 
 
-def states_speed(rows: Sequence[Row]) -> bool:
-    start = find_header(rows, HEADINGS, least=1)
-    return start is not None and "speed" in columns_of(rows[start], HEADINGS)
-
-
-def read_fleet(rows: Sequence[Row], depots: Sequence[set[str]], clock: bool) -> list[VehicleType]:
-    """`depots` holds each depot's labels, in lower case."""
-    start = find_header(rows, HEADINGS, least=1)
+def fleet_entries(rows: Sequence[Row], spelling: Spelling) -> list[Entry]:
+    told, log = told_for("fleet", spelling.columns), logging.getLogger(__name__)
+    start = find_header(rows, HEADINGS, least=1, told=told)
     if start is None or start == len(rows) - 1:
         raise InputError("found no sheet; expected headings such as name, capacity and count, and a row for each type.")
-    columns = columns_of(rows[start], HEADINGS)
-    entries, fleet = entries_of(rows[start], rows[start + 1 :], columns), []
-    if "count" not in columns:
-        logging.getLogger(__name__).warning("The fleet has no column 'count', so there is no limit to any type.")
-    for entry in entries:
+    header, body = rows[start], rows[start + 1 :]
+    columns = columns_of(header, HEADINGS, told, "fleet.")
+    if "count" in columns and "count" not in told and numbers_vehicles(header, body, columns["count"]):
+        log.warning(
+            "%s is read as each vehicle's own number. If it is a count, say --column fleet.count=%s.",
+            shown(name := header.cells[columns["count"]]),
+            name,
+        )
+        columns["plate"] = columns.pop("count")
+    if not columns.keys() & {"count", "plate"}:
+        log.warning("The fleet has no column 'count', so there is no limit to any type.")
+    entries = entries_of(header, body, columns, HEADINGS, told_for("fleet", spelling.units))
+    units, title = entries[0].units, " ".join([*(cell for row in rows[:start] for cell in row.cells), header.sheet])
+    for field, kind in (("capacity", "load"), ("speed", "speed"), ("max_duration", "time")):
+        if units.get(field) == "" and (unit := unit_in_title(title, kind)):
+            units[field] = unit.name
+    for field in columns.keys() & RATES.keys():
+        letters = re.sub(r"[^a-z]", "", folded(header.cells[columns[field]]).replace("/", "per"))
+        stated = (
+            re.search(r"(?:/|\bper |^)([a-z]+)$", units[field])
+            if re.search("/|per ", units[field]) or units[field] in KNOWN[RATES[field]]
+            else None
+        )
+        units[field] = stated[1] if stated else next((unit.name for part, unit in PER.items() if part in letters), "")
+    return entries
+
+
+def numbers_vehicles(header: Row, body: Sequence[Row], index: int) -> bool:
+    """Whether a column headed "Number" names vehicles: no two are alike, and they are large or count up from 1."""
+    cells = [cell for row in body for cell in row.cells[index : index + 1]]
+    if header.cells[index].lower() != "number" or len(set(cells)) < len(cells) or not all(cells):
+        return False
+    counts_up = len(cells) > 2 and cells == [str(k + 1) for k in range(len(cells))]
+    return counts_up or any(
+        not cell.isdecimal() or cell[0] == "0" != cell or float(cell) >= MOST_ALIKE for cell in cells
+    )
+
+
+def read_fleet(entries: Sequence[Entry], depots: Sequence[set[str]], measures: Measures) -> list[VehicleType]:
+    """`depots` holds each depot's labels, in lower case."""
+    fleet, speeds, currencies = [], [], set[str]()
+    for entry in entries if "speed" in entries[0].units else ():
         with at(entry.place):
-            if "speed" in columns and "speed" not in entry.texts:
+            if "speed" not in entry.texts:
                 raise InputError("speed is empty; expected one in every row, or no such column.")
-            fleet.append(read_type(entry, depots, clock))
+            speeds.append(entry.amount("speed", "speed"))
+    usual, fastest = column_unit(entries, "speed", "speed"), max((speed for speed, _ in speeds), default=0)
+    speeds_in_units = [
+        speed * measures.speed_factor(unit or usual, fastest, "the fleet's speed") for speed, unit in speeds
+    ]
+    load = column_unit(entries, "capacity", "load")
+    measures.load = measures.load or load
+    for entry, speed in zip(entries, speeds_in_units or [1.0] * len(entries), strict=True):
+        with at(entry.place):
+            fields = limits_of(entry, measures, load) | costs_of(entry, measures, currencies)
+            fields["speed"] = speed * (entry.number("speed_factor") if "speed_factor" in entry.texts else 1)
+            start = depot_in(entry.texts.get("start", "any" if len(depots) > 1 else ""), depots, "any")
+            end = depot_in(entry.texts.get("end", "start"), depots, "start", "any", "open")
+            name = " ".join(entry.texts[field] for field in ("name", "plate") if field in entry.texts) or None
+            fleet.append(VehicleType(name=name, start=start, end=end, **fields))
     return fleet
 
 
-def read_type(entry: Entry, depots: Sequence[set[str]], clock: bool) -> VehicleType:
-    texts = entry.texts
-    numbers = ("capacity", "count", *COSTS, "speed", "speed_factor")
-    fields: dict[str, Any] = {field: entry.number(field) for field in numbers if field in texts}
-    if "distance_cost" in entry.units:
-        fields.setdefault("distance_cost", 0)
-    for rate in fields.keys() & {"travel_cost", "duration_cost"} if clock else ():
-        fields[rate] /= MINUTES.get(entry.units[rate].rpartition(" ")[2], 1)
-    if "cost_per_hour" in fields:
-        if not clock:
-            raise InputError("a cost per hour needs clock times. Head the column duration_cost, or say --clock.")
-        fields["duration_cost"] = fields.get("duration_cost", 0) + fields.pop("cost_per_hour") / 60
-    if "speed" in fields and clock:
-        fields["speed"] *= speed_unit(entry.units["speed"])
-    fields["speed"] = fields.get("speed", 1) * fields.pop("speed_factor", 1)
+def limits_of(entry: Entry, measures: Measures, load: Unit | None) -> dict[str, Any]:
+    texts, fields = entry.texts, dict[str, Any]()
+    for field in ("start", "end", "max_duration"):
+        cell = texts.get(field, "")
+        if all(map(is_clock, ends := re.split(r" ?[-\u2013] ?", cell))) and len(ends) > (field == "max_duration"):
+            raise InputError(
+                f"{field} is {shown(cell)}, and a vehicle cannot have a shift of its own. Give the hours to the depot, "
+                "and the shift's length as 'max duration'."
+            )
+    if "capacity" in texts:
+        capacity, unit = entry.amount("capacity", "load")
+        with at("the capacity and the demands differ in kind"):
+            fields["capacity"] = converted(capacity, unit or load, measures.load)
     if "max_duration" in texts:
-        fields["max_duration"] = entry.duration("max_duration", clock)
-    start = depot_in(texts.get("start", "any" if len(depots) > 1 else ""), depots, "any")
-    end = depot_in(texts.get("end", "start"), depots, "start", "any", "open")
-    return VehicleType(name=texts.get("name"), start=start, end=end, **fields)
+        duration, unit = entry.amount("max_duration", "time")
+        fields["max_duration"] = duration * measures.time_factor(unit, "the shift")
+    if "count" in texts:
+        fields["count"] = entry.number("count")
+    elif "plate" in entry.units and "count" not in entry.units:
+        fields["count"] = 1
+    return fields
+
+
+def costs_of(entry: Entry, measures: Measures, currencies: set[str]) -> dict[str, Any]:
+    costs = {"distance_cost": 0.0} if "distance_cost" in entry.units else {}
+    for field in ("fixed_cost", *RATES):
+        if found := field in entry.texts and MONEY.fullmatch(entry.texts[field]):
+            currencies |= {sign for sign in (found["before"], found["after"]) if sign}
+            if len({sign for sign in currencies if len(sign) == 1}) > 1 or len(currencies) > 2:
+                raise InputError(f"the costs are in {' and '.join(sorted(currencies))}; expected one currency.")
+            cost = number_in(found["number"], field, entry.row.marks)
+            if field in RATES:
+                unit = unit_named(found["per"] or entry.units[field], RATES[field], f"fleet.{field}")
+                cost /= measures.time_factor(unit, "a cost") if RATES[field] == "time" else measures.length_factor(unit)
+            field = "duration_cost" if field == "cost_per_hour" else field
+            costs[field] = costs.get(field, 0) + cost
+    return costs
 
 
 def depot_in(cell: str, depots: Sequence[set[str]], *words: str) -> int | str:

@@ -1,82 +1,50 @@
-"""Matrices of distances or driving times: from text, a workbook, `.npy`, `.npz`, an OSRM reply, an array or a frame."""
+"""Matrices of distances or driving times: from a sheet, `.npy`, `.npz`, an OSRM reply, an array or a frame."""
 
-import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+import logging
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpu_tdvrp.errors import InputError, printable, shown
+from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.io.sheets import grids, osrm
+from gpu_tdvrp.io.sheets.arcs import Matrix, Nodes, arranged, as_array
 from gpu_tdvrp.io.sheets.sources import is_frame, rows_in
 from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.io.text.cells import as_text
-from gpu_tdvrp.io.text.rows import Row, Spelling, is_number, number_in
-from gpu_tdvrp.model import checks
-
-OSRM_UNITS = {"durations": 60, "distances": 1000}
-"""Its seconds in a minute, and its metres in a km."""
-
-
-class Nodes(NamedTuple):
-    """What a matrix has to match."""
-
-    order: Sequence[int]
-    """For each node, its row in the file of stops, and so in a matrix with no labels."""
-    labels: Sequence[Sequence[str]]
-    """The ways to label all nodes: by name, and by id."""
-    titles: Sequence[str]
-
-
-class Matrix(NamedTuple):
-    values: NDArray[np.float64]
-    """In the nodes' order. With three dimensions, the first is time."""
-    edges: Any = None
-    osrm: dict[str, Any] | None = None
+from gpu_tdvrp.io.text.rows import Row, Spelling
+from gpu_tdvrp.io.text.units import unit_named
 
 
 def read_matrix(source: Any, purpose: str, nodes: Nodes, spelling: Spelling) -> Matrix:
+    """In the nodes' order, with infinity for an absent arc."""
+    matrix = as_given(source, purpose, nodes, spelling)
+    if purpose in spelling.units and not matrix.is_osrm:
+        matrix = matrix._replace(unit=unit_named(spelling.units[purpose], grids.KINDS[purpose], purpose))
+    return completed(matrix, purpose, nodes)
+
+
+def as_given(source: Any, purpose: str, nodes: Nodes, spelling: Spelling) -> Matrix:
     data = disk.read_bytes(disk.as_path(source)) if disk.is_path(source) else None
     if data is None and is_frame(source):
-        lines = [["", *map(as_text, source.columns)], *([*map(as_text, row)] for row in source.itertuples())]
-        return Matrix(from_rows([Row(number, cells) for number, cells in enumerate(lines, 1)], nodes))
+        is_list = grids.list_columns([Row(1, [*map(as_text, source.columns)])], spelling, purpose) is not None
+        corner = [] if is_list else [as_text(source.index.name or source.columns.name)]
+        lines = [
+            [*corner, *map(as_text, source.columns)],
+            *([*map(as_text, row)] for row in source.itertuples(index=not is_list)),
+        ]
+        return grids.from_rows([Row(number, cells) for number, cells in enumerate(lines, 1)], purpose, nodes, spelling)
     if data is None:
         return Matrix(arranged(as_array(source), nodes))
     if data.startswith(b"\x93NUMPY") or (data.startswith(disk.ZIP) and b"xl/workbook.xml" not in data):
         return from_numpy(data, purpose, nodes)
     if not data.startswith(disk.ZIP) and disk.is_json(text := disk.decode(data, spelling.encoding)):
         reply = disk.parse_json(text)
-        return from_osrm(reply, purpose, nodes) if isinstance(reply, dict) else Matrix(arranged(as_array(reply), nodes))
-    return Matrix(from_rows(rows_in(data, purpose, spelling), nodes))
-
-
-def as_array(values: Any) -> NDArray[np.float64]:
-    """`None` and masked entries become NaN."""
-    try:
-        array = np.ma.filled(values.astype(float), np.nan) if np.ma.is_masked(values) else np.asarray(values)
-        if array.dtype.kind in "iufO" and not checks.holds_flags(values):
-            return np.asarray(array, dtype=np.float64)
-    except (ValueError, TypeError, OverflowError):
-        pass
-    raise InputError(f"found {shown(values)}; expected rows of numbers, all of one length.")
-
-
-def arranged(values: NDArray[np.float64], nodes: Nodes, *orders: Sequence[int]) -> NDArray[np.float64]:
-    """The matrix in the nodes' order, and checked. Its diagonal is never driven, and may hold anything."""
-    count = len(nodes.order)
-    if values.ndim not in (2, 3) or values.shape[-2:] != (count, count) or not values.size:
-        raise InputError(
-            f"the matrix is {' x '.join(map(str, values.shape))}; expected {count} x {count} for the stops."
+        return (
+            osrm.from_reply(reply, purpose, nodes)
+            if isinstance(reply, dict)
+            else Matrix(arranged(as_array(reply), nodes))
         )
-    rows, columns = orders or (nodes.order, nodes.order)
-    values = values[..., np.array(rows)[:, None], np.array(columns)]
-    values[..., range(count), range(count)] = 0
-    for *slot, i, j in np.argwhere(~((values >= 0) & (values <= checks.LARGEST)))[:1]:
-        value = values[*slot, i, j]
-        found = "missing" if math.isnan(value) else f"{value:g}; expected a finite number of at least 0"
-        when = f" in slot {slot[0]}" if slot else ""
-        raise InputError(f"the entry from {nodes.titles[i]} to {nodes.titles[j]}{when} is {found}.")
-    return values
+    return grids.from_rows(rows_in(data, purpose, spelling), purpose, nodes, spelling)
 
 
 def from_numpy(data: bytes, purpose: str, nodes: Nodes) -> Matrix:
@@ -85,58 +53,38 @@ def from_numpy(data: bytes, purpose: str, nodes: Nodes) -> Matrix:
     edges = arrays.pop("edges", None)
     if purpose not in arrays and len(arrays) != 1:
         raise InputError(f"it holds the arrays {shown(list(arrays))}; expected one named {purpose!r}.")
-    return Matrix(arranged(as_array(arrays.get(purpose, next(iter(arrays.values())))), nodes), edges)
+    return Matrix(arranged(as_array(arrays.get(purpose, next(iter(arrays.values())))), nodes), edges=edges)
 
 
-def from_osrm(reply: dict[str, Any], purpose: str, nodes: Nodes) -> Matrix:
-    if reply.get("code", "Ok") != "Ok":
-        raise InputError(f"this OSRM reply is an error: {shown(reply['code'])}, {shown(reply.get('message'))}.")
-    if purpose not in reply.keys() & OSRM_UNITS.keys():
-        raise InputError(f"it has no {purpose!r}; expected an OSRM table reply, with annotations=duration,distance.")
-    return Matrix(arranged(as_array(reply[purpose]), nodes) / OSRM_UNITS[purpose], osrm=reply)
-
-
-def from_rows(rows: Sequence[Row], nodes: Nodes) -> NDArray[np.float64]:
-    """Labels may stand above the numbers and to their left, and a title above those."""
-    count = len(nodes.order)
-    width = max((max(k for k, cell in enumerate(row.cells) if cell) + 1 for row in rows), default=0)
-    while len(rows) > count and 2 * sum(map(bool, rows[0].cells)) <= count and not is_number(rows[0].cells[0]):
-        rows = rows[1:]
-    if len(rows) not in (count, count + 1) or width > count + 1:
-        raise InputError(
-            f"the matrix is {len(rows)} x {width}; expected {count} x {count} for the stops, and any labels."
+def completed(matrix: Matrix, purpose: str, nodes: Nodes) -> Matrix:
+    """A matrix that gives each pair one way only holds both ways. Any other blank is an absent arc."""
+    values, log = matrix.values, logging.getLogger(__name__)
+    blank, driven = np.isnan(values), ~np.eye(values.shape[-1], dtype=bool)
+    if purpose != "arc_class" and len(driven) > 2 and is_one_way(values == 0, driven) and is_triangle(values, driven):
+        log.warning("One triangle of the %s is all 0, so the other is read for both directions.", purpose)
+        values += values.swapaxes(-1, -2).copy()
+    elif not matrix.is_osrm and len(driven) > 2 and is_one_way(blank, driven):
+        log.info("The %s give each pair of stops one way only, which is read for both directions.", purpose)
+        values[blank] = values.swapaxes(-1, -2)[blank]
+    if (absent := ~np.isfinite(values)).any():
+        *_, i, j = np.argwhere(absent)[0]
+        arc = f"from {nodes.titles[i]} to {nodes.titles[j]}"
+        if purpose == "arc_class":
+            raise InputError(f"the entry {arc} is missing.")
+        log.warning(
+            "The %s have %s missing, which is read as no road; the first is %s.",
+            purpose,
+            f"{absent.sum():,} of their entries",
+            arc,
         )
-    left, body = int(width > count), rows[-count:]
-    across = [cell for cell in rows[0].cells[: count + left] if cell][-count:] if len(rows) > count else None
-    down = [row.cells[0] for row in body] if left else None
-    if len(rows) > count and across is not None and len(across) < count:
-        raise rows[0].error(f"found {len(across)} labels; expected {count}.")
-    values = np.full((count, count), np.nan)
-    for target, row in zip(values, body, strict=True):
-        if len(row.cells) < left + count:
-            raise row.error(f"found {len(row.cells)} fields; expected {left + count}.")
-        for k, cell in enumerate(row.cells[left : left + count]):
-            if cell.lower() not in ("", "-", "nan", "null", "none", "na", "n/a", "#n/a"):
-                target[k] = number_in(cell, f"line {row.line}: column {left + k + 1}", row.marks)
-    if across and not down and all(map(is_number, across)) and values.diagonal().any():
-        raise rows[0].error("these numbers could be labels, or one row too many. With labels, the diagonal must be 0.")
-    by_row, by_column = order_of(down, nodes), order_of(across, nodes)
-    return arranged(values, nodes, by_row or by_column or nodes.order, by_column or by_row or nodes.order)
+        values[absent] = np.inf
+    return matrix._replace(beside=matrix.beside and completed(matrix.beside, "distances", nodes))
 
 
-def order_of(labels: Sequence[str] | None, nodes: Nodes) -> Sequence[int] | None:
-    """For each node, its place among the labels. Labels that only count, and are no ids, tell nothing."""
-    if labels is None:
-        return None
-    places = {label.lower(): place for place, label in enumerate(labels)}
-    for known in nodes.labels:
-        if [*map(str.lower, labels)] == [label.lower() for _, label in sorted(zip(nodes.order, known, strict=True))]:
-            return nodes.order
-        if len(places) == len(labels) and places.keys() == {label.lower() for label in known}:
-            return [places[label.lower()] for label in known]
-    if any(list(labels) == [str(first + k) for k in range(len(labels))] for first in (0, 1)):
-        return None
-    every = {label.lower() for known in nodes.labels for label in known}
-    stray = next((label for label in labels if label.lower() not in every), None)
-    cause = "its labels repeat" if stray is None else f"its label '{printable(stray[:60])}' is no stop's name or id"
-    raise InputError(f"cannot match the matrix to the stops: {cause}. With no labels, it follows the stops' order.")
+def is_one_way(lacking: Any, driven: Any) -> bool:
+    return bool((lacking | lacking.swapaxes(-1, -2))[..., driven].all() and not lacking[..., driven].all())
+
+
+def is_triangle(values: Any, driven: Any) -> bool:
+    """Zeros between stops at one address are real, but not as many as half of all."""
+    return bool(3 * np.count_nonzero(values[..., driven]) > values[..., driven].size)

@@ -8,16 +8,22 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu_tdvrp.errors import InputError, at, shown
-from gpu_tdvrp.io.sheets.headings import Entry, columns_of, entries_of, find_header
-from gpu_tdvrp.io.text.cells import DAY, is_clock
-from gpu_tdvrp.io.text.rows import Row, is_number, number_in
-from gpu_tdvrp.io.text.units import speed_unit
+from gpu_tdvrp.io.measures import Measures
+from gpu_tdvrp.io.sheets.clocks import clocks_of
+from gpu_tdvrp.io.sheets.entries import Entry, entries_of
+from gpu_tdvrp.io.sheets.headings import columns_of, find_header, told_for
+from gpu_tdvrp.io.text.rows import Row, Spelling, number_in
+from gpu_tdvrp.io.text.times import DAY
+from gpu_tdvrp.io.text.units import unit_in_title
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.traffic import Traffic
 
 HEADINGS = {"from": "from start begin starttime timefrom", "to": "to end until endtime timeto"}
+NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d., ]*(%|[a-zA-Z/]*)$")
 PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
-VAGUE = re.compile(r"factor|multipl|delay|extra|added|congestion|time|slow", re.IGNORECASE)
+VAGUE = re.compile(
+    r"factor|multipl|delay|extra|added|congestion|time|slow|index|ratio|coeff|level|tti|pace", re.IGNORECASE
+)
 """Headings of numbers that are neither speeds nor said to be percentages."""
 
 
@@ -25,8 +31,6 @@ class Profile(NamedTuple):
     traffic: Traffic
     relative: bool
     """Its speeds are factors of another speed."""
-    clock: bool
-    """It is written in clock times."""
 
 
 class Period(NamedTuple):
@@ -36,32 +40,51 @@ class Period(NamedTuple):
     line: int
 
 
-def read_periods(rows: Sequence[Row], clock: bool) -> Profile:
-    start = find_header(rows, HEADINGS)
+def read_periods(rows: Sequence[Row], spelling: Spelling, measures: Measures) -> Profile:
+    told = told_for("traffic", spelling.columns)
+    start = find_header(rows, HEADINGS, told=told)
     if start is None or start == len(rows) - 1:
         raise InputError("found no sheet; expected the headings from, to and speed, and a row for each period.")
     header, body = rows[start], rows[start + 1 :]
-    columns = columns_of(header, HEADINGS)
+    columns = columns_of(header, HEADINGS, told, "traffic.")
     classes = {
         f"column {k + 1} ({shown(heading)})": k
         for k, heading in enumerate(header.cells)
-        if heading
-        and k not in columns.values()
-        and any(is_number(bare(c)) for row in body for c in row.cells[k : k + 1])
+        if heading and k not in columns.values() and any(NUMERIC.match(c) for row in body for c in row.cells[k : k + 1])
     }
     if not classes:
         raise header.error("no column holds speeds or percentages.")
-    entries = entries_of(header, body, columns | classes)
-    written, relative = (
-        any(is_clock(entry.texts.get("from", "")) for entry in entries),
-        is_relative(header, classes, entries),
+    units = told_for("traffic", spelling.units)
+    units = dict.fromkeys(columns, units["times"]) | units if "times" in units else units
+    entries = entries_of(
+        header,
+        body,
+        columns | classes,
+        HEADINGS,
+        units | dict.fromkeys(classes if "speed" in units else (), units.get("speed", "")),
     )
-    periods = []
+    title = " ".join([*(cell for row in rows[:start] for cell in row.cells), header.sheet])
+    clocks, relative = clocks_of(entries, ("from", "to")), is_relative(header, classes, entries)
+    if clocks.calendar:
+        measures.needs_clock("its periods are clock times")
+    factor = measures.time_factor(clocks.unit or unit_in_title(title, "time"), "each period")
+    periods, titled = [], unit_in_title(title, "speed", bare=True)
     for entry in entries:
         with at(entry.place):
-            speeds = [speed_in(entry, name, relative, clock or written) for name in classes]
-            periods.append(Period(entry.time("from", written), entry.time("to", written), speeds, entry.row.line))
-    return Profile(as_traffic(periods, relative, clock or written), relative, written)
+            speeds = [relative_speed(entry, name) if relative else entry.amount(name, "speed")[0] for name in classes]
+            begins, ends = (factor * clocks.time(entry, end) for end in ("from", "to"))
+            periods.append(Period(begins, ends, speeds, entry.row.line))
+    if measures.untimed and not (relative or measures.time):  # the periods are then all that tells the unit of time
+        measures.last_time = max(period.ends for period in periods)
+    fastest = max(max(period.speeds) for period in periods)
+    for entry, period in zip(() if relative else entries, periods, strict=False):
+        with at(entry.place):
+            for k, name in enumerate(classes):
+                unit = entry.amount(name, "speed")[1] or titled
+                period.speeds[k] = checks.positive(name, period.speeds[k]) * measures.speed_factor(
+                    unit, fastest, "the speed"
+                )
+    return Profile(as_traffic(periods, relative, measures.clock), relative)
 
 
 def is_relative(header: Row, classes: dict[str, int], entries: Sequence[Entry]) -> bool:
@@ -79,19 +102,19 @@ def is_relative(header: Row, classes: dict[str, int], entries: Sequence[Entry]) 
     return kinds.pop()
 
 
-def bare(cell: str) -> str:
-    return cell.removesuffix("%").strip()
-
-
-def speed_in(entry: Entry, name: str, relative: bool, clock: bool) -> float:
-    value = number_in(bare(entry.texts.get(name, "")), name, entry.row.marks)
-    if relative:
-        return 100 / (100 + checks.number(name, value, -99.9, 1e6))
-    return checks.positive(name, value) * (speed_unit(entry.units[name]) if clock else 1)
+def relative_speed(entry: Entry, name: str) -> float:
+    added = number_in(entry.texts.get(name, "").removesuffix("%").strip(), name, entry.row.marks)
+    return 100 / (100 + checks.number(name, added, -99.9, 1e6))
 
 
 def as_traffic(periods: list[Period], relative: bool, daily: bool) -> Traffic:
     """Where a percentage is not given, it is 0. Speeds must leave no gap, and repeat if they cover a whole day."""
+    if daily:  # 7:59 is the last minute before 8:00
+        beginnings = {period.begins % DAY for period in periods}
+        periods = [
+            p._replace(ends=p.ends // 1 + 1) if p.ends % 5 >= 4 and p.ends % DAY not in beginnings else p
+            for p in periods
+        ]
     periods = sorted(p._replace(ends=p.ends + DAY) if daily and p.ends <= p.begins < DAY else p for p in periods)
     free, edges = [1.0] * len(periods[0].speeds), [periods[0].begins]
     speeds: list[list[float]] = []

@@ -2,33 +2,40 @@
 
 import logging
 import math
-import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from gpu_tdvrp.errors import InputError, at, shown
-from gpu_tdvrp.io.sheets.headings import Entry
-from gpu_tdvrp.io.text.cells import DAY, is_clock
+from gpu_tdvrp.io.measures import Measures
+from gpu_tdvrp.io.sheets.clocks import Clocks, clocks_of
+from gpu_tdvrp.io.sheets.depots import find_depots
+from gpu_tdvrp.io.sheets.entries import Entry, column_unit
+from gpu_tdvrp.io.text.times import ALL_DAY, DAY, HALF_DAY, is_clock, window_ends
+from gpu_tdvrp.io.text.units import KM, MINUTES, converted
 from gpu_tdvrp.model.nodes import Customer, Depot
 from gpu_tdvrp.model.text import clock_text
 
 HEADINGS = {
-    "name": "name stopname customername locationname client label stop customer location site place title address",
+    "name": "name stopname customername locationname client label stop customer location site place title address "
+    "store shop company recipient",
     "id": "id no nr num number index node nodeid cust custno custnum custid custnumber customerid customerno "
-    "customernumber customercustno stopid stopno locationid code",
+    "customernumber customercustno stopid stopno locationid code ref reference",
     "x": "x xcoord xcoordinate xcord xcor coordx xpos posx easting",
     "y": "y ycoord ycoordinate ycord ycor coordy ypos posy northing",
     "lat": "lat latitude",
     "lon": "lon lng long longitude",
-    "demand": "demand demands load quantity qty weight volume amount units parcels packages pallets size kg",
+    "demand": "demand demands load quantity qty weight volume amount units parcels packages pallets size kg "
+    "boxes cartons cases crates tonnes tons litres liters lbs",
     "open": "open opens opening opentime openingtime ready readytime earliest earliesttime earlieststart "
     "earliestarrival from timefrom start starttime twstart twopen twearly windowstart windowopen timewindowstart "
     "opensat openfrom windowfrom twfrom timewindowfrom deliveryfrom deliverafter notbefore earliestdelivery",
     "close": "close closes closing closetime closingtime due duedate duetime deadline latest latesttime lateststart "
     "latestarrival to timeto until end endtime twend twclose twlate windowend windowclose timewindowend "
     "closesat openuntil windowto twto timewindowto deliveryto deliverby deliverbefore notafter latestdelivery",
-    "window": "window timewindow deliverywindow openinghours",
-    "service": "service servicetime serviceduration servtime duration stoptime dwell dwelltime unloadtime",
+    "window": "window timewindow deliverywindow openinghours slot timeslot hours",
+    "service": "service servicetime serviceduration servtime duration stoptime dwell dwelltime unloadtime unloading "
+    "unloadingtime loadingtime handlingtime timeonsite",
     "type": "type kind role stoptype nodetype",
     "depot": "depot isdepot",
     "latest_departure": "latestdeparture",
@@ -36,33 +43,31 @@ HEADINGS = {
     "capacity": "capacity vehiclecapacity",
     "vehicles": "vehicles vehiclenumber numberofvehicles numvehicles",
 }
-DEPOT = re.compile(r"\b(d[eé]p[oô]t|warehouse|hub)\b", re.IGNORECASE)
-YES, NO = {"1", "yes", "y", "true", "x", "depot"}, {"", "0", "no", "n", "false"}
 TIMES = ("open", "close", "latest_departure")
+LAST_MINUTE = DAY - 1
 
 
 class Stops(NamedTuple):
     depots: list[Depot]
     customers: list[Customer]
-    clock: bool
+    measures: Measures
     order: list[int]
     """For each node, its place among the rows."""
     ids: list[str]
 
 
-def read_stops(entries: Sequence[Entry], clock: bool) -> Stops:
-    """`clock` says that plain numbers are minutes after midnight."""
+def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stops:
+    """`clock` says that plain numbers are minutes after midnight, and `numbered` that ids only count the rows."""
     for entry in entries:
         with at(entry.place):
             split_window(entry)
-    written = any(is_clock(entry.texts.get(field, "")) for entry in entries for field in TIMES)
-    timed = any(field in entry.texts for entry in entries for field in TIMES)
-    clock = clock or written or (not timed and any(is_clock(entry.texts.get("service", "")) for entry in entries))
+    clocks = clocks_of(entries, TIMES, on_globe="lat" in entries[0].units and not clock)
+    measures = measures_of(entries, clocks, clock)
     nodes = []
     for entry in entries:
         with at(entry.place):
-            nodes.append(node_fields(entry, written, clock or not timed))
-    homes = find_depots(entries, nodes)
+            nodes.append(node_fields(entry, clocks, measures))
+    homes, written = find_depots(entries, nodes, quiet=numbered), clocks.calendar is not None
     order = homes + sorted(set(range(len(nodes))) - set(homes))
     depots: list[Depot] = []
     customers, shift = [], (math.inf, -math.inf)
@@ -70,70 +75,104 @@ def read_stops(entries: Sequence[Entry], clock: bool) -> Stops:
         entry, fields = entries[index], nodes[index]
         label = entry.texts.get("id", "").removesuffix(".0")
         fields["name"] = entry.texts.get("name") or (None if label in ("", str(number)) else label)
+        fields["id"] = None if numbered else label or None
         with at(entry.place):
             if number < len(homes):
                 depots.append(as_depot(fields, written))
                 shift = min(depot.open for depot in depots), max(depot.close for depot in depots)
             else:
                 customers.append(as_customer(fields, shift if written else None))
-    return Stops(depots, customers, clock, order, [entries[index].texts.get("id", "") for index in order])
+    if not numbered:
+        warn_of_repeats(entries)
+    return Stops(depots, customers, measures, order, [entries[index].texts.get("id", "") for index in order])
 
 
 def split_window(entry: Entry) -> None:
-    if window := entry.texts.pop("window", None):
-        ends = re.split(r" ?(?:[-\u2013\u2014]|\bto\b) ?", window)
-        if len(ends) != 2 or entry.texts.keys() & {"open", "close"}:
-            raise InputError(f"window is {shown(window)}; expected one, like 8:00-10:30, and no open or close besides.")
-        entry.texts.update({field: text for field, text in zip(("open", "close"), ends, strict=True) if text})
-
-
-def node_fields(entry: Entry, written: bool, clock: bool) -> dict[str, Any]:
-    """With `written`, the sheet has clock times, and a plain number among them could be hours or minutes."""
-    pair = next((pair for pair in (("lat", "lon"), ("x", "y")) if entry.units.keys() >= set(pair)), ())
-    fields: dict[str, Any] = {field: entry.number(field) for field in pair}
-    fields |= {field: entry.number(field) for field in ("demand", "max_arrivals") if field in entry.texts}
     for field in entry.texts.keys() & TIMES:
-        fields[field] = entry.duration(field, True) if clock and not written else entry.time(field, written)
-    return fields | ({"service": entry.duration("service", clock)} if "service" in entry.texts else {})
-
-
-def find_depots(entries: Sequence[Entry], nodes: Sequence[dict[str, Any]]) -> list[int]:
-    """Those that a column marks; or else those with nothing to deliver that are named so, or come first."""
-    for entry in entries:
-        if entry.texts.get("depot", "").lower() not in YES | NO:
-            raise InputError(f"{entry.place}: depot is {shown(entry.texts['depot'])}; expected yes or no.")
-    if marked := [k for k, entry in enumerate(entries) if is_marked(entry)]:
-        return marked
-    idle = [k for k, node in enumerate(nodes) if not (node.get("demand") or node.get("service"))]
-    labels = {k: f"{entries[k].texts.get('id', '')} {entries[k].texts.get('name', '')}" for k in idle}
-    # Where nobody has a load or a service time, "Home Depot" may be a shop.
-    begins = len(idle) == len(nodes)
-    found = [k for k in idle if (DEPOT.match(labels[k].lstrip("0123456789 ")) if begins else DEPOT.search(labels[k]))]
-    if not found and idle[:1] != [0]:
-        raise InputError(
-            f"{entries[0].place}: no row is a depot, and this first one has a demand or a service time. "
-            "Add a column 'type' that says 'depot' in each depot's row."
+        if ALL_DAY.fullmatch(entry.texts[field]) and not is_clock(entry.texts[field]):
+            del entry.texts[field]
+    if window := entry.texts.pop("window", None):
+        if entry.texts.keys() & {"open", "close"}:
+            raise InputError(f"window is {shown(window)}; expected no open or close besides.")
+        entry.texts.update(
+            {field: text for field, text in zip(("open", "close"), window_ends(window), strict=True) if text}
         )
-    if "name" in entries[0].units:
-        places = ", ".join(entries[k].place for k in (found or [0])[:10])
-        logging.getLogger(__name__).info("The depot is taken to be %s. A column 'type' can say otherwise.", places)
-    return found or [0]
+        entry.units.update(open=entry.units["window"], close=entry.units["window"])
 
 
-def is_marked(entry: Entry) -> bool:
-    kind = entry.texts.get("type", "")
-    return bool(DEPOT.fullmatch(kind)) or kind.lower() == "d" or entry.texts.get("depot", "").lower() in YES
+def measures_of(entries: Sequence[Entry], clocks: Clocks, clock: bool) -> Measures:
+    """Times in several units become minutes after midnight."""
+    times, service, on_globe = [], column_unit(entries, "service", "time"), "lat" in entries[0].units
+    for entry in entries:
+        with at(entry.place):
+            times += [clocks.time(entry, field) for field in TIMES if field in entry.texts]
+    mixed = clocks.mixed or bool(service and clocks.unit and service != clocks.unit)
+    written = clocks.calendar or (
+        not times
+        and any(is_clock(entry.texts.get("service", "")) and ":" in entry.texts["service"] for entry in entries)
+    )
+    clock = clock or mixed or bool(written)
+    measures = Measures(clock, True, on_globe, max(map(abs, times), default=0), MINUTES if clock else clocks.unit)
+    measures.length = KM if on_globe else column_unit(entries, "x", "length") or column_unit(entries, "y", "length")
+    measures.load = column_unit(entries, "demand", "load")
+    measures.time_factor(service, "the service time")
+    return measures
+
+
+def node_fields(entry: Entry, clocks: Clocks, measures: Measures) -> dict[str, Any]:
+    fields: dict[str, Any] = {}
+    if measures.on_globe:
+        fields |= {field: degrees(entry, field) for field in ("lat", "lon")}
+    elif "x" in entry.units:
+        fields |= {field: converted(*entry.amount(field, "length"), measures.length) for field in ("x", "y")}
+    for field, kind, unit in (("demand", "load", measures.load), ("service", "time", measures.time)):
+        fields |= {field: converted(*entry.amount(field, kind), unit)} if field in entry.texts else {}
+    for field in entry.texts.keys() & TIMES:
+        has_unit = clocks.calendar or entry.amount(field, "time")[1]
+        fields[field] = converted(clocks.time(entry, field), clocks.unit if has_unit else None, measures.time)
+    return fields | ({"max_arrivals": entry.number("max_arrivals")} if "max_arrivals" in entry.texts else {})
+
+
+def degrees(entry: Entry, field: str) -> float:
+    if entry.units[field].startswith("rad"):
+        return math.degrees(entry.number(field))
+    return entry.number(field)
+
+
+def warn_of_repeats(entries: Sequence[Entry]) -> None:
+    """Two orders may be for one place, so only an id or a whole row that repeats is suspect."""
+    keys = [entry.texts.get("id") or tuple(entry.row.cells) for entry in entries]
+    counts = Counter(keys)
+    if repeats := [entry for entry, key in zip(entries, keys, strict=True) if counts[key] > 1]:
+        places = ", ".join(entry.place for entry in repeats[:10]) + " and more" * (len(repeats) > 10)
+        logging.getLogger(__name__).warning(
+            "These rows repeat an id or each other, and each is a stop of its own: %s.", places
+        )
 
 
 def as_depot(fields: dict[str, Any], written: bool) -> Depot:
     """A shift that ends at an earlier clock time than it begins ends on the next day."""
-    if any([fields.pop("demand", 0), fields.pop("service", 0)]):
-        raise InputError("this depot has a demand or a service time; expected neither.")
-    opening = fields.get("open", 0)
-    overnight = written and (fields.get("close", math.inf) < opening or fields.get("close", 0) > DAY)
+    if fields.pop("demand", 0):
+        raise InputError("this depot has a demand; expected none.")
+    opening, closing = fields.get("open", 0), fields.get("close", math.inf)
+    overnight = written and (closing < opening or DAY < closing < math.inf)
     for field in ("close", "latest_departure"):
         if overnight and fields.get(field, math.inf) < opening:
             fields[field] += DAY
+    if overnight and 0 < closing < opening:
+        doubt = f" If it ends in the afternoon, write {clock_text(closing + HALF_DAY)}." * (
+            opening < closing + HALF_DAY
+        )
+        logging.getLogger(__name__).log(
+            logging.WARNING if doubt else logging.INFO,
+            "The depot's hours, %s to %s, are read as an overnight shift.%s",
+            *(clock_text(opening), clock_text(closing), doubt),
+        )
+    if loading := fields.pop("service", 0):
+        logging.getLogger(__name__).info(
+            "The depot's service time of %g is loading, so vehicles leave that much after it opens.", loading
+        )
+        fields["open"] = opening + loading
     return Depot(**fields)
 
 
@@ -145,6 +184,10 @@ def as_customer(fields: dict[str, Any], shift: tuple[float, float] | None) -> Cu
         return Customer(**fields)
     opening, closing = fields.get("open"), fields.get("close")
     begins, morning_ends = shift[0], shift[1] - DAY if shift[1] < math.inf else 0
+    if closing == 0 and opening is not None:
+        fields["close"] = closing = DAY
+    if not opening and closing is not None and LAST_MINUTE <= closing <= DAY and morning_ends > 0:
+        fields["close"], opening, closing = math.inf, None, None  # open all day, and so after midnight too
     given = [time for time in (opening, closing) if time is not None]
     if opening is not None and closing is not None and closing < opening:
         if not (0 < morning_ends < opening and (opening >= begins or closing <= morning_ends)):

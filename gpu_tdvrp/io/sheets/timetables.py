@@ -1,6 +1,8 @@
 """A schedule as a sheet, or as GeoJSON for a map."""
 
 import datetime
+import itertools
+import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,7 @@ from gpu_tdvrp.model.instance import Instance, node_at
 from gpu_tdvrp.model.schedule import Schedule, verdict_text
 from gpu_tdvrp.model.text import clock_text, rules_text
 
-COLUMNS = ("route", "vehicle", "node", "name", "arrive", "wait", "start", "leave", "load", "violation", "rules")
+COLUMNS = ("route", "vehicle", "node", "name", "arrive", "wait", "start", "leave", "load", "violation", "rules", "id")
 CLOCKS = ("arrive", "start", "leave")
 
 
@@ -25,7 +27,10 @@ def visits(schedule: Schedule) -> Iterator[dict[str, Any]]:
 
     def visit(node: int, key: tuple[int | None, int | None] | None, **fields: Any) -> dict[str, Any]:
         fault = " ".join(faults.pop(key, ())) or None
-        return {"node": node, "name": node_at(instance, node).name, "violation": fault, **fields}
+        place = node_at(instance, node)
+        return {"node": node, "name": place.name, "violation": fault, **fields} | (
+            {} if place.id is None else {"id": place.id}
+        )
 
     for index, route in enumerate(schedule.routes):
         vehicle = {"route": index, "vehicle": instance.fleet[route.vehicle_type].name or f"type {route.vehicle_type}"}
@@ -85,6 +90,19 @@ def check_geographic(instance: Instance) -> None:
         raise InputError("GeoJSON needs a latitude and a longitude for every stop.")
 
 
+def cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:
+    """As RFC 7946 asks, or a map would draw a leg across it round the world."""
+    lines = [points[:1]]
+    for (lon, lat), (next_lon, next_lat) in itertools.pairwise(points):
+        if abs(next_lon - lon) > 180:
+            edge = math.copysign(180, lon)
+            crossing = lat + (next_lat - lat) * (edge - lon) / (next_lon + 2 * edge - lon or 1)
+            lines[-1].append([edge, crossing])
+            lines.append([[-edge, crossing]])
+        lines[-1].append([next_lon, next_lat])
+    return lines
+
+
 def geojson(schedule: Schedule) -> dict[str, Any]:
     """A straight line for each route, and a point for each visit."""
     instance = schedule.instance
@@ -101,7 +119,9 @@ def geojson(schedule: Schedule) -> dict[str, Any]:
     for index, route in enumerate(schedule.routes):
         path = [route.start, *route.customers, *([] if route.end is None else [route.end])]
         totals = {name: getattr(route, name) for name in ("vehicle_type", "load", "distance", "duration", "cost")}
-        features.append(feature("LineString", [*map(position, path)], {"route": index, **totals}))
+        lines = cut_at_antimeridian([*map(position, path)])
+        kind = "LineString" if len(lines) == 1 else "MultiLineString"
+        features.append(feature(kind, lines[0] if len(lines) == 1 else lines, {"route": index, **totals}))
     for visit in visits(schedule):
         clocks = {key: clock_text(visit[key], seconds=True) for key in CLOCKS if key in visit and instance.clock}
         features += [feature("Point", position(visit["node"]), visit | clocks)] if "node" in visit else []

@@ -2,14 +2,18 @@
 
 import csv
 import io
+import itertools
 import re
 from collections.abc import Iterable
 from typing import Any
 
 from gpu_tdvrp.errors import InputError
-from gpu_tdvrp.io.text.rows import PLAIN, Row, Spelling, marked
+from gpu_tdvrp.io.text.rows import PLAIN, Row, Spelling, TooManyRows, marked
 
 QUOTED = re.compile(r'"[^"]*+"')
+RECORD, FILLED = re.compile(r"""(?:[^\n"]++|"[^"]*+"|")++"""), re.compile(r"\w")
+WORD = re.compile(r"\S++(?: [(\[]\w++[)\]])?")
+"""With its unit, in a heading."""
 SAMPLE = 200
 """So many lines decide the separator."""
 
@@ -28,13 +32,20 @@ def separator_of(text: str) -> str:
     return best if 2 * held(best, data) >= len(data) else " "
 
 
+def check_rows(text: str, most: int) -> None:
+    """Before any cell is parsed."""
+    filled = (record for record in RECORD.finditer(text) if FILLED.search(text, *record.span()))
+    if text.count("\n") >= most and next(itertools.islice(filled, most, None), None):
+        raise TooManyRows(most)
+
+
 def cells_of(text: str, spelling: Spelling) -> list[Row]:
     """Excel's line `sep=;` is heeded."""
     if told := re.match(r'"?sep=(.)"?[^\w\n]*(?=\n)', text):
         text = text[told.end() :]
     separator = told[1] if told and told[1] in "\t;|," else separator_of(text)
     if separator == " ":
-        lines = [(number, line.replace('"', " ").split()) for number, line in enumerate(text.split("\n"), 1)]
+        lines = [(number, WORD.findall(line.replace('"', " "))) for number, line in enumerate(text.split("\n"), 1)]
         return marked(lines, spelling, ".")
 
     text = re.sub(rf'" ++(?=[{re.escape(separator)}\n]|\Z)', '"', text)

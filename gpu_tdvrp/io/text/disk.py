@@ -2,6 +2,7 @@
 
 import codecs
 import contextlib
+import gzip
 import io
 import json
 import logging
@@ -27,7 +28,8 @@ T = TypeVar("T")
 FilePath: TypeAlias = str | os.PathLike[str]
 
 MOST_UNPACKED = 1 << 30
-ZIP, OLD_EXCEL = b"PK\3\4", b"\xd0\xcf\x11\xe0"
+HEAD = 1 << 23
+GZIP, ZIP, OLD_EXCEL = b"\x1f\x8b", b"PK\3\4", b"\xd0\xcf\x11\xe0"
 MARKS = (
     *((codecs.BOM_UTF32_LE, "utf-32"), (codecs.BOM_UTF32_BE, "utf-32")),
     *((codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16")),
@@ -60,23 +62,40 @@ def read_bytes(path: Path, most_unpacked: int = MOST_UNPACKED) -> bytes:
     """A file's content, unpacked if it is gzipped."""
     require_memory("reading it", 4 * path.stat().st_size, "Use a smaller file.")
     data = path.read_bytes()
-    if not data.startswith(b"\x1f\x8b"):
+    if not data.startswith(GZIP):
         return data
-    unpacked = bytearray()
-    while data:  # a gzip file may have several members
-        member = zlib.decompressobj(wbits=31)
-        try:
-            unpacked += member.decompress(data, most_unpacked + 1 - len(unpacked))
-        except zlib.error as error:
-            raise InputError(f"the gzip data is damaged ({error}).") from None
-        if len(unpacked) > most_unpacked:
+    size = 0
+    for piece in gzip_pieces(data):  # measured first, so that what is past the limit is never held
+        if (size := size + len(piece)) > most_unpacked:
             raise InputError(f"it unpacks to more than {most_unpacked:,} bytes, which is the limit.")
-        if not member.eof:
-            raise InputError("the gzip data is cut short.")
-        data = member.unused_data.lstrip(b"\0")
-    if unpacked.startswith((b"\x1f\x8b", ZIP)):
+    unpacked = b"".join(gzip_pieces(data))
+    if unpacked.startswith((GZIP, ZIP)):
         raise InputError("it is packed twice, and the limit is once. Unpack it.")
-    return bytes(unpacked)
+    return unpacked
+
+
+def gzip_pieces(data: bytes) -> Iterator[bytes]:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as file:
+            while piece := file.read(HEAD):
+                yield piece
+    except EOFError:
+        raise InputError("the gzip data is cut short.") from None
+    except (gzip.BadGzipFile, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged ({error}).") from None
+
+
+def read_head(path: Path) -> str:
+    """The first lines of a large text file, roughly decoded, which may show it to be past a limit. Else nothing."""
+    if path.stat().st_size <= HEAD:
+        return ""
+    with path.open("rb") as file:
+        head = file.read(HEAD)
+    return (
+        ""
+        if head.startswith((GZIP, ZIP, b"\x93NUMPY"))
+        else head.replace(b"\0", b"").decode(errors="ignore").lstrip("\ufeff")
+    )
 
 
 def check_archive(data: bytes, most_unpacked: int) -> list[str]:

@@ -1,7 +1,7 @@
 """Rows of cells, and the numbers in them, however a locale writes those."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from gpu_tdvrp.errors import InputError, shown
@@ -15,11 +15,21 @@ TWO_WAYS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)
 DECIMALS = {"point": ".", "comma": ","}
 
 
+class TooManyRows(InputError):
+    def __init__(self, most: int) -> None:
+        super().__init__(f"it has more than {most:,} rows, which is past the limit. Use fewer, or several files.")
+
+
 class Spelling(NamedTuple):
-    """What the user says of their text files. `None` is found out, or refused if it cannot be."""
+    """What the user says of their files. What they leave out is found out, or refused if it cannot be."""
 
     encoding: str | None = None
     decimal: str | None = None
+    columns: Mapping[str, str] = {}
+    """For a field, its column's heading."""
+    units: Mapping[str, str] = {}
+    sheets: Mapping[str, str] = {}
+    """For the stops, the fleet and so on, a sheet's name."""
 
 
 class Marks(NamedTuple):
@@ -33,6 +43,10 @@ class Row(NamedTuple):
     line: int
     cells: list[str]
     marks: Marks = Marks()
+    sheet: str = ""
+    """Its sheet's name, in a workbook."""
+    merged: frozenset[int] = frozenset()
+    """The cells that are part of one in a row above."""
 
     def error(self, cause: str) -> InputError:
         return InputError(f"line {self.line}: {cause}")

@@ -1,7 +1,9 @@
 """One run on a worker of a cluster. It stays there, and is told from round to round how far to go."""
 
+import contextlib
+import sys
 import time
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple
 
 import msgspec
 
@@ -62,15 +64,18 @@ class Island:
     def __init__(self, setup: IslandSetup) -> None:
         self.setup = setup
         self.run: Run | None = None
+        self.worker = None
+        with contextlib.suppress(KeyError, ValueError):
+            self.worker = sys.modules["distributed"].get_worker()
 
     def begin(self, now: float) -> Run:
         setup, began = self.setup, time.perf_counter() - now
         instance, saved = setup.instance, setup.saved
         evaluator = Evaluator(instance, backend=setup.backend, threads=setup.threads, penalties=setup.penalties)
         progress = Progress(evaluator._backend, began, setup.time_limit, setup.iterations, None)
-        progress.iteration, progress.warns = saved.iteration if saved else setup.iteration, False
+        progress.iteration = saved.iteration if saved else setup.iteration
         progress.best = saved.best.candidate() if saved else None
-        search = Search(instance, evaluator, evaluator._backend, progress, setup.seed, setup.initial)
+        search = Search.of(setup.method, evaluator, progress, setup.seed, setup.initial)
         self.setup = setup._replace(saved=None)
         with search.backend.active():
             return setup.method._begin(search, bytes(saved.run) if saved else None)
@@ -98,6 +103,8 @@ class Island:
             best, emigrant, progress.iteration, evaluations, seconds, finished, backend, progress.unservable, state
         )
 
-    def __reduce__(self) -> NoReturn:
-        """Dask then keeps it in memory, when it would move it or spill it to disk."""
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker that retires must hand its data on, so it hands on nothing. Else Dask keeps it in memory."""
+        if self.worker and self.worker.status.name == "closing_gracefully":
+            return tuple, ()
         raise TypeError("an island holds the addresses of its arrays, so it cannot leave its worker")

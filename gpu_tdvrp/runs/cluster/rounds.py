@@ -159,7 +159,7 @@ class Rounds:
         progress.iteration = max(progress.iteration, report.iteration)
         progress.evaluations += report.evaluations
         progress.offer(report.best.candidate())
-        progress.name_unservable(report.unservable)
+        progress.unservable = report.unservable
         slot.emigrant, slot.reported, slot.finished = report.emigrant, True, report.finished
         slot.state = report.state or slot.state
         progress.backends.add(report.backend)

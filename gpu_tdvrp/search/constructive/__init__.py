@@ -8,6 +8,7 @@ import numpy as np
 
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.penalties import cost_bound
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.constructive.batch import Batch
@@ -68,6 +69,8 @@ class Construction(Run):
         self.method, self.search = method, search
         self.rng, self.culls = (saved.rng, saved.culls) if saved else (np.random.default_rng(search.seed), 0)
         self.changes = Changes(search.instance, self.rng)
+        self.costliest_stop = cost_bound(search.instance, search.backend.tables.scale) / len(search.instance.customers)
+        """A plan that costs more for each customer takes an outlier."""
         if saved:
             genes = checked("the batch", saved.genes, np.int32, None, len(search.instance.customers))
             with scoring_a_state():
@@ -84,7 +87,8 @@ class Construction(Run):
             self.construct(None)
             return True
         assert progress.best is not None
-        temperature = HOT * (COLD / HOT) ** progress.done * progress.best.cost / batch.genes.shape[1]
+        usual = min(progress.best.cost / batch.genes.shape[1], self.costliest_stop)
+        temperature = HOT * (COLD / HOT) ** progress.done * usual
         changed = self.changes.anything(batch.genes, batch.types)
         batch.consider(*changed, temperature * self.rng.exponential(size=len(batch.genes)))
         if self.culls < int(progress.done * CULLS):

@@ -27,7 +27,7 @@ WARM_UP_SHARE = 0.2
 class Exact(Method):
     """The parameters of `method="exact"`. `docs/methods.md` says what each does."""
 
-    _cpu_only = True
+    _cpu_only = _chooses_depots = True
     _seconds = 60.0
 
     routes: int = 10_000_000
@@ -73,7 +73,8 @@ def choose(search: Search, routes: Routes) -> None:
     def known(measure: str) -> float:
         return float(getattr(progress.best, measure)) if progress.best and progress.best.feasible else math.inf
 
-    if per_route <= cost_bound(search.instance, tables.scale):
+    bound = cost_bound(search.instance, tables.scale)
+    if per_route <= bound or costs.max(initial=0) > bound:
         partition.solve(costs + per_route, known("fitness"), 0, offer)
     elif (fewest := partition.solve(np.ones(len(costs)), known("vehicles"), 1, offer)) < math.inf:
         partition.limit_routes(round(fewest))

@@ -21,6 +21,8 @@ Chosen: TypeAlias = NDArray[np.intp]
 
 PRICED, FIRST_TRY, MOST_COLUMNS = 200, 1000, 1_000_000
 """Columns: added to the relaxation at a time, in the first integer model, and in the largest."""
+OUTLIER = 10
+"""If a column costs so many times more than the best plan, the proof is done again without it."""
 NOISE = 1e-9
 """Costs are scaled so that the costliest column's is 1, and differences below this do not count."""
 BITS = (np.arange(256)[:, None] >> np.arange(8) & 1).astype(np.float64)
@@ -80,6 +82,12 @@ class Partition:
 
         A plan has to be cheaper by `step` to count as better.
         """
+        # A costlier column is of no use. Its cost would set the scale, and hide the differences between the rest.
+        costs = costs.clip(max=2 * known or 1.0)
+        best = self.solve_scaled(costs, known, step, found)
+        return self.solve(costs, best, step, found) if 0 < OUTLIER * best < costs.max(initial=0) else best
+
+    def solve_scaled(self, costs: Floats, known: float, step: float, found: Callable[[Chosen], None]) -> float:
         scale = float(costs.max(initial=0)) or 1.0
         costs, best, step = costs / scale, known / scale, max(step / scale * (1 - 1e-6), NOISE)
         (bound, reduced), tried = self.relax(costs), 0

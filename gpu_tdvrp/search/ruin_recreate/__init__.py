@@ -1,14 +1,17 @@
 """Ruin and recreate, after Christiaens and Vanden Berghe (2020). See `docs/methods.md`."""
 
+import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import msgspec
 
 from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.method import Heuristic, Run, Search
-from gpu_tdvrp.search.progress import Elite
+from gpu_tdvrp.search.progress import Elite, Progress
 from gpu_tdvrp.search.ruin_recreate import cooling, placing, saving
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
 from gpu_tdvrp.search.ruin_recreate.cooling import Cooling
@@ -26,7 +29,7 @@ COOLED = 0.5
 class RuinRecreate(Heuristic):
     """The parameters of `method="ruin-recreate"`. `docs/methods.md` says what each does."""
 
-    _cpu_only = True
+    _cpu_only = _chooses_depots = True
     _round = 40_000
 
     chains: int | None = None
@@ -60,6 +63,22 @@ class RuinRecreate(Heuristic):
 
     def _begin(self, search: Search, saved: bytes | None) -> Run:
         return RuinRecreateRun(self, search, unpack(saved, State) if saved else None)
+
+
+def completed(evaluator: Evaluator, plan: Plan, progress: Progress) -> Plan:
+    """The plan with each customer once: later visits are dropped, and who is missing goes where that costs least."""
+    seen: set[int] = set()
+    routes = []
+    for route in plan.routes:
+        if customers := [customer for customer in dict.fromkeys(route.customers) if customer not in seen]:
+            routes.append(dataclasses.replace(route, customers=customers))
+        seen.update(customers)
+    if evaluator.backend != "cpu":
+        evaluator = Evaluator(evaluator.instance, backend="cpu", penalties=evaluator.penalties)
+    inner, method = Progress(evaluator._backend, progress.began, progress.time_limit, 0, None), RuinRecreate(chains=1)
+    method._begin(Search.of(method, evaluator, inner, 0, Plan(routes)), None)
+    assert inner.best is not None
+    return inner.best.plan()
 
 
 class State(msgspec.Struct):

@@ -98,7 +98,7 @@ class Chain:
         self.job = backend.pack(records.Chain, shared | self.parts | self.arrays | own)
         self.solutions, self.prices = {name: self.job[name] for name in SOLUTIONS}, self.job["prices"]
         self.solutions["best"]["fitness"] = math.inf
-        self.kernel, self.shared = backend.bind("run_chain", self.job), shared
+        self.kernel, self.shared, self.backend = backend.bind("run_chain", self.job), shared, backend
         self.paces = [Pace() for _ in range(ANNEAL + 1)]
 
     def step(self, phase: int, iterations: int) -> int:

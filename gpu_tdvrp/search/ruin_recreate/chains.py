@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import BUILD
+from cpu_fallback.ruin_recreate.records import BUILD, HURRY
 from gpu_tdvrp.backends.threads import run_each
+from gpu_tdvrp.search.estimates import cheapest_outlier, estimated_arcs, without_outliers
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.progress import Elite, rank
 from gpu_tdvrp.search.ruin_recreate.chain import Chain, routes_of
@@ -24,9 +25,12 @@ ENDLESS = 1e12
 
 class Chains:
     def __init__(self, search: Search, shared: dict[str, Any], size: int | None) -> None:
-        backend: Any = search.backend
+        backend: Any = search.backend.with_fields(arcs=estimated_arcs(search.backend.tables))
         self.progress, self.threads, self.nowhere = search.progress, backend.threads, backend.fields["nowhere"]
         self.search, self.shared = search, shared
+        self.pricing = search.backend.with_fields(arcs=without_outliers(search.backend.tables))
+        """Outliers count as absent until `admit_outliers`, so that how huge they are changes no step."""
+        self.cheapest_outlier, shared["setup"]["tables"] = cheapest_outlier(search.backend.tables), self.pricing.record
         self.migrant: Elite | None = None
         """A plan from elsewhere, which waits for the next meeting."""
         seeds = np.random.SeedSequence(search.seed).generate_state(size or self.threads, np.uint64).tolist()
@@ -44,6 +48,17 @@ class Chains:
     def fleet_comes_first(self) -> bool:
         return bool(self.progress.backend.fields["per_route"] > self.leader.solutions["best"]["cost"])
 
+    def admit_outliers(self) -> None:
+        """Price them as they are from now on, if a plan that takes one could be the best."""
+        infeasible, fitness = self.leader.standing
+        if self.cheapest_outlier < (math.inf if infeasible else fitness):
+            self.pricing.record["arcs"], self.cheapest_outlier = self.search.backend.record["arcs"], math.inf
+            routes = self.leader.routes("best")
+            for chain in self.all:
+                chain.scratch["cache"]["route"] = 0
+                chain.solutions["best"]["fitness"], chain.job["found"] = math.inf, False
+            self.build(lambda chain: chain.load(routes))
+
     def set(self, **fields: float) -> None:
         for chain in self.all:
             for name, value in fields.items():
@@ -60,10 +75,17 @@ class Chains:
             self.progress.offer(leader.candidate())
 
     def build(self, load: Callable[[Chain], None]) -> None:
-        """Load each chain, and complete its solution. There must be a plan, so this heeds no limit."""
+        """Load each chain, and complete its solution. There must be a plan, so past the time limit it only hurries."""
         for chain in self.all:
             load(chain)
-        self.each(lambda chain, stop: chain.run(BUILD, int(chain.job["queued"]), math.inf, stop))
+        deadline = time.perf_counter() + self.progress.time_limit - self.progress.time
+
+        def work(chain: Chain, stop: threading.Event) -> None:
+            chain.run(BUILD, int(chain.job["queued"]), deadline, stop)
+            if chain.job["queued"] and not stop.is_set():
+                chain.step(HURRY, 1)
+
+        self.each(work)
 
     def goes_on(self, until: float = 1.0) -> bool:
         """Whether less than this share of the limits is used."""

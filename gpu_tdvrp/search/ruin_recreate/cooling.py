@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import msgspec
+import numpy as np
 
 from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE
 from gpu_tdvrp.search.method import Search
@@ -67,6 +68,7 @@ def cool(chains: Chains, course: Cooling) -> str:
         chains.meet(at_best=True)
         return "polish"
     if course.meetings < int(share * MEETINGS):
+        chains.admit_outliers()
         chains.meet(at_best=False)
         course.meetings = int(share * MEETINGS)
     cycle, cooled = divmod(share * course.cycles, 1)
@@ -96,18 +98,23 @@ def anneal(chains: Chains, temperature: float, *, fewer_routes: bool = False) ->
 def set_prices(search: Search, chains: Chains, arc: float, soft_capacity: bool) -> None:
     """Where the fleet comes first, `most_routes` takes the place of a price on routes."""
     fields, timed = search.backend.fields, chains.shared["setup"]["timed"]
+    has_gaps = search.backend.tables.unusual_arcs is not None
     per_load = arc / (fields["nodes"]["demand"].sum() / len(search.instance.customers) or 1.0)
     chains.set_prices(
         per_route=0 if chains.fleet_comes_first else fields["per_route"],
         load_weight=FIRST_WEIGHT * per_load if soft_capacity else HIGHEST_LOAD_PRICE,
         least_weight=LEAST_WEIGHT * per_load if soft_capacity else HIGHEST_LOAD_PRICE,
         # A route that changes its type after the last insertion can still gain any amount.
-        margin=MARGIN * arc if timed else math.inf if len(fields["fleet"]) > 1 else 0,
+        # So can one with a gap across an absent arc.
+        margin=math.inf if has_gaps else MARGIN * arc if timed else math.inf if len(fields["fleet"]) > 1 else 0,
     )
 
 
 def mean_arc(search: Search, chain: Chain) -> float:
     """What an arc of the chain's best plan costs. Where arcs are free, a customer's part of the plan's cost."""
-    routes, best, customers = chain.parts["best"]["routes"], chain.solutions["best"], len(search.instance.customers)
-    length = routes["distance"][routes["size"] > 0].sum() / (customers + best["route_count"])
-    return float(length * cost_per_distance(search.backend.tables) or best["cost"] / customers or 1.0)
+    best, customers, tables = chain.solutions["best"], len(search.instance.customers), search.backend.tables
+    links = chain.parts["best"]["links"]
+    heads = chain.nowhere + 2 * np.flatnonzero(chain.parts["best"]["routes"]["size"])
+    lengths = links["length"][np.r_[len(search.instance.depots) : chain.nowhere, heads]]
+    length = lengths.sum(where=lengths <= tables.scale.longest_arc) / len(lengths)
+    return float(length * cost_per_distance(tables) or best["cost"] / customers or 1.0)

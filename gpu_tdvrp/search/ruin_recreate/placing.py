@@ -23,16 +23,15 @@ def name_unservable(chains: Chains) -> None:
         routes = [
             ChainRoute([customer], *alone[["vehicle_type", "start", "end"]][customer].item()) for customer in customers
         ]
-        chains.progress.name_unservable(
-            reasons_alone(chains.search.evaluator.schedule(plan_of(routes, chains.nowhere)))
-        )
+        chains.progress.unservable = reasons_alone(chains.search.evaluator.schedule(plan_of(routes, chains.nowhere)))
 
 
 def start(chains: Chains) -> None:
-    """Stand on the given plan, or build one, the farthest customers first."""
+    """Stand on the given plan, and put in the customers that it lacks, the farthest first."""
     search, depots = chains.search, len(chains.search.instance.depots)
     routes = routes_of(search.initial, chains.nowhere) if search.initial else []
-    queue = [] if routes else (depots + np.argsort(remoteness(search.backend.tables)[depots:], kind="stable")).tolist()
+    queue = depots + np.argsort(remoteness(search.backend.tables)[depots:], kind="stable")
+    queue = queue[~np.isin(queue, [customer for route in routes for customer in route.customers])].tolist()
     chains.build(lambda chain: chain.load(routes, queue))
 
 

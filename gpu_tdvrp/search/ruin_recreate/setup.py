@@ -12,7 +12,8 @@ from cpu_fallback.ruin_recreate.records import ORDERS, LoneService
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import costliest
-from gpu_tdvrp.search.neighbours import likely_successors, mean_pace
+from gpu_tdvrp.search.estimates import estimated_nodes, mean_pace
+from gpu_tdvrp.search.neighbours import likely_successors
 
 RUIN_REACH = 128
 """Among so many neighbours a ruin looks for further routes."""
@@ -37,6 +38,7 @@ def chain_setup(instance: Instance, tables: HostTables, near: int) -> dict[str, 
         "several_types": len(fleet) > 1 or (len(instance.depots) > 1 and ANY in (*fleet["start"], *fleet["end"])),
         "free_depots": len(instance.depots) > 1
         and any("any" in (v.start, v.end) and v.end != "start" for v in instance.fleet),
+        "absent_time": 2 * tables.scale.longest_drive or 1.0,
         "violation_rate": min(MOST_VIOLATING, (FEW_CUSTOMERS / len(instance.customers)) ** 2),
         "fair_charge": round_trip,
         "time_scale": round_trip / (2 * tables.scale.longest_drive or 1.0),
@@ -52,13 +54,13 @@ def needs_exact_prices(instance: Instance) -> bool:
 def remoteness(tables: HostTables) -> NDArray[np.float64]:
     """Each node's distance from its nearest depot."""
     fields = tables.fields
-    return np.asarray(fields["arcs"]["length"][fields["nearest"]["start"], np.arange(fields["nowhere"])])
+    lengths = fields["arcs"]["length"][fields["nearest"]["start"], np.arange(fields["nowhere"])]
+    return np.where(np.signbit(lengths), tables.scale.longest_arc, lengths.clip(max=tables.scale.longest_arc))
 
 
 def insertion_orders(tables: HostTables) -> NDArray[np.float64]:
     """Keys by which customers are sorted before they go back in, each as often as it should be drawn."""
-    fields = tables.fields
-    nodes, far = fields["nodes"][:-1], remoteness(tables)
+    nodes, far = estimated_nodes(tables)[:-1], remoteness(tables)
     orders = [np.zeros(len(nodes))] * 4 + [-nodes["demand"]] * 3 + [-far] * 2 + [far]
     orders += [nodes["deadline"] - nodes["open"], nodes["open"], -nodes["deadline"]] * 2
     assert len(orders) == ORDERS

@@ -54,11 +54,11 @@ class Weights:
         self.fields, self.hard = search.backend.fields, search.instance.lateness_cost is None
         self.fixed = {"per_excess_load": settings.load_penalty, "per_time_violation": settings.time_penalty}
         self.values = {name: self.fields[name] if value is None else value for name, value in self.fixed.items()}
-        self.backend = search.backend.with_weights(**self.values)
+        self.backend = search.backend.with_fields(**self.values)
 
     def restore(self, values: dict[str, float]) -> None:
         expect(values.keys() == self.values.keys(), "a penalty")
-        self.values, self.backend = values, self.backend.with_weights(**values)
+        self.values, self.backend = values, self.backend.with_fields(**values)
 
     def violations(self, totals: dict[str, Any]) -> dict[str, float]:
         time = totals["earliness"] + totals["overtime"] + totals["lateness"] * self.hard

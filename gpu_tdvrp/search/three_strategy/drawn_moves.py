@@ -87,7 +87,7 @@ def closest_pair(position: OnPlan, rng: np.random.Generator) -> Iterator[tuple[i
     if len(routes) > 1:
         one, other = rng.choice(len(routes), 2, replace=False).tolist()
         lengths = position.search.backend.tables.fields["arcs"]["length"][np.ix_(routes[one], routes[other])]
-        i, j = divmod(int(lengths.argmin()), len(routes[other]))
+        i, j = divmod(int(np.where(np.signbit(lengths), np.inf, lengths).argmin()), len(routes[other]))
         yield one, i, other, j
 
 

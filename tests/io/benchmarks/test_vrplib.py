@@ -59,9 +59,9 @@ def test_matrices(read, caplog, shape, numbers):
     ("text", "old", "new", "message"),
     [
         (SAMPLE, "DEPOT_SECTION\n1\n2\n-1", "BACKHAUL_SECTION\n1 0", "line 36: BACKHAUL_SECTION is not part"),
-        (SAMPLE, "CAPACITY", "DISTANCE", "line 5: DISTANCE is not part"),
+        (SAMPLE, "CAPACITY", "RELEASE", "line 5: RELEASE is not part"),
         (SAMPLE, "MDVRPTW", "PCVRPTW", "line 2: unknown TYPE 'PCVRPTW'"),
-        (SAMPLE, "EUC_2D", "GEO", "line 7: unknown EDGE_WEIGHT_TYPE"),
+        (SAMPLE, "EUC_2D", "SPECIAL", "line 7: unknown EDGE_WEIGHT_TYPE"),
         (SAMPLE, "4 7\n", "", "line 14: DEMAND_SECTION has no row for node 4 of 5"),
         (SAMPLE, "4 7\n", "3 7\n", "line 18: node 3 appears twice"),
         (SAMPLE, "4 7\n", "4 7 1\n", "line 18: found 3 fields; expected 2"),

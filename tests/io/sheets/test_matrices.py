@@ -87,10 +87,7 @@ def test_osrm(read, tmp_path):
     assert read(durations="table.json") == read(distances=KM, durations=MINUTES)
     reply["durations"][2][0] = None
     (tmp_path / "table.json").write_text(json.dumps(reply))
-    with pytest.raises(
-        td.InputError, match=r"table.json: the entry from customer 2 \(Pier\) to customer 1 \(Mill\) is mi"
-    ):
-        read(durations="table.json")
+    assert read(durations="table.json").distances[2, 1] == np.inf
 
 
 def test_time_slots(read, tmp_path):
@@ -110,7 +107,6 @@ def test_time_slots(read, tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("0,1,2\n1,0,\n1,1,0\n", r"from depot 0 \(Depot\) to customer 2 \(Pier\) is missing"),
         ("0,1,2\n1,0,-3\n1,1,0\n", "is -3; expected"),
         ("0,1,2\n1,0,x\n1,1,0\n", "line 2: column 3 is 'x'"),
         ("0,1,2\n1,0\n1,1,0\n", "line 2: found 2 fields"),

@@ -1,6 +1,5 @@
 """Tables of stops, of the fleet and of traffic."""
 
-import dataclasses
 import datetime
 import math
 import zipfile
@@ -10,30 +9,8 @@ import pandas as pd
 import pytest
 
 import gpu_tdvrp as td
+from tests.io.sheets import STOPS, drive
 from tests.samples import close_to
-
-STOPS = "Name,X,Y,Demand,Opens,Closes\nDepot,0,0,,6:00,18:00\nMill,30,0,2.5,8:30,2:15 PM\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    """Reads text as a file of stops. An option with a line end is the text of a file too."""
-
-    def from_text(text, **options):
-        for name, value in {"stops": text, **options}.items():
-            if isinstance(value, str) and "\n" in value:
-                (tmp_path / f"{name}.csv").write_text(value, "utf-8")
-                options[name] = tmp_path / f"{name}.csv"
-        return td.read_instance(options.pop("stops"), **options)
-
-    return from_text
-
-
-def drive(instance, departure):
-    """The time from the depot to the first customer, in the first type."""
-    always = instance.replace(depots=[dataclasses.replace(instance.depots[0], open=0, close=None)])
-    schedule = td.Evaluator(always, backend="cpu").schedule(td.Plan([td.Route([1], departure=departure)]))
-    return schedule.routes[0].stops[0].arrival - departure
 
 
 def test_clock_times_mean_km_and_minutes(read, caplog):

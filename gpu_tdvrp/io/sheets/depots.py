@@ -1,0 +1,60 @@
+"""Which rows of a sheet of stops are depots."""
+
+import logging
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.io.sheets.entries import Entry
+
+DEPOT = re.compile(r"\b(d[eé]p[oô]t|warehouse|hub)\b", re.IGNORECASE)
+DEPOT_TYPE = re.compile(rf"{DEPOT.pattern}|base|dc|distribution cent(re|er)", re.IGNORECASE)
+PICKUP = re.compile(r"p|pu|(.* )?(pick[ _-]?ups?|collect(ion)?s?|returns?|backhaul)( .*)?", re.IGNORECASE)
+YES, NO = {"1", "yes", "y", "true", "x", "depot"}, {"", "0", "no", "n", "false"}
+
+
+def find_depots(entries: Sequence[Entry], nodes: Sequence[dict[str, Any]], *, quiet: bool) -> list[int]:
+    """Those that a column marks; or else those with nothing to deliver that are named so, or come first."""
+    for entry, node in zip(entries, nodes, strict=True):
+        if entry.texts.get("depot", "").lower() not in YES | NO:
+            raise InputError(f"{entry.place}: depot is {shown(entry.texts['depot'])}; expected yes or no.")
+        if PICKUP.fullmatch(entry.texts.get("type", "")) and node.get("demand"):
+            raise InputError(
+                f"{entry.place}: this is a pickup, and only deliveries can be planned. Remove the row, or its demand."
+            )
+    if marked := [k for k, entry in enumerate(entries) if is_marked(entry)]:
+        return marked
+
+    idle = [k for k, node in enumerate(nodes) if not (node.get("demand") or node.get("service"))]
+    found = lettered(entries, idle) or named(entries, idle)
+    if not found and idle[:1] != [0]:
+        raise InputError(
+            f"{entries[0].place}: no row is a depot, and this first one has a demand or a service time. "
+            "Add a column 'type' that says 'depot' in each depot's row, or give --depots."
+        )
+    if not quiet:
+        places = ", ".join(entries[k].place for k in (found or [0])[:10])
+        logging.getLogger(__name__).info(
+            "The depot is taken to be %s. A column 'type' or --depots can say otherwise.", places
+        )
+    return found or [0]
+
+
+def is_marked(entry: Entry) -> bool:
+    return bool(DEPOT_TYPE.fullmatch(entry.texts.get("type", ""))) or entry.texts.get("depot", "").lower() in YES
+
+
+def lettered(entries: Sequence[Entry], idle: Sequence[int]) -> list[int]:
+    """D is a depot beside C for a customer, and a delivery beside P for a pickup."""
+    kinds = [entry.texts.get("type", "").lower() for entry in entries]
+    found = [k for k, kind in enumerate(kinds) if kind == "d"]
+    is_depot = set(found) <= set(idle) and 2 * len(found) <= len(kinds) and not any(map(PICKUP.fullmatch, kinds))
+    return found if is_depot else []
+
+
+def named(entries: Sequence[Entry], idle: Sequence[int]) -> list[int]:
+    """Where nobody has a load or a service time, "Home Depot" may be a shop."""
+    labels = {k: [entries[k].texts.get(field, "").lstrip("0123456789 ") for field in ("id", "name")] for k in idle}
+    finds = DEPOT.match if len(idle) == len(entries) else DEPOT.search
+    return [k for k in idle if any(map(finds, labels[k]))]

@@ -1,0 +1,117 @@
+"""The rows of a sheet by field, and the rows that are no entries."""
+
+import logging
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from gpu_tdvrp.errors import InputError, at, printable, shown
+from gpu_tdvrp.io.sheets.headings import Vocabulary, heading_unit, match_of
+from gpu_tdvrp.io.text.rows import PLAIN, Row, number_in
+from gpu_tdvrp.io.text.times import duration_in
+from gpu_tdvrp.io.text.units import Unit, amount_in, unit_named
+
+TOTALS = r"(grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale|average|overall"
+SUMMED, ALWAYS_GIVEN = ("demand", "count", "capacity"), ("x", "lat", "count", "id")
+
+
+class Entry(NamedTuple):
+    """A row of a sheet. An empty cell is left out."""
+
+    row: Row
+    texts: dict[str, str]
+    units: dict[str, str]
+    """For each column, the unit that its heading or the user states, if any."""
+
+    @property
+    def place(self) -> str:
+        name = self.texts.get("name") or ("" if PLAIN.fullmatch(label := self.texts.get("id", "")) else label)
+        return f"line {self.row.line} ({printable(name[:60])})" if name else f"line {self.row.line}"
+
+    def number(self, field: str) -> float:
+        return number_in(self.texts.get(field, ""), field, self.row.marks)
+
+    def amount(self, field: str, kind: str) -> tuple[float, Unit | None]:
+        """A number and its unit: that of the cell, or else that of the column."""
+        cell, marks, word = self.texts.get(field, ""), self.row.marks, self.units.get(field, "")
+        if kind == "time" and word == "mm:ss":
+            cell, word = f"0:{cell.zfill(5)}" if cell.count(":") == 1 else cell, "min"
+        amount, unit = duration_in(cell, field, marks) if kind == "time" else amount_in(cell, field, marks, kind)
+        return amount, unit or unit_named(word, kind, field)
+
+
+def entries_of(
+    header: Row, rows: Sequence[Row], columns: dict[str, int], vocabulary: Vocabulary, told: Mapping[str, str] = {}
+) -> list[Entry]:
+    """`told` holds the user's units. A row with too few or too many cells is refused, because they may have shifted."""
+    width = max(index for index, heading in enumerate(header.cells) if heading or index in columns.values()) + 1
+    matches = {field: match_of(header.cells[k], vocabulary) for field, k in columns.items()}
+    units = {
+        field: told.get(field, match.unit if match else heading_unit(header.cells[columns[field]]))
+        for field, match in matches.items()
+    }
+    others, entries, ignored = set(range(len(header.cells))) - set(columns.values()), [], set()
+    for row in rows:
+        if len(row.cells) < width or any(row.cells[len(header.cells) :]):
+            raise row.error(
+                f"found {len(row.cells)} fields; expected {width}: {printable(', '.join(header.cells))[:200]}."
+            )
+        for field in (field for field in ("demand", "count") if row.merged and columns.get(field) in row.merged):
+            raise row.error(
+                f"its {field} is merged with the row above, so it could be for each or for both. Unmerge it."
+            )
+        entries.append(Entry(row, {field: row.cells[k] for field, k in columns.items() if row.cells[k]}, units))
+        ignored |= {k for k in others if k < len(row.cells) and row.cells[k]}
+    refuse_totals(entries)
+    if ignored:
+        names = ", ".join(
+            shown(header.cells[k]) if header.cells[k] else f"column {k + 1}" for k in sorted(ignored)[:20]
+        )
+        logging.getLogger(__name__).warning("These columns are ignored: %s.", names)
+    return entries
+
+
+def refuse_totals(entries: Sequence[Entry]) -> None:
+    """A shop may be called Total Wine. So a row must say nothing else, or also lack what others have or sum them up."""
+    sums, given = dict.fromkeys(SUMMED, 0.0), set(ALWAYS_GIVEN)
+    for index, entry in enumerate(entries):
+        numbers = {
+            field: float(text.replace(",", "."))
+            for field in SUMMED
+            if PLAIN.fullmatch(text := entry.texts.get(field, ""))
+        }
+        sums_up = index > 1 and any(value > 0 and math.isclose(value, sums[field]) for field, value in numbers.items())
+        lacks = index > 0 and bool(given - entry.texts.keys())
+        first = next(filter(None, entry.row.cells))
+        unnamed = (
+            index + 1 == len(entries)
+            and "name" in entries[0].texts
+            and not entry.texts.keys() & {"name", "id", "x", "lat"}
+        )
+        says = (lacks or (sums_up and not entry.texts.keys() & {"x", "lat"})) and re.search(
+            rf"\b({TOTALS})\b|^all\b", first, re.IGNORECASE
+        )
+        if re.fullmatch(rf"({TOTALS}):?", first, re.IGNORECASE) or says or (unnamed and sums_up):
+            raise entry.row.error(
+                "this looks like a row of totals, and not an entry. Remove it, or give it another name."
+            )
+        sums = {field: total + numbers.get(field, 0) for field, total in sums.items()}
+        given &= entry.texts.keys()
+
+
+def column_unit(entries: Sequence[Entry], field: str, kind: str) -> Unit | None:
+    """That of the heading, or else the first that a cell states."""
+    stated, bare = dict[str, Unit](), None
+    for entry in entries:
+        if field in entry.texts:
+            with at(entry.place):
+                amount, unit = entry.amount(field, kind)
+            bare = bare or (entry if amount and not unit else None)
+            stated |= {unit.name: unit} if unit else {}
+    if bare and len(stated) > 1 and kind != "time":
+        raise InputError(
+            f"{bare.place}: {field} has no unit, and other rows have {' and '.join(stated)}. Say --unit {field}=UNIT."
+        )
+    word = entries[-1].units.get(field, "").replace("mm:ss", "min")
+    return (unit_named(word, kind, field) if stated else None) or next(iter(stated.values()), None)

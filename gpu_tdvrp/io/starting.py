@@ -1,0 +1,81 @@
+"""A plan to start from, which may have been made before orders were added or removed."""
+
+import dataclasses
+import logging
+from collections import defaultdict, deque
+from collections.abc import Mapping
+
+from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.io import native
+from gpu_tdvrp.io.benchmarks import mamut, sol
+from gpu_tdvrp.io.text.document import Document
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.plan import Plan, Route, check_route
+from gpu_tdvrp.model.text import counted
+
+
+def read_starting_plan(document: Document, instance: Instance) -> Plan:
+    """It lacks the customers that are new, which `solve` puts in."""
+    numbers = {k: k for k in range(len(instance.depots), len(instance.depots) + len(instance.customers))}
+    if mamut.is_mamut_solution(document):
+        plan = mamut.read_mamut_solution(document, instance)
+    elif native.is_json(document):
+        plan, labels = native.read_routes(document), native.labels_in(document.data)
+        if matches := matched(labels, instance):
+            numbers = matches | {
+                k: k
+                for k in numbers.keys() - matches.values() - labels.keys()
+                if not any(native.labels_of(instance, k))
+            }
+        else:
+            native.check_count(document.data, "depots", len(instance.depots))
+    else:
+        plan = sol.read_sol(document.text, instance, checked=False)
+
+    routes = [
+        permitted(dataclasses.replace(route, customers=kept), instance)
+        for route in plan.routes
+        if (kept := [numbers[customer] for customer in route.customers if customer in numbers])
+    ]
+    served = {customer for route in routes for customer in route.customers}
+    gone, new = (
+        sum(len(route.customers) for route in plan.routes) - sum(len(route.customers) for route in routes),
+        len(instance.customers) - len(served),
+    )
+    if not (gone or new):
+        return Plan(routes)
+    logging.getLogger(__name__).info(
+        "The starting plan is for other stops: %s dropped, and %s inserted.",
+        counted(gone, "stop"),
+        counted(new, "new one"),
+    )
+    return Plan([dataclasses.replace(route, departure=None) for route in routes])
+
+
+def matched(labels: Mapping[int, tuple[str, str]], instance: Instance) -> dict[int, int]:
+    """For old numbers, the new ones: by id where both have one, and else by name. Equal labels match in order."""
+    numbers: dict[int, int] = {}
+    customers = {
+        k: native.labels_of(instance, k)
+        for k in range(len(instance.depots), len(instance.depots) + len(instance.customers))
+    }
+    for kind in (0, 1):
+        waiting: dict[str, deque[int]] = defaultdict(deque)
+        for number in sorted(customers.keys() - numbers.values()):
+            waiting[customers[number][kind]].append(number)
+        for old in sorted(labels.keys() - numbers.keys()):
+            queue = waiting[labels[old][kind]]
+            if labels[old][kind] and queue and not (kind and labels[old][0] and customers[queue[0]][0]):
+                numbers[old] = queue.popleft()
+    return numbers
+
+
+def permitted(route: Route, instance: Instance) -> Route:
+    """Without those of its pins that today's depots and fleet do not allow."""
+    for loosened in ({}, {"departure": None}, dict.fromkeys(("departure", "start", "end"))):
+        try:
+            check_route(changed := dataclasses.replace(route, **loosened), instance)
+        except InputError:
+            continue
+        return changed
+    return Route(route.customers)

@@ -1,0 +1,88 @@
+"""The sizes of an instance in its own units, without its outliers. Tolerances and penalties rest on these."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.model.distances import distances_between
+from gpu_tdvrp.model.instance import Instance, all_nodes
+from gpu_tdvrp.model.nodes import Depot, last_departure
+from gpu_tdvrp.model.outliers import GAP, outlier_arcs, usual_limit
+
+FAR = 1e5
+"""Traffic may run for weeks around one short day, so an edge stands for "never" only so many times further off."""
+
+
+class Scale(NamedTuple):
+    longest_arc: float
+    longest_drive: float
+    """The most that an arc takes, in the slowest vehicle."""
+    horizon: float
+    """The largest absolute clock time."""
+    first_departure: float = 0.0
+    reach: float = 0.0
+    """How far the windows lie from `first_departure`. One that is further off stands for "never"."""
+    first_open: float = 0.0
+    last_open: float = 0.0
+    period: float = 0.0
+
+    def is_usual(self, time: Any) -> Any:
+        return abs(time - self.first_departure) <= self.reach
+
+    def is_usual_edge(self, edge: Any) -> Any:
+        return abs(edge - self.first_departure) <= FAR * (self.reach or math.inf)
+
+
+def scale_of(instance: Instance, longest_arc: float, longest_drive: float) -> Scale:
+    nodes, first = all_nodes(instance), min(depot.open for depot in start_depots(instance))
+    opens = np.array([node.open for node in nodes])
+    times = np.r_[opens, [node.close for node in nodes], [last_departure(depot) for depot in instance.depots]]
+    last_opening = max(max(customer.open for customer in instance.customers) - first, 0)
+    needed = last_opening + longest_drive + max(customer.service for customer in instance.customers)
+    scale = Scale(longest_arc, longest_drive, 0.0, first, usual_limit(abs(times - first), needed))
+
+    edges = instance.traffic.edges if instance.traffic else np.zeros(0)
+    edges, opens = edges[scale.is_usual_edge(edges)], opens[scale.is_usual(opens)]
+    return scale._replace(
+        horizon=float(abs(np.r_[times[scale.is_usual(times)], edges]).max()),
+        first_open=float(opens.min()),
+        last_open=float(opens.max()),
+        period=float(np.ptp(edges)) if len(edges) else 0.0,
+    )
+
+
+def start_depots(instance: Instance) -> list[Depot]:
+    starts = {vehicle.start for vehicle in instance.fleet}
+    return [depot for number, depot in enumerate(instance.depots) if starts & {number, "any"}]
+
+
+def unusual_arcs(instance: Instance) -> NDArray[np.bool_] | None:
+    """The arcs that are absent, or outliers by their length or by their time. `None` if there is none."""
+    traffic, depots, found = instance.traffic, len(instance.depots), np.zeros((), bool)
+    if instance.distances is not None:
+        found = outlier_arcs(instance.distances, depots)
+    if traffic and traffic.arc_class is not None and traffic.speeds.max() > GAP * traffic.speeds.min():
+        nodes = range(len(traffic.arc_class))
+        found = found | outlier_arcs(
+            longest_drives(instance, distances_between(instance, nodes, nodes), slice(None)), depots
+        )
+    if found.ndim:
+        np.fill_diagonal(found, False)  # never driven, and some files fill it with a huge number
+    return found if found.any() else None
+
+
+def longest_drives(instance: Instance, lengths: NDArray[np.float64], rows: slice) -> NDArray[np.float64]:
+    """The most that these rows of arcs take. A road that is all but closed for a while delays them only so long."""
+    traffic, speed = instance.traffic, min(vehicle.speed for vehicle in instance.fleet)
+    if traffic is None:
+        return np.asarray(lengths / speed)
+    roads = np.zeros((), np.intp) if traffic.arc_class is None else traffic.arc_class[rows]
+    speeds, roads = traffic.speeds[roads.min() : int(roads.max()) + 1], roads - roads.min()
+    crawling, period = lengths / speeds.min(axis=1)[roads] / speed, float(traffic.edges[-1] - traffic.edges[0])
+    if speeds.max() <= GAP * speeds.min():
+        return np.asarray(crawling)
+    lasting = speeds @ np.diff(traffic.edges) / period if traffic.repeat else speeds[:, [0, -1]].min(axis=1)
+    waiting_it_out = period + lengths / lasting[roads] / speed
+    return np.where(crawling > GAP * waiting_it_out, waiting_it_out, crawling)

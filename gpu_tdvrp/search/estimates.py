@@ -1,0 +1,63 @@
+"""The tables as heuristics should see them. Every score still comes from the real ones."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.backends.tables import ABSENT, HostTables
+from gpu_tdvrp.model.outliers import GAP
+
+DETOUR = 2
+"""In longest arcs."""
+
+
+def estimated_arcs(tables: HostTables) -> NDArray[Any]:
+    """An arc that is absent or an outlier is a long detour, which is avoided and costs a sum no digits."""
+    arcs: NDArray[Any] = tables.fields["arcs"]
+    if (unusual := tables.unusual_arcs) is None:
+        return arcs
+    arcs = arcs.copy()
+    inner = arcs[:, :-1]
+    usual_road = inner["road"].flat[np.where(unusual | np.eye(len(inner), dtype=bool), -1, inner["length"]).argmax()]
+    inner[unusual] = DETOUR * (tables.scale.longest_arc or 1.0), usual_road
+    return arcs
+
+
+def without_outliers(tables: HostTables) -> NDArray[Any]:
+    """The arcs, with each outlier absent."""
+    arcs: NDArray[Any] = tables.fields["arcs"]
+    if tables.unusual_arcs is not None:
+        arcs = arcs.copy()
+        arcs["length"][:, :-1][tables.unusual_arcs] = ABSENT
+    return arcs
+
+
+def cheapest_outlier(tables: HostTables) -> float:
+    """No plan that takes an outlier costs less."""
+    fields, fleet = tables.fields, tables.fields["fleet"]
+    if tables.unusual_arcs is None:
+        return math.inf
+    arcs = fields["arcs"][:, :-1][tables.unusual_arcs]
+    arcs = arcs[~np.signbit(arcs["length"])]
+    times = arcs["length"] * (fields["spans"]["pace"].min(axis=1)[arcs["road"]] if fields["intervals"] else 1)
+    per_time = (fleet["pace"] * (fleet["travel_cost"] + fleet["duration_cost"])).min()
+    return float((fleet["distance_cost"].min() * arcs["length"] + per_time * times).min(initial=math.inf))
+
+
+def estimated_nodes(tables: HostTables) -> NDArray[Any]:
+    """A window's end that stands for "never" is infinite, and one that has always been open opens with the first."""
+    nodes, scale, depots = tables.fields["nodes"].copy(), tables.scale, tables.fields["depot_count"]
+    nodes["deadline"][nodes["deadline"] + tables.origin > scale.first_departure + scale.reach] = np.inf
+    nodes["open"][depots:-1] = nodes["open"][depots:-1].clip(scale.first_open - tables.origin)
+    return np.asarray(nodes)
+
+
+def mean_pace(tables: HostTables) -> float:
+    """Time per distance, over all types and classes."""
+    fields = tables.fields
+    laps = fields["roads"]["lap"] / fields["period"] if fields["intervals"] else np.ones(1)
+    laps = laps[laps * tables.scale.longest_drive * GAP**3 >= tables.scale.longest_arc] if len(laps) > 1 else laps
+    traffic = 1 / np.minimum(laps, GAP * np.median(laps)).mean()  # an arc that takes no time has a huge speed
+    return float(fields["fleet"]["pace"].mean() * traffic)
