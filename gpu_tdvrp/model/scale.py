@@ -85,4 +85,4 @@ def longest_drives(instance: Instance, lengths: NDArray[np.float64], rows: slice
         return np.asarray(crawling)
     lasting = speeds @ np.diff(traffic.edges) / period if traffic.repeat else speeds[:, [0, -1]].min(axis=1)
     waiting_it_out = period + lengths / lasting[roads] / speed
-    return np.where(crawling > GAP * waiting_it_out, waiting_it_out, crawling)
+    return np.asarray(np.where(crawling > GAP * waiting_it_out, waiting_it_out, crawling))

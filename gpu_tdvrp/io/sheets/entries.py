@@ -7,10 +7,10 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from gpu_tdvrp.errors import InputError, at, printable, shown
-from gpu_tdvrp.io.sheets.headings import Vocabulary, heading_unit, match_of
+from gpu_tdvrp.io.sheets.headings import Vocabulary, heading_unit, is_unit, match_of
 from gpu_tdvrp.io.text.rows import PLAIN, Row, number_in
 from gpu_tdvrp.io.text.times import duration_in
-from gpu_tdvrp.io.text.units import Unit, amount_in, unit_named
+from gpu_tdvrp.io.text.units import Unit, amount_in, folded, unit_named
 
 TOTALS = r"(grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale|average|overall"
 SUMMED, ALWAYS_GIVEN = ("demand", "count", "capacity"), ("x", "lat", "count", "id")
@@ -51,6 +51,10 @@ def entries_of(
         field: told.get(field, match.unit if match else heading_unit(header.cells[columns[field]]))
         for field, match in matches.items()
     }
+    if len(rows) > 1 and all(cell in ("", "-") or is_unit(folded(cell).strip("()[]")) for cell in rows[0].cells):
+        below, rows = rows[0].cells, rows[1:]  # a row of units
+        stated = {field: folded("".join(below[k : k + 1])).strip("()[]-") for field, k in columns.items()}
+        units = {field: unit or stated[field] for field, unit in units.items()}
     others, entries, ignored = set(range(len(header.cells))) - set(columns.values()), [], set()
     for row in rows:
         if len(row.cells) < width or any(row.cells[len(header.cells) :]):

@@ -1,6 +1,7 @@
 """A matrix in a sheet: a grid with or without labels, or a list with a row for each arc."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 
 import numpy as np
@@ -31,13 +32,37 @@ def from_rows(rows: Sequence[Row], purpose: str, nodes: Nodes, spelling: Spellin
     titles = 0
     while titles < len(rows) - len(nodes.order) and is_title(rows[titles], rows[-1], len(nodes.order)):
         titles += 1
-    return from_grid(rows[:titles], rows[titles:], purpose, nodes, spelling)
+    return from_grid(rows[:titles], with_labels_first(rows[titles:], nodes), purpose, nodes, spelling)
 
 
 def is_title(row: Row, last: Row, nodes: int) -> bool:
     filled = [cell for cell in row.cells if cell]
     spaced = len(last.cells) > 2 and not any(map(is_number, filled)) and len(filled) < nodes
     return not is_number(row.cells[0]) and (2 * len(filled) <= nodes or (spaced and bool(row.cells[0])))
+
+
+def with_labels_first(rows: Sequence[Row], nodes: Nodes) -> Sequence[Row]:
+    """Of the columns that hold only text, the one that names the stops stays, wherever it stands."""
+    body, known = (
+        rows[len(rows) > len(nodes.order) :],
+        {plain_label(label) for labels in nodes.labels for label in labels},
+    )
+    width = len(rows[0].cells) if rows else 0
+    if any(len(row.cells) != width for row in rows):
+        return rows
+    filled = [[row.cells[k] for row in body if row.cells[k].lower() not in BLANKS] for k in range(width)]
+    numbers = [k for k, cells in enumerate(filled) if any(map(is_amount, cells)) or not cells]
+    texts = sorted(
+        set(range(width)) - set(numbers), key=lambda k: (-sum(plain_label(row.cells[k]) in known for row in body), k)
+    )
+    if texts in ([], [0]):
+        return rows
+    kept = (row._replace(cells=[row.cells[k] for k in (texts[0], *numbers)]) for row in rows)
+    return [row for row in kept if any(row.cells)]
+
+
+def plain_label(label: str) -> str:
+    return unicodedata.normalize("NFKC", label).casefold().rstrip(".")
 
 
 def from_grid(titles: Sequence[Row], rows: Sequence[Row], purpose: str, nodes: Nodes, spelling: Spelling) -> Matrix:
@@ -114,10 +139,10 @@ def order_of(labels: Sequence[str] | None, nodes: Nodes) -> Sequence[int] | None
     """For each node, its place among the labels. Labels that only count, and are no ids, tell nothing."""
     if labels is None:
         return None
-    lowered = [label.lower() for label in labels]
+    lowered = [*map(plain_label, labels)]
     places = {label: place for place, label in enumerate(lowered)}
     for known in nodes.labels:
-        wanted = [label.lower() for label in known]
+        wanted = [*map(plain_label, known)]
         if lowered == [label for _, label in sorted(zip(nodes.order, wanted, strict=True))]:
             return nodes.order
         if len(places) == len(labels) and places.keys() >= set(wanted) and len(set(wanted)) == len(wanted):
@@ -126,10 +151,12 @@ def order_of(labels: Sequence[str] | None, nodes: Nodes) -> Sequence[int] | None
         lowered == [str(first + k) for k in range(len(labels))] for first in (0, 1)
     ):
         return None
-    every = {label.lower() for known in nodes.labels for label in known}
-    stray = next((label for label in labels if label.lower() not in every), None)
+    every = {plain_label(label) for known in nodes.labels for label in known}
+    stray = next((label for label in labels if plain_label(label) not in every), None)
     lacking = [
-        title for k, title in enumerate(nodes.titles) if not any(known[k].lower() in places for known in nodes.labels)
+        title
+        for k, title in enumerate(nodes.titles)
+        if not any(plain_label(known[k]) in places for known in nodes.labels)
     ]
     if len(labels) != len(nodes.order) and lacking:
         cause = f"it has {len(labels)} places for {len(nodes.order)} stops, and no label for {lacking[0]}"
@@ -168,7 +195,7 @@ def from_list(
     for row in body:
         if len(row.cells) <= max(index, *columns.values()) or any(row.cells[len(header.cells) :]):
             raise row.error(f"found {len(row.cells)} fields; expected {len(header.cells)}.")
-        origin, destination = (places.setdefault(row.cells[columns[end]].lower(), len(places)) for end in ENDS)
+        origin, destination = (places.setdefault(plain_label(row.cells[columns[end]]), len(places)) for end in ENDS)
         value = cells.value(row, index)
         if (known := arcs.setdefault((origin, destination), value)) != value and not (
             np.isnan(known) and np.isnan(value)

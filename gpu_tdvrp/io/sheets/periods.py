@@ -19,7 +19,7 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.traffic import Traffic
 
 HEADINGS = {"from": "from start begin starttime timefrom", "to": "to end until endtime timeto"}
-NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d., ]*(%|[a-zA-Z/]*)$")
+NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d., ]*([eE][-+]?\d+)?(%|[a-zA-Z/]*)$")
 PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
 VAGUE = re.compile(
     r"factor|multipl|delay|extra|added|congestion|time|slow|index|ratio|coeff|level|tti|pace", re.IGNORECASE

@@ -20,10 +20,12 @@ DIGITS = re.compile(r"(\d\d?)(\d\d)|(\d\d?)[.,](\d\d)", re.ASCII)
 """0830 and 8.30."""
 PADDED = re.compile(r"0\d[0-5]\d")
 DATED = re.compile(
-    r"(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2})(?:T|,? )"
+    r"(?P<date>\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d\d){1,2}"
+    r"|\d\d?[- ][A-Za-z]{3,9}[- ](?:\d\d){1,2}|[A-Za-z]{3,9} \d\d?,? \d{4})(?:T|,? )"
     r"(?P<time>.+?) ?(?P<zone>Z|UTC|(?<=:\d\d:\d\d)[-+]\d\d:?\d\d|\+\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 WORDS = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 ALL_DAY = re.compile(r"all[ -]?day|any( ?time)?|24 ?(h|hrs|hours|/7)|none|n/a|-", re.IGNORECASE)
 DASH = re.compile(r" ?(?:[-\u2013\u2014~]|\b(?:to|until|till)\b) ?", re.IGNORECASE)
@@ -123,7 +125,10 @@ class Calendar(NamedTuple):
 
 def ordinal(date: str, day_first: bool) -> int:
     """0 for a date that does not exist."""
-    parts = re.split(r"[-/.]", date)
+    parts = re.findall(r"\w+", date.lower())
+    for name in filter(str.isalpha, parts):
+        parts, day_first = [*filter(str.isdigit, parts)], True
+        parts.insert(1, str(MONTHS.index(name[:3]) + 1) if name[:3] in MONTHS else "0")
     year, month, day = map(int, parts if len(parts[0]) == 4 else (parts[2], parts[day_first], parts[not day_first]))
     try:
         return datetime.date(year + 2000 * (year < 100), month, day).toordinal()

@@ -22,6 +22,7 @@ SYMMETRIC = [[0, 1, 2], [1, 0, 3], [2, 3, 0]]
         ",Depot,Mill,Pier\nDepot,-,1,2\nMill,,-,3\nPier,,,-\n",
         ",Depot,Mill,Pier\nDepot,0\nMill,1,0\nPier,2,3,0\n",
         ",Depot,Mill,Pier\nDepot,0,0,0\nMill,1,0,0\nPier,2,3,0\n",
+        "note,Pier,Depot,Mill,\nshut,2,0,1,DEPOT\n,3,1,0,Mill.\n,0,2,3,Pier\n",
         "from,to,km\nDepot,Mill,1\nDepot,Pier,2\nMill,Pier,3\nInn,Mill,9\n",
         "Origin;Destination;Minutes;Distance\nMill;Depot;7;1\nDepot;Mill;7;1\nPier;Depot;7;2\nDepot;Pier;7;2\nMill;Pier;7;3\nPier;Mill;7;3\n",
         pd.DataFrame({"from": ["Depot", "Depot", "Mill"], "to": ["Mill", "Pier", "Pier"], "distance": [1, 2, 3]}),

@@ -37,6 +37,10 @@ def test_loads(read, demand, capacity, expected):
             read(**files)
 
 
+def test_a_row_of_units(read):
+    assert read("name,x,y,open,service\n,,,-,(h)\nDepot,0,0,7:00,\nMill,1,1,,0.5\n", speed=9).customers[0].service == 30
+
+
 def test_units_in_titles_and_flags(read):
     text = "Weights in tonnes; service times in hours\nname,x,y,open,load,service\nDepot,0,0,7:00,,\nMill,1,1,,2,0.5\n"
     instance = read(text, speed=9, fleet="Vans (kg)\nname,capacity\nvan,3000\n")
