@@ -46,7 +46,7 @@ ROWS = {
 def ours(of: Row, paths: Sequence[Path], cases: Sequence[Case], **options: Any) -> list[Record]:
     """Lera2026 plans go to MAMUT's checker too."""
     runs = sets.swept(cases, Configuration(td.RuinRecreate(), of.seconds), **options)
-    for path, run in zip(paths, runs, strict=True):
+    for path, run in zip([*paths] * (len(runs) // len(paths)), runs, strict=True):
         click.echo(f"{path.name}, {options['threads']}: {run['cost']:.3f}, gap {run['gap']}", err=True)
         assert run["feasible"], path
         assert run["runtime"] < of.seconds + max(0.05 * of.seconds, 0.2), (path, run["runtime"])
@@ -69,8 +69,9 @@ def percent(gaps: Sequence[float]) -> str:
 
 def summary(cases: Sequence[Case], runs: Sequence[Record]) -> str:
     if cases[0].instance.vehicles_first:
-        return f"{sum(run['vehicles'] for run in runs)} vehicles (best known {sum(c.known.vehicles for c in cases)})"
-    return f"{percent(sets.gaps(runs))}; {sum(gap < 1e-4 for gap in sets.gaps(runs))} reach it"
+        vehicles = len(cases) * mean(run["vehicles"] for run in runs)
+        return f"{vehicles:g} vehicles (best known {sum(case.known.vehicles for case in cases)})"
+    return f"{percent(sets.gaps(runs))}; {sum(gap < 1e-4 for gap in sets.gaps(runs))} of {len(runs)} reach it"
 
 
 @click.command(help=__doc__)
@@ -78,12 +79,14 @@ def summary(cases: Sequence[Case], runs: Sequence[Record]) -> str:
 @click.argument("rows", nargs=-1, type=click.Choice(list(ROWS)))
 @click.option("--compared", default=COMPARED, help="On how many instances of a row the peer runs.")
 @click.option("--every", default=1, help="Take only every so-manyth instance.")
-def main(data: Path, rows: list[str], compared: int, every: int) -> None:
+@click.option("--first", default=0, help="The first of those, counted from 0.")
+@click.option("--seeds", default=3, help="Of the runs on two threads. The comparison has the first.")
+def main(data: Path, rows: list[str], compared: int, every: int, first: int, seeds: int) -> None:
     columns = ("Two threads, all instances", "Compared on", "Two threads", "One thread", "Peer")
-    heading("Mean gaps to the best known, seed 0", "Set", "Time", *columns)
+    heading(f"Mean gaps to the best known, {seeds} seeds", "Set", "Time", *columns)
     for of in map(ROWS.get, rows or ROWS):
-        paths, cases, cells = of.files.paths(data)[::every], of.files.cases(data)[::every], [""] * 4
-        runs = ours(of, paths, cases, threads=2)
+        paths, cases, cells = of.files.paths(data)[first::every], of.files.cases(data)[first::every], [""] * 4
+        runs = ours(of, paths, cases, threads=2, seeds=seeds)
         if of.peer and (count := min(compared, len(cases))):
             chosen = [(2 * k + 1) * len(cases) // (2 * count) for k in range(count)]
             some = [paths[k] for k in chosen], [cases[k] for k in chosen]

@@ -37,15 +37,15 @@ SOLOMON = Files("solomon/[CR]*.txt", options=(("rounding", "trunc1"),))
 FEWEST_VEHICLES = Files("solomon/[CR]*.txt", "solomon/fewest-vehicles.tsv", (("vehicles_first", True),))
 
 
-def swept(cases: Sequence[Case], configuration: Configuration, **options: Any) -> list[Record]:
-    """Each case's row, with its `plan`, which is scored again. The file is new, so no row is of older code."""
-    jobs = jobs_of(cases, [configuration], [0])
+def swept(cases: Sequence[Case], configuration: Configuration, seeds: int = 1, **options: Any) -> list[Record]:
+    """The row of each case and seed, with its `plan`, which is scored again. No row is of older code."""
+    jobs = jobs_of(cases, [configuration], list(range(seeds)))
     with tempfile.TemporaryDirectory() as name, open_results(Path(name, "results.csv")) as results:
         sweep(jobs, results, backend="cpu", plans=Path(name), **options)
         rows = [
             results.finished[j.run] | {"plan": td.read_plan(plan_path(Path(name), j), j.case.instance)} for j in jobs
         ]
-    for case, row in zip(cases, rows, strict=True):
+    for case, row in zip((job.case for job in jobs), rows, strict=True):
         schedule = td.Evaluator(case.instance, backend="cpu").schedule(row["plan"])
         assert schedule.feasible == row["feasible"], case.name
         assert abs(schedule.cost - row["cost"]) <= 1e-9 * schedule.cost, case.name

@@ -8,7 +8,7 @@ from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
 from cpu_fallback.genetic.records import Generation
 from cpu_fallback.routing.records import ScheduleJob, TravelTimeJob
-from cpu_fallback.ruin_recreate.records import Chain
+from cpu_fallback.ruin_recreate.records import Chain, Extract, Grouping, NeighbourSearch
 from cpu_fallback.scans.records import ChromosomeScanJob, NeighbourJob, PlanScanJob
 from cpu_fallback.splits import scratch
 from cpu_fallback.splits.records import CAPACITY, FEASIBLE, MARKED, ScoreJob
@@ -70,6 +70,9 @@ KERNELS = {
     "pair_off": Kernel("genetic/selection", Generation, threads_per_row=ONE_BLOCK),
     "survive": Kernel("genetic/selection", Generation, threads_per_row=WARP),
     "breed": Kernel("genetic/breed", Generation, threads_per_row=WARP),
+    "find_neighbours": Kernel("ruin_recreate/neighbours", NeighbourSearch, cpu_only=True),
+    "group_routes": Kernel("ruin_recreate/groups", Grouping, cpu_only=True),
+    "extract_group": Kernel("ruin_recreate/groups", Extract, cpu_only=True),
     "run_chain": Kernel("ruin_recreate/chain", Chain, cpu_only=True),
     "enumerate_routes": Kernel("exact/enumeration", EnumerationJob, cpu_only=True),
 }

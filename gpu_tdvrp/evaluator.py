@@ -50,7 +50,7 @@ class Evaluator:
         self._instance = instance
         self._threads = None if threads is None else checks.whole("threads", threads, 1)
         self._backend = open_backend(
-            backend, pack_tables(instance, penalties or Penalties(), real_name(dtype)), self._threads
+            backend, pack_tables(instance, penalties or Penalties(), real_name(dtype), self._threads), self._threads
         )
 
     @property

@@ -12,7 +12,6 @@ from math import exp, inf, log
 from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.routing.records import Tables
-from cpu_fallback.ruin_recreate.bounds import rebuild
 from cpu_fallback.ruin_recreate.pricing import is_feasible, price, tally
 from cpu_fallback.ruin_recreate.random import uniform
 from cpu_fallback.ruin_recreate.records import (
@@ -29,16 +28,17 @@ from cpu_fallback.ruin_recreate.records import (
 )
 from cpu_fallback.ruin_recreate.recreate import recreate
 from cpu_fallback.ruin_recreate.ruin import ruin
-from cpu_fallback.ruin_recreate.solution import count_vehicle, end_iteration, save_best
+from cpu_fallback.ruin_recreate.solution import end_iteration
 from cpu_fallback.ruin_recreate.timing import retime
 from cpu_fallback.ruin_recreate.vehicles import best_assignment, reassign
+from cpu_fallback.ruin_recreate.visits import load_visits, write_visits
 
 TIME_SPREAD, LOAD_SPREAD = 6, 4
 """An iteration that allows violations draws their prices, within e to these powers of the usual ones either way."""
 LEAST_GAIN = 1e-13
 """A relative gain below this is only rounding."""
-RISE, FALL = 1.0003, 0.9993
-"""The price of excess load changes by one of these factors in each iteration."""
+ADAPTATION = 0.001
+"""The price of excess load changes by at most this share in each iteration."""
 
 
 @inline
@@ -65,7 +65,7 @@ def set_prices(tables: Tables, chain: Chain) -> None:
 
 @inline
 def price_changes(tables: Tables, chain: Chain) -> None:
-    work, reassigns = chain.work, chain.setup.several_types and chain.phase == ANNEAL
+    work, reassigns = chain.work, chain.setup.several_types and chain.phase == ANNEAL and not chain.fresh
     for k in range(chain.changes.touched_count):
         route = chain.changes.touched[k]
         state = work.routes[route]
@@ -80,11 +80,11 @@ def price_changes(tables: Tables, chain: Chain) -> None:
 def is_new_best(chain: Chain) -> bool:
     """Whether `work` is the best complete plan so far."""
     work = chain.work
-    if work.absent_count or chain.queued:
+    if work.absent_count or chain.queued or (chain.phase == PLACE and not is_feasible(work)):
         return False
     if is_feasible(work) != chain.found:
         return not chain.found
-    return bool(work.fitness * (1 + LEAST_GAIN) < chain.best.fitness)
+    return bool(work.fitness * (1 + LEAST_GAIN) < chain.best_fitness)
 
 
 @inline
@@ -99,7 +99,7 @@ def missed(chain: Chain, solution: Solution) -> int:
 @inline
 def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
     work, current = chain.work, chain.current
-    if chain.phase <= HURRY:
+    if chain.fresh or chain.phase <= HURRY:
         return True
     if chain.phase == PLACE:
         gains = work.absent_count < current.absent_count or missed(chain, work) < missed(chain, current)
@@ -113,12 +113,12 @@ def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
 
 @inline
 def learn(chain: Chain) -> None:
-    """Count the absences, and steer the price of excess load so that about 30% of the solutions have none."""
+    """Count the absences, and steer the price of excess load so that `light_share` of the solutions have none."""
     current, prices = chain.current, chain.prices
     for k in range(current.absent_count):
         chain.absences[current.absent[k]] += 1
     if chain.phase == ANNEAL:
-        weight = prices.load_weight * (RISE if current.excess_load else FALL)
+        weight = prices.load_weight * (1 + ADAPTATION * (prices.light_share - (current.excess_load == 0)))
         prices.load_weight = min(max(weight, prices.least_weight), HIGHEST_LOAD_PRICE)
 
 
@@ -132,44 +132,49 @@ def assess(tables: Tables, chain: Chain) -> None:
         alone.cost = charge if charge < UNSERVABLE else -1.0
 
 
+@inline
+def change(tables: Tables, chain: Chain, allowance: Real) -> bool:
+    """Ruin and recreate `work`. Tells whether that got through."""
+    work, changes = chain.work, chain.changes
+    if chain.phase > HURRY:
+        ruin(tables, chain)
+        for k in range(changes.touched_count if chain.setup.free_depots and chain.phase == ANNEAL else 0):
+            if work.routes[changes.touched[k]].size:
+                reassign(tables, chain, changes.touched[k], work.routes[changes.touched[k]].vehicle_type)
+    else:
+        for _ in range(chain.queued if chain.phase == HURRY else min(chain.queued, 1)):
+            chain.queued -= 1
+            work.absent[work.absent_count] = chain.queue[chain.queued]
+            work.absent_count += 1
+    gives_up = chain.phase == ANNEAL and chain.found and not chain.prices.allows_violations
+    return recreate(tables, chain, allowance + chain.prices.margin if gives_up else inf)
+
+
 def run_chain(tables: Tables, chain: Chain) -> None:
-    """Run `chain.iterations`. Routes that are touched at the start are new to the solution."""
-    work, changes, setup = chain.work, chain.changes, chain.setup
+    """Run `chain.iterations`. A `fresh` chain first loads its plan, which counts as none."""
+    work, changes = chain.work, chain.changes
+    if chain.fresh:
+        load_visits(tables, chain)
     if chain.phase == ASSESS:
         assess(tables, chain)
-    for k in range(changes.touched_count):
-        if work.routes[changes.touched[k]].size:
-            rebuild(tables, chain, changes.touched[k])
-            count_vehicle(tables, work, changes.touched[k], 1)
-    while chain.iterations:
-        chain.iterations -= 1
+    while chain.iterations or chain.fresh:
+        chain.iterations -= not chain.fresh
         set_prices(tables, chain)
-        allowance, limit = -chain.temperature * log(uniform(chain)), inf
-        if chain.phase > HURRY:
-            ruin(tables, chain)
-            for k in range(changes.touched_count if setup.free_depots and chain.phase == ANNEAL else 0):
-                if work.routes[changes.touched[k]].size:
-                    reassign(tables, chain, changes.touched[k], work.routes[changes.touched[k]].vehicle_type)
-        elif not changes.touched_count:
-            for _ in range(chain.queued if chain.phase == HURRY else min(chain.queued, 1)):
-                chain.queued -= 1
-                work.absent[work.absent_count] = chain.queue[chain.queued]
-                work.absent_count += 1
-        if chain.phase == ANNEAL and chain.found and not chain.prices.allows_violations:
-            limit = allowance + chain.prices.margin
-        new_best = kept = False
-        if recreate(tables, chain, limit):
+        allowance, new_best, kept = -chain.temperature * log(uniform(chain)), False, False
+        if chain.fresh or change(tables, chain, allowance):
             price_changes(tables, chain)
             new_best = is_new_best(chain)
             kept = new_best or is_accepted(tables, chain, allowance)
-        if kept and setup.timed and tables.intervals:
+        if kept and chain.setup.timed and tables.intervals:
             for k in range(changes.touched_count):
                 if work.routes[changes.touched[k]].size:
                     retime(tables, work, changes.touched[k])
         end_iteration(tables, chain, kept)
         if new_best:
-            chain.found = is_feasible(work)
-            save_best(tables, chain)
+            chain.found, chain.best_fitness = is_feasible(work), work.fitness
+            write_visits(tables, chain, chain.best)
+        chain.fresh = False
         learn(chain)
         if chain.phase == PLACE and not work.absent_count:
-            return
+            break
+    write_visits(tables, chain, chain.last)

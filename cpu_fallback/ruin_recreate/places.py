@@ -120,7 +120,11 @@ def may_fit(links: Pointer[Link], slot: int, window: Window) -> bool:
 def nearby_slots(tables: Tables, chain: Chain, customer: int, window: Window, reach: int) -> int:
     """List the slots beside so many neighbours, and at the ends of as many routes. Tells how many."""
     work, slots, seen, count = chain.work, chain.scratch.slots, chain.scratch.seen, 0
-    links, routes, neighbours = work.links, work.routes, chain.setup.neighbours + customer * chain.setup.neighbour_count
+    links, routes, neighbours = (
+        work.links,
+        work.routes,
+        chain.numbering.neighbours + customer * chain.numbering.neighbour_count,
+    )
     chain.scratch.stamp = stamp = (chain.scratch.stamp + 1) & STAMPS
     for k in range(reach):
         link = neighbours[k]

@@ -52,7 +52,10 @@ def price_stops(chain: Chain, size: int, assignment: Assignment) -> CachedPrice:
     """Price the route in the scratch. Routes come back again and again, so they are cached by hash."""
     never_inline()
     tables = chain.setup.tables[0]
-    stops, vehicle = chain.scratch.stops, tables.fleet[assignment.vehicle_type]
+    stops, vehicle, names = chain.scratch.named, tables.fleet[assignment.vehicle_type], chain.numbering.names
+    assignment = Assignment(assignment.vehicle_type, assignment.start, names[assignment.end])
+    for k in range(size):
+        stops[k] = names[chain.scratch.stops[k]]
     key, known = np.uint64(0), chain.scratch.cache[0]
     if tables.intervals or tables.best_departure:
         key = mix(mix(mix(key, assignment.vehicle_type), assignment.start), assignment.end)

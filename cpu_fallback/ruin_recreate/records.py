@@ -1,12 +1,16 @@
 """A chain of ruin and recreate, and the solutions that it works on."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.routing.records import Tables
+from cpu_fallback.routing.records import Arc, Nearest, Node, Tables
 
 ASSESS, BUILD, HURRY, PLACE, ANNEAL = range(5)
 """The phases of a chain. `chain.py` says what each does."""
-TOUCHED, UNSAVED = 1, 2
-"""The bits of `Changes.marks`."""
+ABSENT, QUEUED = -1, -2
+"""The `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in."""
+
+WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0
+"""Of forced waiting and lateness against driving, in how near two customers are."""
+
 ORDERS = 16
 """How many rows `ChainSetup.orders` has."""
 
@@ -17,6 +21,19 @@ HIGHEST_LOAD_PRICE = 1e200  # of excess load
 FORBIDDEN = 1e250  # no place is taken that is charged as much
 BARRED = 1e280  # the price of a unit of what may not be broken
 NO_BAR = 1e300  # any charge is less
+
+
+class Visit(Record):
+    """A plan is one for each customer, route after route. A route's first has its size and all else that is its own."""
+
+    cost: Real
+    violation: Real  # of time
+    excess_load: Real
+    customer: int
+    size: int  # 0 for a later stop
+    vehicle_type: int
+    start: int
+    end: int
 
 
 class Link(Record):
@@ -98,19 +115,26 @@ class LoneService(Record):
 class ChainSetup(Record, read_only=True):
     """What every chain knows of the instance."""
 
-    tables: Pointer[Tables]  # for exact prices; in the kernel's own, an absent arc or an outlier is a long detour
-    neighbours: Pointer[int]  # `neighbour_count` for each node, nearest first
-    orders: Pointer[Real]  # rows of a key for each node, by which absent customers are sorted
-    alone: Pointer[LoneService]  # for each node
+    tables: Pointer[Tables]  # of the whole instance, for exact prices; in a chain's own, an absent arc is a detour
+    orders: Pointer[Real]  # rows of a key for each of those tables' nodes, by which absent customers are sorted
+    alone: Pointer[LoneService]  # likewise for each
     fair_charge: Real  # a place that is charged less is good enough to look no further
     time_scale: Real  # about what a unit of time costs
     absent_time: Real  # the time violation that an absent arc counts as
     violation_rate: Real  # the share of iterations that allow violations
-    neighbour_count: int
     near: int  # beside so many neighbours a place is sought first; 0 tries all places
     timed: bool  # whether a place's charge depends on its route's timetable
     several_types: bool  # whether a route has a choice of type, or of depots
     free_depots: bool  # whether a new first or last stop may take a route to another depot
+
+
+class Numbering(Record, read_only=True):
+    """A chain may have only a group of routes, and then tables of its own for their customers and the depots."""
+
+    names: Pointer[int]  # for each of its nodes, and for its `nowhere`, the instance's number
+    numbers: Pointer[int]  # for each of the instance's nodes that it has, its own
+    neighbours: Pointer[int]  # `neighbour_count` for each of its nodes, nearest first; itself where it has no more
+    neighbour_count: int
 
 
 class ChainSettings(Record, read_only=True):
@@ -139,21 +163,21 @@ class Prices(Record):
     per_route: Real
     load_weight: Real  # the price of excess load once a feasible plan is known, which adapts
     least_weight: Real  # its lower limit
+    light_share: Real  # of the solutions should have no excess load
     margin: Real  # by how much an estimate may be wrong before a solution is given up on it
 
 
 class Changes(Record):
-    """The routes in which a chain's solutions differ."""
+    """The routes in which `work` differs from `current`."""
 
-    marks: Pointer[int]  # for each route, a bit for each of these lists
-    touched: Pointer[int]  # `work` differs from `current`
-    unsaved: Pointer[int]  # `current` differs from `best`
+    marks: Pointer[bool]  # for each route
+    touched: Pointer[int]
     touched_count: int
-    unsaved_count: int
 
 
 class ChainScratch(Record):
     stops: Pointer[int]  # the route that is being priced
+    named: Pointer[int]  # the same, by the instance's numbers
     slots: Pointer[int]  # the places that are being weighed
     seen: Pointer[int]  # for each link, the `stamp` of the last search that listed it
     cache: Pointer[CachedPrice]
@@ -164,12 +188,17 @@ class ChainScratch(Record):
 class Chain(Record):
     work: Solution  # the one that this iteration changes
     current: Solution  # the last that was accepted
-    best: Solution
     setup: ChainSetup
+    numbering: Numbering
     settings: ChainSettings
     prices: Prices
     changes: Changes
     scratch: ChainScratch
+    given: Pointer[Visit]  # the plan to start from
+    last: Pointer[Visit]  # the plan that it has come to
+    best: Pointer[Visit]
+    best_fitness: Real
+    focus: Pointer[int]  # if there are any, the `focus_count` customers at which a ruin may begin
     queue: Pointer[int]  # the `queued` customers that BUILD has yet to place, the last first
     absences: Pointer[Long]  # for each node, in how many iterations it was absent
     seed: Key
@@ -179,5 +208,52 @@ class Chain(Record):
     iterations: int  # that are left of this call
     most_routes: int
     queued: int
+    focus_count: int
     exact: bool  # whether places are priced exactly, and not only estimated
     found: bool  # whether `best` is feasible
+    fresh: bool  # whether `given` has yet to be loaded
+
+
+class NeighbourSearch(Record):
+    """A row is a customer."""
+
+    nodes: Pointer[Node]  # as heuristics should see them
+    neighbours: Pointer[int]  # `count` for each node
+    remoteness: Pointer[Real]  # scratch, for `count` of them
+    pace: Real
+    count: int
+    first: int
+    rows: int
+
+
+class GroupedRoute(Record):
+    weight: Real  # random, over its size
+    first: int  # visit
+    pull: int  # how often its customers are neighbours of those of the growing group
+    border: int  # and of those of any group
+    taken: bool
+
+
+class Grouping(Record):
+    """The division of a plan into groups of neighbouring routes, with about as many customers in each."""
+
+    visits: Pointer[Visit]
+    groups: Pointer[int]  # for each visit
+    numbering: Numbering  # of the whole instance
+    route_of: Pointer[int]  # for each node, or -1
+    routes: Pointer[GroupedRoute]
+    seed: Key
+    size: int  # of `visits`
+    group_count: int
+
+
+class Extract(Record):
+    """The tables of a group of routes, out of those of the instance."""
+
+    visits: Pointer[Visit]
+    whole: Numbering
+    part: Numbering
+    nodes: Pointer[Node]
+    nearest: Pointer[Nearest]
+    arcs: Pointer[Arc]
+    size: int  # of `visits`

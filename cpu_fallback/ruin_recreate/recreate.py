@@ -27,6 +27,8 @@ LEAP_BLINKS = 0.85
 """The share of places that a customer overlooks when it leaps."""
 EXTRA_OPEN_RATE = 0.2
 """Added to `open_rate` in an iteration that allows violations."""
+VAST = 2000
+"""Among more nodes, a customer that can have a route of its own looks for another only among its neighbours."""
 NEAR, WIDE, LATE = range(3)
 """The attempts to place a customer: beside its near neighbours, anywhere, and even where that adds lateness."""
 
@@ -34,13 +36,14 @@ NEAR, WIDE, LATE = range(3)
 @inline
 def sort_absent(tables: Tables, chain: Chain) -> None:
     """Shuffle the absent customers, and sort them by one of `chain.setup.orders`."""
-    absent, keys = chain.work.absent, chain.setup.orders + below(chain, ORDERS) * tables.nowhere
+    absent, keys = chain.work.absent, chain.setup.orders + below(chain, ORDERS) * chain.setup.tables[0].nowhere
+    names = chain.numbering.names
     for k in range(1, chain.work.absent_count):
         other = below(chain, k + 1)
         absent[k], absent[other] = absent[other], absent[k]
     for k in range(1, chain.work.absent_count):
         customer, place = absent[k], k
-        while place and keys[absent[place - 1]] > keys[customer]:
+        while place and keys[names[absent[place - 1]]] > keys[names[customer]]:
             absent[place] = absent[place - 1]
             place -= 1
         absent[place] = customer
@@ -100,17 +103,17 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
     setup, prices = chain.setup, chain.prices
     least, best, assignment = FORBIDDEN, -1, Assignment(-1, 0, 0)
     per_late = (prices.per_time if prices.allows_violations else inf) if tables.hard_windows else tables.lateness_cost
-    wide = (
-        setup.neighbour_count
-        if setup.near and chain.phase == ANNEAL and tables.nowhere > 2 * setup.neighbour_count
-        else 0
-    )
+    known = chain.numbering.neighbour_count
+    near = min(setup.near, known)
+    wide = known if setup.near and chain.phase == ANNEAL and tables.nowhere > 2 * known else 0
     for attempt in range(LATE + 1):
         if attempt == LATE and tables.hard_windows:
             per_late = prices.per_time
         exact = (chain.exact or prices.allows_violations or attempt == LATE) and chain.phase != HURRY
         places.size, places.bar = SHORTLIST if exact else 1, FORBIDDEN if exact else least
-        shortlist(tables, chain, places, customer, setup.near if attempt == NEAR else wide, per_late)
+        looks_nearby = attempt == WIDE and near and tables.nowhere > VAST and least < setup.fair_charge
+        reach = near if attempt == NEAR else known if looks_nearby else wide
+        shortlist(tables, chain, places, customer, reach, per_late)
         for k in range(places.count):
             charge = exact_charge(tables, chain, customer, places.slot[k]) if exact else places.estimate[k]
             if charge < least:
@@ -119,7 +122,7 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
         if (
             attempt == NEAR
             and work.route_count < chain.most_routes
-            and setup.alone[customer].cost + prices.per_route < least
+            and setup.alone[chain.numbering.names[customer]].cost + prices.per_route < least
         ):
             chain.scratch.stops[0] = customer
             charge, assignment = best_assignment(tables, chain, 1, least - prices.per_route, -1)

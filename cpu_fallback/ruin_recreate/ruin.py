@@ -8,7 +8,7 @@ from cpu_fallback.routing.traffic import arrive
 from cpu_fallback.ruin_recreate.bounds import rebuild, update_bounds
 from cpu_fallback.ruin_recreate.pricing import assignment_of
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import TOUCHED, Chain, Link, Solution
+from cpu_fallback.ruin_recreate.records import Chain, Link, Solution
 from cpu_fallback.ruin_recreate.solution import (
     count_vehicle,
     head_of,
@@ -116,6 +116,8 @@ def cut_route(tables: Tables, chain: Chain, slot: int) -> None:
         new = vacant_route(tables, chain)
         links[head_of(tables, new)].next, links[links[tail_of(tables, old)].prev].next = first, tail_of(tables, new)
         links[slot].next = tail_of(tables, old)
+        if chain.setup.timed:
+            work.timings[head_of(tables, new)].clock = work.timings[slot].clock
         rebuild(tables, chain, old)
         assign(tables, chain, new, assignment)
 
@@ -157,17 +159,21 @@ def ruin(tables: Tables, chain: Chain) -> None:
     longest = min(settings.longest_string, (customers - work.absent_count) / max(work.route_count, 1))
     # Strings have (1 + longest) / 2 customers on average, and their number is uniform.
     strings = 1 + int(uniform(chain) * (4 * settings.removed / (1 + longest) - 1))
-    seed = tables.depot_count + below(chain, customers)
+    seed = (
+        chain.focus[below(chain, chain.focus_count)]
+        if chain.focus_count
+        else tables.depot_count + below(chain, customers)
+    )
     if work.absent_count and below(chain, 2):
         seed = work.absent[below(chain, work.absent_count)]
     if chain.prices.allows_violations:
         longest = settings.longest_string
 
     one = other = -1
-    for k in range(-1, setup.neighbour_count):
-        customer = setup.neighbours[seed * setup.neighbour_count + k] if k >= 0 else seed
+    for k in range(-1, chain.numbering.neighbour_count):
+        customer = chain.numbering.neighbours[seed * chain.numbering.neighbour_count + k] if k >= 0 else seed
         route = links[customer].route
-        if route >= 0 and not changes.marks[route] & TOUCHED:
+        if route >= 0 and not changes.marks[route]:
             touch(chain, route)
             gap = remove_string(tables, chain, customer, longest)
             if work.routes[route].size and other < 0:

@@ -8,7 +8,7 @@ from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.pointer import copy
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import arc_between
-from cpu_fallback.ruin_recreate.records import TOUCHED, UNSAVED, Chain, Link, Solution
+from cpu_fallback.ruin_recreate.records import Chain, Link, Solution
 
 
 @inline
@@ -37,8 +37,8 @@ def join(tables: Tables, links: Pointer[Link], first: int, second: int) -> None:
 def touch(chain: Chain, route: int) -> None:
     chain.work.routes[route].priced = False
     changes = chain.changes
-    if not changes.marks[route] & TOUCHED:
-        changes.marks[route] |= TOUCHED
+    if not changes.marks[route]:
+        changes.marks[route] = True
         changes.touched[changes.touched_count] = route
         changes.touched_count += 1
 
@@ -120,19 +120,5 @@ def end_iteration(tables: Tables, chain: Chain, kept: bool) -> None:
     target, source = (chain.current, chain.work) if kept else (chain.work, chain.current)
     copy_routes(tables, chain, target, source, changes.touched, changes.touched_count)
     for k in range(changes.touched_count):
-        route = changes.touched[k]
-        changes.marks[route] &= UNSAVED
-        if kept and not changes.marks[route]:
-            changes.marks[route] = UNSAVED
-            changes.unsaved[changes.unsaved_count] = route
-            changes.unsaved_count += 1
+        changes.marks[changes.touched[k]] = False
     changes.touched_count = 0
-
-
-@inline
-def save_best(tables: Tables, chain: Chain) -> None:
-    changes = chain.changes
-    copy_routes(tables, chain, chain.best, chain.current, changes.unsaved, changes.unsaved_count)
-    for k in range(changes.unsaved_count):
-        changes.marks[changes.unsaved[k]] = 0
-    changes.unsaved_count = 0

@@ -1,4 +1,4 @@
-"""What the two back ends share: how a job is packed, and how long a piece of work may take."""
+"""What the two back ends share: how a job is packed and launched."""
 
 import abc
 import contextlib
@@ -6,7 +6,7 @@ import copy
 import functools
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -15,14 +15,11 @@ from numpy.typing import NDArray
 from cpu_fallback.dialect import RecordClass
 from cpu_fallback.dialect.layout import Item, dtype_of, fields_of
 from cpu_fallback.routing.records import Tables
+from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables
 
 Array: TypeAlias = Any
 """A NumPy array on the CPU, and a CuPy array on CUDA."""
-Work: TypeAlias = Callable[[int, int], None]
-"""Does the rows from the first number up to the second."""
-TICK = 1e-7
-"""Seconds that a clock may fail to show."""
 MEASURES = (
     *("fitness", "cost", "distance", "travel_time", "duration"),
     *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
@@ -44,25 +41,6 @@ class ScoreArrays(NamedTuple):
     def columns(self) -> dict[str, Any]:
         """The fields of a `ScoreColumns`."""
         return self._asdict() | {"stride": len(self.feasible)}
-
-
-class Pace:
-    """Sizes pieces of one kind of work by the clock, because a row may take nanoseconds or seconds."""
-
-    def __init__(self) -> None:
-        self.seconds_per_row = 1.0
-
-    def rows_in(self, seconds: float) -> int:
-        return max(1, int(seconds / self.seconds_per_row))
-
-    def run(self, work: Work, first: int, last: int) -> None:
-        began = time.perf_counter()
-        work(first, last)
-        self.note(began, last - first)
-
-    def note(self, began: float, rows: int) -> None:
-        """So many rows were done since this time of `perf_counter`."""
-        self.seconds_per_row = (time.perf_counter() - began + TICK) / rows
 
 
 class Backend(abc.ABC):

@@ -21,7 +21,8 @@ from cpu_fallback.scans.records import Tally
 from cpu_fallback.splits.records import LoneRoute
 from cpu_fallback.splits.scratch import MEMO
 from gpu_tdvrp import memory
-from gpu_tdvrp.backends.base import Array, Backend, Pace, Work, announce_compiling
+from gpu_tdvrp.backends.base import Array, Backend, announce_compiling
+from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.backends.threads import MOST_THREADS, run_shared, usable_cores
 from gpu_tdvrp.errors import InputError

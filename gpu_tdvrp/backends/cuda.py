@@ -18,7 +18,8 @@ from cpu_fallback.routing.records import POOL_ROUTES, POOL_STOPS, PooledRoute
 from cpu_fallback.scans.records import Tally
 from gpu_tdvrp import memory
 from gpu_tdvrp.backends import sources
-from gpu_tdvrp.backends.base import Array, Backend, Pace, Work, announce_compiling
+from gpu_tdvrp.backends.base import Array, Backend, announce_compiling
+from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.errors import BackendError, InputError
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cpu_fallback.dialect.layout import dtype_of, make_records
 from cpu_fallback.routing import records
 from cpu_fallback.splits.scratch import GRADES
+from gpu_tdvrp.backends.threads import run_each, usable_cores
 from gpu_tdvrp.backends.traffic_tables import pack_traffic, span_numbers, without_far_period
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.memory import require_memory, shortage_named
@@ -25,6 +26,8 @@ NO_LIMIT = 2**31 - 1
 ABSENT = -0.0
 BYTES_PER_SPEED = 56
 """Its `Span`, and the arrays that this is made from."""
+ARCS_PER_THREAD = 1 << 21
+"""Fewer are not worth another thread to pack them."""
 FLOAT32_LEAST, FLOAT32_MOST = 1e-24, 1e30
 """Numbers within these leave float32 room for their sums and products."""
 GRADED, USED_GRADES = 0.95, 0.9
@@ -47,11 +50,11 @@ class HostTables:
 
 
 @shortage_named("the instance's tables")
-def pack_tables(instance: Instance, penalties: Penalties, real: str) -> HostTables:
+def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: int | None = 1) -> HostTables:
     check_size(instance, real)
     unusual = unusual_arcs(instance)
     with np.errstate(over="ignore"):
-        fields = pack_arcs(instance, unusual, real)
+        fields = pack_arcs(instance, unusual, real, threads or usable_cores())
         scale = scale_of(instance, fields.pop("longest"), fields.pop("longest_drive"))
         origin = instance.depots[0].open if scale.is_usual(instance.depots[0].open) else scale.first_departure
         traffic = instance.traffic and without_far_period(instance.traffic, scale)
@@ -99,21 +102,28 @@ def check_range(instance: Instance, scale: Scale, penalties: Penalties) -> None:
         raise InputError('the instance\'s numbers are beyond the range of float32. Use dtype="float64".')
 
 
-def pack_arcs(instance: Instance, unusual: NDArray[np.bool_] | None, real: str) -> dict[str, Any]:
+def pack_arcs(instance: Instance, unusual: NDArray[np.bool_] | None, real: str, threads: int) -> dict[str, Any]:
     """The last column holds the empty arcs that end open routes."""
     depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
     arcs, nearest = make_records(records.Arc, real, (nodes, nodes + 1)), make_records(records.Nearest, real, nodes)
-    from_depots, traffic, longest, longest_drive = np.empty((depots, nodes)), instance.traffic, 0.0, 0.0
-    for rows, block in distance_blocks(instance):
-        given = instance.distances is not None
-        arcs["length"][rows, :nodes] = np.where(np.isinf(block), ABSENT, abs(block)) if given else block
-        arcs["road"][rows, :nodes] = 0 if traffic is None or traffic.arc_class is None else traffic.arc_class[rows]
-        nearest["end"][rows] = block[:, :depots].argmin(axis=1)
-        from_depots[rows] = block[: max(0, depots - rows.start)]
-        usual = np.arange(nodes) != np.arange(rows.start, rows.stop)[:, None]
-        usual &= True if unusual is None else ~unusual[rows]
-        longest = max(longest, float(block.max(where=usual, initial=0.0)))
-        longest_drive = max(longest_drive, float(longest_drives(instance, block, rows).max(where=usual, initial=0.0)))
+    from_depots, traffic, maxima = np.empty((depots, nodes)), instance.traffic, np.zeros((2, nodes))
+    threads = min(threads, 1 + nodes * nodes // ARCS_PER_THREAD)
+
+    @np.errstate(over="ignore")
+    def pack_rows(thread: int, _: object) -> None:
+        for rows, block in distance_blocks(instance, thread, threads):
+            given = instance.distances is not None
+            arcs["length"][rows, :nodes] = np.where(np.isinf(block), ABSENT, abs(block)) if given else block
+            arcs["road"][rows, :nodes] = 0 if traffic is None or traffic.arc_class is None else traffic.arc_class[rows]
+            nearest["end"][rows] = block[:, :depots].argmin(axis=1)
+            from_depots[rows] = block[: max(0, depots - rows.start)]
+            usual = np.arange(nodes) != np.arange(rows.start, rows.stop)[:, None]
+            usual &= True if unusual is None else ~unusual[rows]
+            for most, values in zip(maxima, (block, longest_drives(instance, block, rows)), strict=True):
+                most[rows] = values.max(axis=1, where=usual, initial=0.0)
+
+    run_each(pack_rows, threads, threads)
+    longest, longest_drive = maxima.max(axis=1).tolist()
     nearest["start"] = from_depots.argmin(axis=0)
     sizes = {"longest": longest, "longest_drive": longest_drive, "depot_count": depots, "nowhere": nodes}
     return {"arcs": arcs, "nearest": nearest} | sizes

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 
-from gpu_tdvrp.backends.base import Pace, Work
+from gpu_tdvrp.backends.pace import Pace, Work
 
 LONGEST_PIECE, SHORTEST_PIECE = 0.05, 0.0003
 """In seconds. A shorter piece is not worth waking a thread for."""

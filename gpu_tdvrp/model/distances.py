@@ -9,16 +9,16 @@ from gpu_tdvrp.model.instance import Instance, node_at
 
 EARTH_RADIUS = 6371.0088
 """The mean radius, in km."""
-BLOCK = 1 << 18
-"""Distances come in blocks of about this many, so that no second matrix is ever held."""
+BLOCK = 1 << 16
+"""Distances come in blocks of about this many, so that they stay in cache and no second matrix is ever held."""
 
 
-def distance_blocks(instance: Instance) -> Iterator[tuple[slice, NDArray[np.float64]]]:
-    """The distance matrix, as runs of rows."""
+def distance_blocks(instance: Instance, first: int = 0, step: int = 1) -> Iterator[tuple[slice, NDArray[np.float64]]]:
+    """The distance matrix, as runs of rows: every `step`-th of them, from the `first`."""
     nodes = len(instance.depots) + len(instance.customers)
     points, height = positions(instance, range(nodes)), max(1, BLOCK // nodes)
-    for first in range(0, nodes, height):
-        rows = slice(first, min(first + height, nodes))
+    for top in range(first * height, nodes, step * height):
+        rows = slice(top, min(top + height, nodes))
         yield rows, measured(instance, points[rows], points) if instance.distances is None else instance.distances[rows]
 
 
@@ -41,8 +41,10 @@ def measured(
 
 
 def euclidean(origins: NDArray[np.float64], destinations: NDArray[np.float64]) -> NDArray[np.float64]:
-    across, up = (origins[:, None, axis] - destinations[:, axis] for axis in (0, 1))
-    return np.asarray(np.sqrt(across * across + up * up))
+    across, up = (origins[:, None, axis] - destinations[:, axis].copy() for axis in (0, 1))
+    across *= across
+    across += np.square(up, out=up)
+    return np.asarray(np.sqrt(across, out=across))
 
 
 def great_circle(origins: NDArray[np.float64], destinations: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -80,7 +80,7 @@ def longest_drives(instance: Instance, lengths: NDArray[np.float64], rows: slice
         return np.asarray(lengths / speed)
     roads = np.zeros((), np.intp) if traffic.arc_class is None else traffic.arc_class[rows]
     speeds, roads = traffic.speeds[roads.min() : int(roads.max()) + 1], roads - roads.min()
-    crawling, period = lengths / speeds.min(axis=1)[roads] / speed, float(traffic.edges[-1] - traffic.edges[0])
+    crawling, period = lengths / (speeds.min(axis=1) * speed).take(roads), float(traffic.edges[-1] - traffic.edges[0])
     if speeds.max() <= GAP * speeds.min():
         return np.asarray(crawling)
     lasting = speeds @ np.diff(traffic.edges) / period if traffic.repeat else speeds[:, [0, -1]].min(axis=1)

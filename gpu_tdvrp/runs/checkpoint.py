@@ -19,7 +19,7 @@ from gpu_tdvrp.search.method import Method
 from gpu_tdvrp.search.progress import Elite, Improvement, Progress
 from gpu_tdvrp.search.states import BadState, Count, checked_elite, expect, pack, unpack
 
-FORMAT, VERSION = b"gpu-tdvrp/checkpoint", 1
+FORMAT, VERSION = b"gpu-tdvrp/checkpoint", 2
 SHORTEST_GAP, LONGEST_GAP, SHARE = 1.0, 300.0, 1 / 20
 """The seconds between two saves are this share of the search so far, and a save takes no larger share of them."""
 WAY_OUT = "It is left as it is. To start afresh, name another file or delete it."
@@ -33,6 +33,7 @@ class IslandState(msgspec.Struct):
     emigrant: Elite | None
     run: msgspec.Raw
     """The packed `Run.state`."""
+    region_report: bytes | None = None
 
 
 class Content(msgspec.Struct):

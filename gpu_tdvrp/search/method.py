@@ -1,6 +1,7 @@
 """What `solve` asks of a method."""
 
 import abc
+from collections.abc import Sequence
 from typing import ClassVar, NamedTuple
 
 import msgspec
@@ -68,6 +69,13 @@ class Run(abc.ABC):
     def receive(self, migrant: Elite) -> None:
         """Take in a plan from elsewhere."""
 
+    def take_region(self, region: bytes | None) -> None:  # noqa: B027
+        """Work on one of `Heuristic._regions` from now on, or on the whole plan."""
+
+    def region_report(self) -> bytes | None:
+        """What has become of its region."""
+        return None
+
     def emigrant(self) -> Elite:
         """What it sends to other runs."""
         assert self.search.progress.best is not None
@@ -85,6 +93,10 @@ class Heuristic(Method):
     @abc.abstractmethod
     def _begin(self, search: Search, saved: bytes | None) -> Run:
         """A new run, or one that goes on from a packed state."""
+
+    def _regions(self, progress: Progress, reports: Sequence[bytes], workers: int) -> list[bytes | None]:
+        """For a method whose runs on a cluster share one plan: offer what they report, and give each its next part."""
+        return [None] * workers
 
     def _run(self, search: Search) -> None:
         run = self._begin(search, None)

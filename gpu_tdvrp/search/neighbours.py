@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.ruin_recreate.records import LATE_WEIGHT, WAIT_WEIGHT
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.model.distances import BLOCK
 from gpu_tdvrp.search.estimates import estimated_arcs, estimated_nodes, mean_pace
-
-WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0
 
 
 def clash(opens: Any, deadline: Any, passed: Any, next_opens: Any, next_deadline: Any) -> Any:
@@ -17,9 +16,9 @@ def clash(opens: Any, deadline: Any, passed: Any, next_opens: Any, next_deadline
     return WAIT_WEIGHT * np.maximum(waiting, 0) + LATE_WEIGHT * np.maximum(lateness, 0)
 
 
-def likely_successors(tables: HostTables, count: int, *, either_way: bool = False) -> NDArray[np.int32]:
+def likely_successors(tables: HostTables, count: int) -> NDArray[np.int32]:
     """A row for each node, nearest first; a depot's is unused. Nearness is driving time at the mean speed,
-    plus a share of the waiting and of the lateness that the two windows force, with `either_way` in their better order.
+    plus a share of the waiting and of the lateness that the two windows force.
     """
     fields = tables.fields
     depots, end = fields["depot_count"], fields["nowhere"]
@@ -32,10 +31,7 @@ def likely_successors(tables: HostTables, count: int, *, either_way: bool = Fals
         rows = slice(first, min(first + height, n))
         drive = lengths[depots:][rows, depots:end].astype(np.float32) * np.float32(pace)
         window = opens[rows, None], deadlines[rows, None]
-        clashes = clash(*window, drive + services[rows, None], opens, deadlines)
-        if either_way:
-            np.minimum(clashes, clash(opens, deadlines, drive + services, *window), out=clashes)
-        drive += clashes
+        drive += clash(*window, drive + services[rows, None], opens, deadlines)
         drive[np.arange(len(drive)), np.arange(rows.start, rows.stop)] = np.nan  # sorts last
         near = np.argpartition(drive, count - 1, axis=1)[:, :count]
         order = np.argsort(np.take_along_axis(drive, near, axis=1), axis=1, kind="stable")

@@ -92,6 +92,12 @@ def test_resuming_in_every_stage_of_ruin_recreate(seed, tmp_path, monkeypatch):
     in_pieces(instance, tmp_path / "run", monkeypatch, 13, method=method, iterations=600, seed=seed, threads=1)
 
 
+@pytest.mark.parametrize(("customers", "iterations"), [(12, 6000), (200, 300)], ids=["breeding", "groups"])
+def test_resuming_chains_that_share_the_work(customers, iterations, tmp_path, monkeypatch):
+    instance, method = td.generate("city", customers=customers, seed=1), td.RuinRecreate(chains=3)
+    in_pieces(instance, tmp_path / "run", monkeypatch, 7, method=method, iterations=iterations)
+
+
 def test_resuming_across_a_restart_of_the_population(tmp_path, monkeypatch):
     in_pieces(line(1, 5, 2, 8), tmp_path / "run", monkeypatch, 30, method=METHODS["genetic"], iterations=200)
 
@@ -226,7 +232,7 @@ def test_a_damaged_checkpoint_is_refused(tmp_path):
     for message, contents in {
         "damaged|no checkpoint": [whole[:-1], whole[:40], whole + b"\0", *flipped],
         "no checkpoint of gpu-tdvrp": [b"", b'{"routes": []}', whole[1:]],
-        "version 2, and the newest known is 1": [whole.replace(b"checkpoint 1", b"checkpoint 2")],
+        "version 3, and the newest known is 2": [whole.replace(b"checkpoint 2", b"checkpoint 3")],
     }.items():
         for content in contents:
             path.write_bytes(content)
@@ -254,7 +260,7 @@ def test_a_state_with_a_right_checksum_is_still_checked(method, tmp_path):
         content = msgspec.msgpack.decode(whole)
         spoilt(content["islands"][0], rng)
         body = msgspec.msgpack.encode(content)
-        path.write_bytes(b"gpu-tdvrp/checkpoint 1 %08x\n" % zlib.crc32(body) + body)
+        path.write_bytes(b"gpu-tdvrp/checkpoint 2 %08x\n" % zlib.crc32(body) + body)
         try:
             assert td.solve(CITY, method=method, iterations=5, backend="cpu", checkpoint=path).cost > 0
         except td.InputError:
@@ -296,4 +302,13 @@ def test_version_1_resumes(name, tmp_path):
     result = td.solve(instance, method=METHODS[name], iterations=10, backend="cpu", checkpoint=path)
     assert (saved.method, saved.iteration, result.iterations) == (name_of(METHODS[name]), 4, 10)
     assert result.history[0].time == saved.history[0].time
+    assert result.schedule.fitness <= saved.best.fitness * (1 + 1e-9)
+
+
+def test_version_2_resumes_in_mid_breeding(tmp_path):
+    path = Path(shutil.copy(FILES / "checkpoints-v2" / "ruin-recreate", tmp_path))
+    saved = states.unpack(checkpoint.body_of(path), checkpoint.Content)
+    instance = td.read_instance(FILES / "instance-v1.json")
+    result = td.solve(instance, method=METHODS["ruin-recreate"], iterations=5000, checkpoint=path)
+    assert (msgspec.msgpack.decode(saved.islands[0].run)["stage"], result.iterations) == ("breed", 5000)
     assert result.schedule.fitness <= saved.best.fitness * (1 + 1e-9)

@@ -31,7 +31,7 @@ def scattered(seed, size, closed_as, never=None, timed=False):
 @pytest.mark.parametrize("seed", range(3))
 def test_the_default_solver_is_as_good_with_huge_numbers(seed, huge, timed):
     absent, large = (
-        td.solve(scattered(seed, 40, closed_as, never, timed), iterations=20_000, threads=1)
+        td.solve(scattered(seed, 40, closed_as, never, timed), iterations=50_000, threads=1)
         for closed_as, never in ((math.inf, None), (huge, huge))
     )
     assert absent.feasible

@@ -45,6 +45,7 @@ class Round(NamedTuple):
     """Whether there is a checkpoint, for which the last state is wanted."""
     saves: bool
     """Whether this round's state is wanted."""
+    region: bytes | None = None
 
 
 class Report(NamedTuple):
@@ -58,6 +59,7 @@ class Report(NamedTuple):
     backend: str
     unservable: tuple[Violation, ...]
     state: IslandState | None
+    region: bytes | None
 
 
 class Island:
@@ -89,6 +91,8 @@ class Island:
             if (migrant := round_.migrant) and (ring or beats(migrant.feasible, migrant.fitness, progress.best)):
                 progress.offer(migrant.candidate())
                 run.receive(migrant)
+            if round_.until_time > round_.time:
+                run.take_region(round_.region)
             # A round has one step at least, unless it only asks for the state.
             while round_.until_time > round_.time and not (finished := not run.step()):
                 if progress.time >= round_.until_time or progress.iteration >= round_.until_iteration:
@@ -96,11 +100,21 @@ class Island:
             assert progress.best is not None
             best, emigrant, state = progress.best.elite(), run.emigrant() if ring else None, None
             seconds, evaluations, progress.evaluations = progress.time - round_.time, progress.evaluations, 0
+            region = run.region_report()
             if round_.saves or (round_.keeps and finished):
-                state = IslandState(progress.iteration, best, emigrant, msgspec.Raw(pack(run.state())))
+                state = IslandState(progress.iteration, best, emigrant, msgspec.Raw(pack(run.state())), region)
         backend = run.search.backend.name
         return Report(
-            best, emigrant, progress.iteration, evaluations, seconds, finished, backend, progress.unservable, state
+            best,
+            emigrant,
+            progress.iteration,
+            evaluations,
+            seconds,
+            finished,
+            backend,
+            progress.unservable,
+            state,
+            region,
         )
 
     def __reduce__(self) -> tuple[Any, ...]:

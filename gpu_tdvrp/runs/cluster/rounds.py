@@ -42,6 +42,7 @@ class IslandSlot:
 
     state: IslandState | None = None
     emigrant: Elite | None = None
+    region_report: bytes | None = None
     worker: str | None = None
     island: Any = None
     """The future that keeps it on its worker."""
@@ -59,7 +60,7 @@ class Rounds:
         saved: list[IslandState],
     ) -> None:
         self.workers, self.setup, self.progress, self.checkpoint = workers, setup, progress, checkpoint
-        self.slots = [IslandSlot(state, state.emigrant) for state in saved]
+        self.slots = [IslandSlot(state, state.emigrant, state.region_report) for state in saved]
 
     def run(self) -> None:
         checkpoint = self.checkpoint
@@ -73,6 +74,7 @@ class Rounds:
                 if not self.progress.backends:
                     raise
                 logging.getLogger(__name__).warning("%s The search ends early, with its best plan so far.", error)
+            self.regions()  # which offers the last ones' best plans
             self.save(time.perf_counter())
 
     def has_finished(self) -> bool:
@@ -88,11 +90,10 @@ class Rounds:
         if searches:
             self.assign_workers()
         round_, late = self.next_round(searches, saves), set(self.workers.busy)
-        for slot, migrant in list(self.migrants()):
+        for region, (slot, migrant) in zip(self.regions(), list(self.migrants()), strict=True):
             if slot.worker and not slot.finished and slot.worker not in self.workers.busy:
-                self.workers.start(
-                    slot.worker, Island.play, slot.island, round_._replace(migrant=migrant if searches else None)
-                )
+                own = round_._replace(migrant=migrant, region=region) if searches else round_
+                self.workers.start(slot.worker, Island.play, slot.island, own)
         deadline = math.inf if first or not searches else round_.until_time + GRACE
         awaited = (self.workers.busy.keys() - late) or (late if searches else set())
 
@@ -138,9 +139,15 @@ class Rounds:
         if progress.iterations < math.inf or progress.time_limit == math.inf:
             stride = max(math.ceil(min(progress.iterations / ROUNDS, self.setup.method._round)), 1)
             iteration = (progress.iteration // stride + 1) * stride
+        if not progress.backends:  # there is nothing to share before it
+            seconds = SHORTEST_ROUND
         if progress.time_limit == math.inf:
             seconds = math.inf
         return Round(now, now + seconds if searches else now, iteration, None, self.checkpoint is not None, saves)
+
+    def regions(self) -> list[bytes | None]:
+        reports = [slot.region_report for slot in self.slots if slot.region_report]
+        return self.setup.method._regions(self.progress, reports, sum(bool(slot.worker) for slot in self.slots))
 
     def migrants(self) -> Iterator[tuple[IslandSlot, Elite | None]]:
         occupied, best = [slot for slot in self.slots if slot.worker], self.progress.best
@@ -161,7 +168,7 @@ class Rounds:
         progress.offer(report.best.candidate())
         progress.unservable = report.unservable
         slot.emigrant, slot.reported, slot.finished = report.emigrant, True, report.finished
-        slot.state = report.state or slot.state
+        slot.state, slot.region_report = report.state or slot.state, report.region
         progress.backends.add(report.backend)
 
     def save(self, began: float) -> None:

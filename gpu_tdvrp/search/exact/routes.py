@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import dtype_of, make_records
 from cpu_fallback.exact.records import Column, EnumerationJob, Label
-from gpu_tdvrp.backends.base import Pace
+from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.search.method import Search
 

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpu_fallback.dialect.records import CERTAIN
-from gpu_tdvrp.backends.base import Array, Pace
+from gpu_tdvrp.backends.base import Array
+from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.evaluation.scores import named
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.plan import Plan

@@ -1,120 +1,104 @@
-"""The last stages of `ruin-recreate`: annealing, on a schedule that suits the instance and the limits."""
+"""The stages of `ruin-recreate` that anneal one plan. Each round divides it anew, and each chain takes a group."""
 
 import math
 from collections.abc import Sequence
 
-import msgspec
-import numpy as np
-
-from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE
-from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.ruin_recreate.chain import Chain
+from gpu_tdvrp.search.ruin_recreate import groups
+from gpu_tdvrp.search.ruin_recreate.chain import Task
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
-from gpu_tdvrp.search.ruin_recreate.setup import cost_per_distance
+from gpu_tdvrp.search.ruin_recreate.course import OUTLIERS_FROM, Course, mean_arc
+from gpu_tdvrp.search.ruin_recreate.regions import Region
+from gpu_tdvrp.search.ruin_recreate.visits import Scored, joined
 
-HOT, WARM, COLD = 2.5, 0.5, 0.025
-"""Temperatures, in mean costs of an arc: at the start, at the start from a given plan, and at the end."""
+STAGES = ("heat", "cool", "polish")
+HOT, WARM, COLD = 2.5, 0.5, 0.04
+"""Temperatures, in mean arcs: at the start, at the start from a given plan, and at the end."""
 FULL_EFFORT = 500
 """A search that expects fewer iterations for each customer could not cool down in time, and starts less hot."""
-CYCLE, MOST_CYCLES = 30, 10
-"""A cooling gains little from more iterations than this for each pair of customers, so a longer search reheats."""
-MEETINGS = 10
-"""How often, in all, the chains move to the best one's plan."""
+BREEDS_FROM, FEWEST_TO_BREED = 0.3, 3000
+"""One cooling gains little from more iterations than this for each triple of customers, so a longer search breeds,
+if each chain has so many.
+"""
 POLISH, POLISH_CHILL = 0.05, 5
 """The last share of the search, which goes on from the best plan and is so many times colder still."""
-FIRST_WEIGHT, LEAST_WEIGHT = 10, 0.01
-"""The price of a mean demand of excess load, in mean arcs: at the start, and at least."""
-MARGIN = 0.6
-"""By how many mean arcs an estimate of times may be wrong before a solution is given up on it."""
-STAGES = ("heat", "cool", "polish")
 
 
-class Cooling(msgspec.Struct):
-    """A course of temperatures, from one share of the limits to another."""
+class Cooling:
+    def __init__(self, chains: Chains, course: Course, plan: Task, temperatures: Sequence[float] | None) -> None:
+        self.chains, self.course, self.plan, self.temperatures = chains, course, plan, temperatures
+        self.region: Region | None = None
+        """On a cluster, `plan` can be only a region of the whole."""
+        self.region_best = chains.best
 
-    warm: bool = False
-    hot: float = 1.0
-    cold: float = 1.0
-    began: float = 0.0
-    end: float = 1.0
-    cycles: int = 1
-    meetings: int = 0
+    def heat(self) -> str:
+        """Lay the course, after a round that tells how many iterations to expect."""
+        chains, course, progress = self.chains, self.course, self.chains.progress
+        if not chains.goes_on():
+            return "end"
+        customers, course.arc = len(chains.best.visits), mean_arc(chains)
+        course.hot, course.cold = self.temperatures or ((WARM if course.warm else HOT) * course.arc, COLD * course.arc)
+        self.plan = Task(chains.best.visits, chains.limits, course.load_price(chains))
+        course.began, first = progress.done, progress.iteration
+        self.anneal(course.hot if self.temperatures else course.cold)
+        if self.temperatures or progress.done <= course.began:
+            return "cool"
+        course.end = 1 - POLISH * (1 - course.began)
+        course.iterations = max((progress.iteration - first) * (1 - course.began) / (progress.done - course.began), 1)
+        course.effort = course.iterations * min(self.group_count(), chains.count) / customers / FULL_EFFORT
+        is_long = course.iterations > max(BREEDS_FROM * customers**3 / chains.count, FEWEST_TO_BREED)
+        return "found" if is_long and course.soft_capacity else "cool"
 
+    def cool(self) -> str:
+        chains, course = self.chains, self.course
+        if (share := course.share(chains)) >= 1:
+            self.stand_on_best()
+            return "polish"
+        if share > OUTLIERS_FROM and chains.admit_outliers():
+            self.stand_on_best()
+        effort = course.effort * (self.region.count if self.region else 1)
+        hot = course.hot if effort >= 1 else max(course.hot * effort, course.cold)
+        self.anneal(hot * (course.cold / hot) ** share)
+        return "cool"
 
-def heat(chains: Chains, course: Cooling, temperatures: Sequence[float] | None, *, soft_capacity: bool) -> str:
-    """Lay the course, after a round that tells how many iterations to expect."""
-    search, progress = chains.search, chains.progress
-    if not chains.goes_on():
-        return "end"
-    customers, arc = len(search.instance.customers), mean_arc(search, chains.leader)
-    course.hot, course.cold = temperatures or ((WARM if course.warm else HOT) * arc, COLD * arc)
-    set_prices(search, chains, arc, soft_capacity)
-    chains.meet(at_best=True)
-    course.began, first = progress.done, progress.iteration
-    anneal(chains, course.hot if temperatures else course.cold)
-    if not temperatures and progress.done > course.began:
-        expected = (progress.iteration - first) * (1 - course.began) / (progress.done - course.began)
-        course.hot = max(course.hot * min(expected / customers / FULL_EFFORT, 1), course.cold)
-        course.cycles = min(max(int(expected / customers**2 / CYCLE), 1), MOST_CYCLES)
-    course.end = 1.0 if temperatures else 1 - POLISH * (1 - course.began)
-    return "cool"
-
-
-def cool(chains: Chains, course: Cooling) -> str:
-    if (
-        not chains.goes_on(course.end)
-        or (share := (chains.progress.done - course.began) / (course.end - course.began)) >= 1
-    ):
-        chains.meet(at_best=True)
+    def polish(self) -> str:
+        if not self.chains.goes_on():
+            return "end"
+        self.anneal(self.course.cold / (1 if self.temperatures else POLISH_CHILL))
         return "polish"
-    if course.meetings < int(share * MEETINGS):
-        chains.admit_outliers()
-        chains.meet(at_best=False)
-        course.meetings = int(share * MEETINGS)
-    cycle, cooled = divmod(share * course.cycles, 1)
-    # Plans with fewer routes are rarer, so every third cooling looks only among those.
-    anneal(chains, course.hot * (course.cold / course.hot) ** cooled, fewer_routes=cycle % 3 == 2)
-    return "cool"
 
+    def stand_on_best(self) -> None:
+        self.plan = self.plan._replace(visits=(self.region_best if self.region else self.chains.best).visits)
 
-def polish(chains: Chains, course: Cooling) -> str:
-    if not chains.goes_on():
-        return "end"
-    if chains.migrant:
-        chains.meet(at_best=True)
-    anneal(chains, course.cold / POLISH_CHILL)
-    return "polish"
+    def take_region(self, region: Region | None) -> None:
+        chains, had_one, self.region = self.chains, self.region, region
+        if region:
+            whole = self.plan._replace(visits=region.plan.visits(chains.fields), limits=chains.annealing_limits())
+            self.plan = self.divide(whole, region.count, region.turn)[region.index]
+            self.region_best = Scored.of(self.plan.visits, chains.fields)._replace(fitness=math.inf, feasible=False)
+        elif had_one:
+            self.plan = self.whole_plan(chains.best)
 
+    def whole_plan(self, plan: Scored) -> Task:
+        return Task(plan.visits, self.chains.limits, self.plan.load_weight)
 
-def anneal(chains: Chains, temperature: float, *, fewer_routes: bool = False) -> None:
-    if chains.leader.job["found"]:
-        capped = chains.fleet_comes_first or fewer_routes
-        most_routes = max(chains.fewest_routes - fewer_routes, 1) if capped else len(chains.search.instance.customers)
-        chains.set(exact=False, most_routes=most_routes)
-    chains.set(temperature=temperature)
-    chains.round(ANNEAL)
+    def group_count(self) -> int:
+        return groups.group_count(self.plan.visits, self.chains.count) if self.course.soft_capacity else 1
 
+    def divide(self, plan: Task, count: int, seed: int) -> list[Task]:
+        return groups.divide(self.chains.backend, self.chains.shared["numbering"], plan, count, seed)
 
-def set_prices(search: Search, chains: Chains, arc: float, soft_capacity: bool) -> None:
-    """Where the fleet comes first, `most_routes` takes the place of a price on routes."""
-    fields, timed = search.backend.fields, chains.shared["setup"]["timed"]
-    has_gaps = search.backend.tables.unusual_arcs is not None
-    per_load = arc / (fields["nodes"]["demand"].sum() / len(search.instance.customers) or 1.0)
-    chains.set_prices(
-        per_route=0 if chains.fleet_comes_first else fields["per_route"],
-        load_weight=FIRST_WEIGHT * per_load if soft_capacity else HIGHEST_LOAD_PRICE,
-        least_weight=LEAST_WEIGHT * per_load if soft_capacity else HIGHEST_LOAD_PRICE,
-        # A route that changes its type after the last insertion can still gain any amount.
-        # So can one with a gap across an absent arc.
-        margin=math.inf if has_gaps else MARGIN * arc if timed else math.inf if len(fields["fleet"]) > 1 else 0,
-    )
-
-
-def mean_arc(search: Search, chain: Chain) -> float:
-    """What an arc of the chain's best plan costs. Where arcs are free, a customer's part of the plan's cost."""
-    best, customers, tables = chain.solutions["best"], len(search.instance.customers), search.backend.tables
-    links = chain.parts["best"]["links"]
-    heads = chain.nowhere + 2 * np.flatnonzero(chain.parts["best"]["routes"]["size"])
-    lengths = links["length"][np.r_[len(search.instance.depots) : chain.nowhere, heads]]
-    length = lengths.sum(where=lengths <= tables.scale.longest_arc) / len(lengths)
-    return float(length * cost_per_distance(tables) or best["cost"] / customers or 1.0)
+    def anneal(self, temperature: float) -> None:
+        """One round. Where there are more chains than groups, the best of a group's rivals counts."""
+        chains, count, was_feasible = self.chains, self.group_count(), self.chains.best.feasible
+        plan = self.plan if self.region else self.plan._replace(limits=chains.annealing_limits())
+        tasks = (self.divide(plan, count, *chains.seeds(1)) * chains.count)[: max(count, chains.count)]
+        outcomes = chains.round(tasks, self.course.fields(chains, count), [temperature])
+        lasts = [min(outcomes[group::count], key=lambda outcome: outcome.charge) for group in range(count)]
+        # Each group's change of the price of load is partly chance, which grows with the root of their number.
+        change = sum(math.log(outcome.load_weight / plan.load_weight) for outcome in lasts) / math.sqrt(count)
+        self.plan = Task(joined([outcome.last for outcome in lasts]), plan.limits, plan.load_weight * math.exp(change))
+        best = joined([min(outcomes[group::count], key=lambda outcome: outcome.rank).best for group in range(count)])
+        if self.region:
+            self.region_best = min(self.region_best, Scored.of(best, chains.fields), key=lambda scored: scored.rank)
+        elif chains.offer(best).feasible and not was_feasible:
+            self.stand_on_best()

@@ -4,104 +4,125 @@ import math
 
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import ASSESS, PLACE
+from cpu_fallback.ruin_recreate.records import ABSENT, ASSESS, PLACE, QUEUED
 from gpu_tdvrp.search.causes import reasons_alone
-from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.ruin_recreate.chain import Chain, ChainRoute, plan_of, routes_of
+from gpu_tdvrp.search.ruin_recreate.chain import Task, Work
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
 from gpu_tdvrp.search.ruin_recreate.setup import remoteness
+from gpu_tdvrp.search.ruin_recreate.visits import (
+    Visits,
+    firsts_of,
+    joined,
+    limit_rows,
+    plan_of,
+    routes_at,
+    waiting,
+)
 
 PLACING = 0.5
 """The share of the limits that may go on finding a feasible plan, and one with fewer routes."""
+MOST_RIVALS = 16
+"""Each has the whole plan."""
 
 
-def name_unservable(chains: Chains) -> None:
+def find_unservable(chains: Chains) -> None:
     """Find the customers that no vehicle can serve alone."""
-    chains.all[0].step(ASSESS, 0)
-    alone = chains.shared["setup"]["alone"]
-    if customers := np.flatnonzero(alone["cost"] < 0).tolist():
-        routes = [
-            ChainRoute([customer], *alone[["vehicle_type", "start", "end"]][customer].item()) for customer in customers
-        ]
-        chains.progress.unservable = reasons_alone(chains.search.evaluator.schedule(plan_of(routes, chains.nowhere)))
+    fields, alone = chains.fields, chains.shared["setup"]["alone"]
+    everyone = waiting(range(fields["depot_count"], fields["nowhere"]), QUEUED)
+    chains.run([Task(everyone, chains.limits)], Work({"phase": ASSESS, "found": False}, 0))
+    if len(customers := np.flatnonzero(alone["cost"] < 0)):
+        routes, names = waiting(customers, 1), ["vehicle_type", "start", "end"]
+        routes[names] = alone[names][customers]
+        chains.progress.unservable = reasons_alone(chains.search.evaluator.schedule(plan_of(routes, fields["nowhere"])))
 
 
-def start(chains: Chains) -> None:
-    """Stand on the given plan, and put in the customers that it lacks, the farthest first."""
-    search, depots = chains.search, len(chains.search.instance.depots)
-    routes = routes_of(search.initial, chains.nowhere) if search.initial else []
-    queue = depots + np.argsort(remoteness(search.backend.tables)[depots:], kind="stable")
-    queue = queue[~np.isin(queue, [customer for route in routes for customer in route.customers])].tolist()
-    chains.build(lambda chain: chain.load(routes, queue))
+def start(chains: Chains, given: Visits | None) -> None:
+    """Put in the customers that the given plan lacks, the farthest first."""
+    depots, routes = chains.fields["depot_count"], waiting([], 0) if given is None else given
+    queue = depots + np.argsort(remoteness(chains.search.backend.tables)[depots:], kind="stable")
+    chains.build(joined([routes, waiting(queue[~np.isin(queue, routes["customer"])], QUEUED)]))
 
 
-def dissolve(chains: Chains) -> str:
-    """Dissolve the routes that break a rule."""
-    fields, alone = chains.search.backend.fields, chains.shared["setup"]["alone"]["cost"]
-    fleet = fields["fleet"][fields["fleet"]["count"] > 0]
-    if (
-        chains.leader.job["found"]
-        or fields["nodes"]["demand"].sum() > fleet["capacity"] @ fleet["count"] + fields["load_tolerance"]
-    ):
-        return "shrink"
-    kept, out = feasible_routes(chains.search, chains.leader)
-    for chain in chains.all:
-        chain.load(kept, queue=[c for c in out if alone[c] < 0], absent=[c for c in out if alone[c] >= 0])
-    return "mend"
+class Placing:
+    """Rival chains seek room for customers that are absent from their plans."""
 
+    def __init__(self, chains: Chains, rivals: list[Task]) -> None:
+        self.chains, self.rivals = chains, rivals
 
-def mend(chains: Chains) -> str:
-    """Seek room for their customers in the rest."""
-    if chains.migrant and chains.migrant.feasible:
-        chains.meet(at_best=True)
-    elif chains.goes_on(PLACING) and all(chain.absent for chain in chains.all):
-        chains.round(PLACE)
+    def dissolve(self) -> str:
+        """Dissolve the routes that break a rule."""
+        chains, fields, alone = self.chains, self.chains.fields, self.chains.shared["setup"]["alone"]["cost"]
+        fleet = fields["fleet"][fields["fleet"]["count"] > 0]
+        if (
+            chains.best.feasible
+            or fields["nodes"]["demand"].sum() > fleet["capacity"] @ fleet["count"] + fields["load_tolerance"]
+        ):
+            return "shrink"
+        kept = feasible_routes(chains)
+        out = np.setdiff1d(chains.best.visits["customer"], kept["customer"])
+        visits = joined([kept, waiting(out[alone[out] >= 0], ABSENT), waiting(out[alone[out] < 0], QUEUED)])
+        self.rivals = [self.rival(visits, chains.limits[-1]) for _ in range(min(chains.count, MOST_RIVALS))]
         return "mend"
-    else:
-        chains.build(lambda chain: chain.load(chain.routes("current"), chain.queue + chain.absent))
-    return "shrink"
 
-
-def shrink(chains: Chains) -> str:
-    """Where the fleet comes first, dissolve a short route, a different one in each chain."""
-    fields = chains.search.backend.fields
-    if not (chains.leader.job["found"] and chains.fleet_comes_first and chains.goes_on(PLACING)):
-        return "heat"
-    largest = fields["fleet"]["capacity"].max() + fields["load_tolerance"]
-    if chains.fewest_routes <= max(1, math.ceil(fields["nodes"]["demand"].sum() / largest)):
-        return "heat"
-    routes = sorted(chains.leader.routes("best"), key=lambda route: len(route.customers))
-    chains.set(most_routes=len(routes) - 1)
-    for index, chain in enumerate(chains.all):
-        dissolved = routes[index % len(routes)]
-        chain.load([route for route in routes if route is not dissolved], absent=dissolved.customers)
-    return "place"
-
-
-def place(chains: Chains) -> str:
-    """Seek room for its customers."""
-    if chains.migrant and chains.migrant.feasible and chains.migrant.vehicles < chains.fewest_routes:
-        chains.meet(at_best=True)
-    if not chains.goes_on(PLACING) or chains.fewest_routes <= chains.leader.job["most_routes"]:
+    def mend(self) -> str:
+        """Seek room for their customers in the rest."""
+        chains = self.chains
+        absent = [int((rival.visits["size"] == ABSENT).sum()) for rival in self.rivals]
+        if not chains.best.feasible and chains.goes_on(PLACING) and min(absent):
+            self.seek_room()
+            return "mend"
+        if not chains.best.feasible:
+            visits = self.rivals[absent.index(min(absent))].visits.copy()
+            visits["size"][visits["size"] == ABSENT] = QUEUED
+            chains.build(visits)
         return "shrink"
-    chains.round(PLACE)
-    return "place"
+
+    def shrink(self) -> str:
+        """Where the fleet comes first, dissolve a short route, a different one in each chain."""
+        chains, fields, self.rivals = self.chains, self.chains.fields, []
+        if not (chains.best.feasible and chains.fleet_comes_first and chains.goes_on(PLACING)):
+            return "heat"
+        largest, visits = fields["fleet"]["capacity"].max() + fields["load_tolerance"], chains.best.visits
+        if chains.best.vehicles <= max(1, math.ceil(fields["nodes"]["demand"].sum() / largest)):
+            return "heat"
+        firsts = firsts_of(visits)
+        for first in np.resize(firsts[visits["size"][firsts].argsort(kind="stable")], min(chains.count, MOST_RIVALS)):
+            absent = waiting(visits["customer"][first : first + visits["size"][first]], ABSENT)
+            self.rivals.append(
+                self.rival(joined([routes_at(visits, firsts[firsts != first]), absent]), len(firsts) - 1)
+            )
+        return "place"
+
+    def place(self) -> str:
+        """Seek room for its customers."""
+        if not self.chains.goes_on(PLACING) or self.chains.best.vehicles <= self.rivals[0].limits[-1]:
+            return "shrink"
+        self.seek_room()
+        return "place"
+
+    def rival(self, visits: Visits, most_routes: int) -> Task:
+        limits = np.r_[self.chains.limits[:-1], most_routes]
+        return Task(visits, limits, absences=np.zeros(self.chains.fields["nowhere"], np.int64))
+
+    def seek_room(self) -> None:
+        outcomes = self.chains.round(self.rivals, {"phase": PLACE, "found": self.chains.best.feasible})
+        self.rivals = [
+            rival._replace(visits=outcome.last) for rival, outcome in zip(self.rivals, outcomes, strict=True)
+        ]
+        if (best := min(outcomes, key=lambda outcome: outcome.rank[::-1])).rank[1] < math.inf:
+            self.chains.offer(best.best)
 
 
-STAGES = {stage.__name__: stage for stage in (dissolve, mend, shrink, place)}
+STAGES = ("dissolve", "mend", "shrink", "place")
 
 
-def feasible_routes(search: Search, chain: Chain) -> tuple[list[ChainRoute], list[int]]:
-    """The routes of the chain's best plan that keep every rule, the longest first, and the others' customers."""
-    fields, records = search.backend.fields, chain.parts["best"]["routes"]
-    vehicles, ends = fields["fleet"]["count"].tolist(), dict(enumerate(fields["depots"]["max_arrivals"].tolist()))
-    pairs, kept, out = zip(chain.routes("best"), records[records["size"] > 0], strict=True), [], []
-    for route, record in sorted(pairs, key=lambda pair: -len(pair[0].customers)):
-        heavy = record["load"] - fields["fleet"]["capacity"][route.vehicle_type] > fields["load_tolerance"]
-        if heavy or record["violation"] or vehicles[route.vehicle_type] == 0 or ends.get(route.end) == 0:
-            out += route.customers
-        else:
-            kept.append(route)
-            vehicles[route.vehicle_type] -= 1
-            ends[route.end] = ends.get(route.end, math.inf) - 1
-    return kept, out
+def feasible_routes(chains: Chains) -> Visits:
+    """Those of the best plan that keep every rule, as far as vehicles and depots' room go, the longest first."""
+    visits, left, kept = chains.best.visits, np.r_[chains.limits, chains.limits[-1]], []
+    firsts = firsts_of(visits)
+    firsts = firsts[np.argsort(-visits["size"][firsts], kind="stable")]
+    for first, route, rows in zip(firsts, visits[firsts], limit_rows(visits[firsts], chains.fields), strict=True):
+        if not (route["violation"] or route["excess_load"]) and left[rows].all():
+            kept.append(first)
+            left[rows] -= 1
+    return routes_at(visits, np.array(kept, np.intp))

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.routing.records import ANY
 from cpu_fallback.ruin_recreate.records import ORDERS, LoneService
+from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import costliest
 from gpu_tdvrp.search.estimates import estimated_nodes, mean_pace
-from gpu_tdvrp.search.neighbours import likely_successors
 
 RUIN_REACH = 128
 """Among so many neighbours a ruin looks for further routes."""
@@ -21,17 +21,33 @@ MOST_VIOLATING, FEW_CUSTOMERS = 0.5, 5
 """The share of iterations that allow violations falls with the square of the size, from about so many customers."""
 
 
+def whole_numbering(backend: Backend, near: int) -> dict[str, Any]:
+    """The fields of the `Numbering` of a chain that has the whole plan."""
+    tables, depots, nowhere = backend.tables, backend.fields["depot_count"], backend.fields["nowhere"]
+    count = min(max(near, RUIN_REACH), nowhere - depots - 1)
+    neighbours, names = np.zeros((nowhere, count), np.int32), np.arange(nowhere + 1, dtype=np.int32)
+    job: dict[str, Any] = {
+        "nodes": estimated_nodes(tables),
+        "neighbours": neighbours,
+        "pace": mean_pace(tables),
+        "count": count,
+    }
+
+    def work(first: int, last: int) -> None:
+        backend.launch("find_neighbours", first=depots + first, rows=last - first, remoteness=np.empty(count), **job)
+
+    backend.spread("neighbours", (nowhere - depots) * bool(count), 1, work)
+    return {"names": names, "numbers": names, "neighbours": neighbours, "neighbour_count": count}
+
+
 def chain_setup(instance: Instance, tables: HostTables, near: int) -> dict[str, Any]:
-    """The fields of a `ChainSetup`."""
+    """The fields of a `ChainSetup`, but for its tables."""
     fields, fleet = tables.fields, tables.fields["fleet"]
-    neighbours = likely_successors(tables, max(near, RUIN_REACH), either_way=True)
     limited, soft = bool(np.isfinite(fleet["max_duration"]).any()), instance.lateness_cost is not None
     time_costs = bool(fleet["travel_cost"].any() or fleet["duration_cost"].any())
     round_trip = costliest(instance, 1, 2 * tables.scale.longest_arc, *[2 * tables.scale.longest_drive] * 2) or 1.0
     return {
-        "neighbours": neighbours,
-        "neighbour_count": neighbours.shape[1],
-        "near": min(near, neighbours.shape[1]),
+        "near": near,
         "orders": insertion_orders(tables),
         "alone": make_records(LoneService, "float64", fields["nowhere"]),
         "timed": time_costs or limited or soft or not instance.waiting,

@@ -8,7 +8,8 @@ import numpy as np
 
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.scans.records import CachedRoute
-from gpu_tdvrp.backends.base import Array, Pace
+from gpu_tdvrp.backends.base import Array
+from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.backends.tables import NO_LIMIT
 from gpu_tdvrp.evaluation.scans.neighbourhood import Choice, Neighbourhood
 from gpu_tdvrp.search.method import Search

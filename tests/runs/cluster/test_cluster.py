@@ -38,6 +38,23 @@ def client(cluster):
         wait_until(lambda: not cluster.scheduler.tasks, 20)
 
 
+def test_two_workers_share_one_large_plan(client, tmp_path, monkeypatch):
+    city, options = td.generate("city", customers=400, seed=2), {"iterations": 1000, "cluster": client}
+    sent, submit = [], workers.Workers.submit
+    monkeypatch.setattr(workers.Workers, "submit", lambda self, *task: sent.append(task) or submit(self, *task))
+    result = td.solve(city, **options)
+    assert (result.feasible, sent[-1][3].region is not None) == (True, True)
+
+    monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda _: False)
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
+        patch.setattr("gpu_tdvrp.search.progress.REPORT_EVERY", 0)
+        stop = lambda status: status.iteration >= 400 and signal.raise_signal(signal.SIGINT)  # noqa: E731
+        td.solve(city, checkpoint=tmp_path / "run", on_progress=stop, **options)
+    signal.signal(signal.SIGINT, previous)
+    assert td.solve(city, checkpoint=tmp_path / "run", **options).plan == result.plan
+
+
 def test_searches_on_two_workers(client, tmp_path, monkeypatch):
     """One test for all methods, so that one process starts the workers."""
     sent, submit = [], workers.Workers.submit

@@ -1,0 +1,1 @@
+"""Plans that beat published records, and the command that checks them."""

@@ -1,0 +1,29 @@
+"""How long a piece of work may take."""
+
+import time
+from collections.abc import Callable
+from typing import TypeAlias
+
+Work: TypeAlias = Callable[[int, int], None]
+"""Does the rows from the first number up to the second."""
+TICK = 1e-7
+"""Seconds that a clock may fail to show."""
+
+
+class Pace:
+    """Sizes pieces of one kind of work by the clock, because a row may take nanoseconds or seconds."""
+
+    def __init__(self) -> None:
+        self.seconds_per_row = 1.0
+
+    def rows_in(self, seconds: float) -> int:
+        return max(1, int(seconds / self.seconds_per_row))
+
+    def run(self, work: Work, first: int, last: int) -> None:
+        began = time.perf_counter()
+        work(first, last)
+        self.note(began, last - first)
+
+    def note(self, began: float, rows: int) -> None:
+        """So many rows were done since this time of `perf_counter`."""
+        self.seconds_per_row = (time.perf_counter() - began + TICK) / rows

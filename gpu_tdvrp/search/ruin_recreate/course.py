@@ -1,0 +1,77 @@
+"""The temperatures and prices of annealing, which scale with the cost of a plan's mean arc."""
+
+import math
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE
+from gpu_tdvrp.search.ruin_recreate.chains import Chains
+from gpu_tdvrp.search.ruin_recreate.setup import cost_per_distance
+from gpu_tdvrp.search.ruin_recreate.visits import firsts_of
+
+FIRST_WEIGHT, LEAST_WEIGHT = 10, 0.01
+"""The price of a mean demand of excess load, in mean arcs: at the start, and at least."""
+LIGHT_SHARE = 0.3
+"""That price is steered so that this share of a chain's whole plans have no excess load."""
+MARGIN = 0.6
+"""By how many mean arcs an estimate of times may be wrong before a solution is given up on it."""
+OUTLIERS_FROM = 0.1
+"""The share of the course after which outliers may be used, if they could pay."""
+
+
+class Course(msgspec.Struct):
+    """A course of temperatures, from one share of the limits to another."""
+
+    warm: bool = False
+    """Whether it starts from a plan that is worth keeping."""
+    soft_capacity: bool = True
+    arc: float = 1.0
+    hot: float = 1.0
+    cold: float = 1.0
+    began: float = 0.0
+    end: float = 1.0
+    iterations: float = 1.0
+    """How many it expects of each chain."""
+    effort: float = 1.0
+    """Below 1, the search could not cool down in time, and starts at this share of `hot`."""
+
+    def is_sound(self) -> bool:
+        positive = self.arc, self.hot, self.cold, self.iterations, self.effort
+        return all(0 < number < math.inf for number in positive) and 0 <= self.began <= self.end <= 1
+
+    def share(self, chains: Chains) -> float:
+        """How much of it is done."""
+        return (chains.progress.done - self.began) / (self.end - self.began) if chains.goes_on(self.end) else 1.0
+
+    def load_price(self, chains: Chains, weight: float = FIRST_WEIGHT) -> float:
+        demand = chains.fields["nodes"]["demand"].sum() / len(chains.best.visits)
+        return float(weight * self.arc / (demand or 1.0)) if self.soft_capacity else HIGHEST_LOAD_PRICE
+
+    def fields(self, chains: Chains, groups: int = 1) -> dict[str, Any]:
+        """Of `Work`. Where the fleet comes first, a limit on routes takes the place of their price."""
+        if chains.search.backend.tables.unusual_arcs is not None:
+            margin = math.inf  # a route with a gap across an absent arc can still gain any amount
+        elif chains.shared["setup"]["timed"]:
+            margin = MARGIN * self.arc
+        else:  # and so can one that changes its type after the last insertion
+            margin = math.inf if len(chains.fields["fleet"]) > 1 else 0
+        return {
+            "phase": ANNEAL,
+            "found": chains.best.feasible,
+            "per_route": 0 if chains.fleet_comes_first else chains.fields["per_route"],
+            "least_weight": self.load_price(chains, LEAST_WEIGHT),
+            "light_share": LIGHT_SHARE ** (1 / groups),
+            "margin": margin,
+        }
+
+
+def mean_arc(chains: Chains) -> float:
+    """What an arc of the best plan costs. Where arcs are free, a customer's part of the plan's cost."""
+    visits, tables, arcs = chains.best.visits, chains.search.backend.tables, chains.backend.fields["arcs"]["length"]
+    firsts, stops = firsts_of(visits), visits["customer"]
+    origins = np.where(visits["size"] > 0, visits["start"], np.roll(stops, 1))
+    lengths = np.r_[arcs[origins, stops], arcs[stops[firsts + visits["size"][firsts] - 1], visits["end"][firsts]]]
+    length = lengths.sum(where=lengths <= tables.scale.longest_arc) / len(lengths)
+    return float(length * cost_per_distance(tables) or chains.best.cost / len(visits) or 1.0)

@@ -1,0 +1,117 @@
+"""Plans as arrays of `Visit` records. Routes can be cut out and joined again without a look at the instance."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback.dialect.layout import make_records
+from cpu_fallback.ruin_recreate.records import Visit
+from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.search.progress import Candidate, rank
+
+Visits: TypeAlias = NDArray[Any]
+Limits: TypeAlias = NDArray[np.int64]
+"""A number of routes for each type, then of arrivals for each depot, and last of routes in all."""
+
+
+def waiting(customers: Any, size: int) -> Visits:
+    """Customers in no route: `ABSENT` or `QUEUED`."""
+    return make_records(Visit, "float64", len(customers), customer=customers, size=size)
+
+
+def joined(parts: Sequence[Visits]) -> Visits:
+    """NumPy is slow to join records, and quick to join bytes."""
+    return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
+
+
+def visits_of(plan: Plan, nowhere: int) -> Visits:
+    """The plan's depots are settled, as in that of a schedule. Its routes are not yet priced."""
+    visits = waiting([customer for route in plan.routes for customer in route.customers], 0)
+    rows = [(len(r.customers), r.vehicle_type, r.start or 0, nowhere if r.end is None else r.end) for r in plan.routes]
+    sizes = np.array([row[0] for row in rows], np.intp)
+    for name, values in zip(("size", "vehicle_type", "start", "end"), zip(*rows, strict=True), strict=False):
+        visits[name][sizes.cumsum() - sizes] = values
+    return visits
+
+
+def plan_of(visits: Visits, nowhere: int) -> Plan:
+    customers, firsts = visits["customer"].tolist(), firsts_of(visits)
+    rows = zip(firsts.tolist(), visits[["size", "vehicle_type", "start", "end"]][firsts].tolist(), strict=True)
+    return Plan(
+        [
+            Route(customers[k : k + size], kind, start, None if end == nowhere else end)
+            for k, (size, kind, start, end) in rows
+        ]
+    )
+
+
+def firsts_of(visits: Visits) -> NDArray[np.intp]:
+    return np.flatnonzero(visits["size"] > 0)
+
+
+def routes_at(visits: Visits, firsts: NDArray[np.intp]) -> Visits:
+    """The routes that begin at these visits, in this order."""
+    sizes = visits["size"][firsts]
+    return np.asarray(visits.take(np.arange(sizes.sum()) + np.repeat(firsts - (sizes.cumsum() - sizes), sizes)))
+
+
+def route_numbers(visits: Visits) -> NDArray[np.intp]:
+    return np.cumsum(visits["size"] > 0) - 1
+
+
+def without(visits: Visits, gone: NDArray[np.bool_]) -> Visits:
+    """The routes, less these visits. They keep their prices, which hold only for those that lose none."""
+    numbers = route_numbers(visits)[~gone]
+    rest = visits.take(firsts_of(visits)[numbers])
+    rest["customer"], rest["size"] = (
+        visits["customer"][~gone],
+        np.bincount(numbers)[numbers] * (np.diff(numbers, prepend=-1) > 0),
+    )
+    return rest
+
+
+def limits_of(fields: dict[str, Any]) -> Limits:
+    customers = fields["nowhere"] - fields["depot_count"]
+    return np.concatenate([fields["fleet"]["count"], fields["depots"]["max_arrivals"], [customers]], dtype=np.int64)
+
+
+def limit_rows(routes: Visits, fields: dict[str, Any]) -> NDArray[np.intp]:
+    """For each route's first visit, the three entries of `Limits` that it uses. An open route's end lies past them."""
+    types, depots = fields["type_count"], fields["depot_count"]
+    ends = np.where(routes["end"] < depots, routes["end"], depots + 1)
+    return np.stack([routes["vehicle_type"], types + ends, np.full(len(routes), types + depots)], axis=1)
+
+
+def used_by(routes: Visits, fields: dict[str, Any]) -> Limits:
+    size = fields["type_count"] + fields["depot_count"] + 1
+    return np.bincount(limit_rows(routes, fields).ravel(), minlength=size + 1)[:size]
+
+
+class Scored(NamedTuple):
+    """A whole plan whose routes are priced."""
+
+    visits: Visits
+    fitness: float
+    cost: float
+    vehicles: int
+    feasible: bool
+
+    @staticmethod
+    def of(visits: Visits, fields: dict[str, Any]) -> "Scored":
+        routes = visits.take(firsts_of(visits))
+        cost, violation, excess_load = (float(routes[name].sum()) for name in ("cost", "violation", "excess_load"))
+        surplus = int((used_by(routes, fields) - limits_of(fields)).clip(0).sum())
+        fitness = cost + fields["per_route"] * len(routes) + fields["per_excess_vehicle"] * surplus
+        fitness += fields["per_time_violation"] * violation + fields["per_excess_load"] * excess_load
+        return Scored(visits, fitness, cost, len(routes), not (violation or excess_load or surplus))
+
+    @property
+    def rank(self) -> tuple[bool, float]:
+        return rank(self.feasible, self.fitness)
+
+    def candidate(self, nowhere: int) -> Candidate:
+        plan = functools.cache(lambda: plan_of(self.visits, nowhere))
+        return Candidate(self.fitness, self.cost, self.vehicles, self.feasible, plan)
