@@ -76,10 +76,11 @@ def nearest_end(tables: Tables, vehicle: Vehicle, start: int, last: int) -> int:
 def end_depot(tables: Tables, used: Pointer[int], vehicle: Vehicle, start: int, last: int) -> int:
     end, arrivals = nearest_end(tables, vehicle, start, last), used + tables.type_count
     if vehicle.end == ANY and arrivals[end] >= tables.depots[end].max_arrivals:
-        least = like(tables.tie, inf)
+        nearest, least = end, like(tables.tie, inf)
         for depot in range(tables.depot_count):
             length = arc_between(tables, last, depot).length
-            if arrivals[depot] < tables.depots[depot].max_arrivals and length < least and not is_absent(length):
+            length = like(length, inf) if is_absent(length) else length
+            if arrivals[depot] < tables.depots[depot].max_arrivals and (end == nearest or length < least):
                 end, least = depot, length
     return end
 

@@ -46,10 +46,11 @@ DEVICE int end_depot(const Tables<T> &tables, Column<int> used, const Vehicle<T>
     const Column<int> arrivals = used + tables.type_count;
     int end = nearest_end(tables, vehicle, start, last);
     if (vehicle->end != ANY || arrivals[end] < tables.depots[end].max_arrivals) return end;
+    const int nearest = end;
     T least = infinity<T>();
     for (int depot = 0; depot < tables.depot_count; ++depot) {
-        const T length = arc_between(tables, last, depot).length;
-        if (arrivals[depot] < tables.depots[depot].max_arrivals && length < least && !is_absent(length))
+        const T stored = arc_between(tables, last, depot).length, length = is_absent(stored) ? infinity<T>() : stored;
+        if (arrivals[depot] < tables.depots[depot].max_arrivals && (end == nearest || length < least))
             end = depot, least = length;
     }
     return end;

@@ -106,3 +106,14 @@ def test_an_absent_arc(backend, tmp_path):
 def test_a_negative_zero_is_a_road():
     instance = td.Instance(depots=[td.Depot()], customers=[td.Customer()], distances=-np.zeros((2, 2)))
     assert td.Evaluator(instance).evaluate([[1]]).feasible[0]
+
+
+def test_the_only_depot_with_room_is_the_end_even_with_no_road_to_it(backend):
+    instance = td.Instance(
+        depots=[td.Depot(max_arrivals=1), td.Depot(max_arrivals=1)],
+        customers=[td.Customer(), td.Customer()],
+        fleet=[td.VehicleType(end="any")],
+        distances=[[0, 1, 1, 1], [1, 0, 1, 1], [1, 2, 0, 1], [1, float("inf"), 1, 0]],
+    )
+    schedule = td.Evaluator(instance, backend=backend).schedule(td.Plan([td.Route([2]), td.Route([3])]))
+    assert ([route.end for route in schedule.plan.routes], schedule.feasible) == ([0, 1], False)
