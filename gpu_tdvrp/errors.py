@@ -36,6 +36,8 @@ def shown(value: object) -> str:
 
 def printable(text: str) -> str:
     """A user's text with anything escaped that a terminal would act on."""
+    if text.isprintable():
+        return text
     return "".join(c if is_harmless(c) else c.encode("unicode_escape").decode() for c in text)
 
 

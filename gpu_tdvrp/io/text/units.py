@@ -1,5 +1,6 @@
 """The units that files may state, and where they state them. Every reader looks them up here."""
 
+import functools
 import re
 import unicodedata
 from typing import NamedTuple
@@ -82,6 +83,7 @@ def known_unit(word: str, kind: str) -> Unit | None:
     return KNOWN[kind].get(word)
 
 
+@functools.lru_cache(maxsize=256)  # every cell of a column asks
 def unit_named(word: str, kind: str, field: str) -> Unit | None:
     """`None` if no unit is stated. A load may be counted in anything, which then converts to nothing else."""
     if (unit := known_unit(word, kind)) or REMARK.fullmatch(word := folded(word).strip(" .").removeprefix("in ")):
