@@ -18,6 +18,8 @@ from gpu_tdvrp.search.states import unpack
 PLAIN = {"split_depth": 0.01}
 EXTENDED = {"split_depth": 0.1, "trade_rate": 0.1, "cut_rate": 0.02, "open_rate": 0.02, "leap_rate": 0.1}
 """Fields of `ChainSettings`."""
+REMOVED_SHARE, FEW_REMOVED = 0.2, 4
+"""An extended ruin takes at most this share of the customers, or so many. A larger one leaves too little to keep."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,6 +60,8 @@ class RuinRecreate(Heuristic):
 
     def _begin(self, search: Search, saved: bytes | None) -> Run:
         settings = {name: getattr(self, name) for name in ("removed", "longest_string", "blink_rate")}
+        if self.extended:
+            settings["removed"] = min(self.removed, max(REMOVED_SHARE * len(search.instance.customers), FEW_REMOVED))
         chains = Chains(search, settings | (EXTENDED if self.extended else PLAIN), self.neighbours or 0, self.chains)
         return RuinRecreateRun(chains, self.extended, self.temperatures, unpack(saved, State) if saved else None)
 
