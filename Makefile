@@ -12,10 +12,11 @@ demo: .venv/installed
 test: .venv/test-tools
 	$(PYTEST)
 
-# The seeded comparisons again with more seeds, and the kernels for every GPU architecture.
-test-broad: .venv/test-tools
-	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 $(PYTEST) tests/evaluation/test_reference.py tests/evaluation/test_pool.py \
-		tests/backends/test_kernels.py::test_compiles_within_budget
+# The seeded comparisons again with more seeds, on the kernels' host build; every GPU architecture; and CUDA 12.
+test-broad: .venv/test-tools build/cuda12/installed
+	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) tests/evaluation/test_reference.py \
+		tests/evaluation/test_pool.py tests/search/ruin_recreate/test_gpu.py tests/backends/test_kernels.py::test_compiles_within_budget
+	build/cuda12/bin/python -m pytest --quiet tests/cli/test_cli.py::test_doctor_compares_every_kernel
 
 lint: .venv/lint-tools
 	$(BIN)/ruff check .
@@ -41,6 +42,11 @@ clean:
 .venv/test-tools: .venv/installed
 	$(PIP) --group test
 	$(BIN)/python -m pip show --quiet cupy-cuda12x 2>/dev/null || $(PIP) --group cuda-checks || echo "NVRTC did not install, so the checks that need it will skip."
+	@touch $@
+
+build/cuda12/installed: .venv/installed
+	$(BIN)/python -m venv --without-pip build/cuda12
+	$(BIN)/python -m pip --python build/cuda12 install --quiet --disable-pip-version-check --editable '.[cuda12]' networkx pytest
 	@touch $@
 
 .venv/lint-tools: .venv/installed

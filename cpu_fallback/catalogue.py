@@ -7,11 +7,13 @@ from cpu_fallback.dialect import RecordClass
 from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
 from cpu_fallback.genetic.records import Generation
-from cpu_fallback.routing.records import ScheduleJob, TravelTimeJob
-from cpu_fallback.ruin_recreate.records import Chain, Extract, Grouping, NeighbourSearch
-from cpu_fallback.scans.records import ChromosomeScanJob, NeighbourJob, PlanScanJob
+from cpu_fallback.routing.records import JobBatch, ScheduleJob, TravelTimeJob
+from cpu_fallback.ruin_recreate.records import Chain, ChainBatch, Extract, ExtractBatch, Grouping, NeighbourSearch
+from cpu_fallback.scans.records import ChromosomeScanJob, NeighbourJob, PlanScanJob, ScanBatch
+from cpu_fallback.searches.records import Changing, Keeping
 from cpu_fallback.splits import scratch
 from cpu_fallback.splits.records import CAPACITY, FEASIBLE, MARKED, ScoreJob
+from cpu_fallback.tabu.records import ChromosomeWalks, PlanWalks
 
 ONE_BLOCK = 0
 
@@ -31,6 +33,14 @@ class Kernel(NamedTuple):
     Under the best departure it has a pool.
     """
     cpu_only: bool = False
+    batch: RecordClass | None = None
+    """What a GPU takes in the place of `job`: one of those for each row."""
+    each: RecordClass | None = None
+    """What a GPU takes in `launch_each`, where `launch` gives it `job`."""
+
+    @property
+    def cuda_job(self) -> RecordClass:
+        return self.batch or self.job
 
 
 class Split(NamedTuple):
@@ -54,26 +64,35 @@ IN_ORDER = tuple(name for name, split in SPLITS.items() if split.kernel == "scor
 """The splits whose routes take the following genes, so that a move changes few routes."""
 SPLIT_SCRATCH = {split.kernel: split.scratch for split in SPLITS.values()}
 
+CHROMOSOME_SCAN = Kernel("scans/chromosome_scan", ChromosomeScanJob, float32=True, prices_routes=True, each=ScanBatch)
+PLAN_SCAN = Kernel("scans/plan_scan", PlanScanJob, prices_routes=True, each=ScanBatch)
 KERNELS = {
     **{split.kernel: Kernel(split.file, ScoreJob, float32=True, prices_routes=True) for split in SPLITS.values()},
-    "schedule_plan": Kernel("routing/schedule", ScheduleJob, threads_per_row=ONE_BLOCK),
+    "schedule_plan": Kernel("routing/schedule", ScheduleJob, threads_per_row=ONE_BLOCK, each=JobBatch),
     "travel_times": Kernel("routing/travel_times", TravelTimeJob),
-    "prepare_chromosome": Kernel("scans/chromosome_scan", ChromosomeScanJob, float32=True, prices_routes=True),
-    "tally_chromosome": Kernel("scans/chromosome_scan", ChromosomeScanJob, float32=True, threads_per_row=ONE_BLOCK),
-    "scan_chromosome": Kernel("scans/chromosome_scan", ChromosomeScanJob, float32=True, prices_routes=True),
+    "prepare_chromosome": CHROMOSOME_SCAN,
+    "tally_chromosome": CHROMOSOME_SCAN._replace(threads_per_row=ONE_BLOCK, prices_routes=False),
+    "scan_chromosome": CHROMOSOME_SCAN,
     "scan_lanes": Kernel("scans/lane_scan", ChromosomeScanJob, float32=True, cpu_only=True),
     "write_neighbours": Kernel("scans/chromosome_scan", NeighbourJob, float32=True, threads_per_row=WARP),
-    "prepare_plan": Kernel("scans/plan_scan", PlanScanJob, threads_per_row=WARP, prices_routes=True),
-    "tally_plan": Kernel("scans/plan_scan", PlanScanJob, threads_per_row=ONE_BLOCK),
-    "scan_plan": Kernel("scans/plan_scan", PlanScanJob, prices_routes=True),
+    "prepare_plan": PLAN_SCAN._replace(threads_per_row=WARP),
+    "tally_plan": PLAN_SCAN._replace(threads_per_row=ONE_BLOCK, prices_routes=False),
+    "scan_plan": PLAN_SCAN,
     "choose_parents": Kernel("genetic/selection", Generation),
     "pair_off": Kernel("genetic/selection", Generation, threads_per_row=ONE_BLOCK),
     "survive": Kernel("genetic/selection", Generation, threads_per_row=WARP),
     "breed": Kernel("genetic/breed", Generation, threads_per_row=WARP),
-    "find_neighbours": Kernel("ruin_recreate/neighbours", NeighbourSearch, cpu_only=True),
-    "group_routes": Kernel("ruin_recreate/groups", Grouping, cpu_only=True),
-    "extract_group": Kernel("ruin_recreate/groups", Extract, cpu_only=True),
-    "run_chain": Kernel("ruin_recreate/chain", Chain, cpu_only=True),
+    "keep_best": Kernel("searches/best", Keeping, threads_per_row=ONE_BLOCK),
+    "change_rows": Kernel("searches/changes", Changing, threads_per_row=WARP),
+    "take_changes": Kernel("searches/changes", Changing, threads_per_row=WARP),
+    "move_chromosomes": Kernel("tabu/chromosome_walk", ChromosomeWalks, threads_per_row=WARP),
+    "judge_chromosomes": Kernel("tabu/chromosome_walk", ChromosomeWalks, threads_per_row=WARP),
+    "move_plans": Kernel("tabu/plan_walk", PlanWalks, threads_per_row=WARP),
+    "judge_plans": Kernel("tabu/plan_walk", PlanWalks, threads_per_row=WARP),
+    "find_neighbours": Kernel("ruin_recreate/neighbours", NeighbourSearch),
+    "group_routes": Kernel("ruin_recreate/groups", Grouping, threads_per_row=ONE_BLOCK),
+    "extract_group": Kernel("ruin_recreate/groups", Extract, threads_per_row=WARP, batch=ExtractBatch),
+    "run_chain": Kernel("ruin_recreate/chain", Chain, threads_per_row=WARP, batch=ChainBatch),
     "enumerate_routes": Kernel("exact/enumeration", EnumerationJob, cpu_only=True),
 }
 CUDA_KERNELS = {name: kernel for name, kernel in KERNELS.items() if not kernel.cpu_only}

@@ -16,7 +16,7 @@ from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.schedule import Schedule, Violation
-from gpu_tdvrp.runs.checkpoint import Checkpoint
+from gpu_tdvrp.runs.checkpoint import Checkpoint, method_in
 from gpu_tdvrp.runs.cluster.island import IslandSetup
 from gpu_tdvrp.runs.cluster.rounds import run_on
 from gpu_tdvrp.runs.resumable import run_resumable
@@ -32,12 +32,18 @@ CUSTOMERS_A_SECOND, SHORTEST, LONGEST = 10, 1.0, 60.0
 """The default time limit, and its bounds in seconds."""
 
 
-def method_named(name: str, backend: str = "cpu") -> type[Method]:
+def method_named(name: str) -> type[Method]:
     if checks.choice("method", name, ("auto", *METHODS)) == "auto":
-        name = "genetic" if backend == "cuda" else "ruin-recreate"
+        name = "ruin-recreate"
     folder = importlib.import_module(f"gpu_tdvrp.search.{name.replace('-', '_')}")
     method: type[Method] = getattr(folder, name.title().replace("-", ""))
     return method
+
+
+def resumed_name(name: str, backend: str, checkpoint: FilePath | None) -> str:
+    """The first release took "auto" on CUDA for "genetic", and such a run goes on as what it is."""
+    was_genetic = name == "auto" and backend == "cuda" and checkpoint is not None and method_in(checkpoint) == "genetic"
+    return "genetic" if was_genetic else name
 
 
 def name_of(method: Method) -> str:
@@ -87,10 +93,9 @@ def solve(
     `cluster` is a Dask client, a scheduler's address or "local". `backend` and `threads` are then for each worker.
     """
     began = time.perf_counter()
-    method = method if isinstance(method, Method) else method_named(method, backend)()
+    method = method if isinstance(method, Method) else method_named(resumed_name(method, backend, checkpoint))()
     if checks.choice("backend", backend, choices.BACKENDS) == "cuda" and method._cpu_only:
-        raise InputError(f'{type(method).__name__} runs on the CPU only. Use backend="cpu", or method="genetic".')
-    backend = "cpu" if method._cpu_only else backend
+        raise InputError(f'{type(method).__name__} runs on the CPU only. Use backend="cpu", or another method.')
     time_limit = None if time_limit is None else checks.number("time_limit", time_limit, endless=True)
     iterations = None if iterations is None else checks.whole("iterations", iterations)
     seed = checks.seed(seed)
@@ -98,7 +103,7 @@ def solve(
         raise InputError(f"on_progress is {shown(on_progress)}; expected a function.")
     if (checkpoint is not None or cluster is not None) and not isinstance(method, Heuristic):
         raise InputError('method "exact" has no checkpoint, and does not run on a cluster. Choose another method.')
-    here = backend if cluster is None else "cpu"
+    here = method._backend_for(backend) if cluster is None else "cpu"
     evaluator = Evaluator(instance, backend=here, threads=threads, penalties=penalties)
     if time_limit is None and iterations is None:
         iterations = method.iterations
@@ -114,7 +119,7 @@ def solve(
     start = given.plan if given and given.fitness < math.inf else None
     if given and start:
         progress.offer(Candidate.of(given))
-    search = Search.of(method, evaluator, progress, seed, start)
+    search = Search.of(method, evaluator, progress, seed, start, backend)
     try:
         with evaluator._backend.active():
             if isinstance(method, Heuristic) and cluster is not None:

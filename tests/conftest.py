@@ -5,8 +5,8 @@ import pytest
 
 import gpu_tdvrp as td
 from gpu_tdvrp.backends import cuda
-from tests.host import build
-from tests.host import cupy as host_cupy
+from tests.emulator import card as emulator
+from tests.host import kernel as host_kernel
 
 
 def skip_outside_ci(reason):
@@ -16,7 +16,6 @@ def skip_outside_ci(reason):
     pytest.skip(reason)
 
 
-@functools.cache
 def has_gpu():
     try:
         cuda.open_cupy()
@@ -25,35 +24,47 @@ def has_gpu():
     return True
 
 
+DEVICE = "gpu" if has_gpu() else "host" if os.environ.get("GPU_TDVRP_HOST_BUILD") else "emulator"
+
+
 @pytest.fixture
-def host(monkeypatch):
-    """Makes `backend="cuda"` run the kernels' host build, and gives the stand-in for CuPy."""
-    if not build.COMPILER:
-        skip_outside_ci("no C++ compiler was found to build the CUDA kernels for the host")
-    monkeypatch.setattr(cuda, "import_cupy", lambda: host_cupy)
+def card(monkeypatch):
+    """Gives CuPy the emulated card. Whatever its checks find fails the test."""
+    if DEVICE == "gpu":
+        pytest.skip("CuPy has a real card")
+    if missing := emulator.what_is_missing():
+        skip_outside_ci(f"the emulator needs {missing}")
+    card = emulator.installed()
+    card.reset(present=True)
     monkeypatch.setattr(cuda, "first_process", None)
-    host_cupy.launches.clear()
-    host_cupy.downloads.clear()
-    return host_cupy
+    yield card
+    findings = sorted(card.findings)
+    card.reset(present=False)
+    assert not findings, "\n".join(findings)
 
 
-DEVICES = ["host", *(["gpu"] if not os.environ.get(build.SANITIZE) and has_gpu() else [])]
+@pytest.fixture
+def host(card, monkeypatch):
+    """That card, with the kernels' host build."""
+    monkeypatch.setattr(cuda, "load", lambda _, kernel, name: host_kernel.load(card, kernel, name))
+    monkeypatch.setattr(cuda, "loaded", host_functions())
+    return card
 
 
-@pytest.fixture(params=DEVICES)
+host_functions = functools.cache(dict)
+
+
+@pytest.fixture(params=[DEVICE])
 def cupy(request):
-    """The array module of `backend="cuda"`: the stand-in, and CuPy itself where there is a GPU."""
-    return request.getfixturevalue("host") if request.param == "host" else cuda.open_cupy()
+    """CuPy, with a card."""
+    if request.param != "gpu":
+        request.getfixturevalue("host" if request.param == "host" else "card")
+    return cuda.open_cupy()
 
 
-@pytest.fixture(params=["cpu", *DEVICES])
+@pytest.fixture(params=["cpu", "cuda"])
 def backend(request):
     """The name to pass as `backend`."""
-    if request.param == "host":
-        request.getfixturevalue("host")
-    return "cpu" if request.param == "cpu" else "cuda"
-
-
-def pytest_collection_modifyitems(items):
-    """The longest test starts first, so that the other workers have work beside it."""
-    items.sort(key=lambda item: item.name != "test_under_the_sanitizers")
+    if request.param == "cuda" and DEVICE != "gpu":
+        request.getfixturevalue("host" if DEVICE == "host" else "card")
+    return request.param

@@ -8,6 +8,8 @@ import pytest
 
 import gpu_tdvrp as td
 from cpu_fallback import catalogue
+from gpu_tdvrp.search.method import Search
+from gpu_tdvrp.search.progress import Progress
 
 SPLITS = tuple(catalogue.SPLITS)
 FIELDS = [field.name for field in dataclasses.fields(td.Scores)]
@@ -102,6 +104,12 @@ def line(*customers, **fields):
     """One depot at 0 and customers along a line, each given as x or as keywords."""
     records = [td.Customer(y=0, **(c if isinstance(c, dict) else {"x": c})) for c in customers]
     return td.Instance(**{"depots": [td.Depot(x=0, y=0)], "customers": records} | fields)
+
+
+def search_of(instance, backend, seed=0, initial=None, time_limit=None, iterations=None):
+    evaluator = td.Evaluator(instance, backend=backend)
+    progress = Progress(evaluator._backend, 0, time_limit, iterations, None)
+    return Search(instance, evaluator, evaluator._backend, progress, seed, initial)
 
 
 def assert_same_scores(found, expected, tolerance=0.0):

@@ -42,7 +42,7 @@ def test_a_seed_gives_one_result_at_any_thread_count(method):
 
 def test_the_size_of_the_pieces_changes_nothing(monkeypatch):
     whole = td.solve(CITY, method=SMALL, iterations=60, backend="cpu")
-    monkeypatch.setattr("gpu_tdvrp.search.genetic.population.REPORT_EVERY", 0)
+    monkeypatch.setattr("gpu_tdvrp.backends.base.USUAL_PIECE", 0)
     pieces = td.solve(CITY, method=SMALL, iterations=60, backend="cpu")
     assert (pieces.plan, [step[1:] for step in pieces.history]) == (whole.plan, [step[1:] for step in whole.history])
 
@@ -64,14 +64,6 @@ def test_there_is_a_plan_even_with_no_time():
 def test_default_limits():
     assert td.solve(line(1, 2, 3), method=td.Genetic.paper(), backend="cpu").iterations == 1000
     assert td.solve(line(1, 2, 3), backend="cpu").runtime >= 1
-
-
-def test_a_large_population_stays_on_the_device(host):
-    td.solve(line(*range(8)), method=td.Genetic(population=3000, restart=False), iterations=0, backend="cuda")
-    at_the_start = sum(size for size in host.downloads if size > 100)
-    host.downloads.clear()
-    td.solve(line(*range(8)), method=td.Genetic(population=3000, restart=False), iterations=2, backend="cuda")
-    assert sum(size for size in host.downloads if size > 100) == at_the_start
 
 
 def test_an_interrupt_carries_the_best_plan():

@@ -1,6 +1,6 @@
 """Writes each `records.cuh` of `kernels/` from the `records.py` of the same folder. `make headers` runs this.
 
-It carries over records, whole numbers, tuples of names (as enums), docstrings and comments.
+It carries over records, numbers, tuples of names (as enums), docstrings and comments.
 """
 
 import ast
@@ -57,7 +57,8 @@ def with_comments(text: list[str], node: ast.stmt, code: str) -> list[str]:
 def constants(values: dict[str, Any]) -> str:
     if isinstance(names := next(iter(values.values())), tuple):
         return f"enum {{ {', '.join(name.upper().replace('-', '_') for name in names)} }};"
-    return f"constexpr int {', '.join(f'{name} = {value:d}' for name, value in values.items())};"
+    kind = "double" if isinstance(names, float) else "int"
+    return f"constexpr {kind} {', '.join(f'{name} = {value}' for name, value in values.items())};"
 
 
 def struct(text: list[str], node: ast.ClassDef, record: RecordClass) -> Iterator[str]:

@@ -1,11 +1,12 @@
 """Who breeds, and who survives. Child k competes with row `rivals[k]`."""
 
-from cpu_fallback.dialect import Int, Pointer
+from cpu_fallback.dialect import Int
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, key_of
 from cpu_fallback.genetic.records import Generation
 from cpu_fallback.routing.records import ROUNDING_ERRORS, Tables
+from cpu_fallback.searches.standing import copy_row
 
 # Slots of a row's draws. Those of `breed` come before them.
 FIRST_PARENT, SECOND_PARENT = 1 << 16, 1 << 17
@@ -53,12 +54,6 @@ def is_clone(tables: Tables, job: Generation, child: int) -> bool:
         clone |= abs(job.fitness[row] - fitness) <= ROUNDING_ERRORS * tables.epsilon * fitness
         row = row + 1 if row + 1 < job.population else 0
     return clone
-
-
-@inline
-def copy_row(source: Pointer[int], target: Pointer[int], width: int) -> None:
-    for position in range(width):
-        target[position] = source[position]
 
 
 def survive(tables: Tables, job: Generation) -> None:

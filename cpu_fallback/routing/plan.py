@@ -40,6 +40,17 @@ def count_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: int)
 
 
 @inline
+def uncount_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: int) -> int:
+    """Undo `count_route`, and tell how much that takes from `excess_vehicles`."""
+    excess = int(used[vehicle_type] > tables.fleet[vehicle_type].count)
+    used[vehicle_type] -= 1
+    if end != tables.nowhere:
+        excess += used[tables.type_count + end] > tables.depots[end].max_arrivals
+        used[tables.type_count + end] -= 1
+    return excess
+
+
+@inline
 def begin_plan(tables: Tables, totals: Totals, used: Pointer[int]) -> None:
     totals.cost = totals.distance = totals.travel = totals.duration = 0
     totals.early = totals.late = totals.overtime = totals.excess_load = totals.absent = 0

@@ -1,6 +1,6 @@
 """An instance as kernels read it, and the jobs of this folder. Clock times count from the first depot's opening."""
 
-from cpu_fallback.dialect import Long, Pointer, Real, Record
+from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
 
 ANY, HOME = -1, -2  # in place of a depot: the nearest one, or the one that the route left
 ROUNDING_ERRORS = 16  # two sums that differ by no more times `epsilon`, relative, are the same
@@ -228,6 +228,15 @@ class ScheduleJob(Record):
     ints: Pointer[int]  # scratch, for `used`
     int_count: int
     rows: int  # the number of routes
+
+
+class JobBatch(Record):
+    """A GPU's launch of many jobs. They share its scratch, and each has a *team* of blocks."""
+
+    jobs: Key  # their address
+    ints: Pointer[int]
+    int_count: int
+    team: int  # how many blocks
 
 
 class TravelTimeJob(Record):

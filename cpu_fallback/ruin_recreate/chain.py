@@ -15,13 +15,17 @@ from cpu_fallback.routing.records import Tables
 from cpu_fallback.ruin_recreate.pricing import is_feasible, price, tally
 from cpu_fallback.ruin_recreate.random import uniform
 from cpu_fallback.ruin_recreate.records import (
+    ADAPTATION,
     ANNEAL,
     ASSESS,
     BARRED,
     HIGHEST_LOAD_PRICE,
     HURRY,
+    LEAST_GAIN,
+    LOAD_SPREAD,
     LONE_TIME_PRICE,
     PLACE,
+    TIME_SPREAD,
     UNSERVABLE,
     Chain,
     Solution,
@@ -32,13 +36,6 @@ from cpu_fallback.ruin_recreate.solution import end_iteration
 from cpu_fallback.ruin_recreate.timing import retime
 from cpu_fallback.ruin_recreate.vehicles import best_assignment, reassign
 from cpu_fallback.ruin_recreate.visits import load_visits, write_visits
-
-TIME_SPREAD, LOAD_SPREAD = 6, 4
-"""An iteration that allows violations draws their prices, within e to these powers of the usual ones either way."""
-LEAST_GAIN = 1e-13
-"""A relative gain below this is only rounding."""
-ADAPTATION = 0.001
-"""The price of excess load changes by at most this share in each iteration."""
 
 
 @inline
@@ -97,7 +94,7 @@ def missed(chain: Chain, solution: Solution) -> int:
 
 
 @inline
-def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
+def is_accepted(chain: Chain, allowance: Real) -> bool:
     work, current = chain.work, chain.current
     if chain.fresh or chain.phase <= HURRY:
         return True
@@ -164,7 +161,7 @@ def run_chain(tables: Tables, chain: Chain) -> None:
         if chain.fresh or change(tables, chain, allowance):
             price_changes(tables, chain)
             new_best = is_new_best(chain)
-            kept = new_best or is_accepted(tables, chain, allowance)
+            kept = new_best or is_accepted(chain, allowance)
         if kept and chain.setup.timed and tables.intervals:
             for k in range(changes.touched_count):
                 if work.routes[changes.touched[k]].size:

@@ -6,12 +6,9 @@ from cpu_fallback.routing.records import ANY, Tables
 from cpu_fallback.routing.route import arc_between
 from cpu_fallback.ruin_recreate.pricing import Assignment, excess, price, write_stops
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import Chain, Solution
+from cpu_fallback.ruin_recreate.records import MOST_END_ROUTES, Chain, Solution
 from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, tail_of
 from cpu_fallback.ruin_recreate.vehicles import best_assignment
-
-MOST_ROUTES = 32
-"""Whose ends a customer tries."""
 
 
 @inline
@@ -25,11 +22,11 @@ def detour_at_end(tables: Tables, work: Solution, customer: int, slot: int) -> R
 
 
 @inline
-def best_end(tables: Tables, chain: Chain, customer: int, bar: Real) -> tuple[Real, int, Assignment]:
-    """The best end's charge and slot, and its route's new assignment. The slot is -1 if none is below `bar`."""
+def best_end(tables: Tables, chain: Chain, customer: int, bar: Real) -> tuple[int, Assignment]:
+    """The best end's slot, and its route's new assignment. The slot is -1 if none is below `bar`."""
     work, node, best, assignment = chain.work, tables.nodes[customer], -1, Assignment(-1, 0, 0)
     offset, prices = below(chain, work.route_span), chain.prices
-    for k in range(2 * min(work.route_span, MOST_ROUTES)):
+    for k in range(2 * min(work.route_span, MOST_END_ROUTES)):
         route = (offset + k // 2) % work.route_span
         state, vehicle = work.routes[route], tables.fleet[work.routes[route].vehicle_type]
         if state.size == 0:
@@ -49,4 +46,4 @@ def best_end(tables: Tables, chain: Chain, customer: int, bar: Real) -> tuple[Re
             count_vehicle(tables, work, route, 1)
             if new.vehicle_type >= 0:
                 bar, best, assignment = charge - before, slot, new
-    return bar, best, assignment
+    return best, assignment

@@ -6,10 +6,7 @@ from cpu_fallback.dialect.random import draw
 from cpu_fallback.dialect.records import CERTAIN
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import arc_between
-from cpu_fallback.ruin_recreate.records import Extract, Grouping
-
-PULLING = 16
-"""So many of a customer's neighbours pull their routes into its group."""
+from cpu_fallback.ruin_recreate.records import PULLING, Extract, Grouping
 
 
 @inline

@@ -11,14 +11,10 @@ from cpu_fallback.routing.route import arc_between
 from cpu_fallback.routing.traffic import advance, arrive
 from cpu_fallback.ruin_recreate.pricing import excess
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import Chain, Link
+from cpu_fallback.ruin_recreate.records import IDLE_SHARE, SHORTLIST, Chain, Link
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
 from cpu_fallback.ruin_recreate.timing import duration_of, joined, onward, stretch_of, up_to
 
-IDLE_SHARE = 0.15
-"""While a route waits, a stop adds no duration. This share of its time is charged anyway, to save the waiting."""
-SHORTLIST = 4
-"""How many places for a customer are priced exactly, where an estimate is not enough."""
 STAMPS = 2**31 - 1
 """A stamp wraps round within these bits."""
 

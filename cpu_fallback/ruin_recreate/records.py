@@ -3,16 +3,27 @@
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
 from cpu_fallback.routing.records import Arc, Nearest, Node, Tables
 
-ASSESS, BUILD, HURRY, PLACE, ANNEAL = range(5)
-"""The phases of a chain. `chain.py` says what each does."""
-ABSENT, QUEUED = -1, -2
-"""The `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in."""
+ASSESS, BUILD, HURRY, PLACE, ANNEAL = range(5)  # the phases of a chain, which its kernel's file explains
+ABSENT, QUEUED = -1, -2  # the `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in
+NEAR, WIDE, LATE = range(3)  # the attempts to place a customer: beside its near neighbours, anywhere, and even late
 
-WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0
-"""Of forced waiting and lateness against driving, in how near two customers are."""
+WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0  # of forced waiting and lateness against driving, in how near two customers are
+PULLING = 16  # so many of a customer's neighbours pull their routes into its group
 
-ORDERS = 16
-"""How many rows `ChainSetup.orders` has."""
+SPLIT_RATE = 0.5  # the share of strings that spare a stretch
+REASSIGN_RATE = 0.1  # the share of iterations that give a route another assignment
+ORDERS = 16  # how many rows `ChainSetup.orders` has
+LEAP_BLINKS = 0.85  # the share of places that a customer overlooks when it leaps
+EXTRA_OPEN_RATE = 0.2  # added to `open_rate` in an iteration that allows violations
+VAST = 2000  # among more nodes, a customer that can have its own route looks for another only among its neighbours
+SHORTLIST = 4  # how many places for a customer are priced exactly, where an estimate is not enough
+MOST_END_ROUTES = 32  # whose ends a customer tries, where that may change their depots
+# While a route waits, a stop adds no duration. This share of its time is charged anyway, to save the waiting.
+IDLE_SHARE = 0.15
+# An iteration that allows violations draws their prices, within e to these powers of the usual ones either way.
+TIME_SPREAD, LOAD_SPREAD = 6, 4
+LEAST_GAIN = 1e-13  # a relative gain below this is only rounding
+ADAPTATION = 0.001  # the price of excess load changes by at most this share in each iteration
 
 # Prices and charges that stand for "never". Each dwarfs the one before it, and none overflows in a sum.
 UNSERVABLE = 1e140  # a lone route that is charged more breaks a rule
@@ -179,10 +190,10 @@ class ChainScratch(Record):
     stops: Pointer[int]  # the route that is being priced
     named: Pointer[int]  # the same, by the instance's numbers
     slots: Pointer[int]  # the places that are being weighed
-    seen: Pointer[int]  # for each link, the `stamp` of the last search that listed it
+    seen: Pointer[int]  # for each link, whether this search for places has listed it
     cache: Pointer[CachedPrice]
     cache_size: int  # a power of 2
-    stamp: int
+    stamp: int  # CPU only: what this search writes to `seen`
 
 
 class Chain(Record):
@@ -205,7 +216,7 @@ class Chain(Record):
     draws: Long  # how many random numbers it has drawn
     temperature: Real
     phase: int
-    iterations: int  # that are left of this call
+    iterations: int  # that are left: of this call or, on a GPU, of its task
     most_routes: int
     queued: int
     focus_count: int
@@ -214,12 +225,23 @@ class Chain(Record):
     fresh: bool  # whether `given` has yet to be loaded
 
 
+class ChainBatch(Record):
+    """A GPU's launch, in which each of `rows` chains does at most so many iterations."""
+
+    chains: Pointer[Chain]
+    tables: Pointer[Tables]  # each chain's own
+    temperature: Real
+    phase: int
+    iterations: int
+    rows: int
+
+
 class NeighbourSearch(Record):
     """A row is a customer."""
 
     nodes: Pointer[Node]  # as heuristics should see them
     neighbours: Pointer[int]  # `count` for each node
-    remoteness: Pointer[Real]  # scratch, for `count` of them
+    remoteness: Pointer[Real]  # scratch, with `count` for each row in flight
     pace: Real
     count: int
     first: int
@@ -257,3 +279,10 @@ class Extract(Record):
     nearest: Pointer[Nearest]
     arcs: Pointer[Arc]
     size: int  # of `visits`
+
+
+class ExtractBatch(Record):
+    """A GPU's launch, with a group in each row."""
+
+    groups: Pointer[Extract]
+    rows: int

@@ -8,7 +8,7 @@ from cpu_fallback.dialect.pointer import local
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.ruin_recreate.bounds import update_bounds
 from cpu_fallback.ruin_recreate.ends import best_end
-from cpu_fallback.ruin_recreate.places import SHORTLIST, Shortlist, shortlist
+from cpu_fallback.ruin_recreate.places import Shortlist, shortlist
 from cpu_fallback.ruin_recreate.pricing import (
     Assignment,
     assignment_of,
@@ -19,18 +19,24 @@ from cpu_fallback.ruin_recreate.pricing import (
     write_stops,
 )
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import ANNEAL, FORBIDDEN, HURRY, ORDERS, PLACE, Chain, Solution
+from cpu_fallback.ruin_recreate.records import (
+    ANNEAL,
+    EXTRA_OPEN_RATE,
+    FORBIDDEN,
+    HURRY,
+    LATE,
+    LEAP_BLINKS,
+    NEAR,
+    ORDERS,
+    PLACE,
+    SHORTLIST,
+    VAST,
+    WIDE,
+    Chain,
+    Solution,
+)
 from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, join, tail_of, touch, vacant_route
 from cpu_fallback.ruin_recreate.vehicles import assign, best_assignment, is_free, random_assignment
-
-LEAP_BLINKS = 0.85
-"""The share of places that a customer overlooks when it leaps."""
-EXTRA_OPEN_RATE = 0.2
-"""Added to `open_rate` in an iteration that allows violations."""
-VAST = 2000
-"""Among more nodes, a customer that can have a route of its own looks for another only among its neighbours."""
-NEAR, WIDE, LATE = range(3)
-"""The attempts to place a customer: beside its near neighbours, anywhere, and even where that adds lateness."""
 
 
 @inline
@@ -132,7 +138,7 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
             break
     end, moved = -1, assignment
     if setup.free_depots and chain.phase == ANNEAL:
-        _, end, moved = best_end(tables, chain, customer, least)
+        end, moved = best_end(tables, chain, customer, least)
         best = end if end >= 0 else best
     if best >= 0:
         insert(tables, chain, customer, best)

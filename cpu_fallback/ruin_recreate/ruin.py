@@ -8,7 +8,7 @@ from cpu_fallback.routing.traffic import arrive
 from cpu_fallback.ruin_recreate.bounds import rebuild, update_bounds
 from cpu_fallback.ruin_recreate.pricing import assignment_of
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import Chain, Link, Solution
+from cpu_fallback.ruin_recreate.records import REASSIGN_RATE, SPLIT_RATE, Chain, Link, Solution
 from cpu_fallback.ruin_recreate.solution import (
     count_vehicle,
     head_of,
@@ -20,9 +20,6 @@ from cpu_fallback.ruin_recreate.solution import (
     vacant_route,
 )
 from cpu_fallback.ruin_recreate.vehicles import assign, is_free, random_assignment
-
-SPLIT_RATE, REASSIGN_RATE = 0.5, 0.1
-"""The share of strings that spare a stretch, and of iterations that give a route another assignment."""
 
 
 @routine

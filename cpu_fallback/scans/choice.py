@@ -54,13 +54,6 @@ def is_tabu(tables: Tables, job: ScanJob, move: int, links: Links) -> bool:
 
 
 @inline
-def begin_choice(job: ScanJob) -> None:
-    if given(job.choices):
-        best = job.choices[0]
-        best.move, best.fitness, best.feasible, best.scored = -1, inf, 0, 0
-
-
-@inline
 def bound_of(tables: Tables, job: ScanJob) -> Real:
     """A move with a higher fitness cannot be chosen."""
     return job.choices[0].fitness if given(job.choices) else like(tables.tie, inf)
@@ -73,8 +66,8 @@ def note(tables: Tables, job: ScanJob, row: int, links: Links, fitness: Real, fe
         return
     best = job.choices[0]
     best.scored += 1
-    gains = fitness < best.fitness and abs(fitness - job.rules.current) > tables.epsilon * fitness * like(
-        fitness, ROUNDING_ERRORS
-    )
+    # A tie goes to the lower number, so the order of a scan's pieces does not matter.
+    leads = fitness < best.fitness or (fitness == best.fitness and job.first + row < best.move)
+    gains = leads and abs(fitness - job.rules.current) > tables.epsilon * fitness * like(fitness, ROUNDING_ERRORS)
     if gains and ((feasible and fitness < job.rules.aspiration) or not is_tabu(tables, job, job.first + row, links)):
         best.move, best.fitness, best.feasible = job.first + row, fitness, feasible

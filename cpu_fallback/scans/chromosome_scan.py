@@ -27,7 +27,7 @@ from cpu_fallback.routing.plan import (
 )
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Route, drive, overloaded
-from cpu_fallback.scans.choice import Links, begin_choice, bound_of, is_near, line_of, note
+from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note
 from cpu_fallback.scans.chromosome_moves import Move, chromosome_links, chromosome_move, entry_at, run_end
 from cpu_fallback.scans.pending import Pending, open_pending, settle_moves
 from cpu_fallback.scans.pricing import follow, price, resume, save, start_walk
@@ -241,7 +241,6 @@ def score_neighbour(
 def scan_chromosome(tables: Tables, job: ChromosomeScanJob) -> None:
     line, pending = job.lines[line_of(job, job.first)], local(tables, Pending)
     open_pending(job, pending)
-    begin_choice(job)
     forget_routes(tables, job.ints)
     for row in range(job.rows):
         while line[1].first <= job.first + row:

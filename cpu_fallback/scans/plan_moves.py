@@ -71,6 +71,11 @@ def plan_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
 
 
 @inline
+def type_of(job: PlanScanJob, route: int) -> int:
+    return int(job.routes[route].vehicle_type if route < job.route_count else job.spare_types[route - job.route_count])
+
+
+@inline
 def customer_at(job: PlanScanJob, route: int, place: int) -> int:
     """Or 0, outside the route."""
     inside = route < job.route_count and job.firsts[route] <= place < job.firsts[route + 1]

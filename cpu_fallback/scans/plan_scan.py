@@ -10,19 +10,14 @@ from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.tuples import read
 from cpu_fallback.dialect.vector import fma, like
-from cpu_fallback.routing.plan import count_route, end_depot, forget_routes, start_depot
+from cpu_fallback.routing.plan import count_route, end_depot, forget_routes, start_depot, uncount_route
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Measures, Route, broken, route_fitness
-from cpu_fallback.scans.choice import Links, begin_choice, bound_of, is_near, line_of, note
+from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note
 from cpu_fallback.scans.pending import Pending, open_pending, settle_moves
-from cpu_fallback.scans.plan_moves import TRADE, Move, plan_links, plan_move, write_route
+from cpu_fallback.scans.plan_moves import TRADE, Move, plan_links, plan_move, type_of, write_route
 from cpu_fallback.scans.pricing import ScanWalk, follow, harmless_delay, price, resume, save, start_walk
 from cpu_fallback.scans.records import LONGEST_BLOCK, PlanScanJob, Price
-
-
-@inline
-def type_of(job: PlanScanJob, route: int) -> int:
-    return int(job.routes[route].vehicle_type if route < job.route_count else job.spare_types[route - job.route_count])
 
 
 @inline
@@ -99,17 +94,6 @@ def tally_plan(tables: Tables, job: PlanScanJob) -> None:
 
 
 @inline
-def uncount_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: int) -> int:
-    """Undo `count_route`, and tell how much that takes from `excess_vehicles`."""
-    excess = int(used[vehicle_type] > tables.fleet[vehicle_type].count)
-    used[vehicle_type] -= 1
-    if end != tables.nowhere:
-        excess += used[tables.type_count + end] > tables.depots[end].max_arrivals
-        used[tables.type_count + end] -= 1
-    return excess
-
-
-@inline
 def score_change(
     tables: Tables, job: PlanScanJob, pending: Pending, move: Move, used: Pointer[int], bound: Real
 ) -> tuple[Real, bool]:
@@ -146,7 +130,6 @@ def score_change(
 def scan_plan(tables: Tables, job: PlanScanJob) -> None:
     line, pending = job.lines[line_of(job, job.first)], local(tables, Pending)
     open_pending(job, pending)
-    begin_choice(job)
     for row in range(job.rows):
         while line[1].first <= job.first + row:
             line = line[1]

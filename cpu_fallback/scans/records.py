@@ -1,7 +1,7 @@
 """The kinds of move, and the jobs of the scans."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.routing.records import PoolMemory, ScheduledRoute
+from cpu_fallback.routing.records import JobBatch, PoolMemory, ScheduledRoute
 
 # Kernels know a kind of move by its place in its list.
 CHROMOSOME_MOVES = ("swap", "reverse", "insert")
@@ -83,6 +83,8 @@ class ChoiceRules(Record, read_only=True):
     tabu: Pointer[int]  # until which iteration a link, or a move, is tabu
     current: Real  # a move that leaves the fitness at this only reorders routes, and is never allowed
     aspiration: Real  # a tabu move is allowed if it is feasible and fitter than this
+    per_excess_load: Real  # in a batch, this takes the place of that of the tables
+    per_time_violation: Real  # likewise
     iteration: int
     tabu_size: int
     by_links: bool  # else `tabu` goes by the move's number
@@ -95,7 +97,7 @@ class ScanJob(Record, read_only=True):
     first: Long
     fitness: Pointer[Real]  # for each row
     feasible: Pointer[bool]  # likewise
-    choices: Pointer[Choice]  # if not null, only the best allowed move is kept: on a GPU, that of each warp
+    choices: Pointer[Choice]  # if not null, only the best allowed move is kept: that of each thread or warp
     rules: ChoiceRules
 
     # Scratch.
@@ -106,9 +108,22 @@ class ScanJob(Record, read_only=True):
     cache_size: int
     int_count: int
 
+    move_count: Long  # in a batch, how many moves are to be scanned
+    entry_count: int  # and how many rows their preparation has
     line_count: int
     rows: int
     width: int  # the number of genes
+
+
+class ScanBatch(JobBatch):
+    """Each job does the same share of its rows: from `first` to `last`, out of `parts`."""
+
+    first: Long
+    last: Long
+    parts: Long
+    pool: PoolMemory
+    pending: Pointer[Tally]
+    of_moves: bool  # else its rows are those of the preparation
 
 
 class ChromosomeScanJob(ScanJob, read_only=True):

@@ -6,7 +6,7 @@ import copy
 import functools
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -25,6 +25,16 @@ MEASURES = (
     *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
 )
 """The rows of `ScoreArrays.measures`."""
+USUAL_PIECE = 0.1
+"""In seconds."""
+
+
+class Share(NamedTuple):
+    """Of each job's rows, those from `first` to `last` out of `parts`."""
+
+    first: int = 0
+    last: int = 1
+    parts: int = 1
 
 
 class ScoreArrays(NamedTuple):
@@ -47,10 +57,9 @@ class Backend(abc.ABC):
     name: ClassVar[str]
     xp: Any
     """The array module: NumPy or CuPy."""
-    fewest_rows = 1
-    """A smaller piece of work takes no less time."""
-    most_warps = 1
-    """How many results a launch leaves if it reduces its rows to the best."""
+    multiprocessors = 0
+    burst = 1
+    """How many iterations a search launches before it waits for them."""
 
     def __init__(self, tables: HostTables) -> None:
         self.tables, self.real = tables, tables.real
@@ -79,15 +88,43 @@ class Backend(abc.ABC):
         """Run a kernel of the catalogue on a job, with this much scratch for each row in flight."""
 
     @abc.abstractmethod
+    def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
+        """Run a kernel on a share of each job of an array of records. That share is about so many rows in all."""
+
+    @abc.abstractmethod
+    def choice_count(self, jobs: int) -> int:
+        """How many `choices` a scan needs, if it is one of so many in `launch_each`."""
+
+    @abc.abstractmethod
+    def fewest_rows(self, kind: str) -> int:
+        """A smaller piece of this kind of work takes no less time."""
+
+    @abc.abstractmethod
     def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
         """Do `work` on all rows, in pieces that are small enough for memory and for Ctrl-C."""
 
     @abc.abstractmethod
     def require_memory(self, what: str, needed: int, advice: str) -> None: ...
 
+    def in_turn(self, kind: str, rows: int, work: Work, has_time: Callable[[], bool]) -> int:
+        """Do `work` on one piece after another while there is time, and tell on how many rows."""
+        pace, first = self.paces.setdefault(f"{kind} in turn", Pace()), 0
+        while first < rows and has_time():
+            last = min(rows, first + max(pace.rows_in(USUAL_PIECE), self.fewest_rows(kind)))
+            pace.run(work, first, last)
+            first = last
+        return first
+
     def empty(self, item: Item, count: int) -> Array:
         """Room for so many records, or numbers."""
         return self.upload(np.empty(count, dtype_of(item, self.real)))
+
+    def zeros(self, item: Item, count: int) -> Array:
+        return np.zeros(count, dtype_of(item, self.real))
+
+    def ranked(self, values: Array) -> Array:
+        """Their places, as int32, from that of the least on."""
+        return self.xp.argsort(values, kind="stable").astype("int32")
 
     def with_fields(self, **fields: Any) -> Self:
         """The same tables, with other numbers or arrays in some fields."""
@@ -99,6 +136,9 @@ class Backend(abc.ABC):
                 value = self.address(twin.fields[name])
             twin.record[name] = value
         return twin
+
+    def wait(self) -> None:  # noqa: B027
+        """Until all that has been launched is done."""
 
     def active(self) -> contextlib.AbstractContextManager[Any]:
         """The context in which this back end's arrays are made and used."""

@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import importlib
+import queue
 from collections.abc import Callable
 from typing import Any
 
@@ -14,14 +15,15 @@ from numpy.typing import NDArray
 from cpu_fallback.catalogue import KERNELS, SPLIT_SCRATCH
 from cpu_fallback.dialect import LANES
 from cpu_fallback.dialect.jit import compile_kernel
+from cpu_fallback.dialect.layout import dtype_of
 from cpu_fallback.dialect.vector import WIDTH
 from cpu_fallback.routing.records import PooledRoute, Tables
 from cpu_fallback.scans.pending import PENDING_ROUTES, PENDING_STOPS
-from cpu_fallback.scans.records import Tally
+from cpu_fallback.scans.records import Choice, ScanBatch, Tally
 from cpu_fallback.splits.records import LoneRoute
 from cpu_fallback.splits.scratch import MEMO
 from gpu_tdvrp import memory
-from gpu_tdvrp.backends.base import Array, Backend, announce_compiling
+from gpu_tdvrp.backends.base import Array, Backend, Share, announce_compiling
 from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.backends.threads import MOST_THREADS, run_shared, usable_cores
@@ -29,6 +31,8 @@ from gpu_tdvrp.errors import InputError
 
 MOST_GENES = 1 << 21
 """In one piece, which is what a thread holds if the population has to be converted."""
+CHOICES_APART = 4
+"""Two threads' choices then share no line of the cache."""
 
 compiled: dict[tuple[str, str], Callable[[int, int], None]] = {}
 
@@ -55,7 +59,9 @@ class CpuBackend(Backend):
     def __init__(self, tables: HostTables, threads: int | None) -> None:
         super().__init__(tables)
         self.threads = min(threads or usable_cores(), MOST_THREADS)
-        self.fewest_rows = self.threads
+        self.free_choices = queue.SimpleQueue[int]()
+        for thread in range(self.threads):
+            self.free_choices.put(thread * CHOICES_APART * dtype_of(Choice, self.real).itemsize)
 
     def upload(self, array: Array) -> Array:
         return array if array.flags.c_contiguous and array.flags.aligned else np.array(array, order="C")
@@ -73,6 +79,12 @@ class CpuBackend(Backend):
 
     def require_memory(self, what: str, needed: int, advice: str) -> None:
         memory.require_memory(what, needed, advice)
+
+    def choice_count(self, jobs: int) -> int:
+        return self.threads * CHOICES_APART
+
+    def fewest_rows(self, kind: str) -> int:
+        return self.threads
 
     def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
         pace = self.paces.get(kind) or self.paces.setdefault(kind, Pace())
@@ -93,6 +105,26 @@ class CpuBackend(Backend):
         packed = self.pack(KERNELS[kernel].job, job)
         entry = compiled.get((kernel, self.real)) or self.compile(kernel)
         entry(self.address(self.record), self.address(packed))
+
+    def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
+        tables, scratch, choice = self.record.copy(), np.empty(ints, np.int32), self.free_choices.get()
+        entry = compiled.get((kernel, self.real)) or self.compile(kernel)
+        try:
+            for index in range(len(jobs)):
+                job = jobs[index : index + 1].copy().reshape(())
+                job["ints"] = self.address(scratch)
+                if KERNELS[kernel].each is ScanBatch:
+                    count = job["move_count" if kernel.startswith("scan") else "entry_count"].item()
+                    job["first"] = first = count * share.first // share.parts
+                    job["rows"], job["choices"] = (
+                        count * share.last // share.parts - first,
+                        job["choices"].item() + choice,
+                    )
+                    for penalty in ("per_excess_load", "per_time_violation"):
+                        tables[penalty] = job["rules"][penalty]
+                entry(self.address(tables), self.address(job))
+        finally:
+            self.free_choices.put(choice)
 
     def split_scratch(self, kernel: str, job: dict[str, Any]) -> dict[str, Any]:
         """More fields for a `ScoreJob`."""

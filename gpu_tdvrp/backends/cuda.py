@@ -1,12 +1,14 @@
 """The CUDA back end, and the only file that imports CuPy."""
 
 import contextlib
+import dataclasses
 import importlib
 import os
 import threading
+import time
 import warnings
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,22 +17,26 @@ from cpu_fallback.catalogue import CUDA_KERNELS, KERNELS, SPLIT_SCRATCH
 from cpu_fallback.dialect.layout import Item, dtype_of
 from cpu_fallback.dialect.records import BLOCK, WARP
 from cpu_fallback.routing.records import POOL_ROUTES, POOL_STOPS, PooledRoute
-from cpu_fallback.scans.records import Tally
+from cpu_fallback.scans.records import ScanBatch, Tally
 from gpu_tdvrp import memory
 from gpu_tdvrp.backends import sources
-from gpu_tdvrp.backends.base import Array, Backend, announce_compiling
+from gpu_tdvrp.backends.base import USUAL_PIECE, Array, Backend, Share, announce_compiling
 from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.errors import BackendError, InputError
 
 BLOCKS_PER_SM, POOL_BLOCKS_PER_SM = 8, 3
 """Kernels with a pool have registers for fewer, and further blocks would only wait with their scratch."""
-FEWEST_MOVES = 8
-"""For each thread in a piece of a scan, so that the pools fill."""
+FEWEST_ROWS = {"scan": 3, "narrowed": 24}
+"""In a piece, for each thread that the card holds, by how its kind begins. A scan needs several to fill its pools, and
+passes over most of a narrowed neighbourhood.
+"""
 SHARED_BYTES = 16 * 1024
 """For tables, in each block. More would leave too few blocks on a multiprocessor."""
-LONGEST_PIECE = 0.1
-"""In seconds. A display's watchdog kills a kernel after about two."""
+BRIEF_PIECE, LONGEST_PIECE = 0.02, 1.0
+"""In seconds. The host does not wait for brief work, and a display's watchdog kills a kernel after about two."""
+LIGHT_NODES, LIGHT_INTERVALS = 128, 48
+"""Up to these sizes no row takes long, so even a first piece can fill the card."""
 MOST_GENES, MOST_SCRATCH = 1 << 26, 1 << 30
 """In one piece: genes, and bytes of scratch."""
 OLD_DRIVER = 35
@@ -40,7 +46,7 @@ WAY_OUT = 'Use backend="cpu", or run `gpu-tdvrp doctor`.'
 
 first_process: int | None = None
 """The process that set CUDA up."""
-loaded: dict[tuple[Any, int, str], Any] = {}
+loaded: dict[tuple[int, str], Any] = {}
 
 
 def import_cupy() -> Any:
@@ -53,7 +59,7 @@ def cannot_run(reason: str) -> BackendError:
     return BackendError(f'backend "cuda" cannot run: {reason} {WAY_OUT}')
 
 
-def reason_of(error: BackendError) -> str:
+def reason_of(error: Exception) -> str:
     """The message without the back end's name and the way out."""
     return str(error).removeprefix('backend "cuda" ').removesuffix(WAY_OUT).strip()
 
@@ -84,7 +90,8 @@ def open_cupy() -> Any:
     return cupy
 
 
-class DeviceRecords(NamedTuple):
+@dataclasses.dataclass(frozen=True)
+class DeviceRecords:
     """An array of records on the device, as bytes, because CuPy has no structured types."""
 
     dtype: np.dtype[Any]
@@ -94,23 +101,35 @@ class DeviceRecords(NamedTuple):
     def flags(self) -> Any:
         return self.content.flags
 
+    def __len__(self) -> int:
+        return len(self.content) // self.dtype.itemsize
+
+    def __getitem__(self, rows: slice) -> "DeviceRecords":
+        first, last, _ = rows.indices(len(self))
+        return DeviceRecords(self.dtype, self.content[first * self.dtype.itemsize : last * self.dtype.itemsize])
+
 
 class CudaBackend(Backend):
-    name = "cuda"
+    name, burst = "cuda", 16
 
     def __init__(self, tables: HostTables) -> None:
-        self.xp = open_cupy()
+        began, self.xp = time.perf_counter(), open_cupy()
         try:
-            self.device = self.xp.cuda.Device()
-            self.most_blocks = BLOCKS_PER_SM * self.device.attributes["MultiProcessorCount"]
+            self.device, runtime = self.xp.cuda.Device(), self.xp.cuda.runtime
+            self.multiprocessors = runtime.deviceGetAttribute(runtime.cudaDevAttrMultiProcessorCount, self.device.id)
             # CuPy compiles its own kernels too, so this fails now if no kernel could be built or run.
             self.xp.full(1, 1, "int32").get()
         except Exception as error:
             raise cannot_run(f"a first kernel failed ({error}). {INSTALL}") from error
-        self.pool_blocks = self.most_blocks // BLOCKS_PER_SM * POOL_BLOCKS_PER_SM
-        self.fewest_rows = self.most_blocks * BLOCK // 4
-        self.most_warps = self.most_blocks * BLOCK // WARP
-        self.free_bytes = 0.0
+        starting = time.perf_counter() - began
+        self.most_blocks, self.pool_blocks = (
+            each * self.multiprocessors for each in (BLOCKS_PER_SM, POOL_BLOCKS_PER_SM)
+        )
+        # A row's work can grow with the square of its length, and with the intervals.
+        self.weight = (tables.fields["nowhere"] / LIGHT_NODES) ** 2 * max(
+            tables.fields["intervals"] / LIGHT_INTERVALS, 1
+        )
+        self.free_bytes, self.has_ranked = 0.0, False
         arrays = {name: value for name, value in tables.fields.items() if isinstance(value, np.ndarray)}
         # `with_shared_tables` copies these, in this order, as far as they fit.
         self.shared_bytes = 0
@@ -120,7 +139,12 @@ class CudaBackend(Backend):
         with self.active():
             self.require_memory("the tables", sum(array.nbytes for array in arrays.values()), 'Use backend="cpu".')
             super().__init__(tables)
+            self.wait()  # they may be used on another stream
         self.record["shared_bytes"] = self.shared_bytes
+        self.compile_times.append(starting)
+
+    def wait(self) -> None:
+        self.xp.cuda.get_current_stream().synchronize()
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
@@ -139,14 +163,28 @@ class CudaBackend(Backend):
             return self.xp.ascontiguousarray(array)
         array = np.ascontiguousarray(array)
         if array.dtype.names:
-            return DeviceRecords(array.dtype, self.xp.asarray(array.reshape(-1).view(np.uint8)))
-        return self.xp.asarray(array)
+            return DeviceRecords(array.dtype, self.upload(array.reshape(-1).view(np.uint8)))
+        # `asarray` would keep a copy in pinned memory.
+        copy = self.xp.empty(array.shape, array.dtype.newbyteorder("="))
+        copy.set(array.astype(copy.dtype, copy=False))
+        return copy
 
     def empty(self, item: Item, count: int) -> Array:
         dtype = dtype_of(item, self.real)
         if not dtype.names:
             return self.xp.empty(count, dtype)
         return DeviceRecords(dtype, self.xp.empty(count * dtype.itemsize, "uint8"))
+
+    def zeros(self, item: Item, count: int) -> Array:
+        array = self.empty(item, count)
+        (array.content if isinstance(array, DeviceRecords) else array).fill(0)
+        return array
+
+    def ranked(self, values: Array) -> Array:
+        if not self.has_ranked:
+            with self.compiling():  # CuPy compiles kernels of its own for this
+                self.has_ranked = bool(len(super().ranked(values[:2])))
+        return super().ranked(values)
 
     def download(self, array: Array) -> NDArray[Any]:
         if isinstance(array, DeviceRecords):
@@ -168,19 +206,38 @@ class CudaBackend(Backend):
         memory.require_memory(f"on the GPU, {what}", needed, advice, self.free_bytes)
         self.free_bytes -= needed
 
-    def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
-        def finished(first: int, last: int) -> None:
-            work(first, last)
-            self.xp.cuda.get_current_stream().synchronize()
+    def choice_count(self, jobs: int) -> int:
+        return max(self.most_blocks // jobs, 1) * BLOCK // WARP
 
-        pace, first = self.paces.setdefault(kind, Pace()), 0
+    def fewest_rows(self, kind: str) -> int:
+        each = next((rows for start, rows in FEWEST_ROWS.items() if kind.startswith(start)), 1 / 4)
+        return max(int(each * self.most_blocks * BLOCK / max(self.weight, 1)), WARP)
+
+    def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
         # A piece takes its genes and types, and about 100 bytes a row of results, from a quarter of what is free.
         most = max(1, min(MOST_GENES // width, int(self.free_bytes / 4 / (8 * width + 100))))
-        fewest = FEWEST_MOVES * self.pool_blocks * BLOCK if kind.startswith("scan") else self.fewest_rows
-        while first < rows:
-            last = min(rows, first + min(max(pace.rows_in(LONGEST_PIECE), fewest), most))
+        self.in_pieces(kind, rows, most, work, lambda: True)
+
+    def in_turn(self, kind: str, rows: int, work: Work, has_time: Callable[[], bool]) -> int:
+        return self.in_pieces(f"{kind} in turn", rows, rows, work, has_time)
+
+    def in_pieces(self, kind: str, rows: int, most: int, work: Work, has_time: Callable[[], bool]) -> int:
+        def finished(first: int, last: int) -> None:
+            work(first, last)
+            self.wait()
+
+        pace, first, fewest = self.paces.setdefault(kind, Pace()), 0, self.fewest_rows(kind)
+        if 0 < rows <= min(max(pace.rows_in(BRIEF_PIECE), fewest), most) and has_time():
+            work(0, rows)
+            return rows
+        self.wait()
+        while first < rows and has_time():
+            # Where a few rows take long, more of them side by side may take no longer.
+            seconds = min(max(USUAL_PIECE, 2 * pace.quickest), LONGEST_PIECE)
+            last = min(rows, first + min(max(pace.rows_in(seconds), fewest), most))
             pace.run(finished, first, last)
             first = last
+        return first
 
     def scratch_for(self, name: str, ints: int, job: dict[str, Any]) -> dict[str, tuple[Item, int]]:
         """For each array of scratch, what it holds and how many of those a thread needs."""
@@ -200,21 +257,46 @@ class CudaBackend(Backend):
         return {field: (item, count) for field, (item, count) in scratch.items() if count}
 
     def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
+        blocks, scratch = self.equipped(kernel, 1, job.get("rows", 1), ints, job)
+        self.start(
+            self.function(kernel, job.get("split", 0)),
+            kernel,
+            blocks,
+            self.pack(KERNELS[kernel].cuda_job, job | scratch),
+        )
+
+    def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
+        batch, (blocks, fields) = KERNELS[kernel].each, self.equipped(kernel, len(jobs), rows, ints, {})
+        assert batch is not None
+        fields |= {"jobs": self.address(jobs), "team": blocks // len(jobs)}
+        if batch is ScanBatch:
+            fields |= share._asdict() | {"of_moves": kernel.startswith("scan")}
+        self.start(self.function(kernel, each=True), kernel, blocks, self.pack(batch, fields))
+
+    def equipped(
+        self, kernel: str, teams: int, rows: int, ints: int, job: dict[str, Any]
+    ) -> tuple[int, dict[str, Any]]:
+        """The blocks for so many rows, as many in each team, and the fields of their scratch."""
         listed, scratch = KERNELS[kernel], self.scratch_for(kernel, ints, job)
         # Where a warp takes a row, its threads share their scratch unless they price routes of their own.
         users = BLOCK if listed.prices_routes else BLOCK // max(listed.threads_per_row, 1)
         block_bytes = users * sum(dtype_of(item, self.real).itemsize * count for item, count in scratch.values())
         room = int(min(MOST_SCRATCH, self.free_bytes / 4)) // max(block_bytes, 1)
-        most = min(self.pool_blocks, self.most_blocks) if "routes" in scratch else self.most_blocks
-        blocks = max(1, min(-(-job["rows"] * listed.threads_per_row // BLOCK), most, room))
-        arrays = {field: self.empty(item, blocks * users * count) for field, (item, count) in scratch.items()}
-        if "routes" in arrays:
-            job["pool"] = {field: arrays.pop(field) for field in ("routes", "queue")}
-        job |= arrays | {f"{field[:-1]}_count": scratch[field][1] for field in ("ints", "reals") if field in scratch}
-        name = sources.instantiation(kernel, self.real, job.get("split", 0), self.fields["best_departure"])
-        function = loaded.get((self.xp, self.device.id, name)) or self.compile(kernel, name)
-        arguments = self.record, self.pack(listed.job, job)
-        function((blocks,), (BLOCK,), arguments, shared_mem=self.shared_bytes if listed.prices_routes else 0)
+        most = min(self.pool_blocks if "routes" in scratch else self.most_blocks, self.most_blocks, room)
+        blocks = teams * max(1, min(-(-rows * listed.threads_per_row // (teams * BLOCK)), most // teams))
+        fields = {field: self.empty(item, blocks * users * count) for field, (item, count) in scratch.items()}
+        if "routes" in fields:
+            fields["pool"] = {field: fields.pop(field) for field in ("routes", "queue")}
+        return blocks, fields | {
+            f"{field[:-1]}_count": scratch[field][1] for field in ("ints", "reals") if field in scratch
+        }
+
+    def start(self, function: Any, kernel: str, blocks: int, job: NDArray[Any]) -> None:
+        function((blocks,), (BLOCK,), (self.record, job), shared_mem=self.shared_bytes * KERNELS[kernel].prices_routes)
+
+    def function(self, kernel: str, split: int = 0, *, each: bool = False) -> Any:
+        name = sources.instantiation(kernel, self.real, split, self.fields["best_departure"], each)
+        return loaded.get((self.device.id, name)) or self.compile(kernel, name)
 
     def compile(self, kernel: str, name: str) -> Any:
         # CuPy does not tell whether its cache has the kernel, but loading one from there is quick.
@@ -222,7 +304,7 @@ class CudaBackend(Backend):
         notice.start()
         try:
             with self.compiling():
-                function = loaded[self.xp, self.device.id, name] = load(self.xp, kernel, name)
+                function = loaded[self.device.id, name] = load(self.xp, kernel, name)
         finally:
             notice.cancel()
         return function

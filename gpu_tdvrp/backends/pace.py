@@ -1,5 +1,6 @@
 """How long a piece of work may take."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import TypeAlias
@@ -15,6 +16,8 @@ class Pace:
 
     def __init__(self) -> None:
         self.seconds_per_row = 1.0
+        self.quickest = math.inf
+        """The seconds of the shortest piece so far."""
 
     def rows_in(self, seconds: float) -> int:
         return max(1, int(seconds / self.seconds_per_row))
@@ -26,4 +29,5 @@ class Pace:
 
     def note(self, began: float, rows: int) -> None:
         """So many rows were done since this time of `perf_counter`."""
-        self.seconds_per_row = (time.perf_counter() - began + TICK) / rows
+        seconds = time.perf_counter() - began + TICK
+        self.seconds_per_row, self.quickest = seconds / rows, min(seconds, self.quickest)

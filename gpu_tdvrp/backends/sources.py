@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+import itertools
 from pathlib import Path
 
 from cpu_fallback.catalogue import KERNELS, SPLITS
@@ -24,14 +25,17 @@ def options() -> tuple[str, ...]:
     return "--std=c++17", f"-I{FOLDER}", f"-DSOURCE_HASH_{digest[:16]}"
 
 
-def instantiation(kernel: str, real: str, split: int, best_departure: bool) -> str:
-    """A kernel's name in C++."""
-    constants = [str(split)] * (kernel == "score_in_order")
-    constants += [str(best_departure).lower()] * KERNELS[kernel].prices_routes
+def instantiation(kernel: str, real: str, split: int, best_departure: bool, each: bool = False) -> str:
+    """A kernel's name in C++. With `each`, it takes a batch of jobs."""
+    listed, constants = KERNELS[kernel], [str(split)] * (kernel == "score_in_order")
+    constants += [str(best_departure).lower()] * listed.prices_routes
+    constants += [f"{listed.each.__name__}<{C_TYPES[real]}>"] if each and listed.each else []
     return f"{kernel}<{', '.join([C_TYPES[real], *constants])}>"
 
 
 def instantiations(kernel: str, real: str) -> list[str]:
-    """Every name that the back end can ask for."""
-    splits = {GIVEN, *(split.rule for split in SPLITS.values())}
-    return sorted({instantiation(kernel, real, split, best) for split in splits for best in (False, True)})
+    """Every name that the back end can ask for. Only searches launch batches, and they have float64."""
+    variants = itertools.product(
+        {GIVEN, *(split.rule for split in SPLITS.values())}, (False, True), {False, real == "float64"}
+    )
+    return sorted({instantiation(kernel, real, *variant) for variant in variants})

@@ -131,6 +131,14 @@ def sweep(**arguments: Any) -> int:
 
 
 @click.command()
+@click.option("--report", is_flag=True, help="Also time evaluate, scan and each solver on both, as a Markdown table.")
+@click.option(
+    "--seconds",
+    type=click.FloatRange(0, 3600, min_open=True),
+    default=5.0,
+    show_default=True,
+    help="For each solver in the report.",
+)
 @json_flag
 def doctor(**arguments: Any) -> int:
     """Show versions, and whether CUDA works. On a GPU, compare every kernel with the CPU."""

@@ -1,6 +1,7 @@
 """Every kernel on this machine's GPU against its twin on the CPU."""
 
-import time
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,63 +9,90 @@ import numpy as np
 from cpu_fallback.catalogue import SPLITS
 from gpu_tdvrp.choices import DEPARTURES, REALS
 from gpu_tdvrp.evaluation.population import random_population
-from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.generators import generate
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.search.constructive import Constructive
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.genetic.population import Population
-from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.progress import Progress
+from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.search.progress import Progress, Status
+from gpu_tdvrp.search.ruin_recreate import RuinRecreate
+from gpu_tdvrp.search.tabu import Tabu
+from gpu_tdvrp.search.three_strategy import ThreeStrategy
+from gpu_tdvrp.solver import solve
 
-ROWS = 300
-TIMED_ROWS = 100_000
+ROWS, CUSTOMERS = 300, 40
 AGREEMENT = {"float64": (1e-9, 1.0), "float32": (1e-3, 0.95)}
 """The relative error that is allowed, and the share of rows that must keep to it: in float32 a close cut may flip."""
+PARTING = 0.1
+"""Rounding may part the chains of the two back ends, and their costs by this share."""
+Checks = Iterator[tuple[str, bool]]
 
 
 def compare_backends() -> dict[str, bool]:
     """Whether each check agrees."""
-    instance, checks = generate("city", customers=40, seed=1, depots=2, types=3), {}
-    genes = random_population(instance, ROWS, seed=1)
-    for real in REALS:
-        tolerance, share = AGREEMENT[real]
-        for departure in DEPARTURES:
-            evaluators = both(instance.replace(departure=departure), real)
-            for split in SPLITS:
-                rows = np.insert(genes, [7, 15, 22, 30], 0, axis=1) if split == "marked" else genes
-                cpu, gpu = (evaluator.evaluate(rows, split=split).fitness for evaluator in evaluators)
-                checks[f"evaluate {split}, {departure}, {real}"] = bool(np.isclose(cpu, gpu, tolerance).mean() >= share)
-
-    evaluators = both(instance, "float64")
-    cpu, gpu = (evaluator.schedule(evaluator.decode(genes[0])) for evaluator in evaluators)
-    checks["decode and schedule"] = bool(np.isclose(cpu.fitness, gpu.fitness, 1e-9))
-    cpu, gpu = (evaluator.travel_time(genes[0], genes[1], 37.0 * genes[2]) for evaluator in evaluators)
-    checks["travel_time"] = np.allclose(cpu, gpu, 1e-9)
-    for split in SPLITS:
-        cpu, gpu = (evaluator.scan(genes[0], moves=["swap"], split=split).fitness for evaluator in evaluators)
-        checks[f"scan {split}"] = np.allclose(cpu, gpu, 1e-9)
-    plan = evaluators[0].decode(genes[0])
-    cpu, gpu = (evaluator.scan(plan, moves=["relocate", "two-opt-star"]).fitness for evaluator in evaluators)
-    checks["scan of a plan"] = np.allclose(cpu, gpu, 1e-9)
-    cpu, gpu = (best_relocation(evaluator, plan) for evaluator in evaluators)
-    checks["choice of a move"] = bool(np.isclose(cpu, gpu, 1e-9))
-    for name, method in {"defaults": Genetic(population=ROWS), "paper": Genetic.paper()}.items():
-        cpu, gpu = (one_generation(evaluator, method, seed=1) for evaluator in evaluators)
-        checks[f"genetic, {name}"] = all(map(np.array_equal, cpu, gpu))
-    return checks
+    city, checks = generate("city", customers=CUSTOMERS, seed=1, depots=2, types=3), dict[str, bool]()
+    for departure, real in itertools.product(DEPARTURES, REALS):
+        checks |= {
+            f"{name}, {departure}, {real}": same for name, same in of_rows(city.replace(departure=departure), real)
+        }
+    for departure in DEPARTURES:
+        checks |= {f"{name}, {departure}": same for name, same in of_plans(city.replace(departure=departure))}
+    return checks | dict(of_searches(city))
 
 
-def both(instance: Instance, real: str) -> list[Evaluator]:
+def both(instance: Instance, real: str = "float64") -> list[Evaluator]:
     return [Evaluator(instance, backend=backend, dtype=real) for backend in ("cpu", "cuda")]
 
 
-def best_relocation(evaluator: Evaluator, plan: Plan) -> float:
-    backend = evaluator._backend
-    moves = PlanNeighbourhood(backend, evaluator.instance, ["relocate"], plan)
-    choice = moves.choose(0, moves.count, {"tabu": backend.xp.full(1, 0, "int32"), "tabu_size": 1})
-    return choice.fitness if choice else np.nan
+def agree(cpu: Any, gpu: Any, real: str = "float64") -> bool:
+    tolerance, share = AGREEMENT[real]
+    return bool(np.isclose(cpu, gpu, tolerance).mean() >= share)
+
+
+def of_rows(instance: Instance, real: str) -> Checks:
+    evaluators, genes = both(instance, real), random_population(instance, ROWS, seed=1)
+    for split in SPLITS:
+        rows = np.insert(genes, range(7, CUSTOMERS, 8), 0, axis=1) if split == "marked" else genes
+        cpu, gpu = (evaluator.evaluate(rows, split=split).fitness for evaluator in evaluators)
+        yield f"evaluate {split}", agree(cpu, gpu, real)
+        cpu, gpu = (evaluator.scan(rows[0], moves=["swap"], split=split).fitness for evaluator in evaluators)
+        yield f"scan {split}", agree(cpu, gpu, real)
+
+
+def of_plans(instance: Instance) -> Checks:
+    evaluators, genes = both(instance), random_population(instance, 3, seed=1)
+    cpu, gpu = (evaluator.schedule(evaluator.decode(genes[0])).fitness for evaluator in evaluators)
+    yield "decode and schedule", agree(cpu, gpu)
+    cpu, gpu = (evaluator.travel_time(genes[0], genes[1], 37.0 * genes[2]) for evaluator in evaluators)
+    yield "travel_time", agree(cpu, gpu)
+    plan = evaluators[0].decode(genes[0])
+    cpu, gpu = (evaluator.scan(plan, moves=["relocate", "two-opt-star"]).fitness for evaluator in evaluators)
+    yield "scan of a plan", agree(cpu, gpu)
+    yield "tabu", searches_agree(instance, Tabu(walks=2), 1)
+    yield "three-strategy", searches_agree(instance, ThreeStrategy(walks=2), 1)
+
+
+def of_searches(instance: Instance) -> Checks:
+    for name, method in {"defaults": Genetic(population=ROWS), "paper": Genetic.paper()}.items():
+        cpu, gpu = (one_generation(evaluator, method, seed=1) for evaluator in both(instance))
+        yield f"genetic, {name}", all(map(np.array_equal, cpu, gpu))
+    yield "constructive", searches_agree(instance, Constructive(batch=32), 3)
+    yield "ruin-recreate", searches_agree(instance, RuinRecreate(chains=2), 20, PARTING)
+    large = generate("city", customers=120, seed=1)
+    yield "ruin-recreate in groups", searches_agree(large, RuinRecreate(chains=2), 20, PARTING)
+
+
+def searches_agree(instance: Instance, method: Method, iterations: int, parting: float = 0.0) -> bool:
+    """The GPU's plan must also cost what its kernels said."""
+    said: list[Status] = []
+    cpu, gpu = (
+        solve(instance, method=method, iterations=iterations, backend=backend, on_progress=said.append)
+        for backend in ("cpu", "cuda")
+    )
+    is_honest = agree(Evaluator(instance, backend="cpu").schedule(gpu.plan).cost, said[-1].cost)
+    return is_honest and (agree(cpu.cost, gpu.cost) or abs(gpu.cost / cpu.cost - 1) < parting)
 
 
 def one_generation(evaluator: Evaluator, method: Genetic, seed: int) -> list[Any]:
@@ -80,18 +108,3 @@ def one_generation(evaluator: Evaluator, method: Genetic, seed: int) -> list[Any
         population.survive()
         arrays = (population.job[name] for name in ("children", "child_types", "genes", "types", "fitness"))
         return [backend.download(array) for array in arrays if array is not None]
-
-
-def rates() -> dict[str, float]:
-    """Rows of 100 customers in a second, by the default call, already on the device."""
-    instance = generate("city", customers=100, seed=1)
-    genes, found = random_population(instance, TIMED_ROWS, seed=1), {}
-    for real in REALS:
-        for evaluator in both(instance, real):
-            rows, times = evaluator._backend.upload(genes), []
-            for _ in range(3):
-                began = time.perf_counter()
-                evaluator.evaluate(rows)
-                times.append(time.perf_counter() - began)
-            found[f"{evaluator.backend}, {real}"] = len(genes) / min(times)
-    return found

@@ -11,9 +11,9 @@ from gpu_tdvrp.search.method import Method
 from gpu_tdvrp.solver import method_named
 
 
-def methods_of(names: Sequence[str], paper: bool, settings: Sequence[str], backend: str) -> list[Method]:
+def methods_of(names: Sequence[str], paper: bool, settings: Sequence[str]) -> list[Method]:
     """A setting goes to each method that has such a parameter."""
-    methods = [kind.paper() if paper else kind() for kind in (method_named(name, backend) for name in names)]
+    methods = [kind.paper() if paper else kind() for kind in map(method_named, names)]
     values, known = dict(map(parsed, settings)), dict.fromkeys(name for method in methods for name in vars(method))
     for name in values.keys() - known.keys():
         raise unknown("parameter", name, known)

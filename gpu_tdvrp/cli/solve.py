@@ -15,6 +15,7 @@ from gpu_tdvrp.io.native import plan_to_dict
 from gpu_tdvrp.io.writing import check_plan_path, write_schedule
 from gpu_tdvrp.plots import check_plot_path, write_plot
 from gpu_tdvrp.runs.interrupts import handling
+from gpu_tdvrp.solver import resumed_name
 
 
 def run(
@@ -29,7 +30,7 @@ def run(
     as_json: bool,
     **options: Any,
 ) -> int:
-    (parameters,) = methods_of([method], paper, settings, options["backend"])
+    (parameters,) = methods_of([resumed_name(method, options["backend"], options["checkpoint"])], paper, settings)
     start = td.read_plan(initial, instance, initial=True) if initial else None
     for path in output:
         check_plan_path(path, instance)

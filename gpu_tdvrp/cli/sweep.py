@@ -54,7 +54,7 @@ def run(
         checks.limit("iterations", iterations),
     )
     configurations = [
-        Configuration(method, *limits) for method in methods_of(items_in(methods) or ["auto"], paper, settings, backend)
+        Configuration(method, *limits) for method in methods_of(items_in(methods) or ["auto"], paper, settings)
     ]
     numbers, threads = seeds_in(items_in(seeds) or ["0"]), checks.limit("threads", threads, 1)
     jobs, outcome = jobs_of(read_cases(instances, best_known, reading), configurations, numbers), status.DONE

@@ -44,14 +44,31 @@ def as_array(backend: Backend, name: str, value: Any) -> Array:
     if hasattr(value, "__dlpack__") and not hasattr(value, "__array__"):
         return np.from_dlpack(value)
     try:
-        return np.asarray(value)
+        return stacked(backend, name, value) if holds_device_arrays(value) else np.asarray(value)
+    except InputError:
+        raise
     except ValueError:
-        widths = [len(row) if hasattr(row, "__len__") else None for row in value]
+        widths = [len(row) if hasattr(row, "__len__") and getattr(row, "shape", None) != () else None for row in value]
         row = next((k for k, width in enumerate(widths) if width != widths[0]), None)
         found = (
             "is nested unevenly" if row is None else f"row {row} has {widths[row]} entries, but row 0 has {widths[0]}"
         )
         raise InputError(f"{name} {found}; expected rows of one length.") from None
+
+
+def holds_device_arrays(value: Any) -> bool:
+    """Of a row of plain numbers, only the first is looked at."""
+    if not isinstance(value, list | tuple) or not value or isinstance(value[0], int | float | np.generic):
+        return False
+    return any(on_gpu(item) or holds_device_arrays(item) for item in value)
+
+
+def stacked(backend: Backend, name: str, items: Any) -> Array:
+    """One array on the device, of a list whose items are there in part."""
+    arrays = [as_array(backend, name, item) for item in items]
+    if any(array.dtype.kind not in "biuf" for array in arrays):
+        raise InputError(f"{name} holds something other than numbers.")
+    return backend.xp.stack([backend.xp.asarray(array) for array in arrays])
 
 
 def as_integers(backend: Backend, name: str, value: Any) -> Array:

@@ -1,8 +1,11 @@
 """The scores of a population."""
 
+import contextlib
 import functools
 import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from gpu_tdvrp.backends.base import MEASURES, Array, ScoreArrays
 
@@ -42,7 +45,8 @@ def named(results: ScoreArrays) -> Scores:
 def best_of(fitness: Array, feasible: Array) -> int | None:
     if not len(fitness):
         return None
-    if feasible.any():
-        fitness = fitness.copy()
-        fitness[~feasible] = math.inf
-    return int(fitness.argmin())
+    with contextlib.nullcontext() if isinstance(fitness, np.ndarray) else fitness.device:
+        if feasible.any():
+            fitness = fitness.copy()
+            fitness[~feasible] = math.inf
+        return int(fitness.argmin())

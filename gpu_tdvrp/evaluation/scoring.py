@@ -21,11 +21,13 @@ def score(
     *,
     order: Array | None = None,
     opens: Array | None = None,
+    trusted: bool = False,
 ) -> ScoreArrays:
     """The results, on the host or the device as `genes` is.
 
     `order` takes each row's customers as its plan visits them. `opens` takes, beside the first customer
     of each route, the route's type, and -1 beside the others. Both are on the back end, shaped as `genes`.
+    The host does not wait to hear that `trusted` rows are chromosomes.
     """
     (rows, width), xp = genes.shape, backend.xp
     copies_back = xp is not np and isinstance(genes, np.ndarray)
@@ -33,10 +35,10 @@ def score(
 
     def launch(kernel: str, top: int, **job: Any) -> None:
         """On the rows from `top` on. A kernel checks each row before it uses a gene."""
-        count, flaw = len(job["genes"]), xp.empty(1, "int32")
-        flaw[0] = count
+        count = len(job["genes"])
+        flaw = backend.zeros("int32", 1) if trusted else backend.upload(np.array([count], np.int32))
         backend.launch(kernel, rows=count, width=width, flaw=flaw, **job)
-        if (row := top + int(flaw[0])) < top + count:
+        if not trusted and (row := top + int(backend.download(flaw)[0])) < top + count:
             row_types = None if types is None else types[row].tolist()
             raise InputError(
                 f"population row {row}: {describe_flaw(instance, genes[row].tolist(), row_types, split == 'marked')}"

@@ -118,6 +118,14 @@ class Checkpoint:
         self.next_save = now + max(SHORTEST_GAP, min(SHARE * progress.time, LONGEST_GAP), (now - began) / SHARE)
 
 
+def method_in(path: Any) -> str | None:
+    """Of a sound checkpoint. What is wrong with another is told when it is resumed."""
+    try:
+        return unpack(body_of(disk.as_path(path)), Content).method
+    except (OSError, InputError):
+        return None
+
+
 def damaged(error: BadState) -> str:
     return f"this checkpoint is damaged: {error}. {WAY_OUT}"
 

@@ -23,17 +23,32 @@ class Search(NamedTuple):
     progress: Progress
     seed: int
     initial: Plan | None
+    may_add_gpu: bool = False
+    """Whether a GPU may work beside `backend`."""
 
     @staticmethod
-    def of(method: "Method", evaluator: Evaluator, progress: Progress, seed: int, initial: Plan | None) -> "Search":
+    def of(
+        method: "Method", evaluator: Evaluator, progress: Progress, seed: int, initial: Plan | None, asked: str = "cpu"
+    ) -> "Search":
+        """`asked` is the back end that the user named."""
         evaluator = evaluator if method._chooses_depots else with_open_depots(evaluator)
-        return Search(evaluator.instance, evaluator, evaluator._backend, progress, seed, initial)
+        return Search(
+            evaluator.instance,
+            evaluator,
+            evaluator._backend,
+            progress,
+            seed,
+            initial,
+            asked == "auto" and method._adds_gpu,
+        )
 
 
 class Method(abc.ABC):
     """A method's frozen parameters."""
 
     _cpu_only: ClassVar[bool] = False
+    _adds_gpu: ClassVar[bool] = False
+    """Whether `backend="auto"` means the CPU with a GPU beside it, and not a GPU in its place."""
     _chooses_depots: ClassVar[bool] = False
     """Whether it tries every depot that a type permits. Else they follow a rule."""
     _seconds: ClassVar[float | None] = None
@@ -46,6 +61,10 @@ class Method(abc.ABC):
     @abc.abstractmethod
     def paper(cls) -> "Method":
         """The published settings."""
+
+    def _backend_for(self, asked: str) -> str:
+        """That of its evaluator."""
+        return "cpu" if self._cpu_only or (self._adds_gpu and asked == "auto") else asked
 
     @abc.abstractmethod
     def _run(self, search: Search) -> None:

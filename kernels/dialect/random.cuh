@@ -16,6 +16,6 @@ DEVICE Key mix(Key key, long long counter) {
 DEVICE Key key_of(Key seed, long long generation, int row) { return mix(mix(mix(seed, 0), generation), row); }
 
 // A number from 0 to count - 1.
-DEVICE int draw(Key key, int slot, int count) { return int((mix(key, slot) >> 32) * Key(count) >> 32); }
+DEVICE int draw(Key key, long long slot, int count) { return int((mix(key, slot) >> 32) * Key(count) >> 32); }
 
 DEVICE bool happens(Key key, int slot, int chance) { return draw(key, slot, CERTAIN) < chance; }

@@ -1,7 +1,7 @@
 // Who breeds, and who survives. Child k competes with row `rivals[k]`.
 #include "dialect/random.cuh"
 #include "genetic/records.cuh"
-#include "routing/records.cuh"
+#include "searches/standing.cuh"
 
 // Slots of a row's draws. Those of `breed` come before them.
 constexpr int FIRST_PARENT = 1 << 16, SECOND_PARENT = 1 << 17;
@@ -57,10 +57,6 @@ template <class T> DEVICE bool is_clone(const Tables<T> &tables, const Generatio
         clone |= fabs(job.fitness[row] - fitness) <= ROUNDING_ERRORS * tables.epsilon * fitness;
     }
     return __ballot_sync(WHOLE_WARP, clone) != 0;
-}
-
-DEVICE void copy_row(const int *source, int *target, int width) {
-    for (int position = lane_index(); position < width; position += WARP) target[position] = source[position];
 }
 
 // A child takes its rival's place if it is fitter, unless it is a clone. `next_fitness` starts as `fitness`.

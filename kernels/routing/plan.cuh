@@ -9,9 +9,15 @@ template <class T> DEVICE void forget_routes(const Tables<T> &tables, Column<int
 }
 
 // Counts a route, and tells how much that adds to `excess_vehicles`.
-template <class T> DEVICE int count_route(const Tables<T> &tables, Column<int> used, int vehicle_type, int end) {
+template <class T, class Used> DEVICE int count_route(const Tables<T> &tables, Used used, int vehicle_type, int end) {
     const int excess = ++used[vehicle_type] > tables.fleet[vehicle_type].count;
     return excess + (end != tables.nowhere && ++used[tables.type_count + end] > tables.depots[end].max_arrivals);
+}
+
+// Undoes `count_route`, and tells how much that takes from `excess_vehicles`.
+template <class T, class Used> DEVICE int uncount_route(const Tables<T> &tables, Used used, int vehicle_type, int end) {
+    const int excess = used[vehicle_type]-- > tables.fleet[vehicle_type].count;
+    return excess + (end != tables.nowhere && used[tables.type_count + end]-- > tables.depots[end].max_arrivals);
 }
 
 template <class T> DEVICE void begin_plan(const Tables<T> &tables, Totals<T> &totals, Column<int> used) {
@@ -41,9 +47,9 @@ template <class T> DEVICE int nearest_end(const Tables<T> &tables, const Vehicle
     return vehicle->end == ANY ? tables.nearest[last].end : vehicle->end == HOME ? start : vehicle->end;
 }
 
-template <class T>
-DEVICE int end_depot(const Tables<T> &tables, Column<int> used, const Vehicle<T> *vehicle, int start, int last) {
-    const Column<int> arrivals = used + tables.type_count;
+template <class T, class Used>
+DEVICE int end_depot(const Tables<T> &tables, Used used, const Vehicle<T> *vehicle, int start, int last) {
+    const Used arrivals = used + tables.type_count;
     int end = nearest_end(tables, vehicle, start, last);
     if (vehicle->end != ANY || arrivals[end] < tables.depots[end].max_arrivals) return end;
     const int nearest = end;

@@ -217,6 +217,14 @@ template <class T> struct ScheduleJob {
     int rows;  // the number of routes
 };
 
+// A GPU's launch of many jobs. They share its scratch, and each has a *team* of blocks.
+template <class T> struct JobBatch {
+    unsigned long long jobs;  // their address
+    int *ints;
+    int int_count;
+    int team;  // how many blocks
+};
+
 // A row is one arc at one departure.
 template <class T> struct TravelTimeJob {
     int *origins;

@@ -1,5 +1,6 @@
 // The timetable of one explicit plan. A route's depots depend on the routes before it, so one thread chooses them
 // all. Then each thread of the block takes a route.
+#include "routing/batch.cuh"
 #include "routing/departure.cuh"
 #include "routing/plan.cuh"
 
@@ -36,12 +37,14 @@ DEVICE void time_route(const Tables<T> &tables, ScheduledRoute<T> &scheduled, co
     scheduled.cost = route_cost(tables, route.vehicle, m);
 }
 
-template <class T>
-__global__ void __launch_bounds__(BLOCK, 1) schedule_plan(const Tables<T> tables, const ScheduleJob<T> job) {
+template <class T, class Launch = ScheduleJob<T>>
+__global__ void __launch_bounds__(BLOCK, 1) schedule_plan(const Tables<T> tables, const Launch launch) {
+    const ScheduleJob<T> &job = job_of<ScheduleJob<T>>(launch);
+    const Team team = team_of<ScheduleJob<T>>(launch);
     const Column<int> used = column_of(job.ints, job.int_count);
     Totals<T> totals;
     begin_plan(tables, totals, used);
-    for (int index = 0, served = 0; thread_index() == 0 && index < job.rows; served += job.routes[index++].size) {
+    for (int index = 0, served = 0; team.thread == 0 && index < job.rows; served += job.routes[index++].size) {
         ScheduledRoute<T> &scheduled = job.routes[index];
         const Vehicle<T> *vehicle = tables.fleet + scheduled.vehicle_type;
         if (scheduled.start == ANY) scheduled.start = start_depot(tables, vehicle, job.customers[served]);
@@ -52,12 +55,12 @@ __global__ void __launch_bounds__(BLOCK, 1) schedule_plan(const Tables<T> tables
         totals.excess_vehicles += count_route(tables, used, scheduled.vehicle_type, scheduled.end);
     }
     __syncthreads();
-    for (int index = thread_index(), counted = 0, served = 0; index < job.rows; index += BLOCK) {
+    for (int index = team.thread, counted = 0, served = 0; index < job.rows; index += BLOCK) {
         for (; counted < index; ++counted) served += job.routes[counted].size;
         time_route(tables, job.routes[index], job.customers + served, job.stops + served);
     }
     __syncthreads();
-    if (thread_index() > 0) return;
+    if (team.thread > 0) return;
     for (int index = 0; index < job.rows; ++index)
         add_measures(tables, totals, tables.fleet + job.routes[index].vehicle_type, measures_of(job.routes[index]));
     write_scores(tables, totals, job.scores, 0);

@@ -2,12 +2,26 @@
 //
 // A search gives `choices`, and gets from each warp the fittest move that its `ChoiceRules` allow.
 #pragma once
-#include "dialect/basics.cuh"
+#include "dialect/warp.cuh"
+#include "routing/batch.cuh"
 #include "scans/records.cuh"
 
 struct Links {
     int origin, destination, other_origin, other_destination;
 };
+
+template <class Job, class T> DEVICE void equip(Job &job, const ScanBatch<T> &batch) {
+    const long long rows = batch.of_moves ? job.move_count : job.entry_count;
+    job.first = rows * batch.first / batch.parts, job.rows = int(rows * batch.last / batch.parts - job.first);
+    job.ints = batch.ints, job.int_count = batch.int_count, job.pool = batch.pool, job.pending = batch.pending;
+}
+
+// In a batch, each job has its own penalties.
+template <class Launch, class T> DEVICE Tables<T> with_penalties(Tables<T> tables, const ScanJob<T> &job) {
+    if constexpr (SAME<Launch, ScanBatch<T>>)
+        tables.per_excess_load = job.rules.per_excess_load, tables.per_time_violation = job.rules.per_time_violation;
+    return tables;
+}
 
 // The last line that begins at or before this move.
 template <class T> DEVICE int line_of(const ScanJob<T> &job, long long move) {
@@ -35,7 +49,10 @@ template <class T> DEVICE bool is_tabu(const Tables<T> &tables, const ScanJob<T>
            job.rules.iteration;
 }
 
-template <class T> DEVICE Choice<T> begin_choice() { return {-1, infinity<T>(), 0, 0}; }
+// A warp goes on from what it chose in earlier pieces of the scan.
+template <class T> DEVICE Choice<T> earlier_choice(const ScanJob<T> &job, Team team) {
+    return job.choices && lane_index() == 0 ? job.choices[team.warp()] : Choice<T>{-1, infinity<T>(), 0, 0};
+}
 
 // A move with a higher fitness cannot be chosen. Where every score is written, no choice is ever made.
 // The whole warp calls this, and shares its best.
@@ -63,16 +80,20 @@ DEVICE void note(const Tables<T> &tables, const ScanJob<T> &job, Choice<T> &best
         best = {job.first + row, fitness, feasible, best.scored};
 }
 
-// Writes the best of a warp's choices. A tie goes to the lower number, so the grid's size does not matter.
-template <class T> DEVICE void end_choice(const ScanJob<T> &job, Choice<T> best) {
+// A tie goes to the lower number, so the grid's size does not matter.
+template <class T> DEVICE Choice<T> merged(Choice<T> one, Choice<T> other) {
+    one.scored = other.scored += one.scored;
+    return other.fitness < one.fitness || (other.fitness == one.fitness && other.move < one.move) ? other : one;
+}
+
+// The whole warp calls these two.
+template <class T> DEVICE Choice<T> warp_choice(Choice<T> best) {
+    for (int flip = WARP / 2; flip > 0; flip /= 2) best = merged(best, from_lane(best, lane_index() ^ flip));
+    return best;
+}
+
+template <class T> DEVICE void end_choice(const ScanJob<T> &job, Team team, Choice<T> best) {
     if (job.choices == nullptr) return;
-    for (int flip = WARP / 2; flip > 0; flip /= 2) {
-        const Choice<T> other = {__shfl_xor_sync(WHOLE_WARP, best.move, flip),
-                                 __shfl_xor_sync(WHOLE_WARP, best.fitness, flip),
-                                 __shfl_xor_sync(WHOLE_WARP, best.feasible, flip),
-                                 best.scored + __shfl_xor_sync(WHOLE_WARP, best.scored, flip)};
-        best.scored = other.scored;
-        if (other.fitness < best.fitness || (other.fitness == best.fitness && other.move < best.move)) best = other;
-    }
-    if (lane_index() == 0) job.choices[warp_index()] = best;
+    best = warp_choice(best);
+    if (lane_index() == 0) job.choices[team.warp()] = best;
 }

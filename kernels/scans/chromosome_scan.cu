@@ -69,16 +69,17 @@ DEVICE Price<T> close_cut(const Tables<T> &tables, const ChromosomeScanJob<T> &j
 }
 
 // A row is an entry of `job.genes`. A thread's stops are kept after the counters of `used`.
-template <class T, bool BEST>
-__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4)
-    prepare_chromosome(const Tables<T> given, const ChromosomeScanJob<T> job) {
-    const Tables<T> tables = with_rule<BEST>(with_shared_tables(given));
+template <class T, bool BEST, class Launch = ChromosomeScanJob<T>>
+__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_chromosome(const Tables<T> given, const Launch launch) {
+    const ChromosomeScanJob<T> &job = job_of<ChromosomeScanJob<T>>(launch);
+    const Team team = team_of<ChromosomeScanJob<T>>(launch);
+    const Tables<T> tables = with_penalties<Launch>(with_rule<BEST>(with_shared_tables(given)), job);
     const Column<int> used = column_of(job.ints, job.int_count),
                       stops = used + (tables.type_count + tables.depot_count);
     const Move none = {-1, -1, 0, 0, 0};
     Pool<T> pool = open_pool(tables, job);
     forget_routes(tables, used);
-    for (int top = thread_index() - lane_index(); top < job.rows; top += thread_count()) {
+    for (int top = team.thread - lane_index(); top < job.rows; top += team.threads) {
         const int entry = job.first + top + lane_index(), limit = entry < job.width ? job.width : 2 * job.width;
         const bool taken = top + lane_index() < job.rows, opens = taken && job.genes[entry] >= tables.depot_count;
         Cut<T> cut = {};
@@ -105,15 +106,17 @@ template <class T> DEVICE Tally<T> with_route(Tally<T> tally, const Price<T> &ro
 
 // `after[p]` adds up the routes from one that opens at p. `before[p]` adds up those that a change at p spares.
 // `leaps[e]` adds up the first `LEAP` routes from one that opens at entry e.
-template <class T>
-__global__ void __launch_bounds__(BLOCK, 8) tally_chromosome(const Tables<T> tables, const ChromosomeScanJob<T> job) {
-    for (int entry = thread_index(); entry < 2 * job.width; entry += thread_count()) {
+template <class T, class Launch = ChromosomeScanJob<T>>
+__global__ void __launch_bounds__(BLOCK, 8) tally_chromosome(const Tables<T> tables, const Launch launch) {
+    const ChromosomeScanJob<T> &job = job_of<ChromosomeScanJob<T>>(launch);
+    const Team team = team_of<ChromosomeScanJob<T>>(launch);
+    for (int entry = team.thread; entry < 2 * job.width; entry += team.threads) {
         Tally<T> leap = {};
         for (int k = 0; k < LEAP && entry + leap.position < 2 * job.width; ++k)
             leap = with_route(leap, job.prices[entry + leap.position]);
         job.leaps[entry] = leap;
     }
-    if (thread_index() > 0) return;
+    if (team.thread > 0) return;
     job.after[job.width] = {};
     for (int position = job.width - 1; position >= 0; --position)
         job.after[position] =
@@ -209,21 +212,22 @@ DEVICE bool next_cut(const Tables<T> &tables, const ChromosomeScanJob<T> &job, N
 
 // Each turn of the loop offers one gene to each thread's route, so that the threads stay in step. One whose route
 // has ended waits for others, and they go on to their next routes, or moves, together.
-template <class T, bool BEST>
-__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4)
-    scan_chromosome(const Tables<T> given, const ChromosomeScanJob<T> job) {
-    const Tables<T> tables = with_rule<BEST>(with_shared_tables(given));
+template <class T, bool BEST, class Launch = ChromosomeScanJob<T>>
+__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_chromosome(const Tables<T> given, const Launch launch) {
+    const ChromosomeScanJob<T> &job = job_of<ChromosomeScanJob<T>>(launch);
+    const Team team = team_of<ChromosomeScanJob<T>>(launch);
+    const Tables<T> tables = with_penalties<Launch>(with_rule<BEST>(with_shared_tables(given)), job);
     const Column<int> used = column_of(job.ints, job.int_count),
                       stops = used + (tables.type_count + tables.depot_count);
     const auto links_of = [&](int row) { return chromosome_links(tables, job, move_of(job, row)); };
     Pool<T> pool = open_pool(tables, job);
     Pending<T> pending = open_pending(tables, job);
-    Choice<T> best = begin_choice<T>();
+    Choice<T> best = earlier_choice(job, team);
     Neighbour<T> at = {};
     Cut<T> cut = {};
     enum { NO_MOVE, NO_ROUTE, GROWING, ENDED } state = NO_MOVE;
     forget_routes(tables, used);
-    for (int row = thread_index();;) {
+    for (int row = team.thread;;) {
         const bool active = state >= GROWING || (row < job.rows && pool.has_room() && pending.has_room());
         if (!any_lane(active)) {
             settle_moves(tables, job, pending, pool, best, links_of);
@@ -240,7 +244,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4)
                 if (state == NO_MOVE) {
                     const Move move = move_of(job, row);
                     if (job.rules.near && !is_near(tables, job, chromosome_links(tables, job, move))) {
-                        row += thread_count();
+                        row += team.threads;
                         continue;
                     }
                     at = {move, sums_before(job, job.counted ? 0 : move.low), 0};
@@ -249,13 +253,13 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4)
                 state = next_cut(tables, job, at, used, stops + pending.stops, bound, cut) ? GROWING : NO_MOVE;
                 if (state == GROWING) break;
                 defer(tables, job, pending, pool, best, row, total(tables, job, at.sums, at.excess), links_of);
-                row += thread_count();
+                row += team.threads;
             }
         }
         const Fit fit = grow_cut(tables, job, at.move, job.width, cut, stops + pending.stops, state == GROWING);
         if (state == GROWING && fit == NO) state = ENDED;
     }
-    end_choice(job, best);
+    end_choice(job, team, best);
 }
 
 // For `first-fit` and `optimal`, where a move can change every route, so that neighbours are scored whole.

@@ -50,6 +50,10 @@ DEVICE Move plan_move(const Tables<T> &tables, const PlanScanJob<T> &job, const 
     return {one, other, a, a + line.size, slot - other, slot - other, TRADE};
 }
 
+template <class T> DEVICE int type_of(const PlanScanJob<T> &job, int route) {
+    return route < job.route_count ? job.routes[route].vehicle_type : job.spare_types[route - job.route_count];
+}
+
 // Or 0, outside the route.
 template <class T> DEVICE int customer_at(const PlanScanJob<T> &job, int route, int place) {
     return route < job.route_count && job.firsts[route] <= place && place < job.firsts[route + 1] ? job.genes[place]
@@ -75,14 +79,16 @@ template <class T> DEVICE Links plan_links(const PlanScanJob<T> &job, Move move)
     return {customer_at(job, one, a - 1), job.genes[c], before, job.genes[a]};
 }
 
-template <class T> DEVICE int append(const PlanScanJob<T> &job, Column<int> stops, int size, int first, int last) {
+template <class T, class Stops>
+DEVICE int append(const PlanScanJob<T> &job, Stops stops, int size, int first, int last) {
 #pragma unroll 1
     for (int k = 0; k < last - first; ++k) stops[size + k] = job.genes[first + k];
     return size + last - first;
 }
 
 // Writes the stops that the move gives to one of its routes, and tells how many they are.
-template <class T> DEVICE int write_route(const PlanScanJob<T> &job, Move move, bool is_other, Column<int> stops) {
+template <class T, class Stops>
+DEVICE int write_route(const PlanScanJob<T> &job, Move move, bool is_other, Stops stops) {
     const auto [one, other, a, b, c, d, how] =
         is_other ? Move{move.other, move.one, move.c, move.d, move.a, move.b, move.how} : move;
     const int first = one < job.route_count ? job.firsts[one] : 0,

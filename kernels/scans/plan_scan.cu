@@ -6,10 +6,6 @@
 #include "scans/pending.cuh"
 #include "scans/plan_moves.cuh"
 
-template <class T> DEVICE int type_of(const PlanScanJob<T> &job, int route) {
-    return route < job.route_count ? job.routes[route].vehicle_type : job.spare_types[route - job.route_count];
-}
-
 template <class T> DEVICE Price<T> &own_price(const PlanScanJob<T> &job, int route) {
     return job.prices[LONGEST_BLOCK * job.width + route];
 }
@@ -34,14 +30,16 @@ DEVICE Price<T> reprice(const Tables<T> &tables, const PlanScanJob<T> &job, Move
 }
 
 // A row is a route, and one warp takes it. Its walk leaves as the rules say, whatever the plan pins.
-template <class T, bool BEST>
-__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables<T> given, const PlanScanJob<T> job) {
-    const Tables<T> tables = with_rule<BEST>(with_shared_tables(given));
+template <class T, bool BEST, class Launch = PlanScanJob<T>>
+__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables<T> given, const Launch launch) {
+    const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
+    const Team team = team_of<PlanScanJob<T>>(launch);
+    const Tables<T> tables = with_penalties<Launch>(with_rule<BEST>(with_shared_tables(given)), job);
     const Column<int> used = column_of(job.ints, job.int_count),
                       stops = used + (tables.type_count + tables.depot_count);
     Pool<T> pool = open_pool(tables, job);
     forget_routes(tables, used);
-    for (int route = job.first + warp_index(); route < job.first + job.rows; route += warp_count()) {
+    for (int route = job.first + team.warp(); route < job.first + job.rows; route += team.warps()) {
         const int first = job.firsts[route], end = job.firsts[route + 1];
         if (lane_index() == 0) {
             const ScheduledRoute<T> &scheduled = job.routes[route];
@@ -71,9 +69,11 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables
     }
 }
 
-template <class T>
-__global__ void __launch_bounds__(BLOCK, 8) tally_plan(const Tables<T> tables, const PlanScanJob<T> job) {
-    if (thread_index() > 0) return;
+template <class T, class Launch = PlanScanJob<T>>
+__global__ void __launch_bounds__(BLOCK, 8) tally_plan(const Tables<T> tables, const Launch launch) {
+    const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
+    const Team team = team_of<PlanScanJob<T>>(launch);
+    if (team.thread > 0) return;
     const Column<int> used = column_of(job.ints, job.int_count);
     Tally<T> total = {};
     forget_routes(tables, used);
@@ -84,12 +84,6 @@ __global__ void __launch_bounds__(BLOCK, 8) tally_plan(const Tables<T> tables, c
     }
     for (int k = 0; k < tables.type_count + tables.depot_count; ++k) job.used[k] = used[k];
     job.total[0] = total;
-}
-
-// Undoes `count_route`, and tells how much that takes from `excess_vehicles`.
-template <class T> DEVICE int uncount_route(const Tables<T> &tables, Column<int> used, int vehicle_type, int end) {
-    const int excess = used[vehicle_type]-- > tables.fleet[vehicle_type].count;
-    return excess + (end != tables.nowhere && used[tables.type_count + end]-- > tables.depots[end].max_arrivals);
 }
 
 // Touched routes take their depots in the plan's order, with the room that the others leave.
@@ -133,15 +127,17 @@ template <class T> DEVICE Move move_of(const Tables<T> &tables, const PlanScanJo
     return plan_move(tables, job, line, unsigned(job.first + row - line.first));
 }
 
-template <class T, bool BEST>
-__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_plan(const Tables<T> given, const PlanScanJob<T> job) {
-    const Tables<T> tables = with_rule<BEST>(with_shared_tables(given));
+template <class T, bool BEST, class Launch = PlanScanJob<T>>
+__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_plan(const Tables<T> given, const Launch launch) {
+    const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
+    const Team team = team_of<PlanScanJob<T>>(launch);
+    const Tables<T> tables = with_penalties<Launch>(with_rule<BEST>(with_shared_tables(given)), job);
     const Column<int> used = column_of(job.ints, job.int_count);
     const auto links_of = [&](int row) { return plan_links(job, move_of(tables, job, row)); };
     Pool<T> pool = open_pool(tables, job);
     Pending<T> pending = open_pending(tables, job);
-    Choice<T> best = begin_choice<T>();
-    for (int top = thread_index() - lane_index(); top < job.rows; top += thread_count()) {
+    Choice<T> best = earlier_choice(job, team);
+    for (int top = team.thread - lane_index(); top < job.rows; top += team.threads) {
         const int row = top + lane_index();
         const T bound = bound_of(job, best);
         if (row < job.rows) {
@@ -151,8 +147,8 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_plan(const Tables<T>
                 defer(tables, job, pending, pool, best, row, score, links_of);
             }
         }
-        if (any_lane(!pool.has_room(2) || !pending.has_room() || top + thread_count() >= job.rows))
+        if (any_lane(!pool.has_room(2) || !pending.has_room() || top + team.threads >= job.rows))
             settle_moves(tables, job, pending, pool, best, links_of);
     }
-    end_choice(job, best);
+    end_choice(job, team, best);
 }

@@ -76,6 +76,8 @@ template <class T> struct ChoiceRules {
     int *tabu;  // until which iteration a link, or a move, is tabu
     T current;  // a move that leaves the fitness at this only reorders routes, and is never allowed
     T aspiration;  // a tabu move is allowed if it is feasible and fitter than this
+    T per_excess_load;  // in a batch, this takes the place of that of the tables
+    T per_time_violation;  // likewise
     int iteration;
     int tabu_size;
     bool by_links;  // else `tabu` goes by the move's number
@@ -87,7 +89,7 @@ template <class T> struct ScanJob {
     long long first;
     T *fitness;  // for each row
     bool *feasible;  // likewise
-    Choice<T> *choices;  // if not null, only the best allowed move is kept: on a GPU, that of each warp
+    Choice<T> *choices;  // if not null, only the best allowed move is kept: that of each thread or warp
     ChoiceRules<T> rules;
 
     // Scratch.
@@ -98,9 +100,21 @@ template <class T> struct ScanJob {
     int cache_size;
     int int_count;
 
+    long long move_count;  // in a batch, how many moves are to be scanned
+    int entry_count;  // and how many rows their preparation has
     int line_count;
     int rows;
     int width;  // the number of genes
+};
+
+// Each job does the same share of its rows: from `first` to `last`, out of `parts`.
+template <class T> struct ScanBatch : JobBatch<T> {
+    long long first;
+    long long last;
+    long long parts;
+    PoolMemory<T> pool;
+    Tally<T> *pending;
+    bool of_moves;  // else its rows are those of the preparation
 };
 
 // An *entry* is a place in `genes`.

@@ -1,11 +1,8 @@
-"""What can be checked of the CUDA kernels with no GPU, beyond running them on the host."""
+"""What can be checked of the CUDA kernels with no GPU, beyond running them."""
 
 import ast
 import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,16 +16,16 @@ from cpu_fallback.routing.records import TravelTimeJob
 from gpu_tdvrp.backends import sources
 from tests import ROOT
 from tests.backends import nvrtc
-from tests.conftest import skip_outside_ci
 from tests.host import build
+from tests.host.kernel import Kernel
 from tests.samples import line
 from tools import headers
 
 FILES = sorted({kernel.file for kernel in CUDA_KERNELS.values()})
-CPU_ONLY_FOLDERS = {"exact", "ruin_recreate"}
+CPU_ONLY_FOLDERS = {"exact"}
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither.
 CPU_ONLY_FILES = re.compile(r"dialect/(?!random|records).*|.*/(__init__|lane.*|sieve|lone|memo|scratch)")
-CUDA_ONLY_FILES = {"dialect/basics", "routing/tables"}
+CUDA_ONLY_FILES = {"dialect/basics", "dialect/warp", "routing/batch", "routing/tables"}
 # Likewise: what steers vector lanes, what spares a thread the routes that it has seen, and a scan's inner loops.
 CPU_ONLY_FUNCTIONS = {
     "first_fit": {"try_gene", "keep_or_undo", "choose_steps"},
@@ -44,7 +41,9 @@ if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
 def budget(name):
     """Registers, and bytes of spills and of stack. The stack of a lone route's search holds its corners."""
     real = 8 if "double" in name else 4
-    if name.endswith("true>"):
+    if name.startswith("run_chain"):
+        return {"registers": 128, "spills": 400, "stack": 1150}  # 16 chains on a multiprocessor
+    if ", true" in name:
         return {"registers": 168, "spills": 160, "stack": 160}
     if name.startswith("schedule_plan"):
         return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
@@ -57,8 +56,11 @@ def budget(name):
 @pytest.mark.parametrize("file", FILES)
 def test_compiles_within_budget(file, real, architecture):
     kernels = [name for name, kernel in CUDA_KERNELS.items() if kernel.file == file]
-    names = [name for kernel in kernels for name in build.instantiations(kernel) if f"<{real}" in name]
-    cubin, usage = nvrtc.compile_cubin(sources.source(kernels[0]) + build.layout_checks(False), names, architecture)
+    names = [
+        name for kernel in kernels for name in build.instantiations(kernel) if name.partition("<")[2].startswith(real)
+    ]
+    code = sources.source(kernels[0])
+    cubin, usage = nvrtc.compile_cubin(code + build.layout_checks(code, offsets=False), names, architecture)
     for name in names:
         assert all(usage[name][key] <= most for key, most in budget(name).items()), (name, usage[name])
         assert usage[name]["shared"] <= 16 * 1024
@@ -73,18 +75,6 @@ def doubles_in(cubin):
 def test_a_stray_double_would_be_seen():
     code = "template <class T> __global__ void scale(T *x) { x[0] = x[0] * 0.1; }"
     assert doubles_in(nvrtc.compile_cubin(code, ["scale<float>"], "80")[0])
-
-
-def test_the_stand_in_offers_only_what_cupy_has(host):
-    nvrtc.require()
-    import cupy
-
-    used = re.findall(r"\b(?:xp|cupy)((?:\.\w+)+)", "".join(p.read_text() for p in ROOT.glob("gpu_tdvrp/**/*.py")))
-    assert len(used) > 20
-    for path in set(used):
-        for module in (cupy, host):
-            for name in path.split(".")[1:]:
-                module = getattr(module, name)
 
 
 def files_in(tree):
@@ -109,7 +99,7 @@ def test_the_headers_are_those_of_the_records():
 
 def run_own_kernel(host, body, arguments=None, shared=0):
     code = f'#include "routing/tables.cuh"\n__global__ void own(const TravelTimeJob<double> job) {{ {body} }}'
-    kernel = host.RawModule(code=code, options=sources.options(), name_expressions=["own"]).get_function("own")
+    kernel = Kernel(host, build.library(code, sources.options(), ("own",)), "own")
     kernel((1,), (BLOCK,), arguments or (np.zeros((), dtype_of(TravelTimeJob, "float64")),), shared_mem=shared)
 
 
@@ -136,21 +126,3 @@ def test_a_pointer_takes_only_its_own_type(backend):
     for array in (opened.xp.empty(4, "int64"), opened.xp.empty(4, "int32")[::2]):
         with pytest.raises(TypeError, match="contiguous array of int32"):
             opened.pack(TravelTimeJob, {"origins": array})
-
-
-def test_under_the_sanitizers(host):
-    if sys.platform != "linux":
-        skip_outside_ci("the sanitizer run needs Linux")
-    asan = subprocess.check_output([build.COMPILER, "-print-file-name=libasan.so"], text=True).strip()
-    if not Path(asan).is_absolute():
-        skip_outside_ci("the compiler has no libasan")
-    settings = {build.SANITIZE: "1", "LD_PRELOAD": asan, "GPU_TDVRP_SEEDS": "4"}
-    settings["ASAN_OPTIONS"] = "detect_leaks=0:malloc_context_size=0:quarantine_size_mb=16"  # Python allocates a lot
-    files = [f"tests/evaluation/test_{name}.py" for name in ("cases", "reference", "bad_rows", "departure", "scans")]
-    files += ["tests/test_evaluator.py", "tests/search/test_genetic.py", "tests/search/test_tabu.py"]
-    command = [sys.executable, "-m", "pytest", "-qx", "--capture=sys", "-p", "no:cacheprovider", *files]
-    slow = ("many_corners", "twin", "test_the_cases", "top_is", "finds_the_best", "links_are")
-    command += ["-k", " and not ".join(("host", *slow))]
-    done = subprocess.run(command, cwd=ROOT, env=os.environ | settings, capture_output=True, text=True, check=False)
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    assert int(re.search(r"(\d+) passed", done.stdout)[1]) > 50

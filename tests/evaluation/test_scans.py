@@ -10,7 +10,8 @@ import pytest
 
 import gpu_tdvrp as td
 from cpu_fallback.catalogue import IN_ORDER
-from cpu_fallback.scans.records import CHROMOSOME_MOVES, PLAN_MOVES
+from cpu_fallback.dialect.layout import make_records
+from cpu_fallback.scans.records import CHROMOSOME_MOVES, PLAN_MOVES, Choice
 from gpu_tdvrp.evaluation.scans import chromosomes
 from gpu_tdvrp.evaluation.scans import scan as scan_module
 from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
@@ -158,6 +159,18 @@ def links_made(before, after):
     return arcs[1] - arcs[0]
 
 
+def choose(moves, first, last, rules):
+    """In two pieces, which share their choices. Tells the move with its scores, and how many were scored."""
+    backend = moves.backend
+    choices = backend.upload(make_records(Choice, backend.real, backend.choice_count(1), move=-1, fitness=np.inf))
+    moves.prepare()
+    for piece in itertools.pairwise([first, (first + last) // 2, last]):
+        moves.launch(moves.kernel, *piece, choices=choices, rules=rules)
+    found = backend.download(choices)
+    best = min(found.tolist(), key=lambda choice: (choice[1], choice[0]))
+    return best[:3] if best[0] >= 0 else None, found["scored"].sum()
+
+
 @pytest.mark.parametrize("of_plan", [False, True])
 def test_the_fused_choice_is_the_fittest_move_that_is_allowed(of_plan, backend):
     evaluator, genes = td.Evaluator(CITY, backend=backend), td.random_population(CITY, 1, seed=3)[0]
@@ -174,8 +187,8 @@ def test_the_fused_choice_is_the_fittest_move_that_is_allowed(of_plan, backend):
         rules = {"tabu": opened.upload(tabu), "tabu_size": len(tabu), "iteration": 7, "current": current}
         allowed = ((tabu == 0) | (feasible & (fitness < aspiration))) & ~np.isclose(fitness, current, rtol=1e-14)
         expected = [(k, fitness[k], feasible[k]) for k in order if allowed[k]]
-        assert moves.choose(0, moves.count, rules | {"aspiration": aspiration}) == (expected[0] if expected else None)
-    assert moves.scored == 4 * moves.count
+        choice = choose(moves, 0, moves.count, rules | {"aspiration": aspiration})
+        assert choice == (expected[0] if expected else None, moves.count)
 
 
 @pytest.mark.parametrize("of_plan", [False, True])
@@ -197,7 +210,7 @@ def test_a_move_s_links_are_arcs_of_its_neighbour(of_plan, backend):
         for arcs, near_arcs, found in ((~inside, inside, True), (inside, inside, False), (~inside, ~inside, False)):
             near = opened.upload(np.packbits(near_arcs, bitorder="little").view(np.int32))
             rules = {"tabu": opened.upload(arcs.astype(np.int32)), "tabu_size": 64, "by_links": True, "near": near}
-            assert bool(moves.choose(k, k + 1, rules | {"current": -1})) == found, moves.move(k)
+            assert bool(choose(moves, k, k + 1, rules | {"current": -1})[0]) == found, moves.move(k)
 
 
 def test_moves_in_words():

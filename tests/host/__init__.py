@@ -1,1 +1,1 @@
-"""The CUDA back end with no GPU: the unmodified kernels built for the host, under a stand-in for CuPy."""
+"""The unmodified kernels built for the host, in the place of their PTX. That is quicker, and has a sanitizer."""

@@ -5,6 +5,7 @@ import functools
 import hashlib
 import itertools
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -16,14 +17,15 @@ from gpu_tdvrp.backends import sources
 
 HERE = Path(__file__).parent
 CACHE = HERE.parent.parent / "build" / "host"
-SANITIZE = "GPU_TDVRP_SANITIZE"
 COMPILER = shutil.which(os.environ.get("CXX", "g++")) or shutil.which("c++")
-RECORDS = {record.__name__: record for record in (Tables, *(kernel.job for kernel in CUDA_KERNELS.values()))}
+JOBS = [job for kernel in CUDA_KERNELS.values() for job in (kernel.cuda_job, kernel.each) if job]
+RECORDS = {record.__name__: record for record in (Tables, *JOBS)}
 """Those that kernels take."""
 
 
 def instantiations(kernel):
-    return [name for real in sources.C_TYPES for name in sources.instantiations(kernel, real)]
+    reals = sources.C_TYPES if CUDA_KERNELS[kernel].float32 else ["float64"]
+    return [name for real in reals for name in sources.instantiations(kernel, real)]
 
 
 def with_inner_records(records):
@@ -36,10 +38,22 @@ def c_type(record, real):
     return f"{record.__name__}<{sources.C_TYPES[real]}>"
 
 
-def layout_checks(offsets=True):
+def headers_of(code):
+    names = set(re.findall(r'#include "(.+)"', code))
+    return names.union(*(headers_of((sources.FOLDER / name).read_text()) for name in names))
+
+
+def records_in(code):
+    """Those of `RECORDS` that it can see."""
+    unseen = {f"cpu_fallback.{path.parent.name}.records" for path in sources.FOLDER.glob("*/records.cuh")}
+    unseen -= {f"cpu_fallback.{name.removesuffix('.cuh').replace('/', '.')}" for name in headers_of(code)}
+    return {name: record for name, record in RECORDS.items() if record.__module__ not in unseen}
+
+
+def layout_checks(code, offsets=True):
     """C++ that compiles only if NumPy and the compiler lay the records out alike. NVRTC has no `offsetof`."""
-    lines = [f'#include "{path.parent.name}/{path.name}"' for path in sorted(sources.FOLDER.glob("*/records.cuh"))]
-    for record, real in itertools.product(with_inner_records(set(RECORDS.values())), sources.C_TYPES):
+    lines = []
+    for record, real in itertools.product(with_inner_records(set(records_in(code).values())), sources.C_TYPES):
         struct, dtype = c_type(record, real), dtype_of(record, real)
         lines.append(f'static_assert(sizeof({struct}) == {dtype.itemsize}, "{struct}");')
         for field, (_, offset) in dtype.fields.items() if offsets else ():
@@ -51,10 +65,10 @@ def symbol(name):
     return "".join(c if c.isalnum() else "_" for c in name)
 
 
-def exports(names):
+def exports(code, names):
     lines = [
         f'template <> const char *host::name_of<{c_type(record, real)}>() {{ return "{name}:{real}"; }}'
-        for (name, record), real in itertools.product(RECORDS.items(), sources.C_TYPES)
+        for (name, record), real in itertools.product(records_in(code).items(), sources.C_TYPES)
     ]
     for name in names:
         lines.append(f'extern "C" const char *signature_{symbol(name)}() {{ return host::signature({name}); }}')
@@ -70,27 +84,29 @@ def flags():
     common = ["-std=c++17", "-shared", "-fPIC", "-ffp-contract=off", "-U_FORTIFY_SOURCE", "-Werror=double-promotion"]
     common += ["-Wno-invalid-offsetof"]  # of a record that inherits
     common += [] if "clang" in version else ["-fno-extern-tls-init", "-fno-gnu-unique", "-Wl,-Bsymbolic"]
-    if os.environ.get(SANITIZE):
-        return [*common, "-O1", "-g1", "-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
-    return [*common, "-O2"]
+    return [
+        *common,
+        "-O1",
+        "-fno-strict-aliasing",
+        "-fsanitize=undefined,float-cast-overflow",
+        "-fno-sanitize-recover=all",
+    ]
 
 
 @functools.cache
 def library(code, options, names):
     """`code` as a shared library. Builds are kept on disk, and the options carry the hash of the headers."""
-    text = f"{(HERE / 'shim.h').read_text()}\n#line 1\n{code}\n{layout_checks()}{exports(names)}"
+    text = f"{(HERE / 'shim.h').read_text()}\n#line 1\n{code}\n{layout_checks(code)}{exports(code, names)}"
     command = [COMPILER, *flags(), *(option for option in options if option[:2] in ("-I", "-D"))]
     path = CACHE / f"{hashlib.sha256(repr((text, command)).encode()).hexdigest()[:20]}.so"
     if not path.exists():
         CACHE.mkdir(parents=True, exist_ok=True)
         draft = path.with_suffix(f".{os.getpid()}.tmp")
-        clean = {name: value for name, value in os.environ.items() if name != "LD_PRELOAD"}
         done = subprocess.run(
             [*command, "-x", "c++", "-", "-o", draft],
             input=text,
             capture_output=True,
             text=True,
-            env=clean,
             check=False,
         )
         assert done.returncode == 0, done.stderr[:5000]

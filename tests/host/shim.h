@@ -4,6 +4,7 @@
 #if defined(__APPLE__)
 #define _XOPEN_SOURCE 600
 #endif
+#include <utility>
 #include <setjmp.h>
 #include <ucontext.h>
 
@@ -21,13 +22,17 @@
 #define __device__
 #undef __forceinline__
 #define __forceinline__ inline
+#undef __noinline__
+#define __noinline__
 #define __launch_bounds__(...)
 #define __align__(n) __attribute__((aligned(n)))
 #define __shared__ thread_local
 
+using std::exp;
 using std::fabs;
 using std::floor;
 using std::fma;
+using std::log;
 using std::signbit;
 using std::sqrt;
 
@@ -178,6 +183,8 @@ static inline float __int_as_float(int bits) {
 }
 
 static inline int atomicAdd(int *place, int value) { return (*place += value) - value; }
+
+static inline int atomicExch(int *place, int value) { return std::exchange(*place, value); }
 
 static inline int atomicMin(int *place, int value) {
     const int old = *place;

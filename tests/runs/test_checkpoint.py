@@ -12,9 +12,11 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from gpu_tdvrp.backends import cuda
 from gpu_tdvrp.model.fingerprint import fingerprint
 from gpu_tdvrp.runs import checkpoint
 from gpu_tdvrp.search import states
+from gpu_tdvrp.search.tabu import walks
 from gpu_tdvrp.solver import name_of
 from tests import FILES
 from tests.processes import command, started, wait_until
@@ -78,9 +80,11 @@ def test_resuming_changes_nothing(method, seed, tmp_path, monkeypatch):
     in_pieces(random_instance(seed, 10), tmp_path / "run", monkeypatch, 2, method=method, iterations=18, backend="cpu")
 
 
-@pytest.mark.parametrize("name", ["genetic", "tabu", "three-strategy", "constructive"])
+@pytest.mark.parametrize("name", ["genetic", "tabu", "three-strategy", "constructive", "ruin-recreate"])
 def test_resuming_on_a_device(name, cupy, tmp_path, monkeypatch):
-    in_pieces(CITY, tmp_path / "run", monkeypatch, 2, method=METHODS[name], iterations=8, backend="cuda")
+    monkeypatch.setattr(cuda.CudaBackend, "burst", 2)
+    monkeypatch.setitem(walks.WALKS, "cuda", 2)
+    in_pieces(CITY, tmp_path / "run", monkeypatch, 2, method=METHODS[name], iterations=12, backend="cuda")
 
 
 @pytest.mark.parametrize("seed", [20, 21, 22, 26, 56, 86])

@@ -7,10 +7,10 @@ import pytest
 
 import gpu_tdvrp as td
 from gpu_tdvrp.search import METHODS
-from gpu_tdvrp.search.constructive.changes import SEARCHES, Changes
+from gpu_tdvrp.search.constructive.batch import Batch
 from gpu_tdvrp.search.sequence import draw_sequences, draw_types, spare_after, type_chances
 from tests.reference import brute
-from tests.samples import random_instance
+from tests.samples import random_instance, search_of
 
 # The paper counts from 1, so its customers 3 to 6 are 2 to 5 here, and its types 1 and 2 are 0 and 1.
 WINDOWS, DEMANDS = [(420, 630), (370, 525), (695, 855), (540, 740)], [110, 75, 80, 95]
@@ -60,11 +60,25 @@ def test_types_follow_the_probabilities():
         types = types[types[:, position] == TYPES[position]]
 
 
-def test_the_three_local_searches():
+def changed(instance, backend, kind, genes, types):
+    batch = Batch(search := search_of(instance, backend), np.int32([genes]), np.int32([types]), 200)
+    batch.try_changes(kind, np.random.default_rng(3))
+    return np.hstack([search.backend.download(batch.job[f"changed_{name}"]) for name in ("genes", "types")])
+
+
+@pytest.mark.parametrize("customers", [1, 2, 40])
+def test_twins_make_the_same_changes(customers, cupy):
+    city, genes = td.generate("city", customers=customers, seed=1, types=3), list(range(1, customers + 1))
+    row = genes, [gene % 3 for gene in genes]
+    cpu, gpu = (changed(city.replace(departure="earliest"), backend, "anything", *row) for backend in ("cpu", "cuda"))
+    np.testing.assert_array_equal(gpu, cpu)
+    assert (np.sort(cpu[:, :customers]) == genes).all()
+    assert len(np.unique(cpu, axis=0)) > 2 * customers
+
+
+def test_the_three_local_searches(backend):
     def neighbours(name):
-        rows = np.tile(np.int32([[3, 4, 5, 2], [0, 1, 1, 0]])[:, None], (1, 200, 1))
-        genes, types = SEARCHES[name](Changes(EXAMPLE, np.random.default_rng(3)), *rows)
-        return {"".join(map(str, row)) for row in np.hstack([genes, types])}
+        return {"".join(map(str, row)) for row in changed(EXAMPLE, backend, name, [3, 4, 5, 2], [0, 1, 1, 0])}
 
     assert neighbours("retype") == {"34521110", "34520010", "34520100", "34520111"}
     assert neighbours("swap-customers") == {"34520110", "35420110", "34250101"}

@@ -9,9 +9,7 @@ import pytest
 import gpu_tdvrp as td
 from gpu_tdvrp.cli.selftest import one_generation
 from gpu_tdvrp.search.genetic.population import Population
-from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.progress import Progress
-from tests.samples import line
+from tests.samples import line, search_of
 
 METHODS = {
     "default": td.Genetic(population=131, crossover_rate=0.5, mutation_rate=0.5),
@@ -23,11 +21,10 @@ METHODS = {
 
 
 def population_of(instance, method, backend):
-    evaluator = td.Evaluator(instance, backend=backend)
-    search = Search(instance, evaluator, evaluator._backend, Progress(evaluator._backend, 0, None, None, None), 5, None)
+    search = search_of(instance, backend, seed=5)
     population = Population(search, method._rules(search))
     population.fill(method.start, np.random.default_rng(1), None)
-    return population, lambda name: evaluator._backend.download(population.job[name]).copy()
+    return population, lambda name: search.backend.download(population.job[name]).copy()
 
 
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)

@@ -9,21 +9,22 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from cpu_fallback.scans.records import PLAN_MOVES
 from gpu_tdvrp import choices
 from gpu_tdvrp.generators import FAMILIES
 from gpu_tdvrp.search import METHODS
 from gpu_tdvrp.search.sequence import sequence_by_windows
-from gpu_tdvrp.search.tabu import memory, positions
+from gpu_tdvrp.search.tabu import walks
 from gpu_tdvrp.search.three_strategy import drawn_moves
 from gpu_tdvrp.solver import method_named, name_of
 from tests.evaluation.test_reference import SEEDS
-from tests.samples import close_to, line, random_instance
+from tests.samples import close_to, line, random_instance, search_of
 
 CITY = td.generate("city", customers=16, seed=3, depots=2, types=2)
 EVERY = {
-    "tabu": td.Tabu(patience=8),
+    "tabu": td.Tabu(patience=8, walks=2),
     "tabu paper": td.Tabu.paper(),
-    "three": td.ThreeStrategy(patience=8),
+    "three": td.ThreeStrategy(patience=8, walks=2),
     "three paper": td.ThreeStrategy.paper(),
 }
 each_method = pytest.mark.parametrize("method", EVERY.values(), ids=EVERY)
@@ -43,7 +44,7 @@ def test_the_sequence_follows_the_published_probabilities():
     assert {gene: count / 3000 for gene, count in firsts.items()} == pytest.approx({2: 1 / 3, 1: 2 / 3}, abs=0.03)
 
 
-@pytest.mark.parametrize("method", ["tabu", "three-strategy"])
+@pytest.mark.parametrize("method", [td.Tabu(walks=1), td.ThreeStrategy(walks=1)])
 def test_it_finds_the_best_plan_of_a_small_instance(method, backend):
     instance = td.generate("city", customers=6, seed=1)
     rows = [[*order[:cut], 0, *order[cut:]] for order in itertools.permutations(range(1, 7)) for cut in range(4)]
@@ -78,26 +79,63 @@ def test_limits_and_the_initial_plan(method):
 def test_the_cache_changes_no_choice(method, monkeypatch):
     instance = td.generate("repeating", customers=10, seed=1)
     remembered = td.solve(instance, method=method, iterations=60, backend="cpu")
-    monkeypatch.setattr(memory, "CACHE_SIZE", 1)
+    monkeypatch.setattr(walks, "CACHE_SIZE", 1)
     assert td.solve(instance, method=method, iterations=60, backend="cpu").plan == remembered.plan
 
 
-def test_the_published_tabu_takes_the_fittest_move_that_is_allowed(monkeypatch):
-    instance, taken, after = td.generate("repeating", customers=7, seed=2), [], positions.OnChromosome.after
-    monkeypatch.setattr(
-        positions.OnChromosome, "after", lambda at, moves, k: taken.append((at.path, k)) or after(at, moves, k)
-    )
-    td.solve(instance, method=td.Tabu.paper(), iterations=60, backend="cpu")
+def course_of(method, instance, backend, iterations):
+    """The first walk's state, at first and after each iteration."""
+    run = method._begin(search := search_of(instance, backend), None)
+    yield run, run.state()
+    for search.progress.iterations in range(1, iterations + 1):
+        run.step()
+        yield run, run.state()
+
+
+def test_the_published_tabu_takes_the_fittest_move_that_is_allowed():
+    instance, taken = td.generate("repeating", customers=7, seed=2), []
     evaluator, best = td.Evaluator(instance, backend="cpu", penalties=td.Penalties(100, 10_000)), math.inf
-    assert len(taken) == 60
-    for turn, (genes, move) in enumerate(taken):
+    for (_, state), (_, after) in itertools.pairwise(course_of(td.Tabu.paper(), instance, "cpu", 60)):
+        genes, move = state.position.genes, after.tabu_list.entries[after.tabu_list.until.argmax()]
         here, scan = evaluator.evaluate([genes], split="capacity"), evaluator.scan(genes, split="capacity")
         best = min(best, here.fitness[0]) if here.feasible[0] else best
         allowed = ~np.isclose(scan.fitness, here.fitness[0], rtol=1e-13)
-        for _, earlier in taken[max(0, turn - round(0.3 * len(scan))) : turn]:
+        for earlier in taken[-round(0.3 * len(scan)) :]:
             allowed[earlier] &= scan.feasible[earlier] and scan.fitness[earlier] < best - 1e-9
         assert allowed[move]
         assert scan.fitness[move] == close_to(scan.fitness[allowed].min())
+        assert scan.neighbour(move).tolist() == after.position.genes.tolist()
+        taken.append(move)
+
+
+def links_of(plan):
+    return {link for route in plan.routes for link in itertools.pairwise([0, *route.customers, 0])}
+
+
+@pytest.mark.parametrize("seed", SEEDS[:8])
+def test_a_walk_on_a_plan_takes_the_moves_of_its_scan(seed, backend):
+    """It counts them as the host does, goes to a neighbour, and forbids just the links that this breaks."""
+    instance, method = (
+        random_instance(seed, 7),
+        td.ThreeStrategy(moves=PLAN_MOVES, neighbours=None, patience=3, walks=1),
+    )
+    for (_, state), (run, after) in itertools.pairwise(course_of(method, instance, backend, 9)):
+        scan = td.Evaluator(instance, backend="cpu").scan(after.position.plan, moves=PLAN_MOVES)
+        assert run.backend.download(run.scans)["move_count"].item() == len(scan) * (not after.kicks)
+        if after.kicks > state.kicks:
+            assert after.position == after.best
+            continue
+        scan = td.Evaluator(instance, backend="cpu").scan(state.position.plan, moves=PLAN_MOVES)
+        neighbours = [state.position.plan, *map(scan.neighbour, range(len(scan)))]
+        assert layout_of(after.position.plan) in map(layout_of, neighbours)
+        old, new = (dict(zip(each.tabu_list.entries, each.tabu_list.until, strict=True)) for each in (state, after))
+        broken = set() if state.kicks else links_of(state.position.plan) - links_of(after.position.plan)
+        keys = {origin * (len(instance.depots) + 7) + destination for origin, destination in broken}
+        assert {key for key in new if new[key] != old.get(key)} <= keys <= new.keys()
+
+
+def layout_of(plan):
+    return [(route.customers, route.vehicle_type, route.start, route.end) for route in plan.routes]
 
 
 def test_the_published_three_moves(monkeypatch):

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from cpu_fallback.catalogue import IN_ORDER, SPLITS
 from cpu_fallback.dialect.layout import dtype_of
-from cpu_fallback.scans.records import CHROMOSOME_MOVES, Price, Step, Tally
+from cpu_fallback.scans.records import CHROMOSOME_MOVES, ChromosomeScanJob, Step
 from gpu_tdvrp.backends.base import Array, Backend
+from gpu_tdvrp.backends.records import Sizes, arrays_for
 from gpu_tdvrp.backends.tables import NO_LIMIT, capped
 from gpu_tdvrp.evaluation.scans.chromosome_moves import MOVES, ChromosomeMove
 from gpu_tdvrp.evaluation.scans.neighbourhood import Lines, Move, Neighbourhood
@@ -31,18 +32,15 @@ class ChromosomeNeighbourhood(Neighbourhood):
         self, backend: Backend, instance: Instance, kinds: Sequence[str], split: str, genes: Genes, types: Genes | None
     ) -> None:
         """`genes` is a valid chromosome with no padding."""
-        width, places = len(genes), np.arange(len(genes))
-        lines = [Lines(kind, places, MOVES[kind].count(places, width)) for kind in kinds]
+        width, lines = len(genes), lines_of(kinds, len(genes))
         ints = len(instance.fleet) + len(instance.depots) + width
         super().__init__(backend, instance, lines, {"width": width, "split": SPLITS[split].rule, "ints": ints})
         self.kinds, self.split, self.genes, self.types = kinds, split, genes, types
         for name, row in (("genes", genes), ("types", types)):
             self.job[name] = None if row is None else backend.upload(np.concatenate([row, row[::-1]]))
         if split in IN_ORDER:
-            depth = min(width, max(1, STEP_BYTES // (2 * width * dtype_of(Step, backend.real).itemsize)))
-            self.job.update(vehicle_limits(instance), depth=depth, steps=backend.empty(Step, 2 * width * depth))
-            self.job.update(prices=backend.empty(Price, 2 * width), leaps=backend.empty(Tally, 2 * width))
-            self.job.update(before=backend.empty(Tally, width), after=backend.empty(Tally, width + 1))
+            self.job |= vehicle_limits(instance) | {"depth": depth_for(width, backend.real)}
+            self.job |= arrays_for(ChromosomeScanJob, sizes_for(width, self.job["depth"]), backend.empty)
 
     def price_base(self) -> None:
         self.backend.spread(
@@ -86,6 +84,19 @@ class ChromosomeNeighbourhood(Neighbourhood):
         moved = self.genes[move.moved(i, j)]
         customers = tuple(moved[moved >= len(self.instance.depots)].tolist())
         return Move(move.name, (i, j), customers, move.text.format(one=one, other=other, j=j))
+
+
+def lines_of(kinds: Sequence[str], width: int) -> list[Lines]:
+    return [Lines(kind, np.arange(width), MOVES[kind].count(np.arange(width), width)) for kind in kinds]
+
+
+def depth_for(width: int, real: str) -> int:
+    return min(width, max(1, STEP_BYTES // (2 * width * dtype_of(Step, real).itemsize)))
+
+
+def sizes_for(width: int, depth: int) -> Sizes:
+    """Of what the moves reuse of the base."""
+    return {"steps": 2 * width * depth, "prices": 2 * width, "leaps": 2 * width, "before": width, "after": width + 1}
 
 
 def vehicle_limits(instance: Instance) -> dict[str, Any]:

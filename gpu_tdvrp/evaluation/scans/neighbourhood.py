@@ -1,7 +1,6 @@
-"""What the two kinds of neighbourhood share: numbering the moves, and scoring them or choosing among them."""
+"""What the two kinds of neighbourhood share: numbering the moves, and scoring them."""
 
 import abc
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
@@ -40,10 +39,17 @@ class Lines(NamedTuple):
     size: Any = 0
 
 
-class Choice(NamedTuple):
-    move: int
-    fitness: float
-    feasible: bool
+def listed(lines: Sequence[Lines], known_kinds: Sequence[str], real: str) -> NDArray[Any]:
+    """As `Line` records. One more ends the list."""
+    every = make_records(records.Line, real, sum(len(part.places) for part in lines) + 1)
+    first, counts = 0, np.zeros(len(every), np.int64)
+    for kind, places, count, size in lines:
+        part = every[first : first + len(places)]
+        part["kind"], part["i"], part["size"] = known_kinds.index(kind), places, size
+        counts[first + 1 : first + 1 + len(places)] = count
+        first += len(places)
+    every["first"] = counts.cumsum()
+    return every
 
 
 class Neighbourhood(abc.ABC):
@@ -55,17 +61,8 @@ class Neighbourhood(abc.ABC):
     def __init__(self, backend: Backend, instance: Instance, lines: Sequence[Lines], job: dict[str, Any]) -> None:
         self.backend, self.instance, self.job = backend, instance, job
         self.prepared = False
-        self.scored = 0
-        """How many moves `choose` has scored."""
-        # One more line ends the list.
-        self.lines = make_records(records.Line, backend.real, sum(len(part.places) for part in lines) + 1)
-        first, counts = 0, np.zeros(len(self.lines), np.int64)
-        for kind, places, count, size in lines:
-            part = self.lines[first : first + len(places)]
-            part["kind"], part["i"], part["size"] = self.known_kinds.index(kind), places, size
-            counts[first + 1 : first + 1 + len(places)] = count
-            first += len(places)
-        self.lines["first"] = self.firsts = counts.cumsum()
+        self.lines = listed(lines, self.known_kinds, backend.real)
+        self.firsts = self.lines["first"].copy()
         self.count = int(self.firsts[-1])
         job.update(lines=backend.upload(self.lines), line_count=len(self.lines) - 1)
 
@@ -111,25 +108,6 @@ class Neighbourhood(abc.ABC):
 
         self.backend.spread(self.kernel, last - first, 1, work)
         return fitness, feasible
-
-    def choose(self, first: int, last: int, rules: dict[str, Any], **job: Any) -> Choice | None:
-        """The fittest of these moves that these `ChoiceRules` allow. No array of moves is built."""
-        self.prepare()
-        backend, found, scored = self.backend, [], []
-
-        def work(begin: int, end: int) -> None:
-            choices = backend.upload(
-                make_records(records.Choice, backend.real, backend.most_warps, move=-1, fitness=math.inf)
-            )
-            self.launch(self.kernel, first + begin, first + end, choices=choices, rules=rules, **job)
-            winners = backend.download(choices)
-            scored.append(int(winners["scored"].sum()))
-            found.extend(winners[(winners["move"] >= 0) & (winners["fitness"] == winners["fitness"].min())].tolist())
-
-        backend.spread(f"{self.kernel} choice", last - first, 1, work)
-        self.scored += sum(scored)
-        best = min(found, key=lambda choice: (choice[1], choice[0]), default=None)
-        return best and Choice(best[0], best[1], bool(best[2]))
 
 
 def reopened(kind: Any, instance: Instance, penalties: Penalties, real: str, arguments: tuple[Any, ...]) -> Any:

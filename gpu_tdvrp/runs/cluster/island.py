@@ -73,11 +73,13 @@ class Island:
     def begin(self, now: float) -> Run:
         setup, began = self.setup, time.perf_counter() - now
         instance, saved = setup.instance, setup.saved
-        evaluator = Evaluator(instance, backend=setup.backend, threads=setup.threads, penalties=setup.penalties)
+        evaluator = Evaluator(
+            instance, backend=setup.method._backend_for(setup.backend), threads=setup.threads, penalties=setup.penalties
+        )
         progress = Progress(evaluator._backend, began, setup.time_limit, setup.iterations, None)
         progress.iteration = saved.iteration if saved else setup.iteration
         progress.best = saved.best.candidate() if saved else None
-        search = Search.of(setup.method, evaluator, progress, setup.seed, setup.initial)
+        search = Search.of(setup.method, evaluator, progress, setup.seed, setup.initial, setup.backend)
         self.setup = setup._replace(saved=None)
         with search.backend.active():
             return setup.method._begin(search, bytes(saved.run) if saved else None)
@@ -103,7 +105,7 @@ class Island:
             region = run.region_report()
             if round_.saves or (round_.keeps and finished):
                 state = IslandState(progress.iteration, best, emigrant, msgspec.Raw(pack(run.state())), region)
-        backend = run.search.backend.name
+        backend = "cuda" if "cuda" in progress.backends else run.search.backend.name
         return Report(
             best,
             emigrant,

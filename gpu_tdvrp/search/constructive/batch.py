@@ -1,43 +1,65 @@
-"""The sequences that `constructive` changes side by side, with their types and their fitness."""
+"""The sequences that `constructive` changes side by side, with their types and their fitness, on the back end."""
 
-import functools
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gpu_tdvrp.evaluation.scores import named
-from gpu_tdvrp.evaluation.scoring import score
+from cpu_fallback.searches.records import CHANGES
+from gpu_tdvrp.model.penalties import cost_bound
+from gpu_tdvrp.search.bursts import Scorer, endless, repeated
 from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.progress import Candidate
-from gpu_tdvrp.search.sequence import Rows
+from gpu_tdvrp.search.sequence import Rows, usable_types
+
+HELD = ("genes", "types", "fitness")
 
 
 class Batch:
-    def __init__(self, search: Search, genes: Rows, types: Rows) -> None:
-        self.search, self.genes, self.types = search, genes, types
-        self.fitness = self.score(genes, types)
+    def __init__(self, search: Search, genes: Rows, types: Rows, rows: int, *, trusted: bool = True) -> None:
+        """There may be fewer sequences than rows: then each stands in many."""
+        self.search, self.backend, instance, width = search, search.backend, search.instance, genes.shape[1]
+        self.scorer, upload = Scorer(search, "first-fit", width, typed=True), search.backend.upload
+        held = upload(genes), upload(types), endless(search, len(genes))
+        self.scorer.score(*held, trusted=trusted)
+        opens, closes = np.array([(node.open, node.close) for node in (*instance.depots, *instance.customers)], float).T
+        # The fields of the kernels' `Changing` record.
+        self.job: dict[str, Any] = {
+            **{name: repeated(search, array, rows) for name, array in zip(HELD, held, strict=True)},
+            **{
+                f"changed_{name}": self.backend.xp.empty((rows, *array.shape[1:]), array.dtype)
+                for name, array in zip(HELD, held, strict=True)
+            },
+            "usable": upload(usable := usable_types(instance)),
+            "usable_count": len(usable),
+            "opens": upload(opens),
+            "closes": upload(closes),
+            "incumbent": self.scorer.job["incumbent"],
+            "costliest_stop": cost_bound(instance, search.backend.tables.scale) / width,
+            "rows": rows,
+            "width": width,
+        }
 
-    def score(self, genes: Rows, types: Rows) -> NDArray[np.float64]:
-        search = self.search
-        scores = named(score(search.backend, search.instance, "first-fit", genes, types))
-        row = scores.best
-        plan = functools.partial(search.evaluator.decode, genes[row].copy(), split="first-fit", types=types[row].copy())
-        search.progress.offer(Candidate.in_row(scores, plan))
-        search.progress.evaluations += len(genes)
-        return np.asarray(scores.fitness)
+    def try_changes(self, kind: str, rng: np.random.Generator, heat: float = 0) -> None:
+        """One for each row."""
+        job = self.job
+        job.update(kind=CHANGES.index(kind), seed=rng.integers(2**63), heat=heat)
+        self.backend.launch("change_rows", **job)
+        if self.scorer.score(job["changed_genes"], job["changed_types"], job["changed_fitness"]):
+            self.backend.launch("take_changes", **job)
 
-    def consider(self, genes: Rows, types: Rows, allowance: float | NDArray[np.float64]) -> None:
-        """Take each changed row whose fitness is worse by less than its allowance."""
-        fitness = self.score(genes, types)
-        better = fitness < self.fitness + allowance
-        self.genes[better], self.types[better], self.fitness[better] = genes[better], types[better], fitness[better]
+    def on_host(self) -> list[Any]:
+        return [self.backend.download(self.job[name]) for name in HELD]
 
     def cull(self) -> None:
-        order, count = np.argsort(self.fitness, kind="stable"), len(self.fitness) // 10
-        for values in (self.genes, self.types, self.fitness):
+        held = self.on_host()
+        order, count = np.argsort(held[-1], kind="stable"), self.job["rows"] // 10
+        for name, values in zip(HELD, held, strict=True):
             values[order[::-1][:count]] = values[order[:count]]
+            self.job[name] = self.backend.upload(values)
 
     def admit(self, genes: Rows, types: Rows) -> None:
         """Put one row in the place of the least fit."""
-        row = [int(self.fitness.argmax())]
-        self.genes[row], self.types[row], self.fitness[row] = genes, types, self.score(genes, types)
+        job, backend = self.job, self.backend
+        row = slice(worst := int(backend.download(job["fitness"]).argmax()), worst + 1)
+        for name, values in (("genes", genes), ("types", types)):
+            backend.xp.copyto(job[name][row], backend.upload(values))
+        self.scorer.score(job["genes"][row], job["types"][row], job["fitness"][row], trusted=False)

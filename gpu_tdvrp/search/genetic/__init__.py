@@ -8,6 +8,7 @@ import numpy as np
 from cpu_fallback.catalogue import SPLITS
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model import checks
+from gpu_tdvrp.search.bursts import Bursts, default_rows
 from gpu_tdvrp.search.genetic.population import Population, Rules
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.progress import Elite
@@ -66,7 +67,7 @@ class Genetic(Heuristic):
         return Evolution(self, search, unpack(saved, State) if saved else None)
 
     def _rules(self, search: Search, rows: int | None = None) -> Rules:
-        rows = rows or self.population or POPULATIONS[search.backend.name]
+        rows = rows or self.population or default_rows(search, POPULATIONS)
         return Rules(
             population=rows,
             breeders=None if self.elite is None else max(2, round(self.elite * rows)),
@@ -88,32 +89,43 @@ class State(msgspec.Struct):
     sheltered_until: Count
 
 
-class Evolution(Run):
+class Evolution(Bursts):
     def __init__(self, method: Genetic, search: Search, saved: State | None) -> None:
-        self.method, self.search = method, search
+        super().__init__(search)
+        self.method, self.restarts = method, False
         self.patience = PATIENCE + PATIENCE_PER_CUSTOMER * len(search.instance.customers)
         if saved:
             expect(len(checked("the population", saved.genes, np.int32, None, None)) > 1, "the population")
             self.population = Population(search, method._rules(search, len(saved.genes)))
             self.population.restore(saved.genes, saved.types)
-            self.population.least, self.population.stale_generations = saved.least, saved.stale_generations
+            self.population.scorer.least = saved.least, search.progress.iteration - saved.stale_generations
             self.rng, self.sheltered_until = saved.rng, saved.sheltered_until
         else:
             self.rng, self.sheltered_until = np.random.default_rng(search.seed), 0
             self.population = Population(search, method._rules(search))
             self.population.fill(method.start, self.rng, search.initial)
 
-    def step(self) -> bool:
+    def stale_generations(self) -> int:
+        return self.search.progress.iteration - self.population.scorer.least[1]
+
+    def iterations_ahead(self) -> int:
+        """A burst ends where the population might have to start afresh, and the next begins with that."""
+        if not self.method.restart:
+            return super().iterations_ahead()
+        self.restarts = self.stale_generations() >= self.patience
+        return min(super().iterations_ahead(), max(self.patience - self.stale_generations(), 1))
+
+    def iterate(self) -> None:
         population, progress = self.population, self.search.progress
-        if not progress.goes_on():
-            return False
-        if self.method.restart and population.stale_generations >= self.patience:
+        if self.restarts:
             population.fill(self.method.start, self.rng, None)
             self.sheltered_until = progress.iteration + self.patience
         population.breed(progress.iteration)
         if population.score_children():
             population.survive()
-        return True
+
+    def collect(self) -> None:
+        self.population.scorer.collect()
 
     def state(self) -> State:
         population, download = self.population, self.search.backend.download
@@ -121,7 +133,7 @@ class Evolution(Run):
             download(population.job["genes"]),
             download(population.job["types"]) if population.typed else None,
         )
-        return State(genes, types, self.rng, population.least, population.stale_generations, self.sheltered_until)
+        return State(genes, types, self.rng, population.scorer.least[0], self.stale_generations(), self.sheltered_until)
 
     def receive(self, migrant: Elite) -> None:
         """A population that has just started afresh would only be overrun, so it takes no migrants."""

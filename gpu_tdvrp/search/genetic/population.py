@@ -8,14 +8,14 @@ import numpy as np
 
 from cpu_fallback.dialect.records import CERTAIN
 from gpu_tdvrp.backends.base import Array
-from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.evaluation.scores import named
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search import start
+from gpu_tdvrp.search.bursts import Scorer, endless, repeated
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.neighbours import likely_successors
-from gpu_tdvrp.search.progress import REPORT_EVERY, Candidate, rank
+from gpu_tdvrp.search.progress import Candidate
 from gpu_tdvrp.search.states import checked, expect, scoring_a_state
 
 REACH = 32
@@ -42,13 +42,11 @@ class Population:
         self.child_count = rules.breeders or rows
         self.typed = len(search.instance.fleet) > 1
         self.check_memory(len(search.instance.customers))
-        self.pace = Pace()
-        self.least, self.stale_generations = math.inf, 0
         neighbours = likely_successors(self.backend.tables, NEIGHBOURS if rules.guided else 0)
         # The fields of the kernels' `Generation` record.
         self.job: dict[str, Any] = {
             **{name: xp.empty(self.child_count, "int32") for name in ("rivals", "parents", "mates")},
-            "fitness": xp.empty(rows, self.backend.real),
+            "next_fitness": xp.empty(rows, self.backend.real),
             "child_fitness": xp.empty(self.child_count, self.backend.real),
             "neighbours": self.backend.upload(neighbours),
             "neighbour_count": neighbours.shape[1],
@@ -70,17 +68,21 @@ class Population:
 
     def fill(self, how: str, rng: np.random.Generator, initial: Plan | None) -> None:
         """Fill the population afresh. There may be fewer chromosomes than rows: then each stands in many."""
-        job, backend, xp = self.job, self.backend, self.backend.xp
+        job, backend = self.job, self.backend
         job.update(dict.fromkeys(("genes", "types", "children", "child_types")))
         drawn = start.draw(self.search, how, self.rules.population, self.rules.split, rng, initial)
         self.check_memory(drawn[0].shape[1])
         genes, types = backend.upload(drawn[0]), backend.upload(drawn[1]) if self.typed else None
-        fitness = xp.full(len(genes), math.inf, backend.real)
-        self.score(genes, types, fitness)
-
-        copies = xp.arange(self.rules.population) % len(genes)
-        self.settle(genes[copies], None if types is None else types[copies], fitness[copies])
-        self.least, self.stale_generations = math.inf, 0
+        fitness = endless(self.search, len(genes))
+        self.scorer = Scorer(self.search, self.rules.split, genes.shape[1], typed=self.typed)
+        self.scorer.score(genes, types, fitness)
+        self.scorer.least = math.inf, self.search.progress.iteration
+        self.settle(
+            *(
+                None if rows is None else repeated(self.search, rows, self.rules.population)
+                for rows in (genes, types, fitness)
+            )
+        )
 
     def settle(self, genes: Array, types: Array | None, fitness: Array) -> None:
         xp, shape = self.backend.xp, (self.child_count, genes.shape[1])
@@ -94,40 +96,49 @@ class Population:
         expect(genes.min() >= 0 and genes.shape[1] >= len(self.search.instance.customers), "the population")
         expect(self.rules.split == "marked" or genes.shape[1] == len(self.search.instance.customers), "the population")
         types = backend.upload(checked("the types", types, np.int32, *genes.shape)) if self.typed else None
-        genes = backend.upload(genes)
+        self.settle(backend.upload(genes), types, endless(self.search, len(genes)))
+        self.scorer = Scorer(self.search, self.rules.split, genes.shape[1], typed=self.typed)
         with scoring_a_state():
-            fitness = named(score(backend, self.search.instance, self.rules.split, genes, types)).fitness
-        self.settle(genes, types, fitness.copy())
+            self.scorer.score(self.job["genes"], types, self.job["fitness"], trusted=False)
 
     def admit(self, plan: Plan) -> None:
         """Put a plan in the place of the least fit row. Marked rows grow if it has more routes than they can hold."""
         job, backend, customers = self.job, self.backend, len(self.search.instance.customers)
         if self.rules.split == "marked" and (width := customers + len(plan.routes) - 1) > job["width"]:
-            self.check_memory(width)
-            self.settle(self.widened(job["genes"], width), self.widened(job["types"], width), job["fitness"])
-        genes, types = map(backend.upload, start.as_chromosomes(*start.of_plan(plan), job["width"] - customers))
-        row = int(job["fitness"].argmax())
-        job["fitness"][row : row + 1], _ = self.score_piece(genes, types if self.typed else None)
-        for name, values in (("genes", genes), ("types", types))[: 1 + self.typed]:
-            job[name][row : row + 1] = values
+            self.widen(width)
+        genes, types = start.as_chromosomes(*start.of_plan(plan), job["width"] - customers)
+        row = slice(worst := int(backend.download(job["fitness"]).argmax()), worst + 1)
+        scores = score(backend, self.search.instance, self.rules.split, genes, types if self.typed else None)
+        for name, values in (("fitness", scores.measures[0]), ("genes", genes), ("types", types))[: 2 + self.typed]:
+            backend.xp.copyto(job[name][row], backend.upload(values))
 
-    def widened(self, rows: Array | None, width: int) -> Array | None:
-        if rows is None:
-            return None
-        wider = self.backend.xp.full((len(rows), width), 0, "int32")
-        wider[:, : rows.shape[1]] = rows
-        return wider
+    def widen(self, width: int) -> None:
+        job, backend, least = self.job, self.backend, self.scorer.least
+        self.check_memory(width)
+        genes, types = (
+            None
+            if rows is None
+            else backend.upload(np.pad(backend.download(rows), ((0, 0), (0, width - job["width"]))))
+            for rows in (job["genes"], job["types"])
+        )
+        self.settle(genes, types, job["fitness"])
+        self.scorer = Scorer(self.search, self.rules.split, width, typed=self.typed)
+        self.scorer.least = least
 
     def fittest(self) -> Candidate:
-        job = self.job
-        row = slice(first := int(job["fitness"].argmin()), first + 1)
-        return self.score_piece(job["genes"][row], job["types"][row] if self.typed else None)[1]
+        job, search, split, download = self.job, self.search, self.rules.split, self.backend.download
+        row = slice(first := int(download(job["fitness"]).argmin()), first + 1)
+        genes, types = download(job["genes"][row]).copy(), download(job["types"][row]).copy() if self.typed else None
+        plan = functools.partial(
+            search.evaluator.decode, genes[0], split=split, types=None if types is None else types[0]
+        )
+        return Candidate.in_row(named(score(self.backend, search.instance, split, genes, types)), plan)
 
     def breed(self, generation: int) -> None:
         job, backend = self.job, self.backend
         job["generation"] = generation
         if self.rules.breeders:
-            job["rivals"] = backend.xp.argsort(job["fitness"], kind="stable")[: self.child_count].astype("int32")
+            job["rivals"] = backend.ranked(job["fitness"])[: self.child_count]
             backend.launch("pair_off", rows=self.child_count, **job)
 
         def work(first: int, last: int) -> None:
@@ -139,42 +150,14 @@ class Population:
         backend.spread("breed", self.child_count, job["width"], work)
 
     def score_children(self) -> bool:
-        return self.score(self.job["children"], self.job["child_types"], self.job["child_fitness"])
+        return self.scorer.score(self.job["children"], self.job["child_types"], self.job["child_fitness"])
 
     def survive(self) -> None:
-        job = self.job
-        fitness = job["fitness"].copy()
+        job, backend = self.job, self.backend
+        backend.xp.copyto(job["next_fitness"], job["fitness"])
 
         def work(first: int, last: int) -> None:
-            self.backend.launch("survive", first=first, rows=last - first, next_fitness=fitness, **job)
+            backend.launch("survive", first=first, rows=last - first, **job)
 
-        self.backend.spread("survive", self.child_count, job["width"], work)
-        job["fitness"], least = fitness, float(fitness.min())
-        self.stale_generations = 0 if least < self.least else self.stale_generations + 1
-        self.least = least
-
-    def score(self, genes: Array, types: Array | None, fitness: Array) -> bool:
-        """Fill in `fitness`, and offer the best row to the search. Tells whether there was time for all."""
-        progress, first, bests = self.search.progress, 0, []
-
-        def work(first: int, last: int) -> None:
-            piece = slice(first, last)
-            fitness[piece], best = self.score_piece(genes[piece], None if types is None else types[piece])
-            bests.append(best)
-
-        while first < len(genes) and progress.has_time():
-            last = min(len(genes), first + max(self.pace.rows_in(REPORT_EVERY), self.backend.fewest_rows))
-            self.pace.run(work, first, last)
-            first = last
-        progress.evaluations += first
-        if bests:  # one offer for all pieces, whose sizes follow the clock and must not decide a near tie
-            progress.offer(min(bests, key=lambda best: rank(best.feasible, best.fitness)))
-        return first == len(genes)
-
-    def score_piece(self, genes: Array, types: Array | None) -> tuple[Array, Candidate]:
-        search, split = self.search, self.rules.split
-        scores = named(score(self.backend, search.instance, split, genes, types))
-        row = scores.best
-        row_types = None if types is None else types[row].copy()
-        plan = functools.partial(search.evaluator.decode, genes[row].copy(), split=split, types=row_types)
-        return scores.fitness, Candidate.in_row(scores, plan)
+        backend.spread("survive", self.child_count, job["width"], work)
+        job["fitness"], job["next_fitness"] = job["next_fitness"], job["fitness"]

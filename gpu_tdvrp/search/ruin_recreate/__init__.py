@@ -26,7 +26,7 @@ REMOVED_SHARE, FEW_REMOVED = 0.2, 4
 class RuinRecreate(Heuristic):
     """The parameters of `method="ruin-recreate"`. `docs/methods.md` says what each does."""
 
-    _cpu_only = _chooses_depots = True
+    _adds_gpu = _chooses_depots = True
     _round = 40_000
 
     chains: int | None = None

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from gpu_tdvrp.search.ruin_recreate.chain import Task
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
 from gpu_tdvrp.search.ruin_recreate.course import OUTLIERS_FROM, Course
 from gpu_tdvrp.search.ruin_recreate.crossover import child_of, novel_customers, predecessors
-from gpu_tdvrp.search.ruin_recreate.visits import Scored
+from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work, best_of, by_task, with_rivals
+from gpu_tdvrp.search.ruin_recreate.team import Team
+from gpu_tdvrp.search.ruin_recreate.visits import Limits, Scored
+from gpu_tdvrp.search.ruin_recreate.warps import Warps
 
 STAGES = ("found", "breed")
 FOUNDING = 0.4
@@ -20,6 +22,8 @@ ELITES, MOST_ELITES, LAST_ELITES = 2, 48, 4
 CLONE, LAST_CLONE = 0.15, 0.03
 """Elites differ in more than this share of their arcs: at first, and at last."""
 CHILD_ITERATIONS, CHILD_TEMPERATURES = 1000, np.geomspace(0.15, 0.03, 4)
+MOST_CHILDREN = 128
+"""In a generation. The host makes them, so further chains are rivals on the same children."""
 
 
 class Breeding:
@@ -29,6 +33,7 @@ class Breeding:
         self.chains, self.course, self.elites = chains, course, elites
         self.plans, self.generation = plans, generation
         """Where each chain stands, and the number of the cooling that it is in."""
+        self.card_elites: list[Scored] = []
 
     @property
     def size(self) -> float:
@@ -50,7 +55,8 @@ class Breeding:
         limits = chains.annealing_limits(fewer_routes=self.generation % 3 == 2)
         tasks = [plan._replace(limits=limits) for plan in self.plans]
         outcomes = chains.round(tasks, course.fields(chains), [cold if ends else hot * (cold / hot) ** cooled])
-        bests = [chains.offer(outcome.best) for outcome in outcomes if ends or chains.gains(outcome.rank)]
+        leaders = map(best_of, by_task(outcomes, min(len(outcomes), MOST_CHILDREN)))
+        bests = [chains.offer(outcome.best) for outcome in leaders if ends or chains.gains(outcome.rank)]
         self.plans = [
             Task(
                 outcome.last if chains.best.feasible == was_feasible else chains.best.visits,
@@ -61,6 +67,7 @@ class Breeding:
         ]
         if ends:
             self.generation, self.elites = int(generation), self.elites + [best for best in bests if best.feasible]
+        self.breed_on_card()
         return "breed" if ends and share >= FOUNDING and chains.best.feasible else "found"
 
     def breed(self) -> str:
@@ -71,28 +78,62 @@ class Breeding:
         late = max(share - FOUNDING, 0) / (1 - FOUNDING)
         count = round(self.size + (LAST_ELITES - self.size) * late)
         self.elites = survivors([chains.best, *self.elites], count, CLONE + (LAST_CLONE - CLONE) * late)
-        limits, rng = chains.annealing_limits(), np.random.default_rng(chains.seeds(1))
-        couples = [[self.elites[k].visits for k in np.resize(rng.permutation(len(self.elites)), 2)] for _ in self.plans]
-        children = [
-            child_of(mother, father, chains.backend.fields["arcs"]["length"], rng) for mother, father in couples
-        ]
-        tasks = []
-        for plan, couple, child in zip(
-            self.plans, couples, chains.completed([Task(c, limits) for c in children]), strict=True
-        ):
-            if child.rank[0]:  # infeasible
-                tasks.append(Task(couple[0], limits, plan.load_weight))
-            else:
-                tasks.append(Task(child.last, limits, plan.load_weight, focus=novel_customers(child.last, *couple)))
+        weights, limits = [plan.load_weight for plan in self.plans[:MOST_CHILDREN]], chains.annealing_limits()
+        tasks = children_of(chains.team, self.elites, limits, weights, chains.seconds_left)
         outcomes = chains.round(
-            tasks,
+            with_rivals(tasks, chains.count),
             course.fields(chains),
             (course.arc * CHILD_TEMPERATURES).tolist(),
             CHILD_ITERATIONS / max(course.iterations, CHILD_ITERATIONS),
         )
         self.plans = [Task(outcome.last, limits, outcome.load_weight) for outcome in outcomes]
-        self.elites += [chains.offer(outcome.best) for outcome in outcomes]
+        self.elites += [chains.offer(best_of(rivals).best) for rivals in by_task(outcomes, len(tasks))]
+        self.breed_on_card()
         return "breed"
+
+    def breed_on_card(self) -> None:
+        """The card has elites of its own, fed by the threads'. They do not wait for its slow generations."""
+        chains, card = self.chains, self.chains.card
+        if not card or card.is_busy() or not (chains.best.feasible and self.elites and card.is_ready()):
+            return
+        children = self.take_from_card()
+        self.card_elites = elites = survivors(
+            [chains.best, *self.elites, *self.card_elites, *children], MOST_ELITES, CLONE
+        )
+        limits, weight, time_limit = chains.annealing_limits(), self.plans[0].load_weight, chains.progress.time_limit
+        seconds = chains.seconds_left - (1 - self.course.end) * time_limit if time_limit < math.inf else math.inf
+        work = Work(
+            self.course.fields(chains), CHILD_ITERATIONS, seconds, (self.course.arc * CHILD_TEMPERATURES).tolist()
+        )
+
+        def generation(team: Warps) -> list[Outcome]:
+            count = team.default_chains(time_limit)
+            tasks = children_of(team, elites, limits, [weight] * min(count, MOST_CHILDREN), seconds)
+            return team.run(with_rivals(tasks, count), work)
+
+        if not card.is_lost:
+            card.start(generation, CHILD_ITERATIONS)
+
+    def take_from_card(self) -> list[Scored]:
+        outcomes = self.chains.card.take() if self.chains.card else []
+        return [
+            self.chains.offer(best_of(rivals).best) for rivals in by_task(outcomes, min(len(outcomes), MOST_CHILDREN))
+        ]
+
+
+def children_of(team: Team, elites: list[Scored], limits: Limits, weights: list[float], seconds: float) -> list[Task]:
+    """One for each price of load, completed. An infeasible one gives way to its mother."""
+    rng, lengths = np.random.default_rng(team.seeds(1)), team.setup.estimated_arcs["length"]
+    couples = [[elites[k].visits for k in np.resize(rng.permutation(len(elites)), 2)] for _ in weights]
+    children = team.completed(
+        [Task(child_of(mother, father, lengths, rng), limits) for mother, father in couples], seconds
+    )
+    return [
+        Task(couple[0], limits, weight)
+        if child.rank[0]
+        else Task(child.last, limits, weight, focus=novel_customers(child.last, *couple))
+        for weight, couple, child in zip(weights, couples, children, strict=True)
+    ]
 
 
 def survivors(plans: list[Scored], count: int, clone: float) -> list[Scored]:

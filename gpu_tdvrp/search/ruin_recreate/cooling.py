@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 
 from gpu_tdvrp.search.ruin_recreate import groups
-from gpu_tdvrp.search.ruin_recreate.chain import Task
-from gpu_tdvrp.search.ruin_recreate.chains import Chains
+from gpu_tdvrp.search.ruin_recreate.chains import MOST_CHAINS, Chains
 from gpu_tdvrp.search.ruin_recreate.course import OUTLIERS_FROM, Course, mean_arc
 from gpu_tdvrp.search.ruin_recreate.regions import Region
+from gpu_tdvrp.search.ruin_recreate.tasks import Task, best_of, by_task, with_rivals
 from gpu_tdvrp.search.ruin_recreate.visits import Scored, joined
 
 STAGES = ("heat", "cool", "polish")
@@ -15,10 +15,14 @@ HOT, WARM, COLD = 2.5, 0.5, 0.04
 """Temperatures, in mean arcs: at the start, at the start from a given plan, and at the end."""
 FULL_EFFORT = 500
 """A search that expects fewer iterations for each customer could not cool down in time, and starts less hot."""
-BREEDS_FROM, FEWEST_TO_BREED = 0.3, 3000
-"""One cooling gains little from more iterations than this for each triple of customers, so a longer search breeds,
+BREEDS_FROM, FEWEST_TO_BREED = 300, 3000
+"""One cooling gains little from more iterations than this times n^1.5, for n customers. So a longer search breeds,
 if each chain has so many.
 """
+TO_FOUND = 100
+"""And so many for each customer, or its first plans would be too poor."""
+WORTH_LENDING = 1.5
+"""A card must let the plan have so many times the iterations, since small groups gain less from each."""
 POLISH, POLISH_CHILL = 0.05, 5
 """The last share of the search, which goes on from the best plan and is so many times colder still."""
 
@@ -39,13 +43,15 @@ class Cooling:
         course.hot, course.cold = self.temperatures or ((WARM if course.warm else HOT) * course.arc, COLD * course.arc)
         self.plan = Task(chains.best.visits, chains.limits, course.load_price(chains))
         course.began, first = progress.done, progress.iteration
-        self.anneal(course.hot if self.temperatures else course.cold)
+        at_work = self.anneal(course.hot if self.temperatures else course.cold)
         if self.temperatures or progress.done <= course.began:
             return "cool"
         course.end = 1 - POLISH * (1 - course.began)
         course.iterations = max((progress.iteration - first) * (1 - course.began) / (progress.done - course.began), 1)
-        course.effort = course.iterations * min(self.group_count(), chains.count) / customers / FULL_EFFORT
-        is_long = course.iterations > max(BREEDS_FROM * customers**3 / chains.count, FEWEST_TO_BREED)
+        course.effort = course.iterations * at_work / customers / FULL_EFFORT
+        is_long = course.iterations > max(
+            BREEDS_FROM * customers**1.5 / chains.count, FEWEST_TO_BREED, TO_FOUND * customers
+        )
         return "found" if is_long and course.soft_capacity else "cool"
 
     def cool(self) -> str:
@@ -73,7 +79,7 @@ class Cooling:
         chains, had_one, self.region = self.chains, self.region, region
         if region:
             whole = self.plan._replace(visits=region.plan.visits(chains.fields), limits=chains.annealing_limits())
-            self.plan = self.divide(whole, region.count, region.turn)[region.index]
+            self.plan = groups.divide(chains.team, whole, region.count, region.turn)[region.index]
             self.region_best = Scored.of(self.plan.visits, chains.fields)._replace(fitness=math.inf, feasible=False)
         elif had_one:
             self.plan = self.whole_plan(chains.best)
@@ -81,24 +87,36 @@ class Cooling:
     def whole_plan(self, plan: Scored) -> Task:
         return Task(plan.visits, self.chains.limits, self.plan.load_weight)
 
-    def group_count(self) -> int:
-        return groups.group_count(self.plan.visits, self.chains.count) if self.course.soft_capacity else 1
+    def group_count(self, plan: Task, chains: int) -> int:
+        return groups.group_count(plan.visits, chains) if self.course.soft_capacity else 1
 
-    def divide(self, plan: Task, count: int, seed: int) -> list[Task]:
-        return groups.divide(self.chains.backend, self.chains.shared["numbering"], plan, count, seed)
+    def share_with_card(self, plan: Task) -> tuple[Task, list[Task]]:
+        """The threads' part, and groups for the card. Each customer gets about as many iterations in either."""
+        chains, card = self.chains, self.chains.card
+        if card is None or card.is_lost:
+            return plan, []
+        count, kept = self.group_count(plan, MOST_CHAINS), math.ceil(chains.count * card.slowness)
+        if count < WORTH_LENDING * kept or not card.is_ready():
+            return plan, []
+        parts = groups.divide(chains.team, plan, count, *chains.team.seeds(1))
+        return groups.merged(parts[:kept]), parts[kept:]
 
-    def anneal(self, temperature: float) -> None:
-        """One round. Where there are more chains than groups, the best of a group's rivals counts."""
-        chains, count, was_feasible = self.chains, self.group_count(), self.chains.best.feasible
+    def anneal(self, temperature: float) -> float:
+        """One round, in which the best of a group's rivals counts. Tells how many chains' work that was."""
+        chains, was_feasible = self.chains, self.chains.best.feasible
         plan = self.plan if self.region else self.plan._replace(limits=chains.annealing_limits())
-        tasks = (self.divide(plan, count, *chains.seeds(1)) * chains.count)[: max(count, chains.count)]
-        outcomes = chains.round(tasks, self.course.fields(chains, count), [temperature])
-        lasts = [min(outcomes[group::count], key=lambda outcome: outcome.charge) for group in range(count)]
+        own, lent = self.share_with_card(plan)
+        count = self.group_count(own, chains.count)
+        tasks = with_rivals(groups.divide(chains.team, own, count, *chains.team.seeds(1)), chains.count)
+        outcomes = chains.round(tasks, self.course.fields(chains, count + len(lent)), [temperature], lent=lent)
+        rivals = by_task(outcomes[: len(tasks)], count) + by_task(outcomes[len(tasks) :], len(lent))
+        lasts = [min(group, key=lambda outcome: outcome.charge) for group in rivals]
         # Each group's change of the price of load is partly chance, which grows with the root of their number.
-        change = sum(math.log(outcome.load_weight / plan.load_weight) for outcome in lasts) / math.sqrt(count)
+        change = sum(math.log(outcome.load_weight / plan.load_weight) for outcome in lasts) / math.sqrt(len(lasts))
         self.plan = Task(joined([outcome.last for outcome in lasts]), plan.limits, plan.load_weight * math.exp(change))
-        best = joined([min(outcomes[group::count], key=lambda outcome: outcome.rank).best for group in range(count)])
+        best = joined([best_of(group).best for group in rivals])
         if self.region:
             self.region_best = min(self.region_best, Scored.of(best, chains.fields), key=lambda scored: scored.rank)
         elif chains.offer(best).feasible and not was_feasible:
             self.stand_on_best()
+        return min(count, chains.count) * len(plan.visits) / len(own.visits)

@@ -53,7 +53,7 @@ class Course(msgspec.Struct):
         """Of `Work`. Where the fleet comes first, a limit on routes takes the place of their price."""
         if chains.search.backend.tables.unusual_arcs is not None:
             margin = math.inf  # a route with a gap across an absent arc can still gain any amount
-        elif chains.shared["setup"]["timed"]:
+        elif chains.team.shared["setup"]["timed"]:
             margin = MARGIN * self.arc
         else:  # and so can one that changes its type after the last insertion
             margin = math.inf if len(chains.fields["fleet"]) > 1 else 0
@@ -69,7 +69,7 @@ class Course(msgspec.Struct):
 
 def mean_arc(chains: Chains) -> float:
     """What an arc of the best plan costs. Where arcs are free, a customer's part of the plan's cost."""
-    visits, tables, arcs = chains.best.visits, chains.search.backend.tables, chains.backend.fields["arcs"]["length"]
+    visits, tables, arcs = chains.best.visits, chains.search.backend.tables, chains.setup.estimated_arcs["length"]
     firsts, stops = firsts_of(visits), visits["customer"]
     origins = np.where(visits["size"] > 0, visits["start"], np.roll(stops, 1))
     lengths = np.r_[arcs[origins, stops], arcs[stops[firsts + visits["size"][firsts] - 1], visits["end"][firsts]]]

@@ -1,13 +1,13 @@
 """Dividing a plan, and its spare vehicles and depot room, among chains or among a cluster's workers."""
 
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
 from cpu_fallback.ruin_recreate.records import GroupedRoute
-from gpu_tdvrp.backends.base import Backend
-from gpu_tdvrp.search.ruin_recreate.chain import Task
-from gpu_tdvrp.search.ruin_recreate.visits import Limits, Visits, firsts_of, limit_rows
+from gpu_tdvrp.search.ruin_recreate.tasks import Task
+from gpu_tdvrp.search.ruin_recreate.team import Team
+from gpu_tdvrp.search.ruin_recreate.visits import Limits, Visits, firsts_of, joined, limit_rows
 
 SMALLEST, FEWEST_ROUTES = 50, 2
 """A group has at least so many customers and routes, on average."""
@@ -21,24 +21,33 @@ def group_count(visits: Visits, chains: int) -> int:
     return max(1, min(wanted, len(visits) // SMALLEST, len(firsts_of(visits)) // FEWEST_ROUTES))
 
 
-def divide(backend: Backend, numbering: dict[str, Any], whole: Task, count: int, seed: int) -> list[Task]:
+def divide(team: Team, whole: Task, count: int, seed: int) -> list[Task]:
     """Whatever is done to the groups within their limits, they join to a plan within the whole's."""
-    visits, fields, groups = whole.visits, backend.fields, np.empty(len(whole.visits), np.int32)
     if count == 1:
         return [whole]
-    firsts = firsts_of(visits)
-    scratch: dict[str, Any] = {
-        "route_of": np.full(fields["nowhere"], -1, np.int32),
+    visits, fields, backend, firsts = whole.visits, team.fields, team.backend, firsts_of(whole.visits)
+    job = {
+        "visits": backend.upload(visits),
+        "groups": backend.empty("int32", len(visits)),
+        "route_of": backend.upload(np.full(fields["nowhere"], -1, np.int32)),
         "routes": backend.empty(GroupedRoute, len(firsts)),
     }
-    job: dict[str, Any] = {"visits": visits, "size": len(visits), "groups": groups, "group_count": count, "seed": seed}
-    backend.launch("group_routes", numbering=numbering, **job, **scratch)
+    backend.launch(
+        "group_routes", numbering=team.shared["numbering"], size=len(visits), group_count=count, seed=seed, **job
+    )
+    groups = backend.download(job["groups"])
 
     used = np.zeros((count, len(whole.limits) + 1), np.int64)
     np.add.at(used, (groups[firsts, None], limit_rows(visits.take(firsts), fields)), 1)
     limits = with_spares(used[:, :-1], whole.limits, seed)
     parts = np.split(visits.take(groups.argsort(kind="stable")), np.bincount(groups).cumsum()[:-1])
     return [whole._replace(visits=part, limits=own) for part, own in zip(parts, limits, strict=True)]
+
+
+def merged(groups: Sequence[Task]) -> Task:
+    return groups[0]._replace(
+        visits=joined([group.visits for group in groups]), limits=np.sum([group.limits for group in groups], axis=0)
+    )
 
 
 def with_spares(used: Limits, limits: Limits, seed: int) -> Limits:

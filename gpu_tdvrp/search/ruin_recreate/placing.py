@@ -6,9 +6,9 @@ import numpy as np
 
 from cpu_fallback.ruin_recreate.records import ABSENT, ASSESS, PLACE, QUEUED
 from gpu_tdvrp.search.causes import reasons_alone
-from gpu_tdvrp.search.ruin_recreate.chain import Task, Work
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
 from gpu_tdvrp.search.ruin_recreate.setup import remoteness
+from gpu_tdvrp.search.ruin_recreate.tasks import Task, Work
 from gpu_tdvrp.search.ruin_recreate.visits import (
     Visits,
     firsts_of,
@@ -27,9 +27,9 @@ MOST_RIVALS = 16
 
 def find_unservable(chains: Chains) -> None:
     """Find the customers that no vehicle can serve alone."""
-    fields, alone = chains.fields, chains.shared["setup"]["alone"]
+    fields, alone = chains.fields, chains.setup.alone
     everyone = waiting(range(fields["depot_count"], fields["nowhere"]), QUEUED)
-    chains.run([Task(everyone, chains.limits)], Work({"phase": ASSESS, "found": False}, 0))
+    chains.team.run([Task(everyone, chains.limits)], Work({"phase": ASSESS, "found": False}, 0))
     if len(customers := np.flatnonzero(alone["cost"] < 0)):
         routes, names = waiting(customers, 1), ["vehicle_type", "start", "end"]
         routes[names] = alone[names][customers]
@@ -51,7 +51,7 @@ class Placing:
 
     def dissolve(self) -> str:
         """Dissolve the routes that break a rule."""
-        chains, fields, alone = self.chains, self.chains.fields, self.chains.shared["setup"]["alone"]["cost"]
+        chains, fields, alone = self.chains, self.chains.fields, self.chains.setup.alone["cost"]
         fleet = fields["fleet"][fields["fleet"]["count"] > 0]
         if (
             chains.best.feasible

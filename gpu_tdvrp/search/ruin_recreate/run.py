@@ -8,13 +8,13 @@ from gpu_tdvrp.search.method import Run
 from gpu_tdvrp.search.progress import Elite
 from gpu_tdvrp.search.ruin_recreate import breeding, cooling, placing
 from gpu_tdvrp.search.ruin_recreate.breeding import Breeding
-from gpu_tdvrp.search.ruin_recreate.chain import Task
 from gpu_tdvrp.search.ruin_recreate.chains import MOST_CHAINS, Chains
 from gpu_tdvrp.search.ruin_recreate.cooling import Cooling
 from gpu_tdvrp.search.ruin_recreate.course import Course
 from gpu_tdvrp.search.ruin_recreate.placing import Placing
 from gpu_tdvrp.search.ruin_recreate.regions import Region, RegionReport
 from gpu_tdvrp.search.ruin_recreate.saving import StoredTask, StoredVisits
+from gpu_tdvrp.search.ruin_recreate.tasks import Task
 from gpu_tdvrp.search.ruin_recreate.visits import Scored, visits_of
 from gpu_tdvrp.search.states import Count, expect, pack, unpack
 
@@ -72,7 +72,8 @@ class RuinRecreateRun(Run):
             "the chains",
         )
         expect(saved.course.is_sound(), "the course")
-        chains.count, chains.seeds_drawn = plans.chain_count, plans.seeds_drawn
+        chains.count = chains.count if chains.follows_machine else plans.chain_count
+        chains.team.seeds_drawn = plans.seeds_drawn
         if plans.admits_outliers:
             chains.price_outliers()
         # Other limits call for another course, which starts from the best plan.
@@ -80,9 +81,8 @@ class RuinRecreateRun(Run):
             self.stage, self.cooling.course, self.cooling.plan = saved.stage, saved.course, plans.cooled.task(fields)
             self.placing.rivals = [rival.task(fields, complete=False) for rival in plans.rivals]
             elites = [Scored.of(elite.visits(fields), fields) for elite in plans.elites]
-            self.breeding = Breeding(
-                chains, saved.course, [plan.task(fields) for plan in plans.bred], elites, plans.generation
-            )
+            bred = ([plan.task(fields) for plan in plans.bred] * chains.count)[: chains.count]
+            self.breeding = Breeding(chains, saved.course, bred, elites, plans.generation)
 
     def step(self) -> bool:
         if self.stage != "end":
@@ -95,6 +95,7 @@ class RuinRecreateRun(Run):
             )
             self.stage = getattr(stages, self.stage)()
             if stages is self.breeding and self.stage == "polish":
+                self.breeding.take_from_card()
                 self.cooling.plan = self.cooling.whole_plan(self.chains.best)
         return self.stage != "end"
 
@@ -103,7 +104,7 @@ class RuinRecreateRun(Run):
         chains, progress, cooled, bred = self.chains, self.chains.progress, self.cooling, self.breeding
         plans = Plans(
             chain_count=chains.count,
-            seeds_drawn=chains.seeds_drawn,
+            seeds_drawn=chains.team.seeds_drawn,
             admits_outliers=chains.admits_outliers,
             best=StoredVisits.of(chains.best.visits),
             rivals=[StoredTask.of(rival) for rival in self.placing.rivals],

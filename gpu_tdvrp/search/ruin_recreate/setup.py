@@ -1,7 +1,7 @@
 """What every chain knows of the instance before it starts."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +13,7 @@ from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import costliest
-from gpu_tdvrp.search.estimates import estimated_nodes, mean_pace
+from gpu_tdvrp.search.estimates import estimated_arcs, estimated_nodes, mean_pace, without_outliers
 
 RUIN_REACH = 128
 """Among so many neighbours a ruin looks for further routes."""
@@ -21,23 +21,45 @@ MOST_VIOLATING, FEW_CUSTOMERS = 0.5, 5
 """The share of iterations that allow violations falls with the square of the size, from about so many customers."""
 
 
+class Setup(NamedTuple):
+    """On the host."""
+
+    records: dict[str, dict[str, Any]]
+    """The `settings`, `setup` and `numbering` of a `Chain` that has the whole plan."""
+    estimated_arcs: NDArray[Any]
+    arcs_without_outliers: NDArray[Any]
+    exact: bool
+
+    @staticmethod
+    def of(instance: Instance, backend: Backend, settings: dict[str, Any], near: int) -> "Setup":
+        tables, arcs = backend.tables, estimated_arcs(backend.tables)
+        numbering = whole_numbering(backend if tables.unusual_arcs is None else backend.with_fields(arcs=arcs), near)
+        records = {"settings": settings, "setup": chain_setup(instance, tables, near), "numbering": numbering}
+        return Setup(records, arcs, without_outliers(tables), needs_exact_prices(instance))
+
+    @property
+    def alone(self) -> Any:
+        return self.records["setup"]["alone"]
+
+
 def whole_numbering(backend: Backend, near: int) -> dict[str, Any]:
     """The fields of the `Numbering` of a chain that has the whole plan."""
     tables, depots, nowhere = backend.tables, backend.fields["depot_count"], backend.fields["nowhere"]
-    count = min(max(near, RUIN_REACH), nowhere - depots - 1)
-    neighbours, names = np.zeros((nowhere, count), np.int32), np.arange(nowhere + 1, dtype=np.int32)
-    job: dict[str, Any] = {
-        "nodes": estimated_nodes(tables),
-        "neighbours": neighbours,
-        "pace": mean_pace(tables),
-        "count": count,
-    }
+    count, names = min(max(near, RUIN_REACH), nowhere - depots - 1), np.arange(nowhere + 1, dtype=np.int32)
+    job = {"nodes": backend.upload(estimated_nodes(tables)), "neighbours": backend.zeros("int32", nowhere * count)}
+    job |= {"pace": mean_pace(tables), "count": count}
 
     def work(first: int, last: int) -> None:
-        backend.launch("find_neighbours", first=depots + first, rows=last - first, remoteness=np.empty(count), **job)
+        remoteness = backend.empty("real", count * (last - first if backend.name == "cuda" else 1))
+        backend.launch("find_neighbours", first=depots + first, rows=last - first, remoteness=remoteness, **job)
 
     backend.spread("neighbours", (nowhere - depots) * bool(count), 1, work)
-    return {"names": names, "numbers": names, "neighbours": neighbours, "neighbour_count": count}
+    return {
+        "names": names,
+        "numbers": names,
+        "neighbours": backend.download(job["neighbours"]),
+        "neighbour_count": count,
+    }
 
 
 def chain_setup(instance: Instance, tables: HostTables, near: int) -> dict[str, Any]:

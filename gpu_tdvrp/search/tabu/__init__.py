@@ -1,20 +1,17 @@
 """A tabu search on one chromosome, after Khanchehzarrin et al. (2021). See `docs/methods.md`."""
 
-import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from cpu_fallback.catalogue import IN_ORDER
-from gpu_tdvrp.evaluation.scans.chromosomes import vehicle_limits
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.sequence import sequence_by_windows
 from gpu_tdvrp.search.states import unpack
-from gpu_tdvrp.search.tabu.memory import Settings
-from gpu_tdvrp.search.tabu.positions import ChromosomeState, OnChromosome, chromosome_of
-from gpu_tdvrp.search.tabu.walk import State, TabuWalk
+from gpu_tdvrp.search.tabu.chromosome_walks import ChromosomeWalks, chromosome_of
+from gpu_tdvrp.search.tabu.memory import MOST_WALKS, ChromosomeState, Settings, State
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +25,7 @@ class Tabu(Heuristic):
     patience: int | None = 100
     load_penalty: float | None = None
     time_penalty: float | None = None
+    walks: int | None = None
     iterations: int | None = None
 
     def __post_init__(self) -> None:
@@ -39,6 +37,7 @@ class Tabu(Heuristic):
             tenure=checks.number("tenure", self.tenure),
             neighbours=checks.limit("neighbours", self.neighbours, 1),
             patience=checks.limit("patience", self.patience, 1),
+            walks=None if self.walks is None else checks.whole("walks", self.walks, 1, MOST_WALKS),
             iterations=checks.limit("iterations", self.iterations),
             **{name: checks.number(name, value) for name, value in penalties.items() if value is not None},
         )
@@ -51,19 +50,15 @@ class Tabu(Heuristic):
         )  # fmt: skip
 
     def _begin(self, search: Search, saved: bytes | None) -> Run:
-        state = unpack(saved, State) if saved else None
-        rng = state.rng if state else np.random.default_rng(search.seed)
-        settings = Settings(
-            self.tenure, self.memory == "arcs", self.neighbours, self.patience, self.load_penalty, self.time_penalty
-        )
-        # Where types or depots depend on earlier routes, another order of the routes is another plan.
-        shuffles = self.split == "marked" and self.memory == "arcs" and not vehicle_limits(search.instance)["counted"]
-        place = functools.partial(OnChromosome.of, search, split=self.split, shuffler=rng if shuffles else None)
-        return TabuWalk(search, settings, rng, place, state or place(search.initial or self._start(search, rng)))
+        penalties = self.load_penalty, self.time_penalty
+        settings = Settings(self.tenure, self.memory == "arcs", self.neighbours, self.patience, self.walks, *penalties)
+        return ChromosomeWalks(search, settings, unpack(saved, State) if saved else self._start(search), self.split)
 
-    def _start(self, search: Search, rng: np.random.Generator) -> ChromosomeState:
+    def _start(self, search: Search) -> ChromosomeState:
         """A marked row needs routes, which `first-fit` makes of the sequence."""
-        sequence = sequence_by_windows(search.instance, rng)
+        if search.initial:
+            return chromosome_of(*start.of_plan(search.initial), self.split)
+        sequence = sequence_by_windows(search.instance, np.random.default_rng(search.seed))
         if self.split == "marked":
-            return ChromosomeState(chromosome_of(*start.decode(search, sequence[None], "first-fit"), self.split))
+            return chromosome_of(*start.decode(search, sequence[None], "first-fit"), self.split)
         return ChromosomeState(sequence)

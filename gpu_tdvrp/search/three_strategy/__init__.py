@@ -1,6 +1,5 @@
 """A tabu search on a plan, after Hedar and Bakr (2014). See `docs/methods.md`."""
 
-import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,13 +7,13 @@ import numpy as np
 
 from gpu_tdvrp.evaluation.scans.scan import kinds_of
 from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.sequence import sequence_by_windows
 from gpu_tdvrp.search.states import unpack
-from gpu_tdvrp.search.tabu.memory import Settings
-from gpu_tdvrp.search.tabu.positions import OnPlan
-from gpu_tdvrp.search.tabu.walk import State, TabuWalk
+from gpu_tdvrp.search.tabu.memory import MOST_WALKS, PlanState, Settings, State
 from gpu_tdvrp.search.three_strategy import drawn_moves
+from gpu_tdvrp.search.three_strategy.plan_walks import PlanWalks
 
 SPAN = 3
 """In a narrowed scan, the places of a `permute3` are at most so far apart."""
@@ -29,6 +28,7 @@ class ThreeStrategy(Heuristic):
     tenure: float = 12
     neighbours: int | None = 8
     patience: int | None = 60
+    walks: int | None = None
     iterations: int | None = None
 
     def __post_init__(self) -> None:
@@ -39,6 +39,7 @@ class ThreeStrategy(Heuristic):
             tenure=checks.number("tenure", self.tenure),
             neighbours=checks.limit("neighbours", self.neighbours, 1),
             patience=checks.limit("patience", self.patience, 1),
+            walks=None if self.walks is None else checks.whole("walks", self.walks, 1, MOST_WALKS),
             iterations=checks.limit("iterations", self.iterations),
         )
         for kind in self.moves if self.draw_rate is not None else ():
@@ -52,11 +53,11 @@ class ThreeStrategy(Heuristic):
     def _begin(self, search: Search, saved: bytes | None) -> Run:
         if self.draw_rate is not None:
             return drawn_moves.DrawnWalk(search, self.moves, self.draw_rate, self.tenure, saved)
-        settings = Settings(self.tenure, True, self.neighbours, self.patience)
-        place = functools.partial(OnPlan.of, search, kinds=self.moves, span=None if self.neighbours is None else SPAN)
-        if saved:
-            state = unpack(saved, State)
-            return TabuWalk(search, settings, state.rng, place, state)
-        rng = np.random.default_rng(search.seed)
-        plan = search.initial or search.evaluator.decode(sequence_by_windows(search.instance, rng), split="first-fit")
-        return TabuWalk(search, settings, rng, place, place(plan))
+        settings = Settings(self.tenure, True, self.neighbours, self.patience, self.walks)
+        start = unpack(saved, State) if saved else PlanState(search.initial or first_plan(search))
+        return PlanWalks(search, settings, start, self.moves, None if self.neighbours is None else SPAN)
+
+
+def first_plan(search: Search) -> Plan:
+    sequence = sequence_by_windows(search.instance, np.random.default_rng(search.seed))
+    return search.evaluator.decode(sequence, split="first-fit")

@@ -10,7 +10,8 @@ import numpy as np
 from gpu_tdvrp.search.method import Run, Search
 from gpu_tdvrp.search.progress import Elite
 from gpu_tdvrp.search.states import unpack
-from gpu_tdvrp.search.tabu.positions import OnPlan, PlanState
+from gpu_tdvrp.search.tabu.memory import PlanState
+from gpu_tdvrp.search.three_strategy.position import OnPlan
 
 Drawn = Iterator[tuple[frozenset[int], dict[int, list[int]]]]
 """Each move's customers, and the routes that it changes."""
@@ -60,7 +61,11 @@ class DrawnWalk(Run):
 
 def fitness(position: OnPlan) -> float:
     """The paper multiplies the cost by each route's overload. It has no term for the rest, which is added as usual."""
-    records, totals, fields = position.scheduled.records, position.totals, position.search.backend.tables.fields
+    records, totals, fields = (
+        position.scheduled.records,
+        position.scheduled.totals,
+        position.search.backend.tables.fields,
+    )
     capacities = fields["fleet"]["capacity"][records["vehicle_type"]]
     overload = math.prod((1 + records["excess_load"] / np.maximum(capacities, 1e-18)).tolist())
     rest = totals["fitness"] - totals["cost"] - fields["per_excess_load"] * totals["excess_load"]

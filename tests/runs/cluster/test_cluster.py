@@ -178,8 +178,8 @@ def test_local_workers_are_on_loopback_and_end_with_ctrl_c(tmp_path):
     wait_until(lambda: all(not each.is_running() or each.status() == "zombie" for each in family))
 
 
-def test_each_local_worker_gets_its_own_gpu(host, monkeypatch):
-    monkeypatch.setattr(host.cuda.runtime, "getDeviceCount", lambda: 2)
+def test_each_local_worker_gets_its_own_gpu(card, monkeypatch):
+    card.devices = 2
     monkeypatch.delenv("CUDA_VISIBLE_DEVICES", raising=False)
     assert local.visible_gpus() == ["0", "1"]
     monkeypatch.setenv("CUDA_VISIBLE_DEVICES", "3,1")

@@ -30,16 +30,16 @@ def play(island, until, migrant=None):
     ("name", "fitness"),
     [
         ("genetic", lambda run: run.emigrant().fitness),
-        ("tabu", lambda run: run.best.totals["fitness"]),
-        ("three-strategy", lambda run: run.best.totals["fitness"]),
-        ("drawn", lambda run: run.position.totals["fitness"]),
-        ("constructive", lambda run: run.batch.fitness.min()),
+        ("tabu", lambda run: run.walks["best"]["fitness"].max()),
+        ("three-strategy", lambda run: run.walks["best"]["fitness"].max()),
+        ("drawn", lambda run: run.position.scheduled.totals["fitness"]),
+        ("constructive", lambda run: run.batch.on_host()[-1].min()),
     ],
 )
 def test_a_guest_is_taken_in(name, fitness, backend):
     instance = td.generate("city", customers=12, seed=1)
     migrant = play(island_of(instance, td.Constructive(), 100), 100).best
-    island = island_of(instance, METHODS[name], 40, backend)
+    island = island_of(instance, METHODS[name], 1, backend)
     assert play(island, 1).best.fitness > migrant.fitness * 1.001
     island.run.receive(migrant)
     assert fitness(island.run) == close_to(migrant.fitness)

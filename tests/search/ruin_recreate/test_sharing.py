@@ -46,13 +46,13 @@ def test_groups_share_out_the_routes_and_the_limits(count):
     fleet = [dataclasses.replace(vehicle, count=60) for vehicle in CITY.fleet]
     run = run_of(CITY.replace(fleet=fleet), 100, 50)
     whole, fields = run.cooling.plan, run.chains.fields
-    parts = run.cooling.divide(whole, count, 5)
+    parts = groups.divide(run.chains.team, whole, count, 5)
     assert routes_in(joined([part.visits for part in parts])) == routes_in(whole.visits)
     np.testing.assert_array_equal(sum(part.limits for part in parts), whole.limits)
     for part in parts:
         assert 0.4 < len(part.visits) * count / len(whole.visits) < 1.8
         assert (used_by(part.visits[firsts_of(part.visits)], fields) <= part.limits).all()
-    assert routes_in(run.cooling.divide(whole, count, 6)[0].visits) != routes_in(parts[0].visits)
+    assert routes_in(groups.divide(run.chains.team, whole, count, 6)[0].visits) != routes_in(parts[0].visits)
 
 
 @pytest.mark.parametrize("seed", range(30))

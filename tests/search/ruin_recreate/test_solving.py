@@ -109,16 +109,9 @@ def test_one_chain_for_each_thread_unless_told():
 
 def test_the_size_of_the_pieces_changes_nothing(monkeypatch):
     whole = solve(CITY.replace(vehicles_first=True))
-    monkeypatch.setattr("gpu_tdvrp.search.ruin_recreate.chain.PIECE", 0)
+    monkeypatch.setattr("gpu_tdvrp.search.ruin_recreate.threads.PIECE", 0)
     assert solve(CITY.replace(vehicles_first=True)).plan == whole.plan
 
 
 def test_the_published_settings():
     assert solve(CITY, method=td.RuinRecreate.paper()).cost < 1.1 * solve(CITY).cost
-
-
-def test_auto_is_genetic_on_cuda(host):
-    assert td.solve(CITY, iterations=1).backend == "cpu"
-    assert td.solve(line(1, 2), iterations=0, backend="cuda").backend == "cuda"
-    with pytest.raises(td.InputError, match="runs on the CPU only"):
-        td.solve(CITY, method="ruin-recreate", backend="cuda")

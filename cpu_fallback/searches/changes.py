@@ -1,0 +1,97 @@
+"""A random change to each sequence of a batch, and which of them stay."""
+
+from math import log
+from typing import NamedTuple
+
+from cpu_fallback.dialect import Int
+from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect.random import draw, key_of
+from cpu_fallback.dialect.records import CERTAIN
+from cpu_fallback.routing.records import Tables
+from cpu_fallback.searches.records import CHANGES, LONGEST_SHIFT, RETYPES, SHIFTS, SHIFTS_OR_SWAPS, SINGLE, Changing
+from cpu_fallback.searches.standing import copy_row
+
+ANYTHING, RETYPE, SWAP_CUSTOMERS, SWAP_TYPES = range(len(CHANGES))
+FROM, TO, MOVE, LENGTH, SHIFT, RETYPING, SPAN, NEW_TYPE, ALLOWANCE = range(9)
+"""Slots of a row's draws."""
+
+
+class Change(NamedTuple):
+    """The places from `low` to `high` turn by `shift` or, with 0, those two trade. Then those from `first` to `last`
+    that have the type of `model` take another.
+    """
+
+    low: int
+    high: int
+    shift: int
+    first: int
+    last: int
+    model: int
+
+
+@inline
+def draw_anything(job: Changing, key: Int) -> Change:
+    """A few customers move, or two trade places. Then one of them, or a stretch, may take another type."""
+    i, j, move = draw(key, FROM, job.width), draw(key, TO, job.width), draw(key, MOVE, 100)
+    low, high = min(i, j), max(i, j)
+    first, last = (j, j) if draw(key, SPAN, 100) < SINGLE else (low, high)
+    if move >= SHIFTS_OR_SWAPS:
+        return Change(0, 0, 0, first, last, j)
+    last = last if draw(key, RETYPING, 100) < RETYPES else -1
+    if move >= SHIFTS:
+        return Change(low, high, 0, first, last, j)
+    length = (1 if draw(key, LENGTH, 100) < SINGLE else 1 + draw(key, SHIFT, LONGEST_SHIFT)) % (high - low + 1)
+    return Change(low, high, length if i < j else high - low + 1 - length, first, last, j)
+
+
+@inline
+def draw_change(job: Changing, key: Int, row: int) -> Change:
+    if job.kind == ANYTHING:
+        return draw_anything(job, key)
+    at = draw(key, FROM, job.width if job.kind == RETYPE else max(job.width - 1, 1))
+    if job.kind == RETYPE:
+        return Change(0, 0, 0, at, at, at)
+    following = min(at + 1, job.width - 1)
+    one, other = job.genes[row * job.width + at], job.genes[row * job.width + following]
+    overlap = job.opens[one] <= job.closes[other] and job.opens[other] <= job.closes[one]
+    return Change(at, following if overlap or job.kind == SWAP_TYPES else at, 0, 0, -1, 0)
+
+
+@inline
+def source_of(change: Change, place: int) -> int:
+    if change.shift and change.low <= place <= change.high:
+        source = place + change.shift
+        return source if source <= change.high else source - (change.high - change.low + 1)
+    return change.high if place == change.low else change.low if place == change.high else place
+
+
+@inline
+def other_type(job: Changing, key: Int, old: int) -> int:
+    earlier = 0
+    for k in range(job.usable_count):
+        earlier += job.usable[k] < old
+    return job.usable[(earlier + 1 + draw(key, NEW_TYPE, job.usable_count - 1)) % job.usable_count]
+
+
+def change_rows(tables: Tables, job: Changing) -> None:
+    for row in range(job.rows):
+        key, top = key_of(job.seed, 0, row), row * job.width
+        change = draw_change(job, key, row)
+        old = job.types[top + source_of(change, change.model)]
+        new = other_type(job, key, old)
+        for place in range(job.width):
+            source = source_of(change, place)
+            own = job.types[top + source]
+            job.changed_genes[top + place] = job.genes[top + (place if job.kind == SWAP_TYPES else source)]
+            job.changed_types[top + place] = new if own == old and change.first <= place <= change.last else own
+
+
+def take_changes(tables: Tables, job: Changing) -> None:
+    """A changed row stays if it is less fit by no more than a random allowance."""
+    temperature = job.heat * min(job.incumbent[0].best.cost / job.width, job.costliest_stop)
+    for row in range(job.rows):
+        allowance = -temperature * log((draw(key_of(job.seed, 0, row), ALLOWANCE, CERTAIN) + 1) / CERTAIN)
+        if job.changed_fitness[row] < job.fitness[row] + allowance:
+            job.fitness[row], top = job.changed_fitness[row], row * job.width
+            copy_row(job.changed_genes + top, job.genes + top, job.width)
+            copy_row(job.changed_types + top, job.types + top, job.width)

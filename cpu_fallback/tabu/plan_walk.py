@@ -1,0 +1,158 @@
+"""Walks on plans. A scan has a line of each kind for every slot that a plan can have, and most lines are empty."""
+
+from math import nan
+
+from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect.pointer import copy
+from cpu_fallback.routing.plan import count_route, end_depot, start_depot, uncount_route
+from cpu_fallback.routing.records import ScheduledRoute, ScheduleJob, Tables
+from cpu_fallback.scans.choice import line_of
+from cpu_fallback.scans.plan_moves import (
+    EXCHANGE,
+    PERMUTE3,
+    TRADE,
+    TWO_OPT,
+    TWO_OPT_STAR,
+    Move,
+    plan_move,
+    type_of,
+    write_route,
+)
+from cpu_fallback.scans.records import OTHER_ORDERS, Line, PlanScanJob
+from cpu_fallback.searches.standing import copy_row
+from cpu_fallback.tabu.memory import GAINS, GOES_BACK, judge, link_tenure, next_move, relink
+from cpu_fallback.tabu.records import PlanWalks
+
+
+@inline
+def rewrite(
+    tables: Tables, scan: PlanScanJob, move: Move, route: int, written: ScheduledRoute, stops: Pointer[int]
+) -> int:
+    """A route that the move touches, with the depots that the scan gave it. Tells its size."""
+    size, vehicle_type = write_route(scan, move, route != move.one, stops), type_of(scan, route)
+    if size:
+        vehicle = tables.fleet[vehicle_type]
+        written.departure, written.size, written.vehicle_type = nan, size, vehicle_type
+        written.start = start_depot(tables, vehicle, stops[0])
+        written.end = end_depot(tables, scan.used, vehicle, written.start, stops[size - 1])
+        count_route(tables, scan.used, vehicle_type, written.end)
+    return size
+
+
+@inline
+def write_plan(tables: Tables, scan: PlanScanJob, move: Move, plan: ScheduleJob) -> None:
+    """Empty routes disappear, and a new one comes last."""
+    for route in range(scan.route_count):
+        if route == move.one or route == move.other:
+            uncount_route(tables, scan.used, scan.routes[route].vehicle_type, scan.routes[route].end)
+    count = served = 0
+    for index in range(scan.route_count + (move.other >= scan.route_count)):
+        route, written = index if index < scan.route_count else move.other, plan.routes[count]
+        if route == move.one or route == move.other:
+            size = rewrite(tables, scan, move, route, written, plan.customers + served)
+        else:
+            copy(written, scan.routes[route])
+            size = written.size
+            copy_row(scan.genes + scan.firsts[route], plan.customers + served, size)
+        count, served = count + (size > 0), served + size
+    plan.rows = count
+
+
+def move_plans(tables: Tables, job: PlanWalks) -> None:
+    for walk in range(job.rows):
+        scan, move = job.scans[walk], Move(-1, -1, 0, 0, 0, 0, TRADE)
+        number = next_move(job, scan, walk)
+        if number >= 0:
+            line = scan.lines[line_of(scan, number)]
+            move = plan_move(tables, scan, line, number - line.first)
+        write_plan(tables, scan, move, job.schedules[walk])
+
+
+@inline
+def copy_routes(source: Pointer[ScheduledRoute], target: Pointer[ScheduledRoute], count: int) -> None:
+    for route in range(count):
+        copy(target[route], source[route])
+
+
+@inline
+def moves_in(tables: Tables, job: PlanWalks, scan: PlanScanJob, line: Line, slots: int, spares: int) -> int:
+    """As `Lines` on the host counts them. `spares` is how many types have a vehicle left."""
+    if line.i >= slots:
+        return 0
+    route = scan.slot_routes[line.i]
+    place, end = line.i - route, scan.firsts[route + 1]
+    if line.kind == TWO_OPT_STAR:
+        return scan.width - end if place == end else slots - end - route - 1
+    if end - place < max(line.size, 1):
+        return 0
+    if line.kind == EXCHANGE:
+        return scan.width - 1 - place
+    if line.kind == TWO_OPT:
+        return end - place - 1
+    if line.kind == PERMUTE3:
+        later = min(end - place - 1, job.span)
+        return OTHER_ORDERS * (later * (later - 1) // 2)
+    own = scan.routes[route]
+    same_plan = own.size == 1 and scan.used[own.vehicle_type] < tables.fleet[own.vehicle_type].count
+    return slots - line.size - 1 + (spares - same_plan if line.size == 1 else 0)
+
+
+@inline
+def number_places(tables: Tables, scan: PlanScanJob, count: int) -> int:
+    """Of the scan's first so many routes. Tells how many types have a vehicle left."""
+    for vehicle_type in range(tables.type_count):
+        scan.used[vehicle_type] = 0
+    first = spares = 0
+    for route in range(count):
+        size = scan.routes[route].size
+        scan.used[scan.routes[route].vehicle_type] += 1
+        for place in range(first, first + size):
+            scan.place_routes[place] = scan.slot_routes[place + route] = route
+        scan.firsts[route], scan.slot_routes[first + size + route] = first, route
+        first += size
+    scan.firsts[count] = first
+    for vehicle_type in range(tables.type_count):
+        scan.spare_types[spares] = vehicle_type
+        spares += scan.used[vehicle_type] < tables.fleet[vehicle_type].count
+    return spares
+
+
+@inline
+def lay_out(tables: Tables, job: PlanWalks, scan: PlanScanJob, count: int) -> int:
+    """Make the scan that of its first so many routes. Tells how many moves it has."""
+    spares, moves = number_places(tables, scan, count), 0
+    for k in range(scan.line_count):
+        scan.lines[k].first = moves
+        moves += moves_in(tables, job, scan, scan.lines[k], scan.width + count, spares)
+    scan.lines[scan.line_count].first, scan.route_count, scan.entry_count = moves, count, count
+    return moves
+
+
+@inline
+def relink_plan(tables: Tables, job: PlanWalks, scan: PlanScanJob, walk: int, plan: ScheduleJob) -> None:
+    stops, tenure = plan.customers, link_tenure(job, scan, walk)
+    for route in range(plan.rows):
+        size = plan.routes[route].size
+        for k in range(size):
+            relink(
+                tables, job, scan, walk, stops[k - 1] if k else 0, stops[k], stops[k + 1] if k + 1 < size else 0, tenure
+            )
+        stops = stops + size
+
+
+def judge_plans(tables: Tables, job: PlanWalks) -> None:
+    for walk in range(job.rows):
+        scan, plan, own = job.scans[walk], job.schedules[walk], job.walks[walk]
+        best_genes, best_routes = job.best_genes + walk * scan.width, job.best_routes + walk * scan.width
+        relink_plan(tables, job, scan, walk, plan)
+        verdict = judge(tables, job, scan, walk)
+        if verdict == GAINS:
+            copy_row(plan.customers, best_genes, scan.width)
+            copy_routes(plan.routes, best_routes, plan.rows)
+            own.best_routes = plan.rows
+        count = own.best_routes if verdict == GOES_BACK else plan.rows
+        copy_row(best_genes if verdict == GOES_BACK else plan.customers, scan.genes, scan.width)
+        copy_routes(best_routes if verdict == GOES_BACK else plan.routes, scan.routes, count)
+        moves = lay_out(tables, job, scan, count)
+        scan.move_count = 0 if own.kicks else moves

@@ -1,0 +1,80 @@
+"""What runs the chains of a round: a CPU's threads, or a GPU's warps."""
+
+import abc
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from cpu_fallback.ruin_recreate.records import BUILD, QUEUED, Prices
+from gpu_tdvrp.backends.base import Backend
+from gpu_tdvrp.search.ruin_recreate.setup import Setup
+from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work
+
+CACHE_BITS = 6
+"""A chain's cache of prices doubles with each customer, from this power of 2 on."""
+
+
+class Team(abc.ABC):
+    width: int
+    """How many tasks it runs at once."""
+    slowness = 1
+    """About how many iterations a thread does in the time of one of this team's chains."""
+    most_cache_bits: int
+
+    def __init__(self, backend: Backend, setup: Setup, seed: int) -> None:
+        self.setup, self.seed, self.seeds_drawn, self.exact_backend = setup, seed, 0, backend
+        self.fields, is_usual = backend.tables.fields, backend.tables.unusual_arcs is None
+        self.backend = backend if is_usual else backend.with_fields(arcs=setup.estimated_arcs)
+        self.pricing = backend if is_usual else backend.with_fields(arcs=setup.arcs_without_outliers)
+        """Outliers count as absent until `price_outliers`, so that how huge they are changes no step."""
+        self.shared = {
+            part: {
+                name: backend.upload(value) if isinstance(value, np.ndarray) else value for name, value in own.items()
+            }
+            for part, own in setup.records.items()
+        }
+        """The fields of the `Chain` record that all chains have alike."""
+        self.shared["setup"]["tables"] = backend.upload(self.pricing.record)
+
+    @abc.abstractmethod
+    def run(self, tasks: Sequence[Task], work: Work) -> list[Outcome]:
+        """A plan that is being built is finished, if need be in a hurry."""
+
+    def completed(self, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
+        """With those put in who are queued."""
+        most = max(int((task.visits["size"] == QUEUED).sum()) for task in tasks)
+        return self.run(tasks, Work({"phase": BUILD, "found": False, "exact": self.setup.exact}, most, seconds))
+
+    def seeds(self, count: int) -> list[int]:
+        self.seeds_drawn += 1
+        return list(np.random.SeedSequence([self.seed, self.seeds_drawn]).generate_state(count, np.uint64).tolist())
+
+    def price_outliers(self) -> None:
+        self.shared["setup"]["tables"] = self.backend.upload(self.exact_backend.record)
+
+    def chain_sizes(self, customers: int) -> dict[str, Any]:
+        """How many items each array of a `Chain` has."""
+        depots, timed = self.fields["depot_count"], self.shared["setup"]["timed"]
+        links, cache = depots + 3 * customers, 1 << min(self.most_cache_bits, CACHE_BITS + customers)
+        solution = {"links": links, "timings": links * timed, "routes": customers, "absent": customers}
+        return {
+            **dict.fromkeys(("work", "current"), solution | {"used": self.fields["type_count"] + depots}),
+            "scratch": {"stops": customers, "named": customers, "slots": links + 1, "seen": links, "cache": cache},
+            "changes": {"marks": customers, "touched": customers},
+            **dict.fromkeys(("queue", "focus", "given", "last", "best"), customers),
+            "absences": depots + customers,
+        }
+
+    def group_sizes(self, customers: int) -> dict[str, Any]:
+        """Likewise of an `Extract`."""
+        nodes, known = self.fields["depot_count"] + customers, self.shared["numbering"]["neighbour_count"]
+        part = {"names": nodes + 1, "numbers": self.fields["nowhere"] + 1, "neighbours": nodes * known + 1}
+        return {"part": part, "nodes": nodes + 1, "nearest": nodes, "arcs": nodes * (nodes + 1)}
+
+
+def set_fields(chain: Any, fields: dict[str, Any]) -> None:
+    """Those of a `Work`, in a `Chain` record or in an array of them."""
+    prices = chain["prices"]
+    for name, value in fields.items():
+        (prices if name in Prices.__annotations__ else chain)[name] = value

@@ -1,0 +1,157 @@
+"""Chains on a CPU's threads."""
+
+import math
+import threading
+import time
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+
+from cpu_fallback.ruin_recreate import records
+from cpu_fallback.ruin_recreate.records import ANNEAL, BUILD, HURRY, PLACE
+from gpu_tdvrp.backends.base import Backend
+from gpu_tdvrp.backends.pace import Pace
+from gpu_tdvrp.backends.records import arrays_for
+from gpu_tdvrp.backends.threads import run_each
+from gpu_tdvrp.search.ruin_recreate.setup import Setup
+from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work, charge_of
+from gpu_tdvrp.search.ruin_recreate.team import Team, set_fields
+
+if TYPE_CHECKING:
+    from gpu_tdvrp.backends.cpu import CpuBackend
+
+PIECE = 0.01
+"""The most seconds in the kernel between two looks at the clock."""
+MOST_AT_ONCE = 1024
+"""Iterations in one call of the kernel."""
+HEADROOM = 1.3
+"""A chain's memory takes a group so much larger than the one that it was made for."""
+
+
+class Threads(Team):
+    most_cache_bits = 14
+
+    def __init__(self, backend: Backend, setup: Setup, seed: int) -> None:
+        super().__init__(backend, setup, seed)
+        self.width = cast("CpuBackend", backend).threads
+        self.memory: dict[tuple[int, bool], Chain] = {}
+        """For each thread, a chain for whole plans and one for groups."""
+
+    def run(self, tasks: Sequence[Task], work: Work) -> list[Outcome]:
+        outcomes: list[Any] = [None] * len(tasks)
+        seeds = self.seeds(len(tasks))
+
+        def take(index: int, stop: threading.Event) -> None:
+            chain, own = self.chain_for(index % self.width, tasks[index]), work.fields | {"seed": seeds[index]}
+            outcomes[index] = chain.run(tasks[index], work._replace(fields=own), stop)
+
+        self.chain_for(0, tasks[0])  # so that no thread waits for another's compiling
+        run_each(take, len(tasks), self.width)
+        return outcomes
+
+    def chain_for(self, thread: int, task: Task) -> "Chain":
+        customers, everyone = len(task.visits), self.fields["nowhere"] - self.fields["depot_count"]
+        chain = self.memory.get(key := (thread, customers == everyone))
+        if not chain or chain.customers < customers:
+            room = everyone if customers == everyone else min(int(HEADROOM * customers), everyone - 1)
+            chain = self.memory[key] = Chain(self, room)
+        return chain
+
+    def price_outliers(self) -> None:
+        super().price_outliers()
+        self.memory.clear()
+
+
+class Chain:
+    """Memory for the whole plan, or for a group of at most so many customers. It keeps nothing from one task to the
+    next, so any thread can take any task.
+    """
+
+    def __init__(self, team: Team, customers: int) -> None:
+        backend, fields, whole = cast("CpuBackend", team.backend), team.fields, team.shared["numbering"]
+        self.customers, self.depots, self.types = customers, fields["depot_count"], fields["type_count"]
+        self.is_whole, self.open_types = (
+            self.depots + customers == fields["nowhere"],
+            fields["fleet"]["end"] == fields["nowhere"],
+        )
+        self.arrays = arrays_for(records.Chain, team.chain_sizes(customers), backend.zeros)
+        self.arrays["scratch"]["cache_size"] = len(self.arrays["scratch"]["cache"])
+        tables = {"fleet": fields["fleet"].copy(), "depots": fields["depots"].copy()}
+        if not self.is_whole:
+            copies = arrays_for(records.Extract, team.group_sizes(customers), backend.zeros)
+            self.extract = backend.pack(records.Extract, copies | {"visits": self.arrays["given"], "whole": whole})
+            self.extract_group, self.arrays["numbering"] = (
+                backend.bind("extract_group", self.extract),
+                copies.pop("part"),
+            )
+            tables |= copies
+        self.backend, self.most_neighbours = backend.with_fields(**tables), whole["neighbour_count"]
+        self.job = backend.pack(records.Chain, team.shared | self.arrays)
+        self.kernel, self.paces = self.backend.bind("run_chain", self.job), [Pace() for _ in range(ANNEAL + 1)]
+
+    def run(self, task: Task, work: Work, stop: threading.Event) -> Outcome:
+        """Where the pieces end changes nothing."""
+        job, size, fields, began = self.job, len(task.visits), work.fields, time.perf_counter()
+        self.load(task, fields)
+        self.step(0)
+        done, phase = 0, fields["phase"]
+        for count, job["temperature"] in enumerate(work.temperatures, 1):
+            share = count / len(work.temperatures)
+            done += self.run_until(math.ceil(share * work.iterations) - done, began + share * work.seconds, stop)
+        if phase == BUILD and job["queued"] and not stop.is_set():
+            job["phase"] = HURRY
+            self.step(1)
+        if task.absences is not None:
+            task.absences[:] = self.arrays["absences"]
+        fitness = float(job["best_fitness"])
+        last, best = (
+            self.arrays["last"][:size].copy(),
+            self.arrays["best"][:size].copy() if fitness < math.inf else task.visits,
+        )
+        charge = charge_of(job, task.load_weight, fields["found"])
+        return Outcome(
+            last, best, (not job["found"], fitness), float(charge), done, float(job["prices"]["load_weight"])
+        )
+
+    def run_until(self, iterations: int, deadline: float, stop: threading.Event) -> int:
+        phase = int(self.job["phase"])
+        done, pace = 0, self.paces[phase]
+        while done < iterations and (began := time.perf_counter()) < deadline and not stop.is_set():
+            count = self.step(min(iterations - done, pace.rows_in(min(PIECE, deadline - began)), MOST_AT_ONCE))
+            pace.note(began, count)
+            done += count
+            if phase == PLACE and not self.job["work"]["absent_count"]:
+                break
+        return done
+
+    def step(self, iterations: int) -> int:
+        self.job["iterations"] = iterations
+        self.kernel()
+        return iterations - int(self.job["iterations"])
+
+    def load(self, task: Task, fields: dict[str, Any]) -> None:
+        job, size, tables = self.job, len(task.visits), self.backend.fields
+        self.arrays["given"].view(np.uint8)[: task.visits.nbytes] = task.visits.view(np.uint8)
+        tables["fleet"]["count"], tables["depots"]["max_arrivals"] = (
+            task.limits[: self.types],
+            task.limits[self.types : -1],
+        )
+        if not self.is_whole:
+            self.extract["size"], self.backend.record["nowhere"] = size, self.depots + size
+            self.extract["part"]["neighbour_count"] = job["numbering"]["neighbour_count"] = min(
+                self.most_neighbours, size - 1
+            )
+            tables["fleet"]["end"][self.open_types] = self.depots + size
+            self.extract_group()
+        if task.absences is not None:
+            self.arrays["absences"][:] = task.absences
+        self.arrays["focus"][: len(task.focus)], job["focus_count"] = task.focus, len(task.focus)
+        set_fields(job, fields)
+        job["fresh"], job["draws"], job["best_fitness"], job["most_routes"] = (
+            True,
+            0,
+            math.inf,
+            min(task.limits[-1], size),
+        )
+        job["prices"]["load_weight"] = task.load_weight

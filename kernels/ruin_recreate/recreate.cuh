@@ -1,0 +1,165 @@
+// Putting absent customers back, one at a time, each where it costs least.
+#pragma once
+#include "ruin_recreate/ends.cuh"
+#include "ruin_recreate/places.cuh"
+
+// Shuffles the absent customers, and sorts them by one of `chain.setup.orders`. Each lane counts who goes before one.
+template <class T> DEVICE void sort_absent(const Tables<T> &tables, Chain<T> &chain) {
+    const T *keys = chain.setup.orders + below(chain, ORDERS) * chain.setup.tables->nowhere;
+    const int count = chain.work.absent_count, *names = chain.numbering.names;
+    int *absent = chain.work.absent, *shuffled = chain.scratch.stops, *drawn = chain.scratch.named;
+    in_lanes(count, [&](int k) { drawn[k] = k ? draw_ahead(chain, k - 1, k + 1) : 0; });
+    in_one_lane([&] {
+        chain.draws += larger(count - 1, 0);
+#pragma unroll 1
+        for (int k = 0; k < count; ++k) shuffled[k] = shuffled[drawn[k]], shuffled[drawn[k]] = absent[k];
+    });
+    in_lanes(count, [&](int k) {
+        const T key = keys[names[shuffled[k]]];
+        int place = 0;
+#pragma unroll 1
+        for (int other = 0; other < count; ++other) {
+            const T theirs = keys[names[shuffled[other]]];
+            place += theirs < key || (theirs == key && other < k);
+        }
+        absent[place] = shuffled[k];
+    });
+}
+
+template <class T> DEVICE void insert(const Tables<T> &tables, Chain<T> &chain, int customer, int slot) {
+    Link<T> *links = chain.work.links;
+    const int route = links[slot].route, following = links[slot].next;
+    in_one_lane([&] {
+        RouteState<T> &state = chain.work.routes[route];
+        touch(chain, route);
+        state.size += 1, state.load += tables.nodes[customer].demand, state.distance -= links[slot].length;
+        join(tables, links, slot, customer);
+        join(tables, links, customer, following);
+        state.distance += links[slot].length + links[customer].length;
+        links[customer].route = route;
+        if (!chain.setup.timed) return;
+        const Timing<T> &timing = chain.work.timings[slot];
+        chain.work.timings[customer].clock = timing.clock + tables.nodes[customer].service + timing.drive / 2;
+    });
+    update_bounds(tables, chain, slot, following);
+}
+
+template <class T>
+DEVICE void open_route(const Tables<T> &tables, Chain<T> &chain, int customer, Assignment assignment) {
+    Solution<T> &work = chain.work;
+    const int route = vacant_route(tables, chain), head = head_of(tables, route);
+    in_one_lane([&] {
+        work.links[head].next = customer, work.links[customer].next = tail_of(tables, route);
+        if (chain.setup.timed) work.timings[head].clock = work.timings[customer].clock;
+    });
+    assign(tables, chain, route, assignment);
+}
+
+// One lane tells what a customer adds in a slot.
+template <class T> DEVICE T exact_charge(const Tables<T> &tables, Chain<T> &chain, int customer, int slot) {
+    const int route = chain.work.links[slot].route;
+    const RouteState<T> &state = chain.work.routes[route];
+    const Vehicle<T> &vehicle = tables.fleet[state.vehicle_type];
+    price(tables, chain, route);
+    const int size = write_stops(tables, chain, route, slot, customer);
+    const CachedPrice<T> known = price_stops(chain, size, assignment_of(tables, chain.work, route));
+    const T heavier =
+        excess(tables, state.load + tables.nodes[customer].demand, vehicle) - excess(tables, state.load, vehicle);
+    return known.cost - state.cost + chain.prices.per_time * (known.violation - state.violation) +
+           chain.prices.per_load * heavier;
+}
+
+template <class T> DEVICE bool has_room(const Tables<T> &tables, const Solution<T> &work, int customer, int slot) {
+    const RouteState<T> &state = work.routes[work.links[slot].route];
+    return excess(tables, state.load + tables.nodes[customer].demand, tables.fleet[state.vehicle_type]) == 0;
+}
+
+// Puts a customer in its best slot, or alone in a new route. The search widens until it finds a fair place.
+template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, int customer) {
+    Solution<T> &work = chain.work;
+    const ChainSetup<T> &setup = chain.setup;
+    const Prices<T> &prices = chain.prices;
+    const int known = chain.numbering.neighbour_count, near = smaller(setup.near, known);
+    const int wide = setup.near && chain.phase == ANNEAL && tables.nowhere > 2 * known ? known : 0;
+    T least = T(FORBIDDEN);
+    int best = -1;
+    Assignment assignment = {-1, 0, 0};
+#pragma unroll 1
+    for (int attempt = NEAR; attempt <= LATE; ++attempt) {
+        const bool may_be_late = prices.allows_violations || attempt == LATE;
+        const T per_late = tables.hard_windows == 0 ? tables.lateness_cost
+                           : may_be_late            ? prices.per_time
+                                                    : infinity<T>();
+        const bool exact = (chain.exact || may_be_late) && chain.phase != HURRY;
+        const bool looks_nearby = attempt == WIDE && near && tables.nowhere > VAST && least < setup.fair_charge;
+        Shortlist<T> places = {0, -1, exact ? T(FORBIDDEN) : least, 0, exact ? SHORTLIST : 1};
+        shortlist(tables, chain, places, customer, attempt == NEAR ? near : looks_nearby ? known : wide, per_late);
+        for (int k = 0; k < places.count; ++k) {
+            const int slot = from_lane(places.slot, k);
+            const T charge = exact ? from_one_lane([&] { return exact_charge(tables, chain, customer, slot); })
+                                   : from_lane(places.estimate, k);
+            if (charge < least) least = charge, best = slot;
+        }
+        const bool fair = best >= 0 && least < setup.fair_charge && has_room(tables, work, customer, best);
+        if (attempt == NEAR && work.route_count < chain.most_routes &&
+            setup.alone[chain.numbering.names[customer]].cost + prices.per_route < least) {
+            const Offer<T> offer = from_one_lane([&] {
+                chain.scratch.stops[0] = customer;
+                return best_assignment(tables, chain, 1, least - prices.per_route, -1);
+            });
+            assignment = offer.assignment;
+            if (assignment.vehicle_type >= 0) least = offer.charge + prices.per_route, best = -1;
+        }
+        if (fair || (attempt == WIDE && (prices.per_time >= T(FORBIDDEN) || least < setup.fair_charge))) break;
+    }
+    const End end = setup.free_depots && chain.phase == ANNEAL ? best_end(tables, chain, customer, least) : End{-1};
+    if (end.slot >= 0) best = end.slot;
+    if (best >= 0)
+        insert(tables, chain, customer, best);
+    else if (assignment.vehicle_type >= 0)
+        open_route(tables, chain, customer, assignment);
+    if (end.slot >= 0) {
+        in_one_lane([&] { count_vehicle(tables, work, work.links[end.slot].route, -1); });
+        assign(tables, chain, work.links[end.slot].route, end.assignment);
+    }
+    return best >= 0 || assignment.vehicle_type >= 0;
+}
+
+// About how much more `work` is charged than `current`.
+template <class T> DEVICE T spent(const Tables<T> &tables, const Chain<T> &chain) {
+    T total = 0;
+    in_lanes(chain.changes.touched_count, [&](int k) {
+        const RouteState<T> &old = chain.current.routes[chain.changes.touched[k]];
+        T before = estimate(tables, chain, old);
+        // The estimate leaves out the cost of lateness, which may be saved.
+        if (old.size && tables.hard_windows == 0) before = larger(before, old.cost + chain.prices.per_route);
+        total += estimate(tables, chain, chain.work.routes[chain.changes.touched[k]]) - before;
+    });
+    return warp_sum(total);
+}
+
+// Tells whether it got through, which it does not once the solution has clearly lost more than `allowance`.
+template <class T> DEVICE bool recreate(const Tables<T> &tables, Chain<T> &chain, T allowance) {
+    Solution<T> &work = chain.work;
+    int first = 0, left = 0;
+    if (chain.phase != HURRY) sort_absent(tables, chain);
+    const T open_rate = chain.settings.open_rate + T(EXTRA_OPEN_RATE) * chain.prices.allows_violations;
+    if (chain.phase == ANNEAL && work.route_count < chain.most_routes && uniform(chain) < open_rate) {
+        // A new route rarely pays for its first customer, so some are opened on trust.
+        const Assignment assignment = random_assignment(tables, chain);
+        if (is_free(tables, work, assignment)) open_route(tables, chain, work.absent[first++], assignment);
+    }
+    for (int k = first; k < work.absent_count; ++k) {
+        // Nor does a far detour, so at times the first customer overlooks most places.
+        const bool leaps = k == 0 && chain.phase == ANNEAL && uniform(chain) < chain.settings.leap_rate;
+        in_one_lane([&] { chain.prices.blinks = leaps ? T(LEAP_BLINKS) : chain.settings.blink_rate; });
+        if (!place(tables, chain, work.absent[k])) {
+            if (chain.phase != PLACE) return false;
+            in_one_lane([&] { work.absent[left] = work.absent[k]; });
+            left += 1;
+        }
+        if (allowance < infinity<T>() && spent(tables, chain) > allowance) return false;
+    }
+    in_one_lane([&] { work.absent_count = left; });
+    return true;
+}

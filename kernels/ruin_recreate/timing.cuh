@@ -1,0 +1,114 @@
+// A route's duration, in constant time for each place.
+//
+// Each arc is taken to last as long as it does in the route's present timetable. Then a stretch of stops
+// is three numbers, and two stretches join in a few steps (after Vidal et al. 2013). That is exact with no
+// traffic, and else an estimate.
+#pragma once
+#include "ruin_recreate/solution.cuh"
+
+// A vehicle that enters by `limit` is on time, and is through `busy` later, but not before `ready`.
+template <class T> struct Stretch {
+    T busy, ready, limit;
+};
+
+template <class T> DEVICE Stretch<T> no_stretch() { return {0, -infinity<T>(), infinity<T>()}; }
+
+template <class T> DEVICE Stretch<T> stretch_of(const Tables<T> &tables, const Node<T> &node) {
+    return {node.service, node.open + node.service, tables.hard_windows > 0 ? node.deadline : infinity<T>()};
+}
+
+template <class T> DEVICE Stretch<T> joined(Stretch<T> first, T drive, Stretch<T> second) {
+    const T reach = first.busy + drive, ready = larger(first.ready + drive + second.busy, second.ready);
+    return {reach + second.busy, ready, smaller(first.limit, second.limit - reach)};
+}
+
+template <class T> DEVICE Stretch<T> up_to(const Timing<T> &timing) {
+    return {timing.busy_to, timing.ready_to, timing.limit_to};
+}
+
+template <class T> DEVICE Stretch<T> onward(const Timing<T> &timing) {
+    return {timing.busy_from, timing.ready_from, timing.limit_from};
+}
+
+// The least time for a whole route, from a depot that opens at `opening`.
+template <class T> DEVICE T duration_of(Stretch<T> whole, T opening) {
+    return larger(whole.busy, whole.ready - larger(whole.limit, opening));
+}
+
+// One lane times the arc from a link, at the clock nearest to its last one that is still possible.
+template <class T> DEVICE void time_arc(const Tables<T> &tables, const Link<T> &link, Timing<T> &timing, T pace) {
+    const T clock = larger(smaller(timing.clock, link.latest + tables.nodes[link.node].service), link.leave);
+    timing.clock = clock, timing.drive = arrive(tables, link.road, clock, link.length * pace) - clock;
+    if (tables.intervals)
+        timing.interval = span_entry(tables, 0, place_of_clock(tables, 0, clock, tables.gridded).rest, true);
+}
+
+// Half of the warp sums the stretches up to each stop after link `first`, and the other half those from each stop
+// before link `last`. Joining is associative, so each half takes its stops at once, by a prefix scan.
+template <class T> DEVICE void scan_stretches(const Tables<T> &tables, const Solution<T> &work, int first, int last) {
+    constexpr int HALF = WARP / 2;
+    const Link<T> *links = work.links;
+    Timing<T> *timings = work.timings;
+    const int lane = lane_index(), place = lane % HALF;
+    const bool forward = lane < HALF;
+    const auto beyond = [&](int link) { return forward ? links[link].next : links[link].prev; };
+    const auto extended = [&](Stretch<T> near, T drive, Stretch<T> far) {
+        return joined(forward ? near : far, drive, forward ? far : near);
+    };
+    Stretch<T> carried = forward ? up_to(timings[first]) : onward(timings[last]);
+    for (int link = beyond(forward ? first : last); any_lane(is_stop(tables, link));) {
+#pragma unroll 1
+        for (int k = 0; k < place && is_stop(tables, link); ++k) link = beyond(link);
+        const bool active = is_stop(tables, link);
+        Stretch<T> sum = no_stretch<T>();
+        if (active)
+            sum = extended(place ? sum : carried, timings[forward ? links[link].prev : link].drive,
+                           stretch_of(tables, tables.nodes[link]));
+#pragma unroll 1
+        for (int shift = 1; any_lane(active && place >= shift); shift *= 2) {
+            const Stretch<T> nearer = from_lane(sum, larger(lane - shift, 0));
+            if (place >= shift) sum = extended(nearer, T(0), sum);
+        }
+        if (active) {
+            T *target = forward ? &timings[link].busy_to : &timings[link].busy_from;
+            target[0] = sum.busy, target[1] = sum.ready, target[2] = sum.limit;
+        }
+        carried = from_lane(sum, lane - place + HALF - 1);
+        link = from_lane(active ? beyond(link) : link, lane - place + HALF - 1);
+    }
+}
+
+// Sums the stretches that hold an arc from link `first` to link `last`.
+template <class T>
+ROUTINE void sum_stretches(const Tables<T> &tables, Solution<T> &work, int route, int first, int last) {
+    const Link<T> *links = work.links;
+    const int head = head_of(tables, route), tail = tail_of(tables, route);
+    const Depot<T> &depot = tables.depots[links[head].node];
+    Timing<T> &start = work.timings[head], &end = work.timings[tail];
+    in_one_lane([&] {
+        start.busy_to = 0, start.ready_to = depot.open;
+        start.limit_to = tables.best_departure ? depot.latest_departure : depot.open;
+        end.busy_from = 0, end.ready_from = -infinity<T>(), end.limit_from = links[tail].latest;
+    });
+    scan_stretches(tables, work, first, last);
+    in_one_lane([&] {
+        const Timing<T> &before_end = work.timings[links[tail].prev];
+        const Stretch<T> whole = joined(up_to(before_end), before_end.drive, onward(end));
+        work.routes[route].busy = whole.busy, work.routes[route].duration = duration_of(whole, depot.open);
+    });
+}
+
+// One lane sets the timetable to that of the route's exact departure. Its stretches must then be summed.
+template <class T> DEVICE void retime(const Tables<T> &tables, Solution<T> &work, int route) {
+    const Link<T> *links = work.links;
+    const T pace = tables.fleet[work.routes[route].vehicle_type].pace;
+    T clock = work.routes[route].departure;
+    for (int link = head_of(tables, route); link != tail_of(tables, route);) {
+        Timing<T> &timing = work.timings[link];
+        timing.clock = clock;
+        time_arc(tables, links[link], timing, pace);
+        link = links[link].next;
+        const Node<T> &node = tables.nodes[links[link].node];
+        clock = larger(timing.clock + timing.drive, node.open) + node.service;
+    }
+}

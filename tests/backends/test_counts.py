@@ -1,0 +1,59 @@
+"""Budgets for what the emulator counts. `docs/gpu.md` has the counts, and `pytest -s` prints them."""
+
+import numpy as np
+import pytest
+
+import gpu_tdvrp as td
+from tests.samples import search_of
+
+CITY, SMALL_CITY = (td.generate("city", customers=customers, seed=1) for customers in (100, 50))
+
+
+def assert_within(card, kernel, rows, most_instructions, fewest_lanes):
+    instructions, lanes, float64 = (card.total(count, kernel) for count in ("instructions", "lanes", "float64"))
+    print(f"\n{instructions / rows:,.0f} each, {lanes / instructions:.1f} lanes, {float64 / instructions:.0%} float64")
+    assert 0 < instructions / rows <= most_instructions
+    assert lanes / instructions >= fewest_lanes
+
+
+@pytest.mark.parametrize(
+    ("split", "instructions", "lanes"),
+    [("feasible", 5500, 20), ("capacity", 3900, 19), ("first-fit", 11_200, 15.5), ("optimal", 56_000, 24)],
+)
+def test_evaluate(split, instructions, lanes, card):
+    td.Evaluator(CITY, backend="cuda").evaluate(td.random_population(CITY, 256, seed=1), split=split)
+    assert_within(card, "", 256, instructions, lanes)
+
+
+@pytest.mark.parametrize(("of_plan", "instructions", "lanes"), [(False, 1100, 22), (True, 470, 20)])
+def test_scan(of_plan, instructions, lanes, card, monkeypatch):
+    row = td.random_population(SMALL_CITY, 1, seed=1)[0]
+    plan = td.Evaluator(SMALL_CITY, backend="cpu").decode(row, split="first-fit")
+    evaluator = td.Evaluator(SMALL_CITY, backend="cuda")
+    monkeypatch.setattr(evaluator._backend, "fewest_rows", lambda _: 10**6)  # one piece, whatever the clock says
+    scan = evaluator.scan(plan if of_plan else np.concatenate([route.customers for route in plan.routes]))
+    assert_within(card, "", len(scan), instructions, lanes)
+
+
+@pytest.mark.parametrize(
+    ("customers", "chains", "instructions", "lanes"),
+    [(100, 1, 40_000, 12), (1000, 1, 48_000, 12), (1000, 16, 44_000, 11)],
+)
+def test_ruin_recreate(customers, chains, instructions, lanes, card):
+    """From a good plan, so that the count is that of annealing."""
+    city, method = td.generate("city", customers=customers, seed=1), td.RuinRecreate(chains=chains)
+    plan, iterations = td.solve(city, iterations=3000, backend="cpu", threads=1).plan, max(200 // chains, 50)
+    run = begun(city, method, plan)
+    card.forget()
+    card.counts_alike = True
+    run.chains.progress.iterations = 400 * iterations  # a round is a 400th of that
+    run.cooling.anneal(0.1 * run.cooling.course.arc)
+    assert_within(card, "run_chain", chains * iterations, instructions, lanes)
+    print(f"{card.total('alike', 'run_chain') / card.total('instructions', 'run_chain'):.0%} alike")
+
+
+def begun(instance, method, plan):
+    run = method._begin(search_of(instance, "cuda", initial=plan, iterations=400), None)
+    while run.stage != "cool":
+        run.step()
+    return run
