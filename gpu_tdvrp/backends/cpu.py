@@ -107,11 +107,11 @@ class CpuBackend(Backend):
         entry(self.address(self.record), self.address(packed))
 
     def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
-        tables, scratch, choice = self.record.copy(), np.empty(ints, np.int32), self.free_choices.get()
+        tables, scratch, choice = copied(self.record), np.empty(ints, np.int32), self.free_choices.get()
         entry = compiled.get((kernel, self.real)) or self.compile(kernel)
         try:
             for index in range(len(jobs)):
-                job = jobs[index : index + 1].copy().reshape(())
+                job = copied(jobs[index : index + 1])
                 job["ints"] = self.address(scratch)
                 if KERNELS[kernel].each is ScanBatch:
                     count = job["move_count" if kernel.startswith("scan") else "entry_count"].item()
@@ -162,6 +162,11 @@ class CpuBackend(Backend):
     def compile(self, kernel: str) -> Callable[[int, int], None]:
         with global_compiler_lock, self.compiling():
             return load(kernel, self.real)
+
+
+def copied(record: NDArray[Any]) -> NDArray[Any]:
+    """NumPy would copy field by field, which takes ten times as long."""
+    return np.ndarray((), record.dtype, bytearray(record.tobytes()))
 
 
 def load(kernel: str, real: str) -> Callable[[int, int], None]:
