@@ -15,6 +15,7 @@ from bench import peers, sets
 from bench.sets import Files
 from bench.timing import heading, row
 from gpu_tdvrp.runs.cluster.workers import Workers, connected_workers
+from gpu_tdvrp.solver import method_named
 from gpu_tdvrp.sweep.cases import Case
 from gpu_tdvrp.sweep.jobs import Configuration
 from gpu_tdvrp.sweep.results import Record
@@ -43,9 +44,9 @@ ROWS = {
 }
 
 
-def ours(of: Row, paths: Sequence[Path], cases: Sequence[Case], **options: Any) -> list[Record]:
+def ours(of: Row, paths: Sequence[Path], cases: Sequence[Case], method: str = "auto", **options: Any) -> list[Record]:
     """Lera2026 plans go to MAMUT's checker too."""
-    runs = sets.swept(cases, Configuration(td.RuinRecreate(), of.seconds), **options)
+    runs = sets.swept(cases, Configuration(method_named(method)(), of.seconds), **options)
     for path, run in zip([*paths] * (len(runs) // len(paths)), runs, strict=True):
         click.echo(f"{path.name}, {options['threads']}: {run['cost']:.3f}, gap {run['gap']}", err=True)
         assert run["feasible"], path
@@ -80,13 +81,14 @@ def summary(cases: Sequence[Case], runs: Sequence[Record]) -> str:
 @click.option("--compared", default=COMPARED, help="On how many instances of a row the peer runs.")
 @click.option("--every", default=1, help="Take only every so-manyth instance.")
 @click.option("--first", default=0, help="The first of those, counted from 0.")
+@click.option("--method", default="auto", help="Of the runs on two threads.")
 @click.option("--seeds", default=3, help="Of the runs on two threads. The comparison has the first.")
-def main(data: Path, rows: list[str], compared: int, every: int, first: int, seeds: int) -> None:
+def main(data: Path, rows: list[str], compared: int, every: int, first: int, method: str, seeds: int) -> None:
     columns = ("Two threads, all instances", "Compared on", "Two threads", "One thread", "Peer")
     heading(f"Mean gaps to the best known, {seeds} seeds", "Set", "Time", *columns)
     for of in map(ROWS.get, rows or ROWS):
         paths, cases, cells = of.files.paths(data)[first::every], of.files.cases(data)[first::every], [""] * 4
-        runs = ours(of, paths, cases, threads=2, seeds=seeds)
+        runs = ours(of, paths, cases, method, threads=2, seeds=seeds)
         if of.peer and (count := min(compared, len(cases))):
             chosen = [(2 * k + 1) * len(cases) // (2 * count) for k in range(count)]
             some = [paths[k] for k in chosen], [cases[k] for k in chosen]

@@ -8,7 +8,15 @@ from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
 from cpu_fallback.genetic.records import Generation
 from cpu_fallback.routing.records import JobBatch, ScheduleJob, TravelTimeJob
-from cpu_fallback.ruin_recreate.records import Chain, ChainBatch, Extract, ExtractBatch, Grouping, NeighbourSearch
+from cpu_fallback.ruin_recreate.records import (
+    Chain,
+    ChainBatch,
+    Extract,
+    ExtractBatch,
+    Grouping,
+    NeighbourSearch,
+    RowChains,
+)
 from cpu_fallback.scans.records import ChromosomeScanJob, NeighbourJob, PlanScanJob, ScanBatch
 from cpu_fallback.searches.records import Changing, Keeping
 from cpu_fallback.splits import scratch
@@ -93,6 +101,8 @@ KERNELS = {
     "group_routes": Kernel("ruin_recreate/groups", Grouping, threads_per_row=ONE_BLOCK),
     "extract_group": Kernel("ruin_recreate/groups", Extract, threads_per_row=WARP, batch=ExtractBatch),
     "run_chain": Kernel("ruin_recreate/chain", Chain, threads_per_row=WARP, batch=ChainBatch),
+    "open_rows": Kernel("ruin_recreate/rows", RowChains),
+    "close_rows": Kernel("ruin_recreate/rows", RowChains),
     "enumerate_routes": Kernel("exact/enumeration", EnumerationJob, cpu_only=True),
 }
 CUDA_KERNELS = {name: kernel for name, kernel in KERNELS.items() if not kernel.cpu_only}

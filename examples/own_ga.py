@@ -1,27 +1,28 @@
-"""A genetic algorithm of your own: NumPy breeds, and the evaluator scores each generation in one call."""
+"""A memetic algorithm of your own. Its rows stay on the GPU if there is one, and the code is the same without."""
+
+import importlib
 
 import numpy as np
 
 import gpu_tdvrp as td
 
-instance = td.generate("city", customers=30, seed=1)
-evaluator = td.Evaluator(instance)
-rng = np.random.default_rng(1)
 
-population = td.random_population(instance, 1000, seed=1)
-fitness = evaluator.evaluate(population).fitness
-rows, places = np.arange(len(population)), np.arange(population.shape[1])
+def evolve(evaluator: td.Evaluator, rows: int, generations: int) -> td.Plan:
+    xp, rng = importlib.import_module("cupy" if evaluator.backend == "cuda" else "numpy"), np.random.default_rng(1)
+    first = evaluator.improve(xp.asarray(td.random_population(evaluator.instance, rows, seed=1)), split="optimal")
+    population, fitness = first.population, first.scores.fitness
+    for seed in range(generations):
+        # Each row is crossed with the fitter of two others, and competes with its own child.
+        one, other = xp.asarray(rng.integers(rows, size=(2, rows)))
+        mates = population[xp.where(fitness[one] < fitness[other], one, other)]
+        children = evaluator.mutate(evaluator.crossover(population, mates, seed=seed), seed=seed, rate=0.3)
+        improved = evaluator.improve(children, split="optimal", seed=seed)
+        fitter = improved.scores.fitness < fitness
+        population = xp.where(fitter[:, None], improved.population, population)
+        fitness = xp.where(fitter, improved.scores.fitness, fitness)
+    return evaluator.decode(population[int(fitness.argmin())], split="optimal")
 
-for _ in range(150):
-    # Each child is the fitter of two rows, with a stretch of it reversed.
-    one, other = rng.integers(len(rows), size=(2, len(rows)))
-    parents = population[np.where(fitness[one] < fitness[other], one, other)]
-    first, last = np.sort(rng.integers(len(places), size=(2, len(rows), 1)), axis=0)
-    order = np.where((first <= places) & (places <= last), first + last - places, places)
-    children = np.take_along_axis(parents, order, axis=1)
 
-    child_fitness = evaluator.evaluate(children).fitness
-    fitter = child_fitness < fitness
-    population[fitter], fitness[fitter] = children[fitter], child_fitness[fitter]
-
-print(evaluator.schedule(evaluator.decode(population[fitness.argmin()])))
+if __name__ == "__main__":
+    evaluator = td.Evaluator(td.generate("city", customers=30, seed=1))
+    print(evaluator.schedule(evolve(evaluator, rows=32, generations=20)))

@@ -1,8 +1,8 @@
-"""DEAP's stock algorithm, with each generation scored in one batch. Needs the deap extra."""
+"""A memetic algorithm in DEAP, with each generation bred, improved and scored in batches. Needs the deap extra."""
 
 import random
 
-from deap import algorithms, base, creator, tools
+from deap import base, creator, tools
 
 import gpu_tdvrp as td
 
@@ -13,10 +13,11 @@ creator.create("Individual", list, fitness=creator.Fitness)
 
 toolbox = base.Toolbox()
 td.register_deap(toolbox, evaluator, split="optimal")
-toolbox.register("mate", tools.cxOrdered)
-toolbox.register("mutate", tools.mutInversion)
-toolbox.register("select", tools.selTournament, tournsize=4)
+toolbox.register("select", tools.selTournament, tournsize=2)
 
-population, best = [creator.Individual(random.sample(range(20), 20)) for _ in range(300)], tools.HallOfFame(1)
-algorithms.eaSimple(population, toolbox, cxpb=0.6, mutpb=0.3, ngen=60, halloffame=best, verbose=False)
+population, best = [creator.Individual(random.sample(range(20), 20)) for _ in range(40)], tools.HallOfFame(1)
+for _ in range(15):
+    children = toolbox.improve(toolbox.vary(population, cxpb=0.8, mutpb=0.3))
+    best.update(children)
+    population = toolbox.select(children, len(children))
 print(evaluator.schedule(toolbox.decode(best[0])))

@@ -8,6 +8,7 @@ from gpu_tdvrp import moved, search
 if typing.TYPE_CHECKING:
     from gpu_tdvrp.adapters import pymoo_problem, register_deap
     from gpu_tdvrp.errors import BackendError, InputError
+    from gpu_tdvrp.evaluation.operators import Improved
     from gpu_tdvrp.evaluation.population import random_population
     from gpu_tdvrp.evaluation.scans.scan import Scan
     from gpu_tdvrp.evaluation.scores import Scores
@@ -41,6 +42,7 @@ __all__ = [
     "Evaluator",
     "Exact",
     "Genetic",
+    "Improved",
     "InputError",
     "Instance",
     "Penalties",
@@ -70,7 +72,16 @@ __all__ = [
 # A name is imported on first use, so that `gpu-tdvrp --help` does not wait for NumPy.
 _HOMES = (
     *("errors", "model.fleet", "model.nodes", "model.traffic", "model.instance", "model.penalties", "model.plan"),
-    *("model.schedule", "generators", "evaluation.population", "evaluator", "io.reading", "io.writing", "solver"),
+    *(
+        "model.schedule",
+        "generators",
+        "evaluation.population",
+        "evaluation.operators",
+        "evaluator",
+        "io.reading",
+        "io.writing",
+        "solver",
+    ),
     *(f"search.{method.replace('-', '_')}" for method in search.METHODS),
     *("adapters", "plots"),
 )

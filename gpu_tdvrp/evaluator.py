@@ -7,11 +7,13 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from cpu_fallback.catalogue import SPLITS
+from cpu_fallback.genetic.records import CROSSOVERS
 from gpu_tdvrp.backends import open_backend
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.backends.tables import pack_tables
 from gpu_tdvrp.choices import BACKENDS, REALS
 from gpu_tdvrp.errors import InputError, shown, unknown
+from gpu_tdvrp.evaluation.operators import EFFORT, MOST_EFFORT, MUTATIONS, Improved, Operators
 from gpu_tdvrp.evaluation.population import as_integers, as_rows
 from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
 from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
@@ -134,6 +136,59 @@ class Evaluator:
             width = int((row >= 0).sum())
             base = row[:width], None if row_types is None else row_types[:width]
             return Scan(ChromosomeNeighbourhood(backend, instance, kinds, split, *base), top, genes[0].copy())
+
+    def crossover(
+        self,
+        parents: Any,
+        mates: Any,
+        *,
+        seed: int,
+        kind: str = "order",
+        split: str = "feasible",
+        types: Any = None,
+        mate_types: Any = None,
+    ) -> Any:
+        """A child of each row of `parents` and that of `mates`: an array or, with types, a pair of arrays."""
+        checks.choice("split", split, SPLITS)
+        kind, seed = checks.choice("crossover", kind, CROSSOVERS), checks.seed(seed)
+        if (types is None) != (mate_types is None):
+            raise InputError("types and mate_types go together; give both or neither.")
+        with self._backend.active():
+            rows = self._operators.checked(parents, types, split, "parents")
+            return self._operators.crossover(
+                rows, self._operators.checked(mates, mate_types, split, "mates", "mate_types"), kind, seed
+            )
+
+    def mutate(
+        self,
+        population: Any,
+        *,
+        seed: int,
+        kind: str = "guided",
+        rate: float = 1.0,
+        split: str = "feasible",
+        types: Any = None,
+    ) -> Any:
+        """A copy of each row, the share `rate` of them changed: an array or, with types, a pair of arrays."""
+        checks.choice("split", split, SPLITS)
+        settings = checks.choice("mutation", kind, MUTATIONS), checks.number("rate", rate, 0, 1), checks.seed(seed)
+        with self._backend.active():
+            return self._operators.mutate(self._operators.checked(population, types, split, "population"), *settings)
+
+    def improve(
+        self, population: Any, *, split: str = "feasible", types: Any = None, effort: float = EFFORT, seed: int = 0
+    ) -> Improved:
+        """Each row after its own local search, and never less fit. `effort` is the iterations for each customer."""
+        checks.choice("split", split, SPLITS)
+        settings = checks.number("effort", effort, 0, MOST_EFFORT), checks.seed(seed)
+        with self._backend.active():
+            return self._operators.improve(
+                self._operators.checked(population, types, split, "population"), split, *settings
+            )
+
+    @functools.cached_property
+    def _operators(self) -> Operators:
+        return Operators(self._instance, self._backend, self._exact)
 
     @functools.cached_property
     def _exact(self) -> Backend:

@@ -4,6 +4,7 @@ import collections
 import json
 import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -76,6 +77,12 @@ def test_links_in_the_docs_lead_somewhere():
         for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
             headings = re.findall(r"^#+ (.*)", (page.parent / (file or page.name)).read_text("utf-8"), re.MULTILINE)
             assert anchor in ["", *(re.sub(r"[^\w -]", "", line).lower().replace(" ", "-") for line in headings)], page
+
+
+def test_the_memetic_example_runs_unchanged_on_cupy(cupy):
+    evolve, city = runpy.run_path(ROOT / "examples" / "own_ga.py")["evolve"], td.generate("city", customers=6, seed=1)
+    cpu, gpu = (evolve(td.Evaluator(city, backend=backend), rows=4, generations=2) for backend in ("cpu", "cuda"))
+    assert [route.customers for route in gpu.routes] == [route.customers for route in cpu.routes]
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)

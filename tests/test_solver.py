@@ -9,7 +9,7 @@ import gpu_tdvrp as td
 from tests.samples import SPLITS, close_to, line, random_instance
 
 CITY = td.generate("city", customers=20, seed=3, depots=2, types=2)
-SMALL = td.Genetic(population=64)
+SMALL = td.Genetic(population=64, improve=False)
 
 
 def test_it_finds_the_best_tour_of_a_small_instance(backend):
@@ -95,7 +95,7 @@ def test_a_customer_that_nobody_can_serve_is_named():
         (lambda: td.solve(CITY, initial=[[1, 2]]), "expected a Plan"),
         (lambda: td.solve(line(*range(999)), method=td.Genetic(population=10**8)), "would need"),
         (lambda: td.Genetic(population=1), "population is 1"),
-        (lambda: td.Genetic(crossover="rsix"), "needs permutations"),
+        (lambda: td.Genetic(improve=1), "improve is 1"),
     ],
 )
 def test_bad_arguments(call, message):

@@ -10,12 +10,13 @@ from cpu_fallback.dialect import Int, Pointer
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, happens, key_of
-from cpu_fallback.genetic.records import LONGEST_MOVED, RETYPE_ODDS, Generation
+from cpu_fallback.genetic.records import CROSSOVERS, LONGEST_MOVED, RETYPE_ODDS, Generation
 from cpu_fallback.routing.records import Tables
 
 # Slots of a child's draws.
 CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, NEAREST, SIZE, OTHER_SIZE, RETYPES, TYPE = range(12)
 SWAP_NEXT, TURN_ROUND, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH = range(7)
+GRAFT, RSIX, ORDER = range(len(CROSSOVERS))
 TYPE_SHIFT = 16
 NODE = (1 << TYPE_SHIFT) - 1
 
@@ -39,8 +40,9 @@ def route_end(tables: Tables, genes: Pointer[int], position: int, limit: int) ->
 
 
 @inline
-def load_row(job: Generation, row: int, first: int, last: int, target: Pointer[int]) -> None:
-    genes, types = job.genes + (row * job.width + first), job.types + (row * job.width + first)
+def load_row(job: Generation, of_mate: bool, row: int, first: int, last: int, target: Pointer[int]) -> None:
+    genes = (job.mate_genes if of_mate else job.genes) + (row * job.width + first)
+    types = (job.mate_types if of_mate else job.types) + (row * job.width + first)
     if given(job.types):
         for k in range(last - first):
             target[k] = genes[k] | types[k] << TYPE_SHIFT
@@ -54,7 +56,7 @@ def graft(
     tables: Tables, job: Generation, key: Int, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
 ) -> None:
     """A stretch of one of the mate's routes leaves its places in the draft, and follows its own first customer."""
-    width, genes = job.width, job.genes + mate * job.width
+    width, genes = job.width, job.mate_genes + mate * job.width
     first = draw(key, CUT, width)
     last = route_end(tables, genes, first, min(width, first + 2 + draw(key, OTHER_CUT, job.longest_graft)))
     if last - first < 2:
@@ -71,34 +73,70 @@ def graft(
         taken[genes[position]] = 0
     for position in range(place):
         draft[position] = spare[position]
-    load_row(job, mate, first + 1, last, draft + place)
+    load_row(job, True, mate, first + 1, last, draft + place)
     for position in range(place, kept):
         draft[position + width - kept] = spare[position]
+
+
+@inline
+def stretch_for(job: Generation, key: Int) -> tuple[int, int]:
+    one, other = draw(key, CUT, job.width), draw(key, OTHER_CUT, job.width)
+    return min(one, other), max(one, other) + 1
+
+
+@inline
+def mark(tables: Tables, genes: Pointer[int], first: int, last: int, taken: Pointer[int], value: int) -> int:
+    """Set `taken` for the customers of a stretch, and tell how many separators it has."""
+    separators = 0
+    for position in range(first, last):
+        is_separator = genes[position] & NODE < tables.depot_count
+        taken[genes[position] & NODE] = 0 if is_separator else value
+        separators += is_separator
+    return separators
 
 
 @routine
 def rsix(
     tables: Tables, job: Generation, key: Int, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
 ) -> None:
-    """The draft takes the mate's stretch between two cuts. The customers that it lost fill the freed places."""
-    width, genes = job.width, job.genes + mate * job.width
-    one, other = draw(key, CUT, width), draw(key, OTHER_CUT, width)
-    first, last = min(one, other), max(one, other) + 1
+    """The draft takes the mate's stretch between two cuts. The genes that it lost fill the freed places.
+
+    It loses its first separators there that the mate lacks, or frees its first elsewhere for those that it gains.
+    """
+    genes, (first, last), lost = job.mate_genes + mate * job.width, stretch_for(job, key), 0
+    surplus = mark(tables, draft, first, last, taken, 0)
+    surplus -= mark(tables, genes, first, last, taken, 1)
     for position in range(first, last):
-        taken[genes[position]] = 1
+        spare[lost], is_separator = draft[position], draft[position] & NODE < tables.depot_count
+        lost += int(surplus > 0) if is_separator else 1 - taken[draft[position] & NODE]
+        surplus -= is_separator and surplus > 0
     lost = 0
-    for position in range(first, last):
-        spare[lost] = draft[position]
-        lost += 1 - taken[draft[position] & NODE]
-    lost = 0
-    for begin, end in ((0, first), (last, width)):
+    for begin, end in ((0, first), (last, job.width)):
         for position in range(begin, end):
-            freed = taken[draft[position] & NODE]
+            makes_room = surplus < 0 and draft[position] & NODE < tables.depot_count
+            freed = taken[draft[position] & NODE] + makes_room
             draft[position] = spare[lost] if freed else draft[position]
-            lost += freed
-    for position in range(first, last):
-        taken[genes[position]] = 0
-    load_row(job, mate, first, last, draft + first)
+            lost, surplus = lost + freed, surplus + makes_room
+    mark(tables, genes, first, last, taken, 0)
+    load_row(job, True, mate, first, last, draft + first)
+
+
+@routine
+def order(
+    tables: Tables, job: Generation, key: Int, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
+) -> None:
+    """The draft keeps its stretch between two cuts. From the second on, the other genes follow in the mate's order."""
+    width, (first, last) = job.width, stretch_for(job, key)
+    separators = width - (tables.nowhere - tables.depot_count) - mark(tables, draft, first, last, taken, 1)
+    load_row(job, True, mate, last, width, spare)
+    load_row(job, True, mate, 0, last, spare + (width - last))
+    place = last
+    for k in range(width):
+        is_separator = spare[k] & NODE < tables.depot_count
+        if separators > 0 if is_separator else not taken[spare[k] & NODE]:
+            draft[place - width if place >= width else place] = spare[k]
+            place, separators = place + 1, separators - is_separator
+    mark(tables, draft, first, last, taken, 0)
 
 
 @inline
@@ -189,16 +227,17 @@ def breed(tables: Tables, job: Generation) -> None:
     for child in range(job.first, job.first + job.rows):
         key = key_of(job.seed, job.generation, child)
         shared = key_of(job.seed, job.generation, child & ~1) if job.paired else key  # a pair is cut alike
-        load_row(job, job.parents[child], 0, width, draft)
-        crossed = happens(shared, CROSSES, job.crossover_chance)
-        if crossed and job.rsix:
-            rsix(tables, job, shared, job.mates[child], draft, spare, taken)
+        load_row(job, False, job.parents[child] if given(job.parents) else child, 0, width, draft)
+        crossed, mate = happens(shared, CROSSES, job.crossover_chance), job.mates[child] if given(job.mates) else child
+        if crossed and job.crossover == GRAFT:
+            graft(tables, job, shared, mate, draft, spare, taken)
+        elif crossed and job.crossover == RSIX:
+            rsix(tables, job, shared, mate, draft, spare, taken)
         elif crossed:
-            graft(tables, job, shared, job.mates[child], draft, spare, taken)
+            order(tables, job, shared, mate, draft, spare, taken)
 
         change = Change(0, 0, 0, 0, False)
-        # An unpaired child that is not crossed always mutates, because a copy could never survive.
-        if happens(key, MUTATES, job.mutation_chance) or not (crossed or job.paired):
+        if happens(key, MUTATES, job.mutation_chance) or (job.no_copies and not crossed):
             if given(job.types) and draw(key, RETYPES, RETYPE_ODDS) == 0:
                 retype(tables, job, key, draft)
             else:

@@ -2,6 +2,9 @@
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
 
+# Kernels know a crossover by its place in this list.
+CROSSOVERS = ("graft", "rsix", "order")
+
 LONGEST_MOVED = 3  # how many genes in a row a mutation moves, unless it trades tails
 RETYPE_ODDS = 6  # where rows have types, one mutation in so many changes those
 
@@ -11,11 +14,13 @@ class Generation(Record):
 
     genes: Pointer[int]  # `population` rows of `width`
     types: Pointer[int]  # likewise, or null
+    mate_genes: Pointer[int]  # the rows that `mates` numbers
+    mate_types: Pointer[int]
     children: Pointer[int]
     child_types: Pointer[int]  # null with `types`
     rivals: Pointer[int]  # for each child, the row whose place it may take
-    parents: Pointer[int]  # the row that it starts from
-    mates: Pointer[int]  # and the row that it is crossed with
+    parents: Pointer[int]  # the row that it starts from; if null, that of its own number
+    mates: Pointer[int]  # and the row that it is crossed with; likewise
     neighbours: Pointer[int]  # for each node, the `neighbour_count` that could best follow it
     ints: Pointer[int]  # scratch, with `int_count` for each child in flight
     fitness: Pointer[Real]
@@ -29,10 +34,12 @@ class Generation(Record):
     width: int
     int_count: int
     tournament: int  # how many rows enter one
-    reach: int  # a parent, and the clones that keep a child out, are within so many rows of its rival
+    reach: int  # the clones that keep a child out are within so many rows of its rival
+    parent_reach: int  # and its parent within so many
+    crossover: int
     crossover_chance: int  # out of CERTAIN
     mutation_chance: int  # likewise
     neighbour_count: int  # with 0, a mutation swaps any two genes
     longest_graft: int  # the most genes that a child takes from its mate
     paired: bool  # whether children 2k and 2k + 1 have the same two parents
-    rsix: bool  # the published crossover, in place of the graft
+    no_copies: bool  # whether a child that is not crossed always mutates

@@ -28,7 +28,7 @@ def choose_parents(tables: Tables, job: Generation) -> None:
     for child in range(job.first, job.first + job.rows):
         key = key_of(job.seed, job.generation, child)
         job.rivals[child] = child
-        job.parents[child] = tournament(job, key, FIRST_PARENT, child, job.reach)
+        job.parents[child] = tournament(job, key, FIRST_PARENT, child, job.parent_reach)
         job.mates[child] = tournament(job, key, SECOND_PARENT, child, job.population // 2)
 
 

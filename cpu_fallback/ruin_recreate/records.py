@@ -8,6 +8,7 @@ ABSENT, QUEUED = -1, -2  # the `Visit.size` of a customer in no route: PLACE see
 NEAR, WIDE, LATE = range(3)  # the attempts to place a customer: beside its near neighbours, anywhere, and even late
 
 WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0  # of forced waiting and lateness against driving, in how near two customers are
+ENDLESS = 2147483647  # iterations
 PULLING = 16  # so many of a customer's neighbours pull their routes into its group
 
 SPLIT_RATE = 0.5  # the share of strings that spare a stretch
@@ -234,6 +235,30 @@ class ChainBatch(Record):
     phase: int
     iterations: int
     rows: int
+
+
+class RowChains(Record):
+    """So many `rows` of a population, from `first` on, and a chain for each."""
+
+    chains: Pointer[Chain]
+    genes: Pointer[int]
+    types: Pointer[int]  # or null
+    order: Pointer[int]  # each row's plan, as a `ScoreJob` gives it
+    opens: Pointer[int]
+    feasible: Pointer[bool]
+    # If these are given, a chain keeps to where its row is unlike row `parents[row]` of `parent_genes`.
+    parent_genes: Pointer[int]
+    parents: Pointer[int]
+    seed: Key
+    load_weight: Real
+    surroundings: int  # so many neighbours of one such customer count as unlike too
+    first: int
+    rows: int
+    width: int
+    exact: bool  # whether a chain from an infeasible row is
+    marked: bool
+    wanders: bool  # whether a row takes its chain's last plan, unless that is infeasible and the best is not
+    fullest_first: bool  # routes in this order are seldom run together by a split that fills them
 
 
 class NeighbourSearch(Record):

@@ -4,6 +4,7 @@ import importlib
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from gpu_tdvrp.adapters import deap_operators
 from gpu_tdvrp.adapters.coding import Coding
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.evaluator import Evaluator
@@ -18,7 +19,8 @@ def pymoo_problem(
     separators: int = 0,
     keys: bool = False,
 ) -> Any:
-    """A pymoo `Problem` that scores each generation in one batch. Its `decode(x)` gives a solution's `Plan`.
+    """A pymoo `Problem` that scores each generation in one batch. Its `decode(x)` gives a solution's `Plan`,
+    and its `operators()` breed and improve a whole generation.
 
     A solution is a permutation of `range(n_var)` or, with `keys`, numbers from 0 to 1 whose order is one.
     `objectives` are fields of `Scores`. The constraints are the excess load, the time violation and the excess
@@ -40,6 +42,7 @@ def register_deap(
     """Register `evaluate` and `map` in a DEAP toolbox, so that its algorithms score each generation in one batch.
 
     An individual is a permutation of `range(customers + separators)`, and `toolbox.decode(individual)` is its `Plan`.
+    `vary` and `improve` breed and improve a whole generation, unless the toolbox has its own functions of those names.
     """
     coding = Coding(evaluator, objectives, split, separators, keys=False)
     if not (hasattr(toolbox, "register") and hasattr(toolbox, "map")):
@@ -47,6 +50,12 @@ def register_deap(
     toolbox.register("evaluate", coding.values_of_one)
     toolbox.register("decode", coding.decode)
     toolbox.register("map", map_in_batches, coding, toolbox.evaluate, toolbox.map)
+    for operator in (deap_operators.vary, deap_operators.improve):
+        if (
+            not hasattr(toolbox, operator.__name__)
+            or getattr(getattr(toolbox, operator.__name__), "func", None) is operator
+        ):
+            toolbox.register(operator.__name__, operator, coding)
 
 
 def map_in_batches(

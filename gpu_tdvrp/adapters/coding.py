@@ -1,7 +1,8 @@
 """Solutions as the frameworks' stock operators want them: permutations of 0, 1, 2 and so on."""
 
+import contextlib
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -61,11 +62,42 @@ class Coding:
             )
         return self.genes[values.argsort(axis=1, kind="stable") if self.keys else values.astype(np.intp, copy=False)]
 
+    def solutions(self, chromosomes: NDArray[np.int32]) -> NDArray[Any]:
+        separates = chromosomes < self.genes[0]
+        values = np.where(
+            separates, np.count_nonzero(self.genes) - 1 + separates.cumsum(axis=1), chromosomes - self.genes[0]
+        )
+        return np.asarray((values.argsort(axis=1) + 0.5) / len(self.genes) if self.keys else values)
+
     def scores(self, solutions: Any) -> Scores:
-        chromosomes = self.chromosomes(solutions)
+        with self.explaining():
+            return self.evaluator.evaluate(self.chromosomes(solutions), split=self.split)
+
+    def crossed(self, parents: Any, mates: Any, crosses: NDArray[np.bool_], kind: str, seed: int) -> NDArray[Any]:
+        """Where `crosses` is false, the parent."""
+        parents, mates = self.chromosomes(parents), self.chromosomes(mates)
+        with self.explaining():
+            children = self.evaluator.crossover(parents, mates, seed=seed, kind=kind, split=self.split)
+        return self.solutions(np.where(crosses[:, None], children, parents))
+
+    def mutated(self, solutions: Any, rate: float, kind: str, seed: int) -> NDArray[Any]:
+        rows = self.chromosomes(solutions)
+        with self.explaining():
+            return self.solutions(self.evaluator.mutate(rows, seed=seed, kind=kind, rate=rate, split=self.split))
+
+    def improved(self, solutions: Any, effort: float, seed: int) -> NDArray[Any]:
+        rows = self.chromosomes(solutions)
+        with self.explaining():
+            return self.solutions(self.evaluator.improve(rows, split=self.split, effort=effort, seed=seed).population)
+
+    @contextlib.contextmanager
+    def explaining(self) -> Iterator[None]:
+        """The evaluator names genes, which the framework's user has never seen."""
         try:
-            return self.evaluator.evaluate(chromosomes, split=self.split)
+            yield
         except InputError as error:
+            if " row " not in str(error):
+                raise
             hint = f"Customer {self.genes[0]} is the value 0 of a solution. Use operators that keep permutations."
             raise InputError(f"{error} {hint}") from None
 

@@ -1,10 +1,14 @@
-"""The pymoo `Problem`, and the only file that imports pymoo."""
+"""The pymoo `Problem`."""
 
 from typing import Any
 
 from pymoo.core.problem import Problem
 
+from cpu_fallback.genetic.records import CROSSOVERS
 from gpu_tdvrp.adapters.coding import Coding
+from gpu_tdvrp.adapters.pymoo_operators import BatchCrossover, BatchImprovement, BatchMutation, BatchSampling
+from gpu_tdvrp.evaluation.operators import MOST_EFFORT, MUTATIONS
+from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
 
 
@@ -17,6 +21,31 @@ class RoutingProblem(Problem):  # type: ignore[misc]
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **keywords: Any) -> None:
         scores = self._coding.scores(x)
         out["F"], out["G"] = self._coding.values(scores), self._coding.violations(scores)
+
+    def operators(
+        self,
+        *,
+        crossover: str = "order",
+        crossover_rate: float = 0.9,
+        mutation: str = "guided",
+        mutation_rate: float = 0.3,
+        effort: float = 0,
+    ) -> dict[str, Any]:
+        """Keywords for a pymoo algorithm. With an `effort`, `repair` is a local search of each new solution."""
+        coding = self._coding
+        return {
+            "sampling": BatchSampling(coding),
+            "crossover": BatchCrossover(
+                coding,
+                checks.choice("crossover", crossover, CROSSOVERS),
+                checks.number("crossover_rate", crossover_rate, 0, 1),
+            ),
+            "mutation": BatchMutation(
+                coding,
+                checks.choice("mutation", mutation, MUTATIONS),
+                checks.number("mutation_rate", mutation_rate, 0, 1),
+            ),
+        } | ({"repair": BatchImprovement(coding, effort)} if checks.number("effort", effort, 0, MOST_EFFORT) else {})
 
     def decode(self, x: Any) -> Plan:
         return self._coding.decode(x)

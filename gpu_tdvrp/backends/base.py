@@ -131,10 +131,9 @@ class Backend(abc.ABC):
         twin = copy.copy(self)
         twin.record, twin.fields = self.record.copy(), self.fields.copy()
         for name, value in fields.items():
-            if isinstance(value, np.ndarray):
-                twin.fields[name] = self.upload(value)
-                value = self.address(twin.fields[name])
-            twin.record[name] = value
+            is_array = isinstance(value, np.ndarray)
+            twin.fields[name] = self.upload(value) if is_array else value
+            twin.record[name] = self.address(twin.fields[name]) if is_array else value
         return twin
 
     def wait(self) -> None:  # noqa: B027

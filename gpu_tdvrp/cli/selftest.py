@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from cpu_fallback.catalogue import SPLITS
+from cpu_fallback.genetic.records import CROSSOVERS
 from gpu_tdvrp.choices import DEPARTURES, REALS
 from gpu_tdvrp.evaluation.population import random_population
 from gpu_tdvrp.evaluator import Evaluator
@@ -75,9 +76,14 @@ def of_plans(instance: Instance) -> Checks:
 
 
 def of_searches(instance: Instance) -> Checks:
-    for name, method in {"defaults": Genetic(population=ROWS), "paper": Genetic.paper()}.items():
+    for name, method in {"plain": Genetic(population=ROWS, improve=False), "paper": Genetic.paper()}.items():
         cpu, gpu = (one_generation(evaluator, method, seed=1) for evaluator in both(instance))
         yield f"genetic, {name}", all(map(np.array_equal, cpu, gpu))
+    rows = np.insert(random_population(instance, ROWS, seed=1), [3, 5], 0, axis=1)
+    for kind in CROSSOVERS:
+        cpu, gpu = (each.crossover(rows, rows[::-1], seed=1, kind=kind, split="marked") for each in both(instance))
+        yield f"crossover {kind}", np.array_equal(cpu, gpu)
+    yield "genetic with a local search", searches_agree(instance, Genetic(population=2), 1, PARTING)
     yield "constructive", searches_agree(instance, Constructive(batch=32), 3)
     yield "ruin-recreate", searches_agree(instance, RuinRecreate(chains=2), 20, PARTING)
     large = generate("city", customers=120, seed=1)

@@ -71,8 +71,10 @@ class Scorer:
         self.job: dict[str, Any] = {"incumbent": backend.upload(self.seen.copy()), "width": width}
         self.job |= {name: backend.empty("int32", width) for name in ("best_genes", "best_types")[: 1 + typed]}
 
-    def score(self, genes: Array, types: Array | None, fitness: Array, *, trusted: bool = True) -> bool:
-        """Fill in `fitness`. Tells whether there was time for all."""
+    def score(
+        self, genes: Array, types: Array | None, fitness: Array, *, trusted: bool = True, timed: bool = True
+    ) -> bool:
+        """Fill in `fitness`. Tells whether there was time for all. Rows that are not `trusted` come from elsewhere."""
         search, backend = self.search, self.search.backend
 
         def work(first: int, last: int) -> None:
@@ -84,7 +86,9 @@ class Scorer:
             if search.progress.best is None:
                 self.collect()
 
-        scored = backend.in_turn(self.split, len(genes), work, search.progress.has_time if trusted else lambda: True)
+        scored = backend.in_turn(
+            self.split, len(genes), work, search.progress.has_time if trusted and timed else lambda: True
+        )
         search.progress.evaluations += scored * trusted
         return scored == len(genes)
 

@@ -13,12 +13,12 @@ from numpy.typing import NDArray
 
 from cpu_fallback.routing.records import ANY, HOME
 from gpu_tdvrp.backends.tables import HostTables
+from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, Route
-from gpu_tdvrp.search.estimates import estimated_arcs, estimated_nodes, mean_pace
 
 TRIED = 8
 """A route tries so many of the nearest depots at each end."""

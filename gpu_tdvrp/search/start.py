@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_tdvrp.evaluation.estimates import estimated_nodes
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.search.estimates import estimated_nodes
 from gpu_tdvrp.search.method import Search
 
 Rows = NDArray[np.int32]

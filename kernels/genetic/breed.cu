@@ -59,17 +59,19 @@ DEVICE int find(const int *draft, int width, int node) {
     return first_where(0, width, [&](int k) { return (draft[k] & NODE) == node; });
 }
 
-template <class T> DEVICE void load_row(const Generation<T> &job, int row, int first, int last, int *target) {
+template <class T>
+DEVICE void load_row(const Generation<T> &job, bool of_mate, int row, int first, int last, int *target) {
     const long long offset = (long long)row * job.width + first;
+    const int *genes = of_mate ? job.mate_genes : job.genes, *types = of_mate ? job.mate_types : job.types;
     for_each(0, last - first,
-             [&](int k) { target[k] = job.genes[offset + k] | (job.types ? job.types[offset + k] << TYPE_SHIFT : 0); });
+             [&](int k) { target[k] = genes[offset + k] | (types ? types[offset + k] << TYPE_SHIFT : 0); });
 }
 
 // A stretch of one of the mate's routes leaves its places in the draft, and follows its own first customer.
 template <class T>
 DEVICE void graft(const Tables<T> &tables, const Generation<T> &job, Key key, int mate, int *draft, int *spare,
                   int *taken) {
-    const int width = job.width, *genes = job.genes + (long long)mate * width, first = draw(key, CUT, width);
+    const int width = job.width, *genes = job.mate_genes + (long long)mate * width, first = draw(key, CUT, width);
     const int last =
         route_end(tables, genes, first, smaller(width, first + 2 + draw(key, OTHER_CUT, job.longest_graft)));
     if (last - first < 2) return;
@@ -79,23 +81,80 @@ DEVICE void graft(const Tables<T> &tables, const Generation<T> &job, Key key, in
     for_each(first + 1, last, [&](int k) { taken[genes[k]] = 0; });
     const int place = find(spare, kept, genes[first]) + 1;
     for_each(0, kept, [&](int k) { draft[k < place ? k : k + width - kept] = spare[k]; });
-    load_row(job, mate, first + 1, last, draft + place);
+    load_row(job, true, mate, first + 1, last, draft + place);
 }
 
-// The draft takes the mate's stretch between two cuts. The customers that it lost fill the freed places.
-template <class T> DEVICE void rsix(const Generation<T> &job, Key key, int mate, int *draft, int *spare, int *taken) {
-    const int width = job.width, *genes = job.genes + (long long)mate * width;
-    const int one = draw(key, CUT, width), other = draw(key, OTHER_CUT, width);
-    const int first = smaller(one, other), last = larger(one, other) + 1;
-    for_each(first, last, [&](int k) { taken[genes[k]] = 1; });
+struct Stretch {
+    int first, last;
+};
+
+template <class T> DEVICE Stretch stretch_for(const Generation<T> &job, Key key) {
+    const int one = draw(key, CUT, job.width), other = draw(key, OTHER_CUT, job.width);
+    return {smaller(one, other), larger(one, other) + 1};
+}
+
+template <class T> DEVICE bool is_separator(const Tables<T> &tables, int gene) {
+    return (gene & NODE) < tables.depot_count;
+}
+
+// Sets `taken` for the customers of a stretch, and tells how many separators it has.
+template <class T>
+DEVICE int mark(const Tables<T> &tables, const int *genes, int first, int last, int *taken, int value) {
+    return last - first -
+           rank_where(
+               first, last, 0, [&](int k) { return !is_separator(tables, genes[k]); },
+               [&](int k, int) { taken[genes[k] & NODE] = value; });
+}
+
+// The position after so many that pass a test.
+template <class Test> DEVICE int after_some(int first, int limit, int count, Test test) {
+    if (count <= 0) return first;
+    int end = limit;
+    rank_where(first, limit, 1, test, [&](int k, int rank) { end = rank == count ? k + 1 : end; });
+    for (int flip = WARP / 2; flip > 0; flip /= 2) end = smaller(end, __shfl_xor_sync(WHOLE_WARP, end, flip));
+    return end;
+}
+
+// The draft takes the mate's stretch between two cuts. The genes that it lost fill the freed places.
+//
+// It loses its first separators there that the mate lacks, or frees its first elsewhere for those that it gains.
+template <class T>
+DEVICE void rsix(const Tables<T> &tables, const Generation<T> &job, Key key, int mate, int *draft, int *spare,
+                 int *taken) {
+    const int width = job.width, *genes = job.mate_genes + (long long)mate * width;
+    const Stretch cut = stretch_for(job, key);
+    const auto separates = [&](int k) { return is_separator(tables, draft[k]); };
+    const auto is_outside = [&](int k) { return k < cut.first || k >= cut.last; };
+    int surplus = mark(tables, draft, cut.first, cut.last, taken, 0);
+    surplus -= mark(tables, genes, cut.first, cut.last, taken, 1);
+    const int lost_until = after_some(cut.first, cut.last, surplus, separates);
+    const int freed_until = after_some(0, width, -surplus, [&](int k) { return is_outside(k) && separates(k); });
     rank_where(
-        first, last, 0, [&](int k) { return !taken[draft[k] & NODE]; },
+        cut.first, cut.last, 0, [&](int k) { return separates(k) ? k < lost_until : !taken[draft[k] & NODE]; },
         [&](int k, int rank) { spare[rank] = draft[k]; });
     rank_where(
-        0, width, 0, [&](int k) { return (k < first || k >= last) && taken[draft[k] & NODE]; },
+        0, width, 0, [&](int k) { return is_outside(k) && (separates(k) ? k < freed_until : taken[draft[k] & NODE]); },
         [&](int k, int rank) { draft[k] = spare[rank]; });
-    for_each(first, last, [&](int k) { taken[genes[k]] = 0; });
-    load_row(job, mate, first, last, draft + first);
+    mark(tables, genes, cut.first, cut.last, taken, 0);
+    load_row(job, true, mate, cut.first, cut.last, draft + cut.first);
+}
+
+// The draft keeps its stretch between two cuts. From the second on, the other genes follow in the mate's order.
+template <class T>
+DEVICE void order(const Tables<T> &tables, const Generation<T> &job, Key key, int mate, int *draft, int *spare,
+                  int *taken) {
+    const int width = job.width;
+    const Stretch cut = stretch_for(job, key);
+    const auto separates = [&](int k) { return is_separator(tables, spare[k]); };
+    const int separators =
+        width - (tables.nowhere - tables.depot_count) - mark(tables, draft, cut.first, cut.last, taken, 1);
+    load_row(job, true, mate, cut.last, width, spare);
+    load_row(job, true, mate, 0, cut.last, spare + (width - cut.last));
+    const int kept_until = after_some(0, width, separators, separates);
+    rank_where(
+        0, width, cut.last, [&](int k) { return separates(k) ? k < kept_until : !taken[spare[k] & NODE]; },
+        [&](int k, int place) { draft[place >= width ? place - width : place] = spare[k]; });
+    mark(tables, draft, cut.first, cut.last, taken, 0);
 }
 
 // Two blocks trade places. They are cut short where they would overlap or pass the row's end.
@@ -163,16 +222,15 @@ template <class T> __global__ void __launch_bounds__(BLOCK, 8) breed(const Table
     for (int child = job.first + warp_index(); child < job.first + job.rows; child += warp_count()) {
         const Key key = key_of(job.seed, job.generation, child);
         const Key shared = job.paired ? key_of(job.seed, job.generation, child & ~1) : key;  // a pair is cut alike
-        load_row(job, job.parents[child], 0, width, draft);
+        load_row(job, false, job.parents ? job.parents[child] : child, 0, width, draft);
         const bool crossed = happens(shared, CROSSES, job.crossover_chance);
-        if (crossed && job.rsix)
-            rsix(job, shared, job.mates[child], draft, spare, taken);
-        else if (crossed)
-            graft(tables, job, shared, job.mates[child], draft, spare, taken);
+        const int mate = job.mates ? job.mates[child] : child;
+        if (crossed && job.crossover == GRAFT) graft(tables, job, shared, mate, draft, spare, taken);
+        if (crossed && job.crossover == RSIX) rsix(tables, job, shared, mate, draft, spare, taken);
+        if (crossed && job.crossover == ORDER) order(tables, job, shared, mate, draft, spare, taken);
 
-        // An unpaired child that is not crossed always mutates, because a copy could never survive.
         Change change = {};
-        if (happens(key, MUTATES, job.mutation_chance) || !(crossed || job.paired)) {
+        if (happens(key, MUTATES, job.mutation_chance) || (job.no_copies && !crossed)) {
             if (job.types && draw(key, RETYPES, RETYPE_ODDS) == 0)
                 retype(tables, job, key, draft);
             else

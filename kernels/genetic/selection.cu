@@ -22,7 +22,7 @@ __global__ void __launch_bounds__(BLOCK) choose_parents(const Tables<T> tables, 
     for (int child = job.first + thread_index(); child < job.first + job.rows; child += thread_count()) {
         const Key key = key_of(job.seed, job.generation, child);
         job.rivals[child] = child;
-        job.parents[child] = tournament(job, key, FIRST_PARENT, child, job.reach);
+        job.parents[child] = tournament(job, key, FIRST_PARENT, child, job.parent_reach);
         job.mates[child] = tournament(job, key, SECOND_PARENT, child, job.population / 2);
     }
 }

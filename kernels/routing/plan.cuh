@@ -4,7 +4,7 @@
 #pragma once
 #include "routing/route.cuh"
 
-template <class T> DEVICE void forget_routes(const Tables<T> &tables, Column<int> used) {
+template <class T, class Used> DEVICE void forget_routes(const Tables<T> &tables, Used used) {
     for (int k = 0; k < tables.type_count + tables.depot_count; ++k) used[k] = 0;
 }
 

@@ -9,6 +9,7 @@ constexpr int ABSENT = -1, QUEUED = -2;  // the `Visit.size` of a customer in no
 constexpr int NEAR = 0, WIDE = 1, LATE = 2;  // the attempts to place a customer: beside its near neighbours, anywhere, and even late
 
 constexpr double WAIT_WEIGHT = 0.2, LATE_WEIGHT = 2.0;  // of forced waiting and lateness against driving, in how near two customers are
+constexpr int ENDLESS = 2147483647;  // iterations
 constexpr int PULLING = 16;  // so many of a customer's neighbours pull their routes into its group
 
 constexpr double SPLIT_RATE = 0.5;  // the share of strings that spare a stretch
@@ -222,6 +223,29 @@ template <class T> struct ChainBatch {
     int phase;
     int iterations;
     int rows;
+};
+
+// So many `rows` of a population, from `first` on, and a chain for each.
+template <class T> struct RowChains {
+    Chain<T> *chains;
+    int *genes;
+    int *types;  // or null
+    int *order;  // each row's plan, as a `ScoreJob` gives it
+    int *opens;
+    bool *feasible;
+    // If these are given, a chain keeps to where its row is unlike row `parents[row]` of `parent_genes`.
+    int *parent_genes;
+    int *parents;
+    unsigned long long seed;
+    T load_weight;
+    int surroundings;  // so many neighbours of one such customer count as unlike too
+    int first;
+    int rows;
+    int width;
+    bool exact;  // whether a chain from an infeasible row is
+    bool marked;
+    bool wanders;  // whether a row takes its chain's last plan, unless that is infeasible and the best is not
+    bool fullest_first;  // routes in this order are seldom run together by a split that fills them
 };
 
 // A row is a customer.

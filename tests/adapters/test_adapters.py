@@ -1,5 +1,6 @@
 """The adapters, inside the real pymoo and DEAP."""
 
+import array
 import copy
 import pickle
 import random
@@ -133,3 +134,51 @@ def test_bad_solutions(solutions, message):
 def test_bad_options(options, message):
     with pytest.raises(td.InputError, match=message):
         td.pymoo_problem(td.Evaluator(CITY, backend="cpu"), **options)
+
+
+@pytest.mark.parametrize("keys", [False, True])
+@pytest.mark.parametrize("algorithm", [GA, NSGA2])
+def test_pymoo_runs_on_our_operators(algorithm, keys):
+    def best(**settings):
+        method = algorithm(pop_size=21, **problem.operators(**settings))
+        last = minimize(problem, method, ("n_gen", 6), seed=1, save_history=True).pop
+        np.testing.assert_array_equal(problem.evaluate(last.get("X"))[0], last.get("F"))
+        return last.get("F").min()
+
+    problem = td.pymoo_problem(td.Evaluator(CITY, backend="cpu"), split="marked", separators=4, keys=keys)
+    assert best(effort=2) < best() == best() < best(crossover_rate=0, mutation_rate=0)
+    with pytest.raises(td.InputError, match="unknown crossover"):
+        problem.operators(crossover="pmx")
+
+
+@pytest.mark.parametrize("container", [list, np.ndarray, array.array])
+def test_deap_breeds_and_improves_a_generation(container):
+    toolbox, name = base.Toolbox(), f"Of_{container.__name__}"
+    creator.create(name, container, fitness=creator.Two, **({"typecode": "i"} if container is array.array else {}))
+    td.register_deap(
+        toolbox, td.Evaluator(CITY, backend="cpu"), objectives=["fitness", "vehicles"], split="marked", separators=3
+    )
+    random.seed(1)
+    parents = [getattr(creator, name)(random.sample(range(15), 15)) for _ in range(31)]
+    given = [list(parent) for parent in parents]
+    copies, children = toolbox.vary(parents, 0, 0), toolbox.vary(parents, 0.8, 0.3)
+    improved = toolbox.improve(children)
+    assert [list(parent) for parent in parents] == given
+    assert (genes_of(CITY, copies) == genes_of(CITY, given)).all()
+    assert 15 < (genes_of(CITY, children) != genes_of(CITY, given)).any(axis=1).sum() < 31
+    for individual in (*children, *improved):
+        assert (type(individual), sorted(individual)) == (getattr(creator, name), list(range(15)))
+        assert individual.fitness.values == toolbox.evaluate(individual)
+    gains = [
+        child.fitness.values[0] - better.fitness.values[0] for child, better in zip(children, improved, strict=True)
+    ]
+    assert 0 <= min(gains) < max(gains)
+    assert toolbox.vary([], 1, 1) == toolbox.improve([]) == []
+
+
+def test_a_toolbox_keeps_its_own_improve():
+    toolbox = base.Toolbox()
+    toolbox.register("improve", sorted)
+    for customers in (2, 3):
+        td.register_deap(toolbox, td.Evaluator(line(*range(customers)), backend="cpu"), objectives=["cost", "vehicles"])
+    assert (toolbox.improve([2, 1]), toolbox.vary([creator.Individual([2, 1, 0])], 1, 0)) == ([1, 2], [[2, 1, 0]])

@@ -52,6 +52,26 @@ def test_ruin_recreate(customers, chains, instructions, lanes, card):
     print(f"{card.total('alike', 'run_chain') / card.total('instructions', 'run_chain'):.0%} alike")
 
 
+@pytest.mark.parametrize(("kind", "instructions"), [("order", 620), ("graft", 650), ("rsix", 680), ("guided", 480)])
+def test_breeding(kind, instructions, card):
+    evaluator, (rows, mates) = (
+        td.Evaluator(CITY, backend="cuda"),
+        (td.random_population(CITY, 256, seed=k) for k in (1, 2)),
+    )
+    evaluator.mutate(rows, seed=1) if kind == "guided" else evaluator.crossover(rows, mates, seed=1, kind=kind)
+    assert_within(card, "breed", 256, instructions, 20)
+
+
+def test_improve(card):
+    evaluator = td.Evaluator(CITY, backend="cuda")
+    rows = td.Evaluator(CITY, backend="cpu").improve(td.random_population(CITY, 32, seed=1)).population
+    evaluator.improve(rows[:1], effort=0)
+    card.forget()
+    evaluator.improve(rows, split="optimal", effort=0.1)
+    for kernel, budget in {"open_rows": (250, 12), "close_rows": (260, 12), "run_chain": (530_000, 10)}.items():
+        assert_within(card, kernel, 32, *budget)
+
+
 def begun(instance, method, plan):
     run = method._begin(search_of(instance, "cuda", initial=plan, iterations=400), None)
     while run.stage != "cool":

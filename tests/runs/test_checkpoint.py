@@ -84,7 +84,8 @@ def test_resuming_changes_nothing(method, seed, tmp_path, monkeypatch):
 def test_resuming_on_a_device(name, cupy, tmp_path, monkeypatch):
     monkeypatch.setattr(cuda.CudaBackend, "burst", 2)
     monkeypatch.setitem(walks.WALKS, "cuda", 2)
-    in_pieces(CITY, tmp_path / "run", monkeypatch, 2, method=METHODS[name], iterations=12, backend="cuda")
+    method = td.Genetic(population=2) if name == "genetic" else METHODS[name]
+    in_pieces(CITY, tmp_path / "run", monkeypatch, 2, method=method, iterations=12, backend="cuda")
 
 
 @pytest.mark.parametrize("seed", [20, 21, 22, 26, 56, 86])
@@ -170,7 +171,7 @@ def city_file(tmp_path):
     return tmp_path / "city.json"
 
 
-@pytest.mark.parametrize(("method", "iterations"), [("ruin-recreate", 10_000), ("genetic", 150)])
+@pytest.mark.parametrize(("method", "iterations"), [("ruin-recreate", 10_000), ("genetic", 50)])
 def test_a_killed_run_resumes_to_the_same_plan(method, iterations, city_file, tmp_path):
     path, expected = tmp_path / "run", td.solve(CITY, method=method, iterations=iterations, backend="cpu", threads=2)
     arguments = ("solve", city_file, f"--method={method}", f"--iterations={iterations}", "--threads=2", "--backend=cpu")

@@ -12,11 +12,13 @@ from gpu_tdvrp.search.genetic.population import Population
 from tests.samples import line, search_of
 
 METHODS = {
-    "default": td.Genetic(population=131, crossover_rate=0.5, mutation_rate=0.5),
-    "permutations": td.Genetic(population=65, split="feasible", start="random"),
+    "plain": td.Genetic(population=131, improve=False, crossover_rate=0.5, mutation_rate=0.5),
+    "permutations": td.Genetic(population=65, improve=False, split="feasible", start="random"),
     "paper": td.Genetic.paper(),
     "odd pairs": dataclasses.replace(td.Genetic.paper(), population=33, elite=1, mutation="guided"),
-    "two rows": td.Genetic(population=2),
+    "two rows": td.Genetic(population=2, improve=False),
+    "order": td.Genetic(population=33, crossover="order", crossover_rate=1, improve=False),
+    "marked rsix": td.Genetic(population=33, crossover="rsix", crossover_rate=1, improve=False),
 }
 
 
@@ -83,3 +85,24 @@ def test_the_paper_swaps_two_genes_of_three_children_in_ten(backend):
     moved = (read("children") != read("genes")[read("parents")]).sum(axis=1)
     assert set(moved) == {0, 2}
     assert (moved == 2).mean() == pytest.approx(0.3, abs=0.045)
+
+
+def test_the_local_search_is_on_by_default_and_keeps_the_rows_apart():
+    city = td.generate("city", customers=60, seed=1)
+    run = td.Genetic()._begin(search := search_of(city, "cpu", iterations=40), None)
+    while search.progress.iteration < 20:
+        run.step()
+    plans = [search.evaluator.decode(row, split="marked") for row in run.state().genes]
+    assert len({frozenset(route.customers for route in plan.routes) for plan in plans}) > len(plans) / 2
+    plain = td.solve(city, method=td.Genetic(improve=False), iterations=20, backend="cpu")
+    assert search.progress.best.cost < 0.95 * plain.cost
+
+
+def test_the_preset_has_no_local_search():
+    assert td.solve(line(1, 2, 3), method=td.Genetic.paper(), iterations=10, backend="cpu").evaluations == 200 + 10 * 30
+
+
+def test_a_time_limit_holds_for_a_large_population_with_a_local_search():
+    city, method = td.generate("city", customers=100, seed=1), td.Genetic(population=50_000)
+    result = td.solve(city, method=method, time_limit=1, backend="cpu")
+    assert (result.feasible, result.evaluations < 50_000 * 200) == (True, True)

@@ -10,7 +10,8 @@ from tests.samples import close_to, search_of
 
 CITY = td.generate("city", customers=10, seed=1, depots=2, types=2).replace(departure="earliest")
 METHODS = {
-    "genetic": td.Genetic(population=64),
+    "genetic": td.Genetic(population=2),
+    "plain genetic": td.Genetic(population=64, improve=False),
     "tabu": td.Tabu(walks=2, patience=5),
     "three-strategy": td.ThreeStrategy(walks=2, patience=5),
     "constructive": td.Constructive(batch=16),
@@ -67,13 +68,18 @@ def test_limits_progress_and_interrupts(method, cupy):
     ("method", "size"),
     [
         (td.Genetic(), lambda run: run.population.rules.population),
+        (td.Genetic(improve=False), lambda run: run.population.rules.population),
         (td.Tabu(), lambda run: run.count),
         (td.ThreeStrategy(), lambda run: run.count),
         (td.Constructive(), lambda run: run.batch.job["rows"]),
         (td.RuinRecreate(), lambda run: run.chains.count),
     ],
 )
-def test_sizes_follow_the_card_only_under_a_time_limit(method, size, host):
+def test_sizes_follow_the_card_only_under_a_time_limit(method, size, host, monkeypatch):
+    monkeypatch.setattr(
+        "gpu_tdvrp.search.genetic.population.Population.improve", lambda *_: None
+    )  # the host build is slow
+
     def sizes(**limit):
         for host.multiprocessors in (2, 4):
             yield size(method._begin(search_of(CITY, "cuda", **limit), None))

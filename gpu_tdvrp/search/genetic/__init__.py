@@ -1,20 +1,29 @@
 """A genetic algorithm, after Kumar and Panneerselvam (2017). See `docs/methods.md`."""
 
+import math
 from dataclasses import dataclass
 
 import msgspec
 import numpy as np
 
 from cpu_fallback.catalogue import SPLITS
-from gpu_tdvrp.errors import InputError
+from cpu_fallback.genetic.records import CROSSOVERS
+from gpu_tdvrp.evaluation.chains.warps import CHAINS_PER_MULTIPROCESSOR, FIXED_CHAINS
+from gpu_tdvrp.evaluation.operators import MUTATIONS
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.search.bursts import Bursts, default_rows
+from gpu_tdvrp.search.bursts import Bursts, default_rows, follows_the_card
 from gpu_tdvrp.search.genetic.population import Population, Rules
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.progress import Elite
 from gpu_tdvrp.search.states import Count, checked, expect, unpack
 
 POPULATIONS = {"cpu": 512, "cuda": 16_384}
+IMPROVED_GENES, FEWEST_IMPROVED, MOST_IMPROVED = 2000, 2, 24
+"""With a local search, a CPU's population has about so many genes, within these numbers of rows."""
+ANNEALING = (100, 300), (0, 0.85)
+"""From the first number of customers to the second, this share of the limits goes on annealing the first rows.
+Children, which are new only in one place, would take too long to mend all of a large plan.
+"""
 MOST_ROWS = 100_000_000
 PATIENCE, PATIENCE_PER_CUSTOMER = 50, 10
 """Generations with no gain, after which the population starts afresh."""
@@ -36,6 +45,7 @@ class Genetic(Heuristic):
     mutation: str = "guided"
     mutation_rate: float = 0.1
     restart: bool = True
+    improve: bool | None = None
     iterations: int | None = None
 
     def __post_init__(self) -> None:
@@ -46,15 +56,14 @@ class Genetic(Heuristic):
             start=checks.choice("start", self.start, ("windows", "random")),
             elite=None if self.elite is None else checks.number("elite", self.elite, 0, 1),
             tournament=checks.whole("tournament", self.tournament, 1, 1000),
-            crossover=checks.choice("crossover", self.crossover, ("graft", "rsix")),
+            crossover=checks.choice("crossover", self.crossover, CROSSOVERS),
             crossover_rate=checks.number("crossover_rate", self.crossover_rate, 0, 1),
-            mutation=checks.choice("mutation", self.mutation, ("guided", "swap")),
+            mutation=checks.choice("mutation", self.mutation, MUTATIONS),
             mutation_rate=checks.number("mutation_rate", self.mutation_rate, 0, 1),
             restart=checks.flag("restart", self.restart),
+            improve=None if self.improve is None else checks.flag("improve", self.improve),
             iterations=checks.limit("iterations", self.iterations),
         )
-        if self.crossover == "rsix" and self.split == "marked":
-            raise InputError('crossover "rsix" needs permutations; choose a split other than "marked".')
 
     @classmethod
     def paper(cls) -> "Genetic":
@@ -67,17 +76,32 @@ class Genetic(Heuristic):
         return Evolution(self, search, unpack(saved, State) if saved else None)
 
     def _rules(self, search: Search, rows: int | None = None) -> Rules:
-        rows = rows or self.population or default_rows(search, POPULATIONS)
+        improves = self.elite is None if self.improve is None else self.improve
+        rows = rows or self.population or (improved_rows(search) if improves else default_rows(search, POPULATIONS))
         return Rules(
             population=rows,
             breeders=None if self.elite is None else max(2, round(self.elite * rows)),
             split=self.split,
             tournament=self.tournament,
-            rsix=self.crossover == "rsix",
+            crossover=self.crossover,
             crossover_rate=self.crossover_rate,
-            guided=self.mutation == "guided",
+            mutation=self.mutation,
             mutation_rate=self.mutation_rate,
+            improves=improves,
         )
+
+
+def improved_rows(search: Search) -> int:
+    """The default. A child of a large plan changes only a part of it, so few rows must share the generations."""
+    backend, fixed = (
+        search.backend,
+        min(max(IMPROVED_GENES // len(search.instance.customers), FEWEST_IMPROVED), MOST_IMPROVED),
+    )
+    if follows_the_card(search):
+        return CHAINS_PER_MULTIPROCESSOR * backend.multiprocessors
+    if backend.name == "cuda":
+        return FIXED_CHAINS
+    return fixed if search.progress.time_limit == math.inf else max(fixed, backend.fewest_rows("chains"))
 
 
 class State(msgspec.Struct):
@@ -94,6 +118,7 @@ class Evolution(Bursts):
         super().__init__(search)
         self.method, self.restarts = method, False
         self.patience = PATIENCE + PATIENCE_PER_CUSTOMER * len(search.instance.customers)
+        self.annealing = float(np.interp(len(search.instance.customers), *ANNEALING))
         if saved:
             expect(len(checked("the population", saved.genes, np.int32, None, None)) > 1, "the population")
             self.population = Population(search, method._rules(search, len(saved.genes)))
@@ -120,7 +145,11 @@ class Evolution(Bursts):
         if self.restarts:
             population.fill(self.method.start, self.rng, None)
             self.sheltered_until = progress.iteration + self.patience
+        if population.local_search and (done := progress.done) < self.annealing:
+            population.anneal(done / self.annealing)
+            return
         population.breed(progress.iteration)
+        population.improve_children()
         if population.score_children():
             population.survive()
 

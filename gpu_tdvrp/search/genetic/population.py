@@ -7,20 +7,31 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cpu_fallback.dialect.records import CERTAIN
+from cpu_fallback.genetic.records import CROSSOVERS
 from gpu_tdvrp.backends.base import Array
+from gpu_tdvrp.evaluation.chains.rows import WARM, RowSearch, first_temperature
+from gpu_tdvrp.evaluation.operators import breeding_fields, launch_breed
 from gpu_tdvrp.evaluation.scores import named
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.bursts import Scorer, endless, repeated
 from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.neighbours import likely_successors
 from gpu_tdvrp.search.progress import Candidate
 from gpu_tdvrp.search.states import checked, expect, scoring_a_state
 
 REACH = 32
 """A row's parent, and the clones that keep its child out, are within so many rows of it."""
-NEIGHBOURS, LONGEST_GRAFT = 24, 16
+FIRST_EFFORT, CHILD_ITERATIONS, SURROUNDINGS = 2, 400, 20
+"""A local search's iterations: for each customer of a first row, and at most for a child. A child's keeps to what
+is new in it, and to so many customers near that.
+"""
+ANNEALING_EFFORT, ANNEALED = 5, 0.15
+"""While the rows anneal: a generation's iterations for each customer, and the last temperature in usual arcs."""
+TAKEOVER = 2
+"""A parent's reach grows with this power of the share of the limits that is used."""
+CUSTOMERS_PER_SPARE_ROUTE = 8
+"""A local search may find that more routes cost less."""
 
 
 class Rules(NamedTuple):
@@ -29,10 +40,11 @@ class Rules(NamedTuple):
     """So many of the fittest rows breed in pairs. With `None`, every row gets a child."""
     split: str
     tournament: int
-    rsix: bool
+    crossover: str
     crossover_rate: float
-    guided: bool
+    mutation: str
     mutation_rate: float
+    improves: bool
 
 
 class Population:
@@ -42,23 +54,22 @@ class Population:
         self.child_count = rules.breeders or rows
         self.typed = len(search.instance.fleet) > 1
         self.check_memory(len(search.instance.customers))
-        neighbours = likely_successors(self.backend.tables, NEIGHBOURS if rules.guided else 0)
+        self.local_search = RowSearch(search.instance, self.backend) if rules.improves else None
         # The fields of the kernels' `Generation` record.
         self.job: dict[str, Any] = {
             **{name: xp.empty(self.child_count, "int32") for name in ("rivals", "parents", "mates")},
             "next_fitness": xp.empty(rows, self.backend.real),
             "child_fitness": xp.empty(self.child_count, self.backend.real),
-            "neighbours": self.backend.upload(neighbours),
-            "neighbour_count": neighbours.shape[1],
+            **breeding_fields(self.backend, rules.mutation),
             "seed": search.seed,
             "population": rows,
             "tournament": rules.tournament,
             "reach": 0 if rules.breeders else min(REACH, rows // 8),
             "crossover_chance": round(rules.crossover_rate * CERTAIN),
             "mutation_chance": round(rules.mutation_rate * CERTAIN),
-            "longest_graft": LONGEST_GRAFT,
             "paired": rules.breeders is not None,
-            "rsix": rules.rsix,
+            "no_copies": rules.breeders is None,  # on the ring, a copy could never survive
+            "crossover": CROSSOVERS.index(rules.crossover),
         }
 
     def check_memory(self, width: int) -> None:
@@ -70,12 +81,21 @@ class Population:
         """Fill the population afresh. There may be fewer chromosomes than rows: then each stands in many."""
         job, backend = self.job, self.backend
         job.update(dict.fromkeys(("genes", "types", "children", "child_types")))
-        drawn = start.draw(self.search, how, self.rules.population, self.rules.split, rng, initial)
+        drawn: tuple[start.Rows, ...] = start.draw(
+            self.search, how, self.rules.population, self.rules.split, rng, initial
+        )
+        customers = len(self.search.instance.customers)
+        if self.rules.improves and self.rules.split == "marked":
+            drawn = tuple(np.pad(rows, ((0, 0), (0, customers // CUSTOMERS_PER_SPARE_ROUTE))) for rows in drawn)
         self.check_memory(drawn[0].shape[1])
         genes, types = backend.upload(drawn[0]), backend.upload(drawn[1]) if self.typed else None
         fitness = endless(self.search, len(genes))
         self.scorer = Scorer(self.search, self.rules.split, genes.shape[1], typed=self.typed)
         self.scorer.score(genes, types, fitness)
+        if self.local_search:  # the scores before it leave a plan, however soon the time is up
+            self.scorer.collect()
+            self.improve(genes, types, FIRST_EFFORT * customers)
+            self.score(genes, types, fitness)
         self.scorer.least = math.inf, self.search.progress.iteration
         self.settle(
             *(
@@ -134,9 +154,17 @@ class Population:
         )
         return Candidate.in_row(named(score(self.backend, search.instance, split, genes, types)), plan)
 
+    def parent_reach(self) -> int:
+        """Improved rows would soon be alike, so at first each is its own child's parent, and only mates are shared."""
+        if not self.rules.improves:
+            return int(self.job["reach"])
+        return int(self.search.progress.done**TAKEOVER * (self.rules.population // 2 + 1))
+
     def breed(self, generation: int) -> None:
         job, backend = self.job, self.backend
-        job["generation"] = generation
+        job.update(
+            generation=generation, mate_genes=job["genes"], mate_types=job["types"], parent_reach=self.parent_reach()
+        )
         if self.rules.breeders:
             job["rivals"] = backend.ranked(job["fitness"])[: self.child_count]
             backend.launch("pair_off", rows=self.child_count, **job)
@@ -144,13 +172,39 @@ class Population:
         def work(first: int, last: int) -> None:
             if not self.rules.breeders:
                 backend.launch("choose_parents", first=first, rows=last - first, **job)
-            ints = 2 * job["width"] + 1 + backend.fields["nowhere"]
-            backend.launch("breed", first=first, rows=last - first, ints=ints, **job)
+            launch_breed(backend, first, last, job)
 
         backend.spread("breed", self.child_count, job["width"], work)
 
+    def improve(self, genes: Array, types: Array | None, iterations: int, **options: Any) -> None:
+        if self.local_search:
+            progress, seed = self.search.progress, (self.search.seed + self.search.progress.iteration) % 2**64
+            limits: dict[str, Any] = {"seconds": progress.time_limit - progress.time, "report": progress.has_time}
+            progress.evaluations += self.local_search.improve(
+                genes, types, self.rules.split, iterations, seed, **limits, **options
+            )
+
+    def anneal(self, share: float) -> None:
+        """Each row wanders on, in a cooling of which this share is done."""
+        job, customers = self.job, len(self.search.instance.customers)
+        hot = first_temperature(ANNEALING_EFFORT * (self.search.progress.iteration - 1) / (share or 1))
+        hot = WARM if self.search.initial else hot
+        self.improve(
+            job["genes"], job["types"], ANNEALING_EFFORT * customers, temperature=hot * (ANNEALED / hot) ** share
+        )
+        self.score(job["genes"], job["types"], job["fitness"])
+
+    def score(self, genes: Array, types: Array | None, fitness: Array) -> bool:
+        """What a local search has found is scored even if the time is up."""
+        return self.scorer.score(genes, types, fitness, timed=not self.local_search)
+
+    def improve_children(self) -> None:
+        job, iterations = self.job, min(CHILD_ITERATIONS, FIRST_EFFORT * len(self.search.instance.customers))
+        focus = {"parent_genes": job["genes"], "parents": job["parents"], "surroundings": SURROUNDINGS}
+        self.improve(job["children"], job["child_types"], iterations, **focus)
+
     def score_children(self) -> bool:
-        return self.scorer.score(self.job["children"], self.job["child_types"], self.job["child_fitness"])
+        return self.score(self.job["children"], self.job["child_types"], self.job["child_fitness"])
 
     def survive(self) -> None:
         job, backend = self.job, self.backend

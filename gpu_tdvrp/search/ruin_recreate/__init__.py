@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluation.chains import setup
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
@@ -15,12 +16,6 @@ from gpu_tdvrp.search.ruin_recreate.regions import next_regions
 from gpu_tdvrp.search.ruin_recreate.run import RuinRecreateRun, State
 from gpu_tdvrp.search.states import unpack
 
-PLAIN = {"split_depth": 0.01}
-EXTENDED = {"split_depth": 0.1, "trade_rate": 0.1, "cut_rate": 0.02, "open_rate": 0.02, "leap_rate": 0.1}
-"""Fields of `ChainSettings`."""
-REMOVED_SHARE, FEW_REMOVED = 0.2, 4
-"""An extended ruin takes at most this share of the customers, or so many. A larger one leaves too little to keep."""
-
 
 @dataclass(frozen=True, kw_only=True)
 class RuinRecreate(Heuristic):
@@ -30,10 +25,10 @@ class RuinRecreate(Heuristic):
     _round = 40_000
 
     chains: int | None = None
-    removed: float = 10
-    longest_string: int = 10
-    blink_rate: float = 0.01
-    neighbours: int | None = 20
+    removed: float = setup.REMOVED
+    longest_string: int = setup.LONGEST_STRING
+    blink_rate: float = setup.BLINK_RATE
+    neighbours: int | None = setup.NEAR
     temperatures: Sequence[float] | None = None
     extended: bool = True
     iterations: int | None = None
@@ -59,10 +54,10 @@ class RuinRecreate(Heuristic):
         return cls(chains=1, neighbours=None, temperatures=(100, 1), extended=False)
 
     def _begin(self, search: Search, saved: bytes | None) -> Run:
-        settings = {name: getattr(self, name) for name in ("removed", "longest_string", "blink_rate")}
-        if self.extended:
-            settings["removed"] = min(self.removed, max(REMOVED_SHARE * len(search.instance.customers), FEW_REMOVED))
-        chains = Chains(search, settings | (EXTENDED if self.extended else PLAIN), self.neighbours or 0, self.chains)
+        settings = setup.chain_settings(
+            search.instance, self.removed, self.longest_string, self.blink_rate, self.extended
+        )
+        chains = Chains(search, settings, self.neighbours or 0, self.chains)
         return RuinRecreateRun(chains, self.extended, self.temperatures, unpack(saved, State) if saved else None)
 
     def _regions(self, progress: Progress, reports: Sequence[bytes], workers: int) -> list[bytes | None]:

@@ -4,13 +4,14 @@ import math
 
 import numpy as np
 
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work, best_of, by_task, with_rivals
+from gpu_tdvrp.evaluation.chains.team import Team
+from gpu_tdvrp.evaluation.chains.visits import Limits
+from gpu_tdvrp.evaluation.chains.warps import Warps
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
 from gpu_tdvrp.search.ruin_recreate.course import OUTLIERS_FROM, Course
 from gpu_tdvrp.search.ruin_recreate.crossover import child_of, novel_customers, predecessors
-from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work, best_of, by_task, with_rivals
-from gpu_tdvrp.search.ruin_recreate.team import Team
-from gpu_tdvrp.search.ruin_recreate.visits import Limits, Scored
-from gpu_tdvrp.search.ruin_recreate.warps import Warps
+from gpu_tdvrp.search.ruin_recreate.scored import Scored
 
 STAGES = ("found", "breed")
 FOUNDING = 0.4

@@ -9,10 +9,10 @@ from typing import Any
 
 from gpu_tdvrp.backends import cuda, threads
 from gpu_tdvrp.errors import BackendError, InputError
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
+from gpu_tdvrp.evaluation.chains.team import Team
+from gpu_tdvrp.evaluation.chains.warps import Warps
 from gpu_tdvrp.search.progress import Progress
-from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work
-from gpu_tdvrp.search.ruin_recreate.team import Team
-from gpu_tdvrp.search.ruin_recreate.warps import Warps
 
 OWN_SEEDS = 1 << 62
 """The card's seeds are counted from here, apart from the threads'."""

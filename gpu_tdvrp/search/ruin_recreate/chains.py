@@ -7,16 +7,17 @@ from typing import Any
 
 import numpy as np
 
-from gpu_tdvrp.search.estimates import cheapest_outlier
+from gpu_tdvrp.evaluation.chains.setup import Setup
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
+from gpu_tdvrp.evaluation.chains.team import Team
+from gpu_tdvrp.evaluation.chains.threads import Threads
+from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, limits_of
+from gpu_tdvrp.evaluation.chains.warps import Warps
+from gpu_tdvrp.evaluation.estimates import cheapest_outlier
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.progress import LEAST_GAIN, rank
 from gpu_tdvrp.search.ruin_recreate.card import Card
-from gpu_tdvrp.search.ruin_recreate.setup import Setup
-from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work
-from gpu_tdvrp.search.ruin_recreate.team import Team
-from gpu_tdvrp.search.ruin_recreate.threads import Threads
-from gpu_tdvrp.search.ruin_recreate.visits import Limits, Scored, Visits, limits_of
-from gpu_tdvrp.search.ruin_recreate.warps import Warps
+from gpu_tdvrp.search.ruin_recreate.scored import Scored
 
 MOST_CHAINS = 16_384
 ROUNDS = 400

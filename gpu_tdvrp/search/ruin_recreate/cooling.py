@@ -3,12 +3,13 @@
 import math
 from collections.abc import Sequence
 
+from gpu_tdvrp.evaluation.chains.tasks import Task, best_of, by_task, with_rivals
+from gpu_tdvrp.evaluation.chains.visits import joined
 from gpu_tdvrp.search.ruin_recreate import groups
 from gpu_tdvrp.search.ruin_recreate.chains import MOST_CHAINS, Chains
 from gpu_tdvrp.search.ruin_recreate.course import OUTLIERS_FROM, Course, mean_arc
 from gpu_tdvrp.search.ruin_recreate.regions import Region
-from gpu_tdvrp.search.ruin_recreate.tasks import Task, best_of, by_task, with_rivals
-from gpu_tdvrp.search.ruin_recreate.visits import Scored, joined
+from gpu_tdvrp.search.ruin_recreate.scored import Scored
 
 STAGES = ("heat", "cool", "polish")
 HOT, WARM, COLD = 2.5, 0.5, 0.04

@@ -7,16 +7,14 @@ import msgspec
 import numpy as np
 
 from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE
+from gpu_tdvrp.evaluation.chains.setup import LEAST_WEIGHT, cost_per_distance
+from gpu_tdvrp.evaluation.chains.visits import firsts_of
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
-from gpu_tdvrp.search.ruin_recreate.setup import cost_per_distance
-from gpu_tdvrp.search.ruin_recreate.visits import firsts_of
 
-FIRST_WEIGHT, LEAST_WEIGHT = 10, 0.01
-"""The price of a mean demand of excess load, in mean arcs: at the start, and at least."""
+FIRST_WEIGHT = 10
+"""The first price of a mean demand of excess load, in mean arcs."""
 LIGHT_SHARE = 0.3
 """That price is steered so that this share of a chain's whole plans have no excess load."""
-MARGIN = 0.6
-"""By how many mean arcs an estimate of times may be wrong before a solution is given up on it."""
 OUTLIERS_FROM = 0.1
 """The share of the course after which outliers may be used, if they could pay."""
 
@@ -46,24 +44,17 @@ class Course(msgspec.Struct):
         return (chains.progress.done - self.began) / (self.end - self.began) if chains.goes_on(self.end) else 1.0
 
     def load_price(self, chains: Chains, weight: float = FIRST_WEIGHT) -> float:
-        demand = chains.fields["nodes"]["demand"].sum() / len(chains.best.visits)
-        return float(weight * self.arc / (demand or 1.0)) if self.soft_capacity else HIGHEST_LOAD_PRICE
+        return chains.team.load_price(weight * self.arc) if self.soft_capacity else HIGHEST_LOAD_PRICE
 
     def fields(self, chains: Chains, groups: int = 1) -> dict[str, Any]:
         """Of `Work`. Where the fleet comes first, a limit on routes takes the place of their price."""
-        if chains.search.backend.tables.unusual_arcs is not None:
-            margin = math.inf  # a route with a gap across an absent arc can still gain any amount
-        elif chains.team.shared["setup"]["timed"]:
-            margin = MARGIN * self.arc
-        else:  # and so can one that changes its type after the last insertion
-            margin = math.inf if len(chains.fields["fleet"]) > 1 else 0
         return {
             "phase": ANNEAL,
             "found": chains.best.feasible,
             "per_route": 0 if chains.fleet_comes_first else chains.fields["per_route"],
             "least_weight": self.load_price(chains, LEAST_WEIGHT),
             "light_share": LIGHT_SHARE ** (1 / groups),
-            "margin": margin,
+            "margin": chains.team.margin(self.arc),
         }
 
 

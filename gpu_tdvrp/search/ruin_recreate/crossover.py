@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.ruin_recreate.records import QUEUED
-from gpu_tdvrp.search.ruin_recreate.visits import Visits, firsts_of, joined, route_numbers, routes_at, waiting, without
+from gpu_tdvrp.evaluation.chains.visits import Visits, firsts_of, joined, route_numbers, routes_at, waiting, without
 
 EXCHANGED = 0.2, 0.6
 """The least and the largest share of a mother's routes that give way."""

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from cpu_fallback.ruin_recreate.records import GroupedRoute
-from gpu_tdvrp.search.ruin_recreate.tasks import Task
-from gpu_tdvrp.search.ruin_recreate.team import Team
-from gpu_tdvrp.search.ruin_recreate.visits import Limits, Visits, firsts_of, joined, limit_rows
+from gpu_tdvrp.evaluation.chains.tasks import Task
+from gpu_tdvrp.evaluation.chains.team import Team
+from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, firsts_of, joined, limit_rows
 
 SMALLEST, FEWEST_ROUTES = 50, 2
 """A group has at least so many customers and routes, on average."""

@@ -4,12 +4,10 @@ import math
 
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import ABSENT, ASSESS, PLACE, QUEUED
-from gpu_tdvrp.search.causes import reasons_alone
-from gpu_tdvrp.search.ruin_recreate.chains import Chains
-from gpu_tdvrp.search.ruin_recreate.setup import remoteness
-from gpu_tdvrp.search.ruin_recreate.tasks import Task, Work
-from gpu_tdvrp.search.ruin_recreate.visits import (
+from cpu_fallback.ruin_recreate.records import ABSENT, PLACE, QUEUED
+from gpu_tdvrp.evaluation.chains.setup import remoteness
+from gpu_tdvrp.evaluation.chains.tasks import Task
+from gpu_tdvrp.evaluation.chains.visits import (
     Visits,
     firsts_of,
     joined,
@@ -18,6 +16,8 @@ from gpu_tdvrp.search.ruin_recreate.visits import (
     routes_at,
     waiting,
 )
+from gpu_tdvrp.search.causes import reasons_alone
+from gpu_tdvrp.search.ruin_recreate.chains import Chains
 
 PLACING = 0.5
 """The share of the limits that may go on finding a feasible plan, and one with fewer routes."""
@@ -28,8 +28,7 @@ MOST_RIVALS = 16
 def find_unservable(chains: Chains) -> None:
     """Find the customers that no vehicle can serve alone."""
     fields, alone = chains.fields, chains.setup.alone
-    everyone = waiting(range(fields["depot_count"], fields["nowhere"]), QUEUED)
-    chains.team.run([Task(everyone, chains.limits)], Work({"phase": ASSESS, "found": False}, 0))
+    chains.team.assess()
     if len(customers := np.flatnonzero(alone["cost"] < 0)):
         routes, names = waiting(customers, 1), ["vehicle_type", "start", "end"]
         routes[names] = alone[names][customers]

@@ -9,10 +9,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from gpu_tdvrp.search.progress import Progress
-from gpu_tdvrp.search.ruin_recreate.saving import StoredVisits
-from gpu_tdvrp.search.ruin_recreate.visits import (
-    Scored,
+from gpu_tdvrp.evaluation.chains.visits import (
     Visits,
     firsts_of,
     joined,
@@ -21,6 +18,9 @@ from gpu_tdvrp.search.ruin_recreate.visits import (
     visits_of,
     without,
 )
+from gpu_tdvrp.search.progress import Progress
+from gpu_tdvrp.search.ruin_recreate.saving import StoredVisits
+from gpu_tdvrp.search.ruin_recreate.scored import Scored
 from gpu_tdvrp.search.states import Count, pack, unpack
 
 SMALLEST, FEWEST_ROUTES = 150, 4

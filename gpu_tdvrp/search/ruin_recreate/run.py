@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import msgspec
 
+from gpu_tdvrp.evaluation.chains.tasks import Task
+from gpu_tdvrp.evaluation.chains.visits import visits_of
 from gpu_tdvrp.search.method import Run
 from gpu_tdvrp.search.progress import Elite
 from gpu_tdvrp.search.ruin_recreate import breeding, cooling, placing
@@ -14,8 +16,7 @@ from gpu_tdvrp.search.ruin_recreate.course import Course
 from gpu_tdvrp.search.ruin_recreate.placing import Placing
 from gpu_tdvrp.search.ruin_recreate.regions import Region, RegionReport
 from gpu_tdvrp.search.ruin_recreate.saving import StoredTask, StoredVisits
-from gpu_tdvrp.search.ruin_recreate.tasks import Task
-from gpu_tdvrp.search.ruin_recreate.visits import Scored, visits_of
+from gpu_tdvrp.search.ruin_recreate.scored import Scored
 from gpu_tdvrp.search.states import Count, expect, pack, unpack
 
 COOLED = 0.5

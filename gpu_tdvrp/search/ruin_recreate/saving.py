@@ -7,8 +7,8 @@ import numpy as np
 
 from cpu_fallback.routing.records import ANY, HOME
 from cpu_fallback.ruin_recreate.records import QUEUED
-from gpu_tdvrp.search.ruin_recreate.tasks import Task
-from gpu_tdvrp.search.ruin_recreate.visits import Visits, firsts_of, limits_of, waiting
+from gpu_tdvrp.evaluation.chains.tasks import Task
+from gpu_tdvrp.evaluation.chains.visits import Visits, firsts_of, limits_of, waiting
 from gpu_tdvrp.search.states import checked, expect
 
 

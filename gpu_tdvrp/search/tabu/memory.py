@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.backends.base import Array
+from gpu_tdvrp.evaluation.neighbours import likely_successors
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.neighbours import likely_successors
 from gpu_tdvrp.search.states import Count, checked, expect
 
 LONGEST_LIST = 4_194_301

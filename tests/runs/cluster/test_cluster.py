@@ -105,7 +105,9 @@ def test_a_killed_worker_loses_no_more_than_its_round(client, tmp_path, caplog):
         if len(victims) == 2 and status.iteration >= 200:
             os.kill(victims.pop(), signal.SIGKILL)
 
-    result = td.solve(CITY, method=td.Genetic(), iterations=1000, backend="cpu", cluster=client, on_progress=kill)
+    result = td.solve(
+        CITY, method=td.Genetic(improve=False), iterations=1000, backend="cpu", cluster=client, on_progress=kill
+    )
     assert "is lost" in caplog.text
     assert (result.feasible, result.iterations) == (True, 1000)
     assert result.cost <= min(status.cost for status in seen if status.feasible) * (1 + 1e-12)

@@ -9,7 +9,7 @@ from gpu_tdvrp.runs.cluster.island import Island, IslandSetup, Round
 from tests.samples import close_to, line, random_instance
 
 METHODS = {
-    "genetic": td.Genetic(population=32),
+    "genetic": td.Genetic(population=32, improve=False),
     "tabu": td.Tabu(patience=5),
     "three-strategy": td.ThreeStrategy(patience=5),
     "drawn": td.ThreeStrategy.paper(),
@@ -47,7 +47,7 @@ def test_a_guest_is_taken_in(name, fitness, backend):
 
 def test_marked_rows_grow_for_a_guest_with_many_routes(backend):
     instance = line(*range(1, 9), fleet=[td.VehicleType(), td.VehicleType(distance_cost=0, capacity=0)])
-    island = island_of(instance, td.Genetic(population=16), 10, backend)
+    island = island_of(instance, td.Genetic(population=4), 10, backend)
     width = play(island, 1) and island.run.population.job["width"]
     island.run.population.admit(td.Plan([td.Route([customer], 1) for customer in range(1, 9)]))
     assert width < island.run.population.job["width"] == 15

@@ -5,7 +5,8 @@ import os
 import pytest
 
 import gpu_tdvrp as td
-from gpu_tdvrp.search.ruin_recreate import breeding, cooling, groups, warps
+from gpu_tdvrp.evaluation.chains import warps
+from gpu_tdvrp.search.ruin_recreate import breeding, cooling, groups
 from tests.samples import close_to, random_instance, with_absent_arcs
 
 SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "12")))

@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from gpu_tdvrp.evaluation.chains.visits import firsts_of, joined, plan_of, used_by
 from gpu_tdvrp.runs.cluster.island import Island, IslandSetup, Round
 from gpu_tdvrp.search.progress import Progress
 from gpu_tdvrp.search.ruin_recreate import breeding, crossover, groups, regions
-from gpu_tdvrp.search.ruin_recreate.visits import Scored, firsts_of, joined, plan_of, used_by
+from gpu_tdvrp.search.ruin_recreate.scored import Scored
 from gpu_tdvrp.search.states import unpack
 from tests.reference import naive
 from tests.samples import close_to, random_data, random_instance

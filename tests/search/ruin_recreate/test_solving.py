@@ -109,7 +109,7 @@ def test_one_chain_for_each_thread_unless_told():
 
 def test_the_size_of_the_pieces_changes_nothing(monkeypatch):
     whole = solve(CITY.replace(vehicles_first=True))
-    monkeypatch.setattr("gpu_tdvrp.search.ruin_recreate.threads.PIECE", 0)
+    monkeypatch.setattr("gpu_tdvrp.evaluation.chains.threads.PIECE", 0)
     assert solve(CITY.replace(vehicles_first=True)).plan == whole.plan
 
 

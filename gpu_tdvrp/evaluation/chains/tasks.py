@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_tdvrp.search.ruin_recreate.visits import Limits, Visits
+from gpu_tdvrp.evaluation.chains.visits import Limits, Visits
 
 
 class Task(NamedTuple):

@@ -1,9 +1,10 @@
 """Chains on a CPU's threads."""
 
+import itertools
 import math
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -14,9 +15,9 @@ from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.backends.records import arrays_for
 from gpu_tdvrp.backends.threads import run_each
-from gpu_tdvrp.search.ruin_recreate.setup import Setup
-from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work, charge_of
-from gpu_tdvrp.search.ruin_recreate.team import Team, set_fields
+from gpu_tdvrp.evaluation.chains.setup import Setup
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work, charge_of
+from gpu_tdvrp.evaluation.chains.team import Team, set_fields
 
 if TYPE_CHECKING:
     from gpu_tdvrp.backends.cpu import CpuBackend
@@ -43,15 +44,41 @@ class Threads(Team):
         seeds = self.seeds(len(tasks))
 
         def take(index: int, stop: threading.Event) -> None:
-            chain, own = self.chain_for(index % self.width, tasks[index]), work.fields | {"seed": seeds[index]}
+            chain, own = (
+                self.chain_for(index % self.width, len(tasks[index].visits)),
+                work.fields | {"seed": seeds[index]},
+            )
             outcomes[index] = chain.run(tasks[index], work._replace(fields=own), stop)
 
-        self.chain_for(0, tasks[0])  # so that no thread waits for another's compiling
+        self.chain_for(0, len(tasks[0].visits))  # so that no thread waits for another's compiling
         run_each(take, len(tasks), self.width)
         return outcomes
 
-    def chain_for(self, thread: int, task: Task) -> "Chain":
-        customers, everyone = len(task.visits), self.fields["nowhere"] - self.fields["depot_count"]
+    def improve(self, rows: dict[str, Any], work: Work, report: Callable[[], object]) -> int:
+        numbers, deadline, done = itertools.count(), time.perf_counter() + work.seconds, []
+
+        def take(thread: int, stop: threading.Event) -> None:
+            chain = self.chain_for(thread, self.fields["nowhere"] - self.fields["depot_count"])
+            job = self.backend.pack(records.RowChains, rows | {"chains": chain.job, "rows": 1})
+            open_row, close_row = (chain.backend.bind(kernel, job) for kernel in ("open_rows", "close_rows"))
+            set_fields(chain.job, work.fields)
+            while (
+                (row := next(numbers)) < rows["rows"]
+                and (left := deadline - time.perf_counter()) > 0
+                and not stop.is_set()
+            ):
+                job["first"] = row
+                open_row()
+                done.append(chain.anneal(work._replace(seconds=left), stop))
+                close_row()
+                if thread == 0:
+                    report()
+
+        run_each(take, min(self.width, rows["rows"]), self.width)
+        return sum(done)
+
+    def chain_for(self, thread: int, customers: int) -> "Chain":
+        everyone = self.fields["nowhere"] - self.fields["depot_count"]
         chain = self.memory.get(key := (thread, customers == everyone))
         if not chain or chain.customers < customers:
             room = everyone if customers == everyone else min(int(HEADROOM * customers), everyone - 1)
@@ -92,14 +119,10 @@ class Chain:
 
     def run(self, task: Task, work: Work, stop: threading.Event) -> Outcome:
         """Where the pieces end changes nothing."""
-        job, size, fields, began = self.job, len(task.visits), work.fields, time.perf_counter()
+        job, size, fields = self.job, len(task.visits), work.fields
         self.load(task, fields)
-        self.step(0)
-        done, phase = 0, fields["phase"]
-        for count, job["temperature"] in enumerate(work.temperatures, 1):
-            share = count / len(work.temperatures)
-            done += self.run_until(math.ceil(share * work.iterations) - done, began + share * work.seconds, stop)
-        if phase == BUILD and job["queued"] and not stop.is_set():
+        done = self.anneal(work, stop)
+        if fields["phase"] == BUILD and job["queued"] and not stop.is_set():
             job["phase"] = HURRY
             self.step(1)
         if task.absences is not None:
@@ -113,6 +136,14 @@ class Chain:
         return Outcome(
             last, best, (not job["found"], fitness), float(charge), done, float(job["prices"]["load_weight"])
         )
+
+    def anneal(self, work: Work, stop: threading.Event) -> int:
+        """From the given plan. Tells how many iterations there was time for."""
+        began, done = time.perf_counter(), self.step(0)
+        for count, self.job["temperature"] in enumerate(work.temperatures, 1):
+            share = count / len(work.temperatures)
+            done += self.run_until(math.ceil(share * work.iterations) - done, began + share * work.seconds, stop)
+        return done
 
     def run_until(self, iterations: int, deadline: float, stop: threading.Event) -> int:
         phase = int(self.job["phase"])

@@ -11,14 +11,37 @@ from cpu_fallback.routing.records import ANY
 from cpu_fallback.ruin_recreate.records import ORDERS, LoneService
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.tables import HostTables
+from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace, without_outliers
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import costliest
-from gpu_tdvrp.search.estimates import estimated_arcs, estimated_nodes, mean_pace, without_outliers
 
 RUIN_REACH = 128
 """Among so many neighbours a ruin looks for further routes."""
 MOST_VIOLATING, FEW_CUSTOMERS = 0.5, 5
 """The share of iterations that allow violations falls with the square of the size, from about so many customers."""
+REMOVED, LONGEST_STRING, BLINK_RATE, NEAR = 10, 10, 0.01, 20
+"""The defaults of `RuinRecreate`."""
+PLAIN = {"split_depth": 0.01}
+EXTENDED = {"split_depth": 0.1, "trade_rate": 0.1, "cut_rate": 0.02, "open_rate": 0.02, "leap_rate": 0.1}
+"""Fields of `ChainSettings`."""
+REMOVED_SHARE, FEW_REMOVED = 0.2, 4
+"""An extended ruin takes at most this share of the customers, or so many. A larger one leaves too little to keep."""
+MARGIN = 0.6
+"""By how many mean arcs an estimate of times may be wrong before a solution is given up on it."""
+LEAST_WEIGHT = 0.01
+"""The lowest price of a mean demand of excess load, in mean arcs."""
+
+
+def chain_settings(
+    instance: Instance,
+    removed: float = REMOVED,
+    longest_string: int = LONGEST_STRING,
+    blink_rate: float = BLINK_RATE,
+    extended: bool = True,
+) -> dict[str, Any]:
+    most = max(REMOVED_SHARE * len(instance.customers), FEW_REMOVED) if extended else removed
+    settings = {"removed": min(removed, most), "longest_string": longest_string, "blink_rate": blink_rate}
+    return settings | (EXTENDED if extended else PLAIN)
 
 
 class Setup(NamedTuple):

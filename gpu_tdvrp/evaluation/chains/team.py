@@ -1,15 +1,17 @@
 """What runs the chains of a round: a CPU's threads, or a GPU's warps."""
 
 import abc
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import BUILD, QUEUED, Prices
+from cpu_fallback.ruin_recreate.records import ASSESS, BUILD, QUEUED, Prices
 from gpu_tdvrp.backends.base import Backend
-from gpu_tdvrp.search.ruin_recreate.setup import Setup
-from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work
+from gpu_tdvrp.evaluation.chains.setup import MARGIN, Setup
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
+from gpu_tdvrp.evaluation.chains.visits import limits_of, waiting
 
 CACHE_BITS = 6
 """A chain's cache of prices doubles with each customer, from this power of 2 on."""
@@ -40,6 +42,31 @@ class Team(abc.ABC):
     @abc.abstractmethod
     def run(self, tasks: Sequence[Task], work: Work) -> list[Outcome]:
         """A plan that is being built is finished, if need be in a hurry."""
+
+    @abc.abstractmethod
+    def improve(self, rows: dict[str, Any], work: Work, report: Callable[[], object]) -> int:
+        """Run a chain on each of the `rows` of a `RowChains`, and tell how many iterations that were in all.
+
+        Once `work.seconds` are over, the other rows stay as they are. `report` is called on the way, in this thread.
+        """
+
+    def assess(self) -> None:
+        """Fill in `setup.alone`."""
+        everyone = waiting(range(self.fields["depot_count"], self.fields["nowhere"]), QUEUED)
+        self.run([Task(everyone, limits_of(self.fields))], Work({"phase": ASSESS, "found": False}, 0))
+
+    def load_price(self, per_customer: float) -> float:
+        """Of a unit of excess load, given that of a mean demand."""
+        demand = self.fields["nodes"]["demand"].sum() / (self.fields["nowhere"] - self.fields["depot_count"])
+        return float(per_customer / (demand or 1.0))
+
+    def margin(self, arc: float) -> float:
+        """`Prices.margin`, where a mean arc costs so much."""
+        if self.backend.tables.unusual_arcs is not None:
+            return math.inf  # a route with a gap across an absent arc can still gain any amount
+        if self.shared["setup"]["timed"]:
+            return MARGIN * arc
+        return math.inf if len(self.fields["fleet"]) > 1 else 0  # and so can one that changes its type at the end
 
     def completed(self, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         """With those put in who are queued."""

@@ -1,8 +1,7 @@
 """Plans as arrays of `Visit` records. Routes can be cut out and joined again without a look at the instance."""
 
-import functools
 from collections.abc import Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +9,6 @@ from numpy.typing import NDArray
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.ruin_recreate.records import Visit
 from gpu_tdvrp.model.plan import Plan, Route
-from gpu_tdvrp.search.progress import Candidate, rank
 
 Visits: TypeAlias = NDArray[Any]
 Limits: TypeAlias = NDArray[np.int64]
@@ -88,30 +86,3 @@ def limit_rows(routes: Visits, fields: dict[str, Any]) -> NDArray[np.intp]:
 def used_by(routes: Visits, fields: dict[str, Any]) -> Limits:
     size = fields["type_count"] + fields["depot_count"] + 1
     return np.bincount(limit_rows(routes, fields).ravel(), minlength=size + 1)[:size]
-
-
-class Scored(NamedTuple):
-    """A whole plan whose routes are priced."""
-
-    visits: Visits
-    fitness: float
-    cost: float
-    vehicles: int
-    feasible: bool
-
-    @staticmethod
-    def of(visits: Visits, fields: dict[str, Any]) -> "Scored":
-        routes = visits.take(firsts_of(visits))
-        cost, violation, excess_load = (float(routes[name].sum()) for name in ("cost", "violation", "excess_load"))
-        surplus = int((used_by(routes, fields) - limits_of(fields)).clip(0).sum())
-        fitness = cost + fields["per_route"] * len(routes) + fields["per_excess_vehicle"] * surplus
-        fitness += fields["per_time_violation"] * violation + fields["per_excess_load"] * excess_load
-        return Scored(visits, fitness, cost, len(routes), not (violation or excess_load or surplus))
-
-    @property
-    def rank(self) -> tuple[bool, float]:
-        return rank(self.feasible, self.fitness)
-
-    def candidate(self, nowhere: int) -> Candidate:
-        plan = functools.cache(lambda: plan_of(self.visits, nowhere))
-        return Candidate(self.fitness, self.cost, self.vehicles, self.feasible, plan)

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from cpu_fallback.ruin_recreate.records import LATE_WEIGHT, WAIT_WEIGHT
 from gpu_tdvrp.backends.tables import HostTables
+from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace
 from gpu_tdvrp.model.distances import BLOCK
-from gpu_tdvrp.search.estimates import estimated_arcs, estimated_nodes, mean_pace
 
 
 def clash(opens: Any, deadline: Any, passed: Any, next_opens: Any, next_deadline: Any) -> Any:

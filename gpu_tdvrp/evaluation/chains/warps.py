@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,9 +13,9 @@ from cpu_fallback.ruin_recreate.records import ANNEAL, ASSESS, BUILD, HURRY, Cha
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.backends.records import side_by_side
-from gpu_tdvrp.search.ruin_recreate.setup import Setup
-from gpu_tdvrp.search.ruin_recreate.tasks import Outcome, Task, Work, charge_of
-from gpu_tdvrp.search.ruin_recreate.team import Team, set_fields
+from gpu_tdvrp.evaluation.chains.setup import Setup
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work, charge_of
+from gpu_tdvrp.evaluation.chains.team import Team, set_fields
 
 CHAINS_PER_MULTIPROCESSOR = 16
 """As many as the kernel's registers allow."""
@@ -26,6 +26,8 @@ CHAIN_BYTES, CUSTOMER_BYTES, ALL_BYTES = 40_000, 1200, 1 << 30
 PIECE, FEWEST_AT_ONCE = 0.05, 8
 """The seconds of a launch, and its fewest iterations unless time is running out."""
 MOST_ITERATIONS = 2**31 - 1
+UNTIMED, UNTIMED_WORK = 256, 250_000
+"""The host lets chains on rows do so many iterations before it waits, and at most so many times their customers."""
 
 
 class Warps(Team):
@@ -34,6 +36,8 @@ class Warps(Team):
     def __init__(self, backend: Backend, setup: Setup, seed: int) -> None:
         super().__init__(backend, setup, seed)
         self.paces = [Pace() for _ in range(ANNEAL + 1)]
+        self.row_chains: tuple[dict[str, Any], dict[str, Any]] | None = None
+        """The arrays of the chains for rows, and the fields of their `ChainBatch`."""
 
     def default_chains(self, time_limit: float) -> int:
         wanted = FIXED_CHAINS if time_limit == math.inf else CHAINS_PER_MULTIPROCESSOR * self.backend.multiprocessors
@@ -60,6 +64,51 @@ class Warps(Team):
         if phase == ASSESS:
             self.setup.alone[:] = self.backend.download(self.shared["setup"]["alone"])
         return batch.outcomes(total, work.fields["found"])
+
+    def improve(self, rows: dict[str, Any], work: Work, report: Callable[[], object]) -> int:
+        backend, deadline, done = self.backend, time.perf_counter() + work.seconds, 0
+        batch = self.chains_for(min(rows["rows"], self.default_chains(0)), work.fields)
+        at_once, unseen = max(min(UNTIMED, UNTIMED_WORK // self.fields["nowhere"]), 1), 0
+        for first in range(0, rows["rows"], len(batch["chains"])):
+            count = min(len(batch["chains"]), rows["rows"] - first)
+            piece = rows | {"chains": batch["chains"], "first": first, "rows": count}
+            backend.launch("open_rows", **piece)
+            for temperature, iterations in launches(work, at_once):
+                if (unseen := unseen + iterations) > at_once:
+                    backend.wait()
+                    report()
+                    unseen = iterations
+                if time.perf_counter() >= deadline:
+                    break
+                backend.launch(
+                    "run_chain", phase=ANNEAL, iterations=iterations, temperature=temperature, rows=count, **batch
+                )
+                done += count * iterations
+            backend.launch("close_rows", **piece)
+        return done
+
+    def chains_for(self, rows: int, fields: dict[str, Any]) -> dict[str, Any]:
+        """At least so many. They stay on the card for the next call, whose `fields` are the same."""
+        if self.row_chains is None or len(self.row_chains[1]["chains"]) < rows:
+            backend, sizes = self.backend, self.chain_sizes(self.fields["nowhere"] - self.fields["depot_count"])
+            arrays, chains = side_by_side(backend, Chain, rows, sizes, self.shared)
+            set_fields(chains, fields)
+            chains["scratch"]["cache_size"] = sizes["scratch"]["cache"]
+            self.row_chains = (
+                arrays,
+                {"chains": backend.upload(chains), "tables": backend.upload(backend.record.repeat(rows))},
+            )
+        return self.row_chains[1]
+
+
+def launches(work: Work, most: int) -> Iterator[tuple[float, int]]:
+    """The temperature and the iterations of each."""
+    done = 0
+    for count, temperature in enumerate(work.temperatures, 1):
+        until = math.ceil(count / len(work.temperatures) * work.iterations)
+        while done < until:
+            yield temperature, (iterations := min(until - done, most))
+            done += iterations
 
 
 class Batch:

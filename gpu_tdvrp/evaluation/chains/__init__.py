@@ -1,0 +1,1 @@
+"""Running chains of ruin and recreate, for `ruin-recreate` and for `Evaluator.improve`."""

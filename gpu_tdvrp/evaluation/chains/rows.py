@@ -1,0 +1,115 @@
+"""A local search of each row of a population: its plan goes into a chain, and the chain's best back into the row."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from cpu_fallback.ruin_recreate.records import ANNEAL
+from gpu_tdvrp.backends.base import Array, Backend
+from gpu_tdvrp.evaluation.chains.setup import (
+    LEAST_WEIGHT,
+    NEAR,
+    Setup,
+    chain_settings,
+    cost_per_distance,
+)
+from gpu_tdvrp.evaluation.chains.tasks import Work
+from gpu_tdvrp.evaluation.chains.team import Team
+from gpu_tdvrp.evaluation.chains.threads import Threads
+from gpu_tdvrp.evaluation.chains.warps import Warps
+from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.model.instance import Instance
+
+HOT, WARM, COLD = 7.0, 0.3, 0.03
+"""Temperatures, in usual arcs. A search starts between the first two, by its effort, and ends at the last."""
+FULL_EFFORT, STEPS = 500, 4
+"""With so many iterations for each customer, a search can cool down from `HOT`. It does so in so many steps."""
+USUAL_AMONG, MEAN_ARC = 6, 3
+"""A usual arc leads to one of so many nearest customers, and a plan's mean arc costs about so many of those."""
+LOAD_WEIGHT, LIGHT_SHARE = 100, 0.9
+"""A row's chain is too short to find its price of excess load. So that starts high, in usual arcs, and stays high."""
+KEEP_PLANS = ("marked", "optimal")
+"""The splits that need not run two routes together."""
+GENES_AT_ONCE = 1 << 24
+
+
+def first_temperature(effort: float) -> float:
+    return min(max(HOT * effort / FULL_EFFORT, WARM), HOT)
+
+
+class RowSearch:
+    def __init__(self, instance: Instance, backend: Backend) -> None:
+        """`backend` has float64."""
+        setup = Setup.of(instance, backend, chain_settings(instance), NEAR)
+        self.instance, self.backend, self.arc = instance, backend, usual_arc(setup, backend)
+        self.team: Team = (Warps if backend.name == "cuda" else Threads)(backend, setup, 0)
+        self.team.assess()
+        self.fields = {
+            "phase": ANNEAL,
+            "per_route": backend.fields["per_route"],
+            "least_weight": self.team.load_price(LEAST_WEIGHT * self.arc),
+            "light_share": LIGHT_SHARE,
+            "margin": self.team.margin(MEAN_ARC * self.arc),
+        }
+
+    def improve(
+        self,
+        genes: Array,
+        types: Array | None,
+        split: str,
+        iterations: int,
+        seed: int,
+        *,
+        seconds: float = math.inf,
+        report: Callable[[], object] = lambda: None,
+        temperature: float | None = None,
+        **focus: Any,
+    ) -> int:
+        """Of valid rows on the back end, in place. A split may cut a row's new order into a worse plan than its old.
+
+        With a `temperature`, the rows wander at that, and may get worse. `focus` are fields of a `RowChains`.
+        Tells how many iterations there were in all.
+        """
+        backend, xp, (rows, width), done = self.backend, self.backend.xp, genes.shape, 0
+        deadline, first_step = (
+            time.perf_counter() + seconds,
+            first_temperature(iterations / len(self.instance.customers)),
+        )
+        temperatures = [
+            self.arc * step
+            for step in ([temperature] if temperature else np.geomspace(first_step, COLD, STEPS).tolist())
+        ]
+        for first in range(0, rows, at_once := max(GENES_AT_ONCE // width, 1)):
+            if (left := deadline - time.perf_counter()) <= 0:
+                break
+            piece = slice(first, first + at_once)
+            job = {"genes": genes[piece], "types": None if types is None else types[piece]}
+            cuts = {name: xp.empty(job["genes"].shape, "int32") for name in ("order", "opens")}
+            feasible = score(backend, self.instance, split, job["genes"], job["types"], trusted=True, **cuts).feasible
+            job |= (
+                cuts
+                | focus
+                | {
+                    "feasible": feasible,
+                    "rows": len(feasible),
+                    "width": width,
+                    "seed": seed,
+                    "wanders": bool(temperature),
+                }
+            )
+            job |= {"parents": focus["parents"][piece]} if focus else {}
+            job |= {"load_weight": self.team.load_price(LOAD_WEIGHT * self.arc), "exact": self.team.setup.exact}
+            job |= {"marked": split == "marked", "fullest_first": split not in KEEP_PLANS}
+            done += self.team.improve(job, Work(self.fields, iterations, left, temperatures), report)
+        return done
+
+
+def usual_arc(setup: Setup, backend: Backend) -> float:
+    """What one costs in a good plan, roughly. It rests on the instance alone, so that no row depends on another."""
+    numbering, depots, nodes = setup.records["numbering"], backend.fields["depot_count"], backend.fields["nowhere"]
+    near = numbering["neighbours"].reshape(nodes, numbering["neighbour_count"])[depots:, :USUAL_AMONG]
+    lengths = setup.estimated_arcs["length"][np.arange(depots, nodes)[:, None], near]
+    return float(lengths.sum() / max(lengths.size, 1) * cost_per_distance(backend.tables)) or 1.0

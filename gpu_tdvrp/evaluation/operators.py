@@ -1,0 +1,134 @@
+"""Crossover, mutation and local search of a user's rows."""
+
+import functools
+import math
+import re
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cpu_fallback.dialect.records import CERTAIN
+from cpu_fallback.genetic.records import CROSSOVERS
+from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
+from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.evaluation.chains.rows import KEEP_PLANS, RowSearch
+from gpu_tdvrp.evaluation.neighbours import likely_successors
+from gpu_tdvrp.evaluation.population import as_int32, as_rows
+from gpu_tdvrp.evaluation.scores import Scores, named
+from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.model.instance import Instance
+
+MUTATIONS = ("guided", "swap")
+NEIGHBOURS, LONGEST_GRAFT = 24, 16
+FILLING_TURNS = 4
+EFFORT, MOST_EFFORT = 2, 10_000
+"""Iterations of a local search for each customer."""
+
+
+@dataclass(frozen=True, eq=False)
+class Improved:
+    """The rows after their local searches, their types if any were given, and their scores."""
+
+    population: Array
+    types: Array | None
+    scores: Scores
+
+
+class Rows(NamedTuple):
+    """Chromosomes as int32 on the back end, with separators for padding and with types that all are real."""
+
+    genes: Array
+    types: Array | None
+    were_on_host: bool
+
+
+def breeding_fields(backend: Backend, mutation: str) -> dict[str, Any]:
+    """Those of a `Generation` that rest on the instance."""
+    neighbours = likely_successors(backend.tables, NEIGHBOURS if mutation == "guided" else 0)
+    return {
+        "neighbours": backend.upload(neighbours),
+        "neighbour_count": neighbours.shape[1],
+        "longest_graft": LONGEST_GRAFT,
+    }
+
+
+def launch_breed(backend: Backend, first: int, last: int, job: dict[str, Any]) -> None:
+    backend.launch(
+        "breed", first=first, rows=last - first, ints=2 * job["width"] + 1 + backend.fields["nowhere"], **job
+    )
+
+
+class Operators:
+    def __init__(self, instance: Instance, backend: Backend, exact: Backend) -> None:
+        """`backend` scores, and `exact` has float64."""
+        self.instance, self.backend, self.exact, self.lock = instance, backend, exact, threading.Lock()
+        self.checker = exact.with_fields(best_departure=False, delay_can_fit=False)
+        self.fields_for: Callable[[str], dict[str, Any]] = functools.cache(functools.partial(breeding_fields, exact))
+
+    @functools.cached_property
+    def search(self) -> RowSearch:
+        return RowSearch(self.instance, self.exact)
+
+    def checked(self, population: Any, types: Any, split: str, name: str, types_name: str = "types") -> Rows:
+        try:
+            genes, types = as_rows(self.backend, self.instance, population, types, split == "marked")
+            score(self.checker, self.instance, "marked" if split == "marked" else "capacity", genes, types)
+        except InputError as error:
+            raise InputError(re.sub(r"^types", types_name, str(error).replace("population", name))) from None
+        self.backend.require_memory(
+            f"the {name} and their children", 12 * genes.size * (1 if types is None else 2), "Pass fewer rows."
+        )
+        own, xp = as_int32(self.backend, genes), self.backend.xp
+        if split == "marked":
+            types = (
+                None
+                if types is None
+                else xp.where(own >= len(self.instance.depots), as_int32(self.backend, types), np.int32(0))
+            )
+            own = xp.maximum(own, np.int32(0))
+        return Rows(own, None if types is None else as_int32(self.backend, types), isinstance(genes, np.ndarray))
+
+    def where_it_was(self, rows: Rows, array: Array | None) -> Array:
+        return self.backend.download(array) if rows.were_on_host and array is not None else array
+
+    def crossover(self, parents: Rows, mates: Rows, kind: str, seed: int) -> Any:
+        if parents.genes.shape != mates.genes.shape:
+            raise InputError(
+                f"mates has shape {mates.genes.shape}; expected that of the parents, {parents.genes.shape}."
+            )
+        job = {"mate_genes": mates.genes, "mate_types": mates.types, "crossover": CROSSOVERS.index(kind)}
+        return self.children(parents, job | self.fields_for("swap") | {"crossover_chance": CERTAIN, "seed": seed})
+
+    def mutate(self, rows: Rows, kind: str, rate: float, seed: int) -> Any:
+        return self.children(rows, self.fields_for(kind) | {"mutation_chance": round(rate * CERTAIN), "seed": seed})
+
+    def children(self, parents: Rows, job: dict[str, Any]) -> Any:
+        xp, (rows, width) = self.backend.xp, parents.genes.shape
+        genes, types = (None if own is None else xp.empty((rows, width), "int32") for own in parents[:2])
+        job |= {"genes": parents.genes, "types": parents.types, "children": genes, "child_types": types, "width": width}
+        self.exact.spread("breed", rows, width, lambda first, last: launch_breed(self.exact, first, last, job))
+        genes, types = (self.where_it_was(parents, array) for array in (genes, types))
+        return genes if types is None else (genes, types)
+
+    def improve(self, rows: Rows, split: str, effort: float, seed: int) -> Improved:
+        """A split that fills its routes may spoil a plan, so its search is scored several times on the way."""
+        xp, turns = self.backend.xp, 1 if split in KEEP_PLANS else FILLING_TURNS
+        kept, new = ([array.copy() for array in rows[:2] if array is not None] for _ in range(2))
+        genes, types = new[0], None if rows.types is None else new[1]
+        best = score(self.backend, self.instance, split, genes, types)
+        for turn in range(turns):
+            with self.lock:
+                self.search.improve(
+                    genes, types, split, math.ceil(effort * len(self.instance.customers) / turns), (seed + turn) % 2**64
+                )
+            scores = score(self.backend, self.instance, split, genes, types)
+            gains = (scores.measures[0] < best.measures[0]) & (scores.feasible | ~best.feasible)
+            kept = [xp.where(gains[:, None], *pair) for pair in zip(new, kept, strict=True)]
+            best = ScoreArrays(*(xp.where(gains, *pair) for pair in zip(scores, best, strict=True)))
+        genes, *given = (self.where_it_was(rows, array) for array in kept)
+        return Improved(
+            genes, given[0] if given else None, named(ScoreArrays(*(self.where_it_was(rows, array) for array in best)))
+        )
