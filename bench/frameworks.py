@@ -52,7 +52,7 @@ def deap(
     last = [creator.Individual(random.sample(range(size), size)) for _ in range(IMPROVED if effort else POPULATION)]
     last, _ = algorithms.eaSimple(last, toolbox, 0.6, 0.3, 0 if ours else generations, verbose=False)
     for _ in range(generations * ours):
-        last = toolbox.vary(toolbox.select(last, len(last)), 0.6, 0.3)
+        last = toolbox.vary(toolbox.tournament(last, len(last), 3), 0.6, 0.3)
         last = toolbox.improve(last, effort=effort) if effort else last
     return np.array(last), np.array([individual.fitness.values[0] for individual in last])
 
@@ -80,7 +80,9 @@ def pymoo(
 
 def speeds() -> None:
     columns = "Plain Python", "Adapter", "Speed-up", "Our operators", "Speed-up on the adapter"
-    heading(f"{GENERATIONS} generations of {POPULATION}, one thread", "Framework", "Customers", *columns)
+    heading(
+        f"Generations of {POPULATION} in a second, after the first, on one thread", "Framework", "Customers", *columns
+    )
     for run, customers in itertools.product((deap, pymoo), (100, 400)):
         instance = td.generate("city", customers=customers, seed=1)
         evaluator, python = baselines.ours(instance), baselines.python(instance)
@@ -89,18 +91,18 @@ def speeds() -> None:
             return python(np.asarray(permutation)[None] + 1)[0]
 
         ways = (fitness, False), (None, False), (None, True)
-        jobs = [functools.partial(run, evaluator, *way, GENERATIONS, "capacity") for way in ways]
-        for last, found in (job() for job in jobs):
+        jobs = [
+            functools.partial(run, evaluator, *way, length, "capacity")
+            for way in ways
+            for length in (1, 1 + GENERATIONS)
+        ]
+        for last, found in (job() for job in jobs[1::2]):
             np.testing.assert_allclose(found, evaluator.evaluate(last + 1, split="capacity").fitness, rtol=1e-9)
-        plain, adapter, ours = least_times(*jobs, rounds=3)
+        plain, adapter, ours = GENERATIONS / np.diff(least_times(*jobs, rounds=4))[::2]
         row(
             run.__name__,
             customers,
-            f"{plain:.2f} s",
-            f"{adapter:.2f} s",
-            f"{plain / adapter:.1f}",
-            f"{ours:.2f} s",
-            f"{adapter / ours:.1f}",
+            *(f"{figure:.1f}" for figure in (plain, adapter, adapter / plain, ours, ours / adapter)),
         )
 
 

@@ -13,11 +13,10 @@ creator.create("Individual", list, fitness=creator.Fitness)
 
 toolbox = base.Toolbox()
 td.register_deap(toolbox, evaluator, split="optimal")
-toolbox.register("select", tools.selTournament, tournsize=2)
 
 population, best = [creator.Individual(random.sample(range(20), 20)) for _ in range(40)], tools.HallOfFame(1)
 for _ in range(15):
     children = toolbox.improve(toolbox.vary(population, cxpb=0.8, mutpb=0.3))
     best.update(children)
-    population = toolbox.select(children, len(children))
+    population = toolbox.tournament(children, len(children), tournsize=2)
 print(evaluator.schedule(toolbox.decode(best[0])))

@@ -42,7 +42,7 @@ def register_deap(
     """Register `evaluate` and `map` in a DEAP toolbox, so that its algorithms score each generation in one batch.
 
     An individual is a permutation of `range(customers + separators)`, and `toolbox.decode(individual)` is its `Plan`.
-    `vary` and `improve` breed and improve a whole generation, unless the toolbox has its own functions of those names.
+    `tournament`, `vary` and `improve` take a whole generation, unless the toolbox has its own of those names.
     """
     coding = Coding(evaluator, objectives, split, separators, keys=False)
     if not (hasattr(toolbox, "register") and hasattr(toolbox, "map")):
@@ -50,12 +50,15 @@ def register_deap(
     toolbox.register("evaluate", coding.values_of_one)
     toolbox.register("decode", coding.decode)
     toolbox.register("map", map_in_batches, coding, toolbox.evaluate, toolbox.map)
-    for operator in (deap_operators.vary, deap_operators.improve):
-        if (
-            not hasattr(toolbox, operator.__name__)
-            or getattr(getattr(toolbox, operator.__name__), "func", None) is operator
-        ):
-            toolbox.register(operator.__name__, operator, coding)
+    operators: dict[Callable[..., Any], tuple[Coding, ...]] = {
+        deap_operators.tournament: (),
+        deap_operators.vary: (coding,),
+        deap_operators.improve: (coding,),
+    }
+    for operator, arguments in operators.items():
+        known = getattr(toolbox, operator.__name__, None)
+        if known is None or getattr(known, "func", None) is operator:
+            toolbox.register(operator.__name__, operator, *arguments)
 
 
 def map_in_batches(

@@ -15,6 +15,7 @@ from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
 
+Rows = NDArray[np.int32]
 MEASURES = [field.name for field in dataclasses.fields(Scores) if field.name != "feasible"]
 
 
@@ -51,6 +52,8 @@ class Coding:
             raise InputError(
                 f"the solutions are {values.dtype} of shape {values.shape}; expected rows of {size} numbers."
             )
+        if values.dtype.kind != "f" and not self.keys and 0 <= values.min(initial=0) <= values.max(initial=0) < size:
+            return self.genes.take(values)
         wrong = np.isnan(values) if self.keys else ~((values >= 0) & (values < size))
         if values.dtype.kind == "f" and not self.keys:
             wrong |= values != np.floor(values)
@@ -63,32 +66,35 @@ class Coding:
         return self.genes[values.argsort(axis=1, kind="stable") if self.keys else values.astype(np.intp, copy=False)]
 
     def solutions(self, chromosomes: NDArray[np.int32]) -> NDArray[Any]:
-        separates = chromosomes < self.genes[0]
-        values = np.where(
-            separates, np.count_nonzero(self.genes) - 1 + separates.cumsum(axis=1), chromosomes - self.genes[0]
-        )
+        values, customers = chromosomes - self.genes[0], np.count_nonzero(self.genes)
+        values[values < 0] = np.tile(np.arange(customers, len(self.genes)), len(values))
         return np.asarray((values.argsort(axis=1) + 0.5) / len(self.genes) if self.keys else values)
 
     def scores(self, solutions: Any) -> Scores:
-        with self.explaining():
-            return self.evaluator.evaluate(self.chromosomes(solutions), split=self.split)
+        return self.scored(self.chromosomes(solutions))
 
-    def crossed(self, parents: Any, mates: Any, crosses: NDArray[np.bool_], kind: str, seed: int) -> NDArray[Any]:
-        """Where `crosses` is false, the parent."""
-        parents, mates = self.chromosomes(parents), self.chromosomes(mates)
-        with self.explaining():
-            children = self.evaluator.crossover(parents, mates, seed=seed, kind=kind, split=self.split)
-        return self.solutions(np.where(crosses[:, None], children, parents))
+    # These four take chromosomes.
 
-    def mutated(self, solutions: Any, rate: float, kind: str, seed: int) -> NDArray[Any]:
-        rows = self.chromosomes(solutions)
+    def scored(self, rows: Rows) -> Scores:
         with self.explaining():
-            return self.solutions(self.evaluator.mutate(rows, seed=seed, kind=kind, rate=rate, split=self.split))
+            return self.evaluator.evaluate(rows, split=self.split)
 
-    def improved(self, solutions: Any, effort: float, seed: int) -> NDArray[Any]:
-        rows = self.chromosomes(solutions)
+    def crossed(self, parents: Rows, mates: NDArray[np.intp], crosses: NDArray[np.bool_], kind: str, seed: int) -> Rows:
+        """`mates` numbers one for each parent. Where `crosses` is false, the child is a copy."""
+        children = parents.copy()
         with self.explaining():
-            return self.solutions(self.evaluator.improve(rows, split=self.split, effort=effort, seed=seed).population)
+            children[crosses] = self.evaluator.crossover(
+                parents[crosses], parents[mates[crosses]], seed=seed, kind=kind, split=self.split
+            )
+        return children
+
+    def mutated(self, rows: Rows, rate: float, kind: str, seed: int) -> Rows:
+        with self.explaining():
+            return np.asarray(self.evaluator.mutate(rows, seed=seed, kind=kind, rate=rate, split=self.split))
+
+    def improved(self, rows: Rows, effort: float, seed: int) -> Rows:
+        with self.explaining():
+            return np.asarray(self.evaluator.improve(rows, split=self.split, effort=effort, seed=seed).population)
 
     @contextlib.contextmanager
     def explaining(self) -> Iterator[None]:

@@ -1,9 +1,11 @@
 """The evaluator's batch operators, as pymoo's."""
 
+import copy
 from typing import Any
 
 import numpy as np
 from pymoo.core.crossover import Crossover
+from pymoo.core.individual import Individual
 from pymoo.core.mutation import Mutation
 from pymoo.core.population import Population
 from pymoo.core.repair import Repair
@@ -40,11 +42,10 @@ class BatchCrossover(Crossover):  # type: ignore[misc]
     def do(self, problem: Any, pop: Any, parents: Any = None, *args: Any, **keywords: Any) -> Any:
         """pymoo's own would go through the pairs one by one."""
         pairs = np.asarray(pop if parents is None else pop[parents])
-        one, other = ([individual.X for individual in column] for column in pairs.T)
-        crosses = np.tile(generator_in(keywords).random(len(pairs)) < self.rate, 2)
-        return Population.new(
-            "X", self.coding.crossed(one + other, other + one, crosses, self.kind, seed_from(keywords))
-        )
+        rows, places = self.coding.chromosomes([individual.X for individual in pairs.flat]), np.arange(pairs.size)
+        crosses = (generator_in(keywords).random(len(pairs)) < self.rate).repeat(2)
+        children = self.coding.crossed(rows, places ^ 1, crosses, self.kind, seed_from(keywords))
+        return Population([Individual(X=x) for x in self.coding.solutions(children)])
 
 
 class BatchMutation(Mutation):  # type: ignore[misc]
@@ -52,8 +53,16 @@ class BatchMutation(Mutation):  # type: ignore[misc]
         super().__init__()
         self.coding, self.kind, self.rate = coding, kind, rate
 
-    def _do(self, problem: Any, x: Any, *args: Any, **keywords: Any) -> Any:
-        return self.coding.mutated(x, self.rate, self.kind, seed_from(keywords))
+    def do(self, problem: Any, pop: Any, inplace: bool = True, *args: Any, **keywords: Any) -> Any:
+        pop = pop if inplace else copy.deepcopy(pop)
+        rows = self.coding.chromosomes([individual.X for individual in pop])
+        for individual, x in zip(
+            pop,
+            self.coding.solutions(self.coding.mutated(rows, self.rate, self.kind, seed_from(keywords))),
+            strict=True,
+        ):
+            individual.X = x
+        return pop
 
 
 class BatchImprovement(Repair):  # type: ignore[misc]
@@ -62,4 +71,4 @@ class BatchImprovement(Repair):  # type: ignore[misc]
         self.coding, self.effort = coding, effort
 
     def _do(self, problem: Any, x: Any, *args: Any, **keywords: Any) -> Any:
-        return self.coding.improved(x, self.effort, seed_from(keywords))
+        return self.coding.solutions(self.coding.improved(self.coding.chromosomes(x), self.effort, seed_from(keywords)))

@@ -173,7 +173,12 @@ def test_deap_breeds_and_improves_a_generation(container):
         child.fitness.values[0] - better.fitness.values[0] for child, better in zip(children, improved, strict=True)
     ]
     assert 0 <= min(gains) < max(gains)
-    assert toolbox.vary([], 1, 1) == toolbox.improve([]) == []
+    ranks = np.searchsorted(
+        sorted(c.fitness.values[0] for c in children),
+        [c.fitness.values[0] for c in toolbox.tournament(children, 3000, 3)],
+    )
+    assert ranks.mean() == pytest.approx(31 / 4 - 0.5, abs=0.6)  # the least of three
+    assert toolbox.tournament([], 0, 2) == toolbox.vary([], 1, 1) == toolbox.improve([]) == []
 
 
 def test_a_toolbox_keeps_its_own_improve():
