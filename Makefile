@@ -15,7 +15,8 @@ test: .venv/test-tools
 # The seeded comparisons again with more seeds, on the kernels' host build; every GPU architecture; and CUDA 12.
 test-broad: .venv/test-tools build/cuda12/installed
 	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) tests/evaluation/test_reference.py \
-		tests/evaluation/test_pool.py tests/search/ruin_recreate/test_gpu.py tests/backends/test_kernels.py::test_compiles_within_budget
+		tests/evaluation/test_pool.py tests/evaluation/test_arrivals.py \
+		tests/search/ruin_recreate/test_gpu.py tests/backends/test_kernels.py::test_compiles_within_budget
 	build/cuda12/bin/python -m pytest --quiet tests/cli/test_cli.py::test_doctor_compares_every_kernel
 
 lint: .venv/lint-tools

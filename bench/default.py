@@ -36,6 +36,7 @@ ROWS = {
     "dabia-100": Row("Dabia, 100 customers", 10, sets.dabia(100)),
     "lera-200": Row("Lera2026, 200 customers", 10, sets.lera(200), peers.kayros),
     "lera-1000": Row("Lera2026, 1000 customers", 60, sets.lera(1000), peers.kayros),
+    **{name[:-4]: Row(name.title(), 5, Files(f"arrivals/{name}/*/*.vrp.json"), peers.kayros) for name in sets.ARRIVALS},
     "solomon": Row("Solomon, `trunc1`", 3, sets.SOLOMON, peers.pyvrp),
     "fleet": Row("Solomon, fewest vehicles", 10, sets.FEWEST_VEHICLES),
     "vrptw": Row("VRPTW, 1000 customers", 30, Files("vrplib/*_10_1.vrp"), peers.pyvrp),

@@ -33,6 +33,7 @@ def lera(customers: int) -> Files:
     return Files(f"lera2026/*_{customers // 100}_1-S2.vrp.json")
 
 
+ARRIVALS = ("blauth2024", "rifki2020", "ari2018", "vu2020")
 SOLOMON = Files("solomon/[CR]*.txt", options=(("rounding", "trunc1"),))
 FEWEST_VEHICLES = Files("solomon/[CR]*.txt", "solomon/fewest-vehicles.tsv", (("vehicles_first", True),))
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cpu_fallback.dialect import RecordClass
+from cpu_fallback.dialect import CURVES, RecordClass
 from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
 from cpu_fallback.genetic.records import Generation
@@ -24,6 +24,7 @@ from cpu_fallback.splits.records import CAPACITY, FEASIBLE, MARKED, ScoreJob
 from cpu_fallback.tabu.records import ChromosomeWalks, PlanWalks
 
 ONE_BLOCK = 0
+Features = tuple[str, ...]
 
 
 class Kernel(NamedTuple):
@@ -40,6 +41,8 @@ class Kernel(NamedTuple):
     """On a GPU it then keeps tables in shared memory, and is built for each departure rule, which saves registers.
     Under the best departure it has a pool.
     """
+    drives: bool = False
+    """Whether it looks at the traffic. All do that price routes."""
     cpu_only: bool = False
     batch: RecordClass | None = None
     """What a GPU takes in the place of `job`: one of those for each row."""
@@ -49,6 +52,14 @@ class Kernel(NamedTuple):
     @property
     def cuda_job(self) -> RecordClass:
         return self.batch or self.job
+
+    def built_for(self, features: Features) -> Features:
+        """Those of an instance's features that make a difference to it."""
+        return features if self.drives or self.prices_routes else ()
+
+    @property
+    def builds(self) -> list[Features]:
+        return sorted({self.built_for(features) for features in ((), (CURVES,))})
 
 
 class Split(NamedTuple):
@@ -76,12 +87,12 @@ CHROMOSOME_SCAN = Kernel("scans/chromosome_scan", ChromosomeScanJob, float32=Tru
 PLAN_SCAN = Kernel("scans/plan_scan", PlanScanJob, prices_routes=True, each=ScanBatch)
 KERNELS = {
     **{split.kernel: Kernel(split.file, ScoreJob, float32=True, prices_routes=True) for split in SPLITS.values()},
-    "schedule_plan": Kernel("routing/schedule", ScheduleJob, threads_per_row=ONE_BLOCK, each=JobBatch),
-    "travel_times": Kernel("routing/travel_times", TravelTimeJob),
+    "schedule_plan": Kernel("routing/schedule", ScheduleJob, drives=True, threads_per_row=ONE_BLOCK, each=JobBatch),
+    "travel_times": Kernel("routing/travel_times", TravelTimeJob, drives=True),
     "prepare_chromosome": CHROMOSOME_SCAN,
     "tally_chromosome": CHROMOSOME_SCAN._replace(threads_per_row=ONE_BLOCK, prices_routes=False),
     "scan_chromosome": CHROMOSOME_SCAN,
-    "scan_lanes": Kernel("scans/lane_scan", ChromosomeScanJob, float32=True, cpu_only=True),
+    "scan_lanes": Kernel("scans/lane_scan", ChromosomeScanJob, float32=True, drives=True, cpu_only=True),
     "write_neighbours": Kernel("scans/chromosome_scan", NeighbourJob, float32=True, threads_per_row=WARP),
     "prepare_plan": PLAN_SCAN._replace(threads_per_row=WARP),
     "tally_plan": PLAN_SCAN._replace(threads_per_row=ONE_BLOCK, prices_routes=False),
@@ -100,9 +111,9 @@ KERNELS = {
     "find_neighbours": Kernel("ruin_recreate/neighbours", NeighbourSearch),
     "group_routes": Kernel("ruin_recreate/groups", Grouping, threads_per_row=ONE_BLOCK),
     "extract_group": Kernel("ruin_recreate/groups", Extract, threads_per_row=WARP, batch=ExtractBatch),
-    "run_chain": Kernel("ruin_recreate/chain", Chain, threads_per_row=WARP, batch=ChainBatch),
+    "run_chain": Kernel("ruin_recreate/chain", Chain, drives=True, threads_per_row=WARP, batch=ChainBatch),
     "open_rows": Kernel("ruin_recreate/rows", RowChains),
     "close_rows": Kernel("ruin_recreate/rows", RowChains),
-    "enumerate_routes": Kernel("exact/enumeration", EnumerationJob, cpu_only=True),
+    "enumerate_routes": Kernel("exact/enumeration", EnumerationJob, drives=True, cpu_only=True),
 }
 CUDA_KERNELS = {name: kernel for name, kernel in KERNELS.items() if not kernel.cpu_only}

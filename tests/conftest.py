@@ -46,7 +46,7 @@ def card(monkeypatch):
 @pytest.fixture
 def host(card, monkeypatch):
     """That card, with the kernels' host build."""
-    monkeypatch.setattr(cuda, "load", lambda _, kernel, name: host_kernel.load(card, kernel, name))
+    monkeypatch.setattr(cuda, "load", lambda _, *which: host_kernel.load(card, *which))
     monkeypatch.setattr(cuda, "loaded", host_functions())
     return card
 

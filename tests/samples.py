@@ -84,6 +84,26 @@ def with_absent_arcs(seed):
     return data | {"distances": lengths}
 
 
+def with_functions(seed, customers=5):
+    """Arrival functions with jumps and flat pieces, or a quarter of the time ones that repeat."""
+    data, rng, digits = random_data(seed, customers), np.random.default_rng(seed), 0 if seed % 3 == 0 else 4
+    nodes, base, repeat = len(data["depots"]) + customers, data["depots"][0]["open"], seed % 4 == 1
+
+    def function():
+        times = np.sort(rng.uniform(0, 150 if repeat else 300, rng.integers(1, 9)).round(digits))
+        times = np.r_[0, times, 150] if repeat else times
+        times = np.sort(np.r_[times, times[1:-1][rng.random(len(times[1:-1])) < 0.4]])
+        drives = rng.uniform(1, 45, len(times)).round(digits)
+        arrivals = np.minimum.accumulate((times + np.r_[drives[:-1], drives[0]])[::-1])[::-1]
+        arrivals = np.r_[np.minimum(arrivals[:-1], arrivals[0] + 150), arrivals[0] + 150] if repeat else arrivals
+        return [(round(base) + times).tolist(), (round(base) + arrivals).tolist()]
+
+    functions = [function() for _ in range(rng.choice([3, nodes * nodes]))]
+    classes = rng.integers(len(functions), size=(nodes, nodes)).tolist()
+    traffic = {"functions": functions, "arc_class": classes, "repeat": repeat}
+    return data | {"traffic": traffic, "distances": rng.uniform(3, 35, (nodes, nodes)).round(digits).tolist()}
+
+
 def random_instance(seed, customers=6, **fields):
     return td.Instance.from_dict(random_data(seed, customers, **fields))
 

@@ -20,6 +20,8 @@ Long: TypeAlias = Annotated[int, "int64"]
 Key: TypeAlias = Annotated[Any, "uint64"]
 """A hash, a seed or a set of bits."""
 
+CURVES = "curves"
+"""A *feature* is something that an instance may use, for which kernels are built apart. This is arrival functions."""
 LANES = 64
 """How many rows or routes one thread takes side by side: one for each bit of an integer."""
 

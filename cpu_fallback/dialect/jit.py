@@ -33,7 +33,9 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "nogil": Tru
 def internal(function: F, *, merged: bool) -> F:
     @functools.cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
-        return compile_fragment(function, arguments, merged=merged)
+        features, variants = getattr(arguments[0], "features", ()) if arguments else (), vars(function)
+        chosen = next((variants[feature] for feature in features if feature in variants), function)
+        return compile_fragment(chosen, arguments, merged=merged)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return call_fragment(context, builder, compiled(signature.args), values)
@@ -42,6 +44,16 @@ def internal(function: F, *, merged: bool) -> F:
     type_calls(function, lambda arguments: compiled(tuple(map(numba.types.unliteral, arguments))).signature)
     lower_builtin(function, numba.types.VarArg(numba.types.Any))(lower)
     return function
+
+
+def unless(feature: str, other: Callable[..., Any]) -> Callable[[F], F]:
+    """In a kernel for instances with this feature, `other` takes the function's place. No other kernel compiles it."""
+
+    def note(function: F) -> F:
+        vars(function)[feature] = other
+        return function
+
+    return note
 
 
 def inline(function: F) -> F:
@@ -146,7 +158,7 @@ def forgive_cache(cache: Any) -> None:
 
 
 def compile_kernel(
-    function: Callable[..., None], tables: RecordClass, job: RecordClass, real: str
+    function: Callable[..., None], tables: RecordClass, job: RecordClass, real: str, features: tuple[str, ...]
 ) -> Callable[[int, int], None]:
     """Compile `function(tables, job)`. The result takes two addresses and releases the GIL."""
     body = callable_body(function)
@@ -155,11 +167,14 @@ def compile_kernel(
         body(tables, job)
 
     # numba names its cache files after this, and by itself watches only this file.
-    entry.__qualname__ = f"{function.__name__}_{real}_{source_hash()}"
+    entry.__qualname__ = "_".join((function.__name__, real, *features, source_hash()))
     try:
         kernel = numba.njit(cache=True, **OPTIONS)(entry)
     except RuntimeError:  # no cache folder can be written
         kernel = numba.njit(**OPTIONS)(entry)
     forgive_cache(kernel._cache)
     with collector_paused(), calls_remembered(), interrupts_kept():
-        return cast(Callable[[int, int], None], kernel.compile((PointerType(tables, real), PointerType(job, real))))
+        return cast(
+            Callable[[int, int], None],
+            kernel.compile((PointerType(tables, real, features), PointerType(job, real, features))),
+        )

@@ -48,9 +48,11 @@ CHUNK = 16
 class PointerType(types.Type):  # type: ignore[misc]
     """numba's type for a `Pointer`, and for a `Record`, which is held by reference."""
 
-    def __init__(self, target: Item, real: str) -> None:
-        self.target, self.real = target, real
-        super().__init__(f"{type(self).__name__}({getattr(target, '__name__', target)}, {real})")
+    def __init__(self, target: Item, real: str, features: tuple[str, ...] = ()) -> None:
+        """Each record of a kernel carries the `features` of the instance that it is built for."""
+        self.target, self.real, self.features = target, real, features if isinstance(target, RecordClass) else ()
+        parts = str(getattr(target, "__name__", target)), real, *self.features
+        super().__init__(f"{type(self).__name__}({', '.join(parts)})")
 
     @property
     def size(self) -> int:
@@ -74,7 +76,11 @@ class PointerType(types.Type):  # type: ignore[misc]
         return self.fields[name], places[name][1]
 
     def stored(self, field: Field) -> Any:
-        return from_dtype(dtype_of(field.item, self.real)) if field.is_number else PointerType(field.item, self.real)
+        return (
+            from_dtype(dtype_of(field.item, self.real))
+            if field.is_number
+            else PointerType(field.item, self.real, self.features)
+        )
 
     def loaded(self, field: Field) -> Any:
         return types.intp if field.is_number and field.item in ("int32", "uint8") else self.stored(field)
@@ -115,7 +121,7 @@ def unbox_address(kind: PointerType, address: Any, c: Any) -> Any:
 
 @intrinsic
 def allocate(_: Any, tables: Any, record: Any) -> Any:
-    kind = PointerType(record.record, tables.real)
+    kind = PointerType(record.record, tables.real, tables.features)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         with builder.goto_entry_block():
@@ -222,7 +228,7 @@ def item_type(pointer: Any, index: Any) -> Any:
         return None
     single = isinstance(index, types.Integer)
     if pointer.fields:
-        return pointer if single else LanePointers(pointer.target, pointer.real)
+        return pointer if single else LanePointers(pointer.target, pointer.real, pointer.features)
     return pointer.loaded(pointer.item) if single else Vector(pointer.stored(pointer.item), pointer.width)
 
 

@@ -83,7 +83,7 @@ def extend(tables: Tables, job: EnumerationJob, index: int, customer: int) -> No
     if is_absent(arc.length):
         return
     opening: Real = node.open if tables.waiting else node.open - tables.time_tolerance
-    start = larger(arrive(tables, arc.road, old.clock, arc.length * vehicle.pace), opening)
+    start = larger(arrive(tables, arc.road, old.clock, arc.length, vehicle.pace), opening)
     new.clock, new.late = start + node.service, old.late + larger(start - node.deadline, 0)
     new.busy = old.busy + arc.length * vehicle.pace * tables.fastest + node.service
     overdue = max(max(new.late * tables.hard_windows, new.clock - tables.last_close), new.busy - vehicle.max_duration)

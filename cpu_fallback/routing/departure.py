@@ -5,8 +5,8 @@ Backward walks bound the departures that matter. Most routes then need only thei
 
 from math import inf
 
-from cpu_fallback.dialect import Bool, Real
-from cpu_fallback.dialect.jit import inline, never_inline, routine
+from cpu_fallback.dialect import CURVES, Bool, Real
+from cpu_fallback.dialect.jit import inline, never_inline, routine, unless
 from cpu_fallback.dialect.vector import fabs, larger, like, smaller, where
 from cpu_fallback.routing.corners import shortest_between
 from cpu_fallback.routing.probe import (
@@ -51,7 +51,7 @@ def probe(tables: Tables, route: Route, terms: RouteTerms, departure: Real) -> P
         home = position == route.size
         destination = route.end if home else route.stops[position]
         arc, node = arc_between(tables, walk.here, destination), tables.nodes[destination]
-        arrival, piece = arrive_on_piece(tables, arc.road, walk.clock, arc.length * route.vehicle.pace)
+        arrival, piece = arrive_on_piece(tables, arc.road, walk.clock, arc.length, route.vehicle.pace)
         trend = trend_at(tables, trend, node, arrival, piece, home or tables.hard_windows > 0)
         if home:
             return end_probe(tables, terms, departure, walk, Leg(arc.length, arrival), trend)
@@ -75,7 +75,7 @@ def walk_back(tables: Tables, route: Route, position: int, clock: Real, opens: b
         previous = route.stops[position] if position >= 0 else route.start
         arc, clock = arc_between(tables, previous, here), arrival_for(tables.nodes[here], clock, opens, deadlines)
         if (arc.length > 0) & (fabs(clock) < inf):
-            clock = advance(tables, arc.road, clock, -arc.length * route.vehicle.pace)
+            clock = advance(tables, arc.road, clock, arc.length, -route.vehicle.pace)
         here = previous
     return smaller(larger(clock, depot.open), depot.latest_departure)
 
@@ -123,7 +123,16 @@ def search_from(tables: Tables, route: Route, terms: RouteTerms, begin: Real, be
     return best
 
 
+def probed_departure(tables: Tables, route: Route, earliest: Measures, clock: Real) -> Measures:
+    """`corners` are those of speeds."""
+    never_inline()
+    terms = terms_of(tables, route.vehicle, route.size, route.start, route.end, like(tables.tie, inf))
+    begin = first_worthwhile(tables, route, terms, earliest.early, clock)
+    return search_from(tables, route, terms, begin, earliest, like(tables.tie, -1))
+
+
 @routine
+@unless(CURVES, probed_departure)
 def best_departure(tables: Tables, route: Route, earliest: Measures, clock: Real) -> Measures:
     """At its `earliest`, the route leaves its last stop at `clock`."""
     never_inline()

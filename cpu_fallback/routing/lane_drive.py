@@ -7,12 +7,13 @@ not those of a long one. The results have the same bits as those of `traffic.py`
 
 from math import inf
 
-from cpu_fallback.dialect import LANES, Int, Pointer, Real
-from cpu_fallback.dialect.jit import inline, never_inline, routine
+from cpu_fallback.dialect import CURVES, LANES, Int, Pointer, Real
+from cpu_fallback.dialect.jit import inline, never_inline, routine, unless
 from cpu_fallback.dialect.loops import groups
 from cpu_fallback.dialect.pointer import place_in, record_at
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import WIDTH
+from cpu_fallback.routing.curves import curve_at, spot_of, time_at
 from cpu_fallback.routing.lane_records import Legs
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import arc_index
@@ -21,6 +22,7 @@ from cpu_fallback.routing.traffic import (
     Place,
     arc_piece,
     arrival,
+    arrive_on_curve,
     clock_at,
     margin,
     pace_ahead,
@@ -74,7 +76,26 @@ def drive_in_traffic(
         legs.advanced[at], legs.arrival[at] = advanced, arrival(clock, length, advanced)
 
 
+def drive_on_curves(
+    tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], legs: Legs, count: int, pieces: bool
+) -> None:
+    """All lanes go the same way."""
+    back = paces[0] < 0
+    for at in groups(tables, count):
+        arc = record_at(tables.arcs, legs.arc[at])
+        legs.length[at], legs.road[at] = arc.length, arc.road
+    for at in groups(tables, count):
+        clock, length, road = clocks[at], legs.length[at], legs.road[at]
+        if pieces:
+            legs.arrival[at], piece = arrive_on_curve(tables, road, clock, length, paces[at])
+            write(legs, at, piece)
+        else:
+            advanced = time_at(tables, spot_of(tables, curve_at(tables, road, paces[at]), clock, back), back)
+            legs.advanced[at], legs.arrival[at] = advanced, arrival(clock, length, advanced)
+
+
 @inline
+@unless(CURVES, drive_on_curves)
 def drive_lanes(
     tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], legs: Legs, count: int, pieces: bool
 ) -> None:

@@ -9,9 +9,9 @@ that is worse than the best, the search skips every corner up to where that coul
 from math import inf
 from typing import NamedTuple
 
-from cpu_fallback.dialect import Bool, Int, Real
-from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.vector import fabs, floor, fma, larger, like, smaller, where
+from cpu_fallback.dialect import CURVES, Bool, Int, Real
+from cpu_fallback.dialect.jit import inline, unless
+from cpu_fallback.dialect.vector import either, fabs, floor, fma, larger, like, smaller, where
 from cpu_fallback.routing.records import Node, Tables
 from cpu_fallback.routing.route import Leg, Measures, Walk, hard_lateness, measure, violation_of
 from cpu_fallback.routing.traffic import Piece, margin
@@ -86,8 +86,7 @@ def first_trend(departure: Real) -> Trend:
 
 
 @inline
-def trend_at(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: Piece, binds: bool) -> Trend:
-    """The trend after one more arc. It `binds` where lateness at this node is a violation."""
+def rising_trend(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: Piece, binds: bool) -> Trend:
     reached, moving = arrival + margin(tables, arrival), trend.moving > 0
     opening, deadline = node.open, node.deadline
     early = reached < opening
@@ -102,6 +101,22 @@ def trend_at(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: Piece
         still,
         smaller(where(still > 0, due, inf), wall) if binds else wall,
     )
+
+
+def trend_with_flats(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: Piece, binds: bool) -> Trend:
+    """A flat piece stops the clock as a wait does. One may begin just at a deadline, so only a wall at hand is sure."""
+    new, zero = rising_trend(tables, trend, node, arrival, arc, binds), like(arrival, 0)
+    new = Trend(new.slope, new.reach, new.slack, new.moving, where(new.wall > 0, inf, zero))
+    stopped = Trend(trend.slope, smaller(arc.room, trend.reach), zero, zero, trend.wall)
+    chosen: Trend = either((arc.slope == 0) & (trend.moving > 0), stopped, new)
+    return chosen
+
+
+@inline
+@unless(CURVES, trend_with_flats)
+def trend_at(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: Piece, binds: bool) -> Trend:
+    """The trend after one more arc. It `binds` where lateness at this node is a violation."""
+    return rising_trend(tables, trend, node, arrival, arc, binds)
 
 
 @inline

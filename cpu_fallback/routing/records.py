@@ -32,7 +32,7 @@ class Nearest(Record, read_only=True):
 
 class Arc(Record, read_only=True, aligned=True):
     length: Real  # -0 if it is absent, so that it adds no distance and no time
-    road: int  # its class
+    road: int  # its class, or the number of its arrival function
 
 
 class Vehicle(Record, read_only=True):
@@ -75,6 +75,26 @@ class Knot(Record, read_only=True, aligned=True):
     after: Real
 
 
+class Point(Record, read_only=True):
+    """Of an arrival function. The k-th also guides the look-ups that fall in the k-th cell of its `Curve`."""
+
+    departure: Real
+    arrival: Real
+    by_departure: int  # how many points depart in earlier cells
+    by_arrival: int  # and how many arrive in those
+
+
+class Curve(Record, read_only=True):
+    """An arrival function at one pace. Its departures, and its arrivals, are divided into a cell for each point."""
+
+    first_departure: Real
+    per_departure: Real  # cells for a unit of time
+    first_arrival: Real
+    per_arrival: Real
+    first: int  # point
+    count: int
+
+
 class Tables(Record, read_only=True):
     """The instance. Every kernel takes this, and then its job."""
 
@@ -89,12 +109,15 @@ class Tables(Record, read_only=True):
     spans: Pointer[Span]  # `intervals` for each road
     by_time: Pointer[Knot]  # for each road, a grid from times to positions
     by_position: Pointer[Knot]  # and one back
+    curves: Pointer[Curve]  # in the place of those four: for each of `paces`, one for each road
+    points: Pointer[Point]
+    paces: Pointer[Real]
     first_edge: Real  # when a period begins
     period: Real
     per_period: Real  # 1 / period
     repeats: Real  # 1 or 0
     cycle: Real  # the period if it repeats, and else infinity
-    fastest: Real  # the least pace of any span
+    fastest: Real  # the least time for a unit of length
     slowest: Real  # and the greatest
 
     # The scales by which the CPU's `first-fit` grades deadlines and demands.
@@ -123,7 +146,9 @@ class Tables(Record, read_only=True):
     nowhere: int  # the number of nodes, and the node at which open routes end
     type_count: int
     road_count: int
-    intervals: int  # 0 with no traffic
+    intervals: int  # 0 with no traffic; of curves, their mean number of points
+    pace_count: int
+    stride: int  # a power of 2 that is over half the most points in a cell
     time_cells: int  # of a road's grid in `by_time`, which has one more knot
     position_cells: int  # likewise
     shared_bytes: int  # a block's room for tables in shared memory

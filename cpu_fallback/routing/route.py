@@ -80,7 +80,7 @@ def leave(depot: Int, departure: Real) -> Walk:
 def drive(tables: Tables, walk: Walk, destination: Int, pace: Real) -> Leg:
     arc = arc_between(tables, walk.here, destination)
     length = arc.length
-    return Leg(length, arrive(tables, arc.road, walk.clock, length * pace))
+    return Leg(length, arrive(tables, arc.road, walk.clock, length, pace))
 
 
 @inline

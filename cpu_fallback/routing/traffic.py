@@ -5,15 +5,18 @@ clock to a position, adds the arc's length, and maps back. Each map is piecewise
 from a grid whose cells hold one corner at most; where such a grid would be too large, it is searched.
 
 A lone walk waits for each step's result, so it takes a shorter way while it is within the first period.
+
+Arrival functions stand behind the same few functions, and are looked up in `curves.py`.
 """
 
 from math import inf
 from typing import NamedTuple
 
-from cpu_fallback.dialect import Int, Real
-from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect import CURVES, Int, Real
+from cpu_fallback.dialect.jit import inline, routine, unless
 from cpu_fallback.dialect.pointer import place_in, record_at
 from cpu_fallback.dialect.vector import alone, fabs, floor, fma, larger, like, smaller, where, whole
+from cpu_fallback.routing.curves import curve_at, piece_ahead, spot_of, time_at
 from cpu_fallback.routing.records import Knot, Tables
 
 
@@ -111,9 +114,15 @@ def clock_at(tables: Tables, position: Place, gridded: bool) -> Real:
     return time + fma(position.laps, tables.period, tables.first_edge)
 
 
+def advance_on_curve(tables: Tables, road: int, clock: Real, distance: Real, pace: Real) -> Real:
+    return time_at(tables, spot_of(tables, curve_at(tables, road, pace), clock, pace < 0), pace < 0)
+
+
 @inline
-def advance(tables: Tables, road: int, clock: Real, length: Real) -> Real:
-    """The clock after driving `length`. A negative length gives the time to leave, to arrive at `clock`."""
+@unless(CURVES, advance_on_curve)
+def advance(tables: Tables, road: int, clock: Real, distance: Real, pace: Real) -> Real:
+    """The clock after driving `distance`. A negative pace gives the latest time to leave, to arrive by `clock`."""
+    length = distance * pace
     if tables.intervals == 0:
         return clock + length
     time = place_of_clock(tables, road, clock, tables.gridded)
@@ -128,8 +137,33 @@ def arrival(clock: Real, length: Real, advanced: Real) -> Real:
 
 
 @inline
-def arrive(tables: Tables, road: int, clock: Real, length: Real) -> Real:
-    return arrival(clock, length, advance(tables, road, clock, length))
+def arrive(tables: Tables, road: int, clock: Real, length: Real, pace: Real) -> Real:
+    return arrival(clock, length, advance(tables, road, clock, length, pace))
+
+
+@inline
+@unless(CURVES, lambda tables, clock: 0)
+def interval_of(tables: Tables, clock: Real) -> Int:
+    """What `rough_time` needs to know of a clock."""
+    return span_entry(tables, 0, place_of_clock(tables, 0, clock, tables.gridded).rest, True)
+
+
+def time_on_curve(tables: Tables, road: int, clock: Real, interval: int, length: Real, pace: Real) -> Real:
+    return arrive(tables, road, clock, length, pace) - clock
+
+
+@inline
+@unless(CURVES, time_on_curve)
+def rough_time(tables: Tables, road: int, clock: Real, interval: int, length: Real, pace: Real) -> Real:
+    """About how long an arc takes from a clock near this one, whose interval is known."""
+    return length * pace * tables.spans[road * tables.intervals + interval].pace if tables.intervals else length * pace
+
+
+@inline
+@unless(CURVES, lambda tables: False)
+def always_rises(tables: Tables) -> bool:
+    """Whether a later start always arrives later."""
+    return True
 
 
 @inline
@@ -175,8 +209,18 @@ def arc_piece(length: Real, leaving: Piece, arriving: Piece) -> Piece:
 
 
 @inline
-def arrive_on_piece(tables: Tables, road: int, clock: Real, length: Real) -> tuple[Real, Piece]:
+def arrive_on_curve(tables: Tables, road: Int, clock: Real, distance: Real, pace: Real) -> tuple[Real, Piece]:
+    spot = spot_of(tables, curve_at(tables, road, pace), clock, False)
+    slope, room = piece_ahead(tables, spot, margin(tables, clock))
+    piece = Piece(where(distance > 0, slope, 1), where(distance > 0, room, inf))
+    return arrival(clock, distance, time_at(tables, spot, False)), piece
+
+
+@inline
+@unless(CURVES, arrive_on_curve)
+def arrive_on_piece(tables: Tables, road: int, clock: Real, distance: Real, pace: Real) -> tuple[Real, Piece]:
     """`arrive`, and its `arc_piece`."""
+    length = distance * pace
     if tables.intervals == 0:
         return clock + length, Piece(like(clock, 1), like(clock, inf))
     time, near = place_of_clock(tables, road, clock, tables.gridded), margin(tables, clock)

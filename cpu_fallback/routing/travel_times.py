@@ -10,5 +10,5 @@ from cpu_fallback.routing.traffic import arrive
 def travel_times(tables: Tables, job: TravelTimeJob) -> None:
     for row in range(job.rows):
         arc, clock = arc_between(tables, job.origins[row], job.destinations[row]), job.departures[row]
-        time = arrive(tables, arc.road, clock, arc.length) - clock if tables.intervals else arc.length
+        time = arrive(tables, arc.road, clock, arc.length, 1.0) - clock if tables.intervals else arc.length
         job.times[row] = inf if is_absent(arc.length) else time

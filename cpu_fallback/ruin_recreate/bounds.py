@@ -18,7 +18,7 @@ from cpu_fallback.ruin_recreate.timing import sum_stretches, time_arc
 
 @inline
 def leave_after(tables: Tables, before: Link, node: Node, pace: Real) -> Real:
-    return larger(arrive(tables, before.road, before.leave, before.length * pace), node.open) + node.service
+    return larger(arrive(tables, before.road, before.leave, before.length, pace), node.open) + node.service
 
 
 @inline
@@ -26,7 +26,7 @@ def latest_before(tables: Tables, link: Link, latest: Real, pace: Real) -> Real:
     """The latest arrival that adds no lateness here, and reaches the next link by `latest`."""
     node = tables.nodes[link.node]
     if link.length > 0 and latest < inf:
-        latest = advance(tables, link.road, latest, -link.length * pace)
+        latest = advance(tables, link.road, latest, link.length, -pace)
     return larger(smaller(latest - node.service, node.deadline), node.open)
 
 

@@ -8,7 +8,7 @@ from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import larger, smaller, where
 from cpu_fallback.routing.records import Node, Tables
 from cpu_fallback.routing.route import arc_between
-from cpu_fallback.routing.traffic import advance, arrive
+from cpu_fallback.routing.traffic import advance, arrive, rough_time
 from cpu_fallback.ruin_recreate.pricing import excess
 from cpu_fallback.ruin_recreate.random import below, uniform
 from cpu_fallback.ruin_recreate.records import IDLE_SHARE, SHORTLIST, Chain, Link
@@ -79,28 +79,26 @@ def weigh(
     a = work.links[slot]
     b, vehicle = work.links[a.next], tables.fleet[work.routes[a.route].vehicle_type]
     inward, outward = arc_between(tables, a.node, customer), arc_between(tables, customer, b.node)
-    there, on = inward.length * vehicle.pace, outward.length * vehicle.pace
-    drive_there, drive_on = there, on
+    there, on, pace = inward.length, outward.length, vehicle.pace
     if chain.setup.timed:
-        if tables.intervals:
-            spans = tables.spans + work.timings[slot].interval
-            drive_there *= spans[inward.road * tables.intervals].pace
-            drive_on *= spans[outward.road * tables.intervals].pace
+        timing = work.timings[slot]
+        drive_there = rough_time(tables, inward.road, timing.clock, timing.interval, there, pace)
+        drive_on = rough_time(tables, outward.road, timing.clock + drive_there, timing.interval, on, pace)
         rough = time_charge(tables, chain, slot, node, drive_there, drive_on)
         if charge + rough >= places.bar:
             return
 
-    arrival = larger(arrive(tables, inward.road, a.leave, there), node.open)
+    arrival = larger(arrive(tables, inward.road, a.leave, there, pace), node.open)
     late = larger(arrival - node.deadline, 0)
-    arrival = arrive(tables, outward.road, arrival + node.service, on)
+    arrival = arrive(tables, outward.road, arrival + node.service, on, pace)
     late += larger(arrival - larger(b.latest, b.leave - tables.nodes[b.node].service), 0)
     if late > tables.tie:
         charge += per_late * late
     if chain.setup.timed and charge < inf:
         if tables.intervals:
             start = larger(smaller(work.timings[slot].clock + drive_there, node.deadline), node.open)
-            drive_there = start - advance(tables, inward.road, start, -there)
-            drive_on = arrive(tables, outward.road, start + node.service, on) - (start + node.service)
+            drive_there = start - advance(tables, inward.road, start, there, -pace)
+            drive_on = arrive(tables, outward.road, start + node.service, on, pace) - (start + node.service)
             rough = time_charge(tables, chain, slot, node, drive_there, drive_on)
         charge += rough
     if charge < places.bar and uniform(chain) > chain.prices.blinks:

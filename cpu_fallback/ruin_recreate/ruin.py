@@ -74,7 +74,7 @@ def remove_string(tables: Tables, chain: Chain, customer: int, longest: Real) ->
 @inline
 def reaches(tables: Tables, work: Solution, first: Link, second: Link) -> bool:
     arc, pace = arc_between(tables, first.node, second.node), tables.fleet[work.routes[first.route].vehicle_type].pace
-    return bool(arrive(tables, arc.road, first.leave, arc.length * pace) <= second.latest + tables.tie)
+    return bool(arrive(tables, arc.road, first.leave, arc.length, pace) <= second.latest + tables.tie)
 
 
 @inline

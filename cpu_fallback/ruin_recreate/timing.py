@@ -12,7 +12,7 @@ from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import larger, smaller
 from cpu_fallback.routing.records import Node, Tables
-from cpu_fallback.routing.traffic import arrive, place_of_clock, span_entry
+from cpu_fallback.routing.traffic import arrive, interval_of
 from cpu_fallback.ruin_recreate.records import Link, Solution, Timing
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
 
@@ -57,9 +57,9 @@ def duration_of(whole: Stretch, opening: Real) -> Real:
 def time_arc(tables: Tables, link: Link, timing: Timing, pace: Real) -> None:
     """Time the arc from a link, at the clock nearest to its last one that is still possible."""
     clock = larger(smaller(timing.clock, link.latest + tables.nodes[link.node].service), link.leave)
-    timing.clock, timing.drive = clock, arrive(tables, link.road, clock, link.length * pace) - clock
+    timing.clock, timing.drive = clock, arrive(tables, link.road, clock, link.length, pace) - clock
     if tables.intervals:
-        timing.interval = span_entry(tables, 0, place_of_clock(tables, 0, clock, tables.gridded).rest, True)
+        timing.interval = interval_of(tables, clock)
 
 
 @routine

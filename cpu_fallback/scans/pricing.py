@@ -11,6 +11,7 @@ from cpu_fallback.dialect.vector import like, where
 from cpu_fallback.routing.departure import walk_back
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Route, Walk, broken, drive, finish, leave, route_fitness, visit
+from cpu_fallback.routing.traffic import always_rises
 from cpu_fallback.scans.memo import recall_across_scans
 from cpu_fallback.scans.pending import Pending, defer
 from cpu_fallback.scans.records import ScanJob, Step
@@ -67,6 +68,7 @@ def price(
     home, delay = drive(tables, walk, route.end, vehicle.pace), like(opening, 0)
     pinned = (
         tables.best_departure
+        and always_rises(tables)
         and tables.waiting
         and tables.hard_windows > 0
         and vehicle.travel_cost == 0

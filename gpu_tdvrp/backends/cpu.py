@@ -12,7 +12,7 @@ from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
-from cpu_fallback.catalogue import KERNELS, SPLIT_SCRATCH
+from cpu_fallback.catalogue import KERNELS, SPLIT_SCRATCH, Features
 from cpu_fallback.dialect import LANES
 from cpu_fallback.dialect.jit import compile_kernel
 from cpu_fallback.dialect.layout import dtype_of
@@ -34,7 +34,7 @@ MOST_GENES = 1 << 21
 CHOICES_APART = 4
 """Two threads' choices then share no line of the cache."""
 
-compiled: dict[tuple[str, str], Callable[[int, int], None]] = {}
+compiled: dict[tuple[str, str, Features], Callable[[int, int], None]] = {}
 
 
 class Announcer(event.Listener):  # type: ignore[misc]
@@ -103,12 +103,12 @@ class CpuBackend(Backend):
         if ints:
             job["ints"] = np.empty(ints, np.int32)
         packed = self.pack(KERNELS[kernel].job, job)
-        entry = compiled.get((kernel, self.real)) or self.compile(kernel)
+        entry = self.entry(kernel)
         entry(self.address(self.record), self.address(packed))
 
     def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
         tables, scratch, choice = copied(self.record), np.empty(ints, np.int32), self.free_choices.get()
-        entry = compiled.get((kernel, self.real)) or self.compile(kernel)
+        entry = self.entry(kernel)
         try:
             for index in range(len(jobs)):
                 job = copied(jobs[index : index + 1])
@@ -156,12 +156,15 @@ class CpuBackend(Backend):
 
     def bind(self, kernel: str, job: NDArray[Any]) -> Callable[[], None]:
         """A kernel on a packed job, which it may change and the caller must keep."""
-        entry = compiled.get((kernel, self.real)) or self.compile(kernel)
+        entry = self.entry(kernel)
         return functools.partial(entry, self.address(self.record), self.address(job))
 
-    def compile(self, kernel: str) -> Callable[[int, int], None]:
-        with global_compiler_lock, self.compiling():
-            return load(kernel, self.real)
+    def entry(self, kernel: str) -> Callable[[int, int], None]:
+        key = kernel, self.real, KERNELS[kernel].built_for(self.tables.features)
+        if key not in compiled:
+            with global_compiler_lock, self.compiling():
+                load(*key)
+        return compiled[key]
 
 
 def copied(record: NDArray[Any]) -> NDArray[Any]:
@@ -169,15 +172,16 @@ def copied(record: NDArray[Any]) -> NDArray[Any]:
     return np.ndarray((), record.dtype, bytearray(record.tobytes()))
 
 
-def load(kernel: str, real: str) -> Callable[[int, int], None]:
+def load(kernel: str, real: str, features: Features) -> Callable[[int, int], None]:
     """From the disk cache, or else by compiling."""
     with global_compiler_lock, event.install_listener("numba:compile", Announcer(kernel)):
-        if (kernel, real) not in compiled:
+        if (key := (kernel, real, features)) not in compiled:
             module = importlib.import_module(f"cpu_fallback.{KERNELS[kernel].file.replace('/', '.')}")
-            compiled[kernel, real] = compile_kernel(getattr(module, kernel), Tables, KERNELS[kernel].job, real)
-        return compiled[kernel, real]
+            compiled[key] = compile_kernel(getattr(module, kernel), Tables, KERNELS[kernel].job, real, features)
+        return compiled[key]
 
 
-def compile_all(real: str) -> int:
-    """Tells how many kernels that is."""
-    return len([load(name, real) for name, kernel in KERNELS.items() if real == "float64" or kernel.float32])
+def compile_all(real: str, features: Features) -> int:
+    """For instances with these features. Tells how many kernels that is."""
+    kernels = {name: kernel for name, kernel in KERNELS.items() if real == "float64" or kernel.float32}
+    return len([load(name, real, kernel.built_for(features)) for name, kernel in kernels.items()])

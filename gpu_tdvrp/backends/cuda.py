@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.catalogue import CUDA_KERNELS, KERNELS, SPLIT_SCRATCH
+from cpu_fallback.catalogue import CUDA_KERNELS, KERNELS, SPLIT_SCRATCH, Features
 from cpu_fallback.dialect.layout import Item, dtype_of
 from cpu_fallback.dialect.records import BLOCK, WARP
 from cpu_fallback.routing.records import POOL_ROUTES, POOL_STOPS, PooledRoute
@@ -46,7 +46,7 @@ WAY_OUT = 'Use backend="cpu", or run `gpu-tdvrp doctor`.'
 
 first_process: int | None = None
 """The process that set CUDA up."""
-loaded: dict[tuple[int, str], Any] = {}
+loaded: dict[tuple[int, str, Features], Any] = {}
 
 
 def import_cupy() -> Any:
@@ -296,33 +296,42 @@ class CudaBackend(Backend):
 
     def function(self, kernel: str, split: int = 0, *, each: bool = False) -> Any:
         name = sources.instantiation(kernel, self.real, split, self.fields["best_departure"], each)
-        return loaded.get((self.device.id, name)) or self.compile(kernel, name)
+        features = KERNELS[kernel].built_for(self.tables.features)
+        return loaded.get((self.device.id, name, features)) or self.compile(kernel, name, features)
 
-    def compile(self, kernel: str, name: str) -> Any:
+    def compile(self, kernel: str, name: str, features: Features) -> Any:
         # CuPy does not tell whether its cache has the kernel, but loading one from there is quick.
         notice = threading.Timer(0.3, announce_compiling, [kernel])
         notice.start()
         try:
             with self.compiling():
-                function = loaded[self.device.id, name] = load(self.xp, kernel, name)
+                function = loaded[self.device.id, name, features] = load(self.xp, kernel, name, features)
         finally:
             notice.cancel()
         return function
 
 
-def load(cupy: Any, kernel: str, name: str) -> Any:
+def load(cupy: Any, kernel: str, name: str, features: Features) -> Any:
     """One variant of a kernel, from CuPy's disk cache or else by compiling."""
     try:
-        module = cupy.RawModule(code=sources.source(kernel), options=sources.options(), name_expressions=[name])
+        module = cupy.RawModule(
+            code=sources.source(kernel, features), options=sources.options(), name_expressions=[name]
+        )
         return module.get_function(name)
     except cupy.cuda.compiler.CompileException as error:
         raise cannot_run(f"{name} does not compile: {error}") from error
 
 
-def compile_all(real: str) -> int:
+def compile_all(real: str, features: Features) -> int:
     """For this machine's GPU. Tells how many variants of kernels that is."""
     cupy, kernels = open_cupy(), [name for name, kernel in CUDA_KERNELS.items() if real == "float64" or kernel.float32]
-    return len([load(cupy, kernel, name) for kernel in kernels for name in sources.instantiations(kernel, real)])
+    return len(
+        [
+            load(cupy, kernel, name, KERNELS[kernel].built_for(features))
+            for kernel in kernels
+            for name in sources.instantiations(kernel, real)
+        ]
+    )
 
 
 def describe_device() -> dict[str, str]:

@@ -5,7 +5,7 @@ import hashlib
 import itertools
 from pathlib import Path
 
-from cpu_fallback.catalogue import KERNELS, SPLITS
+from cpu_fallback.catalogue import KERNELS, SPLITS, Features
 from cpu_fallback.splits.records import GIVEN
 
 C_TYPES = {"float64": "double", "float32": "float"}
@@ -14,8 +14,9 @@ FOLDER = PACKAGE / "kernels" if any((PACKAGE / "kernels").rglob("*.cu")) else PA
 """The second serves a checkout or an editable install."""
 
 
-def source(kernel: str) -> str:
-    return (FOLDER / f"{KERNELS[kernel].file}.cu").read_text(encoding="utf-8")
+def source(kernel: str, features: Features = ()) -> str:
+    defines = "".join(f"#define WITH_{feature.upper()}\n#line 1\n" for feature in features)
+    return defines + (FOLDER / f"{KERNELS[kernel].file}.cu").read_text(encoding="utf-8")
 
 
 @functools.cache

@@ -8,9 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.catalogue import Features
+from cpu_fallback.dialect import CURVES
 from cpu_fallback.dialect.layout import dtype_of, make_records
 from cpu_fallback.routing import records
 from cpu_fallback.splits.scratch import GRADES
+from gpu_tdvrp.backends.curve_tables import curve_bytes, pack_curves
 from gpu_tdvrp.backends.threads import run_each, usable_cores
 from gpu_tdvrp.backends.traffic_tables import pack_traffic, span_numbers, without_far_period
 from gpu_tdvrp.errors import InputError
@@ -48,6 +51,10 @@ class HostTables:
     unusual_arcs: NDArray[np.bool_] | None
     """Those that are absent or outliers, if any is."""
 
+    @property
+    def features(self) -> Features:
+        return (CURVES,) if "curves" in self.fields else ()
+
 
 @shortage_named("the instance's tables")
 def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: int | None = 1) -> HostTables:
@@ -57,8 +64,12 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
         fields = pack_arcs(instance, unusual, real, threads or usable_cores())
         scale = scale_of(instance, fields.pop("longest"), fields.pop("longest_drive"))
         origin = instance.depots[0].open if scale.is_usual(instance.depots[0].open) else scale.first_departure
-        traffic = instance.traffic and without_far_period(instance.traffic, scale)
-        fields |= pack_nodes(instance, scale, traffic, origin, real) | pack_traffic(traffic, scale, origin, real)
+        if (traffic := instance.traffic) and traffic.functions:
+            fields |= pack_curves(instance, origin, real)
+        else:
+            traffic = traffic and without_far_period(traffic, scale)
+            fields |= pack_traffic(traffic, scale, origin, real)
+        fields |= pack_nodes(instance, scale, traffic, origin, real)
     penalties = complete(penalties, instance, scale)
     has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
     fields |= grades(instance, fields["nodes"][len(instance.depots) : -1], scale.reach)
@@ -88,14 +99,18 @@ def check_size(instance: Instance, real: str) -> None:
     speeds = instance.traffic.speeds.size if instance.traffic else 0
     if speeds > NO_LIMIT:
         raise InputError(f"traffic has {speeds:,} speeds; the limit is {NO_LIMIT:,}.")
-    needed = nodes * (nodes + 1) * dtype_of(records.Arc, real).itemsize + speeds * BYTES_PER_SPEED
+    needed = (
+        nodes * (nodes + 1) * dtype_of(records.Arc, real).itemsize
+        + speeds * BYTES_PER_SPEED
+        + curve_bytes(instance, real)
+    )
     advice = 'Use fewer nodes or speeds, or dtype="float32".' if real == "float64" else "Use fewer nodes or speeds."
     require_memory(f"the tables for {nodes:,} nodes and {speeds:,} speeds", needed, advice)
 
 
 def check_range(instance: Instance, scale: Scale, penalties: Penalties) -> None:
     traffic = instance.traffic
-    laps = traffic.speeds @ np.diff(traffic.edges) if traffic else np.ones(1)
+    laps = traffic.speeds @ np.diff(traffic.edges) if traffic and not traffic.functions else np.ones(1)
     rates = [*vars(penalties).values(), *(rate for vehicle in instance.fleet for rate in cost_rates(instance, vehicle))]
     amounts = [*map(abs, scale), *(max(customer.demand, customer.service) for customer in instance.customers), 1.0]
     if max(*rates, 1.0) * max(amounts) > FLOAT32_MOST or not FLOAT32_LEAST < laps.min() <= laps.max() < FLOAT32_MOST:

@@ -149,6 +149,7 @@ def doctor(**arguments: Any) -> int:
 
 @click.command("compile")
 @click.option("--dtype", "dtypes", type=click.Choice(choices.REALS), multiple=True, help="[default: both]")
+@click.option("--arrivals", is_flag=True, help="For instances with arrival functions, and not for those with speeds.")
 @json_flag
 def compile_kernels(**arguments: Any) -> int:
     """Compile every kernel now, so that no later call waits. Run it when you build a container image."""

@@ -5,21 +5,23 @@ import time
 
 import click
 
+from cpu_fallback.dialect import CURVES
 from gpu_tdvrp.backends import cpu, cuda
 from gpu_tdvrp.choices import REALS
 from gpu_tdvrp.cli import status
 from gpu_tdvrp.errors import BackendError
 
 
-def run(dtypes: tuple[str, ...], as_json: bool) -> int:
+def run(dtypes: tuple[str, ...], arrivals: bool, as_json: bool) -> int:
     began, reals = time.perf_counter(), dtypes or REALS
-    facts: dict[str, int | str] = {"cpu": sum(map(cpu.compile_all, reals))}
+    features = (CURVES,) * arrivals
+    facts: dict[str, int | str] = {"cpu": sum(cpu.compile_all(real, features) for real in reals)}
     try:
         cuda.open_cupy()
     except BackendError as error:  # a machine with no GPU is sound
         facts["cuda"] = cuda.reason_of(error)
     else:
-        facts["cuda"] = sum(map(cuda.compile_all, reals))
+        facts["cuda"] = sum(cuda.compile_all(real, features) for real in reals)
     seconds = time.perf_counter() - began
 
     if as_json:

@@ -29,6 +29,7 @@ READING: dict[str, dict[str, Any]] = {
         "callback": lambda _, __, values: time_slots(values),
         "help": "A matrix of driving times. Repeat it for time slots, as in 08:00=rush.csv.",
     },
+    "--samples": {"is_flag": True, "help": "Each START is a time of departure, and driving times are linear between."},
     "--arc-class": {"type": FILE, "help": "A matrix of each arc's column in the traffic sheet, from 0."},
     "--encoding": {"metavar": "NAME", "help": "The code page of text that is not Unicode. [default: cp1252]"},
     "--decimal": {"type": click.Choice(["point", "comma"]), "help": "The decimal mark, if a file leaves it open."},

@@ -1,6 +1,5 @@
 """Every kernel on this machine's GPU against its twin on the CPU."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any
 
@@ -33,13 +32,14 @@ Checks = Iterator[tuple[str, bool]]
 
 def compare_backends() -> dict[str, bool]:
     """Whether each check agrees."""
-    city, checks = generate("city", customers=CUSTOMERS, seed=1, depots=2, types=3), dict[str, bool]()
-    for departure, real in itertools.product(DEPARTURES, REALS):
-        checks |= {
-            f"{name}, {departure}, {real}": same for name, same in of_rows(city.replace(departure=departure), real)
-        }
-    for departure in DEPARTURES:
-        checks |= {f"{name}, {departure}": same for name, same in of_plans(city.replace(departure=departure))}
+    checks = dict[str, bool]()
+    for family in ("smooth-city", "city"):
+        city = generate(family, customers=CUSTOMERS, seed=1, depots=2, types=3)
+        for departure in DEPARTURES:
+            instance, words = city.replace(departure=departure), f"{family}, {departure}"
+            checks |= {f"{name}, {words}, {real}": same for real in REALS for name, same in of_rows(instance, real)}
+            checks |= {f"{name}, {words}": same for name, same in of_plans(instance)}
+        checks[f"ruin-recreate, {family}"] = searches_agree(city, RuinRecreate(chains=2), 20, PARTING)
     return checks | dict(of_searches(city))
 
 
@@ -85,7 +85,6 @@ def of_searches(instance: Instance) -> Checks:
         yield f"crossover {kind}", np.array_equal(cpu, gpu)
     yield "genetic with a local search", searches_agree(instance, Genetic(population=2), 1, PARTING)
     yield "constructive", searches_agree(instance, Constructive(batch=32), 3)
-    yield "ruin-recreate", searches_agree(instance, RuinRecreate(chains=2), 20, PARTING)
     large = generate("city", customers=120, seed=1)
     yield "ruin-recreate in groups", searches_agree(large, RuinRecreate(chains=2), 20, PARTING)
 

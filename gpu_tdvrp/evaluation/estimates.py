@@ -11,6 +11,7 @@ from gpu_tdvrp.model.outliers import GAP
 
 DETOUR = 2
 """In longest arcs."""
+SAMPLED_ROWS = 50
 
 
 def estimated_arcs(tables: HostTables) -> NDArray[Any]:
@@ -41,7 +42,8 @@ def cheapest_outlier(tables: HostTables) -> float:
         return math.inf
     arcs = fields["arcs"][:, :-1][tables.unusual_arcs]
     arcs = arcs[~np.signbit(arcs["length"])]
-    times = arcs["length"] * (fields["spans"]["pace"].min(axis=1)[arcs["road"]] if fields["intervals"] else 1)
+    paces = fields["spans"]["pace"].min(axis=1)[arcs["road"]] if "spans" in fields else fields["fastest"]
+    times = arcs["length"] * paces
     per_time = (fleet["pace"] * (fleet["travel_cost"] + fleet["duration_cost"])).min()
     return float((fleet["distance_cost"].min() * arcs["length"] + per_time * times).min(initial=math.inf))
 
@@ -54,9 +56,21 @@ def estimated_nodes(tables: HostTables) -> NDArray[Any]:
     return np.asarray(nodes)
 
 
+def pace_on_curves(tables: HostTables) -> float:
+    """Of some usual arcs, at the middle points of their functions."""
+    arcs = tables.fields["arcs"].ravel()[:: max(tables.fields["nowhere"] // SAMPLED_ROWS, 1)]
+    arcs = arcs[(arcs["length"] > 0) & (arcs["length"] <= tables.scale.longest_arc)]
+    curves = tables.fields["curves"][0, arcs["road"]]
+    points = tables.fields["points"][0, curves["first"] + curves["count"] // 2]
+    times = (points["arrival"] - points["departure"]).clip(max=tables.scale.longest_drive)
+    return float(times.sum() / (arcs["length"].sum() or 1.0)) or 1.0
+
+
 def mean_pace(tables: HostTables) -> float:
     """Time per distance, over all types and classes."""
     fields = tables.fields
+    if "curves" in fields:
+        return float(fields["fleet"]["pace"].mean() * pace_on_curves(tables))
     laps = fields["roads"]["lap"] / fields["period"] if fields["intervals"] else np.ones(1)
     laps = laps[laps * tables.scale.longest_drive * GAP**3 >= tables.scale.longest_arc] if len(laps) > 1 else laps
     traffic = 1 / np.minimum(laps, GAP * np.median(laps)).mean()  # an arc that takes no time has a huge speed

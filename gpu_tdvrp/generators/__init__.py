@@ -10,10 +10,16 @@ from gpu_tdvrp.errors import unknown
 from gpu_tdvrp.generators.city import city
 from gpu_tdvrp.generators.multi_depot import multi_depot
 from gpu_tdvrp.generators.repeating import repeating
+from gpu_tdvrp.generators.smooth_city import smooth_city
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance
 
-FAMILIES: dict[str, Callable[..., Instance]] = {"city": city, "multi-depot": multi_depot, "repeating": repeating}
+FAMILIES: dict[str, Callable[..., Instance]] = {
+    "city": city,
+    "multi-depot": multi_depot,
+    "repeating": repeating,
+    "smooth-city": smooth_city,
+}
 
 
 def generate(family: str, *, customers: int, seed: int, **options: Any) -> Instance:

@@ -12,7 +12,7 @@ from gpu_tdvrp.errors import InputError, shown, unknown
 from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.instance import MOST, Instance, node_at, version_of
+from gpu_tdvrp.model.instance import MOST, Instance, has_ids, node_at
 from gpu_tdvrp.model.mapping import build_each, without_header
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
@@ -108,7 +108,7 @@ def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
     rules = ("objective", "departure", "rounding", "vehicles_first")
     return {
         "format": FORMAT,
-        "version": version_of(instance),
+        "version": VERSION if has_ids(instance) else 1,
         "instance": instance.name,
         "depots": len(instance.depots),
         "customers": len(instance.customers),

@@ -28,7 +28,7 @@ from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields
 from gpu_tdvrp.model.mapping import build
 from gpu_tdvrp.model.plan import Plan, check_plan
-from gpu_tdvrp.model.traffic import Traffic
+from gpu_tdvrp.model.traffic import with_classes
 
 UNIT_FIELDS = (
     *("times", "open", "close", "window", "service", "demand", "capacity", "x", "y", "speed", "distances", "durations"),
@@ -61,6 +61,7 @@ def read_instance(
     fleet: Any = None,
     distances: Any = None,
     durations: Any = None,
+    samples: bool = False,
     arc_class: Any = None,
     encoding: str | None = None,
     decimal: str | None = None,
@@ -73,6 +74,7 @@ def read_instance(
 
     `traffic` is a `Traffic`, a named profile or a sheet, and `fleet` a list of types or a sheet. `distances`,
     `durations` and `arc_class` are matrices; `durations` may also map the start of each time slot to one.
+    With `samples`, each of those is for vehicles that leave at its time, and driving times are linear between them.
     `customers` keeps the first so many. `capacity` and `vehicles` set those of the one type, and `speed` is of all.
     `encoding` and `decimal` ("point" or "comma") settle what a text file leaves open. Any other keyword sets
     that field of the instance, but `depots` may also be a sheet of its own.
@@ -89,7 +91,9 @@ def read_instance(
     contents = read_contents(source, depots, spelling, says_clock, limited=customers is None)
     found, measures = contents.fields, contents.measures
     roads = Roads(found, nodes_of(contents), spelling, measures)
-    roads.read(traffic, distances, durations, arc_class)
+    roads.read(
+        traffic, distances, durations, arc_class, samples=samples is not None and checks.flag("samples", samples)
+    )
     if speed is not None:
         roads.take_speed()
         speed, unit = checks.positive("speed", speed), unit_named(spelling.units.get("speed", ""), "speed", "speed")
@@ -250,4 +254,4 @@ def keep_first(found: dict[str, Any], count: int) -> None:
     if found.get("distances") is not None:
         found["distances"] = found["distances"][:nodes, :nodes]
     if traffic and traffic.arc_class is not None:
-        found["traffic"] = Traffic(traffic.edges, traffic.speeds, traffic.arc_class[:nodes, :nodes], traffic.repeat)
+        found["traffic"] = with_classes(traffic, traffic.arc_class[:nodes, :nodes])

@@ -20,8 +20,7 @@ from gpu_tdvrp.io.text.rows import Marks, Spelling, number_in
 from gpu_tdvrp.io.text.times import DAY, PADDED, clock_minutes, is_clock
 from gpu_tdvrp.io.text.units import KM, MINUTES
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.mapping import build
-from gpu_tdvrp.model.traffic import Traffic, driven_distances
+from gpu_tdvrp.model.traffic import Traffic, distances_under, driven_distances, traffic_from, with_classes
 
 
 class Roads:
@@ -29,7 +28,7 @@ class Roads:
 
     def __init__(self, found: dict[str, Any], nodes: Nodes, spelling: Spelling, measures: Measures) -> None:
         self.found, self.nodes, self.spelling, self.measures = found, nodes, spelling, measures
-        self.has_speed = False
+        self.has_speed = self.samples = False
         self.absolute: str | None = None
         """The option that gives speeds in km/h, beside which a vehicle's own would be a second."""
         self.unitless = False
@@ -42,7 +41,10 @@ class Roads:
         self.slots: tuple[Any, Any, bool] | None = None
         """Likewise the durations: their edges, their matrices, and whether they repeat."""
 
-    def read(self, traffic: Any, distances: Any, durations: Any, arc_class: Any) -> None:
+    def read(self, traffic: Any, distances: Any, durations: Any, arc_class: Any, *, samples: bool) -> None:
+        self.samples = samples
+        if samples and durations is None:
+            raise InputError("samples says how to read durations, and there are none. Give --durations START=FILE.")
         if distances is not None:
             self.take_distances(self.flat(distances, "distances"))
         profile = self.read_traffic(traffic)
@@ -75,7 +77,7 @@ class Roads:
             content = sources.content_of(source, "traffic")
             is_text = isinstance(content, bytes) and not content.startswith(disk.ZIP)
             if is_text and disk.is_json(text := disk.decode(content, self.spelling.encoding)):
-                content = build(Traffic, disk.parse_json(text))
+                content = traffic_from(disk.parse_json(text))
             if isinstance(content, Traffic):
                 self.unitless = True
                 return Profile(content, relative=True)
@@ -100,7 +102,7 @@ class Roads:
                 f"the traffic has {len(traffic.speeds)} road classes, and nothing says which arc has which. "
                 "Give --arc-class, a matrix that counts the sheet's columns from 0, or keep one column."
             )
-        return Traffic(traffic.edges, traffic.speeds, classes, traffic.repeat)
+        return with_classes(traffic, classes)
 
     def matrix(self, source: Any, purpose: str) -> Matrix:
         """Durations come in the instance's unit."""
@@ -147,6 +149,8 @@ class Roads:
     def read_durations(self, source: Any, profile: Profile | None) -> None:
         """One matrix may be slowed by a sheet of percentages."""
         edges, times = self.read_slots(source)
+        if self.samples and edges is None:
+            raise InputError("samples needs the time of each matrix. Give --durations START=FILE for each.")
         repeat = bool(self.measures.clock and edges is not None and len(edges) and edges[-1] - edges[0] == DAY)
         if profile and profile.relative and edges is None and len(profile.traffic.speeds) == 1:
             edges, repeat = profile.traffic.edges, profile.traffic.repeat
@@ -177,6 +181,11 @@ class Roads:
                 logging.getLogger(__name__).info(
                     "With no distances, least times stand in for them, and are what a plan costs."
                 )
+            if self.samples:
+                starts = edges[:-1] if len(edges) == len(times) + 1 else edges
+                found["traffic"] = Traffic.from_samples(starts, times, period=DAY if measures.clock else None)
+                found["distances"] = distances_under(found["traffic"], found.get("distances"))
+                return
             found["traffic"] = Traffic.from_durations(edges, times, found.get("distances"), repeat=repeat)
             found["distances"] = driven_distances(found["traffic"])
 

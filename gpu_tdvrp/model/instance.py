@@ -16,7 +16,7 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.mapping import build, build_each, plain_fields, without_header
 from gpu_tdvrp.model.nodes import Customer, Depot, Node
-from gpu_tdvrp.model.traffic import TINY, Traffic, driven_distances
+from gpu_tdvrp.model.traffic import TINY, Traffic, distances_under, driven_distances, traffic_from, traffic_object
 
 FORMAT, VERSION = "gpu-tdvrp/instance", 2
 LISTS: dict[str, type] = {"depots": Depot, "customers": Customer, "fleet": VehicleType}
@@ -85,7 +85,7 @@ class Instance:
                 fields[name] = build_each(name, kind, checks.records(name, fields[name], object, MOST[name]))
         if fields.get("traffic") is not None:
             with at("traffic"):
-                fields["traffic"] = build(Traffic, fields["traffic"])
+                fields["traffic"] = traffic_from(fields["traffic"])
         return build(Instance, fields)
 
     def to_dict(self) -> dict[str, Any]:
@@ -93,7 +93,9 @@ class Instance:
         data = {
             "format": FORMAT,
             "version": version_of(self),
-            **plain_fields(self, given_fields(self) | {"meta": None}),
+            **plain_fields(
+                self, given_fields(self) | {"meta": None, "traffic": self.traffic and traffic_object(self.traffic)}
+            ),
         }
         return data if self.meta is None else data | {"meta": copy.deepcopy(self.meta)}
 
@@ -113,12 +115,23 @@ class Instance:
 
 def version_of(instance: Instance) -> int:
     """The oldest version of the file formats that holds it."""
-    return VERSION if any(node.id is not None for node in all_nodes(instance)) else 1
+    return VERSION if has_ids(instance) or (instance.traffic and instance.traffic.functions) else 1
+
+
+def has_ids(instance: Instance) -> bool:
+    return any(node.id is not None for node in all_nodes(instance))
 
 
 def take_driven_distances(instance: Instance) -> None:
     """Speeds that were made of durations give those durations only with the distances that they were made for."""
     driven, given = driven_distances(instance.traffic), instance.distances
+    if isinstance(traffic := instance.traffic, Traffic) and traffic.functions:
+        check_classes(instance, traffic)
+        lengths = driven if given is None else given
+        if lengths is None and instance.objective == "cost":
+            checks.assign(instance, objective="travel-time")
+        checks.assign(instance, distances=checks.array("distances", distances_under(traffic, lengths), 2, 0, arcs=True))
+        return
     if driven is None:
         return
     if given is not None and (given.shape != driven.shape or not np.allclose(given, driven, rtol=0, atol=TINY)):
@@ -186,13 +199,26 @@ def check_fleet(instance: Instance) -> None:
                 )
 
 
+def check_classes(instance: Instance, traffic: Traffic) -> None:
+    if traffic.arc_class is None:
+        return
+    nodes, known = len(all_nodes(instance)), len(traffic.arc_class)
+    if traffic.functions and known != nodes:
+        fault = (
+            f"the arc from 0 to {known} has no function"
+            if known < nodes
+            else f"the arc from 0 to {nodes} has a function"
+        )
+        raise InputError(f"traffic: {fault}, and the instance's nodes are numbered 0 to {nodes - 1}.")
+    checks.square("traffic: arc_class", traffic.arc_class, nodes)
+
+
 def check_geometry(instance: Instance) -> None:
     nodes = all_nodes(instance)
     if instance.traffic is not None:
         if not isinstance(instance.traffic, Traffic):
             raise InputError(f"traffic is {shown(instance.traffic)}; expected a Traffic.")
-        if instance.traffic.arc_class is not None:
-            checks.square("traffic: arc_class", instance.traffic.arc_class, len(nodes))
+        check_classes(instance, instance.traffic)
     if instance.distances is not None:
         checks.square("distances", instance.distances, len(nodes))
         if instance.rounding != "none" or instance.detour != 1:

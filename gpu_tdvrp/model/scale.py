@@ -63,7 +63,8 @@ def unusual_arcs(instance: Instance) -> NDArray[np.bool_] | None:
     traffic, depots, found = instance.traffic, len(instance.depots), np.zeros((), bool)
     if instance.distances is not None:
         found = outlier_arcs(instance.distances, depots)
-    if traffic and traffic.arc_class is not None and traffic.speeds.max() > GAP * traffic.speeds.min():
+    varies = traffic and (traffic.functions or traffic.speeds.max() > GAP * traffic.speeds.min())
+    if traffic and traffic.arc_class is not None and varies:
         nodes = range(len(traffic.arc_class))
         found = found | outlier_arcs(
             longest_drives(instance, distances_between(instance, nodes, nodes), slice(None)), depots
@@ -79,6 +80,8 @@ def longest_drives(instance: Instance, lengths: NDArray[np.float64], rows: slice
     if traffic is None:
         return np.asarray(lengths / speed)
     roads = np.zeros((), np.intp) if traffic.arc_class is None else traffic.arc_class[rows]
+    if traffic.functions:
+        return np.where((lengths > 0) & (lengths < np.inf), traffic.functions.extremes[1][roads] / speed, lengths)
     speeds, roads = traffic.speeds[roads.min() : int(roads.max()) + 1], roads - roads.min()
     crawling, period = lengths / (speeds.min(axis=1) * speed).take(roads), float(traffic.edges[-1] - traffic.edges[0])
     if speeds.max() <= GAP * speeds.min():

@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.model.instance import Instance, all_nodes
 from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.traffic import TINY
 from gpu_tdvrp.plots.style import colour_of, frame, time_axis
 
 MOST_STEPS, MOST_CLASSES = 2000, 6
+SAMPLED_ARCS, SAMPLED_TIMES = 500, 200
 
 
 def time_span(instance: Instance, schedule: Schedule | None) -> tuple[float, float]:
@@ -29,6 +31,8 @@ def steps(instance: Instance, first: float, last: float) -> tuple[NDArray[np.flo
     traffic = instance.traffic
     if traffic is None:
         return np.array([first, last]), np.ones((1, 1))
+    if traffic.functions:
+        return mean_speeds(instance, first, last)
     edges, period = traffic.edges, traffic.edges[-1] - traffic.edges[0]
     laps = range(*(math.floor((time - edges[0]) / period) + k for k, time in enumerate((first, last))))
     if (laps.stop - laps.start if traffic.repeat else 1) * len(edges) > MOST_STEPS:
@@ -45,12 +49,29 @@ def steps(instance: Instance, first: float, last: float) -> tuple[NDArray[np.flo
     return times, speeds[:MOST_CLASSES, np.searchsorted(edges[1:-1], middles, side="right")]
 
 
+def mean_speeds(instance: Instance, first: float, last: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """As `steps`, for arrival functions: three percentiles of some arcs' length over their time, by their departure."""
+    traffic, times, speeds = instance.traffic, np.linspace(first, last, SAMPLED_TIMES + 1), []
+    assert traffic is not None
+    assert traffic.functions is not None
+    middles, roads = (times[1:] + times[:-1]) / 2, np.ravel(np.asarray(traffic.arc_class))
+    middles = (middles - traffic.edges[0]) % np.ptp(traffic.edges) + traffic.edges[0] if traffic.repeat else middles
+    driven = np.flatnonzero(
+        (instance.distances > TINY) & (instance.distances < np.inf) & ~np.eye(len(instance.distances), dtype=bool)
+    )
+    for arc in driven[:: len(driven) // SAMPLED_ARCS + 1]:
+        departures, arrivals = traffic.functions[roads[arc]]
+        speeds.append(instance.distances.flat[arc] / np.interp(middles, departures, arrivals - departures).clip(TINY))
+    return times, np.percentile(speeds or [np.ones(SAMPLED_TIMES)], [10, 50, 90], axis=0)
+
+
 def draw_speeds(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
     """The speeds of the first vehicle type. Many classes show as their median, in a band that holds 80% of arcs."""
     first, last = time_span(instance, schedule)
     times, speeds = steps(instance, first, last)
     speeds = speeds * instance.fleet[0].speed * (60 if instance.clock else 1)
-    if instance.traffic and len(instance.traffic.speeds) > MOST_CLASSES and instance.traffic.arc_class is not None:
+    traffic = instance.traffic
+    if traffic and (traffic.functions or len(traffic.speeds) > MOST_CLASSES) and traffic.arc_class is not None:
         ax.stairs(speeds[2], times, baseline=speeds[0], fill=True, alpha=0.2, color=colour_of(0), label="80% of arcs")
         ax.stairs(speeds[1], times, baseline=None, color=colour_of(0), linewidth=1.5, label="median")
     else:

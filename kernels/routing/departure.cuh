@@ -30,7 +30,7 @@ DEVICE Probe<T> probe(const Tables<T> &tables, const Route<T, Stops> &route, T c
         const Arc<T> arc = arc_between(tables, walk.here, destination);
         const Node<T> node = tables.nodes[destination];
         Piece<T> piece;
-        leg = {arc.length, arrive_on_piece(tables, arc.road, walk.clock, arc.length * pace, piece)};
+        leg = {arc.length, arrive_on_piece(tables, arc.road, walk.clock, arc.length, pace, piece)};
         trend = trend_at(tables, trend, node, leg.arrival, piece, home || tables.hard_windows > 0);
         if (home) break;
         walk = serve(tables, walk, destination, node, leg);
@@ -54,7 +54,7 @@ DEVICE T walk_back(const Tables<T> &tables, const Route<T, Stops> &route, int po
         const int previous = position > 0 ? route.stops[position - 1] : route.start;
         const Arc<T> arc = arc_between(tables, previous, here);
         clock = arrival_for(tables.nodes[here], clock, opens, deadlines);
-        if (arc.length > 0 && fabs(clock) < infinity<T>()) clock = advance(tables, arc.road, clock, -arc.length * pace);
+        if (arc.length > 0 && fabs(clock) < infinity<T>()) clock = advance(tables, arc.road, clock, arc.length, -pace);
         here = previous;
     }
     return smaller(larger(clock, tables.depots[route.start].open), tables.depots[route.start].latest_departure);
@@ -110,7 +110,8 @@ DEVICE Measures<T> best_departure(const Tables<T> &tables, const Route<T, Stops>
     const RouteTerms<T> terms = terms_of(tables, route, infinity<T>());
     Measures<T> best = earliest;
     T begin = first_worthwhile(tables, route, terms, earliest.early, clock);
-    if (earliest.early <= tables.tie || gains_by_delay(tables, terms, earliest.early)) {
+    // `corners` are those of speeds.
+    if (!CURVES && (earliest.early <= tables.tie || gains_by_delay(tables, terms, earliest.early))) {
         // Up to `punctual` only the duration changes, and it repeats after a period or past the last edge.
         const T punctual = last_punctual(tables, route);
         const T repeats_from =

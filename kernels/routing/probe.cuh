@@ -47,10 +47,9 @@ template <class T> DEVICE Measures<T> nothing_yet(T departure) {
 
 template <class T> DEVICE Trend<T> first_trend() { return {1, infinity<T>(), infinity<T>(), infinity<T>(), true}; }
 
-// The trend after one more arc. It `binds` where lateness at this node is a violation.
 template <class T>
-DEVICE Trend<T> trend_at(const Tables<T> &tables, const Trend<T> &trend, const Node<T> &node, T arrival, Piece<T> arc,
-                         bool binds) {
+DEVICE Trend<T> rising_trend(const Tables<T> &tables, const Trend<T> &trend, const Node<T> &node, T arrival,
+                             Piece<T> arc, bool binds) {
     if (!trend.moving) return trend;
     const T reached = arrival + margin(tables, arrival), due = reached < node.deadline ? node.deadline - arrival : 0;
     const bool early = reached < node.open, still = !(early && tables.waiting);
@@ -58,6 +57,24 @@ DEVICE Trend<T> trend_at(const Tables<T> &tables, const Trend<T> &trend, const N
     const T wall = trend.wall * arc.slope;
     return {trend.slope * arc.slope, smaller(smaller(room, arc.room), trend.reach * arc.slope),
             smaller(room, trend.slack), binds && still ? smaller(due, wall) : wall, still};
+}
+
+// A flat piece stops the clock as a wait does. One may begin just at a deadline, so only a wall at hand is sure.
+template <class T>
+DEVICE Trend<T> trend_with_flats(const Tables<T> &tables, const Trend<T> &trend, const Node<T> &node, T arrival,
+                                 Piece<T> arc, bool binds) {
+    if (arc.slope == 0 && trend.moving) return {trend.slope, smaller(arc.room, trend.reach), 0, trend.wall, false};
+    Trend<T> next = rising_trend(tables, trend, node, arrival, arc, binds);
+    next.wall = next.wall > 0 ? infinity<T>() : 0;
+    return next;
+}
+
+// The trend after one more arc. It `binds` where lateness at this node is a violation.
+template <class T>
+DEVICE Trend<T> trend_at(const Tables<T> &tables, const Trend<T> &trend, const Node<T> &node, T arrival, Piece<T> arc,
+                         bool binds) {
+    return CURVES ? trend_with_flats(tables, trend, node, arrival, arc, binds)
+                  : rising_trend(tables, trend, node, arrival, arc, binds);
 }
 
 template <class T>

@@ -30,7 +30,7 @@ template <class T> struct Nearest {
 
 template <class T> struct alignas(2 * sizeof(T)) Arc {
     T length;  // -0 if it is absent, so that it adds no distance and no time
-    int road;  // its class
+    int road;  // its class, or the number of its arrival function
 };
 
 // A vehicle type. Its costs already reflect the objective.
@@ -69,6 +69,24 @@ template <class T> struct alignas(16) Knot {
     T after;
 };
 
+// Of an arrival function. The k-th also guides the look-ups that fall in the k-th cell of its `Curve`.
+template <class T> struct Point {
+    T departure;
+    T arrival;
+    int by_departure;  // how many points depart in earlier cells
+    int by_arrival;  // and how many arrive in those
+};
+
+// An arrival function at one pace. Its departures, and its arrivals, are divided into a cell for each point.
+template <class T> struct Curve {
+    T first_departure;
+    T per_departure;  // cells for a unit of time
+    T first_arrival;
+    T per_arrival;
+    int first;  // point
+    int count;
+};
+
 // The instance. Every kernel takes this, and then its job.
 template <class T> struct Tables {
     Node<T> *nodes;
@@ -82,12 +100,15 @@ template <class T> struct Tables {
     Span<T> *spans;  // `intervals` for each road
     Knot<T> *by_time;  // for each road, a grid from times to positions
     Knot<T> *by_position;  // and one back
+    Curve<T> *curves;  // in the place of those four: for each of `paces`, one for each road
+    Point<T> *points;
+    T *paces;
     T first_edge;  // when a period begins
     T period;
     T per_period;  // 1 / period
     T repeats;  // 1 or 0
     T cycle;  // the period if it repeats, and else infinity
-    T fastest;  // the least pace of any span
+    T fastest;  // the least time for a unit of length
     T slowest;  // and the greatest
 
     // The scales by which the CPU's `first-fit` grades deadlines and demands.
@@ -116,7 +137,9 @@ template <class T> struct Tables {
     int nowhere;  // the number of nodes, and the node at which open routes end
     int type_count;
     int road_count;
-    int intervals;  // 0 with no traffic
+    int intervals;  // 0 with no traffic; of curves, their mean number of points
+    int pace_count;
+    int stride;  // a power of 2 that is over half the most points in a cell
     int time_cells;  // of a road's grid in `by_time`, which has one more knot
     int position_cells;  // likewise
     int shared_bytes;  // a block's room for tables in shared memory

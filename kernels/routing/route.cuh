@@ -55,7 +55,7 @@ template <class T> DEVICE Walk<T> leave(int depot, T departure) { return {depot,
 
 template <class T> DEVICE Leg<T> drive(const Tables<T> &tables, const Walk<T> &walk, int destination, T pace) {
     const Arc<T> arc = arc_between(tables, walk.here, destination);
-    return {arc.length, arrive(tables, arc.road, walk.clock, arc.length * pace)};
+    return {arc.length, arrive(tables, arc.road, walk.clock, arc.length, pace)};
 }
 
 template <class T> DEVICE T service_start(const Tables<T> &tables, const Node<T> &node, T arrival) {

@@ -3,6 +3,13 @@
 #include "dialect/basics.cuh"
 #include "routing/records.cuh"
 
+// The back end defines this for an instance with arrival functions.
+#ifndef WITH_CURVES
+constexpr bool CURVES = false;
+#else
+constexpr bool CURVES = true;
+#endif
+
 // Copies a table to shared memory if there is room left for it, and points to the copy.
 template <class Record> DEVICE void share(Record *&table, long long count, unsigned char *memory, int &used, int room) {
     const long long bytes = count * (long long)sizeof(Record);

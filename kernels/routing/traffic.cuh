@@ -3,8 +3,10 @@
 // A class's *position* is the distance that it has covered since the period began. Driving maps the
 // clock to a position, adds the arc's length, and maps back. Each map is piecewise linear, and is read
 // from a grid whose cells hold one corner at most; where such a grid would be too large, it is searched.
+//
+// Arrival functions stand behind the same few functions, and are looked up in `curves.cuh`.
 #pragma once
-#include "routing/tables.cuh"
+#include "routing/curves.cuh"
 
 // A time or a position, as whole periods and the rest, and the knot or span that maps it.
 template <class T> struct Place {
@@ -63,8 +65,11 @@ template <class T> DEVICE T clock_at(const Tables<T> &tables, Place<T> position,
     return fma(position.rest - span.position, span.pace, span.time) + period_begins;
 }
 
-// The clock after driving `length`. A negative length gives the time to leave, to arrive at `clock`.
-template <class T> DEVICE T advance(const Tables<T> &tables, int road, T clock, T length) {
+// The clock after driving `distance`. A negative pace gives the latest time to leave, to arrive by `clock`.
+template <class T> DEVICE T advance(const Tables<T> &tables, int road, T clock, T distance, T pace) {
+    if constexpr (CURVES)
+        return time_at(tables, spot_of(tables, curve_at(tables, road, pace), clock, pace < 0), pace < 0);
+    const T length = distance * pace;
     if (tables.intervals == 0) return clock + length;
     const auto through = [&](bool gridded) {
         const Place<T> time = place_of_clock(tables, road, clock, gridded);
@@ -79,19 +84,28 @@ template <class T> DEVICE T arrival(T clock, T length, T advanced) {
     return length > 0 ? larger(advanced, clock) : clock;
 }
 
-template <class T> DEVICE T arrive(const Tables<T> &tables, int road, T clock, T length) {
-    return arrival(clock, length, advance(tables, road, clock, length));
+template <class T> DEVICE T arrive(const Tables<T> &tables, int road, T clock, T length, T pace) {
+    return arrival(clock, length, advance(tables, road, clock, length, pace));
 }
+
+// What `rough_time` needs to know of a clock.
+template <class T> DEVICE int interval_of(const Tables<T> &tables, T clock) {
+    return CURVES ? 0 : span_entry(tables, 0, place_of_clock(tables, 0, clock, tables.gridded).rest, true);
+}
+
+// About how long an arc takes from a clock near this one, whose interval is known.
+template <class T> DEVICE T rough_time(const Tables<T> &tables, int road, T clock, int interval, T length, T pace) {
+    if constexpr (CURVES) return arrive(tables, road, clock, length, pace) - clock;
+    return tables.intervals ? length * pace * tables.spans[road * tables.intervals + interval].pace : length * pace;
+}
+
+// Whether a later start always arrives later.
+template <class T> DEVICE bool always_rises(const Tables<T> &) { return !CURVES; }
 
 // How close to `clock` a corner counts as reached.
 template <class T> DEVICE T margin(const Tables<T> &tables, T clock) {
     return fma(fabs(clock), tables.epsilon, tables.tie);
 }
-
-// A linear piece of a function: its slope, and the room that is left before its next corner.
-template <class T> struct Piece {
-    T slope, room;
-};
 
 // A corner counts as passed once `x` is so `near` to it.
 template <class T> DEVICE Piece<T> piece_of(const Knot<T> *knot, T x, T near) {
@@ -125,8 +139,15 @@ template <class T> DEVICE Piece<T> arc_piece(T length, Piece<T> leaving, Piece<T
 }
 
 // `arrive`, and its `arc_piece`.
-template <class T> DEVICE T arrive_on_piece(const Tables<T> &tables, int road, T clock, T length, Piece<T> &piece) {
+template <class T>
+DEVICE T arrive_on_piece(const Tables<T> &tables, int road, T clock, T distance, T pace, Piece<T> &piece) {
+    const T length = distance * pace;
     piece = {1, infinity<T>()};
+    if constexpr (CURVES) {
+        const Spot<T> spot = spot_of(tables, curve_at(tables, road, pace), clock, false);
+        if (length > 0) piece = piece_ahead(tables, spot, margin(tables, clock));
+        return arrival(clock, length, time_at(tables, spot, false));
+    }
     if (tables.intervals == 0) return clock + length;
     const auto through = [&](bool gridded) {
         const Place<T> time = place_of_clock(tables, road, clock, gridded);

@@ -6,7 +6,7 @@ __global__ void __launch_bounds__(BLOCK) travel_times(const Tables<T> tables, co
     for (int row = thread_index(); row < job.rows; row += thread_count()) {
         const Arc<T> arc = arc_between(tables, job.origins[row], job.destinations[row]);
         const T clock = job.departures[row];
-        const T time = tables.intervals ? arrive(tables, arc.road, clock, arc.length) - clock : arc.length;
+        const T time = tables.intervals ? arrive(tables, arc.road, clock, arc.length, T(1)) - clock : arc.length;
         job.times[row] = is_absent(arc.length) ? infinity<T>() : time;
     }
 }

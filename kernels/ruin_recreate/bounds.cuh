@@ -24,7 +24,7 @@ DEVICE void carry_bound(const Tables<T> &tables, Link<T> *links, int first, int 
         Link<T> &here = links[link];
         const Link<T> &arc = links[forward ? here.prev : link];
         const Node<T> node = tables.nodes[here.node];
-        const T length = arc.length * pace, driven = advance(tables, arc.road, clock, forward ? length : -length);
+        const T length = arc.length, driven = advance(tables, arc.road, clock, length, forward ? pace : -pace);
         clock = forward ? leave_after(node, arrival(clock, length, driven))
                         : latest_before(node, length > 0 && clock < infinity<T>() ? driven : clock);
         past |= link == (forward ? last : first);

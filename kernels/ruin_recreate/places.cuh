@@ -72,28 +72,26 @@ DEVICE Weight<T> weigh(const Tables<T> &tables, const Chain<T> &chain, int custo
     const T least_late = larger(soonest - node.deadline, soonest + node.service + outward.length * quickest - b.latest);
     T peak = per_late == infinity<T>() && least_late > tables.tie ? infinity<T>() : charge;
 
-    const T there = inward.length * vehicle.pace, on = outward.length * vehicle.pace;
-    T drive_there = there, drive_on = on, rough = 0;
+    const T there = inward.length, on = outward.length, pace = vehicle.pace;
+    T drive_there = 0, drive_on = 0, rough = 0;
     if (chain.setup.timed && peak < bar) {
-        if (tables.intervals) {
-            const Span<T> *spans = tables.spans + work.timings[slot].interval;
-            drive_there *= spans[inward.road * tables.intervals].pace;
-            drive_on *= spans[outward.road * tables.intervals].pace;
-        }
+        const Timing<T> &timing = work.timings[slot];
+        drive_there = rough_time(tables, inward.road, timing.clock, timing.interval, there, pace);
+        drive_on = rough_time(tables, outward.road, timing.clock + drive_there, timing.interval, on, pace);
         rough = time_charge(tables, chain, slot, node, drive_there, drive_on);
         peak = larger(charge + rough, peak);
     }
     if (!(peak < bar)) return {charge, infinity<T>()};
 
-    const T begins = larger(arrive(tables, inward.road, a.leave, there), node.open);
-    const T arrives = arrive(tables, outward.road, begins + node.service, on);
+    const T begins = larger(arrive(tables, inward.road, a.leave, there, pace), node.open);
+    const T arrives = arrive(tables, outward.road, begins + node.service, on, pace);
     const T late = larger(begins - node.deadline, T(0)) +
                    larger(arrives - larger(b.latest, b.leave - tables.nodes[b.node].service), T(0));
     if (late > tables.tie) charge += per_late * late;
     if (chain.setup.timed && tables.intervals && charge < infinity<T>()) {
         const T start = larger(smaller(work.timings[slot].clock + drive_there, node.deadline), node.open);
-        drive_there = start - advance(tables, inward.road, start, -there);
-        drive_on = arrive(tables, outward.road, start + node.service, on) - (start + node.service);
+        drive_there = start - advance(tables, inward.road, start, there, -pace);
+        drive_on = arrive(tables, outward.road, start + node.service, on, pace) - (start + node.service);
         rough = time_charge(tables, chain, slot, node, drive_there, drive_on);
     }
     return {charge + rough, larger(peak, charge + rough)};

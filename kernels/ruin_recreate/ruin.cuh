@@ -55,7 +55,7 @@ template <class T>
 DEVICE bool reaches(const Tables<T> &tables, const Solution<T> &work, const Link<T> &first, const Link<T> &second) {
     const Arc<T> arc = arc_between(tables, first.node, second.node);
     const T pace = tables.fleet[work.routes[first.route].vehicle_type].pace;
-    return arrive(tables, arc.road, first.leave, arc.length * pace) <= second.latest + tables.tie;
+    return arrive(tables, arc.road, first.leave, arc.length, pace) <= second.latest + tables.tie;
 }
 
 // Two routes trade all that follows these links, if the windows allow it. Even lanes see it from one, odd from the

@@ -38,9 +38,8 @@ template <class T> DEVICE T duration_of(Stretch<T> whole, T opening) {
 // One lane times the arc from a link, at the clock nearest to its last one that is still possible.
 template <class T> DEVICE void time_arc(const Tables<T> &tables, const Link<T> &link, Timing<T> &timing, T pace) {
     const T clock = larger(smaller(timing.clock, link.latest + tables.nodes[link.node].service), link.leave);
-    timing.clock = clock, timing.drive = arrive(tables, link.road, clock, link.length * pace) - clock;
-    if (tables.intervals)
-        timing.interval = span_entry(tables, 0, place_of_clock(tables, 0, clock, tables.gridded).rest, true);
+    timing.clock = clock, timing.drive = arrive(tables, link.road, clock, link.length, pace) - clock;
+    if (tables.intervals) timing.interval = interval_of(tables, clock);
 }
 
 // Half of the warp sums the stretches up to each stop after link `first`, and the other half those from each stop

@@ -53,7 +53,8 @@ template <class T>
 DEVICE Priced<T> price(const Tables<T> &tables, Pool<T> &pool, const Route<T, Column<int>> &route, int vehicle_type,
                        const ScanWalk<T> &scanned, T ceiling) {
     const Vehicle<T> *vehicle = route.vehicle;
-    const bool pinned = tables.waiting && tables.hard_windows > 0 && vehicle->travel_cost == 0 && scanned.walk.late > 0;
+    const bool pinned = always_rises(tables) && tables.waiting && tables.hard_windows > 0 &&
+                        vehicle->travel_cost == 0 && scanned.walk.late > 0;
     if (!tables.best_departure || (pinned && (scanned.held < 0 || scanned.delay >= 0))) {
         const T departure = tables.depots[route.start].open + (tables.best_departure ? larger(scanned.delay, T(0)) : 0);
         const Measures<T> m =

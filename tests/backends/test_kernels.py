@@ -21,15 +21,18 @@ from tests.host.kernel import Kernel
 from tests.samples import line
 from tools import headers
 
-FILES = sorted({kernel.file for kernel in CUDA_KERNELS.values()})
+BUILDS = sorted({(kernel.file, features) for kernel in CUDA_KERNELS.values() for features in kernel.builds})
 CPU_ONLY_FOLDERS = {"exact"}
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither.
 CPU_ONLY_FILES = re.compile(r"dialect/(?!random|records).*|.*/(__init__|lane.*|sieve|lone|memo|scratch)")
 CUDA_ONLY_FILES = {"dialect/basics", "dialect/warp", "routing/batch", "routing/tables"}
-# Likewise: what steers vector lanes, what spares a thread the routes that it has seen, and a scan's inner loops.
+# Likewise: what steers vector lanes, what spares a thread the routes that it has seen, a scan's inner loops,
+# and what C++ writes as a branch on a constant.
 CPU_ONLY_FUNCTIONS = {
     "first_fit": {"try_gene", "keep_or_undo", "choose_steps"},
     "optimal": {"open_route", "open_next", "is_missed", "listed_by", "note_listed"},
+    "traffic": {"advance_on_curve", "time_on_curve", "arrive_on_curve"},
+    "departure": {"probed_departure"},
     "pool": {"same_stops", "make_room"},
     "chromosome_scan": {"cut_route", "score_neighbour"},
 }
@@ -53,13 +56,13 @@ def budget(name):
 
 
 @pytest.mark.parametrize(("real", "architecture"), TARGETS)
-@pytest.mark.parametrize("file", FILES)
-def test_compiles_within_budget(file, real, architecture):
+@pytest.mark.parametrize(("file", "features"), BUILDS)
+def test_compiles_within_budget(file, features, real, architecture):
     kernels = [name for name, kernel in CUDA_KERNELS.items() if kernel.file == file]
     names = [
         name for kernel in kernels for name in build.instantiations(kernel) if name.partition("<")[2].startswith(real)
     ]
-    code = sources.source(kernels[0])
+    code = sources.source(kernels[0], features)
     cubin, usage = nvrtc.compile_cubin(code + build.layout_checks(code, offsets=False), names, architecture)
     for name in names:
         assert all(usage[name][key] <= most for key, most in budget(name).items()), (name, usage[name])

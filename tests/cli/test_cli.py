@@ -171,13 +171,18 @@ def small_checks(monkeypatch):
 
 
 def test_doctor_compares_every_kernel(run, card, small_checks, monkeypatch):
+    monkeypatch.setattr(cuda, "loaded", {})
     facts = json.loads(run("doctor --json").stdout)
     assert (facts["cuda"], len(facts["rows_per_second"])) == ("works", 4)
-    variants = {name for kernel in CUDA_KERNELS for name in build.instantiations(kernel)}
-    assert variants <= {name for _, name in cuda.loaded}
-    assert len([name for name in card.names if name.partition("<")[0] in CUDA_KERNELS]) == len(variants)
+    assert {key[1:] for key in cuda.loaded} == {
+        (name, features)
+        for kernel, listed in CUDA_KERNELS.items()
+        for name in build.instantiations(kernel)
+        for features in listed.builds
+    }
     monkeypatch.setattr(selftest, "of_rows", lambda *_: [("rows", selftest.agree(1.0, 1.1))])
     monkeypatch.setattr(selftest, "of_searches", lambda _: [])
+    monkeypatch.setattr(selftest, "of_plans", lambda _: [])
     assert "DIFFERS" in run("doctor", 3).stdout
     assert "| Work |" not in run("doctor --report", 3).stdout
 
@@ -208,6 +213,7 @@ def test_compile_leaves_nothing_to_compile(run, cupy, small_checks, monkeypatch)
     monkeypatch.setattr(cpu, "compiled", {})
     facts, variants = json.loads(run("compile --json").stdout), map(build.instantiations, CUDA_KERNELS)
     assert (facts["cpu"], facts["cuda"]) == (len(cpu.compiled), sum(map(len, variants)))
+    assert json.loads(run("compile --arrivals --json").stdout)["cpu"] == facts["cpu"] < len(cpu.compiled)
     monkeypatch.setattr(cpu, "compile_kernel", None)
     assert all(selftest.compare_backends().values())
     city = td.generate("city", customers=6, seed=1).replace(departure="earliest")

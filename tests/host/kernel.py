@@ -14,11 +14,11 @@ OUTCOMES = ["", "threads wait at different barriers", "shared memory was written
 launch_lock = threading.Lock()
 
 
-def load(card, kernel, name):
+def load(card, kernel, name, features):
     """One build serves all kernels of a file."""
     siblings = [other for other, listed in CUDA_KERNELS.items() if listed.file == CUDA_KERNELS[kernel].file]
     names = tuple(name for sibling in siblings for name in build.instantiations(sibling))
-    return Kernel(card, build.library(sources.source(kernel), sources.options(), names), name)
+    return Kernel(card, build.library(sources.source(kernel, features), sources.options(), names), name)
 
 
 class Kernel:

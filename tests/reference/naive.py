@@ -52,13 +52,16 @@ class Model:
         pays = any(v["max_duration"] < INF or v["travel_cost"] or v["duration_cost"] for v in self.fleet)
         self.rule = data.get("departure") or ("best" if pays or not self.waiting else "earliest")
 
-        self.edges = self.traffic["edges"] if self.traffic else []
+        self.edges = self.edges_of(self.traffic) if self.traffic else []
         self.period = self.edges[-1] - self.edges[0] if self.edges else 0
         times = [node[key] for node in self.nodes for key in ("open", "close", "latest_departure")] + self.edges
         times = [time for time in times if time < INF]
         horizon, self.latest_time = max(map(abs, times)), max(times)
         self.tolerance, self.tie = max(1e-6, 1e-12 * horizon), max(1e-9, 1e-14 * horizon)
         self.settled = {}
+
+    def edges_of(self, traffic):
+        return traffic["edges"]
 
     def intervals_from(self, clock):
         """(index, end) of each interval, from the one that holds `clock` on."""
