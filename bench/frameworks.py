@@ -98,7 +98,7 @@ def speeds() -> None:
         ]
         for last, found in (job() for job in jobs[1::2]):
             np.testing.assert_allclose(found, evaluator.evaluate(last + 1, split="capacity").fitness, rtol=1e-9)
-        plain, adapter, ours = GENERATIONS / np.diff(least_times(*jobs, rounds=4))[::2]
+        plain, adapter, ours = GENERATIONS / np.diff(least_times(*jobs, rounds=3))[::2]
         row(
             run.__name__,
             customers,
