@@ -38,17 +38,34 @@ def given_time(tables: Tables, point: Int, back: bool) -> Real:
 
 
 @inline
-def spot_of(tables: Tables, number: Int, clock: Real, back: bool) -> Spot:
-    curve, lead = tables.curves[number], tables.tie / like(tables.tie, 2) if back else -tables.tie
+def lead_of(tables: Tables, back: bool) -> Real:
+    return tables.tie / like(tables.tie, 2) if back else -tables.tie
+
+
+@inline
+def cell_of(tables: Tables, number: Int, clock: Real, back: bool) -> Spot:
+    """For now, `left` is the curve's first point, and `right` the one that guides the cell."""
+    curve, lead = tables.curves[number], lead_of(tables, back)
     start, scale = (curve.first_arrival, curve.per_arrival) if back else (curve.first_departure, curve.per_departure)
     laps, first, last = floor((clock + lead - start) * tables.per_period), curve.first, curve.first + curve.count - 1
     rest = fma(laps, -tables.period, clock)
-    cell = tables.points[first + smaller(whole(smaller(larger((rest + lead - start) * scale, 0), 1e9)), last - first)]
-    after, stride = first + (cell.by_arrival if back else cell.by_departure), tables.stride
+    guide = first + smaller(whole(smaller(larger((rest + lead - start) * scale, 0), 1e9)), last - first)
+    return Spot(laps, rest, first, guide, last)
+
+
+@inline
+def spot_in(tables: Tables, cell: Spot, back: bool) -> Spot:
+    guide, first, last, time = tables.points[cell.right], cell.left, cell.last, cell.rest + lead_of(tables, back)
+    after, stride = first + (guide.by_arrival if back else guide.by_departure), tables.stride
     while stride:
-        is_passed = given_time(tables, smaller(after + (stride - 1), last), back) < rest + lead
+        is_passed = given_time(tables, smaller(after + (stride - 1), last), back) < time
         after, stride = where(is_passed, after + stride, after), stride >> 1
-    return Spot(laps, rest, smaller(larger(after - 1, first), last), smaller(after, last), last)
+    return Spot(cell.laps, cell.rest, smaller(larger(after - 1, first), last), smaller(after, last), last)
+
+
+@inline
+def spot_of(tables: Tables, number: Int, clock: Real, back: bool) -> Spot:
+    return spot_in(tables, cell_of(tables, number, clock, back), back)
 
 
 @inline

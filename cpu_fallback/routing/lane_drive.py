@@ -10,11 +10,11 @@ from math import inf
 from cpu_fallback.dialect import CURVES, LANES, Int, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine, unless
 from cpu_fallback.dialect.loops import groups
-from cpu_fallback.dialect.pointer import place_in, record_at
+from cpu_fallback.dialect.pointer import local, place_in, record_at
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import WIDTH
-from cpu_fallback.routing.curves import curve_at, spot_of, time_at
-from cpu_fallback.routing.lane_records import Legs
+from cpu_fallback.routing.curves import Spot, cell_of, curve_at, spot_in, time_at
+from cpu_fallback.routing.lane_records import Legs, Spots
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import arc_index
 from cpu_fallback.routing.traffic import (
@@ -22,7 +22,7 @@ from cpu_fallback.routing.traffic import (
     Place,
     arc_piece,
     arrival,
-    arrive_on_curve,
+    arrive_from,
     clock_at,
     margin,
     pace_ahead,
@@ -80,17 +80,21 @@ def drive_on_curves(
     tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], legs: Legs, count: int, pieces: bool
 ) -> None:
     """All lanes go the same way."""
-    back = paces[0] < 0
+    spots, back = local(tables, Spots), paces[0] < 0
     for at in groups(tables, count):
         arc = record_at(tables.arcs, legs.arc[at])
         legs.length[at], legs.road[at] = arc.length, arc.road
     for at in groups(tables, count):
-        clock, length, road = clocks[at], legs.length[at], legs.road[at]
+        write(spots, at, cell_of(tables, curve_at(tables, legs.road[at], paces[at]), clocks[at], back))
+    for at in groups(tables, count):
+        write(spots, at, spot_in(tables, read(spots, at, Spot), back))
+    for at in groups(tables, count):
+        spot, clock, length = read(spots, at, Spot), clocks[at], legs.length[at]
         if pieces:
-            legs.arrival[at], piece = arrive_on_curve(tables, road, clock, length, paces[at])
+            legs.arrival[at], piece = arrive_from(tables, spot, clock, length)
             write(legs, at, piece)
         else:
-            advanced = time_at(tables, spot_of(tables, curve_at(tables, road, paces[at]), clock, back), back)
+            advanced = time_at(tables, spot, back)
             legs.advanced[at], legs.arrival[at] = advanced, arrival(clock, length, advanced)
 
 

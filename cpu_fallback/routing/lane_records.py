@@ -41,6 +41,16 @@ class Legs(Record):
     entry: PerLane[int]
 
 
+class Spots(Record):
+    """Each lane's `Spot`."""
+
+    laps: PerLane[Real]
+    rest: PerLane[Real]
+    left: PerLane[int]
+    right: PerLane[int]
+    last: PerLane[int]
+
+
 class Walks(Record):
     """Each lane's `Walk`."""
 

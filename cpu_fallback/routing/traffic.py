@@ -16,7 +16,7 @@ from cpu_fallback.dialect import CURVES, Int, Real
 from cpu_fallback.dialect.jit import inline, routine, unless
 from cpu_fallback.dialect.pointer import place_in, record_at
 from cpu_fallback.dialect.vector import alone, fabs, floor, fma, larger, like, smaller, where, whole
-from cpu_fallback.routing.curves import curve_at, piece_ahead, spot_of, time_at
+from cpu_fallback.routing.curves import Spot, curve_at, piece_ahead, spot_of, time_at
 from cpu_fallback.routing.records import Knot, Tables
 
 
@@ -209,11 +209,14 @@ def arc_piece(length: Real, leaving: Piece, arriving: Piece) -> Piece:
 
 
 @inline
-def arrive_on_curve(tables: Tables, road: Int, clock: Real, distance: Real, pace: Real) -> tuple[Real, Piece]:
-    spot = spot_of(tables, curve_at(tables, road, pace), clock, False)
+def arrive_from(tables: Tables, spot: Spot, clock: Real, distance: Real) -> tuple[Real, Piece]:
     slope, room = piece_ahead(tables, spot, margin(tables, clock))
     piece = Piece(where(distance > 0, slope, 1), where(distance > 0, room, inf))
     return arrival(clock, distance, time_at(tables, spot, False)), piece
+
+
+def arrive_on_curve(tables: Tables, road: int, clock: Real, distance: Real, pace: Real) -> tuple[Real, Piece]:
+    return arrive_from(tables, spot_of(tables, curve_at(tables, road, pace), clock, False), clock, distance)
 
 
 @inline
