@@ -22,11 +22,16 @@ def mamut_instance(path: Path) -> Any:
     return load_td_instance(path, verify_sha256=False)
 
 
+def charges_for_routes(path: Path) -> bool:
+    return bool(mamut_instance(path).instance.fleet_fixed_cost)
+
+
 def kayros(path: Path, instance: td.Instance, seconds: float) -> td.Plan:
     """Its loading is not counted."""
     import kayros
 
-    solution = kayros.solve(mamut_instance(path), time_limit=seconds, seed=0)
+    settings = kayros.Params(objective="fleet_cost_duration" if charges_for_routes(path) else "duration")
+    solution = kayros.solve(mamut_instance(path), settings, time_limit=seconds, seed=0)
     return td.Plan([td.Route(route) for route in solution.routes])
 
 
@@ -67,10 +72,12 @@ def pyvrp(path: Path, instance: td.Instance, seconds: float) -> td.Plan:
 
 def check_with_mamut(path: Path, plan: td.Plan, cost: float) -> None:
     """MAMUT's own checker, which shares no code with `schedule`, must find the plan valid and its cost the same."""
-    from mamut_routing_lib import BenchmarkSolution
+    from mamut_routing_lib import BenchmarkSolution, ObjectiveFunction
     from mamut_routing_lib.td import check_td_solution
 
     routes = [list(route.customers) for route in plan.routes]
-    verdict = check_td_solution(mamut_instance(path), BenchmarkSolution(instance_name=path.name, routes=routes))
+    solution = BenchmarkSolution(instance_name=path.name, routes=routes)
+    objective = ObjectiveFunction("FleetCostDuration" if charges_for_routes(path) else "Duration")
+    verdict = check_td_solution(mamut_instance(path), solution, objective)
     assert verdict.status == "valid", (path, verdict.error_message)
     assert math.isclose(verdict.routing_cost, cost, rel_tol=1e-9), (path, verdict.routing_cost, cost)
