@@ -108,6 +108,8 @@ def test_damage_is_named(name, old, new, message, edited):
     ("content", "message"),
     [
         (b"", "is empty"),
+        (b'// Tuesday\n{"name": "a"}', "line 1, column 1: this is not valid JSON"),
+        (b'```json\r\n{"name": "a"}\r\n```', "line 1, column 1: this is not valid JSON"),
         (b"PK\3\4\0\0\xff", "the workbook is damaged"),
         (b"ab\0\0\xff", "not a text file"),
         (b"Dear all,\nhere it is.", "it begins with 'Dear all'; expected JSON"),

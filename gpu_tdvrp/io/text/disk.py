@@ -164,7 +164,8 @@ def read_text(path: Path) -> str:
 
 
 def is_json(text: str) -> bool:
-    return re.match(r"\s*(\{|\[\s*[-\d\[\]{\"])", text) is not None
+    """Below a comment or a Markdown fence it counts too, so that the error is about that line."""
+    return re.match(r"\s*(\{|(//|```).*\n\s*\{|\[\s*[-\d\[\]{\"])", text) is not None
 
 
 def parse_json(text: str) -> Any:
