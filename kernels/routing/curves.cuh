@@ -29,17 +29,30 @@ template <class T> DEVICE T given_time(const Tables<T> &tables, int point, bool 
     return (&tables.points[point].departure)[back];
 }
 
-template <class T> DEVICE Spot<T> spot_of(const Tables<T> &tables, int number, T clock, bool back) {
+template <class T> DEVICE T lead_of(const Tables<T> &tables, bool back) { return back ? tables.tie / 2 : -tables.tie; }
+
+// For now, `left` is the curve's first point, and `right` the one that guides the cell.
+template <class T> DEVICE Spot<T> cell_of(const Tables<T> &tables, int number, T clock, bool back) {
     const Curve<T> &curve = tables.curves[number];
-    const T lead = back ? tables.tie / 2 : -tables.tie, *cells = back ? &curve.first_arrival : &curve.first_departure;
+    const T lead = lead_of(tables, back), *cells = back ? &curve.first_arrival : &curve.first_departure;
     const T laps = floor((clock + lead - cells[0]) * tables.per_period), rest = fma(laps, -tables.period, clock);
     const int first = curve.first, last = first + curve.count - 1;
     const int cell = smaller(int(smaller(larger((rest + lead - cells[0]) * cells[1], T(0)), T(1e9))), last - first);
-    int after = first + (&tables.points[first + cell].by_departure)[back];
+    return {laps, rest, first, first + cell, last};
+}
+
+template <class T> DEVICE Spot<T> spot_in(const Tables<T> &tables, Spot<T> cell, bool back) {
+    const int first = cell.left, last = cell.last;
+    const T time = cell.rest + lead_of(tables, back);
+    int after = first + (&tables.points[cell.right].by_departure)[back];
 #pragma unroll 1
     for (int stride = tables.stride; stride; stride /= 2)
-        if (given_time(tables, smaller(after + stride - 1, last), back) < rest + lead) after += stride;
-    return {laps, rest, smaller(larger(after - 1, first), last), smaller(after, last), last};
+        if (given_time(tables, smaller(after + stride - 1, last), back) < time) after += stride;
+    return {cell.laps, cell.rest, smaller(larger(after - 1, first), last), smaller(after, last), last};
+}
+
+template <class T> DEVICE Spot<T> spot_of(const Tables<T> &tables, int number, T clock, bool back) {
+    return spot_in(tables, cell_of(tables, number, clock, back), back);
 }
 
 // Outside the points, the travel time stays as it is there.
