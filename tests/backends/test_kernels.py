@@ -31,7 +31,7 @@ CUDA_ONLY_FILES = {"dialect/basics", "dialect/warp", "routing/batch", "routing/t
 CPU_ONLY_FUNCTIONS = {
     "first_fit": {"try_gene", "keep_or_undo", "choose_steps"},
     "optimal": {"open_route", "open_next", "is_missed", "listed_by", "note_listed"},
-    "traffic": {"advance_on_curve", "time_on_curve", "arrive_on_curve"},
+    "traffic": {"advance_on_curve", "time_on_curve", "arrive_from", "arrive_on_curve"},
     "departure": {"probed_departure"},
     "pool": {"same_stops", "make_room"},
     "chromosome_scan": {"cut_route", "score_neighbour"},
