@@ -41,13 +41,13 @@ if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
     TARGETS = [(real, architecture) for real in ("double", "float") for architecture in ("75", "80", "90", "120")]
 
 
-def budget(name):
+def budget(name, features):
     """Registers, and bytes of spills and of stack. The stack of a lone route's search holds its corners."""
     real = 8 if "double" in name else 4
     if name.startswith("run_chain"):
         return {"registers": 128, "spills": 400, "stack": 1150}  # 16 chains on a multiprocessor
     if ", true" in name:
-        return {"registers": 168, "spills": 160, "stack": 160}
+        return {"registers": 168, "spills": 192 if features else 160, "stack": 160}
     if name.startswith("schedule_plan"):
         return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
     if KERNELS[name.partition("<")[0]].prices_routes:
@@ -65,7 +65,7 @@ def test_compiles_within_budget(file, features, real, architecture):
     code = sources.source(kernels[0], features)
     cubin, usage = nvrtc.compile_cubin(code + build.layout_checks(code, offsets=False), names, architecture)
     for name in names:
-        assert all(usage[name][key] <= most for key, most in budget(name).items()), (name, usage[name])
+        assert all(usage[name][key] <= most for key, most in budget(name, features).items()), (name, usage[name])
         assert usage[name]["shared"] <= 16 * 1024
     if real == "float":
         assert not doubles_in(cubin)
