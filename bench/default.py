@@ -22,13 +22,15 @@ from gpu_tdvrp.sweep.results import Record
 
 COMPARED = 6
 """On at most so many instances of a row, evenly spread, the peer runs."""
+Peer = Callable[[Path, td.Instance, float], td.Plan]
 
 
 class Row(NamedTuple):
     title: str
     seconds: float
     files: Files
-    peer: Callable[[Path, td.Instance, float], td.Plan] | None = None
+    peer: Peer | None = None
+    second_peer: Peer | None = None
 
 
 ROWS = {
@@ -42,6 +44,11 @@ ROWS = {
     "vrptw": Row("VRPTW, 1000 customers", 30, Files("vrplib/*_10_1.vrp"), peers.pyvrp),
     "mdvrptw": Row("MDVRPTW", 20, Files("vrplib/PR*.vrp"), peers.pyvrp),
     "hfvrp": Row("HFVRP", 10, Files("vrplib/X1*.vrp"), peers.pyvrp),
+    "vrpspd": Row("Pickups", 20, Files("rules/vrpspd/*.vrpspd"), peers.pyvrp, peers.vroom),
+    "vrpspdtw": Row("Pickups and windows", 20, Files("rules/vrpspdtw/*.vrpspdtw"), peers.pyvrp, peers.vroom),
+    "pcvrptw": Row("Prizes, 1000 customers", 20, Files("rules/pcvrptw/*.vrp"), peers.pyvrp),
+    "sdvrptw": Row("Skills", 20, Files("rules/sdvrptw/*.vrp"), peers.pyvrp),
+    "vrpmtw": Row("Several windows", 20, Files("rules/vrpmtw/*.txt"), peers.pyvrp, peers.vroom),
 }
 
 
@@ -57,12 +64,12 @@ def ours(of: Row, paths: Sequence[Path], cases: Sequence[Case], method: str = "a
     return runs
 
 
-def theirs(of: Row, paths: Sequence[Path], cases: Sequence[Case], workers: Workers) -> str:
-    futures = [workers.client.submit(of.peer, p, c.instance, of.seconds) for p, c in zip(paths, cases, strict=True)]
+def theirs(of: Row, peer: Peer, paths: Sequence[Path], cases: Sequence[Case], workers: Workers) -> str:
+    futures = [workers.client.submit(peer, p, c.instance, of.seconds) for p, c in zip(paths, cases, strict=True)]
     scored = [td.Evaluator(c.instance, backend="cpu").schedule(f.result()) for c, f in zip(cases, futures, strict=True)]
     gaps = [case.gap(schedule.cost) for case, schedule in zip(cases, scored, strict=True) if schedule.feasible]
     failures = f", and {len(cases) - len(gaps)} infeasible" * (len(gaps) < len(cases))
-    return f"{of.peer.__name__} {percent(gaps) if gaps else ''}{failures}"
+    return f"{peer.__name__} {percent(gaps) if gaps else ''}{failures}"
 
 
 def percent(gaps: Sequence[float]) -> str:
@@ -95,7 +102,8 @@ def main(data: Path, rows: list[str], compared: int, every: int, first: int, met
             some = [paths[k] for k in chosen], [cases[k] for k in chosen]
             with connected_workers("local", "cpu", 1) as workers:
                 both = [runs[k] for k in chosen], ours(of, *some, threads=1, workers=workers)
-                cells = [count, *(percent(sets.gaps(each)) for each in both), theirs(of, *some, workers)]
+                others = "; ".join(theirs(of, peer, *some, workers) for peer in (of.peer, of.second_peer) if peer)
+                cells = [count, *(percent(sets.gaps(each)) for each in both), others]
         row(f"{of.title} ({len(cases)})", f"{of.seconds} s", summary(cases, runs), *cells)
 
 

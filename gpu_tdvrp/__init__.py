@@ -16,7 +16,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.generators import generate
     from gpu_tdvrp.io.reading import read_instance, read_plan
     from gpu_tdvrp.io.writing import write_instance, write_plan
-    from gpu_tdvrp.model.fleet import VehicleType
+    from gpu_tdvrp.model.fleet import Break, VehicleType
     from gpu_tdvrp.model.instance import Instance
     from gpu_tdvrp.model.nodes import Customer, Depot
     from gpu_tdvrp.model.penalties import Penalties
@@ -36,6 +36,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "BackendError",
+    "Break",
     "Constructive",
     "Customer",
     "Depot",

@@ -18,14 +18,15 @@ from gpu_tdvrp.evaluation.population import as_integers, as_rows
 from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
 from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
 from gpu_tdvrp.evaluation.scans.scan import Scan, kinds_of
-from gpu_tdvrp.evaluation.scheduling import schedule_plan
+from gpu_tdvrp.evaluation.scheduling import ScheduledPlan, schedule_plan
 from gpu_tdvrp.evaluation.scores import Scores, named
-from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.evaluation.scoring import decode, score
 from gpu_tdvrp.evaluation.travel_times import travel_times
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.penalties import Penalties
-from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.model.schedule import Schedule
 
 
@@ -81,19 +82,16 @@ class Evaluator:
             return named(score(self._backend, self._instance, split, genes, gene_types))
 
     def decode(self, chromosome: Any, *, split: str = "feasible", types: Any = None) -> Plan:
-        """The plan that `evaluate` scores for this chromosome, with its depots and departures."""
+        """The plan that `evaluate` scores for this chromosome, with its depots, departures and breaks."""
         checks.choice("split", split, SPLITS)
-        backend, n = self._backend, len(self._instance.customers)
+        backend = self._backend
         with backend.active():
-            genes, gene_types = as_rows(
-                backend, self._instance, *one_row(backend, chromosome, types), split == "marked"
-            )
-            order, opens = backend.xp.empty(genes.shape, "int32"), backend.xp.empty(genes.shape, "int32")
-            score(backend, self._instance, split, genes, gene_types, order=order, opens=opens)
-            order, opens = backend.download(order)[0, :n], backend.download(opens)[0, :n]
-        firsts = np.flatnonzero(opens >= 0)
-        routes = zip(np.split(order, firsts[1:]), opens[firsts], strict=True)
-        return self.schedule(Plan([Route(customers.tolist(), vehicle_type) for customers, vehicle_type in routes])).plan
+            rows = as_rows(backend, self._instance, *one_row(backend, chromosome, types), split == "marked")
+            return self._pinned(decode(backend, self._instance, split, *rows))
+
+    def _pinned(self, plan: Plan) -> Plan:
+        with self._exact.active():
+            return ScheduledPlan.of(self._exact, plan).plan(self._instance, self._exact.tables.origin)
 
     def schedule(self, plan: Plan) -> Schedule:
         """Every time and measure of a plan, and what it breaks. Always in float64."""
@@ -117,13 +115,16 @@ class Evaluator:
         """Score every move from a chromosome or a plan. With `top`, keep only so many of the best."""
         checks.choice("split", split, SPLITS)
         top = None if top is None else checks.whole("top", top)
-        kinds, instance = kinds_of(moves, isinstance(chromosome_or_plan, Plan)), self._instance
+        instance = self._instance
+        kinds = kinds_of(moves, isinstance(chromosome_or_plan, Plan), has_optional(instance))
         if isinstance(chromosome_or_plan, Plan):
             if types is not None:
                 raise InputError("types is for a chromosome; a plan's routes have their own.")
             for violation in self.schedule(chromosome_or_plan).violations:
                 if violation.rule in ("missing", "repeated"):
-                    raise InputError(f"{violation} A scan needs a plan that serves each customer once.")
+                    raise InputError(
+                        f"{violation} A scan needs a plan that serves each customer once, unless it is optional."
+                    )
             with self._exact.active():
                 return Scan(PlanNeighbourhood(self._exact, instance, kinds, chromosome_or_plan), top, None)
 

@@ -12,9 +12,10 @@ from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.rules import refuse_rules
 from gpu_tdvrp.model.schedule import Schedule, Violation
 from gpu_tdvrp.runs.checkpoint import Checkpoint, method_in
 from gpu_tdvrp.runs.cluster.island import IslandSetup
@@ -103,6 +104,10 @@ def solve(
         raise InputError(f"on_progress is {shown(on_progress)}; expected a function.")
     if (checkpoint is not None or cluster is not None) and not isinstance(method, Heuristic):
         raise InputError('method "exact" has no checkpoint, and does not run on a cluster. Choose another method.')
+    check_instance(instance)
+    refuse_rules(
+        instance, f'method "{name_of(method)}"', method._refuses, "Choose another method, such as the default."
+    )
     here = method._backend_for(backend) if cluster is None else "cpu"
     evaluator = Evaluator(instance, backend=here, threads=threads, penalties=penalties)
     if time_limit is None and iterations is None:

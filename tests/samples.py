@@ -104,6 +104,75 @@ def with_functions(seed, customers=5):
     return data | {"traffic": traffic, "distances": rng.uniform(3, 35, (nodes, nodes)).round(digits).tolist()}
 
 
+RULES = (
+    "loads",
+    "pickups",
+    "windows",
+    "setup",
+    "skills",
+    "shifts",
+    "max_stops",
+    "max_distance",
+    "breaks",
+    "prizes",
+    "priorities",
+)
+
+
+def with_rules(seed, rules=RULES, customers=5, data=None):
+    """`random_data`, or this `data`, with some of a planner's rules."""
+    data, rng = data or random_data(seed, customers), np.random.default_rng([seed, 1])
+    base, kinds = round(data["depots"][0]["open"]), 3 if "loads" in rules else 0
+
+    def number(low, high):
+        return round(float(rng.uniform(low, high)), 0 if seed % 3 == 0 else 4)
+
+    def amounts(high):
+        return [number(0.2 * high, high) * 10**kind for kind in range(kinds)] or number(0.2 * high, high)
+
+    def windows():
+        times = base + np.cumsum([number(3, 45) for _ in range(2 * rng.integers(2, 4))])
+        return {"windows": times.reshape(-1, 2).tolist(), "open": None, "close": None}
+
+    def breaks():
+        opens = (base + 40 + number(0, 25), base + 110 + number(0, 20))[: rng.integers(1, 3)]
+        return [{"open": time, "close": time + number(0, 30), "duration": number(3, 20)} for time in opens]
+
+    fields = {
+        "customers": {
+            "pickups": lambda: {"pickup": amounts(10)},
+            "windows": windows,
+            "setup": lambda: {"setup": number(1, 12)},
+            "skills": lambda: {"skills": ["cold", "lift"][rng.integers(2) :]},
+            "prizes": lambda: {"prize": number(0, 80)},
+            "priorities": lambda: {"priority": int(rng.integers(4))},
+        },
+        "fleet": {
+            "skills": lambda: {"skills": ["cold", "lift"][rng.integers(2) :]},
+            "shifts": lambda: {"open": base + number(-10, 35), "close": base + number(170, 300)},
+            "max_stops": lambda: {"max_stops": int(rng.integers(1, 5))},
+            "max_distance": lambda: {"max_distance": number(40, 110)},
+            "breaks": lambda: {"breaks": breaks()},
+        },
+    }
+    for name, makers in fields.items():
+        for index, record in enumerate(data[name]):
+            record |= (
+                {"demand" if name == "customers" else "capacity": amounts(10 if name == "customers" else 40)}
+                if kinds
+                else {}
+            )
+            for rule in (rule for rule in makers if rule in rules and (index == 0 or rng.uniform() < 0.5)):
+                record |= makers[rule]()
+            data[name][index] = {key: value for key, value in record.items() if value is not None}
+    return data | ({"waiting": True} if {"windows", "breaks"} & set(rules) else {})
+
+
+def rules_for(seed):
+    """Each alone in turn, and all together for every other seed."""
+    return RULES if seed % 2 else (RULES[seed // 2 % len(RULES)],)
+
+
 def random_instance(seed, customers=6, **fields):
     return td.Instance.from_dict(random_data(seed, customers, **fields))
 
@@ -117,7 +186,12 @@ def population_for(instance, split, rows, seed, typed=False):
             mixed = rng.permutation([*row, *rng.integers(len(instance.depots), size=rng.integers(5))])
             target[: len(mixed)] = mixed
         genes = marked
-    return genes, rng.integers(len(instance.fleet), size=genes.shape, dtype=np.int32) if typed else None
+    types = rng.integers(len(instance.fleet), size=genes.shape, dtype=np.int32)
+    optional = [
+        k for k, c in enumerate(instance.customers, len(instance.depots)) if (c.prize, c.priority) != (None, None)
+    ]
+    types[np.isin(genes, optional) & (rng.random(genes.shape) < 0.3)] = -1
+    return genes, types if typed else None
 
 
 def line(*customers, **fields):

@@ -34,7 +34,7 @@ def test_a_pickle_is_the_first_to_import_the_package(name):
 def test_the_model(evaluator):
     plan, schedule = stored("plan"), stored("schedule")
     assert stored("instance") == schedule.instance == INSTANCE
-    assert stored("penalties") == dataclasses.replace(evaluator.penalties, absent_arc=None)
+    assert stored("penalties") == dataclasses.replace(evaluator.penalties, breach=None)
     assert plan == schedule.plan
     assert str(schedule) == str(evaluator.schedule(plan))
 

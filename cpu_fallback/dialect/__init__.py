@@ -22,6 +22,9 @@ Key: TypeAlias = Annotated[Any, "uint64"]
 
 CURVES = "curves"
 """A *feature* is something that an instance may use, for which kernels are built apart. This is arrival functions."""
+RULES = "rules"
+"""Any of a planner's rules. In a kernel a feature's name is true or false, and only the branch taken is compiled."""
+FEATURES = {"CURVES": CURVES, "RULES": RULES}
 LANES = 64
 """How many rows or routes one thread takes side by side: one for each bit of an integer."""
 

@@ -16,6 +16,7 @@ from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 
+from cpu_fallback.dialect import FEATURES
 from cpu_fallback.dialect.loops import count_up
 from cpu_fallback.dialect.vector import as_int, fabs, larger, smaller
 
@@ -42,9 +43,18 @@ class Lowering(typed_passes.NativeLowering):  # type: ignore[misc]
     lowering_class = Lower
 
 
+@register_pass(mutates_CFG=True, analysis_only=False)
+class PruneByFeatures(untyped_passes.DeadBranchPrune):  # type: ignore[misc]
+    _name = "prune_by_features"
+
+    def run_pass(self, state: Any) -> bool:
+        return bool(FEATURES.keys() & set(state.func_id.code.co_names) and super().run_pass(state))
+
+
 PASSES = (
     untyped_passes.TranslateByteCode,
     untyped_passes.FixupArgs,
+    PruneByFeatures,
     untyped_passes.GenericRewrites,
     untyped_passes.ReconstructSSA,
     typed_passes.NopythonTypeInference,
@@ -108,7 +118,9 @@ def call_fragment(context: Any, builder: Any, fragment: Any, values: Any) -> Any
     return context.get_returned_value(builder, description.restype, builder.load(result))
 
 
-def compile_fragment(function: Callable[..., Any], arguments: tuple[Any, ...], *, merged: bool) -> Any:
+def compile_fragment(
+    function: Callable[..., Any], arguments: tuple[Any, ...], features: tuple[str, ...], *, merged: bool
+) -> Any:
     flags = compiler.Flags()
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     flags.error_model, flags.nrt, flags.forceinline = "numpy", False, merged  # no check for division by zero
@@ -117,6 +129,7 @@ def compile_fragment(function: Callable[..., Any], arguments: tuple[Any, ...], *
     # numba refuses another meaning for `range` under that name.
     names = tuple(f"lean_{name}" if name in BUILTINS else name for name in function.__code__.co_names)
     meanings = {f"lean_{name}": meaning for name, meaning in BUILTINS.items()}
+    meanings |= {name: feature in features for name, feature in FEATURES.items()}
     lean = FunctionType(function.__code__.replace(co_names=names), function.__globals__ | meanings)
     return compiler.compile_extra(typing, target, lean, arguments, None, flags, {}, library, Pipeline)
 

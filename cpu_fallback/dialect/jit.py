@@ -35,7 +35,7 @@ def internal(function: F, *, merged: bool) -> F:
     def compiled(arguments: tuple[Any, ...]) -> Any:
         features, variants = getattr(arguments[0], "features", ()) if arguments else (), vars(function)
         chosen = next((variants[feature] for feature in features if feature in variants), function)
-        return compile_fragment(chosen, arguments, merged=merged)
+        return compile_fragment(chosen, arguments, features, merged=merged)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return call_fragment(context, builder, compiled(signature.args), values)

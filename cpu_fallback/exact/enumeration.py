@@ -8,12 +8,13 @@ from math import inf
 
 import numpy as np
 
-from cpu_fallback.dialect import Int, Real
+from cpu_fallback.dialect import RULES, Int, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.random import mix
 from cpu_fallback.dialect.vector import larger
 from cpu_fallback.exact.records import EnumerationJob, Label
 from cpu_fallback.routing.departure import settle
+from cpu_fallback.routing.plan import permitted_depots
 from cpu_fallback.routing.records import HOME, Tables, Vehicle
 from cpu_fallback.routing.route import (
     Route,
@@ -27,7 +28,8 @@ from cpu_fallback.routing.route import (
     visit,
 )
 from cpu_fallback.routing.traffic import arrive
-from cpu_fallback.ruin_recreate.vehicles import permitted_depots
+from cpu_fallback.rules.departure import measure_route
+from cpu_fallback.rules.limits import breaches_at
 
 
 @inline
@@ -42,6 +44,8 @@ def is_monotone(tables: Tables, vehicle: Vehicle) -> bool:
     It need not, where being early is a fault, where a later drive may be cheaper, or where the best
     departure shortens a duration that matters.
     """
+    if RULES:  # a label's clock then only rules routes out
+        return False
     duration_matters = vehicle.duration_cost > 0 or vehicle.max_duration < inf
     drives_differ = vehicle.travel_cost > 0 and tables.intervals > 0
     return bool(tables.waiting and not drives_differ and not (tables.best_departure and duration_matters))
@@ -80,7 +84,7 @@ def extend(tables: Tables, job: EnumerationJob, index: int, customer: int) -> No
     if old.served & bit or overloaded(tables, old.load + node.demand, vehicle.capacity):
         return
     new, arc = job.labels[job.label_count], arc_between(tables, old.here, customer)
-    if is_absent(arc.length):
+    if is_absent(arc.length) or (RULES and breaches_at(tables, old.vehicle_type, customer, old.size)):
         return
     opening: Real = node.open if tables.waiting else node.open - tables.time_tolerance
     start = larger(arrive(tables, arc.road, old.clock, arc.length, vehicle.pace), opening)
@@ -131,9 +135,11 @@ def close(tables: Tables, job: EnumerationJob, index: int) -> None:
         walk = visit(tables, walk, stops[position], vehicle.pace)
     first, last = permitted_depots(tables, vehicle.end, label.start)
     for end in range(first, last):
-        m = settle(
-            tables, Route(stops, label.size, vehicle, label.start, end), walk, drive(tables, walk, end, vehicle.pace)
-        )
+        route = Route(stops, label.size, vehicle, label.start, end)
+        if RULES:
+            m = measure_route(tables, label.vehicle_type, route)
+        else:
+            m = settle(tables, route, walk, drive(tables, walk, end, vehicle.pace))
         if not broken(tables, m):
             offer(tables, job, index, end, route_cost(tables, vehicle, m))
 

@@ -6,15 +6,17 @@ draft, it carries its type in its upper bits.
 
 from typing import NamedTuple
 
-from cpu_fallback.dialect import Int, Pointer
+from cpu_fallback.dialect import RULES, Int, Pointer
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, happens, key_of
 from cpu_fallback.genetic.records import CROSSOVERS, LONGEST_MOVED, RETYPE_ODDS, Generation
 from cpu_fallback.routing.records import Tables
+from cpu_fallback.rules.records import NO_TYPE
 
 # Slots of a child's draws.
 CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, NEAREST, SIZE, OTHER_SIZE, RETYPES, TYPE = range(12)
+LEAVES = TYPE + 1
 SWAP_NEXT, TURN_ROUND, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH = range(7)
 GRAFT, RSIX, ORDER = range(len(CROSSOVERS))
 TYPE_SHIFT = 16
@@ -215,6 +217,9 @@ def store_child(job: Generation, child: int, draft: Pointer[int], change: Change
 @inline
 def retype(tables: Tables, job: Generation, key: Int, draft: Pointer[int]) -> None:
     first, vehicle_type = draw(key, PLACE, job.width), draw(key, TYPE, tables.type_count)
+    if RULES and tables.needs[draft[first] & NODE].optional and draw(key, LEAVES, 2):  # or it comes back
+        draft[first] = draft[first] & NODE | (vehicle_type if draft[first] < 0 else NO_TYPE) << TYPE_SHIFT
+        return
     for position in range(first, route_end(tables, draft, first + 1, min(job.width, first + job.longest_graft))):
         draft[position] = draft[position] & NODE | vehicle_type << TYPE_SHIFT
 

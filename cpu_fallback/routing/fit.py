@@ -17,8 +17,8 @@ from cpu_fallback.routing.route import (
     Leg,
     Route,
     Walk,
-    absent_after,
     arc_between,
+    breaches_after,
     broken,
     finish,
     hard_lateness,
@@ -55,7 +55,7 @@ def fitting_ceiling(tables: Tables) -> Real:
 def hopeless(tables: Tables, vehicle: Vehicle, walk: Walk) -> bool:
     """No departure, and no further customer, can make this walk a route that fits."""
     late = walk.late * tables.hard_windows > tables.time_tolerance
-    return bool(overloaded(tables, walk.load, vehicle.capacity) | late | (walk.absent > 0))
+    return bool(overloaded(tables, walk.load, vehicle.capacity) | late | (walk.breaches > 0))
 
 
 @inline
@@ -68,7 +68,7 @@ def delay_may_fit(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: L
     """For a route that is broken when it leaves at `leeway.harmless`."""
     on_time = hard_lateness(tables, walk, home, tables.nodes[route.end].deadline) <= tables.time_tolerance
     ruled_out = overloaded(tables, walk.load, route.vehicle.capacity) | outlasts(tables, route, home, leeway.latest)
-    return bool(tables.delay_can_fit and on_time and not ruled_out and absent_after(walk, home) == 0)
+    return bool(tables.delay_can_fit and on_time and not ruled_out and breaches_after(walk, home) == 0)
 
 
 @routine

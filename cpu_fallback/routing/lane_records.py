@@ -60,7 +60,7 @@ class Walks(Record):
     travel: PerLane[Real]
     early: PerLane[Real]
     late: PerLane[Real]
-    absent: PerLane[Real]
+    breaches: PerLane[Real]
     here: PerLane[int]
     home: Legs  # the drive from there to the route's end
 
@@ -76,7 +76,7 @@ class LaneMeasures(Record):
     late: PerLane[Real]
     overtime: PerLane[Real]
     excess_load: PerLane[Real]
-    absent: PerLane[Real]
+    breaches: PerLane[Real]
 
 
 class Searches(Record):

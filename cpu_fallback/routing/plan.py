@@ -5,7 +5,7 @@
 
 from math import inf
 
-from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.routing.records import ANY, HOME, ScoreColumns, Tables, Totals, Vehicle
@@ -20,6 +20,8 @@ from cpu_fallback.routing.route import (
     route_cost,
     time_violation,
 )
+from cpu_fallback.rules.limits import lacks_skills
+from cpu_fallback.rules.loads import has_room_for
 
 
 @inline
@@ -53,23 +55,37 @@ def uncount_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: in
 @inline
 def begin_plan(tables: Tables, totals: Totals, used: Pointer[int]) -> None:
     totals.cost = totals.distance = totals.travel = totals.duration = 0
-    totals.early = totals.late = totals.overtime = totals.excess_load = totals.absent = 0
+    totals.early = totals.late = totals.overtime = totals.excess_load = totals.breaches = 0
     totals.vehicles, totals.excess_vehicles, totals.broken = 0, 0, False
+    totals.priority = totals.unserved = 0
     forget_routes(tables, used)
 
 
 @inline
 def choose_type(tables: Tables, used: Pointer[int], customer: int) -> int:
-    """The first type with a vehicle left and room for the customer; else the first with one left; else the last."""
+    """The first type with a vehicle left that suits the customer; else the first with one left; else the last."""
     fallback: int = tables.type_count - 1
     if fallback == 0:
         return 0
     for vehicle_type in range(tables.type_count):
         if used[vehicle_type] < tables.fleet[vehicle_type].count:
-            if not overloaded(tables, tables.nodes[customer].demand, tables.fleet[vehicle_type].capacity):
+            if RULES:
+                suits = has_room_for(tables, vehicle_type, customer) and not lacks_skills(
+                    tables, vehicle_type, customer
+                )
+            else:
+                suits = not overloaded(tables, tables.nodes[customer].demand, tables.fleet[vehicle_type].capacity)
+            if suits:
                 return vehicle_type
             fallback = min(fallback, vehicle_type)
     return fallback
+
+
+@inline
+def permitted_depots(tables: Tables, rule: int, start: int) -> tuple[int, int]:
+    """The range of depots that a type's `start` or `end` permits."""
+    depot = start if rule == HOME else rule
+    return (0, tables.depot_count) if rule == ANY else (depot, depot + 1)
 
 
 @inline
@@ -113,7 +129,7 @@ def add_measures(tables: Tables, totals: Totals, vehicle: Vehicle, m: Measures) 
     totals.late += m.late
     totals.overtime += m.overtime
     totals.excess_load += m.excess_load
-    totals.absent += m.absent
+    totals.breaches += m.breaches
     totals.broken |= broken(tables, m)
 
 
@@ -121,10 +137,10 @@ def add_measures(tables: Tables, totals: Totals, vehicle: Vehicle, m: Measures) 
 def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: int) -> None:
     """Write one column, in the order of `backends.base.MEASURES`."""
     violation = time_violation(tables, totals.early, totals.late, totals.overtime)
-    fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.absent)
+    fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.breaches)
     fitness = fma(tables.per_excess_vehicle, totals.excess_vehicles, fma(tables.per_route, totals.vehicles, fitness))
     out, stride, zero = scores.measures + column, scores.stride, like(fitness, 0)
-    out[0] = fitness
+    out[0] = fma(tables.per_priority, totals.priority, fitness) if RULES else fitness
     out[stride] = totals.cost
     out[2 * stride] = totals.distance
     out[3 * stride] = totals.travel
@@ -136,4 +152,5 @@ def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: i
     out[9 * stride] = totals.excess_load
     scores.counts[column] = totals.vehicles
     scores.counts[column + stride] = totals.excess_vehicles
+    scores.counts[column + 2 * stride] = totals.unserved
     scores.feasible[column] = not totals.broken and totals.excess_vehicles == 0

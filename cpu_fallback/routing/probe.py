@@ -15,6 +15,7 @@ from cpu_fallback.dialect.vector import either, fabs, floor, fma, larger, like, 
 from cpu_fallback.routing.records import Node, Tables
 from cpu_fallback.routing.route import Leg, Measures, Walk, hard_lateness, measure, violation_of
 from cpu_fallback.routing.traffic import Piece, margin
+from cpu_fallback.rules.windows import Stay
 
 
 class RouteTerms(NamedTuple):
@@ -86,7 +87,7 @@ def first_trend(departure: Real) -> Trend:
 
 
 @inline
-def rising_trend(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: Piece, binds: bool) -> Trend:
+def rising_trend(tables: Tables, trend: Trend, node: Node | Stay, arrival: Real, arc: Piece, binds: bool) -> Trend:
     reached, moving = arrival + margin(tables, arrival), trend.moving > 0
     opening, deadline = node.open, node.deadline
     early = reached < opening
@@ -103,7 +104,7 @@ def rising_trend(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: P
     )
 
 
-def trend_with_flats(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: Piece, binds: bool) -> Trend:
+def trend_with_flats(tables: Tables, trend: Trend, node: Node | Stay, arrival: Real, arc: Piece, binds: bool) -> Trend:
     """A flat piece stops the clock as a wait does. One may begin just at a deadline, so only a wall at hand is sure."""
     new, zero = rising_trend(tables, trend, node, arrival, arc, binds), like(arrival, 0)
     new = Trend(new.slope, new.reach, new.slack, new.moving, where(new.wall > 0, inf, zero))
@@ -114,7 +115,7 @@ def trend_with_flats(tables: Tables, trend: Trend, node: Node, arrival: Real, ar
 
 @inline
 @unless(CURVES, trend_with_flats)
-def trend_at(tables: Tables, trend: Trend, node: Node, arrival: Real, arc: Piece, binds: bool) -> Trend:
+def trend_at(tables: Tables, trend: Trend, node: Node | Stay, arrival: Real, arc: Piece, binds: bool) -> Trend:
     """The trend after one more arc. It `binds` where lateness at this node is a violation."""
     return rising_trend(tables, trend, node, arrival, arc, binds)
 

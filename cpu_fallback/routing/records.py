@@ -1,6 +1,7 @@
 """An instance as kernels read it, and the jobs of this folder. Clock times count from the first depot's opening."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
+from cpu_fallback.rules.records import Amount, Break, Needs, TypeRules, Window
 
 ANY, HOME = -1, -2  # in place of a depot: the nearest one, or the one that the route left
 ROUNDING_ERRORS = 16  # two sums that differ by no more times `epsilon`, relative, are the same
@@ -134,17 +135,29 @@ class Tables(Record, read_only=True):
     tie: Real  # times that differ by no more are equal
     epsilon: Real  # a few times the relative error of one rounding
 
+    # A planner's rules, which only the kernels for those read.
+    needs: Pointer[Needs]  # for each node
+    windows: Pointer[Window]
+    amounts: Pointer[Amount]
+    type_rules: Pointer[TypeRules]
+    breaks: Pointer[Break]  # room for `MOST_BREAKS` of each type
+    capacities: Pointer[Real]  # a row for each type
+    load_scales: Pointer[Real]  # how much of the first kind of load a unit of each counts as
+    unskilled: Pointer[bool]  # a row for each set of skills: whether each type lacks any
+    finish_in_window: Real  # 1 or 0
     # Penalties.
     per_excess_load: Real
     per_time_violation: Real
-    per_absent_arc: Real
+    per_breach: Real
     per_excess_vehicle: Real
     per_route: Real
+    per_priority: Real
 
     # Sizes.
     depot_count: int
     nowhere: int  # the number of nodes, and the node at which open routes end
     type_count: int
+    load_count: int  # kinds
     road_count: int
     intervals: int  # 0 with no traffic; of curves, their mean number of points
     pace_count: int
@@ -157,6 +170,7 @@ class Tables(Record, read_only=True):
     waiting: bool  # whether an early vehicle waits
     best_departure: bool
     delay_can_fit: bool  # whether leaving later can make a route feasible
+    several_windows: bool  # whether some customer has
     any_end: bool  # whether some type ends at ANY
 
 
@@ -171,7 +185,7 @@ class PooledRoute(Record):
     late: Real
     overtime: Real
     excess_load: Real
-    absent: Real
+    breaches: Real
 
     ceiling: Real  # a departure with more time violation is of no interest
     begin: Real  # its earliest walk's clock after the last stop; then the first departure worth a probe
@@ -202,9 +216,11 @@ class Totals(Record):
     late: Real
     overtime: Real
     excess_load: Real
-    absent: Real
+    breaches: Real
+    priority: Real  # of the customers that are left out
     vehicles: int
     excess_vehicles: int
+    unserved: int
     broken: bool  # whether a route breaks a rule
 
 
@@ -212,7 +228,7 @@ class ScoreColumns(Record, read_only=True):
     """Where scores go, with a column for each plan."""
 
     measures: Pointer[Real]  # the rows that `write_scores` names
-    counts: Pointer[int]  # two rows: vehicles and excess vehicles
+    counts: Pointer[int]  # three rows: vehicles, excess vehicles and customers left out
     feasible: Pointer[bool]
     stride: Long  # the length of a row
 
@@ -229,7 +245,7 @@ class ScheduledRoute(Record):
     late: Real
     overtime: Real
     excess_load: Real
-    absent: Real
+    breaches: Real
     size: int
     vehicle_type: int
     start: int  # ANY leaves it to the rules
@@ -246,13 +262,30 @@ class Stop(Record):
 class ScheduleJob(Record):
     """One explicit plan."""
 
-    customers: Pointer[int]  # route after route
+    customers: Pointer[int]  # route after route, and then those that are `left_out`
     routes: Pointer[ScheduledRoute]
     stops: Pointer[Stop]  # one for each of `customers`
+    breaks: Pointer[Real]  # `MOST_BREAKS` starts for each route, where NaN leaves one to the rule; may be null
     scores: ScoreColumns
     ints: Pointer[int]  # scratch, for `used`
     int_count: int
+    left_out: int
     rows: int  # the number of routes
+
+
+class ReasonJob(Record):
+    """A row is a customer whom a scheduled plan leaves out."""
+
+    customers: Pointer[int]  # route after route
+    routes: Pointer[ScheduledRoute]
+    used: Pointer[int]
+    left_out: Pointer[int]
+    reasons: Pointer[int]
+    ints: Pointer[int]  # scratch, for a route with one more stop
+    int_count: int
+    route_count: int
+    first: int
+    rows: int
 
 
 class JobBatch(Record):

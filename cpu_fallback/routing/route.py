@@ -29,8 +29,8 @@ class Walk(NamedTuple):
     early: Real
     """Waiting time or, where vehicles do not wait, earliness."""
     late: Real
-    absent: Real
-    """How many absent arcs it has taken."""
+    breaches: Real
+    """The absent arcs that it has taken, and the times that it has broken one of a planner's limits."""
 
 
 class Leg(NamedTuple):
@@ -47,7 +47,7 @@ class Measures(NamedTuple):
     late: Real
     overtime: Real
     excess_load: Real
-    absent: Real
+    breaches: Real
 
 
 @inline
@@ -66,8 +66,8 @@ def is_absent(length: Real) -> Bool:
 
 
 @inline
-def absent_after(walk: Walk, leg: Leg) -> Real:
-    return where(is_absent(leg.length), walk.absent + like(walk.absent, 1), walk.absent)
+def breaches_after(walk: Walk, leg: Leg) -> Real:
+    return where(is_absent(leg.length), walk.breaches + like(walk.breaches, 1), walk.breaches)
 
 
 @inline
@@ -99,7 +99,7 @@ def serve(tables: Tables, walk: Walk, customer: Int, node: Node, leg: Leg) -> Wa
         walk.travel + (leg.arrival - walk.clock),
         walk.early + larger(node.open - leg.arrival, 0),
         walk.late + larger(start - node.deadline, 0),
-        absent_after(walk, leg),
+        breaches_after(walk, leg),
     )
 
 
@@ -120,7 +120,7 @@ def measure(walk: Walk, home: Leg, departure: Real, close: Real, capacity: Real,
         walk.late,
         larger(home.arrival - close, 0) + larger(duration - max_duration, 0),
         larger(walk.load - capacity, 0),
-        absent_after(walk, home),
+        breaches_after(walk, home),
     )
 
 
@@ -154,7 +154,9 @@ def hard_lateness(tables: Tables, walk: Walk, home: Leg, close: Real) -> Real:
 
 @inline
 def broken(tables: Tables, m: Measures) -> Bool:
-    return (m.excess_load > tables.load_tolerance) | (violation_of(tables, m) > tables.time_tolerance) | (m.absent > 0)
+    return (
+        (m.excess_load > tables.load_tolerance) | (violation_of(tables, m) > tables.time_tolerance) | (m.breaches > 0)
+    )
 
 
 @inline
@@ -165,15 +167,15 @@ def route_cost(tables: Tables, vehicle: Vehicle, m: Measures) -> Real:
 
 
 @inline
-def penalty(tables: Tables, violation: Real, excess_load: Real, absent: Real) -> Real:
+def penalty(tables: Tables, violation: Real, excess_load: Real, breaches: Real) -> Real:
     return fma(
-        tables.per_absent_arc, absent, fma(tables.per_excess_load, excess_load, tables.per_time_violation * violation)
+        tables.per_breach, breaches, fma(tables.per_excess_load, excess_load, tables.per_time_violation * violation)
     )
 
 
 @inline
 def route_fitness(tables: Tables, vehicle: Vehicle, m: Measures) -> Real:
-    penalties = penalty(tables, violation_of(tables, m), m.excess_load, m.absent)
+    penalties = penalty(tables, violation_of(tables, m), m.excess_load, m.breaches)
     return route_cost(tables, vehicle, m) + penalties + tables.per_route
 
 

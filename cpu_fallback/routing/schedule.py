@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from cpu_fallback.dialect import Pointer, Real
+from cpu_fallback.dialect import RULES, Pointer, Real
 from cpu_fallback.dialect.jit import routine
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.dialect.tuples import write
@@ -10,6 +10,9 @@ from cpu_fallback.routing.departure import settle
 from cpu_fallback.routing.plan import add_measures, begin_plan, count_route, end_depot, start_depot, write_scores
 from cpu_fallback.routing.records import ANY, ScheduleJob, Stop, Tables, Totals
 from cpu_fallback.routing.route import Leg, Route, Walk, drive, finish, leave, route_cost, serve, service_start
+from cpu_fallback.rules.omissions import add_omission
+from cpu_fallback.rules.records import MOST_BREAKS
+from cpu_fallback.rules.schedule import schedule_trip
 
 
 @routine
@@ -40,15 +43,21 @@ def schedule_plan(tables: Tables, job: ScheduleJob) -> None:
         if scheduled.end == ANY:
             scheduled.end = end_depot(tables, used, vehicle, scheduled.start, customers[scheduled.size - 1])
         route = Route(customers, scheduled.size, vehicle, scheduled.start, scheduled.end)
-        if isnan(scheduled.departure):
-            walk, home = write_stops(tables, route, tables.depots[scheduled.start].open, stops)
-            scheduled.departure = settle(tables, route, walk, home).departure
-        walk, home = write_stops(tables, route, scheduled.departure, stops)
-        m = finish(tables, route, walk, home, scheduled.departure)
+        if RULES:
+            m = schedule_trip(tables, scheduled, route, stops, job.breaks, MOST_BREAKS * index)
+        else:
+            if isnan(scheduled.departure):
+                walk, home = write_stops(tables, route, tables.depots[scheduled.start].open, stops)
+                scheduled.departure = settle(tables, route, walk, home).departure
+            walk, home = write_stops(tables, route, scheduled.departure, stops)
+            m = finish(tables, route, walk, home, scheduled.departure)
         add_measures(tables, totals, vehicle, m)
         totals.vehicles += 1
         totals.excess_vehicles += count_route(tables, used, scheduled.vehicle_type, scheduled.end)
         write(scheduled, 0, m)
         scheduled.cost = route_cost(tables, vehicle, m)
         served += scheduled.size
+    if RULES:
+        for k in range(served, served + job.left_out):
+            add_omission(tables, totals, job.customers[k])
     write_scores(tables, totals, job.scores, 0)

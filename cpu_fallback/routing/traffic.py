@@ -131,6 +131,16 @@ def advance(tables: Tables, road: int, clock: Real, distance: Real, pace: Real) 
 
 
 @inline
+def distance_between(tables: Tables, road: int, first: Real, last: Real) -> Real:
+    """How far step speeds carry a vehicle from one clock to another."""
+    if tables.intervals == 0:
+        return last - first
+    one, other = place_of_clock(tables, road, first, tables.gridded), place_of_clock(tables, road, last, tables.gridded)
+    within = position_at(tables, other, tables.gridded) - position_at(tables, one, tables.gridded)
+    return fma(other.laps - one.laps, tables.roads[road].lap, within)
+
+
+@inline
 def arrival(clock: Real, length: Real, advanced: Real) -> Real:
     """Rounding gives no arc a negative time, and an empty arc none at all."""
     return where(length > 0, larger(advanced, clock), clock)

@@ -5,20 +5,24 @@ BUILD    puts the customers of `chain.queue` into the solution, one an iteration
 HURRY    puts them all in at once, by estimates alone.
 PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
 ANNEAL   lowers the cost. Once a feasible plan is known, only capacities may be broken, at a price.
+
+In each, an optional customer who finds no place that is worth its charge is left out, and is no longer absent.
 """
 
 from math import exp, inf, log
 
-from cpu_fallback.dialect import Real
+from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.routing.records import Tables
-from cpu_fallback.ruin_recreate.pricing import is_feasible, price, tally
+from cpu_fallback.ruin_recreate.pricing import is_feasible, more_omitted, price, tally
 from cpu_fallback.ruin_recreate.random import uniform
 from cpu_fallback.ruin_recreate.records import (
     ADAPTATION,
     ANNEAL,
     ASSESS,
     BARRED,
+    EAGER_RATE,
+    EAGER_SPREAD,
     HIGHEST_LOAD_PRICE,
     HURRY,
     LEAST_GAIN,
@@ -58,6 +62,9 @@ def set_prices(tables: Tables, chain: Chain) -> None:
         # Some feasible routes have no feasible part, so the way to them leads through broken ones.
         prices.per_time = chain.setup.time_scale * random_factor(chain, TIME_SPREAD)
         prices.per_load *= random_factor(chain, LOAD_SPREAD)
+    if RULES:  # several prizes may pay for a detour for which none does alone
+        is_eager = chain.phase == ANNEAL and uniform(chain) < EAGER_RATE
+        prices.eagerness = exp(EAGER_SPREAD * uniform(chain)) if is_eager else 1.0
 
 
 @inline
@@ -94,7 +101,7 @@ def missed(chain: Chain, solution: Solution) -> int:
 
 
 @inline
-def is_accepted(chain: Chain, allowance: Real) -> bool:
+def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
     work, current = chain.work, chain.current
     if chain.fresh or chain.phase <= HURRY:
         return True
@@ -105,6 +112,8 @@ def is_accepted(chain: Chain, allowance: Real) -> bool:
         return bool(work.fitness - current.fitness < allowance)
     loss = work.cost - current.cost + chain.prices.per_route * (work.route_count - current.route_count)
     loss += chain.prices.load_weight * (work.excess_load - current.excess_load)
+    if RULES:
+        loss += more_omitted(tables, chain)
     return bool(work.violation == 0 and work.excess_vehicles == 0 and loss < allowance)
 
 
@@ -161,7 +170,7 @@ def run_chain(tables: Tables, chain: Chain) -> None:
         if chain.fresh or change(tables, chain, allowance):
             price_changes(tables, chain)
             new_best = is_new_best(chain)
-            kept = new_best or is_accepted(chain, allowance)
+            kept = new_best or is_accepted(tables, chain, allowance)
         if kept and chain.setup.timed and tables.intervals:
             for k in range(changes.touched_count):
                 if work.routes[changes.touched[k]].size:

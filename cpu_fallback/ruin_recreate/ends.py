@@ -4,7 +4,7 @@ from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.routing.records import ANY, Tables
 from cpu_fallback.routing.route import arc_between
-from cpu_fallback.ruin_recreate.pricing import Assignment, excess, price, write_stops
+from cpu_fallback.ruin_recreate.pricing import Assignment, excess_of, price, write_stops
 from cpu_fallback.ruin_recreate.random import below, uniform
 from cpu_fallback.ruin_recreate.records import MOST_END_ROUTES, Chain, Solution
 from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, tail_of
@@ -36,9 +36,7 @@ def best_end(tables: Tables, chain: Chain, customer: int, bar: Real) -> tuple[in
         detour = vehicle.distance_cost * detour_at_end(tables, work, customer, slot)
         if detour < bar and not (late and tables.hard_windows) and uniform(chain) > prices.blinks:
             price(tables, chain, route)
-            before = (
-                state.cost + prices.per_time * state.violation + prices.per_load * excess(tables, state.load, vehicle)
-            )
+            before = state.cost + prices.per_time * state.violation + prices.per_load * excess_of(tables, state)
             count_vehicle(tables, work, route, -1)
             charge, new = best_assignment(
                 tables, chain, write_stops(tables, chain, route, slot, customer), before + bar, -1

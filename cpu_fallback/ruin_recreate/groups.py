@@ -1,5 +1,6 @@
 """Groups of neighbouring routes, each for a chain of its own."""
 
+from cpu_fallback.dialect import RULES
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import copy
 from cpu_fallback.dialect.random import draw
@@ -71,6 +72,8 @@ def extract_group(tables: Tables, job: Extract) -> None:
         name = node if node < depots else job.visits[node - depots].customer if node < nowhere else tables.nowhere
         names[node], numbers[name] = name, node
         copy(job.nodes[node], tables.nodes[name])
+        if RULES:
+            copy(job.needs[node], tables.needs[name])
     for node in range(nowhere):
         name, arcs = names[node], job.arcs[node * (nowhere + 1)]
         copy(job.nearest[node], tables.nearest[name])

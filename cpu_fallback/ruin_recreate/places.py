@@ -3,7 +3,7 @@
 from math import inf
 from typing import Annotated, NamedTuple
 
-from cpu_fallback.dialect import Pointer, Real, Record
+from cpu_fallback.dialect import RULES, Pointer, Real, Record
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import larger, smaller, where
 from cpu_fallback.routing.records import Node, Tables
@@ -12,8 +12,10 @@ from cpu_fallback.routing.traffic import advance, arrive, rough_time
 from cpu_fallback.ruin_recreate.pricing import excess
 from cpu_fallback.ruin_recreate.random import below, uniform
 from cpu_fallback.ruin_recreate.records import IDLE_SHARE, SHORTLIST, Chain, Link
+from cpu_fallback.ruin_recreate.rules import breaches_in, excess_at, lateness_in
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
 from cpu_fallback.ruin_recreate.timing import duration_of, joined, onward, stretch_of, up_to
+from cpu_fallback.rules.windows import Stay, stay_at
 
 STAMPS = 2**31 - 1
 """A stamp wraps round within these bits."""
@@ -29,7 +31,7 @@ class Shortlist(Record):
     size: int  # the most that are wanted
 
 
-class Window(NamedTuple):
+class Hours(NamedTuple):
     """The latest that a customer's service may start, and the earliest that it can be done."""
 
     deadline: Real
@@ -37,14 +39,14 @@ class Window(NamedTuple):
 
 
 @inline
-def time_charge(tables: Tables, chain: Chain, slot: int, node: Node, inward: Real, outward: Real) -> Real:
+def time_charge(tables: Tables, chain: Chain, slot: int, node: Node | Stay, inward: Real, outward: Real) -> Real:
     """What a stop adds by the route's times, given how long the drives to it and from it take."""
     work = chain.work
     link, timing = work.links[slot], work.timings[slot]
     state, tail = work.routes[link.route], work.links[tail_of(tables, link.route)]
     vehicle = tables.fleet[state.vehicle_type]
     whole = joined(joined(up_to(timing), inward, stretch_of(tables, node)), outward, onward(work.timings[link.next]))
-    duration = duration_of(whole, work.links[head_of(tables, link.route)].leave)
+    duration = duration_of(tables, state.vehicle_type, whole, work.links[head_of(tables, link.route)].leave)
     violation = larger(duration - larger(vehicle.max_duration + tables.tie, state.duration), 0)
     if not tables.waiting:
         violation += larger((duration - whole.busy) - (state.duration - state.busy) - tables.tie, 0)
@@ -75,11 +77,25 @@ def weigh(
     tables: Tables, chain: Chain, places: Shortlist, customer: int, slot: int, charge: Real, per_late: Real
 ) -> None:
     """Add to a slot's charge what its times cost, and put it on the shortlist if it earns that."""
-    work, node = chain.work, tables.nodes[customer]
+    work = chain.work
+    node: Node | Stay = tables.nodes[customer]
     a = work.links[slot]
     b, vehicle = work.links[a.next], tables.fleet[work.routes[a.route].vehicle_type]
     inward, outward = arc_between(tables, a.node, customer), arc_between(tables, customer, b.node)
     there, on, pace = inward.length, outward.length, vehicle.pace
+    if RULES:
+        detour, prices = there + on - a.length, chain.prices
+        heavier = excess_at(tables, work, slot, customer) - work.routes[a.route].excess_load
+        charge = vehicle.distance_cost * detour + prices.per_load * larger(heavier, 0)
+        charge += prices.per_time * (chain.setup.breach_time * breaches_in(tables, work, slot, customer, detour))
+        if charge >= places.bar:
+            return
+        node = stay_at(
+            tables,
+            customer,
+            there,
+            work.timings[slot].clock + work.timings[slot].drive if chain.setup.timed else a.leave,
+        )
     if chain.setup.timed:
         timing = work.timings[slot]
         drive_there = rough_time(tables, inward.road, timing.clock, timing.interval, there, pace)
@@ -88,10 +104,13 @@ def weigh(
         if charge + rough >= places.bar:
             return
 
-    arrival = larger(arrive(tables, inward.road, a.leave, there, pace), node.open)
-    late = larger(arrival - node.deadline, 0)
-    arrival = arrive(tables, outward.road, arrival + node.service, on, pace)
-    late += larger(arrival - larger(b.latest, b.leave - tables.nodes[b.node].service), 0)
+    if RULES:
+        late = lateness_in(tables, work.links, work.routes[a.route].vehicle_type, slot, customer)
+    else:
+        arrival = larger(arrive(tables, inward.road, a.leave, there, pace), node.open)
+        late = larger(arrival - node.deadline, 0)
+        arrival = arrive(tables, outward.road, arrival + node.service, on, pace)
+        late += larger(arrival - larger(b.latest, b.leave - tables.nodes[b.node].service), 0)
     if late > tables.tie:
         charge += per_late * late
     if chain.setup.timed and charge < inf:
@@ -106,12 +125,12 @@ def weigh(
 
 
 @inline
-def may_fit(links: Pointer[Link], slot: int, window: Window) -> bool:
+def may_fit(links: Pointer[Link], slot: int, window: Hours) -> bool:
     return bool((links[slot].leave <= window.deadline) & (links[links[slot].next].latest >= window.done))
 
 
 @inline
-def nearby_slots(tables: Tables, chain: Chain, customer: int, window: Window, reach: int) -> int:
+def nearby_slots(tables: Tables, chain: Chain, customer: int, window: Hours, reach: int) -> int:
     """List the slots beside so many neighbours, and at the ends of as many routes. Tells how many."""
     work, slots, seen, count = chain.work, chain.scratch.slots, chain.scratch.seen, 0
     links, routes, neighbours = (
@@ -144,7 +163,7 @@ def nearby_slots(tables: Tables, chain: Chain, customer: int, window: Window, re
 
 
 @inline
-def all_slots(tables: Tables, chain: Chain, customer: int, window: Window, bar: Real) -> int:
+def all_slots(tables: Tables, chain: Chain, customer: int, window: Hours, bar: Real) -> int:
     work, slots, count = chain.work, chain.scratch.slots, 0
     for route in range(work.route_span):
         state, slot, demand = work.routes[route], head_of(tables, route), tables.nodes[customer].demand
@@ -167,7 +186,7 @@ def shortlist(tables: Tables, chain: Chain, places: Shortlist, customer: int, re
     """
     node, links, routes, slots = tables.nodes[customer], chain.work.links, chain.work.routes, chain.scratch.slots
     leeway = tables.tie if per_late == inf else inf
-    window = Window(node.deadline + leeway, node.open + node.service - leeway)
+    window = Hours(node.deadline + leeway, node.open + node.service - leeway)
     count = (
         nearby_slots(tables, chain, customer, window, reach)
         if reach

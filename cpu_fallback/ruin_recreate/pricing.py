@@ -4,15 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.dialect import Real
+from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.random import mix
 from cpu_fallback.dialect.vector import where
 from cpu_fallback.routing.departure import settle
 from cpu_fallback.routing.records import Tables, Vehicle
 from cpu_fallback.routing.route import Route, drive, leave, overloaded, route_cost, time_violation, visit
-from cpu_fallback.ruin_recreate.records import CachedPrice, Chain, RouteState, Solution
+from cpu_fallback.ruin_recreate.records import LEAST_GAIN, CachedPrice, Chain, RouteState, Solution
+from cpu_fallback.ruin_recreate.rules import excess_at
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
+from cpu_fallback.rules.breaks import duty_of
+from cpu_fallback.rules.departure import settle_trip
 
 
 class Assignment(NamedTuple):
@@ -64,24 +67,37 @@ def price_stops(chain: Chain, size: int, assignment: Assignment) -> CachedPrice:
         known = chain.scratch.cache[key & np.uint64(chain.scratch.cache_size - 1)]
         if known.route == key:
             return known
-    walk = leave(assignment.start, tables.depots[assignment.start].open)
-    for k in range(size):
-        walk = visit(tables, walk, stops[k], vehicle.pace)
-    m = settle(
-        tables,
-        Route(stops, size, vehicle, assignment.start, assignment.end),
-        walk,
-        drive(tables, walk, assignment.end, vehicle.pace),
-    )
+    route = Route(stops, size, vehicle, assignment.start, assignment.end)
+    if RULES:
+        m = settle_trip(tables, duty_of(tables, assignment.vehicle_type), route)
+    else:
+        walk = leave(assignment.start, tables.depots[assignment.start].open)
+        for k in range(size):
+            walk = visit(tables, walk, stops[k], vehicle.pace)
+        m = settle(tables, route, walk, drive(tables, walk, assignment.end, vehicle.pace))
     violation = time_violation(tables, m.early, m.late, m.overtime)
     known.route, known.cost, known.departure = key, route_cost(tables, vehicle, m), m.departure
-    known.violation = (violation if violation > tables.time_tolerance else 0.0) + m.absent * chain.setup.absent_time
+    known.violation = (violation if violation > tables.time_tolerance else 0.0) + m.breaches * chain.setup.breach_time
     return known
 
 
 @inline
 def excess(tables: Tables, load: Real, vehicle: Vehicle) -> Real:
     return where(overloaded(tables, load, vehicle.capacity), load - vehicle.capacity, 0.0)
+
+
+@inline
+def excess_of(tables: Tables, state: RouteState) -> Real:
+    return state.excess_load if RULES else excess(tables, state.load, tables.fleet[state.vehicle_type])
+
+
+@inline
+def excess_if(tables: Tables, work: Solution, slot: int, customer: int) -> Real:
+    """Of the slot's route, if the customer stood there."""
+    if RULES:
+        return excess_at(tables, work, slot, customer)
+    state = work.routes[work.links[slot].route]
+    return excess(tables, state.load + tables.nodes[customer].demand, tables.fleet[state.vehicle_type])
 
 
 @inline
@@ -101,8 +117,8 @@ def tally(tables: Tables, chain: Chain) -> None:
         state = work.routes[route]
         if state.size:
             cost, violation = cost + state.cost, violation + state.violation
-            excess_load += excess(tables, state.load, tables.fleet[state.vehicle_type])
-    surplus = 0
+            excess_load += excess_of(tables, state)
+    cost, surplus = cost + work.prizes if RULES else cost, 0
     for vehicle_type in range(tables.type_count):
         surplus += max(work.used[vehicle_type] - tables.fleet[vehicle_type].count, 0)
     for depot in range(tables.depot_count):
@@ -110,6 +126,15 @@ def tally(tables: Tables, chain: Chain) -> None:
     work.cost, work.violation, work.excess_load, work.excess_vehicles = cost, violation, excess_load, surplus
     work.fitness = cost + tables.per_route * work.route_count + tables.per_excess_vehicle * surplus
     work.fitness += tables.per_time_violation * violation + tables.per_excess_load * excess_load
+    if RULES:
+        work.fitness += tables.per_priority * work.priority
+
+
+@inline
+def more_omitted(tables: Tables, chain: Chain) -> Real:
+    """What the priorities that `work` leaves out are charged, beyond those of `current`."""
+    more = chain.work.priority - chain.current.priority
+    return tables.per_priority * more if abs(more) > LEAST_GAIN * chain.current.priority else 0.0
 
 
 @inline
@@ -123,4 +148,4 @@ def estimate(tables: Tables, chain: Chain, state: RouteState) -> Real:
     vehicle = tables.fleet[state.vehicle_type]
     cost = chain.prices.per_route + vehicle.fixed_cost + vehicle.distance_cost * state.distance
     cost += vehicle.travel_cost * state.busy + vehicle.duration_cost * state.duration
-    return cost + chain.prices.per_load * excess(tables, state.load, vehicle) if state.size else 0.0
+    return cost + chain.prices.per_load * excess_of(tables, state) if state.size else 0.0

@@ -2,6 +2,7 @@
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
 from cpu_fallback.routing.records import Arc, Nearest, Node, Tables
+from cpu_fallback.rules.records import Load, Needs
 
 ASSESS, BUILD, HURRY, PLACE, ANNEAL = range(5)  # the phases of a chain, which its kernel's file explains
 ABSENT, QUEUED = -1, -2  # the `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in
@@ -13,6 +14,7 @@ PULLING = 16  # so many of a customer's neighbours pull their routes into its gr
 
 SPLIT_RATE = 0.5  # the share of strings that spare a stretch
 REASSIGN_RATE = 0.1  # the share of iterations that give a route another assignment
+EAGER_RATE, EAGER_SPREAD = 0.5, 2.0  # this share of iterations overrates prizes, by up to e to this power
 ORDERS = 16  # how many rows `ChainSetup.orders` has
 LEAP_BLINKS = 0.85  # the share of places that a customer overlooks when it leaps
 EXTRA_OPEN_RATE = 0.2  # added to `open_rate` in an iteration that allows violations
@@ -42,7 +44,7 @@ class Visit(Record):
     violation: Real  # of time
     excess_load: Real
     customer: int
-    size: int  # 0 for a later stop
+    size: int  # 0 for a later stop; or ABSENT, QUEUED or LEFT_OUT
     vehicle_type: int
     start: int
     end: int
@@ -58,7 +60,8 @@ class Link(Record):
     node: int
     next: int
     prev: int
-    route: int  # -1 if its customer is absent
+    route: int  # -1 if its customer is absent, or LEFT_OUT
+    rested: int  # how many breaks come before `leave`
 
 
 class Timing(Record):
@@ -78,7 +81,8 @@ class Timing(Record):
 class RouteState(Record):
     """What a solution knows of one route."""
 
-    load: Real
+    load: Real  # the first kind of its demands
+    excess_load: Real  # kept only under a planner's rules
     distance: Real
     busy: Real  # time spent driving and serving, estimated
     duration: Real  # estimated
@@ -95,6 +99,7 @@ class Solution(Record):
 
     links: Pointer[Link]
     timings: Pointer[Timing]  # for each link, where the setup is `timed`
+    loads: Pointer[Load]  # under a planner's rules: for each link and kind, that up to there and that after it
     routes: Pointer[RouteState]
     used: Pointer[int]  # the routes of each type, and the arrivals at each depot
     absent: Pointer[int]  # the customers that are in no route
@@ -102,6 +107,9 @@ class Solution(Record):
     violation: Real
     excess_load: Real
     fitness: Real
+    prizes: Real  # of the customers that are left out; `cost` has them too
+    priority: Real  # likewise
+    left_out: int
     route_span: int  # routes from this on are empty, and some before it may be
     route_count: int  # of those that are not
     absent_count: int
@@ -132,7 +140,7 @@ class ChainSetup(Record, read_only=True):
     alone: Pointer[LoneService]  # likewise for each
     fair_charge: Real  # a place that is charged less is good enough to look no further
     time_scale: Real  # about what a unit of time costs
-    absent_time: Real  # the time violation that an absent arc counts as
+    breach_time: Real  # the time violation that a breach counts as
     violation_rate: Real  # the share of iterations that allow violations
     near: int  # beside so many neighbours a place is sought first; 0 tries all places
     timed: bool  # whether a place's charge depends on its route's timetable
@@ -169,6 +177,7 @@ class Prices(Record):
     per_load: Real
     per_time: Real
     per_vehicle: Real
+    eagerness: Real  # the factor on prizes
     blinks: Real  # the share of places that this customer overlooks
     allows_violations: bool
 
@@ -184,7 +193,9 @@ class Changes(Record):
 
     marks: Pointer[bool]  # for each route
     touched: Pointer[int]
+    moved: Pointer[int]  # the customers that have been left out, or taken up again
     touched_count: int
+    moved_count: int
 
 
 class ChainScratch(Record):
@@ -222,6 +233,7 @@ class Chain(Record):
     queued: int
     focus_count: int
     exact: bool  # whether places are priced exactly, and not only estimated
+    insists: bool  # whether PLACE seeks room for customers with a priority too
     found: bool  # whether `best` is feasible
     fresh: bool  # whether `given` has yet to be loaded
 
@@ -301,6 +313,7 @@ class Extract(Record):
     whole: Numbering
     part: Numbering
     nodes: Pointer[Node]
+    needs: Pointer[Needs]
     nearest: Pointer[Nearest]
     arcs: Pointer[Arc]
     size: int  # of `visits`

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cpu_fallback.dialect import Real
+from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.routing.records import Tables
@@ -13,7 +13,9 @@ from cpu_fallback.ruin_recreate.pricing import (
     Assignment,
     assignment_of,
     estimate,
-    excess,
+    excess_if,
+    excess_of,
+    more_omitted,
     price,
     price_stops,
     write_stops,
@@ -33,9 +35,8 @@ from cpu_fallback.ruin_recreate.records import (
     VAST,
     WIDE,
     Chain,
-    Solution,
 )
-from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, join, tail_of, touch, vacant_route
+from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, join, set_left_out, tail_of, touch, vacant_route
 from cpu_fallback.ruin_recreate.vehicles import assign, best_assignment, is_free, random_assignment
 
 
@@ -88,26 +89,27 @@ def exact_charge(tables: Tables, chain: Chain, customer: int, slot: int) -> Real
     route, prices = chain.work.links[slot].route, chain.prices
     state, assignment = chain.work.routes[route], assignment_of(tables, chain.work, route)
     price(tables, chain, route)
-    known, vehicle = (
-        price_stops(chain, write_stops(tables, chain, route, slot, customer), assignment),
-        tables.fleet[state.vehicle_type],
-    )
-    heavier = excess(tables, state.load + tables.nodes[customer].demand, vehicle) - excess(tables, state.load, vehicle)
+    known = price_stops(chain, write_stops(tables, chain, route, slot, customer), assignment)
+    heavier = excess_if(tables, chain.work, slot, customer) - excess_of(tables, state)
     return known.cost - state.cost + prices.per_time * (known.violation - state.violation) + prices.per_load * heavier
 
 
 @inline
-def has_room(tables: Tables, work: Solution, customer: int, slot: int) -> bool:
-    state = work.routes[work.links[slot].route]
-    return bool(excess(tables, state.load + tables.nodes[customer].demand, tables.fleet[state.vehicle_type]) == 0)
+def worth(tables: Tables, chain: Chain, customer: int) -> Real:
+    """A place must be charged less."""
+    needs = tables.needs[customer]
+    if not needs.optional or (chain.phase == PLACE and chain.insists and needs.priority > 0):
+        return FORBIDDEN
+    return tables.per_priority * needs.priority + chain.prices.eagerness * needs.prize
 
 
 @inline
 def place(tables: Tables, chain: Chain, customer: int) -> bool:
-    """Put a customer in its best slot, or alone in a new route. The search widens until it finds a fair place."""
+    """Put a customer in its best slot, alone in a new route, or out. The search widens until it finds a fair place."""
     places, work = local(tables, Shortlist), chain.work
     setup, prices = chain.setup, chain.prices
-    least, best, assignment = FORBIDDEN, -1, Assignment(-1, 0, 0)
+    least = limit = worth(tables, chain, customer) if RULES else FORBIDDEN
+    best, assignment = -1, Assignment(-1, 0, 0)
     per_late = (prices.per_time if prices.allows_violations else inf) if tables.hard_windows else tables.lateness_cost
     known = chain.numbering.neighbour_count
     near = min(setup.near, known)
@@ -124,7 +126,7 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
             charge = exact_charge(tables, chain, customer, places.slot[k]) if exact else places.estimate[k]
             if charge < least:
                 least, best = charge, places.slot[k]
-        fair = best >= 0 and least < setup.fair_charge and has_room(tables, work, customer, best)
+        fair = best >= 0 and least < setup.fair_charge and excess_if(tables, work, best, customer) == 0
         if (
             attempt == NEAR
             and work.route_count < chain.most_routes
@@ -135,6 +137,8 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
             if assignment.vehicle_type >= 0:
                 least, best = charge + prices.per_route, -1
         if fair or (attempt == WIDE and (prices.per_time >= FORBIDDEN or least < setup.fair_charge)):
+            break
+        if RULES and limit < FORBIDDEN and (attempt == WIDE or tables.needs[customer].priority == 0):
             break
     end, moved = -1, assignment
     if setup.free_depots and chain.phase == ANNEAL:
@@ -147,13 +151,15 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
             assign(tables, chain, work.links[end].route, moved)
     elif assignment.vehicle_type >= 0:
         open_route(tables, chain, customer, assignment)
-    return best >= 0 or assignment.vehicle_type >= 0
+    elif RULES and limit < FORBIDDEN:
+        set_left_out(tables, chain, customer, 1)
+    return best >= 0 or assignment.vehicle_type >= 0 or limit < FORBIDDEN
 
 
 @inline
 def spent(tables: Tables, chain: Chain) -> Real:
     """About how much more `work` is charged than `current`."""
-    total = 0.0
+    total = chain.work.prizes - chain.current.prizes + more_omitted(tables, chain) if RULES else 0.0
     for k in range(chain.changes.touched_count):
         old = chain.current.routes[chain.changes.touched[k]]
         before = estimate(tables, chain, old)

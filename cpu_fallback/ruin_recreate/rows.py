@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cpu_fallback.dialect import Int, Pointer
+from cpu_fallback.dialect import RULES, Int, Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, mix
@@ -10,6 +10,7 @@ from cpu_fallback.routing.plan import count_route, end_depot, forget_routes, sta
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.ruin_recreate.pricing import is_feasible
 from cpu_fallback.ruin_recreate.records import ENDLESS, Chain, RowChains, Visit
+from cpu_fallback.rules.records import LEFT_OUT, NO_TYPE
 
 
 @inline
@@ -19,9 +20,11 @@ def give_plan(tables: Tables, chain: Chain, order: Pointer[int], opens: Pointer[
     for k in range(customers - 1, -1, -1):
         chain.given[k].customer, chain.given[k].size = order[k], size + 1 if opens[k] >= 0 else 0
         key, size = mix(key, order[k]), 0 if opens[k] >= 0 else size + 1
+        if RULES and opens[k] == LEFT_OUT:
+            chain.given[k].size, size = LEFT_OUT, 0
     forget_routes(tables, chain.work.used)
     first = 0
-    while first < customers:
+    while first < customers and opens[first] >= 0:
         visit, vehicle = chain.given[first], tables.fleet[opens[first]]
         visit.vehicle_type, visit.start = opens[first], start_depot(tables, vehicle, order[first])
         first += visit.size
@@ -80,7 +83,7 @@ def weigh_routes(tables: Tables, visits: Pointer[Visit]) -> None:
 def stops_before(tables: Tables, visits: Pointer[Visit], first: int) -> int:
     """Those of the routes that carry more than this one, or as much with more stops."""
     own, count, at = visits[first], 0, 0
-    while at < tables.nowhere - tables.depot_count:
+    while at < tables.nowhere - tables.depot_count and visits[at].size > 0:
         other = visits[at]
         is_longer = other.size > own.size or (other.size == own.size and at < first)
         count += other.size if other.cost > own.cost or (other.cost == own.cost and is_longer) else 0
@@ -98,7 +101,10 @@ def close_rows(tables: Tables, job: RowChains) -> None:
         for position in range(job.width):
             job.genes[top + position] = 0
         for k in range(tables.nowhere - tables.depot_count):
-            if visits[k].size:
+            if RULES and visits[k].size == LEFT_OUT:  # these come last, in the row too
+                first, place = k, job.width - (tables.nowhere - tables.depot_count) + k
+                visits[k].vehicle_type = NO_TYPE
+            elif visits[k].size:
                 first, place = k, stops_before(tables, visits, k) if job.fullest_first else place + job.marked
             job.genes[top + place] = visits[k].customer
             if given(job.types):

@@ -1,25 +1,28 @@
 """Taking strings of customers out of neighbouring routes, and changes that the gaps make room for."""
 
-from cpu_fallback.dialect import Real
+from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import arc_between
 from cpu_fallback.routing.traffic import arrive
 from cpu_fallback.ruin_recreate.bounds import rebuild, update_bounds
-from cpu_fallback.ruin_recreate.pricing import assignment_of
+from cpu_fallback.ruin_recreate.pricing import assignment_of, excess_of
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import REASSIGN_RATE, SPLIT_RATE, Chain, Link, Solution
+from cpu_fallback.ruin_recreate.records import ANNEAL, REASSIGN_RATE, SPLIT_RATE, Chain, Link, Solution
 from cpu_fallback.ruin_recreate.solution import (
     count_vehicle,
     head_of,
     is_stop,
     join,
+    set_left_out,
     tail_of,
     take_out,
     touch,
     vacant_route,
 )
 from cpu_fallback.ruin_recreate.vehicles import assign, is_free, random_assignment
+from cpu_fallback.rules.limits import lacks_skills
+from cpu_fallback.rules.records import LEFT_OUT
 
 
 @routine
@@ -141,19 +144,41 @@ def change_assignment(tables: Tables, chain: Chain, route: int) -> None:
 
 @inline
 def shed_load(tables: Tables, chain: Chain, route: int) -> None:
-    """Take customers out of a route, at its start or at its end, until it has room for the rest."""
+    """Take customers out of a route, at its start or at its end, until its vehicle can take the rest."""
     state, links, at_start = chain.work.routes[route], chain.work.links, below(chain, 2)
-    while state.size and state.load > tables.fleet[state.vehicle_type].capacity + tables.load_tolerance:
+    if RULES:
+        link = links[head_of(tables, route)].next
+        for _ in range(state.size):
+            stop, link = link, links[link].next
+            if lacks_skills(tables, state.vehicle_type, stop):
+                remove_after(tables, chain, links[stop].prev, 1)
+    while state.size and (
+        excess_of(tables, state) > 0 or (RULES and state.size > tables.type_rules[state.vehicle_type].max_stops)
+    ):
         remove_after(
             tables, chain, head_of(tables, route) if at_start else links[links[tail_of(tables, route)].prev].prev, 1
         )
+
+
+@inline
+def take_up(tables: Tables, chain: Chain, seed: int) -> None:
+    """Make some of the left-out customers that are nearest to the seed absent, so that they are tried again."""
+    work, known = chain.work, chain.numbering.neighbour_count
+    wanted = 1 + int(2 * chain.settings.removed * uniform(chain) * uniform(chain))
+    for k in range(-1, known):
+        customer = chain.numbering.neighbours[seed * known + k] if k >= 0 else seed
+        if wanted and work.links[customer].route == LEFT_OUT:
+            set_left_out(tables, chain, customer, -1)
+            work.absent[work.absent_count] = customer
+            work.absent_count, wanted = work.absent_count + 1, wanted - 1
 
 
 @routine
 def ruin(tables: Tables, chain: Chain) -> None:
     work, customers = chain.work, tables.nowhere - tables.depot_count
     links, setup, settings, changes = work.links, chain.setup, chain.settings, chain.changes
-    longest = min(settings.longest_string, (customers - work.absent_count) / max(work.route_count, 1))
+    served = customers - work.absent_count - (work.left_out if RULES else 0)
+    longest = min(settings.longest_string, served / max(work.route_count, 1))
     # Strings have (1 + longest) / 2 customers on average, and their number is uniform.
     strings = 1 + int(uniform(chain) * (4 * settings.removed / (1 + longest) - 1))
     seed = (
@@ -166,6 +191,8 @@ def ruin(tables: Tables, chain: Chain) -> None:
     if chain.prices.allows_violations:
         longest = settings.longest_string
 
+    if RULES and work.left_out and chain.phase == ANNEAL:
+        take_up(tables, chain, seed)
     one = other = -1
     for k in range(-1, chain.numbering.neighbour_count):
         customer = chain.numbering.neighbours[seed * chain.numbering.neighbour_count + k] if k >= 0 else seed

@@ -3,12 +3,13 @@
 The nodes of a route's head and tail are its depots.
 """
 
-from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.pointer import copy
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import arc_between
 from cpu_fallback.ruin_recreate.records import Chain, Link, Solution
+from cpu_fallback.rules.records import LEFT_OUT
 
 
 @inline
@@ -51,6 +52,17 @@ def take_out(chain: Chain, customer: int) -> None:
     work.links[customer].route = -1
     work.absent[work.absent_count] = customer
     work.absent_count += 1
+
+
+@inline
+def set_left_out(tables: Tables, chain: Chain, customer: int, change: int) -> None:
+    """Leave out a customer who is in no route or, with a `change` of -1, take one up again."""
+    work, changes, needs = chain.work, chain.changes, tables.needs[customer]
+    work.links[customer].route, work.left_out = LEFT_OUT if change > 0 else -1, work.left_out + change
+    work.prizes = work.prizes + change * needs.prize if work.left_out else 0.0
+    work.priority = work.priority + change * needs.priority if work.left_out else 0.0
+    changes.moved[changes.moved_count] = customer
+    changes.moved_count += 1
 
 
 @inline
@@ -100,9 +112,16 @@ def copy_routes(
             copy(target.links[link], links[link])
             if chain.setup.timed:
                 copy(target.timings[link], timings[link])
+            if RULES:
+                for own in range(2 * tables.load_count * link, 2 * tables.load_count * (link + 1)):
+                    copy(target.loads[own], source.loads[own])
             if link == tail:
                 break
             link = links[link].next
+    if RULES:
+        for k in range(chain.changes.moved_count):
+            target.links[chain.changes.moved[k]].route = links[chain.changes.moved[k]].route
+        target.prizes, target.priority, target.left_out = source.prizes, source.priority, source.left_out
     for k in range(source.absent_count):
         target.absent[k] = source.absent[k]
         target.links[source.absent[k]].route = -1
@@ -121,4 +140,4 @@ def end_iteration(tables: Tables, chain: Chain, kept: bool) -> None:
     copy_routes(tables, chain, target, source, changes.touched, changes.touched_count)
     for k in range(changes.touched_count):
         changes.marks[changes.touched[k]] = False
-    changes.touched_count = 0
+    changes.touched_count = changes.moved_count = 0

@@ -8,13 +8,15 @@ traffic, and else an estimate.
 from math import inf
 from typing import NamedTuple
 
-from cpu_fallback.dialect import Real
+from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import larger, smaller
 from cpu_fallback.routing.records import Node, Tables
 from cpu_fallback.routing.traffic import arrive, interval_of
 from cpu_fallback.ruin_recreate.records import Link, Solution, Timing
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
+from cpu_fallback.rules.breaks import duty_of
+from cpu_fallback.rules.windows import Stay, stay_at
 
 
 class Stretch(NamedTuple):
@@ -26,7 +28,17 @@ class Stretch(NamedTuple):
 
 
 @inline
-def stretch_of(tables: Tables, node: Node) -> Stretch:
+def timed_node(tables: Tables, work: Solution, link: int) -> Node | Stay:
+    """A link's node as the present timetable meets it."""
+    if RULES:
+        before = work.links[link].prev
+        arrival = work.timings[before].clock + work.timings[before].drive
+        return stay_at(tables, work.links[link].node, work.links[before].length, arrival)
+    return tables.nodes[work.links[link].node]
+
+
+@inline
+def stretch_of(tables: Tables, node: Node | Stay) -> Stretch:
     return Stretch(node.service, node.open + node.service, node.deadline if tables.hard_windows else inf)
 
 
@@ -48,9 +60,17 @@ def onward(timing: Timing) -> Stretch:
 
 
 @inline
-def duration_of(whole: Stretch, opening: Real) -> Real:
+def duration_of(tables: Tables, vehicle_type: int, whole: Stretch, opening: Real) -> Real:
     """The least time for a whole route, from a depot that opens at `opening`."""
-    return larger(whole.busy, whole.ready - larger(whole.limit, opening))
+    duration = larger(whole.busy, whole.ready - larger(whole.limit, opening))
+    if RULES:
+        duty, busy = duty_of(tables, vehicle_type), whole.busy
+        for k in range(duty.break_count):
+            own = duty.breaks[k]
+            if own.latest < whole.ready and own.earliest + own.duration > whole.ready - duration:
+                busy += own.duration
+        return larger(busy, duration)
+    return duration
 
 
 @inline
@@ -66,22 +86,22 @@ def time_arc(tables: Tables, link: Link, timing: Timing, pace: Real) -> None:
 def sum_stretches(tables: Tables, work: Solution, route: int, first: int, last: int) -> None:
     """Sum the stretches that hold an arc from link `first` to link `last`."""
     links, timings, head, tail = work.links, work.timings, head_of(tables, route), tail_of(tables, route)
-    depot, start, end = tables.depots[links[head].node], timings[head], timings[tail]
-    start.busy_to, start.ready_to = 0, depot.open
-    start.limit_to = depot.latest_departure if tables.best_departure else depot.open
+    opening, start, end = links[head].leave, timings[head], timings[tail]
+    start.busy_to, start.ready_to = 0, opening
+    start.limit_to = links[head].latest if tables.best_departure else opening
     end.busy_from, end.ready_from, end.limit_from = 0, -inf, links[tail].latest
 
     link, stretch = first, up_to(timings[first])
     while links[link].next != tail:
         drive, link = timings[link].drive, links[link].next
-        stretch = joined(stretch, drive, stretch_of(tables, tables.nodes[link]))
+        stretch = joined(stretch, drive, stretch_of(tables, timed_node(tables, work, link)))
         timings[link].busy_to, timings[link].ready_to, timings[link].limit_to = stretch
     whole, state = joined(stretch, timings[link].drive, onward(end)), work.routes[route]
-    state.busy, state.duration = whole.busy, duration_of(whole, depot.open)
+    state.busy, state.duration = whole.busy, duration_of(tables, state.vehicle_type, whole, opening)
 
     link, stretch = links[last].prev, onward(timings[last])
     while link != head:
-        stretch = joined(stretch_of(tables, tables.nodes[link]), timings[link].drive, stretch)
+        stretch = joined(stretch_of(tables, timed_node(tables, work, link)), timings[link].drive, stretch)
         timings[link].busy_from, timings[link].ready_from, timings[link].limit_from = stretch
         link = links[link].prev
 
@@ -96,8 +116,6 @@ def retime(tables: Tables, work: Solution, route: int) -> None:
         timing.clock = clock
         time_arc(tables, links[link], timing, tables.fleet[state.vehicle_type].pace)
         link = links[link].next
-        clock = (
-            larger(timing.clock + timing.drive, tables.nodes[links[link].node].open)
-            + tables.nodes[links[link].node].service
-        )
+        node = timed_node(tables, work, link)
+        clock = larger(timing.clock + timing.drive, node.open) + node.service
     sum_stretches(tables, work, route, head_of(tables, route), tail)

@@ -1,21 +1,18 @@
 """The choice of a route's vehicle type and depots, among all that the fleet permits."""
 
-from cpu_fallback.dialect import Real
+from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline, routine
-from cpu_fallback.routing.records import ANY, HOME, Tables
+from cpu_fallback.dialect.pointer import local
+from cpu_fallback.routing.plan import permitted_depots
+from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import arc_between
 from cpu_fallback.ruin_recreate.bounds import rebuild
 from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of, excess, price_stops, write_stops
 from cpu_fallback.ruin_recreate.random import below
 from cpu_fallback.ruin_recreate.records import NO_BAR, Chain, Solution
 from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, lacks_room, lacks_vehicle, tail_of, touch
-
-
-@inline
-def permitted_depots(tables: Tables, rule: int, start: int) -> tuple[int, int]:
-    """The range of depots that a type's `start` or `end` permits."""
-    depot = start if rule == HOME else rule
-    return (0, tables.depot_count) if rule == ANY else (depot, depot + 1)
+from cpu_fallback.rules.limits import breaches_at
+from cpu_fallback.rules.loads import Cargo, excess_with, fill_cargo
 
 
 @routine
@@ -30,14 +27,23 @@ def best_assignment(tables: Tables, chain: Chain, size: int, bar: Real, only: in
     for k in range(size):
         load, service = load + tables.nodes[stops[k]].demand, service + tables.nodes[stops[k]].service
         inner += arc_between(tables, stops[k - 1], stops[k]).length if k else 0.0
+    if RULES:
+        cargo = local(tables, Cargo)
+        fill_cargo(tables, cargo, stops, size)
     for vehicle_type in range(max(only, 0), tables.type_count if only < 0 else only + 1):
         vehicle = tables.fleet[vehicle_type]
-        charge = prices.per_load * excess(tables, load, vehicle) + prices.per_vehicle * lacks_vehicle(
-            tables, work, vehicle_type
-        )
+        overload, breaches = excess(tables, load, vehicle), 0
+        if RULES:
+            overload = excess_with(tables, cargo, vehicle_type, 0)
+            overload = overload if overload > tables.load_tolerance else 0.0
+            for k in range(size):
+                breaches += breaches_at(tables, vehicle_type, stops[k], k)
+        charge = prices.per_load * overload + prices.per_vehicle * lacks_vehicle(tables, work, vehicle_type)
         # No route costs less than it would at the top speed and with no waiting.
         rate = vehicle.distance_cost + (vehicle.travel_cost + vehicle.duration_cost) * vehicle.pace * tables.fastest
         least = vehicle.fixed_cost + vehicle.duration_cost * service + rate * inner
+        if RULES:
+            least += prices.per_time * (chain.setup.breach_time * breaches)
         low, high = permitted_depots(tables, vehicle.start, 0)
         for start in range(low, high):
             outward = least + rate * arc_between(tables, start, stops[0]).length

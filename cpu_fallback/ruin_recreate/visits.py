@@ -1,12 +1,13 @@
 """A plan from its `Visit` records into a chain, and back."""
 
-from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.routing.records import Tables
-from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of, excess
+from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of, excess_of
 from cpu_fallback.ruin_recreate.records import ABSENT, QUEUED, Chain, Visit
-from cpu_fallback.ruin_recreate.solution import head_of, is_stop, tail_of
+from cpu_fallback.ruin_recreate.solution import head_of, is_stop, set_left_out, tail_of
 from cpu_fallback.ruin_recreate.vehicles import assign
+from cpu_fallback.rules.records import LEFT_OUT
 
 
 @inline
@@ -14,6 +15,7 @@ def load_visits(tables: Tables, chain: Chain) -> None:
     """Make `work` the given plan. Nothing that an earlier plan has left may count, or threads would change results."""
     work, numbers, customers = chain.work, chain.numbering.numbers, tables.nowhere - tables.depot_count
     work.route_span = work.route_count = work.absent_count = chain.queued = 0
+    work.prizes = work.priority = work.left_out = 0
     for k in range(tables.type_count + tables.depot_count):
         work.used[k] = 0
     for k in range(customers):
@@ -29,6 +31,8 @@ def load_visits(tables: Tables, chain: Chain) -> None:
         elif chain.given[k].size == QUEUED:
             chain.queue[chain.queued] = customer
             chain.queued += 1
+        elif RULES and chain.given[k].size == LEFT_OUT:
+            set_left_out(tables, chain, customer, 1)
     for first in range(customers):
         visit = chain.given[first]
         if visit.size > 0:
@@ -57,7 +61,12 @@ def write_visits(tables: Tables, chain: Chain, visits: Pointer[Visit]) -> None:
                 count, link = count + 1, solution.links[link].next
             visit.vehicle_type, visit.start, end = assignment_of(tables, solution, route)
             visit.size, visit.end, visit.cost, visit.violation = count - first, names[end], state.cost, state.violation
-            visit.excess_load = excess(tables, state.load, tables.fleet[state.vehicle_type])
+            visit.excess_load = excess_of(tables, state)
+    if RULES:
+        for customer in range(tables.depot_count, tables.nowhere if solution.left_out else 0):
+            if solution.links[customer].route == LEFT_OUT:
+                visits[count].customer, visits[count].size = names[customer], LEFT_OUT
+                count += 1
     for k in range(solution.absent_count + chain.queued):
         is_absent = k < solution.absent_count
         customer = solution.absent[k] if is_absent else chain.queue[k - solution.absent_count]

@@ -44,7 +44,7 @@ def recall_across_scans(tables: Tables, job: ScanJob, route: Route, earliest: Me
             known.late,
             known.overtime,
             earliest.excess_load,
-            earliest.absent,
+            earliest.breaches,
         )
         if checksum(key, m) == known.check:
             return m

@@ -3,21 +3,24 @@
 from math import sqrt
 from typing import NamedTuple
 
-from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.scans.choice import Links
 from cpu_fallback.scans.records import OTHER_ORDERS, PLAN_MOVES, Line, PlanScanJob
 
 EXCHANGE, TWO_OPT, TWO_OPT_STAR, PERMUTE3 = map(PLAN_MOVES.index, ("exchange", "two-opt", "two-opt-star", "permute3"))
+DROP, TAKE_IN, REPLACE = map(PLAN_MOVES.index, ("drop", "take-in", "replace"))
 TRADE, TURN = -1, -2
+NO_ROUTE = -1
 
 
 class Move(NamedTuple):
     """The places [a, b) of route `one` and [c, d) of route `other` trade their customers.
 
-    From `route_count` on, `other` is a new route of a type in `spare_types`. In a single route the first
-    block comes first. There, `how` may instead be TURN, which reverses [a, d), or the number of the order
+    From `route_count` on, a route is a new one of a type in `spare_types`. The customers that are left out
+    are in `NO_ROUTE`. In a single route the first block comes first.
+    There, `how` may instead be TURN, which reverses [a, d), or the number of the order
     that the customers at a, b and d - 1 take.
     """
 
@@ -38,8 +41,22 @@ def triangle_row(rank: int) -> int:
 
 
 @inline
+def optional_move(job: PlanScanJob, line: Line, rank: int) -> Move:
+    """One that drops a customer, takes one in, or does both. Past the last slot, it takes one into a new route."""
+    left_out = max(job.width - job.served, 1)
+    c = job.served + rank % left_out
+    if line.i == job.served + job.route_count:
+        return Move(job.route_count + rank // left_out, NO_ROUTE, 0, 0, c, c + 1, TRADE)
+    one = job.slot_routes[line.i]
+    a = line.i - one
+    return Move(one, NO_ROUTE, a, a + (line.kind != TAKE_IN), c, c + (line.kind != DROP), TRADE)
+
+
+@inline
 def plan_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
     """A line's `i` is a slot: place p of route r is slot p + r."""
+    if RULES and line.kind >= DROP:
+        return optional_move(job, line, rank)
     one = job.slot_routes[line.i]
     a, end = line.i - one, job.firsts[one + 1]
     if line.kind == TWO_OPT:
@@ -56,7 +73,7 @@ def plan_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
             one, other, a, end, end + one + 1 + rank - other if a < end else end + rank, job.firsts[other + 1], TRADE
         )
 
-    slot, slots = rank + (line.size + 1 if rank >= line.i else 0), job.width + job.route_count
+    slot, slots = rank + (line.size + 1 if rank >= line.i else 0), job.served + job.route_count
     if slot >= slots:
         spare, vehicle_type = slot - slots, job.routes[one].vehicle_type
         if end - job.firsts[one] == 1 and job.used[vehicle_type] < tables.fleet[vehicle_type].count:
@@ -78,6 +95,8 @@ def type_of(job: PlanScanJob, route: int) -> int:
 @inline
 def customer_at(job: PlanScanJob, route: int, place: int) -> int:
     """Or 0, outside the route."""
+    if RULES and route == NO_ROUTE:
+        return 0
     inside = route < job.route_count and job.firsts[route] <= place < job.firsts[route + 1]
     return int(job.genes[place] if inside else 0)
 

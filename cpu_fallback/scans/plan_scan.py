@@ -1,11 +1,12 @@
-"""Scanning a plan. A move prices at most two routes, each resumed at its first change.
+"""Scanning a plan. A move prices at most two routes, each resumed at its first change or, under a planner's
+rules, walked whole.
 
 A route without a block of customers costs the same wherever they go, so it is priced once.
 """
 
 from math import inf
 
-from cpu_fallback.dialect import Pointer, Real
+from cpu_fallback.dialect import RULES, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.tuples import read
@@ -13,9 +14,11 @@ from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.routing.plan import count_route, end_depot, forget_routes, start_depot, uncount_route
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Measures, Route, broken, route_fitness
+from cpu_fallback.rules.departure import measure_route
+from cpu_fallback.rules.omissions import omission
 from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note
 from cpu_fallback.scans.pending import Pending, open_pending, settle_moves
-from cpu_fallback.scans.plan_moves import TRADE, Move, plan_links, plan_move, type_of, write_route
+from cpu_fallback.scans.plan_moves import NO_ROUTE, TRADE, Move, plan_links, plan_move, type_of, write_route
 from cpu_fallback.scans.pricing import ScanWalk, follow, harmless_delay, price, resume, save, start_walk
 from cpu_fallback.scans.records import LONGEST_BLOCK, PlanScanJob, Price
 
@@ -41,6 +44,10 @@ def reprice(
     if size == 0:
         return like(tables.tie, 0), -1, False
     start, kept = start_depot(tables, vehicle, stops[0]), change - job.firsts[route] if route < job.route_count else 0
+    if RULES:
+        end = end_depot(tables, used, vehicle, start, stops[size - 1])
+        m = measure_route(tables, vehicle_type, Route(stops, size, vehicle, start, end))
+        return route_fitness(tables, vehicle, m), end, broken(tables, m)
     scanned = resume(job.steps[change - 1]) if kept else start_walk(tables, start)
     for k in range(kept, size):
         scanned = follow(tables, scanned, k, stops[k], vehicle.pace)
@@ -51,8 +58,25 @@ def reprice(
     return fitness, end, is_broken
 
 
+@inline
+def save_steps(tables: Tables, job: PlanScanJob, route: int) -> None:
+    """Its walk leaves as the rules say, whatever the plan pins."""
+    scheduled, first = job.routes[route], job.firsts[route]
+    vehicle = tables.fleet[scheduled.vehicle_type]
+    start = start_depot(tables, vehicle, job.genes[first])
+    scanned = start_walk(tables, start)
+    for place in range(first, first + scheduled.size):
+        scanned = follow(tables, scanned, place - first, job.genes[place], vehicle.pace)
+        if tables.best_departure and scanned.held == place - first:
+            delay = harmless_delay(
+                tables, Route(job.genes + first, scheduled.size, vehicle, start, scheduled.end), scanned.held
+            )
+            scanned = ScanWalk(scanned.walk, scanned.held, delay)
+        save(job.steps[place], scanned)
+
+
 def prepare_plan(tables: Tables, job: PlanScanJob) -> None:
-    """A row is a route. Its walk leaves as the rules say, whatever the plan pins."""
+    """A row is a route."""
     forget_routes(tables, job.ints)
     for route in range(job.first, job.first + job.rows):
         scheduled, first, end = job.routes[route], job.firsts[route], job.firsts[route + 1]
@@ -62,21 +86,13 @@ def prepare_plan(tables: Tables, job: PlanScanJob) -> None:
             route_fitness(tables, vehicle, m),
             broken(tables, m),
         )
-        start = start_depot(tables, vehicle, job.genes[first])
-        scanned = start_walk(tables, start)
-        for place in range(first, end):
-            scanned = follow(tables, scanned, place - first, job.genes[place], vehicle.pace)
-            if tables.best_departure and scanned.held == place - first:
-                delay = harmless_delay(
-                    tables, Route(job.genes + first, scheduled.size, vehicle, start, scheduled.end), scanned.held
-                )
-                scanned = ScanWalk(scanned.walk, scanned.held, delay)
-            save(job.steps[place], scanned)
+        if not RULES:
+            save_steps(tables, job, route)
         for place in range(first, end):
             for size in range(1, min(LONGEST_BLOCK, end - place) + 1):
                 known, removal = (
                     job.prices[LONGEST_BLOCK * place + size - 1],
-                    Move(route, -1, place, place + size, 0, 0, TRADE),
+                    Move(route, NO_ROUTE, place, place + size, 0, 0, TRADE),
                 )
                 known.fitness, known.end, known.broken = reprice(
                     tables, job, local(tables, Pending), removal, False, job.ints
@@ -91,6 +107,9 @@ def tally_plan(tables: Tables, job: PlanScanJob) -> None:
         total.fitness += own_price(job, route).fitness
         total.broken += own_price(job, route).broken
         total.routes += count_route(tables, job.used, job.routes[route].vehicle_type, job.routes[route].end)
+    if RULES:
+        for place in range(job.served, job.width):
+            total.fitness += omission(tables, job.genes[place])
 
 
 @inline
@@ -105,6 +124,12 @@ def score_change(
         used[k] = job.used[k]
     fitness, excess, faults = job.total[0].fitness, job.total[0].routes, job.total[0].broken
     touched = 1 if move.one == move.other else 2
+    if RULES and move.other == NO_ROUTE:
+        touched = 1
+        if move.a < move.b:
+            fitness += omission(tables, job.genes[move.a])
+        if move.c < move.d:
+            fitness -= omission(tables, job.genes[move.c])
     for turn in range(touched):
         route = move.other if turn else move.one
         if route < job.route_count:
@@ -129,7 +154,8 @@ def score_change(
 
 def scan_plan(tables: Tables, job: PlanScanJob) -> None:
     line, pending = job.lines[line_of(job, job.first)], local(tables, Pending)
-    open_pending(job, pending)
+    if not RULES:
+        open_pending(job, pending)
     for row in range(job.rows):
         while line[1].first <= job.first + row:
             line = line[1]
@@ -139,4 +165,5 @@ def scan_plan(tables: Tables, job: PlanScanJob) -> None:
             pending.row = row
             fitness, feasible = score_change(tables, job, pending, move, job.ints, bound_of(tables, job))
             note(tables, job, row, links, fitness, feasible)
-        settle_moves(tables, job, pending, row + 1 == job.rows)
+        if not RULES:
+            settle_moves(tables, job, pending, row + 1 == job.rows)

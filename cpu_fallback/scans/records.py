@@ -5,7 +5,7 @@ from cpu_fallback.routing.records import JobBatch, PoolMemory, ScheduledRoute
 
 # Kernels know a kind of move by its place in its list.
 CHROMOSOME_MOVES = ("swap", "reverse", "insert")
-PLAN_MOVES = ("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3")
+PLAN_MOVES = ("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3", "drop", "take-in", "replace")
 
 LONGEST_BLOCK = 3  # how many customers in a row a move of a plan may take elsewhere
 OTHER_ORDERS = 5  # of three customers
@@ -29,7 +29,7 @@ class Step(Record):
     travel: Real
     early: Real
     late: Real
-    absent: Real
+    breaches: Real
     delay: Real
     harmless: Real
     latest: Real
@@ -153,9 +153,9 @@ class NeighbourJob(ChromosomeScanJob, read_only=True):
 class PlanScanJob(ScanJob, read_only=True):
     """A *place* is an index into `genes`. A route has a *slot* before each stop, and one before its end."""
 
-    genes: Pointer[int]  # the customers, route after route
+    genes: Pointer[int]  # the customers, route after route, and then those that are left out
     routes: Pointer[ScheduledRoute]
-    firsts: Pointer[int]  # each route's first place, and then `width`
+    firsts: Pointer[int]  # each route's first place, and then `served`
     place_routes: Pointer[int]  # each place's route
     slot_routes: Pointer[int]  # each slot's route
     spare_types: Pointer[int]  # those that have a vehicle left
@@ -164,4 +164,5 @@ class PlanScanJob(ScanJob, read_only=True):
     total: Pointer[Tally]  # of the whole routes, with the excess vehicles as its `routes`
     used: Pointer[int]  # the routes of each type, and the arrivals at each depot
     route_count: int
+    served: int  # how many customers are in routes
     counted: bool  # whether a route's end depends on the other routes

@@ -1,9 +1,10 @@
 """The check that a row is a chromosome, made before any gene is used as an index."""
 
-from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import routine
 from cpu_fallback.dialect.pointer import as_bytes, given
 from cpu_fallback.routing.records import Tables
+from cpu_fallback.rules.records import NO_TYPE
 from cpu_fallback.splits.records import MARKED, ScoreJob
 
 
@@ -23,7 +24,8 @@ def is_chromosome(tables: Tables, job: ScoreJob, row: int, scratch: Pointer[int]
     if given(job.types):
         type_count = tables.type_count
         for position in range(width):
-            strays |= (genes[position] >= depots) & ((types[position] < 0) | (types[position] >= type_count))
+            lowest = NO_TYPE if RULES and not strays and tables.needs[genes[position]].optional else 0
+            strays |= (genes[position] >= depots) & ((types[position] < lowest) | (types[position] >= type_count))
     if strays or customers != nodes - depots:
         return False
 

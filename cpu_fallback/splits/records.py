@@ -5,6 +5,9 @@ from cpu_fallback.routing.records import PoolMemory, ScoreColumns
 
 # What ends a route: its load, any broken rule, a separator, or a cut that another kernel has made.
 CAPACITY, FEASIBLE, MARKED, GIVEN = range(4)
+# Under a planner's rules one kernel has all splits. `PARKED` is `MARKED`, but for the optional customers after the
+# last separator, whom it leaves out.
+FIRST_FIT, OPTIMAL, PARKED = range(4, 7)
 
 
 class LoneRoute(Record):
@@ -17,7 +20,7 @@ class LoneRoute(Record):
     travel: Real
     early: Real
     late: Real
-    absent: Real
+    breaches: Real
     here: int
 
 

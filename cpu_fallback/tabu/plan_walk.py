@@ -2,15 +2,18 @@
 
 from math import nan
 
-from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import copy
 from cpu_fallback.routing.plan import count_route, end_depot, start_depot, uncount_route
 from cpu_fallback.routing.records import ScheduledRoute, ScheduleJob, Tables
 from cpu_fallback.scans.choice import line_of
 from cpu_fallback.scans.plan_moves import (
+    DROP,
     EXCHANGE,
+    NO_ROUTE,
     PERMUTE3,
+    TAKE_IN,
     TRADE,
     TWO_OPT,
     TWO_OPT_STAR,
@@ -41,14 +44,26 @@ def rewrite(
 
 
 @inline
+def write_left_out(scan: PlanScanJob, move: Move, plan: ScheduleJob, served: int) -> None:
+    is_optional, plan.left_out = move.other == NO_ROUTE, scan.width - served
+    if is_optional and move.a < move.b:
+        plan.customers[served] = scan.genes[move.a]
+        served += 1
+    for place in range(scan.served, scan.width):
+        if not (is_optional and move.c <= place < move.d):
+            plan.customers[served] = scan.genes[place]
+            served += 1
+
+
+@inline
 def write_plan(tables: Tables, scan: PlanScanJob, move: Move, plan: ScheduleJob) -> None:
     """Empty routes disappear, and a new one comes last."""
     for route in range(scan.route_count):
         if route == move.one or route == move.other:
             uncount_route(tables, scan.used, scan.routes[route].vehicle_type, scan.routes[route].end)
-    count = served = 0
-    for index in range(scan.route_count + (move.other >= scan.route_count)):
-        route, written = index if index < scan.route_count else move.other, plan.routes[count]
+    count, served, last = 0, 0, max(move.one, move.other)
+    for index in range(scan.route_count + (last >= scan.route_count)):
+        route, written = index if index < scan.route_count else last, plan.routes[count]
         if route == move.one or route == move.other:
             size = rewrite(tables, scan, move, route, written, plan.customers + served)
         else:
@@ -57,6 +72,8 @@ def write_plan(tables: Tables, scan: PlanScanJob, move: Move, plan: ScheduleJob)
             copy_row(scan.genes + scan.firsts[route], plan.customers + served, size)
         count, served = count + (size > 0), served + size
     plan.rows = count
+    if RULES:
+        write_left_out(scan, move, plan, served)
 
 
 def move_plans(tables: Tables, job: PlanWalks) -> None:
@@ -76,18 +93,24 @@ def copy_routes(source: Pointer[ScheduledRoute], target: Pointer[ScheduledRoute]
 
 
 @inline
-def moves_in(tables: Tables, job: PlanWalks, scan: PlanScanJob, line: Line, slots: int, spares: int) -> int:
+def moves_in(
+    tables: Tables, job: PlanWalks, scan: PlanScanJob, line: Line, served: int, slots: int, spares: int
+) -> int:
     """As `Lines` on the host counts them. `spares` is how many types have a vehicle left."""
+    if RULES and line.kind == TAKE_IN and line.i <= slots:
+        return (scan.width - served) * (spares if line.i == slots else 1)
     if line.i >= slots:
         return 0
     route = scan.slot_routes[line.i]
     place, end = line.i - route, scan.firsts[route + 1]
     if line.kind == TWO_OPT_STAR:
-        return scan.width - end if place == end else slots - end - route - 1
+        return served - end if place == end else slots - end - route - 1
     if end - place < max(line.size, 1):
         return 0
     if line.kind == EXCHANGE:
-        return scan.width - 1 - place
+        return served - 1 - place
+    if RULES and line.kind >= DROP:
+        return tables.needs[scan.genes[place]].optional * (1 if line.kind == DROP else scan.width - served)
     if line.kind == TWO_OPT:
         return end - place - 1
     if line.kind == PERMUTE3:
@@ -122,9 +145,10 @@ def number_places(tables: Tables, scan: PlanScanJob, count: int) -> int:
 def lay_out(tables: Tables, job: PlanWalks, scan: PlanScanJob, count: int) -> int:
     """Make the scan that of its first so many routes. Tells how many moves it has."""
     spares, moves = number_places(tables, scan, count), 0
+    scan.served = served = scan.firsts[count]
     for k in range(scan.line_count):
         scan.lines[k].first = moves
-        moves += moves_in(tables, job, scan, scan.lines[k], scan.width + count, spares)
+        moves += moves_in(tables, job, scan, scan.lines[k], served, served + count, spares)
     scan.lines[scan.line_count].first, scan.route_count, scan.entry_count = moves, count, count
     return moves
 
@@ -139,6 +163,9 @@ def relink_plan(tables: Tables, job: PlanWalks, scan: PlanScanJob, walk: int, pl
                 tables, job, scan, walk, stops[k - 1] if k else 0, stops[k], stops[k + 1] if k + 1 < size else 0, tenure
             )
         stops = stops + size
+    if RULES:
+        for k in range(plan.left_out):
+            relink(tables, job, scan, walk, 0, stops[k], 0, tenure)
 
 
 def judge_plans(tables: Tables, job: PlanWalks) -> None:

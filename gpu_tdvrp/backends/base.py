@@ -12,6 +12,7 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.catalogue import SCANS_BY_RULES
 from cpu_fallback.dialect import RecordClass
 from cpu_fallback.dialect.layout import Item, dtype_of, fields_of
 from cpu_fallback.routing.records import Tables
@@ -38,7 +39,7 @@ class Share(NamedTuple):
 
 
 class ScoreArrays(NamedTuple):
-    """What kernels write of each plan: a column of `MEASURES`, a column of two counts, and a flag."""
+    """What kernels write of each plan: a column of `MEASURES`, a column of three counts, and a flag."""
 
     measures: Array
     counts: Array
@@ -46,7 +47,7 @@ class ScoreArrays(NamedTuple):
 
     @classmethod
     def empty(cls, xp: Any, rows: int, real: str) -> "ScoreArrays":
-        return cls(xp.empty((len(MEASURES), rows), real), xp.empty((2, rows), "int32"), xp.empty(rows, "bool"))
+        return cls(xp.empty((len(MEASURES), rows), real), xp.empty((3, rows), "int32"), xp.empty(rows, "bool"))
 
     def columns(self) -> dict[str, Any]:
         """The fields of a `ScoreColumns`."""
@@ -105,6 +106,10 @@ class Backend(abc.ABC):
 
     @abc.abstractmethod
     def require_memory(self, what: str, needed: int, advice: str) -> None: ...
+
+    def variant(self, kernel: str) -> str:
+        """The kernel that does this one's job for the instance."""
+        return SCANS_BY_RULES.get(kernel, kernel) if self.tables.has_rules else kernel
 
     def in_turn(self, kind: str, rows: int, work: Work, has_time: Callable[[], bool]) -> int:
         """Do `work` on one piece after another while there is time, and tell on how many rows."""

@@ -91,7 +91,8 @@ class CpuBackend(Backend):
         run_shared(work, rows, max(1, MOST_GENES // width), self.threads, pace)
 
     def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
-        scores_all = kernel in ("scan_chromosome", "scan_plan") and "choices" not in job
+        kernel = self.variant(kernel)
+        scores_all = kernel in ("scan_chromosome", "scan_plan") and "choices" not in job and not self.tables.has_rules
         if kernel in SPLIT_SCRATCH:
             job |= self.split_scratch(kernel, job)
         elif scores_all and self.fields["best_departure"]:
@@ -108,7 +109,7 @@ class CpuBackend(Backend):
 
     def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
         tables, scratch, choice = copied(self.record), np.empty(ints, np.int32), self.free_choices.get()
-        entry = self.entry(kernel)
+        entry = self.entry(self.variant(kernel))
         try:
             for index in range(len(jobs)):
                 job = copied(jobs[index : index + 1])
@@ -133,7 +134,7 @@ class CpuBackend(Backend):
         ints = needs.cpu_ints + needs.cpu_ints % 2  # so that words of 64 bits stay aligned
         # `is_chromosome` takes a byte for each node.
         scratch = {"ints": np.empty(lanes * ints + nodes // 4, np.int32), "int_count": ints}
-        if self.fields["best_departure"]:
+        if self.fields["best_departure"] and KERNELS[kernel].prices_routes:
             scratch["pool"] = self.pool_memory(lanes * max(needs.pooled, width), needs.memo)
         if needs.reals:
             scratch |= {"reals": np.empty(lanes * needs.reals, self.real), "real_count": needs.reals}
@@ -183,5 +184,9 @@ def load(kernel: str, real: str, features: Features) -> Callable[[int, int], Non
 
 def compile_all(real: str, features: Features) -> int:
     """For instances with these features. Tells how many kernels that is."""
-    kernels = {name: kernel for name, kernel in KERNELS.items() if real == "float64" or kernel.float32}
+    kernels = {
+        name: kernel
+        for name, kernel in KERNELS.items()
+        if (real == "float64" or kernel.float32) and kernel.serves(features)
+    }
     return len([load(name, real, kernel.built_for(features)) for name, kernel in kernels.items()])

@@ -241,7 +241,7 @@ class CudaBackend(Backend):
 
     def scratch_for(self, name: str, ints: int, job: dict[str, Any]) -> dict[str, tuple[Item, int]]:
         """For each array of scratch, what it holds and how many of those a thread needs."""
-        pools, reals = KERNELS[name].prices_routes and self.fields["best_departure"], 0
+        pools, reals = KERNELS[name].prices_routes and self.fields["best_departure"] and not self.tables.has_rules, 0
         if name in SPLIT_SCRATCH:  # each thread has its own copy of its row, and checks it with a bit for each node
             needs = SPLIT_SCRATCH[name](job["width"], self.fields["type_count"] + self.fields["depot_count"])
             row = job["width"] * (1 if job["types"] is None else 2)
@@ -257,6 +257,7 @@ class CudaBackend(Backend):
         return {field: (item, count) for field, (item, count) in scratch.items() if count}
 
     def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
+        kernel = self.variant(kernel)
         blocks, scratch = self.equipped(kernel, 1, job.get("rows", 1), ints, job)
         self.start(
             self.function(kernel, job.get("split", 0)),
@@ -266,6 +267,7 @@ class CudaBackend(Backend):
         )
 
     def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
+        kernel = self.variant(kernel)
         batch, (blocks, fields) = KERNELS[kernel].each, self.equipped(kernel, len(jobs), rows, ints, {})
         assert batch is not None
         fields |= {"jobs": self.address(jobs), "team": blocks // len(jobs)}
@@ -329,6 +331,7 @@ def compile_all(real: str, features: Features) -> int:
         [
             load(cupy, kernel, name, KERNELS[kernel].built_for(features))
             for kernel in kernels
+            if KERNELS[kernel].serves(features)
             for name in sources.instantiations(kernel, real)
         ]
     )

@@ -9,19 +9,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.catalogue import Features
-from cpu_fallback.dialect import CURVES
+from cpu_fallback.dialect import CURVES, RULES
 from cpu_fallback.dialect.layout import dtype_of, make_records
 from cpu_fallback.routing import records
 from cpu_fallback.splits.scratch import GRADES
 from gpu_tdvrp.backends.curve_tables import curve_bytes, pack_curves
+from gpu_tdvrp.backends.rule_tables import pack_rules
 from gpu_tdvrp.backends.threads import run_each, usable_cores
 from gpu_tdvrp.backends.traffic_tables import pack_traffic, span_numbers, without_far_period
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.memory import require_memory, shortage_named
 from gpu_tdvrp.model.distances import distance_blocks
 from gpu_tdvrp.model.instance import Instance, cost_rates, delay_can_fit
-from gpu_tdvrp.model.nodes import Depot, last_departure
+from gpu_tdvrp.model.nodes import Depot, hours_of, last_departure
 from gpu_tdvrp.model.penalties import Penalties, complete
+from gpu_tdvrp.model.rules import first_kind, rules_of
 from gpu_tdvrp.model.scale import Scale, longest_drives, scale_of, unusual_arcs
 from gpu_tdvrp.model.traffic import Traffic
 
@@ -53,7 +55,19 @@ class HostTables:
 
     @property
     def features(self) -> Features:
-        return (CURVES,) if "curves" in self.fields else ()
+        return (CURVES,) * ("curves" in self.fields) + (RULES,) * self.has_rules
+
+    @property
+    def has_rules(self) -> bool:
+        return "needs" in self.fields
+
+    def left_out(self, served: NDArray[np.int32]) -> NDArray[np.int32]:
+        """The optional customers that are not among these."""
+        if not self.has_rules:
+            return served[:0]
+        is_out = self.fields["needs"]["optional"].copy()
+        is_out[served] = False
+        return np.flatnonzero(is_out).astype(np.int32)
 
 
 @shortage_named("the instance's tables")
@@ -70,6 +84,8 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
             traffic = traffic and without_far_period(traffic, scale)
             fields |= pack_traffic(traffic, scale, origin, real)
         fields |= pack_nodes(instance, scale, traffic, origin, real)
+        if rules_of(instance):
+            fields |= pack_rules(instance, origin, real)
     penalties = complete(penalties, instance, scale)
     has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
     fields |= grades(instance, fields["nodes"][len(instance.depots) : -1], scale.reach)
@@ -85,9 +101,10 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
         "any_end": any(vehicle.end == "any" for vehicle in instance.fleet),
         "per_excess_load": penalties.excess_load,
         "per_time_violation": penalties.time_violation,
-        "per_absent_arc": penalties.absent_arc,
+        "per_breach": penalties.breach,
         "per_excess_vehicle": penalties.excess_vehicles,
         "per_route": penalties.per_route,
+        "per_priority": penalties.priority or 0.0,
     }
     if real == "float32":
         check_range(instance, scale, penalties)
@@ -111,8 +128,15 @@ def check_size(instance: Instance, real: str) -> None:
 def check_range(instance: Instance, scale: Scale, penalties: Penalties) -> None:
     traffic = instance.traffic
     laps = traffic.speeds @ np.diff(traffic.edges) if traffic and not traffic.functions else np.ones(1)
-    rates = [*vars(penalties).values(), *(rate for vehicle in instance.fleet for rate in cost_rates(instance, vehicle))]
-    amounts = [*map(abs, scale), *(max(customer.demand, customer.service) for customer in instance.customers), 1.0]
+    rates = [
+        *filter(None, vars(penalties).values()),
+        *(rate for vehicle in instance.fleet for rate in cost_rates(instance, vehicle)),
+    ]
+    amounts = [
+        *map(abs, scale),
+        *(max(first_kind(customer.demand), customer.service) for customer in instance.customers),
+        1.0,
+    ]
     if max(*rates, 1.0) * max(amounts) > FLOAT32_MOST or not FLOAT32_LEAST < laps.min() <= laps.max() < FLOAT32_MOST:
         raise InputError('the instance\'s numbers are beyond the range of float32. Use dtype="float64".')
 
@@ -163,8 +187,8 @@ def pack_nodes(instance: Instance, scale: Scale, traffic: Traffic | None, origin
     ]
     nodes = [(-math.inf, depot.close - origin, 0.0, 0.0) for depot in instance.depots]
     nodes += [
-        (c.open - origin, c.close - origin - c.service * instance.finish_in_window, c.service, c.demand)
-        for c in instance.customers
+        (opens - origin, closes - origin - c.service * instance.finish_in_window, c.service, first_kind(c.demand))
+        for c, (opens, closes) in zip(instance.customers, map(hours_of, instance.customers), strict=True)
     ]
     nodes.append((-math.inf, math.inf, 0.0, 0.0))
     return {
@@ -188,7 +212,7 @@ def pack_fleet(instance: Instance, real: str) -> NDArray[Any]:
     depots = {"any": records.ANY, "start": records.HOME, "open": len(instance.depots) + len(instance.customers)}
     rows = [
         (
-            *(v.capacity, 1 / v.speed, v.max_duration, *cost_rates(instance, v), capped(v.count)),
+            *(first_kind(v.capacity), 1 / v.speed, v.max_duration, *cost_rates(instance, v), capped(v.count)),
             *(depots[depot] if isinstance(depot, str) else depot for depot in (v.start, v.end)),
         )
         for v in instance.fleet
@@ -204,8 +228,8 @@ def tolerances(instance: Instance, scale: Scale, real: str) -> dict[str, float]:
     """The figures are those of `docs/model.md`."""
     time, load, tie = max(1e-6, 1e-12 * scale.horizon), 1e-6, max(1e-9, 1e-14 * scale.horizon)
     if real == "float32":
-        demand = sum(customer.demand for customer in instance.customers)
-        capacity = max((vehicle.capacity for vehicle in instance.fleet if vehicle.capacity <= 2 * demand), default=0.0)
+        demand = sum(first_kind(c.demand) + first_kind(c.pickup) for c in instance.customers)
+        capacity = max((own for v in instance.fleet if (own := first_kind(v.capacity)) <= 2 * demand), default=0.0)
         time, load, tie = max(time, 1e-5 * scale.reach), max(load, 5e-7 * capacity), max(tie, 1e-6 * scale.reach)
     if time > max(1e-6, 0.01 * scale.longest_drive) and scale.longest_drive:
         logging.getLogger(__name__).warning(

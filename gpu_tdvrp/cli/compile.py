@@ -5,16 +5,16 @@ import time
 
 import click
 
-from cpu_fallback.dialect import CURVES
+from cpu_fallback.dialect import CURVES, RULES
 from gpu_tdvrp.backends import cpu, cuda
 from gpu_tdvrp.choices import REALS
 from gpu_tdvrp.cli import status
 from gpu_tdvrp.errors import BackendError
 
 
-def run(dtypes: tuple[str, ...], arrivals: bool, as_json: bool) -> int:
+def run(dtypes: tuple[str, ...], arrivals: bool, rules: bool, as_json: bool) -> int:
     began, reals = time.perf_counter(), dtypes or REALS
-    features = (CURVES,) * arrivals
+    features = (CURVES,) * arrivals + (RULES,) * rules
     facts: dict[str, int | str] = {"cpu": sum(cpu.compile_all(real, features) for real in reals)}
     try:
         cuda.open_cupy()

@@ -13,8 +13,8 @@ from rich.text import Text
 
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model import text
-from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, totals_text, verdict_text
-from gpu_tdvrp.model.text import amount_text, counted, time_text
+from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, load_heading, totals_text, verdict_text
+from gpu_tdvrp.model.text import counted, load_text, time_text
 from gpu_tdvrp.search.progress import Status
 
 MOST_ROUTES, MOST_VIOLATIONS = 50, 50
@@ -53,26 +53,30 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
         return
     sizes = f"{counted(len(instance.customers), 'customer')}, {counted(len(instance.depots), 'depot')}"
     say(f"{printable(instance.name or 'The instance')}: {sizes}; {text.rules_text(instance)}", "bold")
-    headings = ("route", "vehicle", "leaves", "ends", "load", "distance", "cost", "stops")
+    headings = ("route", "vehicle", "leaves", "ends", load_heading(instance), "distance", "cost", "stops")
     rows = (route_row(schedule, index, route) for index, route in enumerate(schedule.routes[:MOST_ROUTES]))
     show_table(headings, rows, words=("vehicle", "stops"))
     if len(schedule.routes) > MOST_ROUTES:
         say(f"... and {counted(len(schedule.routes) - MOST_ROUTES, 'more route')}; --timetable shows all.")
     say(f"{verdict_text(schedule)}.", "bold green" if schedule.feasible else "bold red")
     say(f"{totals_text(schedule).capitalize()}.")
-    for violation in schedule.violations[:MOST_VIOLATIONS]:
-        say(f"  {violation}")
-    if len(schedule.violations) > MOST_VIOLATIONS:
-        say(f"  ... and {len(schedule.violations) - MOST_VIOLATIONS:,} more; --timetable shows all.")
+    show_lines(schedule.violations, "--timetable")
+    if schedule.unserved:
+        say("Left out:", "bold")
+        show_lines(schedule.unserved, "--timetable")
+
+
+def show_lines(lines: Sequence[object], flag: str) -> None:
+    for line in lines[:MOST_VIOLATIONS]:
+        say(f"  {line}")
+    if len(lines) > MOST_VIOLATIONS:
+        say(f"  ... and {len(lines) - MOST_VIOLATIONS:,} more; {flag} shows all.")
 
 
 def show_causes(causes: Sequence[Violation]) -> None:
     if causes:
         say("The customers that cause this:", "bold")
-    for cause in causes[:MOST_VIOLATIONS]:
-        say(f"  {cause}")
-    if len(causes) > MOST_VIOLATIONS:
-        say(f"  ... and {len(causes) - MOST_VIOLATIONS:,} more; --json shows all.")
+    show_lines(causes, "--json")
 
 
 def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]:
@@ -84,7 +88,7 @@ def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]
         str(index),
         printable(instance.fleet[route.vehicle_type].name or f"type {route.vehicle_type}"),
         *(time_text(instance, time) for time in (route.departure, route.departure + route.duration)),
-        amount_text(route.load),
+        load_text(route.load),
         *(f"{amount:.2f}" for amount in (route.distance, route.cost)),
         stops,
     ]

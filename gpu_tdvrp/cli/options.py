@@ -45,7 +45,11 @@ READING: dict[str, dict[str, Any]] = {
     },
     "--sheet": {"metavar": "USE=NAME", "help": "A workbook's sheet, as in stops=Tuesday.", **PAIRS},
     "--customers": {"type": int, "help": "Keep only the first so many."},
-    "--capacity": {"type": float, "help": "The vehicles' capacity."},
+    "--capacity": {
+        "metavar": "N[,N]",
+        "callback": lambda _, __, value: value and amounts_in(value),
+        "help": "The vehicles' capacity, for each kind of load.",
+    },
     "--vehicles": {"type": int, "help": "How many vehicles there are."},
     "--speed": {"type": float, "help": "Km/h for clock times or real places. Else a factor on every speed."},
     "--objective": {"type": click.Choice(OBJECTIVES), "help": "What a plan costs."},
@@ -53,6 +57,7 @@ READING: dict[str, dict[str, Any]] = {
     "--rounding": {"type": click.Choice(ROUNDINGS), "help": "How distances from coordinates are rounded."},
     "--detour": {"type": float, "help": "A factor on distances from coordinates."},
     "--lateness-cost": {"type": float, "help": "Allow late service, at this cost per time unit."},
+    "--allow-unserved": {"is_flag": True, "help": "Let a plan leave stops out, as few as it can."},
     "--waiting/--no-waiting": {"help": "Whether an early vehicle waits."},
     "--finish-in-window/--no-finish-in-window": {"help": "Whether service must also end in the window."},
     "--vehicles-first/--no-vehicles-first": {"help": "Whether fewer routes beat any cost."},
@@ -74,6 +79,14 @@ def time_slots(values: Sequence[str]) -> Path | dict[str, Path] | None:
     if len(files) < len(values):
         raise click.BadParameter("of several, each needs its own start, as in 08:00=rush.csv.")
     return files
+
+
+def amounts_in(value: str) -> float | list[float]:
+    try:
+        amounts = [float(part) for part in value.split(",")]
+    except ValueError:
+        raise click.BadParameter(f"{value!r} is not a number, or several with commas between.") from None
+    return amounts if len(amounts) > 1 else amounts[0]
 
 
 def pairs_in(values: Sequence[str]) -> dict[str, str] | None:
@@ -99,6 +112,7 @@ def takes_reading(command: Command) -> Command:
     def with_reading(**flags: Any) -> Any:
         reading = {name: value for name in names if (value := flags.pop(name)) is not None}
         told = {f"{name}s": reading.pop(name) for name in ("column", "unit", "sheet") if name in reading}
+        told |= {"priority": 1} if reading.pop("allow_unserved", False) else {}
         inputs = list(files_in([reading, flags.get("instance"), flags.get("instances")]))
         for output in files_in([flags.get("output"), flags.get("picture")]):
             if any(map(output.samefile, inputs)):

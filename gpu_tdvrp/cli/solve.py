@@ -13,6 +13,7 @@ from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.cli.settings import methods_of
 from gpu_tdvrp.io.native import plan_to_dict
 from gpu_tdvrp.io.writing import check_plan_path, write_schedule
+from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.plots import check_plot_path, write_plot
 from gpu_tdvrp.runs.interrupts import handling
 from gpu_tdvrp.solver import resumed_name
@@ -62,6 +63,8 @@ def run(
         else:
             display.show_schedule(result.schedule, timetable=timetable)
             display.show_causes(result.causes)
+            if not (result.feasible or all(map(is_optional, instance.customers))):
+                display.say("For a feasible plan that leaves out what does not fit, add --allow-unserved.")
             if result.proven:
                 display.say("Proved: no plan is better." if result.feasible else "Proved: no plan is feasible.", "bold")
             ending = "Interrupted after" if outcome == status.INTERRUPTED else "Searched for"

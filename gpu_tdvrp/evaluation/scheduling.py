@@ -11,13 +11,16 @@ from numpy.typing import NDArray
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.routing import records as routing
 from cpu_fallback.routing.records import ANY, ScheduledRoute
+from cpu_fallback.rules.records import MOST_BREAKS
 from gpu_tdvrp.backends.base import MEASURES, Array, Backend, ScoreArrays
+from gpu_tdvrp.evaluation.unserved import explain_unserved
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.nodes import last_departure
 from gpu_tdvrp.model.plan import Plan, Route, check_plan
+from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Stop
 from gpu_tdvrp.model.violations import find_violations
 
+Starts = Sequence[float] | None
 UNPINNED = {"start": ANY, "end": ANY, "departure": math.nan}
 
 
@@ -31,6 +34,8 @@ class ScheduledPlan(NamedTuple):
     """The fields of `Scores`."""
     given: tuple[float | None, ...]
     """Departures as the user pinned them: shifting a clock to the tables' origin and back may round."""
+    breaks: tuple[Starts, ...] = ()
+    """Each route's, on the user's clock, if any type has some."""
 
     @property
     def customers(self) -> NDArray[np.int32]:
@@ -38,12 +43,17 @@ class ScheduledPlan(NamedTuple):
 
     @staticmethod
     def of(backend: Backend, plan: Plan) -> "ScheduledPlan":
-        return settle(backend, [list(route.customers) for route in plan.routes], *unsettled(backend, plan))[0]
+        return settle(
+            backend, [list(route.customers) for route in plan.routes], *unsettled(backend, plan), breaks_of(plan)
+        )[0]
 
     def changed(self, backend: Backend, routes: dict[int, list[int]], new_type: int = -1) -> "ScheduledPlan":
         """With other customers in some routes, which choose their depots after the rest. Empty routes disappear."""
         every = [routes.get(index, route) for index, route in enumerate(self.routes)]
         records, given = self.records.copy(), [None if k in routes else time for k, time in enumerate(self.given)]
+        breaks = [None if k in routes else starts for k, starts in enumerate(self.breaks or [None] * len(every))] + [
+            None
+        ]
         if len(every) in routes:
             every, given = [*every, routes[len(every)]], [*given, None]
             records = np.concatenate([records, make_records(ScheduledRoute, backend.real, 1, vehicle_type=new_type)])
@@ -51,26 +61,37 @@ class ScheduledPlan(NamedTuple):
             records[field][list(routes)] = value
         kept = [index for index, route in enumerate(every) if route]
         order = sorted(kept, key=routes.__contains__)
-        settled = settle(backend, [every[k] for k in order], records[order], ())[0]
+        settled = settle(backend, [every[k] for k in order], records[order], (), [breaks[k] for k in order])[0]
+        places = np.argsort(order).astype(np.intp)
         return ScheduledPlan(
-            [every[k] for k in kept], settled.records[np.argsort(order)], settled.totals, tuple(given[k] for k in kept)
+            [every[k] for k in kept],
+            settled.records[places],
+            settled.totals,
+            tuple(given[k] for k in kept),
+            tuple(settled.breaks[k] for k in places if settled.breaks),
         )
 
     def plan(self, instance: Instance, origin: float) -> Plan:
         routes = []
-        for customers, record, given in zip(self.routes, self.records, self.given, strict=True):
+        for customers, record, given, starts in zip(
+            self.routes, self.records, self.given, self.breaks or [None] * len(self.routes), strict=True
+        ):
             start, end = int(record["start"]), int(record["end"]) if record["end"] < len(instance.depots) else None
             # Adding the origin back rounds, which must not take a departure out of the depot's window.
-            depot = instance.depots[start]
-            departure = min(max(float(record["departure"]) + origin, depot.open), last_departure(depot))
+            first, last = departure_range(instance, instance.fleet[record["vehicle_type"]], start)
+            departure = min(max(float(record["departure"]) + origin, first), last)
             routes.append(
-                Route(customers, int(record["vehicle_type"]), start, end, departure if given is None else given)
+                Route(customers, int(record["vehicle_type"]), start, end, departure if given is None else given, starts)
             )
         return Plan(routes)
 
 
 def flattened(routes: Sequence[Sequence[int]]) -> NDArray[np.int32]:
     return np.fromiter(itertools.chain.from_iterable(routes), np.int32)
+
+
+def breaks_of(plan: Plan) -> list[Starts]:
+    return [route.breaks for route in plan.routes]
 
 
 def unsettled(backend: Backend, plan: Plan) -> tuple[NDArray[Any], tuple[float | None, ...]]:
@@ -88,26 +109,46 @@ def unsettled(backend: Backend, plan: Plan) -> tuple[NDArray[Any], tuple[float |
 
 
 def settle(
-    backend: Backend, routes: list[list[int]], records: NDArray[Any], given: tuple[float | None, ...]
+    backend: Backend,
+    routes: list[list[int]],
+    records: NDArray[Any],
+    given: tuple[float | None, ...],
+    pins: Sequence[Starts] = (),
 ) -> tuple[ScheduledPlan, Array]:
     """Fill in what `records` leaves to the rules, and all measures. The `Stop` records come too, on the back end."""
     customers, records["size"] = flattened(routes), [len(route) for route in routes]
     written = {"routes": backend.upload(records), "stops": backend.empty(routing.Stop, len(customers))}
+    tables, left_out = backend.tables, backend.tables.left_out(customers)
+    if (
+        counts := tables.fields["type_rules"]["break_count"][records["vehicle_type"]].tolist()
+        if tables.has_rules
+        else ()
+    ):
+        starts = np.full((len(routes), MOST_BREAKS), np.nan)
+        for row, pinned in zip(starts, pins, strict=False):
+            row[: len(pinned or ())] = pinned or ()
+        written["breaks"] = backend.upload(starts - tables.origin)
     results, ints = (
         ScoreArrays.empty(backend.xp, 1, backend.real),
         backend.fields["type_count"] + backend.fields["depot_count"],
     )
     backend.launch(
         "schedule_plan",
-        customers=backend.upload(customers),
+        customers=backend.upload(np.concatenate([customers, left_out])),
+        left_out=len(left_out),
         rows=len(routes),
         ints=ints,
         **written,
         scores=results.columns(),
     )
-    return ScheduledPlan(routes, backend.download(written["routes"]), totals_of(backend, results), given), written[
-        "stops"
-    ]
+    breaks: list[Starts] = []
+    if any(counts):
+        found = np.where(np.isnan(starts), backend.download(written["breaks"]) + tables.origin, starts)
+        breaks = [np.maximum.accumulate(row[:count]).tolist() for row, count in zip(found, counts, strict=True)]
+    settled = ScheduledPlan(
+        routes, backend.download(written["routes"]), totals_of(backend, results), given, tuple(breaks)
+    )
+    return settled, written["stops"]
 
 
 def totals_of(backend: Backend, results: ScoreArrays) -> dict[str, Any]:
@@ -121,7 +162,9 @@ def totals_of(backend: Backend, results: ScoreArrays) -> dict[str, Any]:
 def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
     check_plan(plan, instance)
     tables = backend.tables
-    scheduled, stops = settle(backend, [list(route.customers) for route in plan.routes], *unsettled(backend, plan))
+    scheduled, stops = settle(
+        backend, [list(route.customers) for route in plan.routes], *unsettled(backend, plan), breaks_of(plan)
+    )
     times = iter(backend.download(stops).tolist())
     routes = tuple(
         route_schedule(instance, tables.origin, route, record, [next(times) for _ in route.customers])
@@ -131,22 +174,28 @@ def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
     violations, totals = tuple(find_violations(instance, routes, *tolerances)), scheduled.totals
     if any(violation.rule in ("missing", "repeated") for violation in violations):
         totals |= {"fitness": math.inf, "feasible": False}
-    return Schedule(**totals, routes=routes, violations=violations, instance=instance)
+    return Schedule(
+        **totals,
+        routes=routes,
+        violations=violations,
+        instance=instance,
+        unserved=explain_unserved(backend, instance, scheduled.customers, scheduled.records),
+    )
 
 
 def route_schedule(instance: Instance, origin: float, route: Route, record: Any, times: list[Any]) -> RouteSchedule:
     assert route.start is not None
     assert route.departure is not None
-    load, early = times[-1][3], float(record["early"])
+    loads, early = loads_along(instance, route, [delivered for *_, delivered in times]), float(record["early"])
     return RouteSchedule(
         vehicle_type=route.vehicle_type,
         start=route.start,
         end=route.end,
         departure=route.departure,
-        load=load,
+        load=loads[0],
         stops=tuple(
-            Stop(customer, arrival + origin, start + origin, leave + origin, load - delivered)
-            for customer, (arrival, start, leave, delivered) in zip(route.customers, times, strict=True)
+            Stop(customer, arrival + origin, start + origin, leave + origin, load)
+            for customer, (arrival, start, leave, _), load in zip(route.customers, times, loads[1:], strict=True)
         ),
         cost=float(record["cost"]),
         distance=float(record["distance"]),
@@ -157,4 +206,19 @@ def route_schedule(instance: Instance, origin: float, route: Route, record: Any,
         earliness=0.0 if instance.waiting else early,
         overtime=float(record["overtime"]),
         excess_load=float(record["excess_load"]),
+        breaks=tuple(route.breaks or ()),
     )
+
+
+def loads_along(instance: Instance, route: Route, delivered: list[float]) -> list[Any]:
+    """On leaving the depot, and then each stop. `delivered` is noted only without a planner's rules."""
+    if not rules_of(instance):
+        return [delivered[-1] - amount for amount in (0.0, *delivered)]
+    stops, kinds = (
+        [instance.customers[customer - len(instance.depots)] for customer in route.customers],
+        load_count(instance),
+    )
+    demands, pickups = (
+        by_kind([0.0, *(getattr(c, name) for c in stops)], kinds).cumsum(axis=0) for name in ("demand", "pickup")
+    )
+    return [tuple(load) if kinds > 1 else load[0] for load in (demands[-1] - demands + pickups).tolist()]

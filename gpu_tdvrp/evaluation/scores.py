@@ -27,6 +27,15 @@ class Scores:
     overtime: Array
     excess_load: Array
     excess_vehicles: Array
+    unserved: Array = None
+
+    def __post_init__(self) -> None:
+        if self.unserved is None:
+            vars(self)["unserved"] = 0 * self.vehicles
+
+    def __setstate__(self, state: dict[str, Array]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     @functools.cached_property
     def best(self) -> int | None:
@@ -39,7 +48,8 @@ class Scores:
 
 def named(results: ScoreArrays) -> Scores:
     measures = {name: results.measures[row] for row, name in enumerate(MEASURES)}
-    return Scores(**measures, feasible=results.feasible, vehicles=results.counts[0], excess_vehicles=results.counts[1])
+    counts = {name: results.counts[row] for row, name in enumerate(("vehicles", "excess_vehicles", "unserved"))}
+    return Scores(**measures, **counts, feasible=results.feasible)
 
 
 def best_of(fitness: Array, feasible: Array) -> int | None:

@@ -4,12 +4,18 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.catalogue import SPLITS
+from cpu_fallback.catalogue import SPLITS, SPLITS_BY_RULES, Split
+from cpu_fallback.rules.records import LEFT_OUT
 from cpu_fallback.splits.records import GIVEN
 from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.population import as_int32, describe_flaw
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.plan import Plan, Route
+
+
+def split_named(backend: Backend, name: str) -> Split:
+    return (SPLITS_BY_RULES if backend.tables.has_rules else SPLITS)[name]
 
 
 def score(
@@ -26,10 +32,11 @@ def score(
     """The results, on the host or the device as `genes` is.
 
     `order` takes each row's customers as its plan visits them. `opens` takes, beside the first customer
-    of each route, the route's type, and -1 beside the others. Both are on the back end, shaped as `genes`.
+    of each route, the route's type, and -1 beside the others. Those who are left out come last, beside `LEFT_OUT`.
+    Both are on the back end, shaped as `genes`.
     The host does not wait to hear that `trusted` rows are chromosomes.
     """
-    (rows, width), xp = genes.shape, backend.xp
+    (rows, width), xp, rule = genes.shape, backend.xp, split_named(backend, split)
     copies_back = xp is not np and isinstance(genes, np.ndarray)
     results = ScoreArrays.empty(np if copies_back else xp, rows, backend.real)
 
@@ -40,9 +47,8 @@ def score(
         backend.launch(kernel, rows=count, width=width, flaw=flaw, **job)
         if not trusted and (row := top + int(backend.download(flaw)[0])) < top + count:
             row_types = None if types is None else types[row].tolist()
-            raise InputError(
-                f"population row {row}: {describe_flaw(instance, genes[row].tolist(), row_types, split == 'marked')}"
-            )
+            fault = describe_flaw(instance, genes[row].tolist(), row_types, split in ("marked", "parked"))
+            raise InputError(f"population row {row}: {fault}")
 
     def work(first: int, last: int) -> None:
         out = ScoreArrays.empty(xp, last - first, backend.real) if copies_back else results
@@ -51,10 +57,10 @@ def score(
             "types": None if types is None else as_int32(backend, types[first:last]),
             "order": None if order is None else order[first:last],
             "opens": None if opens is None else opens[first:last],
-            "split": SPLITS[split].rule,
+            "split": rule.rule,
         }
-        kernel = SPLITS[split].kernel
-        if SPLITS[split].only_cuts:
+        kernel = rule.kernel
+        if rule.only_cuts:
             if order is None:
                 job |= {name: xp.empty((last - first, width), "int32") for name in ("order", "opens")}
             launch(kernel, first, **job)
@@ -66,3 +72,13 @@ def score(
 
     backend.spread(split if order is None else f"decode {split}", rows, width, work)
     return results
+
+
+def decode(backend: Backend, instance: Instance, split: str, genes: Array, types: Array | None) -> Plan:
+    """The routes of a population of one, whose depots and departures are left to the rules."""
+    order, opens = backend.xp.empty(genes.shape, "int32"), backend.xp.empty(genes.shape, "int32")
+    score(backend, instance, split, genes, types, order=order, opens=opens)
+    order, opens = (backend.download(array)[0, : len(instance.customers)] for array in (order, opens))
+    firsts = np.flatnonzero(opens >= 0)
+    routes = zip(np.split(order[opens != LEFT_OUT], firsts)[1:], opens[firsts], strict=True)
+    return Plan([Route(customers.tolist(), vehicle_type) for customers, vehicle_type in routes])

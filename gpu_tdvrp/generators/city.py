@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from gpu_tdvrp.generators.city_rules import with_rules
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.distances import BLOCK, euclidean
 from gpu_tdvrp.model.fleet import VehicleType
@@ -31,7 +32,9 @@ WAGE = 0.45
 """Per minute."""
 
 
-def city(rng: np.random.RandomState, customers: int, *, depots: int = 1, types: int = 1) -> Instance:
+def city(
+    rng: np.random.RandomState, customers: int, *, depots: int = 1, types: int = 1, rules: bool = False
+) -> Instance:
     depots, types = checks.whole("depots", depots, 1, 20), checks.whole("types", types, 1, len(VANS))
     angles = rng.uniform(0, 2 * math.pi) + 2 * math.pi * np.arange(depots) / depots
     sites = (0.55 * RADIUS * np.column_stack([np.cos(angles), np.sin(angles)])).round(2)
@@ -49,7 +52,7 @@ def city(rng: np.random.RandomState, customers: int, *, depots: int = 1, types: 
         )
         for kind, (name, capacity, fixed, per_km, speed) in enumerate(VANS[:types])
     ]  # fmt: skip
-    return Instance(
+    instance = Instance(
         depots=[Depot(name=f"Depot {k + 1}", x=x, y=y, open=OPEN, close=CLOSE) for k, (x, y) in enumerate(sites)],
         customers=stops,
         fleet=fleet,
@@ -58,6 +61,7 @@ def city(rng: np.random.RandomState, customers: int, *, depots: int = 1, types: 
         rounding="round3",
         clock=True,
     )
+    return with_rules(rng, instance) if checks.flag("rules", rules) else instance
 
 
 def draw_customer(rng: np.random.RandomState, districts: NDArray[np.float64], number: int) -> Customer:

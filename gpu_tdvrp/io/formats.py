@@ -37,6 +37,7 @@ INSTANCE_READERS = {
     "keyed": InstanceReader(keyed.is_keyed, keyed.read_keyed),
     "native": InstanceReader(native.is_json, native.read_instance),
     "vrplib": InstanceReader(vrplib.is_vrplib, vrplib.read_vrplib),
+    "belhaiza": InstanceReader(cordeau.has_one_depot, cordeau.read_one_depot),
     "cordeau": InstanceReader(cordeau.is_cordeau, cordeau.read_cordeau, depots_last=True),
 }
 """The first that recognises a file reads it. A file that none recognises is a sheet of stops, or one of Solomon's."""

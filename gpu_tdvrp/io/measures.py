@@ -4,7 +4,7 @@ With clock times they are km and minutes.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.io.text.units import HOURS, KM, KMH, MINUTES, SECONDS, Unit
@@ -26,6 +26,10 @@ class Measures:
     length: Unit | None = None
     """Of the distances as they are read."""
     load: Unit | None = None
+    other_loads: list[Unit | None] = field(default_factory=list)
+    """Of each further kind."""
+    load_headings: tuple[str, ...] = ()
+    """Of each kind."""
     metric: bool = False
     """Speeds are in km, so the distances must be too."""
 

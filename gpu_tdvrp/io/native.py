@@ -15,13 +15,14 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import MOST, Instance, has_ids, node_at
 from gpu_tdvrp.model.mapping import build_each, without_header
 from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
 
 FORMAT, VERSION = "gpu-tdvrp/plan", 2
 TOTALS = [field.name for field in dataclasses.fields(Schedule) if field.repr]
 ROUTE_FIELDS = [field.name for field in dataclasses.fields(Route)]
 # What is written for the reader's eye, and computed again on reading.
-COMPUTED = ["instance", "rules", "violations", "search", *TOTALS]
+COMPUTED = ["instance", "rules", "violations", "search", "unserved", "left_out", *TOTALS]
 COMPUTED_IN_ROUTE = [field.name for field in dataclasses.fields(RouteSchedule) if field.name not in ROUTE_FIELDS]
 
 
@@ -105,23 +106,31 @@ def labels_in(data: dict[str, Any]) -> dict[int, tuple[str, str]]:
 def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
     """JSON has no infinity, so the fitness of a plan that misses or repeats a customer is `null`."""
     instance = schedule.instance
+    left_out = [vars(own) | labelled(instance, own.customer) for own in schedule.unserved]
     rules = ("objective", "departure", "rounding", "vehicles_first")
     return {
         "format": FORMAT,
-        "version": VERSION if has_ids(instance) else 1,
+        "version": VERSION if has_ids(instance) or rules_of(instance) else 1,
         "instance": instance.name,
         "depots": len(instance.depots),
         "customers": len(instance.customers),
         "rules": {rule: getattr(instance, rule) for rule in rules},
         **{name: None if getattr(schedule, name) == math.inf else getattr(schedule, name) for name in TOTALS},
+        **({"unserved": len(left_out), "left_out": left_out} if rules_of(instance) else {}),
         "violations": [dict(vars(violation)) for violation in schedule.violations],
         "routes": [route_to_dict(route, instance) for route in schedule.routes],
     }
 
 
+def labelled(instance: Instance, customer: int) -> dict[str, Any]:
+    node = node_at(instance, customer)
+    return {key: label for key in ("id", "name") if (label := getattr(node, key)) is not None}
+
+
 def route_to_dict(route: RouteSchedule, instance: Instance) -> dict[str, Any]:
-    fields, stops = {name: value for name, value in vars(route).items() if name != "stops"}, []
-    for stop in route.stops:
-        node = node_at(instance, stop.customer)
-        stops.append(vars(stop) | {key: label for key in ("id", "name") if (label := getattr(node, key)) is not None})
-    return {"customers": list(route.customers), **fields, "stops": stops}
+    fields = {name: value for name, value in vars(route).items() if name != "stops" and value != ()}
+    return {
+        "customers": list(route.customers),
+        **fields,
+        "stops": [vars(stop) | labelled(instance, stop.customer) for stop in route.stops],
+    }

@@ -27,12 +27,15 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields
 from gpu_tdvrp.model.mapping import build
+from gpu_tdvrp.model.nodes import hours_of
 from gpu_tdvrp.model.plan import Plan, check_plan
+from gpu_tdvrp.model.rules import by_kind, load_count, load_name, with_priority
 from gpu_tdvrp.model.traffic import with_classes
 
 UNIT_FIELDS = (
     *("times", "open", "close", "window", "service", "demand", "capacity", "x", "y", "speed", "distances", "durations"),
     *("depots.times", "traffic.times", "traffic.speed", "fleet.capacity", "fleet.speed", "fleet.max_duration"),
+    *("pickup", "setup", "demand2", "fleet.capacity2", "fleet.max_distance", "fleet.break", "fleet.break_duration"),
     *(f"fleet.{rate}" for rate in fleets.RATES),
 )
 
@@ -55,7 +58,7 @@ def read_instance(
     *,
     traffic: Any = None,
     customers: int | None = None,
-    capacity: float | None = None,
+    capacity: Any = None,
     vehicles: int | None = None,
     speed: float | None = None,
     fleet: Any = None,
@@ -68,6 +71,7 @@ def read_instance(
     columns: Mapping[str, str] | None = None,
     units: Mapping[str, str] | None = None,
     sheets: Mapping[str, str] | None = None,
+    priority: float | None = None,
     **fields: Any,
 ) -> Instance:
     """Read a file in any format of `docs/formats.md`, or a data frame of stops.
@@ -76,6 +80,7 @@ def read_instance(
     `durations` and `arc_class` are matrices; `durations` may also map the start of each time slot to one.
     With `samples`, each of those is for vehicles that leave at its time, and driving times are linear between them.
     `customers` keeps the first so many. `capacity` and `vehicles` set those of the one type, and `speed` is of all.
+    `priority` goes to each customer that has no prize or priority, so that any may be left out.
     `encoding` and `decimal` ("point" or "comma") settle what a text file leaves open. Any other keyword sets
     that field of the instance, but `depots` may also be a sheet of its own.
 
@@ -100,6 +105,11 @@ def read_instance(
         speed *= measures.speed_factor(unit, speed, "--speed") if measures.is_sheet or unit else 1
     if fleet is not None:
         read_fleet(found, fleet, roads)
+    if measures.other_loads and isinstance(capacity, int | float) and 0 < capacity < math.inf:
+        raise InputError(
+            f"the stops have several kinds of load: {printable(', '.join(measures.load_headings))}. Give a capacity for "
+            "each, as in --capacity 800,6, or choose one with --column demand=HEADING."
+        )
     if capacity is not None and "capacity" in spelling.units:
         capacity = converted(
             checks.number("capacity", capacity, endless=True),
@@ -115,14 +125,28 @@ def read_instance(
     with sources.named(source, "the stops"):
         instance = build(Instance, found)
     instance = instance.replace(**fields) if fields else instance
-    unlimited = all(vehicle.capacity == math.inf for vehicle in instance.fleet) and capacity is None
-    if unlimited and contents.format != "native" and any(customer.demand for customer in instance.customers):
-        logging.getLogger(__name__).warning("No capacity is given, so a vehicle takes any load. --capacity sets one.")
+    if priority is not None:
+        instance = with_priority(instance, checks.number("priority", priority))
+    if capacity is None and contents.format != "native":
+        warn_of_unlimited(instance)
     if contents.headings:
         summary.log_summary(instance, contents.headings, measures, roads.has_speed)
         if instance.distances is None:
             geography.warn_of_positions(instance)
     return instance
+
+
+def warn_of_unlimited(instance: Instance) -> None:
+    kinds, log = load_count(instance), logging.getLogger(__name__)
+    carried = by_kind([own for c in instance.customers for own in (c.demand, c.pickup)], kinds).any(axis=0)
+    unlimited = np.isinf(by_kind([vehicle.capacity for vehicle in instance.fleet], kinds)).all(axis=0)
+    if unlimited.all() and carried.any():
+        log.warning("No capacity is given, so a vehicle takes any load. --capacity sets one.")
+        return
+    for kind in np.flatnonzero(unlimited & carried).tolist():
+        log.warning(
+            "No capacity is given for %s, so a vehicle takes any amount of it.", shown(load_name(instance, kind))
+        )
 
 
 def read_plan(path: FilePath, instance: Instance, *, initial: bool = False) -> Plan:
@@ -194,7 +218,7 @@ def read_document(document: Document, clock: bool, most: int) -> Contents | None
             nodes, depots, clock = all_nodes(instance), len(instance.depots), clock or instance.clock
             order = [*range(len(nodes))]
             order = order[-depots:] + order[:-depots] if reader.depots_last else order
-            last_time = max(abs(time) for node in nodes for time in (node.open, node.close) if time < math.inf)
+            last_time = max(abs(time) for node in nodes for time in hours_of(node) if time < math.inf)
             measures = Measures(clock, last_time=last_time, time=MINUTES if clock else None)
             ids = ["" if node.id is None else str(node.id) for node in nodes]
             return Contents(given_fields(instance), order, ids, name, measures)
@@ -224,7 +248,7 @@ def read_fleet(found: dict[str, Any], source: Any, roads: Roads) -> None:
         depots = [{labels[k].lower() for labels in roads.nodes.labels} - {""} for k in range(len(found["depots"]))]
         with sources.named(source, "fleet"):
             rows = sources.rows_in(sources.content_of(source, "fleet"), "fleet", roads.spelling, fleets.HEADINGS)
-            if "speed" in (entries := fleets.fleet_entries(rows, roads.spelling))[0].units:
+            if "speed" in (entries := fleets.fleet_entries(rows, roads.spelling, roads.measures))[0].units:
                 roads.take_speed()
             found["fleet"] = fleets.read_fleet(entries, depots, roads.measures)
     else:

@@ -8,7 +8,9 @@ from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.io.benchmarks import solomon
 from gpu_tdvrp.io.sheets.entries import Entry, entries_of
 from gpu_tdvrp.io.sheets.headings import columns_of, field_of, find_header, heading_unit, regrouped, told_for
+from gpu_tdvrp.io.sheets.loads import load_columns, numbered
 from gpu_tdvrp.io.sheets.stops import HEADINGS, TIMES, Stops, read_stops
+from gpu_tdvrp.io.sheets.windows import window_columns
 from gpu_tdvrp.io.text.rows import Row, Spelling, is_number
 from gpu_tdvrp.io.text.units import Unit, converted, unit_in_title
 from gpu_tdvrp.model.fleet import VehicleType
@@ -30,6 +32,7 @@ def read_entries(rows: Sequence[Row], spelling: Spelling, purpose: str) -> Sheet
     preamble, header, body, headed = split_sheet(rows, told)
     if not body:
         raise header.error("no rows follow these headings.")
+    told = load_columns(header.cells, told) | window_columns(header.cells, HEADINGS, told) | told
     columns = columns_of(header, HEADINGS, told, "" if purpose == "stops" else f"{purpose}.")
     for pair in (("x", "y"), ("lat", "lon")):
         if len(found := columns.keys() & set(pair)) == 1:
@@ -38,10 +41,22 @@ def read_entries(rows: Sequence[Row], spelling: Spelling, purpose: str) -> Sheet
         columns |= dict(
             zip(("lon", "lat")[:: -1 if unit.startswith("lat") else 1], (columns["x"], columns["y"]), strict=True)
         )
+    if "priority" in columns.keys() - told.keys() and not any(
+        is_number("".join(row.cells[columns["priority"] :][:1])) for row in body
+    ):
+        del columns["priority"]  # words such as "high" do not say what may be left out
     if "lat" in columns:
         columns = {field: index for field, index in columns.items() if field not in ("x", "y")}
     units = told_for(purpose, spelling.units)
-    units = dict.fromkeys((*TIMES, "window") if "times" in units else (), units.get("times", "")) | units
+    units = (
+        dict.fromkeys(
+            [f for f in (*TIMES, "window", *columns) if f.rstrip("234") in (*TIMES, "window")]
+            if "times" in units
+            else (),
+            units.get("times", ""),
+        )
+        | units
+    )
     entries = entries_of(header, body, columns, HEADINGS, units)
     for title in (*(" ".join(row.cells) for row in preamble), header.sheet):
         for field, unit in units_in_title(title).items():
@@ -90,7 +105,14 @@ def read_sheet_instance(sheet: Sheet, depots: Sequence[Entry], clock: bool) -> t
     )
     if has_block and "capacity" not in fleet:
         raise InputError("the VEHICLE block gives no capacity.")
-    vehicle: dict[str, Any] = {"capacity": fleet.get("capacity"), "count": fleet.get("vehicles")}
+    kinds = zip(*(numbered(name, 1 + len(stops.measures.other_loads)) for name in ("demand", "pickup")), strict=True)
+    names = stops.measures.load_headings = tuple(
+        sheet.headings.get(one) or sheet.headings.get(other, one) for one, other in kinds
+    )
+    capacity = (
+        [fleet["capacity"], *[None] * len(names[1:])] if names[1:] and "capacity" in fleet else fleet.get("capacity")
+    )
+    vehicle: dict[str, Any] = {"capacity": capacity, "count": fleet.get("vehicles")}
     return (
         {
             "name": name,
@@ -98,6 +120,7 @@ def read_sheet_instance(sheet: Sheet, depots: Sequence[Entry], clock: bool) -> t
             "customers": stops.customers,
             "fleet": [VehicleType(**vehicle, start="any" if len(stops.depots) > 1 else 0)],
             "objective": "distance",
+            "loads": names if names[1:] else (),
         },
         stops,
         is_solomon,

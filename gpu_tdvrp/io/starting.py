@@ -4,12 +4,14 @@ import dataclasses
 import logging
 from collections import defaultdict, deque
 from collections.abc import Mapping
+from typing import Any
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.io import native
 from gpu_tdvrp.io.benchmarks import mamut, sol
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.model.plan import Plan, Route, check_route
 from gpu_tdvrp.model.text import counted
 
@@ -40,7 +42,7 @@ def read_starting_plan(document: Document, instance: Instance) -> Plan:
     served = {customer for route in routes for customer in route.customers}
     gone, new = (
         sum(len(route.customers) for route in plan.routes) - sum(len(route.customers) for route in routes),
-        len(instance.customers) - len(served),
+        sum(k not in served and not is_optional(c) for k, c in enumerate(instance.customers, len(instance.depots))),
     )
     if not (gone or new):
         return Plan(routes)
@@ -49,7 +51,7 @@ def read_starting_plan(document: Document, instance: Instance) -> Plan:
         counted(gone, "stop"),
         counted(new, "new one"),
     )
-    return Plan([dataclasses.replace(route, departure=None) for route in routes])
+    return Plan([dataclasses.replace(route, departure=None, breaks=None) for route in routes])
 
 
 def matched(labels: Mapping[int, tuple[str, str]], instance: Instance) -> dict[int, int]:
@@ -72,7 +74,8 @@ def matched(labels: Mapping[int, tuple[str, str]], instance: Instance) -> dict[i
 
 def permitted(route: Route, instance: Instance) -> Route:
     """Without those of its pins that today's depots and fleet do not allow."""
-    for loosened in ({}, {"departure": None}, dict.fromkeys(("departure", "start", "end"))):
+    for pins in ((), ("departure", "breaks"), ("departure", "breaks", "start", "end")):
+        loosened: dict[str, Any] = dict.fromkeys(pins)
         try:
             check_route(changed := dataclasses.replace(route, **loosened), instance)
         except InputError:

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.rules.records import MOST_LOADS
 from gpu_tdvrp.errors import InputError, shown, unknown
 
 T = TypeVar("T")
@@ -46,6 +47,31 @@ def signed(name: str, value: Any, *, endless: bool = False) -> float:
 
 def positive(name: str, value: Any) -> float:
     return number(name, value, 1 / LARGEST)
+
+
+def amounts(name: str, value: Any, *, endless: bool = False) -> float | tuple[float, ...]:
+    """One number, or one for each kind of load. With `endless`, `None` in a list is no limit."""
+    if type(value) is float or not isinstance(value, list | tuple | np.ndarray):
+        return number(name, value, endless=endless)
+    if not 0 < len(items := sequence(name, value)) <= MOST_LOADS:
+        raise InputError(
+            f"{name} has {len(items)} entries; expected from 1 to {MOST_LOADS}, one for each kind of load."
+        )
+    return tuple(
+        math.inf if endless and item is None else number(f"{name}[{k}]", item, endless=endless)
+        for k, item in enumerate(items)
+    )
+
+
+def names(name: str, value: Any) -> tuple[str, ...]:
+    """In order, and each once. A whole number counts as its digits."""
+    if type(value) is tuple and not value:
+        return ()
+    items = tuple(value) if isinstance(value, set | frozenset) else sequence(name, value)
+    for k, item in enumerate(items):
+        if isinstance(item, bool) or not isinstance(item, str | numbers.Integral) or item == "":
+            raise InputError(f"{name}[{k}] is {shown(item)}; expected a name.")
+    return tuple(sorted(set(map(str, items))))
 
 
 def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:

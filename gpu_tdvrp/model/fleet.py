@@ -1,19 +1,42 @@
 """Vehicle types."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from gpu_tdvrp.errors import unknown
+from cpu_fallback.rules.records import MOST_BREAKS
+from gpu_tdvrp.errors import InputError, at, unknown
 from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.mapping import as_object, build
+
+
+@dataclass(frozen=True)
+class Break:
+    """It starts from `open` to `close`, and lasts `duration`."""
+
+    open: float
+    close: float
+    duration: float
+
+    def __post_init__(self) -> None:
+        closes = math.inf if self.close is None else checks.signed("close", self.close, endless=True)
+        checks.assign(
+            self, open=checks.signed("open", self.open), close=closes, duration=checks.number("duration", self.duration)
+        )
+        if closes < self.open:
+            raise InputError(f"its window closes at {closes:.15g}, before it opens at {self.open:.15g}.")
 
 
 @dataclass(frozen=True, kw_only=True)
 class VehicleType:
-    """`start` is a depot's number or "any"; `end` may also be "start" or "open" (no return)."""
+    """`start` is a depot's number or "any"; `end` may also be "start" or "open" (no return).
+
+    `open` and `close` are its shift. See `docs/rules.md`.
+    """
 
     name: str | None = None
-    capacity: float = math.inf
+    capacity: Any = math.inf
     count: int | None = None
     fixed_cost: float = 0.0
     distance_cost: float = 1.0
@@ -23,6 +46,12 @@ class VehicleType:
     max_duration: float = math.inf
     start: int | str = 0
     end: int | str = "start"
+    skills: Sequence[str] = ()
+    open: float | None = None
+    close: float = math.inf
+    max_stops: int | None = None
+    max_distance: float = math.inf
+    breaks: Sequence[Break] = ()
 
     def __post_init__(self) -> None:
         checks.fill_defaults(self)
@@ -30,14 +59,34 @@ class VehicleType:
         checks.assign(
             self,
             name=checks.text("name", self.name),
-            capacity=checks.number("capacity", self.capacity, endless=True),
+            capacity=checks.amounts("capacity", self.capacity, endless=True),
             count=checks.limit("count", self.count),
             speed=checks.positive("speed", self.speed),
             max_duration=checks.number("max_duration", self.max_duration, endless=True),
             start=depot_or_word("start", self.start, "any"),
             end=depot_or_word("end", self.end, "start", "any", "open"),
             **{rate: checks.number(rate, getattr(self, rate)) for rate in rates},
+            skills=checks.names("skills", self.skills),
+            open=None if self.open is None else checks.signed("open", self.open),
+            close=checks.signed("close", self.close, endless=True),
+            max_stops=checks.limit("max_stops", self.max_stops),
+            max_distance=checks.number("max_distance", self.max_distance, endless=True),
+            breaks=checked_breaks(self.breaks),
         )
+        if self.open is not None and self.close < self.open:
+            raise InputError(f"the shift closes at {self.close:.15g}, before it opens at {self.open:.15g}.")
+
+
+def checked_breaks(value: Any) -> tuple[Break, ...]:
+    breaks: list[Break] = []
+    for k, item in enumerate(checks.records("breaks", value, object, MOST_BREAKS)):
+        with at(f"breaks[{k}]"):
+            if not isinstance(item, Break):
+                item = build(Break, {"close": math.inf} | {k: v for k, v in as_object(item).items() if v is not None})
+            if breaks and item.open < breaks[-1].open:
+                raise InputError(f"it opens at {item.open:.15g}, before the one before it; expected breaks in order.")
+        breaks.append(item)
+    return tuple(breaks)
 
 
 def depot_or_word(name: str, value: Any, *words: str) -> int | str:

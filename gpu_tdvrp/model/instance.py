@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from cpu_fallback.rules.records import MOST_LOADS
 from gpu_tdvrp.choices import DEPARTURES, OBJECTIVES, ROUNDINGS
 from gpu_tdvrp.errors import InputError, at, printable, shown, unknown
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.mapping import build, build_each, plain_fields, without_header
 from gpu_tdvrp.model.nodes import Customer, Depot, Node
+from gpu_tdvrp.model.rules import check_rules, count_loads, find_rules, rules_of
 from gpu_tdvrp.model.traffic import TINY, Traffic, distances_under, driven_distances, traffic_from, traffic_object
 
 FORMAT, VERSION = "gpu-tdvrp/instance", 2
@@ -46,6 +48,7 @@ class Instance:
     vehicles_first: bool = False
     clock: bool = False
     meta: Any = None
+    loads: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         checks.fill_defaults(self)
@@ -60,6 +63,7 @@ class Instance:
             objective=checks.choice("objective", self.objective, OBJECTIVES),
             lateness_cost=None if self.lateness_cost is None else checks.number("lateness_cost", self.lateness_cost),
             meta=copy.deepcopy(checks.shallow("meta", self.meta)),
+            loads=checked_loads(self.loads),
             _departure_given=self.departure is not None,
             **{flag: checks.flag(flag, getattr(self, flag)) for flag in flags},
         )
@@ -68,6 +72,8 @@ class Instance:
         checks.assign(self, departure=checks.choice("departure", departure, DEPARTURES))
         check_fleet(self)
         check_geometry(self)
+        checks.assign(self, _rules=find_rules(self), _kinds=count_loads(self))
+        check_rules(self)
 
     def replace(self, **fields: Any) -> "Instance":
         """A copy with other values for some fields."""
@@ -115,7 +121,18 @@ class Instance:
 
 def version_of(instance: Instance) -> int:
     """The oldest version of the file formats that holds it."""
-    return VERSION if has_ids(instance) or (instance.traffic and instance.traffic.functions) else 1
+    customers, fleet, has_curves = instance.customers, instance.fleet, instance.traffic and instance.traffic.functions
+    amounts = [*(amount for c in customers for amount in (c.demand, c.pickup)), *(v.capacity for v in fleet)]
+    has_lists = any(isinstance(amount, tuple) for amount in amounts) or any(c.windows for c in customers)
+    has_labels = instance.loads or any(v.skills for v in fleet) or any(node.meta for node in all_nodes(instance))
+    return VERSION if rules_of(instance) or has_ids(instance) or has_curves or has_lists or has_labels else 1
+
+
+def checked_loads(value: Any) -> tuple[str, ...]:
+    names = checks.records("loads", value, str, MOST_LOADS)
+    if len(set(names)) < len(names) or "" in names:
+        raise InputError(f"loads is {shown(value)}; expected a different name for each kind of load.")
+    return names
 
 
 def has_ids(instance: Instance) -> bool:

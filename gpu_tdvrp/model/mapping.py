@@ -54,7 +54,7 @@ def build_each(name: str, kind: type[T], items: Any, ignored: Iterable[str] = ()
 
 def plain_fields(record: Any, values: Mapping[str, Any]) -> dict[str, Any]:
     """The fields that are not at their default. Infinity, which JSON lacks, is a default or an absent arc."""
-    pairs = ((field, values[field.name]) for field in dataclasses.fields(record))
+    pairs = ((field, values.get(field.name, field.default)) for field in dataclasses.fields(record))
     return {
         field.name: plain(value)
         for field, value in pairs
@@ -66,5 +66,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return (np.where(np.isinf(value), np.array(None), value) if np.isinf(value).any() else value).tolist()
     if isinstance(value, tuple):
-        return [plain(item) for item in value]
+        return [None if item == math.inf else plain(item) for item in value]
+    if isinstance(value, dict):
+        return dict(value)
     return plain_fields(value, vars(value)) if dataclasses.is_dataclass(value) else value

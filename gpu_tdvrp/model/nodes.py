@@ -2,9 +2,11 @@
 
 import math
 import numbers
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
-from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.model import checks
 
 
@@ -19,6 +21,8 @@ class Node:
     lon: float | None = None
     open: float = 0.0
     close: float = math.inf
+    meta: Mapping[str, str] | None = field(default=None, hash=False)
+    """The planner's other columns."""
 
     def __post_init__(self) -> None:
         checks.fill_defaults(self)
@@ -32,6 +36,7 @@ class Node:
             lon=None if self.lon is None else checks.number("lon", self.lon, -180, 360),
             open=checks.signed("open", self.open),
             close=checks.signed("close", self.close, endless=True),
+            meta=None if self.meta is None else checked_meta(self.meta),
         )
         given = [key for key in ("x", "y", "lat", "lon") if getattr(self, key) is not None]
         if given not in ([], ["x", "y"], ["lat", "lon"]):
@@ -42,14 +47,32 @@ class Node:
 
 @dataclass(frozen=True, kw_only=True)
 class Customer(Node):
-    """A stop. Its service starts between `open` and `close`, and takes `service`."""
+    """A stop. Its service starts between `open` and `close`, and takes `service`. See `docs/rules.md`."""
 
-    demand: float = 0.0
+    demand: Any = 0.0
     service: float = 0.0
+    pickup: Any = 0.0
+    windows: Sequence[Sequence[float]] | None = None
+    setup: float = 0.0
+    skills: Sequence[str] = ()
+    prize: float | None = None
+    priority: float | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.assign(self, demand=checks.number("demand", self.demand), service=checks.number("service", self.service))
+        checks.assign(
+            self,
+            demand=checks.amounts("demand", self.demand),
+            service=checks.number("service", self.service),
+            pickup=checks.amounts("pickup", self.pickup),
+            windows=None if self.windows is None else checked_windows(self.windows),
+            setup=checks.number("setup", self.setup),
+            skills=checks.names("skills", self.skills),
+            prize=None if self.prize is None else checks.number("prize", self.prize),
+            priority=None if self.priority is None else checks.number("priority", self.priority),
+        )
+        if self.windows and (self.open, self.close) != (0, math.inf):
+            raise InputError("it has windows, and open or close too; expected one or the other.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +93,46 @@ class Depot(Node):
                     f"latest_departure is {latest:.15g}; expected a time from open ({self.open:.15g}) "
                     f"to close ({self.close:.15g})."
                 )
+
+
+def checked_meta(value: Any) -> dict[str, str] | None:
+    if not isinstance(value, Mapping) or not all(isinstance(text, str) for pair in value.items() for text in pair):
+        raise InputError(f"meta is {shown(value)}; expected an object whose values are text.")
+    return dict(value) or None
+
+
+def checked_windows(value: Any) -> tuple[tuple[float, float], ...]:
+    windows: list[tuple[float, float]] = []
+    for k, window in enumerate(checks.sequence("windows", value)):
+        if len(pair := checks.sequence(name := f"windows[{k}]", window)) != 2:
+            raise InputError(f"{name} is {shown(window)}; expected two times: open and close.")
+        opens = checks.signed(f"{name}[0]", pair[0])
+        closes = math.inf if pair[1] is None else checks.signed(f"{name}[1]", pair[1], endless=True)
+        if closes < opens:
+            raise InputError(f"{name} closes at {closes:.15g}, before it opens at {opens:.15g}.")
+        if windows and opens <= windows[-1][1]:
+            raise InputError(
+                f"{name} opens at {opens:.15g}, and the one before closes at {windows[-1][1]:.15g}; expected windows "
+                "in order, and apart."
+            )
+        windows.append((opens, closes))
+    if not windows:
+        raise InputError("windows is empty; expected at least one.")
+    return tuple(windows)
+
+
+def windows_of(node: Node) -> Sequence[Sequence[float]]:
+    return getattr(node, "windows", None) or ((node.open, node.close),)
+
+
+def hours_of(node: Node) -> tuple[float, float]:
+    """From its first opening to its last close."""
+    windows = windows_of(node)
+    return windows[0][0], windows[-1][1]
+
+
+def is_optional(customer: Customer) -> bool:
+    return customer.prize is not None or customer.priority is not None
 
 
 def last_departure(depot: Depot) -> float:

@@ -1,5 +1,6 @@
 """Plans and their routes."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.instance import Instance, label, type_label
-from gpu_tdvrp.model.nodes import last_departure
+from gpu_tdvrp.model.rules import departure_range
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,8 @@ class Route:
     start: int | None = None
     end: int | None = None
     departure: float | None = None
+    breaks: Sequence[float] | None = None
+    """The start of each of its type's breaks."""
 
     def __post_init__(self) -> None:
         checks.fill_defaults(self)
@@ -32,12 +35,20 @@ class Route:
             start=None if self.start is None else checks.whole("start", self.start),
             end=None if self.end is None else checks.whole("end", self.end),
             departure=None if self.departure is None else checks.signed("departure", self.departure),
+            breaks=None if self.breaks is None else checked_starts(self.breaks),
         )
+
+
+def checked_starts(value: Sequence[float]) -> tuple[float, ...] | None:
+    starts = tuple(checks.signed(f"breaks[{k}]", start) for k, start in enumerate(checks.sequence("breaks", value)))
+    if list(starts) != sorted(starts):
+        raise InputError(f"breaks is {shown(value)}; expected their starts in order.")
+    return starts or None
 
 
 @dataclass(frozen=True)
 class Plan:
-    """Routes that are meant to serve each customer once."""
+    """Routes that are meant to serve each customer once, unless it is optional."""
 
     routes: Sequence[Route]
 
@@ -71,13 +82,15 @@ def check_route(route: Route, instance: Instance) -> None:
         allowed = start_of(route, instance) if vehicle.end == "start" else vehicle.end
         if allowed not in ("any", checks.whole("end", route.end, 0, depots - 1)):
             raise InputError(f"end is {route.end}, but this route of {name} must end at depot {allowed}.")
+    if route.breaks and len(route.breaks) != len(vehicle.breaks):
+        raise InputError(f"breaks has {len(route.breaks)} starts; expected {len(vehicle.breaks)}, as {name} has.")
     if route.departure is not None:
         start = start_of(route, instance)
-        first, last = instance.depots[start].open, last_departure(instance.depots[start])
+        first, last = departure_range(instance, vehicle, start)
         if not first <= route.departure <= last:
-            raise InputError(
-                f"departure is {route.departure:.15g}, but {label(instance, start)} allows {first:.15g} to {last:.15g}."
-            )
+            within = f", within the shift of {name}," * (vehicle.open is not None or vehicle.close < math.inf)
+            allows = f"allows {first:.15g} to {last:.15g}"
+            raise InputError(f"departure is {route.departure:.15g}, but {label(instance, start)}{within} {allows}.")
 
 
 def start_of(route: Route, instance: Instance) -> int:

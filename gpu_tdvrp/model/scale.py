@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.instance import Instance, all_nodes
-from gpu_tdvrp.model.nodes import Depot, last_departure
+from gpu_tdvrp.model.nodes import Depot, last_departure, windows_of
 from gpu_tdvrp.model.outliers import GAP, outlier_arcs, usual_limit
 
 FAR = 1e5
@@ -37,10 +37,13 @@ class Scale(NamedTuple):
 
 def scale_of(instance: Instance, longest_arc: float, longest_drive: float) -> Scale:
     nodes, first = all_nodes(instance), min(depot.open for depot in start_depots(instance))
-    opens = np.array([node.open for node in nodes])
-    times = np.r_[opens, [node.close for node in nodes], [last_departure(depot) for depot in instance.depots]]
-    last_opening = max(max(customer.open for customer in instance.customers) - first, 0)
-    needed = last_opening + longest_drive + max(customer.service for customer in instance.customers)
+    windows = [window for node in nodes for window in windows_of(node)]
+    windows += [(first if vehicle.open is None else vehicle.open, vehicle.close) for vehicle in instance.fleet]
+    windows += [(own.open + own.duration, own.close) for vehicle in instance.fleet for own in vehicle.breaks]
+    opens, closes = np.array(windows).T
+    times = np.r_[opens, closes, [last_departure(depot) for depot in instance.depots]]
+    last_opening = max(float(opens[len(instance.depots) :].max()) - first, 0)
+    needed = last_opening + longest_drive + max(customer.service + customer.setup for customer in instance.customers)
     scale = Scale(longest_arc, longest_drive, 0.0, first, usual_limit(abs(times - first), needed))
 
     edges = instance.traffic.edges if instance.traffic else np.zeros(0)

@@ -1,22 +1,24 @@
 """A plan with all its times and measures, and what it breaks."""
 
+import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
 from gpu_tdvrp.model.plan import Plan, Route
-from gpu_tdvrp.model.text import aligned, amount_text, counted, rules_text, time_text
+from gpu_tdvrp.model.text import aligned, amount_text, counted, load_text, rules_text, time_text
 
 
 @dataclass(frozen=True)
 class Stop:
-    """A visit. `load` is what is still on board on leaving."""
+    """A visit. `load` is what is still on board on leaving: a number, or one for each kind."""
 
     customer: int
     arrival: float
     start: float
     leave: float
-    load: float
+    load: Any
 
 
 @dataclass(frozen=True)
@@ -27,7 +29,7 @@ class RouteSchedule:
     start: int
     end: int | None
     departure: float
-    load: float
+    load: Any
     stops: tuple[Stop, ...]
     cost: float
     distance: float
@@ -38,6 +40,8 @@ class RouteSchedule:
     earliness: float
     overtime: float
     excess_load: float
+    breaks: tuple[float, ...] = ()
+    """The start of each of its type's breaks, also of those before its departure and after its end."""
 
     @property
     def customers(self) -> tuple[int, ...]:
@@ -59,8 +63,20 @@ class Violation:
 
 
 @dataclass(frozen=True)
+class Unserved:
+    """An optional customer who is left out. `reason` is "no vehicle can", "no room" or "not worth it"."""
+
+    customer: int
+    reason: str
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True)
 class Schedule:
-    """The fields of `Scores` for one plan, its routes, and its violations. It prints as a timetable."""
+    """The fields of `Scores` for one plan, its routes, its violations and who is left out. It prints as a timetable."""
 
     fitness: float
     cost: float
@@ -78,11 +94,12 @@ class Schedule:
     routes: tuple[RouteSchedule, ...] = field(repr=False)
     violations: tuple[Violation, ...] = field(repr=False)
     instance: Instance = field(repr=False, compare=False)
+    unserved: tuple[Unserved, ...] = field(default=(), repr=False)
 
     @property
     def plan(self) -> Plan:
-        """The plan, with every depot and departure pinned."""
-        return Plan([Route(r.customers, r.vehicle_type, r.start, r.end, r.departure) for r in self.routes])
+        """The plan, with every depot, departure and break pinned."""
+        return Plan([Route(r.customers, r.vehicle_type, r.start, r.end, r.departure, r.breaks) for r in self.routes])
 
     def __str__(self) -> str:
         return timetable(self)
@@ -97,7 +114,28 @@ def totals_text(schedule: Schedule) -> str:
 
 def verdict_text(schedule: Schedule) -> str:
     verdict = "Feasible" if schedule.feasible else "Infeasible"
-    return f"{verdict}: cost {amount_text(schedule.cost)} with {counted(schedule.vehicles, 'vehicle')}"
+    left_out = f", and {counted(len(schedule.unserved), 'customer')} left out" * bool(schedule.unserved)
+    return f"{verdict}: cost {amount_text(schedule.cost)} with {counted(schedule.vehicles, 'vehicle')}{left_out}"
+
+
+def breaks_on(instance: Instance, route: RouteSchedule) -> list[tuple[float, float]]:
+    """The start and the end of each that falls between the route's departure and its end."""
+    own = zip(route.breaks, instance.fleet[route.vehicle_type].breaks, strict=True)
+    times, first, last = (
+        [(start, start + rest.duration) for start, rest in own],
+        route.departure,
+        route.departure + route.duration,
+    )
+    return [(start, end) for start, end in times if end > first + 1e-6 and start < last - 1e-6]
+
+
+def waiting_at(stop: Stop, breaks: list[tuple[float, float]]) -> float:
+    paused = sum(max(min(end, stop.start) - max(start, stop.arrival), 0) for start, end in breaks)
+    return max(stop.start - stop.arrival - paused, 0.0)
+
+
+def load_heading(instance: Instance) -> str:
+    return printable(" / ".join(instance.loads)) or "load"
 
 
 def timetable(schedule: Schedule) -> str:
@@ -105,7 +143,11 @@ def timetable(schedule: Schedule) -> str:
     lines = [f"{verdict_text(schedule)} ({rules_text(instance)})", totals_text(schedule).capitalize()]
     for index, route in enumerate(schedule.routes):
         lines += ["", f"Route {index}, {type_label(instance, route.vehicle_type)}: cost {amount_text(route.cost)}"]
-        lines += aligned([("stop", "arrive", "wait", "start", "leave", "load"), *route_rows(instance, route)])
+        lines += aligned(
+            [("stop", "arrive", "wait", "start", "leave", load_heading(instance)), *route_rows(instance, route)]
+        )
+    if schedule.unserved:
+        lines += ["", "Left out:", *(f"  {customer}" for customer in schedule.unserved)]
     if schedule.violations:
         lines += ["", "Violations:", *(f"  {violation}" for violation in schedule.violations)]
     return "\n".join(lines)
@@ -113,13 +155,23 @@ def timetable(schedule: Schedule) -> str:
 
 def route_rows(instance: Instance, route: RouteSchedule) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [
-        (label(instance, route.start), "", "", "", time_text(instance, route.departure), amount_text(route.load))
+        (label(instance, route.start), "", "", "", time_text(instance, route.departure), load_text(route.load))
     ]
+    breaks, shown = breaks_on(instance, route), 0
+
+    def add_breaks(until: float) -> None:
+        nonlocal shown
+        while shown < len(breaks) and breaks[shown][0] < until - 1e-6:
+            rows.append(("break", "", "", *(time_text(instance, time) for time in breaks[shown]), ""))
+            shown += 1
+
     for stop in route.stops:
+        add_breaks(stop.start)
         node = node_at(instance, stop.customer)
         name = printable(f"{stop.customer} {node.name or ''}" + f" [{node.id}]" * (node.id not in (None, node.name)))
         arrival, start, leave = (time_text(instance, time) for time in (stop.arrival, stop.start, stop.leave))
-        rows.append((name, arrival, amount_text(stop.start - stop.arrival), start, leave, amount_text(stop.load)))
+        rows.append((name, arrival, amount_text(waiting_at(stop, breaks)), start, leave, load_text(stop.load)))
+    add_breaks(math.inf)
     if route.end is not None:
         rows.append((label(instance, route.end), time_text(instance, route.departure + route.duration), "", "", "", ""))
     return rows

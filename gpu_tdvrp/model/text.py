@@ -1,6 +1,7 @@
 """Amounts, times and rules as messages show them."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from gpu_tdvrp.model.instance import Instance
 
@@ -8,6 +9,10 @@ from gpu_tdvrp.model.instance import Instance
 def amount_text(amount: float) -> str:
     """Two decimals at most, unless that would show something as nothing."""
     return f"{amount:.2g}" if 1e-9 < abs(amount) < 0.005 else f"{amount:z.2f}".rstrip("0").rstrip(".")
+
+
+def load_text(load: Any) -> str:
+    return " / ".join(map(amount_text, load)) if isinstance(load, tuple) else amount_text(load)
 
 
 def time_text(instance: Instance, time: float) -> str:

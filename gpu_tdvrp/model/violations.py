@@ -5,9 +5,12 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
+from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, type_label
+from gpu_tdvrp.model.nodes import hours_of, is_optional, last_departure
+from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, load_name, rules_of, shift_close
 from gpu_tdvrp.model.schedule import RouteSchedule, Violation
-from gpu_tdvrp.model.text import amount_text, time_text
+from gpu_tdvrp.model.text import amount_text, counted, time_text
 
 
 def find_violations(
@@ -17,9 +20,9 @@ def find_violations(
     for index, route in enumerate(routes):
         yield from absent_arcs(instance, index, route)
         if route.excess_load > load_tolerance:
-            load, capacity = amount_text(route.load), amount_text(instance.fleet[route.vehicle_type].capacity)
-            text = f"the load is {load}, {amount_text(route.excess_load)} above the capacity of {capacity}"
-            yield Violation(index, None, "capacity", route.excess_load, f"route {index}: {text}.")
+            yield from overloads(instance, index, route)
+        for customer, rule, amount, text in breaches(instance, route, time_tolerance) if rules_of(instance) else ():
+            yield Violation(index, customer, rule, amount, f"route {index}: {text}.")
         # The tolerance is for a route's sum. Past it, every part counts that is more than rounding.
         parts = list(time_violations(instance, route))
         if route.earliness + route.overtime + route.lateness * (instance.lateness_cost is None) > time_tolerance:
@@ -39,8 +42,55 @@ def coverage_violations(instance: Instance, routes: Sequence[RouteSchedule]) -> 
                 )
             seen.add(customer)
     for customer in range(depots, depots + len(instance.customers)):
-        if customer not in seen:
+        if customer not in seen and not is_optional(instance.customers[customer - depots]):
             yield Violation(None, customer, "missing", 1, f"{label(instance, customer)} is missing from the plan.")
+
+
+def overloads(instance: Instance, index: int, route: RouteSchedule) -> Iterator[Violation]:
+    """One for each kind that is too much, where it peaks."""
+    kinds = load_count(instance)
+    loads = by_kind([route.load, *(stop.load for stop in route.stops)], kinds)
+    for kind, capacity in enumerate(by_kind([instance.fleet[route.vehicle_type].capacity], kinds)[0].tolist()):
+        place = int(loads[:, kind].argmax())
+        if (excess := float(loads[place, kind]) - capacity) > 1e-12 * capacity:
+            name = printable(load_name(instance, kind)) if kinds > 1 else "load"
+            after = f" after {label(instance, route.stops[place - 1].customer)}" if place else ""
+            text = f"the {name}{after} is {amount_text(capacity + excess)}, {amount_text(excess)} above the capacity of"
+            yield Violation(index, None, "capacity", excess, f"route {index}: {text} {amount_text(capacity)}.")
+
+
+def breaches(
+    instance: Instance, route: RouteSchedule, tolerance: float
+) -> Iterator[tuple[int | None, str, float, str]]:
+    vehicle, name = instance.fleet[route.vehicle_type], type_label(instance, route.vehicle_type)
+    for customer in route.customers:
+        if lacking := sorted(set(instance.customers[customer - len(instance.depots)].skills) - set(vehicle.skills)):
+            yield (
+                customer,
+                "skills",
+                len(lacking),
+                f"{label(instance, customer)} needs {printable(', '.join(lacking))}, which {name} lacks",
+            )
+    if vehicle.max_stops is not None and (extra := len(route.stops) - vehicle.max_stops) > 0:
+        text = f"it has {counted(len(route.stops), 'stop')}, {extra} more than the max_stops of {vehicle.max_stops}"
+        yield route.customers[vehicle.max_stops], "max_stops", extra, text
+    if (further := route.distance - vehicle.max_distance) > 1e-6:
+        text = f"it drives {amount_text(route.distance)}, {amount_text(further)} more than the max_distance of"
+        yield None, "max_distance", further, f"{text} {amount_text(vehicle.max_distance)}"
+    free, closing = departure_range(instance, vehicle, route.start)[0], shift_close(instance, vehicle, route.end)
+    if (late := free - last_departure(instance.depots[route.start])) > 0:
+        yield (
+            None,
+            "shift",
+            late,
+            f"the shift opens at {time_text(instance, free)}, after all have left {label(instance, route.start)}",
+        )
+    for k, (start, own) in enumerate(zip(route.breaks, vehicle.breaks, strict=True)):
+        first, last = max(own.open, free), min(own.close, closing - own.duration)
+        if (off := max(first - start, start - last)) > tolerance:
+            bound = f"before {time_text(instance, first)}" if start < first else f"after {time_text(instance, last)}"
+            yield None, "break", off, f"break {k + 1} starts at {time_text(instance, start)}, and may not {bound}"
+        free = max(start + own.duration, free)
 
 
 def absent_arcs(instance: Instance, index: int, route: RouteSchedule) -> Iterator[Violation]:
@@ -55,23 +105,31 @@ def absent_arcs(instance: Instance, index: int, route: RouteSchedule) -> Iterato
 
 def time_violations(instance: Instance, route: RouteSchedule) -> Iterator[tuple[int | None, str, float, str]]:
     """Each way in which a route could be early or late, and by how much it is; that may be below 0."""
+    vehicle = instance.fleet[route.vehicle_type]
     for stop in route.stops:
-        customer = instance.customers[stop.customer - len(instance.depots)]
-        deadline = customer.close - customer.service * instance.finish_in_window
-        if stop.start < customer.open or (stop.start > deadline and instance.lateness_cost is None):
+        opens, closes = hours_of(customer := instance.customers[stop.customer - len(instance.depots)])
+        deadline = (
+            closes - (stop.leave - stop.start if customer.setup else customer.service) * instance.finish_in_window
+        )
+        if stop.start < opens or (stop.start > deadline and instance.lateness_cost is None):
             served = f"{label(instance, stop.customer)} is served at {time_text(instance, stop.start)}"
-            if stop.start < customer.open and not instance.waiting:
-                text = f"{served}, earlier than its opening at {time_text(instance, customer.open)}"
-                yield stop.customer, "earliness", customer.open - stop.start, text
+            if stop.start < opens and not instance.waiting:
+                text = f"{served}, earlier than its opening at {time_text(instance, opens)}"
+                yield stop.customer, "earliness", opens - stop.start, text
             if stop.start > deadline and instance.lateness_cost is None:
                 text = f"{served}, later than its deadline of {time_text(instance, deadline)}"
                 yield stop.customer, "lateness", stop.start - deadline, text
-    if route.end is not None and route.overtime:
-        back, close = route.departure + route.duration, instance.depots[route.end].close
-        if back > close:
+    back, close = route.departure + route.duration, shift_close(instance, vehicle, route.end)
+    if route.overtime and back > close:
+        if route.end is None or close < instance.depots[route.end].close:
+            text = (
+                f"it ends at {time_text(instance, back)}, later than its shift's close at {time_text(instance, close)}"
+            )
+            yield None, "shift", back - close, text
+        else:
             text = f"it reaches {label(instance, route.end)} at {time_text(instance, back)}"
             yield None, "depot_close", back - close, f"{text}, later than its close at {time_text(instance, close)}"
-    if route.duration > (most := instance.fleet[route.vehicle_type].max_duration):
+    if route.duration > (most := vehicle.max_duration):
         text = f"it takes {amount_text(route.duration)}, longer than the max_duration of {amount_text(most)}"
         yield None, "max_duration", route.duration - most, text
 

@@ -37,6 +37,9 @@ def draw_routes(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
     ax.scatter(*points[:depots].T, s=70, c=INK, marker="s", edgecolors="white", zorder=4)
     if faulty := [v.customer for v in (schedule.violations if schedule else ()) if v.customer is not None]:
         ax.scatter(*points[faulty].T, s=60 * width, facecolors="none", edgecolors=RED, zorder=5, label="violation")
+    if left_out := [own.customer for own in (schedule.unserved if schedule else ())]:
+        ax.scatter(*points[left_out].T, s=22 * width, c=INK, marker="x", linewidths=0.7, zorder=5, label="left out")
+    if faulty or left_out:
         ax.legend(fontsize=8, frameon=False)
     names = [printable(node.name or "")[:24] for node in (nodes if len(nodes) <= MOST_NAMES else ())]
     warn_of_missing_glyphs(names)

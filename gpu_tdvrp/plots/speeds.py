@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.model.instance import Instance, all_nodes
+from gpu_tdvrp.model.nodes import hours_of
 from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.model.traffic import TINY
 from gpu_tdvrp.plots.style import colour_of, frame, time_axis
@@ -20,7 +21,7 @@ def time_span(instance: Instance, schedule: Schedule | None) -> tuple[float, flo
     if schedule and schedule.routes:
         times = [time for route in schedule.routes for time in (route.departure, route.departure + route.duration)]
     else:
-        times = [time for node in all_nodes(instance) for time in (node.open, node.close) if time < math.inf]
+        times = [time for node in all_nodes(instance) for time in hours_of(node) if time < math.inf]
         times += instance.traffic.edges.tolist() if instance.traffic and min(times) == max(times) else []
     margin = 0.02 * (max(times) - min(times)) or 1
     return min(times) - margin, max(times) + margin

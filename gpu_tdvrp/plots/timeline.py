@@ -5,11 +5,13 @@ from typing import Any
 import numpy as np
 
 from gpu_tdvrp.model.instance import node_at
-from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.nodes import windows_of
+from gpu_tdvrp.model.schedule import Schedule, breaks_on
 from gpu_tdvrp.plots.speeds import steps, time_span
 from gpu_tdvrp.plots.style import GREY, INK, RED, colour_of, frame, time_axis
 
 WAITING, TRAFFIC = "#f6d55c", "#5b6b7f"
+BREAK: dict[str, Any] = {"facecolor": "white", "edgecolor": INK, "hatch": "////", "linewidth": 0.5}
 MOST_ROWS_WITH_WINDOWS = 30
 
 
@@ -38,17 +40,29 @@ def draw_timeline(ax: Any, schedule: Schedule) -> None:
         ax.broken_barh(
             [(s.start, s.leave - s.start) for s in stops], (row - half, 2 * half), color=colours, linewidth=0.4
         )
+        pauses = [(start, end - start) for start, end in breaks_on(instance, route)]
+        ax.broken_barh(pauses, (row - half, 2 * half), **BREAK)
         if windows:
             # Each window has its own height under the row, with a dot where the service starts.
             heights = row + 0.26 + 0.5 * np.arange(len(stops)) / len(stops)
-            nodes = [node_at(instance, stop.customer) for stop in stops]
-            opens, closes = np.clip([(node.open, node.close) for node in nodes], first, last).T
-            ax.hlines(heights, opens, closes, colors=colours, linewidth=0.6, alpha=0.55)
+            own = [
+                (k, window) for k, stop in enumerate(stops) for window in windows_of(node_at(instance, stop.customer))
+            ]
+            opens, closes = np.clip([window for _, window in own], first, last).T
+            ax.hlines(
+                [heights[k] for k, _ in own],
+                opens,
+                closes,
+                colors=[colours[k] for k, _ in own],
+                linewidth=0.6,
+                alpha=0.55,
+            )
             ax.scatter([stop.start for stop in stops], heights, s=3, c=colours, linewidths=0)
 
     keys = [
         Patch(color=c, label=name) for name, c in (("driving", GREY), ("waiting", WAITING), ("service", colour_of(0)))
     ]
+    keys += [Patch(label="break", **BREAK)] * any(breaks_on(instance, route) for route in schedule.routes)
     keys += ax.plot([], [], color=colour_of(0), linewidth=0.6, label="window") if windows else []
     keys += [Patch(color=TRAFFIC, alpha=0.25, label="slow traffic")] * bool(slowness.max() > 0.01)
     keys += [Patch(color=RED, label="violation")] * bool(faulty - {None})
@@ -56,14 +70,14 @@ def draw_timeline(ax: Any, schedule: Schedule) -> None:
         handles=keys,
         fontsize=8,
         frameon=False,
-        ncols=6,
+        ncols=7,
         loc="lower right",
         bbox_to_anchor=(1, 0.985),
         columnspacing=1,
         handlelength=1.2,
     )
     frame(ax, "Timeline")
-    ax.set_ylim(len(schedule.routes) - 0.1, -0.5)
+    ax.set_ylim(max(len(schedule.routes), 1) - 0.1, -0.5)
     ax.yaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
     ax.set_ylabel("route", fontsize=8, color=INK)
     time_axis(ax, instance, first, last)

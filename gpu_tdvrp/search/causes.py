@@ -10,8 +10,9 @@ from gpu_tdvrp.evaluation.scheduling import ScheduledPlan
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import label
 from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.rules import by_kind, load_count, mean_amounts, rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
-from gpu_tdvrp.model.text import amount_text
+from gpu_tdvrp.model.text import load_text
 
 UNSERVABLE, MOST_WARNINGS = "No vehicle can serve", 20
 MOST_TRIED = 30
@@ -32,8 +33,11 @@ def reasons_alone(schedule: Schedule) -> tuple[Violation, ...]:
         )
         text = reason.message.partition(": ")[2].replace(f"{name} is", "it is", 1)
         if reason.rule == "capacity":
-            capacity = amount_text(instance.fleet[route.vehicle_type].capacity)
-            text = f"its demand of {amount_text(route.load)} is above the largest capacity, {capacity}."
+            capacity = load_text(instance.fleet[route.vehicle_type].capacity)
+            plain = f"its demand of {load_text(route.load)} is above the largest capacity, {capacity}."
+            text = f"at best, {text}" if rules_of(instance) else plain
+        elif reason.rule == "skills":
+            text = text.replace(name, "it", 1)
         elif reason.route is not None:
             text = f"at best, {text.replace('it reaches', 'its route reaches').replace('it takes', 'its route takes')}"
         message = f"{UNSERVABLE} {name} even alone: {text}"
@@ -92,7 +96,13 @@ def warn_of_unservable(causes: Sequence[Violation]) -> None:
 def too_heavy(schedule: Schedule, route: RouteSchedule) -> Iterator[int]:
     """Few customers without whom the load fits."""
     instance, excess = schedule.instance, route.excess_load
-    left = sorted((instance.customers[c - len(instance.depots)].demand, c) for c in route.customers)
+    kinds, means, stops = (
+        load_count(instance),
+        mean_amounts(instance),
+        [instance.customers[c - len(instance.depots)] for c in route.customers],
+    )
+    amounts = np.maximum(*(by_kind([getattr(stop, name) for stop in stops], kinds) for name in ("demand", "pickup")))
+    left = sorted(zip((amounts * (means[0] / means)).max(axis=1).tolist(), route.customers, strict=True))
     while left and excess > 1e-6:
         demand, customer = left.pop(next((k for k, (demand, _) in enumerate(left) if demand >= excess), -1))
         excess -= demand

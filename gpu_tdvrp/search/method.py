@@ -15,7 +15,7 @@ from gpu_tdvrp.search.progress import Elite, Progress
 
 
 class Search(NamedTuple):
-    """One run. `initial` serves each customer once, and `progress` has already been offered it."""
+    """One run. `initial` serves each required customer once, and `progress` has already been offered it."""
 
     instance: Instance
     evaluator: Evaluator
@@ -51,6 +51,8 @@ class Method(abc.ABC):
     """Whether `backend="auto"` means the CPU with a GPU beside it, and not a GPU in its place."""
     _chooses_depots: ClassVar[bool] = False
     """Whether it tries every depot that a type permits. Else they follow a rule."""
+    _refuses: ClassVar[tuple[str, ...]] = ()
+    """The names of the rules that it cannot take."""
     _seconds: ClassVar[float | None] = None
     """Its time limit when there is no other, unless that depends on the instance's size."""
 

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.nodes import hours_of
+from gpu_tdvrp.model.rules import first_kind
 
 Rows = NDArray[np.int32]
 Floats = NDArray[np.float64]
@@ -16,7 +18,7 @@ def draw_sequences(instance: Instance, rows: int, rng: np.random.Generator, *, t
     """Among the m unplaced customers whose windows overlap that of the first to open, the one with the j-th
     shortest window, or with `tight_first` the j-th longest, is next with probability j / (m (m + 1) / 2).
     """
-    opens, closes = np.array([(customer.open, customer.close) for customer in instance.customers]).T
+    opens, closes = np.array(list(map(hours_of, instance.customers))).T
     by_length = np.argsort(closes - opens, kind="stable")[:: -1 if tight_first else 1]
     waiting, closes = np.tile(opens[by_length], (rows, 1)), closes[by_length]
     placed = np.empty(waiting.shape, np.int32)
@@ -54,8 +56,8 @@ def usable_types(instance: Instance) -> Rows:
 
 def draw_types(instance: Instance, sequences: Rows, rng: np.random.Generator) -> Rows:
     """A type with no capacity counts as just able to carry everything."""
-    usable, demands = usable_types(instance), np.array([customer.demand for customer in instance.customers])
-    capacities = np.nan_to_num([instance.fleet[number].capacity for number in usable], posinf=demands.sum())
+    usable, demands = usable_types(instance), np.array([first_kind(customer.demand) for customer in instance.customers])
+    capacities = np.nan_to_num([first_kind(instance.fleet[number].capacity) for number in usable], posinf=demands.sum())
     spare, types, rows = np.full((len(sequences), len(usable)), np.nan), np.empty_like(sequences), range(len(sequences))
     for position, customers in enumerate(sequences.T - len(instance.depots)):
         passed = type_chances(spare).cumsum(axis=1)[:, :-1] <= rng.uniform(size=(len(sequences), 1))

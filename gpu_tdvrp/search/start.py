@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.rules.records import LEFT_OUT, NO_TYPE
 from gpu_tdvrp.evaluation.estimates import estimated_nodes
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.plan import Plan
@@ -29,7 +30,7 @@ def draw(
         moments, cut = rng.uniform(size=(min(most, max(FEWEST_RANDOM, RANDOM_WORK // n)), n)), "feasible"
     order, opens = decode(search, (depots + np.argsort(moments, axis=1, kind="stable")).astype(np.int32), cut)
     if initial:
-        order[:1], opens[:1] = of_plan(initial)
+        order[:1], opens[:1] = of_plan(search, initial)
     return as_chromosomes(order, opens, separators_for(opens) if split == "marked" else 0)
 
 
@@ -50,10 +51,11 @@ def decode(search: Search, genes: Rows, split: str) -> tuple[Rows, Rows]:
     return backend.download(order), backend.download(opens)
 
 
-def of_plan(plan: Plan) -> tuple[Rows, Rows]:
+def of_plan(search: Search, plan: Plan) -> tuple[Rows, Rows]:
     order = [customer for route in plan.routes for customer in route.customers]
     opens = [-1 if k else route.vehicle_type for route in plan.routes for k in range(len(route.customers))]
-    return np.array([order], np.int32), np.array([opens], np.int32)
+    left_out = search.backend.tables.left_out(np.array(order, np.int32)).tolist()
+    return np.array([order + left_out], np.int32), np.array([opens + [LEFT_OUT] * len(left_out)], np.int32)
 
 
 def separators_for(opens: Rows) -> int:
@@ -62,11 +64,17 @@ def separators_for(opens: Rows) -> int:
 
 
 def as_chromosomes(order: Rows, opens: Rows, separators: int) -> tuple[Rows, Rows]:
-    """Genes and types. With `separators`, the rows are marked, and those that a plan does not need end its row."""
+    """Genes and types. With `separators`, the rows are marked, and those that a plan does not need follow its routes.
+
+    Customers who are left out end the row.
+    """
     rows, n = order.shape
     route_starts = np.maximum.accumulate(np.where(opens >= 0, np.arange(n), 0), axis=1)
     places = np.arange(n) + ((opens >= 0).cumsum(axis=1) - 1) * bool(separators)
+    places = np.where(opens == LEFT_OUT, np.arange(n) + separators, places)
     genes, types = np.zeros((2, rows, n + separators), np.int32)
     np.put_along_axis(genes, places, order, axis=1)
-    np.put_along_axis(types, places, np.take_along_axis(opens, route_starts, axis=1), axis=1)
+    np.put_along_axis(
+        types, places, np.where(opens == LEFT_OUT, NO_TYPE, np.take_along_axis(opens, route_starts, axis=1)), axis=1
+    )
     return genes, types

@@ -14,6 +14,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from gpu_tdvrp.errors import InputError, printable
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.model.plan import Plan, check_plan
 from gpu_tdvrp.search.progress import Elite
 
@@ -75,7 +76,7 @@ def reals_of(records: NDArray[Any]) -> dict[str, Any]:
 
 
 def restore_reals(what: str, records: NDArray[Any], saved: dict[str, Any]) -> None:
-    saved = {"absent": np.zeros(len(records))} | saved  # the first release had no absent arcs
+    saved = {"breaches": np.zeros(len(records))} | saved  # the first release had no absent arcs
     for name, field in reals_of(records).items():
         field[:] = checked(what, saved.get(name), field.dtype, len(field))
         expect(not np.isnan(field).any(), what)
@@ -94,7 +95,8 @@ def checked_plan(plan: Plan, instance: Instance) -> Plan:
     with scoring_a_state():
         check_plan(plan, instance)
     served = [customer for route in plan.routes for customer in route.customers]
-    expect(len(served) == len(set(served)) == len(instance.customers), "a plan")
+    required = {len(instance.depots) + k for k, customer in enumerate(instance.customers) if not is_optional(customer)}
+    expect(len(served) == len(set(served)) and required <= set(served), "a plan")
     return plan
 
 

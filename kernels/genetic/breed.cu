@@ -7,10 +7,11 @@
 // make the same draws and call each function together, and each function that writes ends in a barrier.
 #include "dialect/random.cuh"
 #include "genetic/records.cuh"
-#include "routing/records.cuh"
+#include "routing/tables.cuh"
 
 // Slots of a child's draws.
 enum Slot { CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, NEAREST, SIZE, OTHER_SIZE, RETYPES, TYPE };
+constexpr int LEAVES = TYPE + 1;
 enum Mutation { SWAP_NEXT, TURN_ROUND, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH };
 constexpr int TYPE_SHIFT = 16, NODE = (1 << TYPE_SHIFT) - 1;
 
@@ -64,7 +65,7 @@ DEVICE void load_row(const Generation<T> &job, bool of_mate, int row, int first,
     const long long offset = (long long)row * job.width + first;
     const int *genes = of_mate ? job.mate_genes : job.genes, *types = of_mate ? job.mate_types : job.types;
     for_each(0, last - first,
-             [&](int k) { target[k] = genes[offset + k] | (types ? types[offset + k] << TYPE_SHIFT : 0); });
+             [&](int k) { target[k] = genes[offset + k] | (types ? types[offset + k] * (NODE + 1) : 0); });
 }
 
 // A stretch of one of the mate's routes leaves its places in the draft, and follows its own first customer.
@@ -211,8 +212,10 @@ template <class T> DEVICE void store_child(const Generation<T> &job, int child, 
 template <class T> DEVICE void retype(const Tables<T> &tables, const Generation<T> &job, Key key, int *draft) {
     const int first = draw(key, PLACE, job.width), vehicle_type = draw(key, TYPE, tables.type_count);
     const int last = route_end(tables, draft, first + 1, smaller(job.width, first + job.longest_graft));
+    const bool toggles = RULES && tables.needs[draft[first] & NODE].optional && draw(key, LEAVES, 2);
+    const int own = toggles && draft[first] >= 0 ? NO_TYPE : vehicle_type;  // it leaves, or it comes back
     __syncwarp();
-    for_each(first, last, [&](int k) { draft[k] = (draft[k] & NODE) | vehicle_type << TYPE_SHIFT; });
+    for_each(first, toggles ? first + 1 : last, [&](int k) { draft[k] = (draft[k] & NODE) | own * (NODE + 1); });
 }
 
 template <class T> __global__ void __launch_bounds__(BLOCK, 8) breed(const Tables<T> tables, const Generation<T> job) {

@@ -31,7 +31,7 @@ template <class T> DEVICE T fitting_ceiling(const Tables<T> &tables) {
 // No departure, and no further customer, can make this walk a route that fits.
 template <class T> DEVICE bool hopeless(const Tables<T> &tables, const Vehicle<T> *vehicle, const Walk<T> &walk) {
     const bool late = walk.late * tables.hard_windows > tables.time_tolerance;
-    return overloaded(tables, walk.load, vehicle->capacity) || late || walk.absent > 0;
+    return overloaded(tables, walk.load, vehicle->capacity) || late || walk.breaches > 0;
 }
 
 template <class T, class Stops>
@@ -43,7 +43,7 @@ DEVICE bool outlasts(const Tables<T> &tables, const Route<T, Stops> &route, Leg<
 template <class T, class Stops>
 DEVICE bool delay_may_fit(const Tables<T> &tables, const Route<T, Stops> &route, const Walk<T> &walk, Leg<T> home,
                           Leeway<T> leeway) {
-    return tables.delay_can_fit && absent_after(walk, home) == 0 &&
+    return tables.delay_can_fit && breaches_after(walk, home) == 0 &&
            hard_lateness(tables, walk, home, tables.nodes[route.end].deadline) <= tables.time_tolerance &&
            !overloaded(tables, walk.load, route.vehicle->capacity) && !outlasts(tables, route, home, leeway.latest);
 }

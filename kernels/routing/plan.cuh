@@ -3,6 +3,8 @@
 // `used` counts the routes of each type, and after those the arrivals at each depot.
 #pragma once
 #include "routing/route.cuh"
+#include "rules/limits.cuh"
+#include "rules/loads.cuh"
 
 template <class T, class Used> DEVICE void forget_routes(const Tables<T> &tables, Used used) {
     for (int k = 0; k < tables.type_count + tables.depot_count; ++k) used[k] = 0;
@@ -25,17 +27,28 @@ template <class T> DEVICE void begin_plan(const Tables<T> &tables, Totals<T> &to
     forget_routes(tables, used);
 }
 
-// The first type with a vehicle left and room for the customer; else the first with one left; else the last.
+// The first type with a vehicle left that suits the customer; else the first with one left; else the last.
 template <class T> DEVICE int choose_type(const Tables<T> &tables, Column<int> used, int customer) {
     int fallback = tables.type_count - 1;
     if (fallback == 0) return 0;
     for (int vehicle_type = 0; vehicle_type < tables.type_count; ++vehicle_type) {
         if (used[vehicle_type] >= tables.fleet[vehicle_type].count) continue;
-        if (!overloaded(tables, tables.nodes[customer].demand, tables.fleet[vehicle_type].capacity))
+        if (RULES ? has_room_for(tables, vehicle_type, customer) && !lacks_skills(tables, vehicle_type, customer)
+                  : !overloaded(tables, tables.nodes[customer].demand, tables.fleet[vehicle_type].capacity))
             return vehicle_type;
         fallback = smaller(fallback, vehicle_type);
     }
     return fallback;
+}
+
+struct Depots {
+    int first, last;
+};
+
+// The range of depots that a type's `start` or `end` permits.
+template <class T> DEVICE Depots permitted_depots(const Tables<T> &tables, int rule, int start) {
+    const int depot = rule == HOME ? start : rule;
+    return rule == ANY ? Depots{0, tables.depot_count} : Depots{depot, depot + 1};
 }
 
 template <class T> DEVICE int start_depot(const Tables<T> &tables, const Vehicle<T> *vehicle, int first) {
@@ -79,7 +92,7 @@ DEVICE void add_measures(const Tables<T> &tables, Totals<T> &totals, const Vehic
     totals.late += m.late;
     totals.overtime += m.overtime;
     totals.excess_load += m.excess_load;
-    totals.absent += T(m.absent);
+    totals.breaches += T(m.breaches);
     totals.broken |= broken(tables, m);
 }
 
@@ -89,10 +102,11 @@ DEVICE void write_scores(const Tables<T> &tables, const Totals<T> &totals, const
                          long long column) {
     const long long stride = scores.stride;
     const T violation = time_violation(tables, totals.early, totals.late, totals.overtime);
-    const T fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.absent);
+    const T fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.breaches);
     T *out = scores.measures + column;
     out[0] =
         fma(tables.per_excess_vehicle, T(totals.excess_vehicles), fma(tables.per_route, T(totals.vehicles), fitness));
+    if (RULES) out[0] = fma(tables.per_priority, totals.priority, out[0]);
     out[stride] = totals.cost;
     out[2 * stride] = totals.distance;
     out[3 * stride] = totals.travel;
@@ -104,5 +118,6 @@ DEVICE void write_scores(const Tables<T> &tables, const Totals<T> &totals, const
     out[9 * stride] = totals.excess_load;
     scores.counts[column] = totals.vehicles;
     scores.counts[column + stride] = totals.excess_vehicles;
+    scores.counts[column + 2 * stride] = RULES ? totals.unserved : 0;
     scores.feasible[column] = !totals.broken && totals.excess_vehicles == 0;
 }

@@ -14,9 +14,12 @@ template <class T> struct Pool {
     DEVICE bool has_room(int more = 1) const { return count + more <= POOL_ROUTES; }
 };
 
+// Under a planner's rules, each route is settled at once.
+template <class T> DEVICE bool has_pool(const Tables<T> &tables) { return !RULES && tables.best_departure; }
+
 // A route's stops must stay in the thread's column of `job.ints` for as long as it is in the pool.
 template <class T, template <class> class Job> DEVICE Pool<T> open_pool(const Tables<T> &tables, const Job<T> &job) {
-    if (!tables.best_departure) return {};
+    if (!has_pool(tables)) return {};
     const long long first = (long long)warp_index() * WARP;
     return {job.pool.routes + first * POOL_ROUTES, job.pool.queue + first * POOL_ROUTES,
             job.ints + first * job.int_count, 0};
@@ -96,7 +99,7 @@ template <class T> DEVICE void search_routes(const Tables<T> &tables, const Pool
 
 // Gives each route the measures of its best departure. The whole warp calls this.
 template <class T> DEVICE void settle_pool(const Tables<T> &tables, const Pool<T> &pool) {
-    if (!tables.best_departure) return;
+    if (!has_pool(tables)) return;
     const int waiting = queue_by_size(pool);
     find_beginnings(tables, pool, waiting);
     search_routes(tables, pool, waiting);

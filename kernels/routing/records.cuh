@@ -2,6 +2,7 @@
 //
 // An instance as kernels read it, and the jobs of this folder. Clock times count from the first depot's opening.
 #pragma once
+#include "rules/records.cuh"
 
 constexpr int ANY = -1, HOME = -2;  // in place of a depot: the nearest one, or the one that the route left
 constexpr int ROUNDING_ERRORS = 16;  // two sums that differ by no more times `epsilon`, relative, are the same
@@ -125,17 +126,29 @@ template <class T> struct Tables {
     T tie;  // times that differ by no more are equal
     T epsilon;  // a few times the relative error of one rounding
 
+    // A planner's rules, which only the kernels for those read.
+    Needs<T> *needs;  // for each node
+    Window<T> *windows;
+    Amount<T> *amounts;
+    TypeRules<T> *type_rules;
+    Break<T> *breaks;  // room for `MOST_BREAKS` of each type
+    T *capacities;  // a row for each type
+    T *load_scales;  // how much of the first kind of load a unit of each counts as
+    bool *unskilled;  // a row for each set of skills: whether each type lacks any
+    T finish_in_window;  // 1 or 0
     // Penalties.
     T per_excess_load;
     T per_time_violation;
-    T per_absent_arc;
+    T per_breach;
     T per_excess_vehicle;
     T per_route;
+    T per_priority;
 
     // Sizes.
     int depot_count;
     int nowhere;  // the number of nodes, and the node at which open routes end
     int type_count;
+    int load_count;  // kinds
     int road_count;
     int intervals;  // 0 with no traffic; of curves, their mean number of points
     int pace_count;
@@ -148,6 +161,7 @@ template <class T> struct Tables {
     bool waiting;  // whether an early vehicle waits
     bool best_departure;
     bool delay_can_fit;  // whether leaving later can make a route feasible
+    bool several_windows;  // whether some customer has
     bool any_end;  // whether some type ends at ANY
 };
 
@@ -161,7 +175,7 @@ template <class T> struct PooledRoute {
     T late;
     T overtime;
     T excess_load;
-    T absent;
+    T breaches;
 
     T ceiling;  // a departure with more time violation is of no interest
     T begin;  // its earliest walk's clock after the last stop; then the first departure worth a probe
@@ -190,16 +204,18 @@ template <class T> struct Totals {
     T late;
     T overtime;
     T excess_load;
-    T absent;
+    T breaches;
+    T priority;  // of the customers that are left out
     int vehicles;
     int excess_vehicles;
+    int unserved;
     bool broken;  // whether a route breaks a rule
 };
 
 // Where scores go, with a column for each plan.
 template <class T> struct ScoreColumns {
     T *measures;  // the rows that `write_scores` names
-    int *counts;  // two rows: vehicles and excess vehicles
+    int *counts;  // three rows: vehicles, excess vehicles and customers left out
     bool *feasible;
     long long stride;  // the length of a row
 };
@@ -215,7 +231,7 @@ template <class T> struct ScheduledRoute {
     T late;
     T overtime;
     T excess_load;
-    T absent;
+    T breaches;
     int size;
     int vehicle_type;
     int start;  // ANY leaves it to the rules
@@ -231,13 +247,29 @@ template <class T> struct Stop {
 
 // One explicit plan.
 template <class T> struct ScheduleJob {
-    int *customers;  // route after route
+    int *customers;  // route after route, and then those that are `left_out`
     ScheduledRoute<T> *routes;
     Stop<T> *stops;  // one for each of `customers`
+    T *breaks;  // `MOST_BREAKS` starts for each route, where NaN leaves one to the rule; may be null
     ScoreColumns<T> scores;
     int *ints;  // scratch, for `used`
     int int_count;
+    int left_out;
     int rows;  // the number of routes
+};
+
+// A row is a customer whom a scheduled plan leaves out.
+template <class T> struct ReasonJob {
+    int *customers;  // route after route
+    ScheduledRoute<T> *routes;
+    int *used;
+    int *left_out;
+    int *reasons;
+    int *ints;  // scratch, for a route with one more stop
+    int int_count;
+    int route_count;
+    int first;
+    int rows;
 };
 
 // A GPU's launch of many jobs. They share its scratch, and each has a *team* of blocks.

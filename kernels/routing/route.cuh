@@ -11,30 +11,31 @@ template <class T, class Stops> struct Route {
 };
 
 // A vehicle about to leave `here`, and its sums so far. `early` is waiting time or, where vehicles do not wait,
-// earliness. `absent` counts the absent arcs that it has taken.
+// earliness. `breaches` counts the absent arcs that it has taken, and the times that it has broken one of a planner's
+// limits.
 template <class T> struct Walk {
     int here;
     T clock, load, distance, travel, early, late;
-    int absent;
+    int breaches;
 };
 template <class T> struct Leg {
     T length, arrival;
 };
 template <class T> struct Measures {
     T departure, distance, travel, duration, early, late, overtime, excess_load;
-    int absent;
+    int breaches;
 };
 
 // Of a record that has the same fields.
 template <class T, template <class> class Record> DEVICE Measures<T> measures_of(const Record<T> &route) {
-    return {route.departure, route.distance, route.travel,      route.duration,   route.early,
-            route.late,      route.overtime, route.excess_load, int(route.absent)};
+    return {route.departure, route.distance, route.travel,      route.duration,     route.early,
+            route.late,      route.overtime, route.excess_load, int(route.breaches)};
 }
 
 template <class T, template <class> class Record> DEVICE void write_measures(Record<T> &route, const Measures<T> &m) {
     route.departure = m.departure, route.distance = m.distance, route.travel = m.travel, route.duration = m.duration;
     route.early = m.early, route.late = m.late, route.overtime = m.overtime, route.excess_load = m.excess_load;
-    route.absent = T(m.absent);
+    route.breaches = T(m.breaches);
 }
 
 template <class T> DEVICE int arc_index(const Tables<T> &tables, int origin, int destination) {
@@ -47,8 +48,8 @@ template <class T> DEVICE Arc<T> arc_between(const Tables<T> &tables, int origin
 
 template <class T> DEVICE bool is_absent(T length) { return signbit(length); }
 
-template <class T> DEVICE int absent_after(const Walk<T> &walk, Leg<T> leg) {
-    return walk.absent + is_absent(leg.length);
+template <class T> DEVICE int breaches_after(const Walk<T> &walk, Leg<T> leg) {
+    return walk.breaches + is_absent(leg.length);
 }
 
 template <class T> DEVICE Walk<T> leave(int depot, T departure) { return {depot, departure, 0, 0, 0, 0, 0, 0}; }
@@ -72,7 +73,7 @@ DEVICE Walk<T> serve(const Tables<T> &tables, const Walk<T> &walk, int customer,
             walk.travel + (leg.arrival - walk.clock),
             walk.early + larger(node.open - leg.arrival, T(0)),
             walk.late + larger(start - node.deadline, T(0)),
-            absent_after(walk, leg)};
+            breaches_after(walk, leg)};
 }
 
 template <class T> DEVICE Walk<T> visit(const Tables<T> &tables, const Walk<T> &walk, int customer, T pace) {
@@ -90,7 +91,7 @@ DEVICE Measures<T> measure(const Walk<T> &walk, Leg<T> home, T departure, T clos
             walk.late,
             larger(home.arrival - close, T(0)) + larger(duration - max_duration, T(0)),
             larger(walk.load - capacity, T(0)),
-            absent_after(walk, home)};
+            breaches_after(walk, home)};
 }
 
 template <class T, class Stops>
@@ -119,7 +120,7 @@ template <class T> DEVICE T hard_lateness(const Tables<T> &tables, const Walk<T>
 }
 
 template <class T> DEVICE bool broken(const Tables<T> &tables, const Measures<T> &m) {
-    return m.excess_load > tables.load_tolerance || violation_of(tables, m) > tables.time_tolerance || m.absent > 0;
+    return m.excess_load > tables.load_tolerance || violation_of(tables, m) > tables.time_tolerance || m.breaches > 0;
 }
 
 template <class T> DEVICE T route_cost(const Tables<T> &tables, const Vehicle<T> *vehicle, const Measures<T> &m) {
@@ -127,13 +128,13 @@ template <class T> DEVICE T route_cost(const Tables<T> &tables, const Vehicle<T>
     return fma(tables.lateness_cost, m.late, fma(vehicle->duration_cost, m.duration, cost));
 }
 
-template <class T> DEVICE T penalty(const Tables<T> &tables, T violation, T excess_load, T absent) {
-    return fma(tables.per_absent_arc, absent,
+template <class T> DEVICE T penalty(const Tables<T> &tables, T violation, T excess_load, T breaches) {
+    return fma(tables.per_breach, breaches,
                fma(tables.per_excess_load, excess_load, tables.per_time_violation * violation));
 }
 
 template <class T> DEVICE T route_fitness(const Tables<T> &tables, const Vehicle<T> *vehicle, const Measures<T> &m) {
-    return route_cost(tables, vehicle, m) + penalty(tables, violation_of(tables, m), m.excess_load, T(m.absent)) +
+    return route_cost(tables, vehicle, m) + penalty(tables, violation_of(tables, m), m.excess_load, T(m.breaches)) +
            tables.per_route;
 }
 

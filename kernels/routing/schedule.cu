@@ -3,6 +3,8 @@
 #include "routing/batch.cuh"
 #include "routing/departure.cuh"
 #include "routing/plan.cuh"
+#include "rules/omissions.cuh"
+#include "rules/schedule.cuh"
 
 template <class T> struct Walked {
     Walk<T> walk;
@@ -24,15 +26,22 @@ DEVICE Walked<T> write_stops(const Tables<T> &tables, const Route<T, const int *
 
 // Writes a route's departure, measures and stops, once its depots are known.
 template <class T>
-DEVICE void time_route(const Tables<T> &tables, ScheduledRoute<T> &scheduled, const int *customers, Stop<T> *stops) {
+DEVICE void time_route(const Tables<T> &tables, const ScheduleJob<T> &job, int index, const int *customers,
+                       Stop<T> *stops) {
+    ScheduledRoute<T> &scheduled = job.routes[index];
     const Route<T, const int *> route = {customers, scheduled.size, tables.fleet + scheduled.vehicle_type,
                                          scheduled.start, scheduled.end};
-    if (scheduled.departure != scheduled.departure) {
-        const Walked<T> earliest = write_stops(tables, route, tables.depots[scheduled.start].open, stops);
-        scheduled.departure = settle(tables, route, earliest.walk, earliest.home).departure;
+    Measures<T> m;
+    if constexpr (RULES) {
+        m = schedule_trip(tables, scheduled, route, stops, job.breaks, MOST_BREAKS * index);
+    } else {
+        if (scheduled.departure != scheduled.departure) {
+            const Walked<T> earliest = write_stops(tables, route, tables.depots[scheduled.start].open, stops);
+            scheduled.departure = settle(tables, route, earliest.walk, earliest.home).departure;
+        }
+        const Walked<T> walked = write_stops(tables, route, scheduled.departure, stops);
+        m = finish(tables, route, walked.walk, walked.home, scheduled.departure);
     }
-    const Walked<T> walked = write_stops(tables, route, scheduled.departure, stops);
-    const Measures<T> m = finish(tables, route, walked.walk, walked.home, scheduled.departure);
     write_measures(scheduled, m);
     scheduled.cost = route_cost(tables, route.vehicle, m);
 }
@@ -57,11 +66,16 @@ __global__ void __launch_bounds__(BLOCK, 1) schedule_plan(const Tables<T> tables
     __syncthreads();
     for (int index = team.thread, counted = 0, served = 0; index < job.rows; index += BLOCK) {
         for (; counted < index; ++counted) served += job.routes[counted].size;
-        time_route(tables, job.routes[index], job.customers + served, job.stops + served);
+        time_route(tables, job, index, job.customers + served, job.stops + served);
     }
     __syncthreads();
     if (team.thread > 0) return;
     for (int index = 0; index < job.rows; ++index)
         add_measures(tables, totals, tables.fleet + job.routes[index].vehicle_type, measures_of(job.routes[index]));
+    if constexpr (RULES) {
+        int served = 0;
+        for (int index = 0; index < job.rows; ++index) served += job.routes[index].size;
+        for (int k = served; k < served + job.left_out; ++k) add_omission(tables, totals, job.customers[k]);
+    }
     write_scores(tables, totals, job.scores, 0);
 }

@@ -3,11 +3,16 @@
 #include "dialect/basics.cuh"
 #include "routing/records.cuh"
 
-// The back end defines this for an instance with arrival functions.
+// The back end defines these for an instance with arrival functions, and for one with a planner's rules.
 #ifndef WITH_CURVES
 constexpr bool CURVES = false;
 #else
 constexpr bool CURVES = true;
+#endif
+#ifndef WITH_RULES
+constexpr bool RULES = false;
+#else
+constexpr bool RULES = true;
 #endif
 
 // Copies a table to shared memory if there is room left for it, and points to the copy.
@@ -30,6 +35,15 @@ template <class T> DEVICE Tables<T> with_shared_tables(Tables<T> tables) {
     share(tables.by_time, (long long)tables.road_count * (tables.time_cells + 1), smem, used, tables.shared_bytes);
     share(tables.by_position, (long long)tables.road_count * (tables.position_cells + 1), smem, used,
           tables.shared_bytes);
+    __syncthreads();
+    return tables;
+}
+
+// For a kernel that hands them to a `ROUTINE`, for which each thread would else make a copy. The whole block calls
+// this.
+template <class T> DEVICE const Tables<T> &in_shared_memory(const Tables<T> &given) {
+    __shared__ Tables<T> tables;
+    if (threadIdx.x == 0) tables = given;
     __syncthreads();
     return tables;
 }

@@ -79,6 +79,15 @@ template <class T> DEVICE T advance(const Tables<T> &tables, int road, T clock, 
     return tables.gridded ? through(true) : through(false);  // one branch, and not one for each look-up
 }
 
+// How far step speeds carry a vehicle from one clock to another.
+template <class T> DEVICE T distance_between(const Tables<T> &tables, int road, T first, T last) {
+    if (tables.intervals == 0) return last - first;
+    const Place<T> one = place_of_clock(tables, road, first, tables.gridded),
+                   other = place_of_clock(tables, road, last, tables.gridded);
+    const T within = position_at(tables, other, tables.gridded) - position_at(tables, one, tables.gridded);
+    return fma(other.laps - one.laps, tables.roads[road].lap, within);
+}
+
 // Rounding gives no arc a negative time, and an empty arc none at all.
 template <class T> DEVICE T arrival(T clock, T length, T advanced) {
     return length > 0 ? larger(advanced, clock) : clock;

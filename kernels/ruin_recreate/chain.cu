@@ -5,6 +5,8 @@
 // HURRY    puts them all in at once, by estimates alone.
 // PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
 // ANNEAL   lowers the cost. Once a feasible plan is known, only capacities may be broken, at a price.
+//
+// In each, an optional customer who finds no place that is worth its charge is left out, and is no longer absent.
 #include "ruin_recreate/recreate.cuh"
 #include "ruin_recreate/ruin.cuh"
 #include "ruin_recreate/visits.cuh"
@@ -25,7 +27,11 @@ template <class T> DEVICE void set_prices(const Tables<T> &tables, Chain<T> &cha
         per_time = chain.setup.time_scale * random_factor(chain, TIME_SPREAD);
         per_load *= random_factor(chain, LOAD_SPREAD);
     }
+    // Several prizes may pay for a detour for which none does alone.
+    const bool is_eager = RULES && chain.phase == ANNEAL && uniform(chain) < T(EAGER_RATE);
+    const T eagerness = is_eager ? exp(T(EAGER_SPREAD) * uniform(chain)) : 1;
     in_one_lane([&] {
+        if (RULES) prices.eagerness = eagerness;
         prices.per_load = per_load, prices.per_time = per_time, prices.per_vehicle = per_vehicle;
         prices.allows_violations = allows_violations;
     });
@@ -55,7 +61,7 @@ template <class T> DEVICE long long missed(const Chain<T> &chain, const Solution
     return warp_sum(total);
 }
 
-template <class T> DEVICE bool is_accepted(const Chain<T> &chain, T allowance) {
+template <class T> DEVICE bool is_accepted(const Tables<T> &tables, const Chain<T> &chain, T allowance) {
     const Solution<T> &work = chain.work, &current = chain.current;
     if (chain.fresh || chain.phase <= HURRY) return true;
     if (chain.phase == PLACE)
@@ -64,6 +70,7 @@ template <class T> DEVICE bool is_accepted(const Chain<T> &chain, T allowance) {
     if (!chain.found) return work.fitness - current.fitness < allowance;
     T loss = work.cost - current.cost + chain.prices.per_route * (work.route_count - current.route_count);
     loss += chain.prices.load_weight * (work.excess_load - current.excess_load);
+    if (RULES) loss += more_omitted(tables, chain);
     return work.violation == 0 && work.excess_vehicles == 0 && loss < allowance;
 }
 
@@ -128,7 +135,7 @@ template <class T> DEVICE void iterate(const Tables<T> &tables, Chain<T> &chain)
     if (chain.fresh || change(tables, chain, allowance)) {
         price_changes(tables, chain);
         new_best = is_new_best(chain);
-        kept = new_best || is_accepted(chain, allowance);
+        kept = new_best || is_accepted(tables, chain, allowance);
     }
     if (kept && chain.setup.timed && tables.intervals) retime_changes(tables, chain);
     end_iteration(tables, chain, kept);

@@ -24,8 +24,8 @@ DEVICE Offer<T> offer_at_end(const Tables<T> &tables, Chain<T> &chain, int custo
     const int route = chain.work.links[slot].route;
     const RouteState<T> &state = chain.work.routes[route];
     price(tables, chain, route);
-    const T before = state.cost + chain.prices.per_time * state.violation +
-                     chain.prices.per_load * excess(tables, state.load, tables.fleet[state.vehicle_type]);
+    const T before =
+        state.cost + chain.prices.per_time * state.violation + chain.prices.per_load * excess_of(tables, state);
     count_vehicle(tables, chain.work, route, -1);
     const Offer<T> offer =
         best_assignment(tables, chain, write_stops(tables, chain, route, slot, customer), before + bar, -1);

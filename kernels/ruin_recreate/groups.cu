@@ -78,6 +78,7 @@ __global__ void __launch_bounds__(BLOCK) extract_group(const Tables<T> tables, c
                              : node < nowhere ? job.visits[node - depots].customer
                                               : tables.nowhere;
             names[node] = name, numbers[name] = node, job.nodes[node] = tables.nodes[name];
+            if (RULES) job.needs[node] = tables.needs[name];
             if (node < nowhere) job.nearest[node] = tables.nearest[name];
         });
         in_lanes(nowhere * (nowhere + 1),

@@ -16,7 +16,7 @@ template <class T> struct Shortlist {
 };
 
 // The latest that a customer's service may start, and the earliest that it can be done.
-template <class T> struct Window {
+template <class T> struct Hours {
     T deadline, done;
 };
 
@@ -35,7 +35,7 @@ DEVICE T time_charge(const Tables<T> &tables, const Chain<T> &chain, int slot, c
     const Vehicle<T> &vehicle = tables.fleet[state.vehicle_type];
     const Stretch<T> whole = joined(joined(up_to(work.timings[slot]), inward, stretch_of(tables, node)), outward,
                                     onward(work.timings[link.next]));
-    const T duration = duration_of(whole, work.links[head_of(tables, link.route)].leave);
+    const T duration = duration_of(tables, state.vehicle_type, whole, work.links[head_of(tables, link.route)].leave);
     T violation = larger(duration - larger(vehicle.max_duration + tables.tie, state.duration), T(0));
     if (!tables.waiting)
         violation += larger((duration - whole.busy) - (state.duration - state.busy) - tables.tie, T(0));
@@ -61,7 +61,7 @@ template <class T> DEVICE void add_to_shortlist(Shortlist<T> &places, int slot, 
 template <class T>
 DEVICE Weight<T> weigh(const Tables<T> &tables, const Chain<T> &chain, int customer, int slot, T bar, T per_late) {
     const Solution<T> &work = chain.work;
-    const Node<T> node = tables.nodes[customer];
+    Node<T> node = tables.nodes[customer];
     const Link<T> &a = work.links[slot], &b = work.links[a.next];
     const RouteState<T> &state = work.routes[a.route];
     const Vehicle<T> &vehicle = tables.fleet[state.vehicle_type];
@@ -73,6 +73,14 @@ DEVICE Weight<T> weigh(const Tables<T> &tables, const Chain<T> &chain, int custo
     T peak = per_late == infinity<T>() && least_late > tables.tie ? infinity<T>() : charge;
 
     const T there = inward.length, on = outward.length, pace = vehicle.pace;
+    if (RULES && peak < bar) {
+        const T detour = there + on - a.length, heavier = excess_at(tables, work, slot, customer) - state.excess_load;
+        charge = vehicle.distance_cost * detour + chain.prices.per_load * larger(heavier, T(0));
+        charge += chain.prices.per_time * (chain.setup.breach_time * breaches_in(tables, work, slot, customer, detour));
+        peak = larger(charge, peak);
+        node = stay_at(tables, customer, there,
+                       chain.setup.timed ? work.timings[slot].clock + work.timings[slot].drive : a.leave);
+    }
     T drive_there = 0, drive_on = 0, rough = 0;
     if (chain.setup.timed && peak < bar) {
         const Timing<T> &timing = work.timings[slot];
@@ -83,10 +91,15 @@ DEVICE Weight<T> weigh(const Tables<T> &tables, const Chain<T> &chain, int custo
     }
     if (!(peak < bar)) return {charge, infinity<T>()};
 
-    const T begins = larger(arrive(tables, inward.road, a.leave, there, pace), node.open);
-    const T arrives = arrive(tables, outward.road, begins + node.service, on, pace);
-    const T late = larger(begins - node.deadline, T(0)) +
-                   larger(arrives - larger(b.latest, b.leave - tables.nodes[b.node].service), T(0));
+    T late;
+    if constexpr (RULES) {
+        late = lateness_in(tables, work.links, state.vehicle_type, slot, customer);
+    } else {
+        const T begins = larger(arrive(tables, inward.road, a.leave, there, pace), node.open);
+        const T arrives = arrive(tables, outward.road, begins + node.service, on, pace);
+        late = larger(begins - node.deadline, T(0)) +
+               larger(arrives - larger(b.latest, b.leave - tables.nodes[b.node].service), T(0));
+    }
     if (late > tables.tie) charge += per_late * late;
     if (chain.setup.timed && tables.intervals && charge < infinity<T>()) {
         const T start = larger(smaller(work.timings[slot].clock + drive_there, node.deadline), node.open);
@@ -97,12 +110,12 @@ DEVICE Weight<T> weigh(const Tables<T> &tables, const Chain<T> &chain, int custo
     return {charge + rough, larger(peak, charge + rough)};
 }
 
-template <class T> DEVICE bool may_fit(const Link<T> *links, int slot, Window<T> window) {
+template <class T> DEVICE bool may_fit(const Link<T> *links, int slot, Hours<T> window) {
     return links[slot].leave <= window.deadline && links[links[slot].next].latest >= window.done;
 }
 
 // Appends two slots of each lane to the list, but for those that are -1 or cannot fit. Tells the list's length.
-template <class T> DEVICE int list_slots(const Chain<T> &chain, int count, int one, int other, Window<T> window) {
+template <class T> DEVICE int list_slots(const Chain<T> &chain, int count, int one, int other, Hours<T> window) {
     const bool has_one = one >= 0 && may_fit(chain.work.links, one, window);
     const bool has_other = other >= 0 && may_fit(chain.work.links, other, window);
     const unsigned ones = lanes_with(has_one), others = lanes_with(has_other);
@@ -116,7 +129,7 @@ template <class T> DEVICE int list_slots(const Chain<T> &chain, int count, int o
 // Lists the slots beside so many neighbours, and at the ends of as many routes. Tells how many.
 // Meanwhile `seen` has each neighbour's rank, counted from 1, and it is 0 for all other links.
 template <class T>
-DEVICE int nearby_slots(const Tables<T> &tables, Chain<T> &chain, int customer, Window<T> window, int reach) {
+DEVICE int nearby_slots(const Tables<T> &tables, Chain<T> &chain, int customer, Hours<T> window, int reach) {
     const Link<T> *links = chain.work.links;
     const int *neighbours = chain.numbering.neighbours + customer * chain.numbering.neighbour_count;
     int *seen = chain.scratch.seen, count = 0;
@@ -148,7 +161,7 @@ DEVICE int nearby_slots(const Tables<T> &tables, Chain<T> &chain, int customer, 
 
 // Each lane lists the slots of one route, and then those that cannot fit are dropped.
 template <class T>
-DEVICE int all_slots(const Tables<T> &tables, Chain<T> &chain, int customer, Window<T> window, T bar) {
+DEVICE int all_slots(const Tables<T> &tables, Chain<T> &chain, int customer, Hours<T> window, T bar) {
     const Solution<T> &work = chain.work;
     const T demand = tables.nodes[customer].demand;
     int *slots = chain.scratch.slots, listed = 0, count = 0;
@@ -179,7 +192,7 @@ DEVICE void shortlist(const Tables<T> &tables, Chain<T> &chain, Shortlist<T> &pl
                       T per_late) {
     const Node<T> &node = tables.nodes[customer];
     const T leeway = per_late == infinity<T>() ? tables.tie : infinity<T>();
-    const Window<T> window = {node.deadline + leeway, node.open + node.service - leeway};
+    const Hours<T> window = {node.deadline + leeway, node.open + node.service - leeway};
     const int count = reach ? nearby_slots(tables, chain, customer, window, reach)
                             : all_slots(tables, chain, customer, window, places.bar);
     for (int top = 0; top < count; top += WARP) {

@@ -2,7 +2,8 @@
 #pragma once
 #include "dialect/random.cuh"
 #include "routing/departure.cuh"
-#include "ruin_recreate/solution.cuh"
+#include "ruin_recreate/rules.cuh"
+#include "rules/departure.cuh"
 
 // A route's vehicle type and depots.
 struct Assignment {
@@ -44,13 +45,18 @@ ROUTINE CachedPrice<T> look_up_price(const Chain<T> &chain, int first, int size,
     if (is_dear && cache_entry(chain, key).route == key) return cache_entry(chain, key);
 
     const Route<T, const int *> route = {stops, size, tables.fleet + assignment.vehicle_type, start, end};
-    Walk<T> walk = leave(start, tables.depots[start].open);
+    Measures<T> m;
+    if constexpr (RULES) {
+        m = settle_trip(tables, duty_of(tables, assignment.vehicle_type), route);
+    } else {
+        Walk<T> walk = leave(start, tables.depots[start].open);
 #pragma unroll 1
-    for (int k = 0; k < size; ++k) walk = visit(tables, walk, stops[k], route.vehicle->pace);
-    const Measures<T> m = settle(tables, route, walk, drive(tables, walk, end, route.vehicle->pace));
+        for (int k = 0; k < size; ++k) walk = visit(tables, walk, stops[k], route.vehicle->pace);
+        m = settle(tables, route, walk, drive(tables, walk, end, route.vehicle->pace));
+    }
     const T violation = violation_of(tables, m);
     return {key, route_cost(tables, route.vehicle, m),
-            (violation > tables.time_tolerance ? violation : 0) + m.absent * chain.setup.absent_time, m.departure};
+            (violation > tables.time_tolerance ? violation : 0) + m.breaches * chain.setup.breach_time, m.departure};
 }
 
 // One lane prices the route in the scratch.
@@ -61,6 +67,17 @@ template <class T> DEVICE CachedPrice<T> price_stops(Chain<T> &chain, int size, 
 
 template <class T> DEVICE T excess(const Tables<T> &tables, T load, const Vehicle<T> &vehicle) {
     return overloaded(tables, load, vehicle.capacity) ? load - vehicle.capacity : 0;
+}
+
+template <class T> DEVICE T excess_of(const Tables<T> &tables, const RouteState<T> &state) {
+    return RULES ? state.excess_load : excess(tables, state.load, tables.fleet[state.vehicle_type]);
+}
+
+// Of the slot's route, if the customer stood there.
+template <class T> DEVICE T excess_if(const Tables<T> &tables, const Solution<T> &work, int slot, int customer) {
+    if constexpr (RULES) return excess_at(tables, work, slot, customer);
+    const RouteState<T> &state = work.routes[work.links[slot].route];
+    return excess(tables, state.load + tables.nodes[customer].demand, tables.fleet[state.vehicle_type]);
 }
 
 template <class T> DEVICE void set_price(RouteState<T> &state, CachedPrice<T> known) {
@@ -104,7 +121,7 @@ template <class T> DEVICE void tally(const Tables<T> &tables, Chain<T> &chain) {
         const RouteState<T> &state = work.routes[route];
         if (state.size == 0) return;
         cost += state.cost, violation += state.violation;
-        excess_load += excess(tables, state.load, tables.fleet[state.vehicle_type]);
+        excess_load += excess_of(tables, state);
     });
     int surplus = 0;
     in_lanes(tables.type_count + tables.depot_count, [&](int k) {
@@ -113,12 +130,19 @@ template <class T> DEVICE void tally(const Tables<T> &tables, Chain<T> &chain) {
         surplus += larger(work.used[k] - most, 0);
     });
     cost = warp_sum(cost), violation = warp_sum(violation), excess_load = warp_sum(excess_load);
-    surplus = warp_sum(surplus);
+    surplus = warp_sum(surplus), cost = RULES ? cost + work.prizes : cost;
     in_one_lane([&] {
         work.cost = cost, work.violation = violation, work.excess_load = excess_load, work.excess_vehicles = surplus;
         work.fitness = cost + tables.per_route * work.route_count + tables.per_excess_vehicle * surplus;
         work.fitness += tables.per_time_violation * violation + tables.per_excess_load * excess_load;
+        if (RULES) work.fitness += tables.per_priority * work.priority;
     });
+}
+
+// What the priorities that `work` leaves out are charged, beyond those of `current`.
+template <class T> DEVICE T more_omitted(const Tables<T> &tables, const Chain<T> &chain) {
+    const T more = chain.work.priority - chain.current.priority;
+    return fabs(more) > T(LEAST_GAIN) * chain.current.priority ? tables.per_priority * more : 0;
 }
 
 template <class T> DEVICE bool is_feasible(const Solution<T> &solution) {
@@ -131,5 +155,5 @@ template <class T> DEVICE T estimate(const Tables<T> &tables, const Chain<T> &ch
     const Vehicle<T> &vehicle = tables.fleet[state.vehicle_type];
     T cost = chain.prices.per_route + vehicle.fixed_cost + vehicle.distance_cost * state.distance;
     cost += vehicle.travel_cost * state.busy + vehicle.duration_cost * state.duration;
-    return cost + chain.prices.per_load * excess(tables, state.load, vehicle);
+    return cost + chain.prices.per_load * excess_of(tables, state);
 }

@@ -3,6 +3,7 @@
 // A chain of ruin and recreate, and the solutions that it works on.
 #pragma once
 #include "routing/records.cuh"
+#include "rules/records.cuh"
 
 constexpr int ASSESS = 0, BUILD = 1, HURRY = 2, PLACE = 3, ANNEAL = 4;  // the phases of a chain, which its kernel's file explains
 constexpr int ABSENT = -1, QUEUED = -2;  // the `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in
@@ -14,6 +15,7 @@ constexpr int PULLING = 16;  // so many of a customer's neighbours pull their ro
 
 constexpr double SPLIT_RATE = 0.5;  // the share of strings that spare a stretch
 constexpr double REASSIGN_RATE = 0.1;  // the share of iterations that give a route another assignment
+constexpr double EAGER_RATE = 0.5, EAGER_SPREAD = 2.0;  // this share of iterations overrates prizes, by up to e to this power
 constexpr int ORDERS = 16;  // how many rows `ChainSetup.orders` has
 constexpr double LEAP_BLINKS = 0.85;  // the share of places that a customer overlooks when it leaps
 constexpr double EXTRA_OPEN_RATE = 0.2;  // added to `open_rate` in an iteration that allows violations
@@ -41,7 +43,7 @@ template <class T> struct Visit {
     T violation;  // of time
     T excess_load;
     int customer;
-    int size;  // 0 for a later stop
+    int size;  // 0 for a later stop; or ABSENT, QUEUED or LEFT_OUT
     int vehicle_type;
     int start;
     int end;
@@ -56,7 +58,8 @@ template <class T> struct Link {
     int node;
     int next;
     int prev;
-    int route;  // -1 if its customer is absent
+    int route;  // -1 if its customer is absent, or LEFT_OUT
+    int rested;  // how many breaks come before `leave`
 };
 
 // A link's place in its route's timetable, and the `Stretch` up to it and from it.
@@ -74,7 +77,8 @@ template <class T> struct Timing {
 
 // What a solution knows of one route.
 template <class T> struct RouteState {
-    T load;
+    T load;  // the first kind of its demands
+    T excess_load;  // kept only under a planner's rules
     T distance;
     T busy;  // time spent driving and serving, estimated
     T duration;  // estimated
@@ -90,6 +94,7 @@ template <class T> struct RouteState {
 template <class T> struct Solution {
     Link<T> *links;
     Timing<T> *timings;  // for each link, where the setup is `timed`
+    Load<T> *loads;  // under a planner's rules: for each link and kind, that up to there and that after it
     RouteState<T> *routes;
     int *used;  // the routes of each type, and the arrivals at each depot
     int *absent;  // the customers that are in no route
@@ -97,6 +102,9 @@ template <class T> struct Solution {
     T violation;
     T excess_load;
     T fitness;
+    T prizes;  // of the customers that are left out; `cost` has them too
+    T priority;  // likewise
+    int left_out;
     int route_span;  // routes from this on are empty, and some before it may be
     int route_count;  // of those that are not
     int absent_count;
@@ -125,7 +133,7 @@ template <class T> struct ChainSetup {
     LoneService<T> *alone;  // likewise for each
     T fair_charge;  // a place that is charged less is good enough to look no further
     T time_scale;  // about what a unit of time costs
-    T absent_time;  // the time violation that an absent arc counts as
+    T breach_time;  // the time violation that a breach counts as
     T violation_rate;  // the share of iterations that allow violations
     int near;  // beside so many neighbours a place is sought first; 0 tries all places
     bool timed;  // whether a place's charge depends on its route's timetable
@@ -159,6 +167,7 @@ template <class T> struct Prices {
     T per_load;
     T per_time;
     T per_vehicle;
+    T eagerness;  // the factor on prizes
     T blinks;  // the share of places that this customer overlooks
     bool allows_violations;
 
@@ -173,7 +182,9 @@ template <class T> struct Prices {
 template <class T> struct Changes {
     bool *marks;  // for each route
     int *touched;
+    int *moved;  // the customers that have been left out, or taken up again
     int touched_count;
+    int moved_count;
 };
 
 template <class T> struct ChainScratch {
@@ -211,6 +222,7 @@ template <class T> struct Chain {
     int queued;
     int focus_count;
     bool exact;  // whether places are priced exactly, and not only estimated
+    bool insists;  // whether PLACE seeks room for customers with a priority too
     bool found;  // whether `best` is feasible
     bool fresh;  // whether `given` has yet to be loaded
 };
@@ -285,6 +297,7 @@ template <class T> struct Extract {
     Numbering<T> whole;
     Numbering<T> part;
     Node<T> *nodes;
+    Needs<T> *needs;
     Nearest<T> *nearest;
     Arc<T> *arcs;
     int size;  // of `visits`

@@ -59,29 +59,30 @@ DEVICE void open_route(const Tables<T> &tables, Chain<T> &chain, int customer, A
 template <class T> DEVICE T exact_charge(const Tables<T> &tables, Chain<T> &chain, int customer, int slot) {
     const int route = chain.work.links[slot].route;
     const RouteState<T> &state = chain.work.routes[route];
-    const Vehicle<T> &vehicle = tables.fleet[state.vehicle_type];
     price(tables, chain, route);
     const int size = write_stops(tables, chain, route, slot, customer);
     const CachedPrice<T> known = price_stops(chain, size, assignment_of(tables, chain.work, route));
-    const T heavier =
-        excess(tables, state.load + tables.nodes[customer].demand, vehicle) - excess(tables, state.load, vehicle);
+    const T heavier = excess_if(tables, chain.work, slot, customer) - excess_of(tables, state);
     return known.cost - state.cost + chain.prices.per_time * (known.violation - state.violation) +
            chain.prices.per_load * heavier;
 }
 
-template <class T> DEVICE bool has_room(const Tables<T> &tables, const Solution<T> &work, int customer, int slot) {
-    const RouteState<T> &state = work.routes[work.links[slot].route];
-    return excess(tables, state.load + tables.nodes[customer].demand, tables.fleet[state.vehicle_type]) == 0;
+// A place must be charged less.
+template <class T> DEVICE T worth(const Tables<T> &tables, const Chain<T> &chain, int customer) {
+    const Needs<T> &needs = tables.needs[customer];
+    if (!needs.optional || (chain.phase == PLACE && chain.insists && needs.priority > 0)) return T(FORBIDDEN);
+    return tables.per_priority * needs.priority + chain.prices.eagerness * needs.prize;
 }
 
-// Puts a customer in its best slot, or alone in a new route. The search widens until it finds a fair place.
+// Puts a customer in its best slot, alone in a new route, or out. The search widens until it finds a fair place.
 template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, int customer) {
     Solution<T> &work = chain.work;
     const ChainSetup<T> &setup = chain.setup;
     const Prices<T> &prices = chain.prices;
     const int known = chain.numbering.neighbour_count, near = smaller(setup.near, known);
     const int wide = setup.near && chain.phase == ANNEAL && tables.nowhere > 2 * known ? known : 0;
-    T least = T(FORBIDDEN);
+    const T limit = RULES ? worth(tables, chain, customer) : T(FORBIDDEN);
+    T least = limit;
     int best = -1;
     Assignment assignment = {-1, 0, 0};
 #pragma unroll 1
@@ -100,7 +101,7 @@ template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, 
                                    : from_lane(places.estimate, k);
             if (charge < least) least = charge, best = slot;
         }
-        const bool fair = best >= 0 && least < setup.fair_charge && has_room(tables, work, customer, best);
+        const bool fair = best >= 0 && least < setup.fair_charge && excess_if(tables, work, best, customer) == 0;
         if (attempt == NEAR && work.route_count < chain.most_routes &&
             setup.alone[chain.numbering.names[customer]].cost + prices.per_route < least) {
             const Offer<T> offer = from_one_lane([&] {
@@ -111,6 +112,7 @@ template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, 
             if (assignment.vehicle_type >= 0) least = offer.charge + prices.per_route, best = -1;
         }
         if (fair || (attempt == WIDE && (prices.per_time >= T(FORBIDDEN) || least < setup.fair_charge))) break;
+        if (RULES && limit < T(FORBIDDEN) && (attempt == WIDE || tables.needs[customer].priority == 0)) break;
     }
     const End end = setup.free_depots && chain.phase == ANNEAL ? best_end(tables, chain, customer, least) : End{-1};
     if (end.slot >= 0) best = end.slot;
@@ -118,11 +120,13 @@ template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, 
         insert(tables, chain, customer, best);
     else if (assignment.vehicle_type >= 0)
         open_route(tables, chain, customer, assignment);
+    else if (limit < T(FORBIDDEN))
+        in_one_lane([&] { set_left_out(tables, chain, customer, 1); });
     if (end.slot >= 0) {
         in_one_lane([&] { count_vehicle(tables, work, work.links[end.slot].route, -1); });
         assign(tables, chain, work.links[end.slot].route, end.assignment);
     }
-    return best >= 0 || assignment.vehicle_type >= 0;
+    return best >= 0 || assignment.vehicle_type >= 0 || limit < T(FORBIDDEN);
 }
 
 // About how much more `work` is charged than `current`.
@@ -135,7 +139,8 @@ template <class T> DEVICE T spent(const Tables<T> &tables, const Chain<T> &chain
         if (old.size && tables.hard_windows == 0) before = larger(before, old.cost + chain.prices.per_route);
         total += estimate(tables, chain, chain.work.routes[chain.changes.touched[k]]) - before;
     });
-    return warp_sum(total);
+    return RULES ? chain.work.prizes - chain.current.prizes + more_omitted(tables, chain) + warp_sum(total)
+                 : warp_sum(total);
 }
 
 // Tells whether it got through, which it does not once the solution has clearly lost more than `allowance`.

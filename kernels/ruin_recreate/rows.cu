@@ -10,9 +10,10 @@ DEVICE Key give_plan(const Tables<T> &tables, Chain<T> &chain, const int *order,
     for (int k = customers - 1, size = 0; k >= 0; --k) {
         chain.given[k].customer = order[k], chain.given[k].size = opens[k] >= 0 ? size + 1 : 0;
         key = mix(key, order[k]), size = opens[k] >= 0 ? 0 : size + 1;
+        if (RULES && opens[k] == LEFT_OUT) chain.given[k].size = LEFT_OUT, size = 0;
     }
     forget_routes(tables, chain.work.used);
-    for (int first = 0; first < customers;) {
+    for (int first = 0; first < customers && opens[first] >= 0;) {
         Visit<T> &visit = chain.given[first];
         const Vehicle<T> *vehicle = tables.fleet + opens[first];
         visit.vehicle_type = opens[first], visit.start = start_depot(tables, vehicle, order[first]);
@@ -71,7 +72,7 @@ template <class T> DEVICE void weigh_routes(const Tables<T> &tables, Visit<T> *v
 template <class T> DEVICE int stops_before(const Tables<T> &tables, const Visit<T> *visits, int first) {
     const Visit<T> &own = visits[first];
     int count = 0;
-    for (int at = 0; at < tables.nowhere - tables.depot_count; at += visits[at].size) {
+    for (int at = 0; at < tables.nowhere - tables.depot_count && visits[at].size > 0; at += visits[at].size) {
         const Visit<T> &other = visits[at];
         const bool is_longer = other.size > own.size || (other.size == own.size && at < first);
         count += other.cost > own.cost || (other.cost == own.cost && is_longer) ? other.size : 0;
@@ -89,13 +90,20 @@ __global__ void __launch_bounds__(BLOCK, 8) close_rows(const Tables<T> tables, c
         weigh_routes(tables, visits);
         for (int position = 0; position < job.width; ++position) genes[position] = 0;
         // Route by route, so that the threads find their places together.
-        for (int first = 0, place = 0; first < tables.nowhere - tables.depot_count; first += visits[first].size) {
+        const int customers = tables.nowhere - tables.depot_count;
+        int first = 0;
+        for (int place = 0; first < customers && visits[first].size > 0; first += visits[first].size) {
             if (job.fullest_first) place = stops_before(tables, visits, first);
             for (int k = first; k < first + visits[first].size; ++k, ++place) {
                 genes[place] = visits[k].customer;
                 if (job.types) job.types[row * job.width + place] = visits[first].vehicle_type;
             }
             place += job.marked;
+        }
+        // Those who are left out come last, in the row too.
+        for (int place = job.width - customers + first; RULES && first < customers; ++first, ++place) {
+            genes[place] = visits[first].customer;
+            if (job.types) job.types[row * job.width + place] = NO_TYPE;
         }
     }
 }

@@ -116,12 +116,18 @@ template <class T> DEVICE void change_assignment(const Tables<T> &tables, Chain<
     assign(tables, chain, route, old);
 }
 
-// Takes customers out of a route, at its start or at its end, until it has room for the rest.
+// Takes customers out of a route, at its start or at its end, until its vehicle can take the rest.
 template <class T> DEVICE void shed_load(const Tables<T> &tables, Chain<T> &chain, int route) {
     const RouteState<T> &state = chain.work.routes[route];
     const Link<T> *links = chain.work.links;
     const bool at_start = below(chain, 2);
-    while (state.size && state.load > tables.fleet[state.vehicle_type].capacity + tables.load_tolerance)
+    for (int left = RULES ? state.size : 0, link = links[head_of(tables, route)].next; left; --left) {
+        const int stop = link;
+        link = links[link].next;
+        if (lacks_skills(tables, state.vehicle_type, stop)) remove_after(tables, chain, links[stop].prev, 1);
+    }
+    while (state.size &&
+           (excess_of(tables, state) > 0 || (RULES && state.size > tables.type_rules[state.vehicle_type].max_stops)))
         remove_after(tables, chain, at_start ? head_of(tables, route) : links[links[tail_of(tables, route)].prev].prev,
                      1);
 }
@@ -140,11 +146,31 @@ template <class T> DEVICE int next_to_ruin(const Chain<T> &chain, int seed, int 
     return -1;
 }
 
+// Makes some of the left-out customers that are nearest to the seed absent, so that they are tried again.
+template <class T> DEVICE void take_up(const Tables<T> &tables, Chain<T> &chain, int seed) {
+    const int known = chain.numbering.neighbour_count;
+    const T most = 2 * chain.settings.removed * uniform(chain);
+    int wanted = 1 + int(most * uniform(chain));
+    for (int rank = -1; wanted && rank < known; rank += WARP) {
+        const int k = rank + lane_index(),
+                  own = k < 0 || k >= known ? seed : chain.numbering.neighbours[seed * known + k];
+        for (unsigned left = lanes_with((k < 0 || own != seed) && chain.work.links[own].route == LEFT_OUT);
+             left && wanted; left &= left - 1, --wanted) {
+            const int customer = from_lane(own, first_of(left));
+            in_one_lane([&] {
+                set_left_out(tables, chain, customer, -1);
+                chain.work.absent[chain.work.absent_count++] = customer;
+            });
+        }
+    }
+}
+
 template <class T> ROUTINE void ruin(const Tables<T> &tables, Chain<T> &chain) {
     const Solution<T> &work = chain.work;
     const ChainSettings<T> &settings = chain.settings;
     const int customers = tables.nowhere - tables.depot_count;
-    T longest = smaller(settings.longest_string, T(customers - work.absent_count) / larger(work.route_count, 1));
+    const int served = customers - work.absent_count - (RULES ? work.left_out : 0);
+    T longest = smaller(settings.longest_string, T(served) / larger(work.route_count, 1));
     // Strings have (1 + longest) / 2 customers on average, and their number is uniform.
     const int strings = 1 + int(uniform(chain) * (4 * settings.removed / (1 + longest) - 1));
     int seed =
@@ -152,6 +178,7 @@ template <class T> ROUTINE void ruin(const Tables<T> &tables, Chain<T> &chain) {
     if (work.absent_count && below(chain, 2)) seed = work.absent[below(chain, work.absent_count)];
     if (chain.prices.allows_violations) longest = settings.longest_string;
 
+    if (RULES && work.left_out && chain.phase == ANNEAL) take_up(tables, chain, seed);
     int one = -1, other = -1;
     for (int rank = -1, customer; (customer = next_to_ruin(chain, seed, rank)) >= 0;) {
         const int route = work.links[customer].route;

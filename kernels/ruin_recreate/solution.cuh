@@ -46,6 +46,15 @@ template <class T> DEVICE void take_out(Chain<T> &chain, int customer) {
     work.absent[work.absent_count++] = customer;
 }
 
+// One lane leaves out a customer who is in no route or, with a `change` of -1, takes one up again.
+template <class T> DEVICE void set_left_out(const Tables<T> &tables, Chain<T> &chain, int customer, int change) {
+    Solution<T> &work = chain.work;
+    work.links[customer].route = change > 0 ? LEFT_OUT : -1, work.left_out += change;
+    work.prizes = work.left_out ? work.prizes + change * tables.needs[customer].prize : 0;
+    work.priority = work.left_out ? work.priority + change * tables.needs[customer].priority : 0;
+    chain.changes.moved[chain.changes.moved_count++] = customer;
+}
+
 // One lane takes a route's vehicle and its room at the end depot, or with a `change` of -1 gives them back.
 template <class T> DEVICE void count_vehicle(const Tables<T> &tables, Solution<T> &work, int route, int change) {
     const int end = work.links[tail_of(tables, route)].node;
@@ -86,6 +95,9 @@ DEVICE void copy_routes(const Tables<T> &tables, const Chain<T> &chain, Solution
     const auto copy_link = [&](int link) {
         target.links[link] = source.links[link];
         if (chain.setup.timed) target.timings[link] = source.timings[link];
+#pragma unroll 1
+        for (int own = 2 * tables.load_count * link; RULES && own < 2 * tables.load_count * (link + 1); ++own)
+            target.loads[own] = source.loads[own];
     };
     in_lanes(count, [&](int k) {
         target.routes[routes[k]] = source.routes[routes[k]];
@@ -100,6 +112,10 @@ DEVICE void copy_routes(const Tables<T> &tables, const Chain<T> &chain, Solution
         target.cost = source.cost, target.violation = source.violation, target.excess_load = source.excess_load;
         target.fitness = source.fitness, target.route_span = source.route_span, target.route_count = source.route_count;
         target.absent_count = source.absent_count, target.excess_vehicles = source.excess_vehicles;
+        if (!RULES) return;
+        target.prizes = source.prizes, target.priority = source.priority, target.left_out = source.left_out;
+        for (int k = 0; k < chain.changes.moved_count; ++k)
+            target.links[chain.changes.moved[k]].route = source.links[chain.changes.moved[k]].route;
     });
 }
 
@@ -109,5 +125,5 @@ template <class T> DEVICE void end_iteration(const Tables<T> &tables, Chain<T> &
     copy_routes(tables, chain, kept ? chain.current : chain.work, kept ? chain.work : chain.current, changes.touched,
                 changes.touched_count);
     in_lanes(changes.touched_count, [&](int k) { changes.marks[changes.touched[k]] = false; });
-    in_one_lane([&] { changes.touched_count = 0; });
+    in_one_lane([&] { changes.touched_count = changes.moved_count = 0; });
 }

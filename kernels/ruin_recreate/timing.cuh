@@ -4,7 +4,7 @@
 // is three numbers, and two stretches join in a few steps (after Vidal et al. 2013). That is exact with no
 // traffic, and else an estimate.
 #pragma once
-#include "ruin_recreate/solution.cuh"
+#include "ruin_recreate/rules.cuh"
 
 // A vehicle that enters by `limit` is on time, and is through `busy` later, but not before `ready`.
 template <class T> struct Stretch {
@@ -12,6 +12,16 @@ template <class T> struct Stretch {
 };
 
 template <class T> DEVICE Stretch<T> no_stretch() { return {0, -infinity<T>(), infinity<T>()}; }
+
+// A link's node as the present timetable meets it.
+template <class T> DEVICE Node<T> timed_node(const Tables<T> &tables, const Solution<T> &work, int link) {
+    if constexpr (RULES) {
+        const int before = work.links[link].prev;
+        return stay_at(tables, work.links[link].node, work.links[before].length,
+                       work.timings[before].clock + work.timings[before].drive);
+    }
+    return tables.nodes[work.links[link].node];
+}
 
 template <class T> DEVICE Stretch<T> stretch_of(const Tables<T> &tables, const Node<T> &node) {
     return {node.service, node.open + node.service, tables.hard_windows > 0 ? node.deadline : infinity<T>()};
@@ -31,8 +41,19 @@ template <class T> DEVICE Stretch<T> onward(const Timing<T> &timing) {
 }
 
 // The least time for a whole route, from a depot that opens at `opening`.
-template <class T> DEVICE T duration_of(Stretch<T> whole, T opening) {
-    return larger(whole.busy, whole.ready - larger(whole.limit, opening));
+template <class T> DEVICE T duration_of(const Tables<T> &tables, int vehicle_type, Stretch<T> whole, T opening) {
+    const T duration = larger(whole.busy, whole.ready - larger(whole.limit, opening));
+    if constexpr (RULES) {
+        const Duty<T> duty = duty_of(tables, vehicle_type);
+#pragma unroll 1
+        for (int k = 0; k < duty.break_count; ++k) {
+            const Break<T> &own = duty.breaks[k];
+            if (own.latest < whole.ready && own.earliest + own.duration > whole.ready - duration)
+                whole.busy += own.duration;
+        }
+        return larger(whole.busy, duration);
+    }
+    return duration;
 }
 
 // One lane times the arc from a link, at the clock nearest to its last one that is still possible.
@@ -62,7 +83,7 @@ template <class T> DEVICE void scan_stretches(const Tables<T> &tables, const Sol
         Stretch<T> sum = no_stretch<T>();
         if (active)
             sum = extended(place ? sum : carried, timings[forward ? links[link].prev : link].drive,
-                           stretch_of(tables, tables.nodes[link]));
+                           stretch_of(tables, RULES ? timed_node(tables, work, link) : tables.nodes[link]));
 #pragma unroll 1
         for (int shift = 1; any_lane(active && place >= shift); shift *= 2) {
             const Stretch<T> nearer = from_lane(sum, larger(lane - shift, 0));
@@ -82,18 +103,19 @@ template <class T>
 ROUTINE void sum_stretches(const Tables<T> &tables, Solution<T> &work, int route, int first, int last) {
     const Link<T> *links = work.links;
     const int head = head_of(tables, route), tail = tail_of(tables, route);
-    const Depot<T> &depot = tables.depots[links[head].node];
+    const T opening = links[head].leave;
     Timing<T> &start = work.timings[head], &end = work.timings[tail];
     in_one_lane([&] {
-        start.busy_to = 0, start.ready_to = depot.open;
-        start.limit_to = tables.best_departure ? depot.latest_departure : depot.open;
+        start.busy_to = 0, start.ready_to = opening;
+        start.limit_to = tables.best_departure ? links[head].latest : opening;
         end.busy_from = 0, end.ready_from = -infinity<T>(), end.limit_from = links[tail].latest;
     });
     scan_stretches(tables, work, first, last);
     in_one_lane([&] {
         const Timing<T> &before_end = work.timings[links[tail].prev];
         const Stretch<T> whole = joined(up_to(before_end), before_end.drive, onward(end));
-        work.routes[route].busy = whole.busy, work.routes[route].duration = duration_of(whole, depot.open);
+        work.routes[route].busy = whole.busy,
+        work.routes[route].duration = duration_of(tables, work.routes[route].vehicle_type, whole, opening);
     });
 }
 
@@ -107,7 +129,7 @@ template <class T> DEVICE void retime(const Tables<T> &tables, Solution<T> &work
         timing.clock = clock;
         time_arc(tables, links[link], timing, pace);
         link = links[link].next;
-        const Node<T> &node = tables.nodes[links[link].node];
+        const Node<T> node = timed_node(tables, work, link);
         clock = larger(timing.clock + timing.drive, node.open) + node.service;
     }
 }

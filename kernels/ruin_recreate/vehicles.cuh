@@ -1,23 +1,14 @@
 // The choice of a route's vehicle type and depots, among all that the fleet permits.
 #pragma once
+#include "routing/plan.cuh"
 #include "ruin_recreate/bounds.cuh"
 #include "ruin_recreate/pricing.cuh"
 #include "ruin_recreate/random.cuh"
-
-struct Depots {
-    int first, last;
-};
 
 template <class T> struct Offer {
     T charge;
     Assignment assignment;
 };
-
-// The range of depots that a type's `start` or `end` permits.
-template <class T> DEVICE Depots permitted_depots(const Tables<T> &tables, int rule, int start) {
-    const int depot = rule == HOME ? start : rule;
-    return rule == ANY ? Depots{0, tables.depot_count} : Depots{depot, depot + 1};
-}
 
 // One lane finds the best for the route in the scratch, which holds no vehicle now.
 // Its `vehicle_type` is -1 if none is below `bar`. `only` is the one type to try, or -1.
@@ -32,14 +23,25 @@ ROUTINE Offer<T> best_assignment(const Tables<T> &tables, Chain<T> &chain, int s
         load += tables.nodes[stops[k]].demand, service += tables.nodes[stops[k]].service;
         inner += k ? arc_between(tables, stops[k - 1], stops[k]).length : 0;
     }
+    Cargo<T> cargo;
+    if (RULES) fill_cargo(tables, cargo, stops, size);
     for (int vehicle_type = larger(only, 0); vehicle_type < (only < 0 ? tables.type_count : only + 1); ++vehicle_type) {
         const Vehicle<T> &vehicle = tables.fleet[vehicle_type];
-        const T charge = prices.per_load * excess(tables, load, vehicle) +
-                         prices.per_vehicle * lacks_vehicle(tables, chain.work, vehicle_type);
+        T overload = excess(tables, load, vehicle);
+        int breaches = 0;
+        if constexpr (RULES) {
+            overload = excess_with(tables, cargo, vehicle_type, 0),
+            overload = overload > tables.load_tolerance ? overload : 0;
+#pragma unroll 1
+            for (int k = 0; k < size; ++k) breaches += breaches_at(tables, vehicle_type, stops[k], k);
+        }
+        const T charge =
+            prices.per_load * overload + prices.per_vehicle * lacks_vehicle(tables, chain.work, vehicle_type);
         // No route costs less than it would at the top speed and with no waiting.
         const T rate =
             vehicle.distance_cost + (vehicle.travel_cost + vehicle.duration_cost) * vehicle.pace * tables.fastest;
-        const T least = vehicle.fixed_cost + vehicle.duration_cost * service + rate * inner;
+        T least = vehicle.fixed_cost + vehicle.duration_cost * service + rate * inner;
+        if (RULES) least += prices.per_time * (chain.setup.breach_time * breaches);
         const Depots starts = permitted_depots(tables, vehicle.start, 0);
         for (int start = starts.first; start < starts.last; ++start) {
             const T outward = least + rate * arc_between(tables, start, stops[0]).length;

@@ -16,13 +16,17 @@ template <class T> DEVICE void load_visits(const Tables<T> &tables, Chain<T> &ch
         if (k + 1 < customers) work.links[customer].next = numbers[given[k + 1].customer];
         if (chain.setup.timed) work.timings[customer].clock = tables.nodes[customer].open;
     });
-    in_one_lane([&] { work.route_span = work.route_count = work.absent_count = chain.queued = 0; });
+    in_one_lane([&] {
+        work.route_span = work.route_count = work.absent_count = work.left_out = chain.queued = 0;
+        work.prizes = work.priority = 0;
+    });
     for (int first = 0; first < customers; first += larger(given[first].size, 1)) {
         const Visit<T> &visit = given[first];
         const int route = work.route_span, customer = numbers[visit.customer];
         in_one_lane([&] {
             if (visit.size == ABSENT) work.absent[work.absent_count++] = customer;
             if (visit.size == QUEUED) chain.queue[chain.queued++] = customer;
+            if (RULES && visit.size == LEFT_OUT) set_left_out(tables, chain, customer, 1);
             if (visit.size <= 0) return;
             work.route_span += 1;
             if (chain.setup.timed) work.timings[head_of(tables, route)].clock = 0;
@@ -51,7 +55,13 @@ template <class T> ROUTINE void write_visits(const Tables<T> &tables, const Chai
         const Assignment assignment = assignment_of(tables, work, route);
         own->vehicle_type = assignment.vehicle_type, own->start = assignment.start, own->end = names[assignment.end];
         own->cost = state.cost, own->violation = state.violation;
-        own->excess_load = excess(tables, state.load, tables.fleet[state.vehicle_type]);
+        own->excess_load = excess_of(tables, state);
+    }
+    for (int top = tables.depot_count; RULES && work.left_out && top < tables.nowhere; top += WARP) {
+        const int customer = top + lane_index();
+        const bool is_out = customer < tables.nowhere && work.links[customer].route == LEFT_OUT;
+        Visit<T> *own = visits + take_places(count, int(is_out));
+        if (is_out) own->customer = names[customer], own->size = LEFT_OUT;
     }
     in_lanes(work.absent_count + chain.queued, [&](int k) {
         const bool is_absent = k < work.absent_count;

@@ -41,3 +41,8 @@ template <class T> DEVICE Links chromosome_links(const Tables<T> &tables, const 
     return {node_at(tables, job, move, one - 1), node_at(tables, job, move, one), node_at(tables, job, move, other - 1),
             node_at(tables, job, move, other)};
 }
+
+template <class T> DEVICE Move move_of(const ChromosomeScanJob<T> &job, int row) {
+    const Line<T> line = job.lines[line_of(job, job.first + row)];
+    return chromosome_move(line, int(job.first + row - line.first), job.width);
+}

@@ -169,11 +169,6 @@ template <class T> struct Neighbour {
     int excess;
 };
 
-template <class T> DEVICE Move move_of(const ChromosomeScanJob<T> &job, int row) {
-    const Line<T> line = job.lines[line_of(job, job.first + row)];
-    return chromosome_move(line, int(job.first + row - line.first), job.width);
-}
-
 template <class T>
 DEVICE void add_route(const Tables<T> &tables, const ChromosomeScanJob<T> &job, Neighbour<T> &at, Column<int> used,
                       Price<T> route) {

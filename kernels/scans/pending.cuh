@@ -14,14 +14,14 @@ template <class T> struct Pending {
 };
 
 template <class T> DEVICE Pending<T> open_pending(const Tables<T> &tables, const ScanJob<T> &job) {
-    return {tables.best_departure ? column_of(job.pending, POOL_ROUTES) : Column<Tally<T>>{}, 0, 0, {0, false}};
+    return {has_pool(tables) ? column_of(job.pending, POOL_ROUTES) : Column<Tally<T>>{}, 0, 0, {0, false}};
 }
 
 // Lets a move wait for its routes. `links_of` tells the links of a row's move.
 template <class T, class LinksOf>
 DEVICE void defer(const Tables<T> &tables, const ScanJob<T> &job, Pending<T> &pending, const Pool<T> &pool,
                   Choice<T> &best, int row, Priced<T> score, LinksOf links_of) {
-    if (tables.best_departure)
+    if (has_pool(tables))
         pending.moves[pending.count++] = {score.fitness, pool.count, score.broken, row};
     else
         note(tables, job, best, row, links_of, score.fitness, !score.broken);
@@ -31,7 +31,7 @@ DEVICE void defer(const Tables<T> &tables, const ScanJob<T> &job, Pending<T> &pe
 template <class T, class LinksOf>
 DEVICE void settle_moves(const Tables<T> &tables, const ScanJob<T> &job, Pending<T> &pending, Pool<T> &pool,
                          Choice<T> &best, LinksOf links_of) {
-    if (!tables.best_departure) return;
+    if (!has_pool(tables)) return;
     settle_pool(tables, pool);
     Priced<T> &sum = pending.carried;
     for (int k = 0, route = 0; k <= pending.count; ++k) {

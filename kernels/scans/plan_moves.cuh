@@ -1,13 +1,16 @@
 // The moves of a plan, whose customers stand in `job.genes` route after route. docs/scans.md gives their order.
 #pragma once
+#include "routing/tables.cuh"
 #include "scans/choice.cuh"
 
 constexpr int TRADE = -1, TURN = -2;
+constexpr int NO_ROUTE = -1;
 
 // The places [a, b) of route `one` and [c, d) of route `other` trade their customers.
 //
-// From `route_count` on, `other` is a new route of a type in `spare_types`. In a single route the first
-// block comes first. There, `how` may instead be TURN, which reverses [a, d), or the number of the order
+// From `route_count` on, a route is a new one of a type in `spare_types`. The customers that are left out
+// are in `NO_ROUTE`. In a single route the first block comes first.
+// There, `how` may instead be TURN, which reverses [a, d), or the number of the order
 // that the customers at a, b and d - 1 take.
 struct Move {
     int one, other, a, b, c, d, how;
@@ -19,9 +22,19 @@ DEVICE int triangle_row(int rank) {
     return row - (row * (row - 1) / 2 > rank) + (row * (row + 1) / 2 <= rank);
 }
 
+// One that drops a customer, takes one in, or does both. Past the last slot, it takes one into a new route.
+template <class T> DEVICE Move optional_move(const PlanScanJob<T> &job, const Line<T> &line, int rank) {
+    const int left_out = larger(job.width - job.served, 1), c = job.served + rank % left_out;
+    if (line.i == job.served + job.route_count)
+        return {job.route_count + rank / left_out, NO_ROUTE, 0, 0, c, c + 1, TRADE};
+    const int one = job.slot_routes[line.i], a = line.i - one;
+    return {one, NO_ROUTE, a, a + (line.kind != TAKE_IN), c, c + (line.kind != DROP), TRADE};
+}
+
 // A line's `i` is a slot: place p of route r is slot p + r.
 template <class T>
 DEVICE Move plan_move(const Tables<T> &tables, const PlanScanJob<T> &job, const Line<T> &line, unsigned long_rank) {
+    if (RULES && line.kind >= DROP) return optional_move(job, line, int(long_rank));
     const int one = job.slot_routes[line.i], a = line.i - one, end = job.firsts[one + 1];
     if (line.kind == PERMUTE3) {
         const int pair = int(long_rank / OTHER_ORDERS), last = triangle_row(pair);
@@ -36,7 +49,7 @@ DEVICE Move plan_move(const Tables<T> &tables, const PlanScanJob<T> &job, const 
         return {one, other, a, end, a < end ? end + one + 1 + rank - other : end + rank, job.firsts[other + 1], TRADE};
     }
 
-    const int slot = rank + (rank >= line.i ? line.size + 1 : 0), slots = job.width + job.route_count;
+    const int slot = rank + (rank >= line.i ? line.size + 1 : 0), slots = job.served + job.route_count;
     if (slot >= slots) {
         const int vehicle_type = job.routes[one].vehicle_type;
         int spare = slot - slots;
@@ -56,6 +69,7 @@ template <class T> DEVICE int type_of(const PlanScanJob<T> &job, int route) {
 
 // Or 0, outside the route.
 template <class T> DEVICE int customer_at(const PlanScanJob<T> &job, int route, int place) {
+    if (RULES && route == NO_ROUTE) return 0;
     return route < job.route_count && job.firsts[route] <= place && place < job.firsts[route + 1] ? job.genes[place]
                                                                                                   : 0;
 }

@@ -1,8 +1,11 @@
-// Scanning a plan. One thread takes one move, which prices at most two routes, each resumed at its first change.
+// Scanning a plan. One thread takes one move, which prices at most two routes, each resumed at its first change or,
+// under a planner's rules, walked whole.
 //
 // A route without a block of customers costs the same wherever they go, so it is priced once. A thread keeps its
 // stops after its `used`.
 #include "routing/plan.cuh"
+#include "rules/departure.cuh"
+#include "rules/omissions.cuh"
 #include "scans/pending.cuh"
 #include "scans/plan_moves.cuh"
 
@@ -21,6 +24,12 @@ DEVICE Price<T> reprice(const Tables<T> &tables, const PlanScanJob<T> &job, Move
     if (size == 0) return {0, 0, vehicle_type, -1, false};
     const int start = start_depot(tables, vehicle, stops[0]),
               kept = route < job.route_count ? change - job.firsts[route] : 0;
+    if constexpr (RULES) {
+        const int end = end_depot(tables, used, vehicle, start, stops[size - 1]);
+        const Measures<T> m =
+            measure_route(tables, vehicle_type, Route<T, Column<int>>{stops, size, vehicle, start, end});
+        return {route_fitness(tables, vehicle, m), size, vehicle_type, end, broken(tables, m)};
+    }
     ScanWalk<T> scanned = kept ? resume(job.steps[change - 1]) : start_walk(tables, start);
     for (int k = kept; k < size; ++k) scanned = follow(tables, scanned, k, stops[k], vehicle->pace);
     const int end = end_depot(tables, used, vehicle, start, scanned.walk.here);
@@ -29,7 +38,23 @@ DEVICE Price<T> reprice(const Tables<T> &tables, const PlanScanJob<T> &job, Move
     return {priced.fitness, size, vehicle_type, end, priced.broken};
 }
 
-// A row is a route, and one warp takes it. Its walk leaves as the rules say, whatever the plan pins.
+// Its walk leaves as the rules say, whatever the plan pins.
+template <class T> DEVICE void save_steps(const Tables<T> &tables, const PlanScanJob<T> &job, int route) {
+    const ScheduledRoute<T> &scheduled = job.routes[route];
+    const Vehicle<T> *vehicle = tables.fleet + scheduled.vehicle_type;
+    const int first = job.firsts[route], start = start_depot(tables, vehicle, job.genes[first]);
+    ScanWalk<T> scanned = start_walk(tables, start);
+    for (int place = first; place < first + scheduled.size; ++place) {
+        scanned = follow(tables, scanned, place - first, job.genes[place], vehicle->pace);
+        if (tables.best_departure && scanned.held == place - first)
+            scanned.delay = harmless_delay(
+                tables, Route<T, const int *>{job.genes + first, scheduled.size, vehicle, start, scheduled.end},
+                scanned.held);
+        save(job.steps[place], scanned);
+    }
+}
+
+// A row is a route, and one warp takes it.
 template <class T, bool BEST, class Launch = PlanScanJob<T>>
 __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables<T> given, const Launch launch) {
     const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
@@ -47,21 +72,12 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables
             const Measures<T> m = measures_of(scheduled);
             own_price(job, route) = {route_fitness(tables, vehicle, m), scheduled.size, scheduled.vehicle_type,
                                      scheduled.end, broken(tables, m)};
-            const int start = start_depot(tables, vehicle, job.genes[first]);
-            ScanWalk<T> scanned = start_walk(tables, start);
-            for (int place = first; place < end; ++place) {
-                scanned = follow(tables, scanned, place - first, job.genes[place], vehicle->pace);
-                if (tables.best_departure && scanned.held == place - first)
-                    scanned.delay = harmless_delay(
-                        tables, Route<T, const int *>{job.genes + first, scheduled.size, vehicle, start, scheduled.end},
-                        scanned.held);
-                save(job.steps[place], scanned);
-            }
+            if (!RULES) save_steps(tables, job, route);
         }
         __syncwarp();
         for (int top = LONGEST_BLOCK * first; top < LONGEST_BLOCK * end; top += WARP) {
             const int k = top + lane_index(), place = k / LONGEST_BLOCK, last = place + k % LONGEST_BLOCK + 1;
-            const Move removal = {route, -1, place, last, 0, 0, TRADE};
+            const Move removal = {route, NO_ROUTE, place, last, 0, 0, TRADE};
             Price<T> price = last <= end ? reprice(tables, job, removal, false, used, stops, pool) : Price<T>{};
             settle_price(tables, pool, price);
             if (last <= end) job.prices[k] = price;
@@ -83,6 +99,8 @@ __global__ void __launch_bounds__(BLOCK, 8) tally_plan(const Tables<T> tables, c
         total.routes += count_route(tables, used, job.routes[route].vehicle_type, job.routes[route].end);
     }
     for (int k = 0; k < tables.type_count + tables.depot_count; ++k) job.used[k] = used[k];
+    for (int place = job.served; RULES && place < job.width; ++place)
+        total.fitness += omission(tables, job.genes[place]);
     job.total[0] = total;
 }
 
@@ -95,7 +113,10 @@ DEVICE Priced<T> score_change(const Tables<T> &tables, const PlanScanJob<T> &job
     for (int k = 0; k < tables.type_count + tables.depot_count; ++k) used[k] = job.used[k];
     T fitness = job.total->fitness;
     int excess = job.total->routes, faults = job.total->broken;
-    const int touched = move.one == move.other ? 1 : 2;
+    const bool is_optional = RULES && move.other == NO_ROUTE;
+    const int touched = move.one == move.other || is_optional ? 1 : 2;
+    if (is_optional && move.a < move.b) fitness += omission(tables, job.genes[move.a]);
+    if (is_optional && move.c < move.d) fitness -= omission(tables, job.genes[move.c]);
     for (int turn = 0; turn < touched; ++turn) {
         const int route = turn ? move.other : move.one;
         if (route >= job.route_count) continue;

@@ -28,12 +28,12 @@ template <class T> DEVICE ScanWalk<T> start_walk(const Tables<T> &tables, int st
 
 template <class T> DEVICE void save(Step<T> &step, const ScanWalk<T> &scanned, Leeway<T> leeway = {}) {
     const Walk<T> &walk = scanned.walk;
-    step = {walk.clock,     walk.load,     walk.distance,   walk.travel,   walk.early, walk.late,
-            T(walk.absent), scanned.delay, leeway.harmless, leeway.latest, walk.here,  scanned.held};
+    step = {walk.clock,       walk.load,     walk.distance,   walk.travel,   walk.early, walk.late,
+            T(walk.breaches), scanned.delay, leeway.harmless, leeway.latest, walk.here,  scanned.held};
 }
 
 template <class T> DEVICE ScanWalk<T> resume(const Step<T> &step) {
-    return {{step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late, int(step.absent)},
+    return {{step.here, step.clock, step.load, step.distance, step.travel, step.early, step.late, int(step.breaches)},
             step.held,
             step.delay};
 }

@@ -6,7 +6,7 @@
 
 // Kernels know a kind of move by its place in its list.
 enum { SWAP, REVERSE, INSERT };
-enum { RELOCATE, EXCHANGE, TWO_OPT, TWO_OPT_STAR, OR_OPT, PERMUTE3 };
+enum { RELOCATE, EXCHANGE, TWO_OPT, TWO_OPT_STAR, OR_OPT, PERMUTE3, DROP, TAKE_IN, REPLACE };
 
 constexpr int LONGEST_BLOCK = 3;  // how many customers in a row a move of a plan may take elsewhere
 constexpr int OTHER_ORDERS = 5;  // of three customers
@@ -27,7 +27,7 @@ template <class T> struct Step {
     T travel;
     T early;
     T late;
-    T absent;
+    T breaches;
     T delay;
     T harmless;
     T latest;
@@ -141,9 +141,9 @@ template <class T> struct NeighbourJob : ChromosomeScanJob<T> {
 
 // A *place* is an index into `genes`. A route has a *slot* before each stop, and one before its end.
 template <class T> struct PlanScanJob : ScanJob<T> {
-    int *genes;  // the customers, route after route
+    int *genes;  // the customers, route after route, and then those that are left out
     ScheduledRoute<T> *routes;
-    int *firsts;  // each route's first place, and then `width`
+    int *firsts;  // each route's first place, and then `served`
     int *place_routes;  // each place's route
     int *slot_routes;  // each slot's route
     int *spare_types;  // those that have a vehicle left
@@ -152,5 +152,6 @@ template <class T> struct PlanScanJob : ScanJob<T> {
     Tally<T> *total;  // of the whole routes, with the excess vehicles as its `routes`
     int *used;  // the routes of each type, and the arrivals at each depot
     int route_count;
+    int served;  // how many customers are in routes
     bool counted;  // whether a route's end depends on the other routes
 };

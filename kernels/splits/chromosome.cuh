@@ -1,6 +1,6 @@
 // Bringing rows to their threads, and the check that a row is a chromosome, made before any gene is used as an index.
 #pragma once
-#include "dialect/basics.cuh"
+#include "routing/tables.cuh"
 #include "splits/records.cuh"
 
 constexpr int TILE = 16;
@@ -35,7 +35,8 @@ DEVICE bool is_chromosome(const Tables<T> &tables, const ScoreJob<T> &job, Colum
         const int gene = genes[position];
         if (gene < 0 || gene >= tables.nowhere) return false;
         if (gene < tables.depot_count) continue;
-        if (job.types && (types[position] < 0 || types[position] >= tables.type_count)) return false;
+        const int lowest = RULES && tables.needs[gene].optional ? NO_TYPE : 0;
+        if (job.types && (types[position] < lowest || types[position] >= tables.type_count)) return false;
         const int word = seen[gene / 32], bit = int(1u << gene % 32);
         if (word & bit) return false;
         seen[gene / 32] = word | bit;

@@ -6,6 +6,9 @@
 
 // What ends a route: its load, any broken rule, a separator, or a cut that another kernel has made.
 constexpr int CAPACITY = 0, FEASIBLE = 1, MARKED = 2, GIVEN = 3;
+// Under a planner's rules one kernel has all splits. `PARKED` is `MARKED`, but for the optional customers after the
+// last separator, whom it leaves out.
+constexpr int FIRST_FIT = 4, OPTIMAL = 5, PARKED = 6;
 
 // A customer's route of its own: its fitness, and its earliest `Walk` up to the stop.
 template <class T> struct LoneRoute {
@@ -16,7 +19,7 @@ template <class T> struct LoneRoute {
     T travel;
     T early;
     T late;
-    T absent;
+    T breaches;
     int here;
 };
 

@@ -19,6 +19,15 @@ DEVICE int rewrite(const Tables<T> &tables, const PlanScanJob<T> &scan, Move mov
     return size;
 }
 
+// One lane.
+template <class T> DEVICE void write_left_out(const PlanScanJob<T> &scan, Move move, ScheduleJob<T> &plan, int served) {
+    const bool is_optional = move.other == NO_ROUTE;
+    plan.left_out = scan.width - served;
+    if (is_optional && move.a < move.b) plan.customers[served++] = scan.genes[move.a];
+    for (int place = scan.served; place < scan.width; ++place)
+        if (!(is_optional && move.c <= place && place < move.d)) plan.customers[served++] = scan.genes[place];
+}
+
 // Empty routes disappear, and a new one comes last.
 template <class T>
 DEVICE void write_plan(const Tables<T> &tables, const PlanScanJob<T> &scan, Move move, ScheduleJob<T> &plan) {
@@ -28,8 +37,9 @@ DEVICE void write_plan(const Tables<T> &tables, const PlanScanJob<T> &scan, Move
                 uncount_route(tables, scan.used, scan.routes[route].vehicle_type, scan.routes[route].end);
     });
     int count = 0, served = 0;
-    for (int index = 0; index < scan.route_count + (move.other >= scan.route_count); ++index) {
-        const int route = index < scan.route_count ? index : move.other;
+    for (int index = 0, last = larger(move.one, move.other); index < scan.route_count + (last >= scan.route_count);
+         ++index) {
+        const int route = index < scan.route_count ? index : last;
         int size;
         if (route == move.one || route == move.other) {
             size = from_one_lane(
@@ -40,7 +50,10 @@ DEVICE void write_plan(const Tables<T> &tables, const PlanScanJob<T> &scan, Move
         }
         count += size > 0, served += size;
     }
-    in_one_lane([&] { plan.rows = count; });
+    in_one_lane([&] {
+        plan.rows = count;
+        if (RULES) write_left_out(scan, move, plan, served);
+    });
 }
 
 template <class T>
@@ -65,11 +78,15 @@ template <class T> DEVICE void copy_routes(const ScheduledRoute<T> *source, Sche
 template <class T>
 DEVICE long long moves_in(const Tables<T> &tables, const PlanWalks<T> &job, const PlanScanJob<T> &scan,
                           const Line<T> &line, int slots, int spares) {
+    if (RULES && line.kind == TAKE_IN && line.i <= slots)
+        return (scan.width - scan.served) * (line.i == slots ? spares : 1);
     if (line.i >= slots) return 0;
     const int route = scan.slot_routes[line.i], place = line.i - route, end = scan.firsts[route + 1];
-    if (line.kind == TWO_OPT_STAR) return place == end ? scan.width - end : slots - end - route - 1;
+    if (line.kind == TWO_OPT_STAR) return place == end ? scan.served - end : slots - end - route - 1;
     if (end - place < larger(line.size, 1)) return 0;
-    if (line.kind == EXCHANGE) return scan.width - 1 - place;
+    if (line.kind == EXCHANGE) return scan.served - 1 - place;
+    if (RULES && line.kind >= DROP)
+        return tables.needs[scan.genes[place]].optional * (line.kind == DROP ? 1 : scan.width - scan.served);
     if (line.kind == TWO_OPT) return end - place - 1;
     if (line.kind == PERMUTE3) {
         const long long later = smaller(end - place - 1, job.span);
@@ -83,7 +100,8 @@ DEVICE long long moves_in(const Tables<T> &tables, const PlanWalks<T> &job, cons
 // Of the scan's first so many routes. Tells how many types have a vehicle left.
 template <class T> DEVICE int number_places(const Tables<T> &tables, const PlanScanJob<T> &scan, int count) {
     in_lanes(tables.type_count, [&](int vehicle_type) { scan.used[vehicle_type] = 0; });
-    for (int top = 0, served = 0; top < count; top += WARP) {
+    int served = 0;
+    for (int top = 0; top < count; top += WARP) {
         const int route = top + lane_index(), size = route < count ? scan.routes[route].size : 0;
         const int first = take_places(served, size);
         if (size == 0) continue;
@@ -95,7 +113,7 @@ template <class T> DEVICE int number_places(const Tables<T> &tables, const PlanS
     }
     return from_one_lane([&] {
         int spares = 0;
-        scan.firsts[count] = scan.width;
+        scan.firsts[count] = scan.served = served;
         for (int vehicle_type = 0; vehicle_type < tables.type_count; ++vehicle_type) {
             scan.spare_types[spares] = vehicle_type;
             spares += scan.used[vehicle_type] < tables.fleet[vehicle_type].count;
@@ -112,7 +130,7 @@ DEVICE long long lay_out(const Tables<T> &tables, const PlanWalks<T> &job, PlanS
     for (int top = 0; top <= scan.line_count; top += WARP) {
         const int k = top + lane_index();
         const long long first = take_places(
-            moves, k < scan.line_count ? moves_in(tables, job, scan, scan.lines[k], scan.width + count, spares) : 0);
+            moves, k < scan.line_count ? moves_in(tables, job, scan, scan.lines[k], scan.served + count, spares) : 0);
         if (k <= scan.line_count) scan.lines[k].first = first;
     }
     in_one_lane([&] { scan.route_count = scan.entry_count = count; });
@@ -130,6 +148,7 @@ DEVICE void relink_plan(const Tables<T> &tables, const PlanWalks<T> &job, const 
             relink(tables, job, scan, walk, k ? stops[k - 1] : 0, stops[k], k + 1 < size ? stops[k + 1] : 0, tenure);
         });
     }
+    if (RULES) in_lanes(plan.left_out, [&](int k) { relink(tables, job, scan, walk, 0, stops[k], 0, tenure); });
 }
 
 template <class T>

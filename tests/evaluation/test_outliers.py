@@ -90,7 +90,7 @@ def test_the_best_departure_is_not_lost(never, backend):
 def test_an_absent_arc(backend, tmp_path):
     nodes = {"depots": [td.Depot()], "customers": [td.Customer(name="Mill"), td.Customer(name="Pier")]}
     instance = td.Instance(**nodes, distances=[[0, 3, 4], [3, 0, math.inf], [4, 5, 0]])
-    evaluator = td.Evaluator(instance, backend=backend, penalties=td.Penalties(absent_arc=1000))
+    evaluator = td.Evaluator(instance, backend=backend, penalties=td.Penalties(breach=1000))
     schedule = evaluator.schedule(td.Plan([td.Route([1, 2])]))
     assert (schedule.feasible, schedule.distance, schedule.fitness) == (False, 7, 1007)
     assert [(v.rule, v.customer, v.message) for v in schedule.violations] == [

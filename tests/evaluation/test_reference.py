@@ -11,7 +11,7 @@ from tests.reference import naive
 from tests.samples import FIELDS, SPLITS, close_to, population_for, random_data, with_absent_arcs
 
 SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "30")))
-PENALTIES = td.Penalties(excess_load=30, time_violation=7, excess_vehicles=200, per_route=3, absent_arc=90)
+PENALTIES = td.Penalties(excess_load=30, time_violation=7, excess_vehicles=200, per_route=3, breach=90)
 
 
 @functools.lru_cache(maxsize=200)

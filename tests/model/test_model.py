@@ -136,6 +136,6 @@ def test_a_clock_that_has_no_digits_left_draws_a_warning(caplog):
 def test_given_penalties_are_kept_and_the_rest_filled_in():
     instance = line({"x": 5, "demand": 4, "service": 10})
     penalties = td.Evaluator(instance, backend="cpu", penalties=td.Penalties(excess_vehicles=0)).penalties
-    assert penalties == td.Penalties(excess_load=25, time_violation=50, excess_vehicles=0, per_route=0, absent_arc=1000)
+    assert penalties == td.Penalties(excess_load=25, time_violation=50, excess_vehicles=0, per_route=0, breach=1000)
     with pytest.raises(td.InputError, match="per_route is -1"):
         td.Penalties(per_route=-1)

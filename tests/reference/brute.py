@@ -34,36 +34,45 @@ def cheapest_routes(evaluator):
             + routes["late"] * (instance.lateness_cost is None)
             + routes["early"] * (not instance.waiting)
         )
-        for k in np.flatnonzero((routes["excess_load"] <= 1e-6) & (late <= backend.fields["time_tolerance"])):
+        for k in np.flatnonzero(
+            (routes["excess_load"] <= 1e-6) & (routes["breaches"] == 0) & (late <= backend.fields["time_tolerance"])
+        ):
             costs = found.setdefault(frozenset(orders[k]), {})
             costs[kind, end] = min(costs.get((kind, end), math.inf), routes["cost"][k])
     return found
 
 
 def optimum(instance):
-    """The routes (0 unless they come first) and the cost of the best feasible plan, or `None`."""
+    """The priorities left out, the routes (0 unless they come first) and the cost of the best plan, or `None`."""
     routes = cheapest_routes(td.Evaluator(instance, backend="cpu"))
     limits = {("type", k): v.count for k, v in enumerate(instance.fleet)}
     limits |= {("end", k): depot.max_arrivals for k, depot in enumerate(instance.depots)}
 
     @functools.cache
     def best(left, used):
-        options = [(math.inf, math.inf)] if left else [(0, 0)]
+        options = [(math.inf,) * 3] if left else [(0, 0, 0)]
+        first = instance.customers[min(left) - len(instance.depots)] if left else None
+        if first and (first.prize, first.priority) != (None, None):
+            lost, count, rest = best(left - {min(left)}, used)
+            options.append((lost + (first.priority or 0), count, rest + (first.prize or 0)))
         for served in (served for served in routes if left and min(left) in served and served <= left):
             for (kind, end), cost in routes[served].items():
                 taken = [key for key in (("type", kind), ("end", end)) if limits.get(key) is not None]
                 if all(used.count(key) < limits[key] for key in taken):
-                    count, rest = best(left - served, tuple(sorted([*used, *taken])))
-                    options.append((count + instance.vehicles_first, rest + cost))
+                    lost, count, rest = best(left - served, tuple(sorted([*used, *taken])))
+                    options.append((lost, count + instance.vehicles_first, rest + cost))
         return min(options)
 
     depots = len(instance.depots)
     found = best(frozenset(range(depots, depots + len(instance.customers))), ())
-    return found if found[1] < math.inf else None
+    return found if found[2] < math.inf else None
 
 
 def assert_optimal(result, expected):
     assert result.feasible == (expected is not None)
     if expected:
-        assert result.schedule.vehicles * result.schedule.instance.vehicles_first == expected[0]
-        assert math.isclose(result.cost, expected[1], rel_tol=1e-7, abs_tol=1e-6), (result.cost, expected)
+        instance = result.schedule.instance
+        left_out = [instance.customers[own.customer - len(instance.depots)] for own in result.schedule.unserved]
+        assert sum(customer.priority or 0 for customer in left_out) == expected[0]
+        assert result.schedule.vehicles * instance.vehicles_first == expected[1]
+        assert math.isclose(result.cost, expected[2], rel_tol=1e-7, abs_tol=1e-6), (result.cost, expected)

@@ -200,7 +200,7 @@ class Model:
             + p.per_route
             + p.excess_load * m["excess_load"]
             + p.time_violation * m["violation"]
-            + (p.absent_arc or 0) * m["absent"]
+            + (p.breach or 0) * m["absent"]
         )
 
     def score(self, routes):
@@ -214,6 +214,7 @@ class Model:
         excess += sum(max(0, arrivals.count(d) - self.nodes[d]["max_arrivals"]) for d in self.depots)
         return {measure: sum(walk[measure] for walk in walks) for measure in MEASURES} | {
             "vehicles": len(walks),
+            "unserved": 0,
             "excess_vehicles": excess,
             "feasible": not excess and all(walk["feasible"] for walk in walks),
             "fitness": sum(map(self.route_fitness, walks)) + self.penalties.excess_vehicles * excess,

@@ -90,7 +90,7 @@ def test_the_default_beats_the_preset_and_nears_the_optimum(backend):
     preset = td.solve(instance, method=td.Constructive.paper(), backend=backend)
     default = td.solve(instance, method=td.Constructive(batch=32), iterations=150, backend=backend)
     assert (preset.feasible, preset.evaluations) == (True, 10 * (1 + 3 * 8))
-    assert default.cost <= min(preset.cost, 1.01 * brute.optimum(instance)[1])
+    assert default.cost <= min(preset.cost, 1.01 * brute.optimum(instance)[2])
 
 
 @pytest.mark.parametrize("method", METHODS)

@@ -14,6 +14,7 @@ from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace, without_outliers
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import costliest
+from gpu_tdvrp.model.rules import rules_of
 
 RUIN_REACH = 128
 """Among so many neighbours a ruin looks for further routes."""
@@ -26,6 +27,8 @@ EXTENDED = {"split_depth": 0.1, "trade_rate": 0.1, "cut_rate": 0.02, "open_rate"
 """Fields of `ChainSettings`."""
 REMOVED_SHARE, FEW_REMOVED = 0.2, 4
 """An extended ruin takes at most this share of the customers, or so many. A larger one leaves too little to keep."""
+UNRANKED = 5
+"""One in so many orders of insertion does not put required customers, and then higher priorities, first."""
 MARGIN = 0.6
 """By how many mean arcs an estimate of times may be wrong before a solution is given up on it."""
 LEAST_WEIGHT = 0.01
@@ -99,7 +102,7 @@ def chain_setup(instance: Instance, tables: HostTables, near: int) -> dict[str, 
         "several_types": len(fleet) > 1 or (len(instance.depots) > 1 and ANY in (*fleet["start"], *fleet["end"])),
         "free_depots": len(instance.depots) > 1
         and any("any" in (v.start, v.end) and v.end != "start" for v in instance.fleet),
-        "absent_time": 2 * tables.scale.longest_drive or 1.0,
+        "breach_time": 2 * tables.scale.longest_drive or 1.0,
         "violation_rate": min(MOST_VIOLATING, (FEW_CUSTOMERS / len(instance.customers)) ** 2),
         "fair_charge": round_trip,
         "time_scale": round_trip / (2 * tables.scale.longest_drive or 1.0),
@@ -108,7 +111,10 @@ def chain_setup(instance: Instance, tables: HostTables, near: int) -> dict[str, 
 
 def needs_exact_prices(instance: Instance) -> bool:
     """Whether estimates may break a rule unawares, which will not do until there is a feasible plan to fall back on."""
-    limited = instance.traffic is not None and any(vehicle.max_duration < math.inf for vehicle in instance.fleet)
+    varies = instance.traffic is not None or bool(
+        {"several windows", "breaks", "setup times"} & set(rules_of(instance))
+    )
+    limited = varies and any(vehicle.max_duration < math.inf for vehicle in instance.fleet)
     return limited or instance.lateness_cost is not None or not instance.waiting
 
 
@@ -125,7 +131,20 @@ def insertion_orders(tables: HostTables) -> NDArray[np.float64]:
     orders = [np.zeros(len(nodes))] * 4 + [-nodes["demand"]] * 3 + [-far] * 2 + [far]
     orders += [nodes["deadline"] - nodes["open"], nodes["open"], -nodes["deadline"]] * 2
     assert len(orders) == ORDERS
+    if tables.has_rules and (needs := tables.fields["needs"][:-1])["optional"].any():
+        orders[1], orders[2] = -needs["prize"], -needs["prize"] / (nodes["demand"] + (nodes["demand"].mean() or 1.0))
+        for k in range(ORDERS):
+            keys = np.c_[-urgency(tables) * (k % UNRANKED > 0), orders[k]]
+            orders[k] = np.unique(keys, axis=0, return_inverse=True)[1].ravel().astype(float)
     return np.array(orders)
+
+
+def urgency(tables: HostTables) -> NDArray[np.float64]:
+    """Each node's priority, or more than any if it is required."""
+    if not tables.has_rules:
+        return np.zeros(tables.fields["nowhere"])
+    needs = tables.fields["needs"][:-1]
+    return np.asarray(np.where(needs["optional"], needs["priority"], 2 * needs["priority"].max() + 1))
 
 
 def cost_per_distance(tables: HostTables) -> float:

@@ -59,8 +59,8 @@ def best_of(rivals: Sequence[Outcome]) -> Outcome:
     return min(rivals, key=lambda outcome: outcome.rank)
 
 
-def charge_of(chain: Any, load_weight: Any, found: bool) -> Any:
+def charge_of(chain: Any, load_weight: Any, found: bool, per_priority: float) -> Any:
     """Of the last plan of a `Chain` record, or of each in an array of them."""
     totals, per_route = chain["work"], chain["prices"]["per_route"]
-    extras = load_weight * totals["excess_load"] + per_route * totals["route_count"]
+    extras = load_weight * totals["excess_load"] + per_route * totals["route_count"] + per_priority * totals["priority"]
     return totals["cost"] + extras if found else totals["fitness"]

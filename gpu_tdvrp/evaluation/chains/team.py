@@ -57,7 +57,9 @@ class Team(abc.ABC):
 
     def load_price(self, per_customer: float) -> float:
         """Of a unit of excess load, given that of a mean demand."""
-        demand = self.fields["nodes"]["demand"].sum() / (self.fields["nowhere"] - self.fields["depot_count"])
+        amounts = self.fields["amounts"][:, 0] if self.backend.tables.has_rules else None
+        total = self.fields["nodes"]["demand"] if amounts is None else amounts["demand"] + amounts["pickup"]
+        demand = total.sum() / (self.fields["nowhere"] - self.fields["depot_count"])
         return float(per_customer / (demand or 1.0))
 
     def margin(self, arc: float) -> float:
@@ -85,10 +87,15 @@ class Team(abc.ABC):
         depots, timed = self.fields["depot_count"], self.shared["setup"]["timed"]
         links, cache = depots + 3 * customers, 1 << min(self.most_cache_bits, CACHE_BITS + customers)
         solution = {"links": links, "timings": links * timed, "routes": customers, "absent": customers}
+        solution["loads"] = 2 * links * self.fields.get("load_count", 0)
         return {
             **dict.fromkeys(("work", "current"), solution | {"used": self.fields["type_count"] + depots}),
             "scratch": {"stops": customers, "named": customers, "slots": links + 1, "seen": links, "cache": cache},
-            "changes": {"marks": customers, "touched": customers},
+            "changes": {
+                "marks": customers,
+                "touched": customers,
+                "moved": 2 * customers * self.backend.tables.has_rules,
+            },
             **dict.fromkeys(("queue", "focus", "given", "last", "best"), customers),
             "absences": depots + customers,
         }
@@ -97,7 +104,8 @@ class Team(abc.ABC):
         """Likewise of an `Extract`."""
         nodes, known = self.fields["depot_count"] + customers, self.shared["numbering"]["neighbour_count"]
         part = {"names": nodes + 1, "numbers": self.fields["nowhere"] + 1, "neighbours": nodes * known + 1}
-        return {"part": part, "nodes": nodes + 1, "nearest": nodes, "arcs": nodes * (nodes + 1)}
+        needs = {"needs": nodes + 1} if self.backend.tables.has_rules else {}
+        return {"part": part, "nodes": nodes + 1, "nearest": nodes, "arcs": nodes * (nodes + 1)} | needs
 
 
 def set_fields(chain: Any, fields: dict[str, Any]) -> None:

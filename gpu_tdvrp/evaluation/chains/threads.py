@@ -132,7 +132,7 @@ class Chain:
             self.arrays["last"][:size].copy(),
             self.arrays["best"][:size].copy() if fitness < math.inf else task.visits,
         )
-        charge = charge_of(job, task.load_weight, fields["found"])
+        charge = charge_of(job, task.load_weight, fields["found"], self.backend.fields["per_priority"])
         return Outcome(
             last, best, (not job["found"], fitness), float(charge), done, float(job["prices"]["load_weight"])
         )

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.ruin_recreate.records import Visit
+from cpu_fallback.rules.records import LEFT_OUT
 from gpu_tdvrp.model.plan import Plan, Route
 
 Visits: TypeAlias = NDArray[Any]
@@ -16,7 +17,7 @@ Limits: TypeAlias = NDArray[np.int64]
 
 
 def waiting(customers: Any, size: int) -> Visits:
-    """Customers in no route: `ABSENT` or `QUEUED`."""
+    """Customers in no route: `ABSENT`, `QUEUED` or `LEFT_OUT`."""
     return make_records(Visit, "float64", len(customers), customer=customers, size=size)
 
 
@@ -33,6 +34,16 @@ def visits_of(plan: Plan, nowhere: int) -> Visits:
     for name, values in zip(("size", "vehicle_type", "start", "end"), zip(*rows, strict=True), strict=False):
         visits[name][sizes.cumsum() - sizes] = values
     return visits
+
+
+def in_routes(visits: Visits) -> Visits:
+    return visits[visits["size"] >= 0] if visits["size"].min(initial=0) < 0 else visits
+
+
+def with_left_out(routes: Visits, fields: dict[str, Any]) -> Visits:
+    """With every other customer as `LEFT_OUT`."""
+    others = np.setdiff1d(np.arange(fields["depot_count"], fields["nowhere"]), routes["customer"])
+    return joined([routes, waiting(others, LEFT_OUT)])
 
 
 def plan_of(visits: Visits, nowhere: int) -> Plan:

@@ -23,6 +23,8 @@ FIXED_CHAINS = 1024
 """With no time limit, so that the card's size changes no result."""
 CHAIN_BYTES, CUSTOMER_BYTES, ALL_BYTES = 40_000, 1200, 1 << 30
 """About what a chain takes, what it takes for each customer, and what all may take."""
+LOAD_BYTES = 300
+"""For each customer and kind of load, under a planner's rules."""
 PIECE, FEWEST_AT_ONCE = 0.05, 8
 """The seconds of a launch, and its fewest iterations unless time is running out."""
 MOST_ITERATIONS = 2**31 - 1
@@ -41,7 +43,8 @@ class Warps(Team):
 
     def default_chains(self, time_limit: float) -> int:
         wanted = FIXED_CHAINS if time_limit == math.inf else CHAINS_PER_MULTIPROCESSOR * self.backend.multiprocessors
-        return int(max(min(wanted, ALL_BYTES // (CHAIN_BYTES + CUSTOMER_BYTES * self.fields["nowhere"])), 1))
+        per_customer = CUSTOMER_BYTES + LOAD_BYTES * self.fields.get("load_count", 0)
+        return int(max(min(wanted, ALL_BYTES // (CHAIN_BYTES + per_customer * self.fields["nowhere"])), 1))
 
     def run(self, tasks: Sequence[Task], work: Work) -> list[Outcome]:
         began, phase, total = time.perf_counter(), work.fields["phase"], min(work.iterations, MOST_ITERATIONS)
@@ -175,7 +178,7 @@ class Batch:
         _, groups = self.rows_of(Extract, sizes, len(tables), {"whole": whole})
         groups["visits"], groups["size"] = visits, self.sizes
         groups["part"]["neighbour_count"] = np.minimum(whole["neighbour_count"], self.sizes - 1)
-        for name in ("nodes", "nearest", "arcs"):
+        for name in sizes.keys() - {"part"}:
             tables[name] = groups[name]
         self.backend.launch("extract_group", groups=self.backend.upload(groups), rows=len(groups))
         return groups["part"]
@@ -195,7 +198,7 @@ class Batch:
             self.sizes[self.which],
             ~chains["found"],
             chains["best_fitness"],
-            charge_of(chains, self.load_weights, found),
+            charge_of(chains, self.load_weights, found, self.backend.fields["per_priority"]),
         )
         numbers = (
             column.tolist() for column in (*columns, iterations - chains["iterations"], chains["prices"]["load_weight"])

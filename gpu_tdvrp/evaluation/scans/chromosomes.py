@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.catalogue import IN_ORDER, SPLITS
+from cpu_fallback.catalogue import IN_ORDER
 from cpu_fallback.dialect.layout import dtype_of
 from cpu_fallback.scans.records import CHROMOSOME_MOVES, ChromosomeScanJob, Step
 from gpu_tdvrp.backends.base import Array, Backend
@@ -14,7 +14,7 @@ from gpu_tdvrp.backends.records import Sizes, arrays_for
 from gpu_tdvrp.backends.tables import NO_LIMIT, capped
 from gpu_tdvrp.evaluation.scans.chromosome_moves import MOVES, ChromosomeMove
 from gpu_tdvrp.evaluation.scans.neighbourhood import Lines, Move, Neighbourhood
-from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.evaluation.scoring import score, split_named
 from gpu_tdvrp.model.instance import Instance, label
 
 Genes = NDArray[np.int32]
@@ -33,13 +33,15 @@ class ChromosomeNeighbourhood(Neighbourhood):
     ) -> None:
         """`genes` is a valid chromosome with no padding."""
         width, lines = len(genes), lines_of(kinds, len(genes))
-        ints = len(instance.fleet) + len(instance.depots) + width
-        super().__init__(backend, instance, lines, {"width": width, "split": SPLITS[split].rule, "ints": ints})
+        ints = scan_ints(backend, width)
+        super().__init__(
+            backend, instance, lines, {"width": width, "split": split_named(backend, split).rule, "ints": ints}
+        )
         self.kinds, self.split, self.genes, self.types = kinds, split, genes, types
         for name, row in (("genes", genes), ("types", types)):
             self.job[name] = None if row is None else backend.upload(np.concatenate([row, row[::-1]]))
         if split in IN_ORDER:
-            self.job |= vehicle_limits(instance) | {"depth": depth_for(width, backend.real)}
+            self.job |= vehicle_limits(instance) | {"depth": depth_for(backend, width)}
             self.job |= arrays_for(ChromosomeScanJob, sizes_for(width, self.job["depth"]), backend.empty)
 
     def price_base(self) -> None:
@@ -90,8 +92,16 @@ def lines_of(kinds: Sequence[str], width: int) -> list[Lines]:
     return [Lines(kind, np.arange(width), MOVES[kind].count(np.arange(width), width)) for kind in kinds]
 
 
-def depth_for(width: int, real: str) -> int:
-    return min(width, max(1, STEP_BYTES // (2 * width * dtype_of(Step, real).itemsize)))
+def scan_ints(backend: Backend, width: int) -> int:
+    """The scratch of a move. Under a planner's rules it holds the whole neighbour."""
+    return int(
+        backend.fields["type_count"] + backend.fields["depot_count"] + width * (4 if backend.tables.has_rules else 1)
+    )
+
+
+def depth_for(backend: Backend, width: int) -> int:
+    most = 1 if backend.tables.has_rules else STEP_BYTES // (2 * width * dtype_of(Step, backend.real).itemsize)
+    return min(width, max(1, most))
 
 
 def sizes_for(width: int, depth: int) -> Sizes:

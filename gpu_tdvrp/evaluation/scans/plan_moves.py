@@ -162,4 +162,61 @@ class Permute3(PlanMove):
         return f"reorder three stops of route {change.places[0][0]} as {names[0]}, {names[1]} and {names[2]}"
 
 
+class Drop(PlanMove):
+    name = "drop"
+
+    def lines(self, plan: Places) -> Iterator[Lines]:
+        yield Lines(self.name, plan.own_slots, plan.optional)
+
+    def change(self, plan: Places, slot: int, size: int, rank: int) -> Change:
+        one, i = plan.place(slot)
+        own = plan.routes[one]
+        return Change(((one, i),), [own[i]], {one: own[:i] + own[i + 1 :]})
+
+    def describe(self, plan: Places, change: Change, names: list[str]) -> str:
+        return f"drop {names[0]} from route {change.places[0][0]}"
+
+
+class TakeIn(PlanMove):
+    """A customer who is left out goes to a slot or, past the last slot, to a new route."""
+
+    name = "take-in"
+
+    def lines(self, plan: Places) -> Iterator[Lines]:
+        yield Lines(
+            self.name,
+            np.arange(plan.slots + 1),
+            len(plan.left_out) * np.r_[np.ones(plan.slots, int), plan.has_spare.sum()],
+        )
+
+    def change(self, plan: Places, slot: int, size: int, rank: int) -> Change:
+        spare, customer = rank // len(plan.left_out), int(plan.left_out[rank % len(plan.left_out)])
+        if slot == plan.slots:
+            new = len(plan.routes)
+            return Change(((new, 0),), [customer], {new: [customer]}, int(np.flatnonzero(plan.has_spare)[spare]))
+        one, i = plan.place(slot)
+        return Change(((one, i),), [customer], {one: [*plan.routes[one][:i], customer, *plan.routes[one][i:]]})
+
+    def describe(self, plan: Places, change: Change, names: list[str]) -> str:
+        if change.new_type >= 0:
+            return f"take {names[0]} into a new route of {type_label(plan.instance, change.new_type)}"
+        return f"take {names[0]} into route {change.places[0][0]}, {plan.after(*change.places[0])}"
+
+
+class Replace(PlanMove):
+    name = "replace"
+
+    def lines(self, plan: Places) -> Iterator[Lines]:
+        yield Lines(self.name, plan.own_slots, plan.optional * len(plan.left_out))
+
+    def change(self, plan: Places, slot: int, size: int, rank: int) -> Change:
+        (one, i), customer = plan.place(slot), int(plan.left_out[rank])
+        own = plan.routes[one]
+        return Change(((one, i),), [own[i], customer], {one: [*own[:i], customer, *own[i + 1 :]]})
+
+    def describe(self, plan: Places, change: Change, names: list[str]) -> str:
+        return f"replace {names[0]} in route {change.places[0][0]} with {names[1]}"
+
+
+OPTIONAL_MOVES = (Drop.name, TakeIn.name, Replace.name)
 MOVES = {kind.name: kind() for kind in PlanMove.__subclasses__()}

@@ -25,6 +25,11 @@ class Places:
         used = np.bincount(base.records["vehicle_type"], minlength=len(instance.fleet))
         self.has_spare = used < tables.fields["fleet"]["count"]
         """Whether each type has a vehicle left."""
+        self.left_out = tables.left_out(base.customers)
+        self.optional = (
+            tables.fields["needs"]["optional"][base.customers] if tables.has_rules else np.zeros(self.width, bool)
+        )
+        """Whether the customer at each place is."""
 
     def place(self, slot: int) -> Place:
         route = int(self.slot_routes[slot])

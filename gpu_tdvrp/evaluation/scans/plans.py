@@ -27,21 +27,26 @@ class PlanNeighbourhood(Neighbourhood):
         base: Plan | ScheduledPlan,
         span: int | None = None,
     ) -> None:
-        """`base` serves each customer once. With `span`, the places of a `permute3` are at most so far apart."""
+        """`base` serves no customer twice. With `span`, the places of a `permute3` are at most so far apart."""
         base = ScheduledPlan.of(backend, base) if isinstance(base, Plan) else base
         self.kinds, self.base = kinds, base
         self.places = places = Places(instance, backend.tables, base, span)
-        arrays = {"genes": base.customers, "routes": base.records, "firsts": places.starts}
+        arrays = {
+            "genes": np.concatenate([base.customers, places.left_out]),
+            "routes": base.records,
+            "firsts": places.starts,
+        }
         arrays |= {"place_routes": places.place_routes, "slot_routes": places.slot_routes}
         arrays["spare_types"] = np.flatnonzero(places.has_spare).astype(np.int32)
         counters = len(instance.fleet) + len(instance.depots)
         job = {name: backend.upload(array) for name, array in arrays.items()} | {
             "steps": backend.empty(Step, places.width),
-            "prices": backend.empty(Price, LONGEST_BLOCK * places.width + len(base.routes)),
+            "prices": backend.empty(Price, LONGEST_BLOCK * len(arrays["genes"]) + len(base.routes)),
             "total": backend.empty(Tally, 1),
             "used": backend.xp.empty(counters, "int32"),
-            "ints": counters + 2 * int(base.records["size"].max()),
-            "width": places.width,
+            "ints": counters + 2 * int(base.records["size"].max(initial=1)),
+            "width": len(arrays["genes"]),
+            "served": places.width,
             "route_count": len(base.routes),
             "counted": depots_depend_on_routes(instance),
         }

@@ -13,6 +13,7 @@ from gpu_tdvrp.errors import InputError, unknown
 from gpu_tdvrp.evaluation.population import as_array
 from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
 from gpu_tdvrp.evaluation.scans.neighbourhood import Move, Neighbourhood
+from gpu_tdvrp.evaluation.scans.plan_moves import OPTIONAL_MOVES
 from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
 from gpu_tdvrp.evaluation.scores import best_of
 from gpu_tdvrp.memory import require_memory
@@ -81,10 +82,10 @@ class Scan:
         return int(k if self._numbers is None else self._numbers[k])
 
 
-def kinds_of(moves: Any, of_plan: bool) -> tuple[str, ...]:
+def kinds_of(moves: Any, of_plan: bool, with_optional: bool = False) -> tuple[str, ...]:
     known, others = (PLAN_MOVES, CHROMOSOME_MOVES) if of_plan else (CHROMOSOME_MOVES, PLAN_MOVES)
     if moves is None:
-        return tuple(kind for kind in known if kind != "permute3")
+        return tuple(kind for kind in known if kind != "permute3" and (with_optional or kind not in OPTIONAL_MOVES))
     kinds = (moves,) if isinstance(moves, str) else checks.sequence("moves", moves)
     for index, kind in enumerate(kinds):
         if kind in others:

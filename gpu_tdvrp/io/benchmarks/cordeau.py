@@ -1,4 +1,7 @@
-"""Cordeau's multi-depot files, with windows (type 6) or without (type 2). Their depots come last."""
+"""Cordeau's multi-depot files, with windows (type 6) or without (type 2). Their depots come last.
+
+Files with several windows (Belhaiza, Hansen and Laporte 2014) have his layout for one depot, which comes first.
+"""
 
 import itertools
 from typing import Any
@@ -12,7 +15,7 @@ from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import Customer, Depot
 
 PROBLEMS = ("VRP", "periodic VRP", "MDVRP", "site-dependent VRP", "VRPTW", "periodic VRPTW", "MDVRPTW")
-WITHOUT_WINDOWS, WITH_WINDOWS = 2, 6
+WITHOUT_WINDOWS, ONE_DEPOT, WITH_WINDOWS = 2, 4, 6
 DEPOT_FIELDS = 7
 """Without a window."""
 
@@ -20,6 +23,40 @@ DEPOT_FIELDS = 7
 def is_cordeau(document: Document) -> bool:
     rows = without_title(document.first_rows())
     return [len(row.cells) for row in rows[:2]] in ([4, 2], [3, 2]) and all(map(is_number, rows[1].cells))
+
+
+def has_one_depot(document: Document) -> bool:
+    return is_cordeau(document) and without_title(document.first_rows())[0].cells[:-3] == [str(ONE_DEPOT)]
+
+
+def read_one_depot(document: Document) -> Instance:
+    """With several windows, the number of vehicles is no limit, and each costs its capacity."""
+    head, limits, *rows = without_title(document.rows())
+    (_, vehicles, n, _), (duration, capacity) = (
+        head.numbers(("type", "vehicles", "customers", "depots")),
+        limits.numbers(("duration", "capacity")),
+    )
+    if len(rows) != n + 1 or not n:
+        raise InputError(f"{len(rows)} rows follow the first two; expected {n + 1:g} for a depot and {n:g} customers.")
+    fields, customers = node_fields(rows[0], 0, True), []
+    with at(f"line {rows[0].line}"):
+        if fields.pop("service") + fields.pop("demand"):
+            raise InputError("this depot has a demand or a service time; expected 0 for both.")
+        depot = Depot(**fields)
+    for number, row in enumerate(rows[1:], 1):
+        count = int(min(max(row.number(7, "the number of windows"), 1), len(row.cells))) if len(row.cells) > 7 else 1
+        names = ["number", "x", "y", "service", "demand", "frequency", "length", "windows", *["open", "close"] * count]
+        found, x, y, service, demand, _, _, _, *times = row.numbers(names)
+        if found != number:
+            raise row.error(f"the row is numbered {found:g}; expected {number}.")
+        with at(f"line {row.line}"):
+            windows = list(zip(times[::2], times[1::2], strict=True))
+            customers.append(Customer(x=x, y=y, service=service, demand=demand, windows=windows))
+    several = any(len(customer.windows or ()) > 1 for customer in customers)
+    terms: dict[str, Any] = {"fixed_cost": capacity} if several else {"count": vehicles}
+    with at(f"line {limits.line}"):
+        vehicle = VehicleType(capacity=capacity, max_duration=duration or float("inf"), **terms)
+    return Instance(depots=[depot], customers=customers, fleet=[vehicle])
 
 
 def without_title(rows: list[Row]) -> list[Row]:
@@ -36,7 +73,7 @@ def read_cordeau(document: Document) -> Instance:
         problem, vehicles, n, t = map(checks.whole, names, values)
     if problem not in (WITHOUT_WINDOWS, WITH_WINDOWS):
         name = f" ({PROBLEMS[problem]})" if problem < len(PROBLEMS) else ""
-        raise rows[0].error(f"the type is {problem}{name}; of Cordeau's types, only 2 and 6 can be read.")
+        raise rows[0].error(f"the type is {problem}{name}; of Cordeau's types, only 2, 4 and 6 can be read.")
     if len(rows) != 1 + n + 2 * t:
         raise InputError(
             f"{len(rows) - 1} rows follow the first; expected {n + 2 * t} for {n} customers and {t} depots."

@@ -16,6 +16,7 @@ from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.model.instance import Instance, type_label
 from gpu_tdvrp.model.plan import Plan, Route, check_route
+from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.model.schedule import Schedule
 
 ROUTE = re.compile(r"route\s*#?\s*(\d{1,18})\s*:(.*)", re.IGNORECASE | re.ASCII)
@@ -40,7 +41,7 @@ def read_sol(text: str, instance: Instance, *, checked: bool = True) -> Plan:
                         check_route(routes[-1], instance)
             elif line and not REMARK.fullmatch(line) and (routes or not TITLE.match(line)):
                 raise InputError(f"found {shown(line)}; expected a line like 'Route #1: 5 3 7' or 'Cost 827.3'.")
-    if not routes:
+    if not routes and not (has_optional(instance) and re.search(r"^\s*cost\b", text, re.IGNORECASE | re.MULTILINE)):
         raise InputError("found no route; expected lines like 'Route #1: 5 3 7', or a plan in JSON.")
     return Plan(routes)
 
@@ -75,7 +76,8 @@ def write_sol(path: Path, schedule: Schedule) -> None:
     again = Evaluator(schedule.instance, backend="cpu").schedule(read_sol(text, schedule.instance))
     if again.feasible != schedule.feasible or not math.isclose(again.cost, schedule.cost, rel_tol=1e-9, abs_tol=1e-6):
         logging.getLogger(__name__).warning(
-            "%s holds no depots or departures, and without them the plan scores differently. Write .json to keep them.",
+            "%s holds no depots, departures or breaks, and without them the plan scores differently. "
+            "Write .json to keep them.",
             path,
         )
     disk.write_text(path, text)

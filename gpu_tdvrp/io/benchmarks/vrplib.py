@@ -1,4 +1,4 @@
-"""VRPLIB instances: TSP, CVRP, VRPTW, MDVRPTW and HFVRP, each as its published solutions round and cost it."""
+"""VRPLIB instances: each family as its published solutions round and cost it."""
 
 import itertools
 import logging
@@ -13,7 +13,7 @@ from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.io.benchmarks import metrics
 from gpu_tdvrp.io.benchmarks.keywords import Section, split_keywords
 from gpu_tdvrp.io.text.document import Document
-from gpu_tdvrp.io.text.rows import Row, is_number
+from gpu_tdvrp.io.text.rows import Row, is_number, number_in
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance
@@ -21,8 +21,8 @@ from gpu_tdvrp.model.nodes import Customer, Depot
 
 ROUNDINGS = {
     **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "TSP", "ATSP"), "round"),
-    **dict.fromkeys(("VRPTW", "CVRPTW"), "trunc1"),
-    **dict.fromkeys(("MDVRP", "MDVRPTW"), "round3"),
+    **dict.fromkeys(("VRPTW", "CVRPTW", "PCVRPTW"), "trunc1"),
+    **dict.fromkeys(("MDVRP", "MDVRPTW", "SDVRPTW", "VRPSPD", "VRPSPDTW"), "round3"),
     "HFVRP": "none",
 }
 SCALED = {("EUC_2D", 1): "round", ("FLOOR_2D", 10): "trunc1", ("EUC_2D", 1000): "round3"}
@@ -33,6 +33,10 @@ NODE_SECTIONS = {
     "TIME_WINDOW_SECTION": ("open", "close"),
     "SERVICE_TIME_SECTION": ("service",),
 }
+PICKUPS, ALLOWED = "PICKUP_AND_DELIVERY_SECTION", "VEHICLES_ALLOWED_CLIENTS_SECTION"
+RULE_SECTIONS = {"PRIZE_SECTION": ("prize",), PICKUPS: ("unused", "open", "close", "service", "pickup", "demand")}
+NO_DISTANCE = 999_999
+"""What files with pickups write for no limit."""
 VEHICLE_FIELDS = {
     "CAPACITY": "capacity",
     "VEHICLES_MAX_DURATION": "max_duration",
@@ -55,7 +59,7 @@ KNOWN = {
         "EDGE_WEIGHT_FORMAT",
     ),
     *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION"),
-    *(*NODE_SECTIONS, *VEHICLE_FIELDS, *(f"{name}_SECTION" for name in VEHICLE_FIELDS)),
+    *(*NODE_SECTIONS, *RULE_SECTIONS, ALLOWED, *VEHICLE_FIELDS, *(f"{name}_SECTION" for name in VEHICLE_FIELDS)),
 }
 TRIANGLES = {
     **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (np.tril_indices, -1)),
@@ -102,16 +106,21 @@ def read_vrplib(document: Document) -> Instance:
         "EXPLICIT",
         *metrics.METRICS,
     )
-    is_tour = problem.endswith("TSP")
+    is_tour, has_pickups = problem.endswith("TSP"), problem.startswith("VRPSPD")
+    if PICKUPS in sections and (not has_pickups or sections.keys() & (NODE_SECTIONS.keys() - {"NODE_COORD_SECTION"})):
+        raise InputError(f"line {sections[PICKUPS].line}: {PICKUPS} is read only in a VRPSPD or VRPSPDTW, and alone.")
+    if has_pickups and "DISTANCE" in keys and keys["DISTANCE"].number(0, "DISTANCE") >= NO_DISTANCE:
+        del keys["DISTANCE"]
     for needed in (
-        *["DEMAND_SECTION"] * (not is_tour),
+        *[PICKUPS if has_pickups else "DEMAND_SECTION"] * (not is_tour),
+        *{"PCVRPTW": ["PRIZE_SECTION"], "SDVRPTW": [ALLOWED]}.get(problem, ()),
         "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION",
     ):
         if needed not in sections:
             raise InputError(f"{needed} is missing.")
     if metric != "EXPLICIT" and "EDGE_WEIGHT_SECTION" in sections:
         raise keys["EDGE_WEIGHT_TYPE"].error(f"it is {metric}, but the file has a matrix; expected EXPLICIT.")
-    if problem.endswith("TW") and "TIME_WINDOW_SECTION" not in sections:
+    if problem.endswith("TW") and not has_pickups and "TIME_WINDOW_SECTION" not in sections:
         raise InputError(f"TIME_WINDOW_SECTION is missing, though TYPE is {problem}.")
 
     axes = ("x", "y", "z")[
@@ -122,12 +131,13 @@ def read_vrplib(document: Document) -> Instance:
     distances = read_matrix(keys, sections["EDGE_WEIGHT_SECTION"], count) if metric == "EXPLICIT" else None
     if metric in metrics.METRICS:
         distances = metrics.matrix_of(metric, np.array(sections["NODE_COORD_SECTION"].numbered("node", count, *axes)))
-    depots, customers = read_nodes(keys, sections, count, axes)
+    needed, skills = read_allowed(sections[ALLOWED], count) if ALLOWED in sections else ({}, [])
+    depots, customers = read_nodes(keys, sections, count, axes, needed)
     # The published HFVRP files state both of their costs in hundredths.
     hundredths = problem == "HFVRP" and any(
         name.startswith("VEHICLES_UNIT_DISTANCE_COST") for name in (*keys, *sections)
     )
-    fleet = read_fleet(keys, sections, len(depots), 100 if hundredths else 1, 1 if is_tour else None)
+    fleet = read_fleet(keys, sections, len(depots), 100 if hundredths else 1, 1 if is_tour else None, skills)
     return Instance(
         name=keys["NAME"].cells[0] or None if "NAME" in keys else None,
         depots=depots,
@@ -140,6 +150,12 @@ def read_vrplib(document: Document) -> Instance:
 
 
 def rounding_of(keys: dict[str, Row], metric: str, problem: str) -> str:
+    if (
+        metric == "EXACT_2D"
+        and problem.startswith("VRPSPD")
+        and ("SCALE" not in keys or whole(keys, "SCALE", 1, 10**9) == 1000)
+    ):
+        return ROUNDINGS[problem]
     if metric in ("EXPLICIT", "EXACT_2D", *metrics.METRICS):
         return "none"
     if metric == "EUC_2D" and "SCALE" not in keys:
@@ -176,28 +192,52 @@ def count_depots(section: Section | None) -> int:
 
 
 def read_nodes(
-    keys: dict[str, Row], sections: dict[str, Section], count: int, axes: Sequence[str]
+    keys: dict[str, Row], sections: dict[str, Section], count: int, axes: Sequence[str], skills: dict[int, str]
 ) -> tuple[list[Depot], list[Customer]]:
     nodes: list[dict[str, Any]] = [{} for _ in range(count)]
-    for name, columns in (NODE_SECTIONS | {"NODE_COORD_SECTION": axes}).items():
+    for name, columns in (NODE_SECTIONS | RULE_SECTIONS | {"NODE_COORD_SECTION": axes}).items():
         for index, values in enumerate(sections[name].numbered("node", count, *columns) if name in sections else ()):
-            nodes[index].update(zip(columns[:2], values, strict=False))
+            nodes[index] |= {
+                key: value for key, value in zip(columns, values, strict=True) if key not in ("z", "unused")
+            }
     service = keys["SERVICE_TIME"].number(0, "SERVICE_TIME") if "SERVICE_TIME" in keys else 0.0
     depot_count, depots, customers = count_depots(sections.get("DEPOT_SECTION")), [], []
     for number, node in enumerate(nodes, 1):
         with at(f"node {number}"):
             if number > depot_count:
                 node.setdefault("service", service)
-                customers.append(Customer(**node))
-            elif any([node.pop("demand", 0), node.pop("service", 0)]):
-                raise InputError("this depot has a demand or a service time; expected 0 for both.")
+                customers.append(Customer(**node, skills=[skills[number]] if number in skills else ()))
+            elif sum(abs(node.pop(field, 0)) for field in ("demand", "service", "pickup", "prize")):
+                raise InputError(
+                    "this depot has a demand or a service time, or a pickup or a prize; expected 0 for each."
+                )
             else:
                 depots.append(Depot(**node))
     return depots, customers
 
 
+def read_allowed(section: Section, count: int) -> tuple[dict[int, str], list[tuple[str, ...]]]:
+    """As a skill for each set of vehicles that some node is kept to: the nodes' and each vehicle's."""
+    vehicles: dict[int, set[int]] = {}
+    for row in section.rows:
+        with at(f"line {row.line}"):
+            vehicle = checks.whole("vehicle", number_in(row.cells[0], "vehicle", row.marks), 1, len(section.rows))
+            if vehicle in vehicles:
+                raise InputError(f"vehicle {vehicle} appears twice in {section.name}.")
+            vehicles[vehicle] = {
+                checks.whole("node", number_in(cell, "node", row.marks), 1, count) for cell in row.cells[1:]
+            }
+    kept_to = {node: frozenset(k for k, nodes in vehicles.items() if node in nodes) for node in range(2, count + 1)}
+    names = {
+        own: f"site {k}"
+        for k, own in enumerate(dict.fromkeys(own for own in kept_to.values() if len(own) < len(vehicles)), 1)
+    }
+    skills = [tuple(name for own, name in names.items() if vehicle in own) for vehicle in sorted(vehicles)]
+    return {node: names[own] for node, own in kept_to.items() if own in names}, skills
+
+
 def read_fleet(
-    keys: dict[str, Row], sections: dict[str, Section], depots: int, per_unit: int, count: int | None
+    keys: dict[str, Row], sections: dict[str, Section], depots: int, per_unit: int, count: int | None, skills: list[Any]
 ) -> list[VehicleType]:
     """Vehicles that follow each other and are alike make one type, so a `.sol` file's route k stays vehicle k."""
     count = whole(keys, "VEHICLES", 1, 10**9) if "VEHICLES" in keys else count
@@ -209,6 +249,10 @@ def read_fleet(
         [value for (value,) in section.numbered("vehicle", count or len(section.rows), field)]
         for field, section in listed.items()
     ]
+    if skills:
+        if len(skills) != (count or len(skills)):
+            raise InputError(f"line {sections[ALLOWED].line}: {ALLOWED} has {len(skills)} rows; expected {count}.")
+        listed["skills"], columns = sections[ALLOWED], [*columns, skills]
     if len(set(map(len, columns))) > 1:
         raise InputError("the vehicles' sections differ in length, and VEHICLES is missing.")
     groups: list[tuple[Any, int | None]] = [

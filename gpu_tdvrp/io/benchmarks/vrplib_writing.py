@@ -12,6 +12,7 @@ from gpu_tdvrp.io.benchmarks.vrplib import NODE_SECTIONS, ROUNDINGS, SCALED, VEH
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.text.rows import Spelling
 from gpu_tdvrp.model.instance import Instance, all_nodes, cost_rates
+from gpu_tdvrp.model.rules import refuse_rules
 
 METRICS = {"none": ("EXACT_2D", None)} | {rounding: metric for metric, rounding in SCALED.items()}
 MOST_VEHICLES = 100_000
@@ -20,6 +21,7 @@ MOST_VEHICLES = 100_000
 def vrplib_text(instance: Instance) -> str:
     """The text is read again, so that nothing but names can be lost."""
     nodes = all_nodes(instance)
+    refuse_rules(instance, "the writer of VRPLIB", None, "Write .json.")
     if instance.distances is not None and instance.distances.max() == math.inf:
         raise InputError("VRPLIB cannot hold this instance's absent arcs. Write .json.")
     try:
@@ -53,11 +55,11 @@ def essence(instance: Instance) -> dict[str, Any]:
     ]
     fields = vars(instance) | {
         "fleet": fleet,
-        "stops": [dataclasses.replace(n, name=None, id=None) for n in all_nodes(instance)],
+        "stops": [dataclasses.replace(n, name=None, id=None, meta=None) for n in all_nodes(instance)],
     }
     if instance.distances is not None:
         fields |= {"distances": instance.distances.tobytes(), "rounding": None, "detour": None}
-    idle = ("name", "meta", "objective", "depots", "customers", "_departure_given")
+    idle = ("name", "meta", "objective", "depots", "customers", "_departure_given", "_rules", "_kinds")
     return {name: value for name, value in fields.items() if name not in idle}
 
 

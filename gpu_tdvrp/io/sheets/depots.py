@@ -16,17 +16,13 @@ YES, NO = {"1", "yes", "y", "true", "x", "depot"}, {"", "0", "no", "n", "false"}
 
 def find_depots(entries: Sequence[Entry], nodes: Sequence[dict[str, Any]], *, quiet: bool) -> list[int]:
     """Those that a column marks; or else those with nothing to deliver that are named so, or come first."""
-    for entry, node in zip(entries, nodes, strict=True):
+    for entry in entries:
         if entry.texts.get("depot", "").lower() not in YES | NO:
             raise InputError(f"{entry.place}: depot is {shown(entry.texts['depot'])}; expected yes or no.")
-        if PICKUP.fullmatch(entry.texts.get("type", "")) and node.get("demand"):
-            raise InputError(
-                f"{entry.place}: this is a pickup, and only deliveries can be planned. Remove the row, or its demand."
-            )
     if marked := [k for k, entry in enumerate(entries) if is_marked(entry)]:
         return marked
 
-    idle = [k for k, node in enumerate(nodes) if not (node.get("demand") or node.get("service"))]
+    idle = [k for k, node in enumerate(nodes) if not (node.get("demand") or node.get("pickup") or node.get("service"))]
     found = lettered(entries, idle) or named(entries, idle)
     if not found and idle[:1] != [0]:
         raise InputError(

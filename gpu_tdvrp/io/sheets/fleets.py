@@ -1,16 +1,20 @@
 """A sheet of vehicle types."""
 
 import logging
+import math
 import re
 from collections.abc import Sequence
 from typing import Any
 
 from gpu_tdvrp.errors import InputError, at, shown, unknown
 from gpu_tdvrp.io.measures import Measures
+from gpu_tdvrp.io.sheets import shifts
+from gpu_tdvrp.io.sheets.clocks import clocks_of
 from gpu_tdvrp.io.sheets.entries import Entry, column_unit, entries_of
 from gpu_tdvrp.io.sheets.headings import columns_of, find_header, told_for
+from gpu_tdvrp.io.sheets.loads import capacity_columns, kind_of, numbered
+from gpu_tdvrp.io.sheets.stops import skills_in
 from gpu_tdvrp.io.text.rows import Row, Spelling, number_in
-from gpu_tdvrp.io.text.times import is_clock
 from gpu_tdvrp.io.text.units import HOURS, KM, KNOWN, MINUTES, Unit, converted, folded, unit_in_title, unit_named
 from gpu_tdvrp.model.fleet import VehicleType
 
@@ -30,6 +34,11 @@ HEADINGS = {
     "max_duration": "maxduration maxshift shift shiftlength maxtime",
     "start": "start startdepot depot home",
     "end": "end enddepot",
+    "skills": "skills skill equipment capabilities",
+    "max_stops": "maxstops maxdrops maxjobs maxtasks maxorders maxdeliveries maximumstops stoplimit",
+    "max_distance": "maxdistance maxkm maxmiles range maxrange maximumdistance distancelimit",
+    **shifts.HEADINGS,
+    **{field: field for field in numbered("capacity")[1:]},
 }
 RATES = {"distance_cost": "length", "travel_cost": "time", "duration_cost": "time", "cost_per_hour": "time"}
 PER = {"perkm": KM, "permile": KNOWN["length"]["mi"], "permin": MINUTES, "perh": HOURS, "hourly": HOURS}
@@ -41,13 +50,18 @@ MOST_ALIKE = 100
 """A "Number" of so many or more is painted on a van."""
 
 
-def fleet_entries(rows: Sequence[Row], spelling: Spelling) -> list[Entry]:
+def fleet_entries(rows: Sequence[Row], spelling: Spelling, measures: Measures) -> list[Entry]:
     told, log = told_for("fleet", spelling.columns), logging.getLogger(__name__)
     start = find_header(rows, HEADINGS, least=1, told=told)
     if start is None or start == len(rows) - 1:
         raise InputError("found no sheet; expected headings such as name, capacity and count, and a row for each type.")
     header, body = rows[start], rows[start + 1 :]
+    loads = (measures.load, *measures.other_loads)
+    kinds = [unit.kind if unit else kind_of(name) for unit, name in zip(loads, measures.load_headings, strict=False)]
+    told = capacity_columns(header.cells, kinds) | told
     columns = columns_of(header, HEADINGS, told, "fleet.")
+    for field in sorted(columns.keys() & set(numbered("capacity")[len(loads) :])):
+        del columns[field]  # the stops have no such load
     if "count" in columns and "count" not in told and numbers_vehicles(header, body, columns["count"]):
         log.warning(
             "%s is read as each vehicle's own number. If it is a count, say --column fleet.count=%s.",
@@ -62,6 +76,10 @@ def fleet_entries(rows: Sequence[Row], spelling: Spelling) -> list[Entry]:
     for field, kind in (("capacity", "load"), ("speed", "speed"), ("max_duration", "time")):
         if units.get(field) == "" and (unit := unit_in_title(title, kind)):
             units[field] = unit.name
+    if units.get("max_distance") == "" and (
+        unit := unit_in_title(header.cells[columns["max_distance"]], "length", bare=True)
+    ):
+        units["max_distance"] = unit.name
     for field in columns.keys() & RATES.keys():
         letters = re.sub(r"[^a-z]", "", folded(header.cells[columns[field]]).replace("/", "per"))
         stated = (
@@ -96,11 +114,18 @@ def read_fleet(entries: Sequence[Entry], depots: Sequence[set[str]], measures: M
     speeds_in_units = [
         speed * measures.speed_factor(unit or usual, fastest, "the fleet's speed") for speed, unit in speeds
     ]
-    load = column_unit(entries, "capacity", "load")
-    measures.load = measures.load or load
+    loads = [column_unit(entries, field, "load") for field in numbered("capacity", 1 + len(measures.other_loads))]
+    measures.load = measures.load or loads[0]
+    for entry in entries:
+        with at(entry.place):
+            shifts.split_times(entry)
+    clocks = clocks_of(entries, shifts.time_fields(entries), on_globe=measures.clock)
+    if clocks.calendar:
+        measures.needs_clock("the fleet has clock times")
     for entry, speed in zip(entries, speeds_in_units or [1.0] * len(entries), strict=True):
         with at(entry.place):
-            fields = limits_of(entry, measures, load) | costs_of(entry, measures, currencies)
+            fields = limits_of(entry, measures, loads) | costs_of(entry, measures, currencies)
+            fields |= shifts.shift_of(entry, clocks, measures)
             fields["speed"] = speed * (entry.number("speed_factor") if "speed_factor" in entry.texts else 1)
             start = depot_in(entry.texts.get("start", "any" if len(depots) > 1 else ""), depots, "any")
             end = depot_in(entry.texts.get("end", "start"), depots, "start", "any", "open")
@@ -109,19 +134,21 @@ def read_fleet(entries: Sequence[Entry], depots: Sequence[set[str]], measures: M
     return fleet
 
 
-def limits_of(entry: Entry, measures: Measures, load: Unit | None) -> dict[str, Any]:
+def limits_of(entry: Entry, measures: Measures, loads: Sequence[Unit | None]) -> dict[str, Any]:
     texts, fields = entry.texts, dict[str, Any]()
-    for field in ("start", "end", "max_duration"):
-        cell = texts.get(field, "")
-        if all(map(is_clock, ends := re.split(r" ?[-\u2013] ?", cell))) and len(ends) > (field == "max_duration"):
-            raise InputError(
-                f"{field} is {shown(cell)}, and a vehicle cannot have a shift of its own. Give the hours to the depot, "
-                "and the shift's length as 'max duration'."
-            )
-    if "capacity" in texts:
-        capacity, unit = entry.amount("capacity", "load")
+    capacities = []
+    for field, stated, wanted in zip(numbered("capacity"), loads, (measures.load, *measures.other_loads), strict=False):
+        capacity, unit = entry.amount(field, "load") if field in texts else (math.inf, wanted)
         with at("the capacity and the demands differ in kind"):
-            fields["capacity"] = converted(capacity, unit or load, measures.load)
+            capacities.append(converted(capacity, unit or stated, wanted))
+    fields["capacity"] = capacities if measures.other_loads else capacities[0]
+    if "skills" in texts:
+        fields["skills"] = skills_in(texts["skills"])
+    if "max_stops" in texts:
+        fields["max_stops"] = entry.number("max_stops")
+    if "max_distance" in texts:
+        distance, unit = entry.amount("max_distance", "length")
+        fields["max_distance"] = distance * measures.length_factor(unit)
     if "max_duration" in texts:
         duration, unit = entry.amount("max_duration", "time")
         fields["max_duration"] = duration * measures.time_factor(unit, "the shift")

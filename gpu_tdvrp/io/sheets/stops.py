@@ -2,16 +2,28 @@
 
 import logging
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from gpu_tdvrp.errors import InputError, at, shown
+from gpu_tdvrp.errors import InputError, at
 from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.sheets.clocks import Clocks, clocks_of
-from gpu_tdvrp.io.sheets.depots import find_depots
+from gpu_tdvrp.io.sheets.depots import NO, PICKUP, YES, find_depots
 from gpu_tdvrp.io.sheets.entries import Entry, column_unit
-from gpu_tdvrp.io.text.times import ALL_DAY, DAY, HALF_DAY, is_clock, window_ends
+from gpu_tdvrp.io.sheets.loads import numbered as numbered_fields
+from gpu_tdvrp.io.sheets.windows import (
+    MOST_COLUMNS,
+    TIME,
+    WINDOW_FIELDS,
+    Window,
+    in_order,
+    on_its_day,
+    split_windows,
+    suffix,
+)
+from gpu_tdvrp.io.text.times import DAY, HALF_DAY, is_clock
 from gpu_tdvrp.io.text.units import KM, MINUTES, converted
 from gpu_tdvrp.model.nodes import Customer, Depot
 from gpu_tdvrp.model.text import clock_text
@@ -36,6 +48,11 @@ HEADINGS = {
     "window": "window timewindow deliverywindow openinghours slot timeslot hours",
     "service": "service servicetime serviceduration servtime duration stoptime dwell dwelltime unloadtime unloading "
     "unloadingtime loadingtime handlingtime timeonsite",
+    "pickup": "pickup",
+    "setup": "setup setuptime setupduration parkingtime",
+    "skills": "skills skill requiredskills skillsrequired requiredskill requires equipment",
+    "priority": "priority prio",
+    "prize": "prize droppenalty penalty",
     "type": "type kind role stoptype nodetype",
     "depot": "depot isdepot",
     "latest_departure": "latestdeparture",
@@ -43,8 +60,10 @@ HEADINGS = {
     "capacity": "capacity vehiclecapacity",
     "vehicles": "vehicles vehiclenumber numberofvehicles numvehicles",
 }
+HEADINGS |= {field: field for name in ("demand", "pickup") for field in numbered_fields(name)[1:]}
+HEADINGS |= {field: field for name in WINDOW_FIELDS for field in numbered_fields(name, MOST_COLUMNS)[1:]}
 TIMES = ("open", "close", "latest_departure")
-LAST_MINUTE = DAY - 1
+CUSTOMER_FIELDS = {"pickup", "setup", "skills", "priority", "prize"}
 
 
 class Stops(NamedTuple):
@@ -60,13 +79,14 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
     """`clock` says that plain numbers are minutes after midnight, and `numbered` that ids only count the rows."""
     for entry in entries:
         with at(entry.place):
-            split_window(entry)
-    clocks = clocks_of(entries, TIMES, on_globe="lat" in entries[0].units and not clock)
-    measures = measures_of(entries, clocks, clock)
+            split_windows(entry)
+    times = sorted({*TIMES, *(field for entry in entries for field in entry.texts if TIME.fullmatch(field))})
+    clocks = clocks_of(entries, times, on_globe="lat" in entries[0].units and not clock)
+    measures = measures_of(entries, times, clocks, clock)
     nodes = []
     for entry in entries:
         with at(entry.place):
-            nodes.append(node_fields(entry, clocks, measures))
+            nodes.append(node_fields(entry, times, clocks, measures) | rule_fields(entry, measures))
     homes, written = find_depots(entries, nodes, quiet=numbered), clocks.calendar is not None
     order = homes + sorted(set(range(len(nodes))) - set(homes))
     depots: list[Depot] = []
@@ -87,25 +107,12 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
     return Stops(depots, customers, measures, order, [entries[index].texts.get("id", "") for index in order])
 
 
-def split_window(entry: Entry) -> None:
-    for field in entry.texts.keys() & TIMES:
-        if ALL_DAY.fullmatch(entry.texts[field]) and not is_clock(entry.texts[field]):
-            del entry.texts[field]
-    if window := entry.texts.pop("window", None):
-        if entry.texts.keys() & {"open", "close"}:
-            raise InputError(f"window is {shown(window)}; expected no open or close besides.")
-        entry.texts.update(
-            {field: text for field, text in zip(("open", "close"), window_ends(window), strict=True) if text}
-        )
-        entry.units.update(open=entry.units["window"], close=entry.units["window"])
-
-
-def measures_of(entries: Sequence[Entry], clocks: Clocks, clock: bool) -> Measures:
+def measures_of(entries: Sequence[Entry], fields: Sequence[str], clocks: Clocks, clock: bool) -> Measures:
     """Times in several units become minutes after midnight."""
     times, service, on_globe = [], column_unit(entries, "service", "time"), "lat" in entries[0].units
     for entry in entries:
         with at(entry.place):
-            times += [clocks.time(entry, field) for field in TIMES if field in entry.texts]
+            times += [clocks.time(entry, field) for field in fields if field in entry.texts]
     mixed = clocks.mixed or bool(service and clocks.unit and service != clocks.unit)
     written = clocks.calendar or (
         not times
@@ -114,23 +121,57 @@ def measures_of(entries: Sequence[Entry], clocks: Clocks, clock: bool) -> Measur
     clock = clock or mixed or bool(written)
     measures = Measures(clock, True, on_globe, max(map(abs, times), default=0), MINUTES if clock else clocks.unit)
     measures.length = KM if on_globe else column_unit(entries, "x", "length") or column_unit(entries, "y", "length")
-    measures.load = column_unit(entries, "demand", "load")
+    kinds = max(
+        (
+            k
+            for name in ("demand", "pickup")
+            for k, field in enumerate(numbered_fields(name), 1)
+            if field in entries[-1].units
+        ),
+        default=1,
+    )
+    pairs = list(zip(numbered_fields("demand", kinds), numbered_fields("pickup", kinds), strict=True))
+    measures.load, *measures.other_loads = (
+        column_unit(entries, one, "load") or column_unit(entries, other, "load") for one, other in pairs
+    )
     measures.time_factor(service, "the service time")
     return measures
 
 
-def node_fields(entry: Entry, clocks: Clocks, measures: Measures) -> dict[str, Any]:
+def node_fields(entry: Entry, times: Sequence[str], clocks: Clocks, measures: Measures) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     if measures.on_globe:
         fields |= {field: degrees(entry, field) for field in ("lat", "lon")}
     elif "x" in entry.units:
         fields |= {field: converted(*entry.amount(field, "length"), measures.length) for field in ("x", "y")}
-    for field, kind, unit in (("demand", "load", measures.load), ("service", "time", measures.time)):
-        fields |= {field: converted(*entry.amount(field, kind), unit)} if field in entry.texts else {}
-    for field in entry.texts.keys() & TIMES:
+    for field in entry.texts.keys() & {"service", "setup"}:
+        fields[field] = converted(*entry.amount(field, "time"), measures.time)
+    for field in entry.texts.keys() & times:
         has_unit = clocks.calendar or entry.amount(field, "time")[1]
         fields[field] = converted(clocks.time(entry, field), clocks.unit if has_unit else None, measures.time)
     return fields | ({"max_arrivals": entry.number("max_arrivals")} if "max_arrivals" in entry.texts else {})
+
+
+def rule_fields(entry: Entry, measures: Measures) -> dict[str, Any]:
+    """A row of the type pickup, or with a yes in that column, has its pickup under the demand."""
+    texts, units = entry.texts, (measures.load, *measures.other_loads)
+    is_flag = (flag := texts.get("pickup", "0").lower()) in YES | NO and not flag.isdigit()
+    is_pickup = (is_flag and texts.pop("pickup").lower() in YES) or bool(PICKUP.fullmatch(texts.get("type", "")))
+    fields: dict[str, Any] = {field: entry.number(field) for field in texts.keys() & {"priority", "prize"}}
+    for name in ("demand", "pickup"):
+        own = zip(numbered_fields(name), units, strict=False)
+        if any(
+            amounts := [converted(*entry.amount(field, "load"), unit) if field in texts else 0.0 for field, unit in own]
+        ):
+            fields[name] = amounts if measures.other_loads else amounts[0]
+    if is_pickup and "demand" in fields and "pickup" not in fields:
+        fields["pickup"] = fields.pop("demand")
+    return fields | ({"skills": skills_in(texts["skills"])} if "skills" in texts else {})
+
+
+def skills_in(cell: str) -> list[str]:
+    names = (name.strip().lower().removesuffix(".0") for name in re.split(r"[,;|/+]", cell))
+    return [name for name in names if name not in ("", "-", "none")]
 
 
 def degrees(entry: Entry, field: str) -> float:
@@ -152,8 +193,11 @@ def warn_of_repeats(entries: Sequence[Entry]) -> None:
 
 def as_depot(fields: dict[str, Any], written: bool) -> Depot:
     """A shift that ends at an earlier clock time than it begins ends on the next day."""
-    if fields.pop("demand", 0):
-        raise InputError("this depot has a demand; expected none.")
+    for field in ("demand", *sorted(CUSTOMER_FIELDS)):
+        if fields.pop(field, 0):
+            raise InputError(f"this depot has {'a ' * (field != 'skills')}{field}; expected none.")
+    if fields.keys() & {"open2", "close2"}:
+        raise InputError("this depot has several windows; expected one. Give the vehicles shifts instead.")
     opening, closing = fields.get("open", 0), fields.get("close", math.inf)
     overnight = written and (closing < opening or DAY < closing < math.inf)
     for field in ("close", "latest_departure"):
@@ -180,22 +224,11 @@ def as_customer(fields: dict[str, Any], shift: tuple[float, float] | None) -> Cu
     """`shift` runs from the first depot's opening to the last one's close, if the times are clock times."""
     for field in fields.keys() & {"latest_departure", "max_arrivals"}:
         raise InputError(f"this customer has a {field}, which only a depot can have.")
-    if shift is None:
-        return Customer(**fields)
-    opening, closing = fields.get("open"), fields.get("close")
-    begins, morning_ends = shift[0], shift[1] - DAY if shift[1] < math.inf else 0
-    if closing == 0 and opening is not None:
-        fields["close"] = closing = DAY
-    if not opening and closing is not None and LAST_MINUTE <= closing <= DAY and morning_ends > 0:
-        fields["close"], opening, closing = math.inf, None, None  # open all day, and so after midnight too
-    given = [time for time in (opening, closing) if time is not None]
-    if opening is not None and closing is not None and closing < opening:
-        if not (0 < morning_ends < opening and (opening >= begins or closing <= morning_ends)):
-            raise InputError(
-                f"the window closes at {clock_text(closing)}, before it opens at {clock_text(opening)}. "
-                f"If that is on the next day, write {clock_text(closing + DAY)}."
-            )
-        fields["close"] += DAY
-    elif given and morning_ends > 0 and given[0] <= morning_ends and given[-1] < begins:
-        fields |= {field: fields[field] + DAY for field in ("open", "close") if field in fields}
+    windows: list[Window] = []
+    while fields.keys() & set(ends := [end + suffix(len(windows) + 1) for end in ("open", "close")]):
+        window = fields.pop(ends[0], None), fields.pop(ends[1], None)
+        windows.append(on_its_day(window, shift) if shift else window)
+    if len(own := in_order(windows)) > 1:
+        return Customer(**fields, windows=own)
+    fields["open"], fields["close"] = own[0] if own else (None, None)
     return Customer(**fields)

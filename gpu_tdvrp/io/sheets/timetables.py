@@ -11,8 +11,8 @@ from gpu_tdvrp.errors import InputError, printable
 from gpu_tdvrp.extras import require
 from gpu_tdvrp.io.text import delimited, disk, workbook
 from gpu_tdvrp.model.instance import Instance, node_at
-from gpu_tdvrp.model.schedule import Schedule, verdict_text
-from gpu_tdvrp.model.text import clock_text, rules_text
+from gpu_tdvrp.model.schedule import Schedule, breaks_on, verdict_text, waiting_at
+from gpu_tdvrp.model.text import clock_text, load_text, rules_text
 
 COLUMNS = ("route", "vehicle", "node", "name", "arrive", "wait", "start", "leave", "load", "violation", "rules", "id")
 CLOCKS = ("arrive", "start", "leave")
@@ -38,7 +38,7 @@ def visits(schedule: Schedule) -> Iterator[dict[str, Any]]:
         for stop in route.stops:
             times = {
                 "arrive": stop.arrival,
-                "wait": stop.start - stop.arrival,
+                "wait": waiting_at(stop, breaks_on(instance, route)),
                 "start": stop.start,
                 "leave": stop.leave,
             }
@@ -53,6 +53,7 @@ def sheet_rows(schedule: Schedule, clock_cell: Any) -> Iterator[list[Any]]:
     def cell(column: str, value: Any) -> Any:
         if isinstance(value, float):
             return clock_cell(value) if schedule.instance.clock and column in CLOCKS else round(value, 6) + 0.0
+        value = load_text(value) if isinstance(value, tuple) else value
         return printable(value) if isinstance(value, str) else value
 
     yield list(COLUMNS)

@@ -10,6 +10,7 @@ from cpu_fallback.searches.records import CHANGES
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.rules import OPTIONAL
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.bursts import Bursts, default_rows
 from gpu_tdvrp.search.constructive.batch import Batch
@@ -32,7 +33,7 @@ CULLS = 20
 class Constructive(Heuristic):
     """The parameters of `method="constructive"`. `docs/methods.md` says what each does."""
 
-    _round = 1000
+    _round, _refuses = 1000, OPTIONAL
 
     batch: int | None = None
     tight_first: bool = True
@@ -103,7 +104,7 @@ class Construction(Bursts):
         genes = draw_sequences(instance, drawn, self.rng, tight_first=method.tight_first)
         types = draw_types(instance, genes, self.rng)
         if initial:
-            genes[:1], types[:1] = start.as_chromosomes(*start.of_plan(initial), 0)
+            genes[:1], types[:1] = start.as_chromosomes(*start.of_plan(search, initial), 0)
         self.batch = Batch(search, genes, types, rows)
         for name in method.searches:
             for _ in range(len(instance.depots) + n):
@@ -116,4 +117,4 @@ class Construction(Bursts):
         return State(genes, types, self.rng, self.culls)
 
     def receive(self, migrant: Elite) -> None:
-        self.batch.admit(*start.as_chromosomes(*start.of_plan(migrant.plan), 0))
+        self.batch.admit(*start.as_chromosomes(*start.of_plan(self.search, migrant.plan), 0))

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from cpu_fallback.searches.records import CHANGES
+from gpu_tdvrp.model.nodes import hours_of
 from gpu_tdvrp.model.penalties import cost_bound
 from gpu_tdvrp.search.bursts import Scorer, endless, repeated
 from gpu_tdvrp.search.method import Search
@@ -20,7 +21,7 @@ class Batch:
         self.scorer, upload = Scorer(search, "first-fit", width, typed=True), search.backend.upload
         held = upload(genes), upload(types), endless(search, len(genes))
         self.scorer.score(*held, trusted=trusted)
-        opens, closes = np.array([(node.open, node.close) for node in (*instance.depots, *instance.customers)], float).T
+        opens, closes = np.array(list(map(hours_of, (*instance.depots, *instance.customers))), float).T
         # The fields of the kernels' `Changing` record.
         self.job: dict[str, Any] = {
             **{name: repeated(search, array, rows) for name, array in zip(HELD, held, strict=True)},

@@ -14,6 +14,7 @@ from gpu_tdvrp.evaluation.operators import breeding_fields, launch_breed
 from gpu_tdvrp.evaluation.scores import named
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.bursts import Scorer, endless, repeated
 from gpu_tdvrp.search.method import Search
@@ -52,7 +53,7 @@ class Population:
         self.search, self.rules, self.backend = search, rules, search.backend
         xp, rows = self.backend.xp, rules.population
         self.child_count = rules.breeders or rows
-        self.typed = len(search.instance.fleet) > 1
+        self.typed = len(search.instance.fleet) > 1 or has_optional(search.instance)
         self.check_memory(len(search.instance.customers))
         self.local_search = RowSearch(search.instance, self.backend) if rules.improves else None
         # The fields of the kernels' `Generation` record.
@@ -126,7 +127,7 @@ class Population:
         job, backend, customers = self.job, self.backend, len(self.search.instance.customers)
         if self.rules.split == "marked" and (width := customers + len(plan.routes) - 1) > job["width"]:
             self.widen(width)
-        genes, types = start.as_chromosomes(*start.of_plan(plan), job["width"] - customers)
+        genes, types = start.as_chromosomes(*start.of_plan(self.search, plan), job["width"] - customers)
         row = slice(worst := int(backend.download(job["fitness"]).argmax()), worst + 1)
         scores = score(backend, self.search.instance, self.rules.split, genes, types if self.typed else None)
         for name, values in (("fitness", scores.measures[0]), ("genes", genes), ("types", types))[: 2 + self.typed]:

@@ -6,7 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from cpu_fallback.rules.records import LEFT_OUT
 from gpu_tdvrp.evaluation.chains.setup import Setup
 from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
 from gpu_tdvrp.evaluation.chains.team import Team
@@ -51,7 +53,17 @@ class Chains:
 
     @property
     def fleet_comes_first(self) -> bool:
-        return bool(self.fields["per_route"] > self.best.cost)
+        return bool(self.fields["per_route"] > self.best.cost) and not len(self.wanted)
+
+    @property
+    def wanted(self) -> NDArray[np.int32]:
+        """The customers with a priority whom the best plan leaves out, though a vehicle could serve them."""
+        left_out = self.best.visits["customer"][self.best.visits["size"] == LEFT_OUT]
+        if not self.best.priority:
+            return np.asarray(left_out[:0])
+        return np.asarray(
+            left_out[(self.fields["needs"]["priority"][left_out] > 0) & (self.setup.alone["cost"][left_out] >= 0)]
+        )
 
     @property
     def seconds_left(self) -> float:
@@ -117,7 +129,7 @@ class Chains:
 
     def annealing_limits(self, *, fewer_routes: bool = False) -> Limits:
         """Where the fleet comes first, a plan gets no more routes than the best has."""
-        if not (self.best.feasible and (self.fleet_comes_first or fewer_routes)):
+        if not (self.best.feasible and (self.fleet_comes_first or (fewer_routes and not self.best.priority))):
             return self.limits
         return np.append(self.limits[:-1], max(self.best.vehicles - fewer_routes, 1))
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE
 from gpu_tdvrp.evaluation.chains.setup import LEAST_WEIGHT, cost_per_distance
-from gpu_tdvrp.evaluation.chains.visits import firsts_of
+from gpu_tdvrp.evaluation.chains.visits import firsts_of, in_routes
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
 
 FIRST_WEIGHT = 10
@@ -34,6 +34,8 @@ class Course(msgspec.Struct):
     """How many it expects of each chain."""
     effort: float = 1.0
     """Below 1, the search could not cool down in time, and starts at this share of `hot`."""
+    is_crowded: bool = False
+    """Whether priorities are left out. Excess load would then always pay, so there is none."""
 
     def is_sound(self) -> bool:
         positive = self.arc, self.hot, self.cold, self.iterations, self.effort
@@ -44,7 +46,11 @@ class Course(msgspec.Struct):
         return (chains.progress.done - self.began) / (self.end - self.began) if chains.goes_on(self.end) else 1.0
 
     def load_price(self, chains: Chains, weight: float = FIRST_WEIGHT) -> float:
-        return chains.team.load_price(weight * self.arc) if self.soft_capacity else HIGHEST_LOAD_PRICE
+        return (
+            chains.team.load_price(weight * self.arc)
+            if self.soft_capacity and not self.is_crowded
+            else HIGHEST_LOAD_PRICE
+        )
 
     def fields(self, chains: Chains, groups: int = 1) -> dict[str, Any]:
         """Of `Work`. Where the fleet comes first, a limit on routes takes the place of their price."""
@@ -60,9 +66,13 @@ class Course(msgspec.Struct):
 
 def mean_arc(chains: Chains) -> float:
     """What an arc of the best plan costs. Where arcs are free, a customer's part of the plan's cost."""
-    visits, tables, arcs = chains.best.visits, chains.search.backend.tables, chains.setup.estimated_arcs["length"]
+    visits, tables, arcs = (
+        in_routes(chains.best.visits),
+        chains.search.backend.tables,
+        chains.setup.estimated_arcs["length"],
+    )
     firsts, stops = firsts_of(visits), visits["customer"]
     origins = np.where(visits["size"] > 0, visits["start"], np.roll(stops, 1))
     lengths = np.r_[arcs[origins, stops], arcs[stops[firsts + visits["size"][firsts] - 1], visits["end"][firsts]]]
-    length = lengths.sum(where=lengths <= tables.scale.longest_arc) / len(lengths)
-    return float(length * cost_per_distance(tables) or chains.best.cost / len(visits) or 1.0)
+    length = lengths.sum(where=lengths <= tables.scale.longest_arc) / max(len(lengths), 1)
+    return float(length * cost_per_distance(tables) or chains.best.cost / len(chains.best.visits) or 1.0)

@@ -4,16 +4,26 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.ruin_recreate.records import QUEUED
-from gpu_tdvrp.evaluation.chains.visits import Visits, firsts_of, joined, route_numbers, routes_at, waiting, without
+from cpu_fallback.rules.records import LEFT_OUT
+from gpu_tdvrp.evaluation.chains.visits import (
+    Visits,
+    firsts_of,
+    in_routes,
+    joined,
+    route_numbers,
+    routes_at,
+    waiting,
+    without,
+)
 
 EXCHANGED = 0.2, 0.6
 """The least and the largest share of a mother's routes that give way."""
 
 
 def predecessors(visits: Visits) -> NDArray[np.int32]:
-    """The node before each customer, in the order of their numbers."""
+    """The node before each customer or -1, in the order of their numbers."""
     before = np.where(visits["size"] > 0, visits["start"], np.roll(visits["customer"], 1))
-    return np.asarray(before[visits["customer"].argsort()])
+    return np.asarray(np.where(visits["size"] < 0, -1, before)[visits["customer"].argsort()])
 
 
 def novel_customers(child: Visits, mother: Visits, father: Visits) -> list[int]:
@@ -26,6 +36,10 @@ def child_of(mother: Visits, father: Visits, lengths: NDArray[np.float64], rng: 
     """The mother's routes near a customer give way to those of the father that serve most of the same customers.
     Who is then in no route is queued.
     """
+    left_out = mother["customer"][mother["size"] < 0]
+    if not (len(firsts_of(mother)) and len(firsts_of(father))):
+        return mother
+    mother, father = in_routes(mother), in_routes(father)
     nearness, theirs = lengths[rng.choice(mother["customer"])], route_numbers(father)
     closest = np.minimum.reduceat(nearness[mother["customer"]], firsts_of(mother))
     leaving = closest.argsort(kind="stable")[: max(1, round(rng.uniform(*EXCHANGED) * len(closest)))]
@@ -36,4 +50,11 @@ def child_of(mother: Visits, father: Visits, lengths: NDArray[np.float64], rng: 
     coming = routes_at(father, firsts_of(father)[chosen])
     taken[coming["customer"]] = True
     staying = without(mother, (freed | taken)[mother["customer"]])
-    return joined([coming, staying, waiting(np.flatnonzero(freed & ~taken), QUEUED)])
+    return joined(
+        [
+            coming,
+            staying,
+            waiting(np.flatnonzero(freed & ~taken), QUEUED),
+            waiting(left_out[~taken[left_out]], LEFT_OUT),
+        ]
+    )

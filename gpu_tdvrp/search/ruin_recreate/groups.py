@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cpu_fallback.ruin_recreate.records import GroupedRoute
 from gpu_tdvrp.evaluation.chains.tasks import Task
 from gpu_tdvrp.evaluation.chains.team import Team
-from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, firsts_of, joined, limit_rows
+from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, firsts_of, in_routes, joined, limit_rows
 
+Rows = NDArray[np.int32]
 SMALLEST, FEWEST_ROUTES = 50, 2
 """A group has at least so many customers and routes, on average."""
 LARGEST = 300
@@ -25,7 +27,8 @@ def divide(team: Team, whole: Task, count: int, seed: int) -> list[Task]:
     """Whatever is done to the groups within their limits, they join to a plan within the whole's."""
     if count == 1:
         return [whole]
-    visits, fields, backend, firsts = whole.visits, team.fields, team.backend, firsts_of(whole.visits)
+    visits, fields, backend = in_routes(whole.visits), team.fields, team.backend
+    firsts = firsts_of(visits)
     job = {
         "visits": backend.upload(visits),
         "groups": backend.empty("int32", len(visits)),
@@ -40,8 +43,23 @@ def divide(team: Team, whole: Task, count: int, seed: int) -> list[Task]:
     used = np.zeros((count, len(whole.limits) + 1), np.int64)
     np.add.at(used, (groups[firsts, None], limit_rows(visits.take(firsts), fields)), 1)
     limits = with_spares(used[:, :-1], whole.limits, seed)
+    if len(visits) < len(whole.visits):
+        left_out = whole.visits[whole.visits["size"] < 0]
+        groups = np.r_[groups, nearest_groups(team, visits["customer"], groups, left_out["customer"], seed)]
+        visits = joined([visits, left_out])
     parts = np.split(visits.take(groups.argsort(kind="stable")), np.bincount(groups).cumsum()[:-1])
     return [whole._replace(visits=part, limits=own) for part, own in zip(parts, limits, strict=True)]
+
+
+def nearest_groups(team: Team, served: Rows, groups: Rows, left_out: Rows, seed: int) -> Rows:
+    """For each who is left out, that of a near customer in a route: mostly the nearest. With none near, any group."""
+    rng, numbering = np.random.default_rng(seed), team.setup.records["numbering"]
+    group_of = np.full(team.fields["nowhere"], -1, np.int32)
+    group_of[served] = groups
+    around = group_of[numbering["neighbours"].reshape(-1, numbering["neighbour_count"])[left_out]]
+    passed = np.minimum(rng.geometric(0.5, len(left_out)), (around >= 0).sum(axis=1))
+    chosen = around[np.arange(len(left_out)), ((around >= 0).cumsum(axis=1) >= passed[:, None]).argmax(axis=1)]
+    return np.where(chosen >= 0, chosen, rng.choice(groups, len(left_out)))
 
 
 def merged(groups: Sequence[Task]) -> Task:

@@ -3,18 +3,21 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cpu_fallback.ruin_recreate.records import ABSENT, PLACE, QUEUED
-from gpu_tdvrp.evaluation.chains.setup import remoteness
+from gpu_tdvrp.evaluation.chains.setup import remoteness, urgency
 from gpu_tdvrp.evaluation.chains.tasks import Task
 from gpu_tdvrp.evaluation.chains.visits import (
     Visits,
     firsts_of,
+    in_routes,
     joined,
     limit_rows,
     plan_of,
     routes_at,
     waiting,
+    with_left_out,
 )
 from gpu_tdvrp.search.causes import reasons_alone
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
@@ -25,20 +28,25 @@ MOST_RIVALS = 16
 """Each has the whole plan."""
 
 
+def optional_nodes(chains: Chains) -> NDArray[np.bool_]:
+    fields = chains.fields
+    return np.asarray(fields["needs"]["optional"][:-1]) if "needs" in fields else np.zeros(fields["nowhere"], bool)
+
+
 def find_unservable(chains: Chains) -> None:
-    """Find the customers that no vehicle can serve alone."""
+    """Find the required customers that no vehicle can serve alone."""
     fields, alone = chains.fields, chains.setup.alone
     chains.team.assess()
-    if len(customers := np.flatnonzero(alone["cost"] < 0)):
+    if len(customers := np.flatnonzero((alone["cost"] < 0) & ~optional_nodes(chains))):
         routes, names = waiting(customers, 1), ["vehicle_type", "start", "end"]
         routes[names] = alone[names][customers]
         chains.progress.unservable = reasons_alone(chains.search.evaluator.schedule(plan_of(routes, fields["nowhere"])))
 
 
 def start(chains: Chains, given: Visits | None) -> None:
-    """Put in the customers that the given plan lacks, the farthest first."""
+    """Put in the customers that the given plan lacks: the most urgent first, and of those the farthest."""
     depots, routes = chains.fields["depot_count"], waiting([], 0) if given is None else given
-    queue = depots + np.argsort(remoteness(chains.search.backend.tables)[depots:], kind="stable")
+    queue = depots + np.lexsort([keys(chains.search.backend.tables)[depots:] for keys in (remoteness, urgency)])
     chains.build(joined([routes, waiting(queue[~np.isin(queue, routes["customer"])], QUEUED)]))
 
 
@@ -54,12 +62,14 @@ class Placing:
         fleet = fields["fleet"][fields["fleet"]["count"] > 0]
         if (
             chains.best.feasible
-            or fields["nodes"]["demand"].sum() > fleet["capacity"] @ fleet["count"] + fields["load_tolerance"]
+            or fields["nodes"]["demand"][:-1].sum(where=~optional_nodes(chains))
+            > fleet["capacity"] @ fleet["count"] + fields["load_tolerance"]
         ):
             return "shrink"
         kept = feasible_routes(chains)
-        out = np.setdiff1d(chains.best.visits["customer"], kept["customer"])
-        visits = joined([kept, waiting(out[alone[out] >= 0], ABSENT), waiting(out[alone[out] < 0], QUEUED)])
+        out = np.setdiff1d(in_routes(chains.best.visits)["customer"], kept["customer"])
+        queued = out[(alone[out] < 0) & ~optional_nodes(chains)[out]]
+        visits = with_left_out(joined([kept, waiting(out[alone[out] >= 0], ABSENT), waiting(queued, QUEUED)]), fields)
         self.rivals = [self.rival(visits, chains.limits[-1]) for _ in range(min(chains.count, MOST_RIVALS))]
         return "mend"
 
@@ -82,13 +92,17 @@ class Placing:
         if not (chains.best.feasible and chains.fleet_comes_first and chains.goes_on(PLACING)):
             return "heat"
         largest, visits = fields["fleet"]["capacity"].max() + fields["load_tolerance"], chains.best.visits
-        if chains.best.vehicles <= max(1, math.ceil(fields["nodes"]["demand"].sum() / largest)):
+        if chains.best.vehicles <= max(
+            1, math.ceil(fields["nodes"]["demand"][in_routes(visits)["customer"]].sum() / largest)
+        ):
             return "heat"
         firsts = firsts_of(visits)
         for first in np.resize(firsts[visits["size"][firsts].argsort(kind="stable")], min(chains.count, MOST_RIVALS)):
             absent = waiting(visits["customer"][first : first + visits["size"][first]], ABSENT)
             self.rivals.append(
-                self.rival(joined([routes_at(visits, firsts[firsts != first]), absent]), len(firsts) - 1)
+                self.rival(
+                    with_left_out(joined([routes_at(visits, firsts[firsts != first]), absent]), fields), len(firsts) - 1
+                )
             )
         return "place"
 
@@ -104,7 +118,9 @@ class Placing:
         return Task(visits, limits, absences=np.zeros(self.chains.fields["nowhere"], np.int64))
 
     def seek_room(self) -> None:
-        outcomes = self.chains.round(self.rivals, {"phase": PLACE, "found": self.chains.best.feasible})
+        outcomes = self.chains.round(
+            self.rivals, {"phase": PLACE} | dict.fromkeys(("found", "insists"), self.chains.best.feasible)
+        )
         self.rivals = [
             rival._replace(visits=outcome.last) for rival, outcome in zip(self.rivals, outcomes, strict=True)
         ]

@@ -12,10 +12,12 @@ import numpy as np
 from gpu_tdvrp.evaluation.chains.visits import (
     Visits,
     firsts_of,
+    in_routes,
     joined,
     limits_of,
     used_by,
     visits_of,
+    with_left_out,
     without,
 )
 from gpu_tdvrp.search.progress import Progress
@@ -53,7 +55,7 @@ def next_regions(progress: Progress, reports: Sequence[bytes], workers: int) -> 
     ):
         return [None] * workers
     if plan is None or is_behind(plan, progress):
-        plan = visits_of((progress.best or best).plan(), fields["nowhere"])
+        plan = with_left_out(visits_of((progress.best or best).plan(), fields["nowhere"]), fields)
     count = max(1, min(workers, len(plan) // SMALLEST, len(firsts_of(plan)) // FEWEST_ROUTES))
     return [pack(Region(StoredVisits.of(plan), turn + 1, worker % count, count)) for worker in range(workers)]
 
@@ -68,7 +70,8 @@ def merged(progress: Progress, reports: Sequence[RegionReport]) -> Visits | None
     before, lasts = reports[0].region.plan.visits(fields), joined([last for _, last in chosen.values()])
     if is_whole(bests := joined([best.visits for best, _ in chosen.values()]), fields):
         progress.offer(Scored.of(bests, fields).candidate(fields["nowhere"]))
-    plan = joined([lasts, without(before, np.isin(before["customer"], lasts["customer"]))])
+    routes, left_out = in_routes(before), before[(before["size"] < 0) & ~np.isin(before["customer"], lasts["customer"])]
+    plan = joined([lasts, without(routes, np.isin(routes["customer"], lasts["customer"])), left_out])
     return plan if is_whole(plan, fields) else None
 
 

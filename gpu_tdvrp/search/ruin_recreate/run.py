@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import msgspec
 
 from gpu_tdvrp.evaluation.chains.tasks import Task
-from gpu_tdvrp.evaluation.chains.visits import visits_of
+from gpu_tdvrp.evaluation.chains.visits import visits_of, with_left_out
 from gpu_tdvrp.search.method import Run
 from gpu_tdvrp.search.progress import Elite
 from gpu_tdvrp.search.ruin_recreate import breeding, cooling, placing
@@ -120,7 +120,9 @@ class RuinRecreateRun(Run):
 
     def receive(self, migrant: Elite) -> None:
         was_feasible = self.chains.best.feasible
-        plan = self.chains.build(visits_of(migrant.plan, self.chains.fields["nowhere"]))
+        plan = self.chains.build(
+            with_left_out(visits_of(migrant.plan, self.chains.fields["nowhere"]), self.chains.fields)
+        )
         if self.stage in breeding.STAGES and plan.feasible:
             self.breeding.elites.append(plan)
         if plan.feasible and not was_feasible:

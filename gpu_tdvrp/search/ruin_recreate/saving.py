@@ -7,6 +7,7 @@ import numpy as np
 
 from cpu_fallback.routing.records import ANY, HOME
 from cpu_fallback.ruin_recreate.records import QUEUED
+from cpu_fallback.rules.records import LEFT_OUT
 from gpu_tdvrp.evaluation.chains.tasks import Task
 from gpu_tdvrp.evaluation.chains.visits import Visits, firsts_of, limits_of, waiting
 from gpu_tdvrp.search.states import checked, expect
@@ -20,7 +21,7 @@ class StoredVisits(msgspec.Struct):
         return StoredVisits({name: visits[name] for name in visits.dtype.names or ()})
 
     def visits(self, fields: dict[str, Any], *, whole: bool = True, complete: bool = True) -> Visits:
-        """If `whole`, they have every customer, and if `complete`, each is in a route."""
+        """If `whole`, they have every customer, and if `complete`, each is in a route or may be left out."""
         visits = waiting(checked("a plan", self.columns.get("customer"), np.int32, None), 0)
         for name in visits.dtype.names or ():
             visits[name] = checked("a plan", self.columns.get(name), visits[name].dtype, len(visits))
@@ -32,7 +33,8 @@ class StoredVisits(msgspec.Struct):
         expect(not whole or len(visits) == nowhere - depots, "a plan")
 
         starts = np.flatnonzero(sizes)
-        expect(sizes[0] and sizes.min() >= (0 if complete else QUEUED), "a plan")
+        is_out = (sizes == LEFT_OUT) & ("needs" in fields and fields["needs"]["optional"][customers])
+        expect(sizes[0] and sizes.min(where=~is_out, initial=0) >= (0 if complete else QUEUED), "a plan")
         expect((np.diff(starts, append=len(visits)) == sizes[starts].clip(1)).all(), "a plan")
         routes = visits.take(firsts_of(visits))
         expect(((routes["vehicle_type"] >= 0) & (routes["vehicle_type"] < fields["type_count"])).all(), "a route")

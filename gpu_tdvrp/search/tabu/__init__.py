@@ -57,7 +57,7 @@ class Tabu(Heuristic):
     def _start(self, search: Search) -> ChromosomeState:
         """A marked row needs routes, which `first-fit` makes of the sequence."""
         if search.initial:
-            return chromosome_of(*start.of_plan(search.initial), self.split)
+            return chromosome_of(*start.of_plan(search, search.initial), self.split)
         sequence = sequence_by_windows(search.instance, np.random.default_rng(search.seed))
         if self.split == "marked":
             return chromosome_of(*start.decode(search, sequence[None], "first-fit"), self.split)

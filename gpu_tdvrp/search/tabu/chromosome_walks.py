@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.catalogue import SPLITS
 from cpu_fallback.scans.records import CHROMOSOME_MOVES
 from gpu_tdvrp.backends.records import Sizes
 from gpu_tdvrp.evaluation.scans.chromosomes import depth_for, lines_of, sizes_for, vehicle_limits
 from gpu_tdvrp.evaluation.scans.neighbourhood import listed
-from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.evaluation.scoring import decode, score, split_named
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.states import checked, expect, scoring_a_state
@@ -34,10 +34,12 @@ class ChromosomeWalks(Walks):
 
     def __init__(self, search: Search, settings: Settings, first: Position | State, split: str) -> None:
         self.split, self.limits = split, vehicle_limits(search.instance)
+        self.scored_as = "parked" if split == "marked" and has_optional(search.instance) else split
+        """A walk has no `types`, so it leaves customers out by moving them past its last separator."""
         super().__init__(search, settings, first)
 
     def position_of(self, plan: Plan) -> Position:
-        return chromosome_of(*start.of_plan(plan), self.split)
+        return chromosome_of(*start.of_plan(self.search, plan), self.split)
 
     def genes_of(self, position: Position) -> start.Rows:
         size = None if self.split == "marked" else len(self.search.instance.customers)
@@ -51,21 +53,21 @@ class ChromosomeWalks(Walks):
         return width, int(self.lines["first"][-1]), 2 * width
 
     def scan_fields(self) -> tuple[Sizes, dict[str, Any]]:
-        depth = depth_for(self.width, self.backend.real)
+        depth = depth_for(self.backend, self.width)
         fields = {"lines": self.backend.upload(self.lines), "line_count": len(self.lines) - 1, "depth": depth}
-        fields |= self.limits | {"entry_count": self.entries, "split": SPLITS[self.split].rule}
+        fields |= self.limits | {"entry_count": self.entries, "split": split_named(self.backend, self.scored_as).rule}
         return sizes_for(self.width, depth) | {"genes": 2 * self.width}, fields
 
     def place(self, positions: Sequence[Position]) -> None:
         rows = np.stack([np.pad(genes, (0, self.width - len(genes))) for genes in map(self.genes_of, positions)])
         with scoring_a_state():
-            score(self.backend, self.search.instance, self.split, rows, None)
+            score(self.backend, self.search.instance, self.scored_as, rows, None)
         # Where types or depots depend on earlier routes, another order of the routes is another plan.
-        shuffles = self.split == "marked" and self.settings.by_links and not self.limits["counted"]
+        shuffles = self.scored_as == "marked" and self.settings.by_links and not self.limits["counted"]
         self.job.update(genes=self.backend.upload(rows), shuffles=shuffles)
 
     def score(self) -> None:
-        scores = score(self.backend, self.search.instance, self.split, self.job["genes"], None, trusted=True)
+        scores = score(self.backend, self.search.instance, self.scored_as, self.job["genes"], None, trusted=True)
         self.job["scores"] = scores.columns()
 
     def positions(self) -> list[Position]:
@@ -76,4 +78,6 @@ class ChromosomeWalks(Walks):
         return ChromosomeState(self.part_of(self.job["best_genes"], walk, self.width))
 
     def plan_of(self, position: Position) -> Plan:
-        return self.search.evaluator.decode(self.genes_of(position), split=self.split)
+        with self.backend.active():
+            plan = decode(self.backend, self.search.instance, self.scored_as, self.genes_of(position)[None], None)
+        return self.search.evaluator._pinned(plan)

@@ -19,6 +19,7 @@ from cpu_fallback.scans.records import CachedRoute, Choice
 from cpu_fallback.tabu.records import LAST_ITERATION, Neighbours, TabuWalk
 from gpu_tdvrp.backends.base import Share
 from gpu_tdvrp.backends.records import Sizes, side_by_side
+from gpu_tdvrp.evaluation.scans.chromosomes import scan_ints
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.bursts import Bursts, follows_the_card
 from gpu_tdvrp.search.method import Search
@@ -102,7 +103,7 @@ class Walks(Bursts):
         backend, settings, self.count, self.scored = self.backend, self.settings, len(states), 0
         bests, positions = [state.best for state in states], [state.position for state in states]
         self.width, self.moves, self.entries = self.measure([*positions, *bests])
-        self.ints = backend.fields["type_count"] + backend.fields["depot_count"] + self.width + 1
+        self.ints = scan_ints(backend, self.width) + 1
         self.open_scans(states)
         self.walks = make_records(TabuWalk, backend.real, self.count, best=(math.inf, math.inf, 0, False))
         """As the host last saw them."""

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpu_tdvrp.evaluation.scans.plan_moves import OPTIONAL_MOVES
 from gpu_tdvrp.evaluation.scans.scan import kinds_of
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.sequence import sequence_by_windows
 from gpu_tdvrp.search.states import unpack
@@ -55,7 +57,8 @@ class ThreeStrategy(Heuristic):
             return drawn_moves.DrawnWalk(search, self.moves, self.draw_rate, self.tenure, saved)
         settings = Settings(self.tenure, True, self.neighbours, self.patience, self.walks)
         start = unpack(saved, State) if saved else PlanState(search.initial or first_plan(search))
-        return PlanWalks(search, settings, start, self.moves, None if self.neighbours is None else SPAN)
+        kinds = tuple(dict.fromkeys((*self.moves, *OPTIONAL_MOVES * has_optional(search.instance))))
+        return PlanWalks(search, settings, start, kinds, None if self.neighbours is None else SPAN)
 
 
 def first_plan(search: Search) -> Plan:

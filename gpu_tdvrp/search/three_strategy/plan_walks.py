@@ -45,9 +45,10 @@ class PlanWalks(Walks):
         plan = ScheduledPlan.of(self.backend, self.plan_of(positions[0]))
         places = Places(self.search.instance, self.backend.tables, plan, self.span)
         parts = [lines for kind in self.kinds for lines in MOVES[kind].lines(places)]
-        every_slot = [part._replace(places=np.arange(2 * places.width), counts=0) for part in parts]
+        width = len(self.search.instance.customers)
+        every_slot = [part._replace(places=np.arange(2 * width), counts=0) for part in parts]
         self.lines = listed(every_slot, PLAN_MOVES, self.backend.real)
-        return places.width, int(listed(parts, PLAN_MOVES, self.backend.real)["first"][-1]), len(plan.routes)
+        return width, int(listed(parts, PLAN_MOVES, self.backend.real)["first"][-1]), max(len(plan.routes), 1)
 
     def scan_fields(self) -> tuple[Sizes, dict[str, Any]]:
         width, types, lines = self.width, self.backend.fields["type_count"], len(self.lines)
@@ -67,13 +68,15 @@ class PlanWalks(Walks):
                 [len(route.customers) for route in plan.routes],
                 math.nan,
             )
-        genes = backend.upload(flattened([route.customers for plan in plans for route in plan.routes]))
+        served = [flattened([route.customers for route in plan.routes]) for plan in plans]
+        genes = backend.upload(np.concatenate([np.r_[own, backend.tables.left_out(own)] for own in served]))
         scores = ScoreArrays.empty(backend.xp, self.count, backend.real).columns()
         sizes = dict.fromkeys(("customers", "routes", "stops"), self.width) | {
             "scores": dict.fromkeys(ScoreArrays._fields, 1)
         }
         fields = {"customers": genes, "routes": backend.upload(routes), "scores": scores}
         self.kept, schedules = side_by_side(backend, ScheduleJob, self.count, sizes, fields)
+        schedules["left_out"] = [self.width - len(own) for own in served]
         schedules["rows"] = [len(plan.routes) for plan in plans]
         self.job.update(genes=genes, scores=scores, schedules=backend.upload(schedules), span=self.span or self.width)
         self.job.setdefault("best_routes", backend.zeros(ScheduledRoute, self.count * self.width))
@@ -90,6 +93,6 @@ class PlanWalks(Walks):
 
     def read(self, genes: Any, routes: Any, walk: int, count: int) -> Position:
         records: NDArray[Any] = self.part_of(routes, walk, count)
-        stops = np.split(self.part_of(genes, walk, self.width), records["size"].cumsum()[:-1])
+        stops = np.split(self.part_of(genes, walk, self.width), records["size"].cumsum())[:-1]
         scheduled = ScheduledPlan([route.tolist() for route in stops], records, {}, (None,) * count)
         return PlanState(scheduled.plan(self.search.instance, self.backend.tables.origin))

@@ -1,0 +1,58 @@
+"""Who a plan leaves out, and why, from the `find_reasons` kernel."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback.rules.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT
+from gpu_tdvrp.backends.base import Backend
+from gpu_tdvrp.model.instance import Instance, label
+from gpu_tdvrp.model.schedule import Unserved
+from gpu_tdvrp.model.text import amount_text
+
+REASONS = {NO_VEHICLE: "no vehicle can", NO_ROOM: "no room", NOT_WORTH_IT: "not worth it"}
+
+
+def explain_unserved(
+    backend: Backend, instance: Instance, served: NDArray[np.int32], routes: NDArray[Any]
+) -> tuple[Unserved, ...]:
+    """`routes` are the `ScheduledRoute` records of those who are `served`."""
+    if not len(left_out := backend.tables.left_out(served)):
+        return ()
+    types, depots = len(instance.fleet), len(instance.depots)
+    used = np.bincount(
+        np.r_[routes["vehicle_type"], types + routes["end"][routes["end"] < depots]], minlength=types + depots
+    )
+    arrays = {"customers": served, "routes": routes, "used": used.astype(np.int32), "left_out": left_out}
+    job = {name: backend.upload(array) for name, array in arrays.items()} | {
+        "reasons": backend.empty("int32", len(left_out))
+    }
+    job |= {"ints": int(routes["size"].max(initial=0)) + 1, "route_count": len(routes)}
+    backend.spread(
+        "reasons",
+        len(left_out),
+        1,
+        lambda first, last: backend.launch("find_reasons", first=first, rows=last - first, **job),
+    )
+    return tuple(
+        Unserved(customer, REASONS[reason], f"{label(instance, customer)}: {in_words(instance, customer, reason)}.")
+        for customer, reason in zip(left_out.tolist(), backend.download(job["reasons"]).tolist(), strict=True)
+    )
+
+
+def in_words(instance: Instance, number: int, reason: int) -> str:
+    customer = instance.customers[number - len(instance.depots)]
+    if reason == NO_ROOM:
+        return "no room in any route, and no vehicle is left that could serve it"
+    if reason == NOT_WORTH_IT:
+        prize = "" if customer.prize is None else f" for its prize of {amount_text(customer.prize)}"
+        return "there is room for it, but the plan leaves it out" if customer.priority else f"not worth it{prize}"
+    fleet = [vehicle for vehicle in instance.fleet if vehicle.count != 0]
+    if not (skilled := [vehicle for vehicle in fleet if set(vehicle.skills) >= set(customer.skills)]):
+        return "no vehicle can serve it, because none has its skills"
+    if all(
+        np.any(np.maximum(customer.demand, customer.pickup) > np.add(vehicle.capacity, 1e-6)) for vehicle in skilled
+    ):
+        return "no vehicle can serve it, because its load is too much"
+    return "no vehicle can serve it within the windows, shifts and limits"

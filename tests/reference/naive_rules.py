@@ -1,0 +1,318 @@
+"""A planner's rules, slowly and plainly. It shares no code with the product."""
+
+import itertools
+import math
+
+from tests.reference.naive import INF, MEASURES, Model
+
+LEFT_OUT = -1
+
+
+class Rules(Model):
+    def __init__(self, data, penalties):
+        def first_kind(record):
+            return record | {key: 0 for key in ("demand", "capacity") if key in record}
+
+        super().__init__(data | {"customers": list(map(first_kind, data["customers"]))}, penalties)
+        self.finishes = data.get("finish_in_window", False)
+        given = [*data["depots"], *data["customers"]]
+        lists = [own[key] for own in (*given, *self.fleet) for key in ("demand", "pickup", "capacity") if key in own]
+        self.kinds = max(len(own) if isinstance(own, list) else 1 for own in lists)
+        for node, own in zip(self.nodes, given, strict=True):
+            node |= {key: self.by_kind(own.get(key, 0)) for key in ("demand", "pickup")}
+            node["windows"] = [
+                (a, INF if b is None else b) for a, b in own.get("windows", [(node["open"], node["close"])])
+            ]
+        totals = [
+            sum(n["demand"][k] + n["pickup"][k] for n in self.nodes) or len(data["customers"])
+            for k in range(self.kinds)
+        ]
+        self.scales = [totals[0] / total for total in totals]
+        opens = [window[0] for node in self.nodes for window in node["windows"]] + [
+            v.get("open", 0) for v in self.fleet
+        ]
+        self.latest_time = max(
+            self.latest_time, *opens, *(b["open"] + b["duration"] for v in self.fleet for b in v.get("breaks", ()))
+        )
+
+    def by_kind(self, amount):
+        return [INF if own is None else own for own in amount] if isinstance(amount, list) else [amount] * self.kinds
+
+    def shift(self, kind, start, end):
+        vehicle = self.fleet[kind]
+        closing = min(vehicle.get("close", INF), INF if end is None else self.nodes[end]["close"])
+        return max(vehicle.get("open", -INF), self.nodes[start]["open"]), closing
+
+    def loads(self, customers):
+        """On leaving the depot, and each stop."""
+        loads = [[sum(self.nodes[c]["demand"][k] for c in customers) for k in range(self.kinds)]]
+        for node in (self.nodes[c] for c in customers):
+            loads.append([load - node["demand"][k] + node["pickup"][k] for k, load in enumerate(loads[-1])])
+        return loads
+
+    def excess_load(self, customers, kind):
+        peaks, capacities = (
+            map(max, zip(*self.loads(customers), strict=True)),
+            self.by_kind(self.fleet[kind]["capacity"]),
+        )
+        return sum(
+            max(0, peak - most) * scale for peak, most, scale in zip(peaks, capacities, self.scales, strict=True)
+        )
+
+    def drive(self, origin, destination, clock, speed, breaks):
+        """The arrival. The vehicle stands during each of `breaks`, as (start, end), and then drives what is left."""
+        left = self.distances[origin][destination]
+        left = 0 if left == INF else left
+        for start, end in breaks:
+            arrival = self.cover(origin, destination, clock, speed, left)
+            if end > clock and start < arrival - 1e-6:
+                low, high = 0, left if start > clock else 0
+                for _ in range(60):  # how far it gets before the break
+                    middle = (low + high) / 2
+                    low, high = (
+                        (middle, high)
+                        if self.cover(origin, destination, clock, speed, middle) < start
+                        else (low, middle)
+                    )
+                left, clock = left - low, end
+        return self.cover(origin, destination, clock, speed, left)
+
+    def cover(self, origin, destination, clock, speed, length):
+        whole, self.distances[origin][destination] = self.distances[origin][destination], length
+        arrival = self.arrive(origin, destination, clock, speed) if length else clock
+        self.distances[origin][destination] = whole
+        return arrival
+
+    def service_start(self, node, arrival, service, breaks):
+        if not self.waiting:
+            return arrival
+        lead, moments = (
+            service * self.finishes,
+            [arrival, *(end for _, end in breaks), *(a for a, _ in node["windows"])],
+        )
+        free = [
+            t
+            for t in sorted(moments)
+            if t >= arrival and not any(t < b - 1e-6 and t + service > a + 1e-6 for a, b in breaks)
+        ]
+        inside = [t for t in free if any(a <= t <= b - lead + 1e-6 for a, b in node["windows"])]
+        return (inside or [t for t in free if t >= node["windows"][-1][0]])[0]
+
+    def calls(self, customers, kind, start, end, departure, breaks):
+        """For each stop and the end: its node, when the vehicle sets out, arrives and starts, and its service."""
+        clock, here = departure, start
+        for stop in [*customers, *([] if end is None else [end])]:
+            node, arrival = self.nodes[stop], self.drive(here, stop, clock, self.fleet[kind]["speed"], breaks)
+            service = node["service"] + (node.get("setup", 0) if self.distances[here][stop] else 0)
+            begins = arrival if stop in self.depots else self.service_start(node, arrival, service, breaks)
+            yield stop, clock, arrival, begins, service
+            clock, here = begins + service, stop
+
+    def break_ranges(self, kind):
+        vehicle = self.fleet[kind]
+        starts = self.depots if vehicle["start"] == "any" else [vehicle["start"]]
+        ends = {"any": self.depots, "start": starts, "open": [None]}.get(vehicle["end"], [vehicle["end"]])
+        shifts, own = [self.shift(kind, start, end) for start in starts for end in ends], vehicle.get("breaks", [])
+        opening, closing, lengths = max(a for a, _ in shifts), min(b for _, b in shifts), [b["duration"] for b in own]
+        return [
+            (
+                max(opening + sum(lengths[:k]), *(own[j]["open"] + sum(lengths[j:k]) for j in range(k + 1))),
+                min(closing - sum(lengths[k:]), *(own[j]["close"] - sum(lengths[k:j]) for j in range(k, len(own)))),
+            )
+            for k in range(len(own))
+        ]
+
+    def place_breaks(self, route, departure):
+        """One after another, each on the timetable that those before it give."""
+        placed = []
+        for (first, last), own in zip(self.break_ranges(route[1]), self.fleet[route[1]].get("breaks", ()), strict=True):
+            length, free = own["duration"], max(first, placed[-1][1] if placed else first)
+            start = first if first + length <= departure + 1e-6 or last < departure - 1e-6 else None
+            for _, _, arrival, begins, service in self.calls(*route, departure, placed) if start is None else ():
+                if (
+                    arrival > last + 1e-6
+                    or max(arrival, free) + length <= begins + 1e-6
+                    or begins + service > last + 1e-6
+                ):
+                    start = min(max(arrival, free), last)
+                    break
+                ended = begins + service
+            start = max(ended, free) if start is None else start
+            placed.append((start, start + length))
+        return [start for start, _ in placed]
+
+    def walk(self, customers, kind, start, end, departure, starts=None):
+        vehicle, route, m = self.fleet[kind], (tuple(customers), kind, start, end), dict.fromkeys(MEASURES, 0.0)
+        starts = self.place_breaks(route, departure) if starts is None else starts
+        breaks = [(at, at + own["duration"]) for at, own in zip(starts, vehicle.get("breaks", ()), strict=True)]
+        (opening, closing), here, calls = (
+            self.shift(kind, start, end),
+            start,
+            list(self.calls(*route, departure, breaks)),
+        )
+
+        def without_breaks(first, last):
+            return last - first - sum(max(0, min(b, last) - max(a, first)) for a, b in breaks)
+
+        breaches, pieces = opening > self.nodes[start]["latest_departure"], []
+        for count, (stop, clock, arrival, begins, service) in enumerate(calls):
+            node, length = self.nodes[stop], self.distances[here][stop]
+            m["distance"] += length if length < INF else 0
+            m["travel_time"] += without_breaks(clock, arrival)
+            breaches += length == INF
+            breaches += m["distance"] > vehicle.get("max_distance", INF) + 1e-6 and (
+                0 < length < INF or stop not in self.depots
+            )
+            ends = (
+                [a for a, _ in node["windows"]] + [b - service * self.finishes for _, b in node["windows"]] + [closing]
+            )
+            pieces += [
+                self.interval_of(clock),
+                self.interval_of(arrival),
+                *(arrival > t + extra for t in ends for extra in (0, 1e-6)),
+            ]
+            here = stop
+            if stop not in self.depots:
+                m["waiting_time"] += without_breaks(arrival, begins)
+                m["earliness"] += max(0, node["windows"][0][0] - begins)
+                m["lateness"] += max(0, begins - (node["windows"][-1][1] - service * self.finishes))
+                breaches += not set(node.get("skills", ())) <= set(vehicle.get("skills", ()))
+                breaches += count >= vehicle.get("max_stops", INF)
+        for (at, until), own, free in zip(
+            breaks, vehicle.get("breaks", ()), [opening, *(b for _, b in breaks)], strict=False
+        ):
+            breaches += not (max(own["open"], free) - 1e-6 <= at <= own["close"] + 1e-6 and until <= closing + 1e-6)
+        m["duration"] = begins + service - departure
+        m["overtime"] = max(0, begins + service - closing) + max(0, m["duration"] - vehicle["max_duration"])
+        m["excess_load"] = self.excess_load(customers, kind)
+        m["cost"] = (
+            vehicle["fixed_cost"] + vehicle["distance_cost"] * m["distance"] + vehicle["travel_cost"] * m["travel_time"]
+        )
+        m["cost"] += vehicle["duration_cost"] * m["duration"] + (self.lateness_cost or 0) * m["lateness"]
+        m["violation"] = m["earliness"] + m["overtime"] + (m["lateness"] if self.lateness_cost is None else 0)
+        m["feasible"] = m["excess_load"] <= 1e-6 and m["violation"] <= self.tolerance and not breaches
+        pieces.append(begins + service > closing)
+        return m | {
+            "absent": breaches,
+            "route": route,
+            "departure": departure,
+            "breaks": starts,
+            "calls": calls,
+            "pieces": pieces,
+        }
+
+    def interval_of(self, clock):
+        return next(self.intervals_from(clock))[1] if self.traffic else 0
+
+    def corners(self, *route):
+        """The walks on both sides of each corner and jump, which are found by halving."""
+        opening, _ = self.shift(*route[1:])
+        last = min(self.nodes[route[2]]["latest_departure"], self.fleet[route[1]].get("close", INF))
+        last = max(last if last < INF else self.latest_time + self.period, opening)
+
+        def between(low, high, key):
+            if key(low) == key(high):
+                return []
+            if high["departure"] - low["departure"] < 1e-9:
+                return [low, high]
+            middle = self.walk(*route, (low["departure"] + high["departure"]) / 2)
+            return between(low, middle, key) + between(middle, high, key)
+
+        walks = [self.walk(*route, opening), self.walk(*route, last)]
+        for key in (lambda m: m["pieces"], lambda m: m["duration"] > self.fleet[route[1]]["max_duration"]):
+            found = [walk for pair in itertools.pairwise(walks) for walk in between(*pair, key)]
+            walks = sorted(walks + found, key=lambda walk: walk["departure"])
+        return walks
+
+    def route(self, customers, kind, start, end, departure=None):
+        if departure is None and self.rule == "earliest":
+            departure = self.shift(kind, start, end)[0]
+        self.tie = 1e-8  # halving finds a corner only so nearly
+        return super().route(customers, kind, start, end, departure)
+
+    def fits(self, customers, kind):
+        rule, self.rule = self.rule, "earliest"
+        m, self.rule = self.place(customers, kind), rule
+        overdue = m["departure"] + m["duration"] - self.shift(*m["route"][1:])[1]
+        is_late = overdue > 1e-6 or (m["lateness"] > 1e-6 and self.lateness_cost is None)
+        return m["feasible"] or (
+            not (is_late or m["absent"] or m["excess_load"] > 1e-6) and self.place(customers, kind)["feasible"]
+        )
+
+    def is_optional(self, customer):
+        return bool(self.nodes[customer].keys() & {"prize", "priority"})
+
+    def omission(self, customer):
+        node = self.nodes[customer]
+        return node.get("prize", 0) + self.penalties.priority * node.get("priority", 0)
+
+    def score(self, routes):
+        scores, served = super().score(routes), {customer for route in routes for customer in route[0]}
+        out = [customer for customer in range(len(self.depots), len(self.nodes)) if customer not in served]
+        prizes = sum(self.nodes[customer].get("prize", 0) for customer in out)
+        return scores | {
+            "unserved": len(out),
+            "cost": scores["cost"] + prizes,
+            "fitness": scores["fitness"] + sum(map(self.omission, out)),
+        }
+
+    def default_type(self, routes, customer):
+        left = [k for k, vehicle in enumerate(self.fleet) if sum(r[1] == k for r in routes) < vehicle["count"]]
+        skilled = [
+            k for k in left if set(self.nodes[customer].get("skills", ())) <= set(self.fleet[k].get("skills", ()))
+        ]
+        return ([k for k in skilled if self.excess_load([customer], k) <= 1e-6] or left or [len(self.fleet) - 1])[0]
+
+    def split(self, genes, split, types=None):
+        if types is not None:
+            kept = [k for k, gene in enumerate(genes) if types[k] != LEFT_OUT or gene < len(self.depots)]
+            genes, types = [genes[k] for k in kept], [types[k] for k in kept]
+        if split == "optimal":
+            return self.optimal(genes, types)
+        left, routes = list(range(len(genes))), []
+        while left:
+            if genes[first := left.pop(0)] < len(self.depots):
+                continue
+            customers, kind = [genes[first]], self.default_type(routes, genes[first]) if types is None else types[first]
+            has_vehicle = sum(route[1] == kind for route in routes) < self.fleet[kind]["count"]
+            if types is None and self.is_optional(genes[first]) and not (has_vehicle and self.fits(customers, kind)):
+                continue
+            for position in list(left):
+                longer = [*customers, genes[position]]
+                if split == "marked":
+                    joins = genes[position] >= len(self.depots)
+                elif split == "capacity":
+                    joins = self.excess_load(longer, kind) <= 1e-6
+                else:
+                    joins = (split == "feasible" or types is None or types[position] == kind) and self.fits(
+                        longer, kind
+                    )
+                if joins:
+                    customers = longer
+                    left.remove(position)
+                elif split != "first-fit":
+                    break
+            routes.append((customers, kind))
+        return routes
+
+    def optimal(self, genes, types):
+        best = [(0, [])]
+        for cut in range(1, len(genes) + 1):
+            options = [
+                (best[first][0] + self.route_fitness(self.place(stops, kind)), [*best[first][1], (stops, kind)])
+                for first in range(cut)
+                for kind in (range(len(self.fleet)) if types is None else [types[first]])
+                if len(stops := genes[first:cut]) == 1 or self.fits(stops, kind)
+            ]
+            if self.is_optional(genes[cut - 1]):
+                options.append((best[-1][0] + self.omission(genes[cut - 1]), best[-1][1]))
+            best.append(min(options, key=lambda option: option[0]))
+        return best[-1][1]
+
+
+def is_near_best(found, best, rates):
+    """Whether a route's measures are as good as the best, but for a window's tolerance."""
+    for measure, width in (("violation", 1e-5), ("cost", 1e-5 * (1 + rates)), ("duration", 1e-4)):
+        if not math.isclose(found[measure], best[measure], abs_tol=width):
+            return found[measure] < best[measure]
+    return True
