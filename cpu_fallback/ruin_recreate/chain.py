@@ -23,6 +23,7 @@ from cpu_fallback.ruin_recreate.records import (
     BARRED,
     EAGER_RATE,
     EAGER_SPREAD,
+    FIRST_EAGERNESS,
     HIGHEST_LOAD_PRICE,
     HURRY,
     LEAST_GAIN,
@@ -62,9 +63,11 @@ def set_prices(tables: Tables, chain: Chain) -> None:
         # Some feasible routes have no feasible part, so the way to them leads through broken ones.
         prices.per_time = chain.setup.time_scale * random_factor(chain, TIME_SPREAD)
         prices.per_load *= random_factor(chain, LOAD_SPREAD)
-    if RULES:  # several prizes may pay for a detour for which none does alone
+    if RULES:
         is_eager = chain.phase == ANNEAL and uniform(chain) < EAGER_RATE
-        prices.eagerness = exp(EAGER_SPREAD * uniform(chain)) if is_eager else 1.0
+        prices.eagerness = (
+            exp(EAGER_SPREAD * uniform(chain)) if is_eager else FIRST_EAGERNESS if chain.phase <= HURRY else 1.0
+        )
 
 
 @inline

@@ -11,7 +11,7 @@ from cpu_fallback.dialect.vector import where
 from cpu_fallback.routing.departure import settle
 from cpu_fallback.routing.records import Tables, Vehicle
 from cpu_fallback.routing.route import Route, drive, leave, overloaded, route_cost, time_violation, visit
-from cpu_fallback.ruin_recreate.records import LEAST_GAIN, CachedPrice, Chain, RouteState, Solution
+from cpu_fallback.ruin_recreate.records import LEAST_GAIN, WARM_PRIZE, CachedPrice, Chain, RouteState, Solution
 from cpu_fallback.ruin_recreate.rules import excess_at
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
 from cpu_fallback.rules.breaks import duty_of
@@ -132,9 +132,10 @@ def tally(tables: Tables, chain: Chain) -> None:
 
 @inline
 def more_omitted(tables: Tables, chain: Chain) -> Real:
-    """What the priorities that `work` leaves out are charged, beyond those of `current`."""
+    """How much more `work` than `current` is charged for those it leaves out, beside their prizes."""
     more = chain.work.priority - chain.current.priority
-    return tables.per_priority * more if abs(more) > LEAST_GAIN * chain.current.priority else 0.0
+    warmth = WARM_PRIZE * chain.temperature * (chain.work.left_out - chain.current.left_out)
+    return warmth + (tables.per_priority * more if abs(more) > LEAST_GAIN * chain.current.priority else 0.0)
 
 
 @inline

@@ -14,7 +14,10 @@ PULLING = 16  # so many of a customer's neighbours pull their routes into its gr
 
 SPLIT_RATE = 0.5  # the share of strings that spare a stretch
 REASSIGN_RATE = 0.1  # the share of iterations that give a route another assignment
-EAGER_RATE, EAGER_SPREAD = 0.5, 2.0  # this share of iterations overrates prizes, by up to e to this power
+# Several prizes may pay for a detour or a route for which none does alone, so a search leans towards serving.
+FIRST_EAGERNESS = 30.0  # the factor on prizes in the first plan
+EAGER_RATE, EAGER_SPREAD = 0.6, 2.0  # this share of the iterations has one of up to e to this power
+WARM_PRIZE = 0.4  # this share of the temperature is added to each prize
 ORDERS = 16  # how many rows `ChainSetup.orders` has
 LEAP_BLINKS = 0.85  # the share of places that a customer overlooks when it leaps
 EXTRA_OPEN_RATE = 0.2  # added to `open_rate` in an iteration that allows violations

@@ -33,6 +33,7 @@ from cpu_fallback.ruin_recreate.records import (
     PLACE,
     SHORTLIST,
     VAST,
+    WARM_PRIZE,
     WIDE,
     Chain,
 )
@@ -100,7 +101,9 @@ def worth(tables: Tables, chain: Chain, customer: int) -> Real:
     needs = tables.needs[customer]
     if not needs.optional or (chain.phase == PLACE and chain.insists and needs.priority > 0):
         return FORBIDDEN
-    return tables.per_priority * needs.priority + chain.prices.eagerness * needs.prize
+    return tables.per_priority * needs.priority + chain.prices.eagerness * (
+        needs.prize + WARM_PRIZE * chain.temperature
+    )
 
 
 @inline

@@ -33,14 +33,21 @@ Checks = Iterator[tuple[str, bool]]
 def compare_backends() -> dict[str, bool]:
     """Whether each check agrees."""
     checks = dict[str, bool]()
-    for family in ("smooth-city", "city"):
-        city = generate(family, customers=CUSTOMERS, seed=1, depots=2, types=3)
+    for kind, city in cities():
         for departure in DEPARTURES:
-            instance, words = city.replace(departure=departure), f"{family}, {departure}"
+            instance, words = city.replace(departure=departure), f"{kind}, {departure}"
             checks |= {f"{name}, {words}, {real}": same for real in REALS for name, same in of_rows(instance, real)}
             checks |= {f"{name}, {words}": same for name, same in of_plans(instance)}
-        checks[f"ruin-recreate, {family}"] = searches_agree(city, RuinRecreate(chains=2), 20, PARTING)
-    return checks | dict(of_searches(city))
+        checks |= {f"{name}, {kind}": same for name, same in of_chains(city)}
+    return checks | dict(of_searches(generate("city", customers=CUSTOMERS, seed=1, depots=2, types=3)))
+
+
+def cities() -> Iterator[tuple[str, Instance]]:
+    """One for each build of the kernels."""
+    for family in ("smooth-city", "city"):
+        for rules in (False, True):
+            city = generate(family, customers=CUSTOMERS, seed=1, depots=2, types=3, rules=rules)
+            yield family + " with rules" * rules, city
 
 
 def both(instance: Instance, real: str = "float64") -> list[Evaluator]:
@@ -75,6 +82,11 @@ def of_plans(instance: Instance) -> Checks:
     yield "three-strategy", searches_agree(instance, ThreeStrategy(walks=2), 1)
 
 
+def of_chains(instance: Instance) -> Checks:
+    yield "ruin-recreate", searches_agree(instance, RuinRecreate(chains=2), 20, PARTING)
+    yield "genetic with a local search", searches_agree(instance, Genetic(population=2), 1, PARTING)
+
+
 def of_searches(instance: Instance) -> Checks:
     for name, method in {"plain": Genetic(population=ROWS, improve=False), "paper": Genetic.paper()}.items():
         cpu, gpu = (one_generation(evaluator, method, seed=1) for evaluator in both(instance))
@@ -83,10 +95,13 @@ def of_searches(instance: Instance) -> Checks:
     for kind in CROSSOVERS:
         cpu, gpu = (each.crossover(rows, rows[::-1], seed=1, kind=kind, split="marked") for each in both(instance))
         yield f"crossover {kind}", np.array_equal(cpu, gpu)
-    yield "genetic with a local search", searches_agree(instance, Genetic(population=2), 1, PARTING)
     yield "constructive", searches_agree(instance, Constructive(batch=32), 3)
-    large = generate("city", customers=120, seed=1)
-    yield "ruin-recreate in groups", searches_agree(large, RuinRecreate(chains=2), 20, PARTING)
+    for rules in (False, True):
+        large = generate("city", customers=120, seed=1, rules=rules)
+        yield (
+            f"ruin-recreate in groups{' with rules' * rules}",
+            searches_agree(large, RuinRecreate(chains=2), 20, PARTING),
+        )
 
 
 def searches_agree(instance: Instance, method: Method, iterations: int, parting: float = 0.0) -> bool:

@@ -16,10 +16,12 @@ SHIFT, LIGHTEST = 0.5, 0.4
 """An arc's peak comes up to so many hours sooner or later, and is at least this share of that of its class."""
 
 
-def smooth_city(rng: np.random.RandomState, customers: int, *, depots: int = 1, types: int = 1) -> Instance:
+def smooth_city(
+    rng: np.random.RandomState, customers: int, *, depots: int = 1, types: int = 1, rules: bool = False
+) -> Instance:
     """No arc is slower than its class at its worst, so each stop can still be served."""
     require_memory(f"a smooth city of {customers:,} customers", 40 * len(HOURS) * customers**2, "Ask for fewer.")
-    instance = city(rng, customers, depots=depots, types=types)
+    instance = city(rng, customers, depots=depots, types=types, rules=rules)
     assert instance.traffic is not None
     nodes, classes = range(depots + customers), np.asarray(instance.traffic.arc_class)
     lengths, durations = distances_between(instance, nodes, nodes), np.empty((len(HOURS), len(nodes), len(nodes)))

@@ -107,8 +107,8 @@ def read_instance(
         read_fleet(found, fleet, roads)
     if measures.other_loads and isinstance(capacity, int | float) and 0 < capacity < math.inf:
         raise InputError(
-            f"the stops have several kinds of load: {printable(', '.join(measures.load_headings))}. Give a capacity for "
-            "each, as in --capacity 800,6, or choose one with --column demand=HEADING."
+            f"the stops have several kinds of load: {printable(', '.join(measures.load_headings))}. Give a capacity "
+            "for each, as in --capacity 800,6, or choose one with --column demand=HEADING."
         )
     if capacity is not None and "capacity" in spelling.units:
         capacity = converted(

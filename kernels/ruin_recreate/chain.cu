@@ -27,9 +27,10 @@ template <class T> DEVICE void set_prices(const Tables<T> &tables, Chain<T> &cha
         per_time = chain.setup.time_scale * random_factor(chain, TIME_SPREAD);
         per_load *= random_factor(chain, LOAD_SPREAD);
     }
-    // Several prizes may pay for a detour for which none does alone.
     const bool is_eager = RULES && chain.phase == ANNEAL && uniform(chain) < T(EAGER_RATE);
-    const T eagerness = is_eager ? exp(T(EAGER_SPREAD) * uniform(chain)) : 1;
+    const T eagerness = is_eager               ? exp(T(EAGER_SPREAD) * uniform(chain))
+                        : chain.phase <= HURRY ? T(FIRST_EAGERNESS)
+                                               : 1;
     in_one_lane([&] {
         if (RULES) prices.eagerness = eagerness;
         prices.per_load = per_load, prices.per_time = per_time, prices.per_vehicle = per_vehicle;

@@ -139,10 +139,11 @@ template <class T> DEVICE void tally(const Tables<T> &tables, Chain<T> &chain) {
     });
 }
 
-// What the priorities that `work` leaves out are charged, beyond those of `current`.
+// How much more `work` than `current` is charged for those it leaves out, beside their prizes.
 template <class T> DEVICE T more_omitted(const Tables<T> &tables, const Chain<T> &chain) {
     const T more = chain.work.priority - chain.current.priority;
-    return fabs(more) > T(LEAST_GAIN) * chain.current.priority ? tables.per_priority * more : 0;
+    const T warmth = T(WARM_PRIZE) * chain.temperature * (chain.work.left_out - chain.current.left_out);
+    return warmth + (fabs(more) > T(LEAST_GAIN) * chain.current.priority ? tables.per_priority * more : 0);
 }
 
 template <class T> DEVICE bool is_feasible(const Solution<T> &solution) {

@@ -71,7 +71,8 @@ template <class T> DEVICE T exact_charge(const Tables<T> &tables, Chain<T> &chai
 template <class T> DEVICE T worth(const Tables<T> &tables, const Chain<T> &chain, int customer) {
     const Needs<T> &needs = tables.needs[customer];
     if (!needs.optional || (chain.phase == PLACE && chain.insists && needs.priority > 0)) return T(FORBIDDEN);
-    return tables.per_priority * needs.priority + chain.prices.eagerness * needs.prize;
+    return tables.per_priority * needs.priority +
+           chain.prices.eagerness * (needs.prize + T(WARM_PRIZE) * chain.temperature);
 }
 
 // Puts a customer in its best slot, alone in a new route, or out. The search widens until it finds a fair place.

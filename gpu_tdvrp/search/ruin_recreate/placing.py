@@ -24,6 +24,8 @@ from gpu_tdvrp.search.ruin_recreate.chains import Chains
 
 PLACING = 0.5
 """The share of the limits that may go on finding a feasible plan, and one with fewer routes."""
+ADMITTING, FEW_ABSENT, FEW_SHARE = (0.05, 0.4), 3, 0.02
+"""Likewise on serving every priority: the first, or the second while only so many, and this share, are absent."""
 MOST_RIVALS = 16
 """Each has the whole plan."""
 
@@ -59,13 +61,8 @@ class Placing:
     def dissolve(self) -> str:
         """Dissolve the routes that break a rule."""
         chains, fields, alone = self.chains, self.chains.fields, self.chains.setup.alone["cost"]
-        fleet = fields["fleet"][fields["fleet"]["count"] > 0]
-        if (
-            chains.best.feasible
-            or fields["nodes"]["demand"][:-1].sum(where=~optional_nodes(chains))
-            > fleet["capacity"] @ fleet["count"] + fields["load_tolerance"]
-        ):
-            return "shrink"
+        if chains.best.feasible or not has_capacity(chains, np.flatnonzero(~optional_nodes(chains))):
+            return "invite"
         kept = feasible_routes(chains)
         out = np.setdiff1d(in_routes(chains.best.visits)["customer"], kept["customer"])
         queued = out[(alone[out] < 0) & ~optional_nodes(chains)[out]]
@@ -75,16 +72,45 @@ class Placing:
 
     def mend(self) -> str:
         """Seek room for their customers in the rest."""
-        chains = self.chains
-        absent = [int((rival.visits["size"] == ABSENT).sum()) for rival in self.rivals]
-        if not chains.best.feasible and chains.goes_on(PLACING) and min(absent):
+        if not self.chains.best.feasible and self.chains.goes_on(PLACING) and self.fewest_absent():
             self.seek_room()
             return "mend"
-        if not chains.best.feasible:
-            visits = self.rivals[absent.index(min(absent))].visits.copy()
-            visits["size"][visits["size"] == ABSENT] = QUEUED
-            chains.build(visits)
+        if not self.chains.best.feasible:
+            self.give_up()
+        return "invite"
+
+    def invite(self) -> str:
+        """Make absent those with a priority who are left out, if there may be room for all."""
+        chains, routes = self.chains, in_routes(self.chains.best.visits)
+        if not (
+            chains.best.feasible
+            and len(chains.wanted)
+            and has_capacity(chains, np.r_[routes["customer"], chains.wanted])
+        ):
+            return "shrink"
+        visits = with_left_out(joined([routes, waiting(chains.wanted, ABSENT)]), chains.fields)
+        self.rivals = [self.rival(visits, chains.limits[-1]) for _ in range(min(chains.count, MOST_RIVALS))]
+        return "admit"
+
+    def admit(self) -> str:
+        """Seek room for them. Where many find none, annealing is better at choosing who stays out."""
+        chains, absent = self.chains, self.fewest_absent()
+        is_near = absent <= FEW_ABSENT + FEW_SHARE * len(chains.best.visits)
+        if len(chains.wanted) and absent and chains.goes_on(ADMITTING[is_near]):
+            self.seek_room()
+            return "admit"
+        if len(chains.wanted):
+            self.give_up()
         return "shrink"
+
+    def fewest_absent(self) -> int:
+        return min(map(absent_count, self.rivals))
+
+    def give_up(self) -> None:
+        """Put in the absent customers of the rival that has fewest, as a first plan would."""
+        visits = min(self.rivals, key=absent_count).visits.copy()
+        visits["size"][visits["size"] == ABSENT] = QUEUED
+        self.chains.build(visits)
 
     def shrink(self) -> str:
         """Where the fleet comes first, dissolve a short route, a different one in each chain."""
@@ -128,7 +154,19 @@ class Placing:
             self.chains.offer(best.best)
 
 
-STAGES = ("dissolve", "mend", "shrink", "place")
+STAGES = ("dissolve", "mend", "invite", "admit", "shrink", "place")
+
+
+def absent_count(rival: Task) -> int:
+    return int((rival.visits["size"] == ABSENT).sum())
+
+
+def has_capacity(chains: Chains, customers: NDArray[np.intp]) -> bool:
+    """Whether the whole fleet holds the first kind of their demands."""
+    fields, fleet = chains.fields, chains.fields["fleet"][chains.fields["fleet"]["count"] > 0]
+    return bool(
+        fields["nodes"]["demand"][customers].sum() <= fleet["capacity"] @ fleet["count"] + fields["load_tolerance"]
+    )
 
 
 def feasible_routes(chains: Chains) -> Visits:

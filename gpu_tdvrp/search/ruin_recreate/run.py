@@ -69,7 +69,7 @@ class RuinRecreateRun(Run):
         expect(saved.stage in (*placing.STAGES, *cooling.STAGES, *breeding.STAGES, "end"), "the stage")
         expect(0 < plans.chain_count <= MOST_CHAINS and len(plans.bred) in (0, plans.chain_count), "the chains")
         expect(
-            (plans.rivals or saved.stage not in ("mend", "place")) and (plans.bred or saved.stage != "breed"),
+            (plans.rivals or saved.stage not in ("mend", "admit", "place")) and (plans.bred or saved.stage != "breed"),
             "the chains",
         )
         expect(saved.course.is_sound(), "the course")
