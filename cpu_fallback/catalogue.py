@@ -7,7 +7,8 @@ from cpu_fallback.dialect import CURVES, RULES, RecordClass
 from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
 from cpu_fallback.genetic.records import Generation
-from cpu_fallback.routing.records import JobBatch, ReasonJob, ScheduleJob, TravelTimeJob
+from cpu_fallback.plans.records import ReasonJob, ScheduleJob
+from cpu_fallback.routing.records import JobBatch, TravelTimeJob
 from cpu_fallback.ruin_recreate.records import (
     Chain,
     ChainBatch,
@@ -90,7 +91,7 @@ SPLITS = {
 IN_ORDER = tuple(name for name, split in SPLITS.items() if split.kernel == "score_in_order")
 """The splits whose routes take the following genes, so that a move changes few routes."""
 SPLITS_BY_RULES = {
-    name: Split("score_by_rules", "rules/splits", scratch.by_rules, rule)
+    name: Split("score_by_rules", "splits/by_rules", scratch.by_rules, rule)
     for name, rule in {
         **{name: SPLITS[name].rule for name in IN_ORDER},
         "first-fit": FIRST_FIT,
@@ -105,19 +106,19 @@ SCANS_BY_RULES = {"prepare_chromosome": "prepare_by_rules", "scan_chromosome": "
 CHROMOSOME_SCAN = Kernel(
     "scans/chromosome_scan", ChromosomeScanJob, float32=True, prices_routes=True, rules=WITHOUT, each=ScanBatch
 )
-SCAN_BY_RULES = Kernel("rules/scan", ChromosomeScanJob, float32=True, drives=True, rules=WITH, each=ScanBatch)
+SCAN_BY_RULES = Kernel("scans/by_rules", ChromosomeScanJob, float32=True, drives=True, rules=WITH, each=ScanBatch)
 PLAN_SCAN = Kernel("scans/plan_scan", PlanScanJob, prices_routes=True, rules=BOTH, each=ScanBatch)
 KERNELS = {
     **{
         split.kernel: Kernel(split.file, ScoreJob, float32=True, prices_routes=True, rules=WITHOUT)
         for split in SPLITS.values()
     },
-    "score_by_rules": Kernel("rules/splits", ScoreJob, float32=True, drives=True, rules=WITH),
+    "score_by_rules": Kernel("splits/by_rules", ScoreJob, float32=True, drives=True, rules=WITH),
     "prepare_by_rules": SCAN_BY_RULES,
     "scan_by_rules": SCAN_BY_RULES,
-    "find_reasons": Kernel("rules/reasons", ReasonJob, drives=True, rules=WITH),
+    "find_reasons": Kernel("plans/reasons", ReasonJob, drives=True, rules=WITH),
     "schedule_plan": Kernel(
-        "routing/schedule", ScheduleJob, drives=True, rules=BOTH, threads_per_row=ONE_BLOCK, each=JobBatch
+        "plans/schedule", ScheduleJob, drives=True, rules=BOTH, threads_per_row=ONE_BLOCK, each=JobBatch
     ),
     "travel_times": Kernel("routing/travel_times", TravelTimeJob, drives=True),
     "prepare_chromosome": CHROMOSOME_SCAN,

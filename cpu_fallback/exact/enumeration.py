@@ -13,8 +13,8 @@ from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.random import mix
 from cpu_fallback.dialect.vector import larger
 from cpu_fallback.exact.records import EnumerationJob, Label
+from cpu_fallback.plans.plan import permitted_depots
 from cpu_fallback.routing.departure import settle
-from cpu_fallback.routing.plan import permitted_depots
 from cpu_fallback.routing.records import HOME, Tables, Vehicle
 from cpu_fallback.routing.route import (
     Route,

@@ -13,9 +13,8 @@ from cpu_fallback.dialect import CURVES, Bool, Int, Real
 from cpu_fallback.dialect.jit import inline, unless
 from cpu_fallback.dialect.vector import either, fabs, floor, fma, larger, like, smaller, where
 from cpu_fallback.routing.records import Node, Tables
-from cpu_fallback.routing.route import Leg, Measures, Walk, hard_lateness, measure, violation_of
+from cpu_fallback.routing.route import Leg, Measures, Stay, Walk, hard_lateness, measure, violation_of
 from cpu_fallback.routing.traffic import Piece, margin
-from cpu_fallback.rules.windows import Stay
 
 
 class RouteTerms(NamedTuple):

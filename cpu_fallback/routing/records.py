@@ -1,7 +1,6 @@
 """An instance as kernels read it, and the jobs of this folder. Clock times count from the first depot's opening."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.rules.records import Amount, Break, Needs, TypeRules, Window
 
 ANY, HOME = -1, -2  # in place of a depot: the nearest one, or the one that the route left
 ROUNDING_ERRORS = 16  # two sums that differ by no more times `epsilon`, relative, are the same
@@ -94,6 +93,49 @@ class Curve(Record, read_only=True):
     per_arrival: Real
     first: int  # point
     count: int
+
+
+class Needs(Record, read_only=True):
+    """A node's rules. Its `Node` spans all its windows, and has the first kind of its demand."""
+
+    setup: Real
+    prize: Real
+    priority: Real
+    first_window: int
+    last_window: int
+    first_amount: int  # there is one for each kind of load
+    skills: int  # the number of its set of skills
+    optional: bool
+
+
+class Window(Record, read_only=True, aligned=True):
+    open: Real
+    close: Real
+
+
+class Amount(Record, read_only=True, aligned=True):
+    demand: Real
+    pickup: Real
+
+
+class TypeRules(Record, read_only=True):
+    """Of a vehicle type."""
+
+    open: Real
+    close: Real
+    max_distance: Real  # with its tolerance
+    max_stops: int
+    break_count: int
+
+
+class Break(Record):
+    """Its start lies from `open` to `close`. The shift and the other breaks leave from `earliest` to `latest`."""
+
+    open: Real
+    close: Real
+    earliest: Real
+    latest: Real
+    duration: Real
 
 
 class Tables(Record, read_only=True):
@@ -231,61 +273,6 @@ class ScoreColumns(Record, read_only=True):
     counts: Pointer[int]  # three rows: vehicles, excess vehicles and customers left out
     feasible: Pointer[bool]
     stride: Long  # the length of a row
-
-
-class ScheduledRoute(Record):
-    """A route of an explicit plan."""
-
-    departure: Real  # NaN leaves it to the rules
-    cost: Real
-    distance: Real
-    travel: Real
-    duration: Real
-    early: Real
-    late: Real
-    overtime: Real
-    excess_load: Real
-    breaches: Real
-    size: int
-    vehicle_type: int
-    start: int  # ANY leaves it to the rules
-    end: int  # likewise
-
-
-class Stop(Record):
-    arrival: Real
-    start: Real
-    leave: Real
-    load: Real  # delivered so far
-
-
-class ScheduleJob(Record):
-    """One explicit plan."""
-
-    customers: Pointer[int]  # route after route, and then those that are `left_out`
-    routes: Pointer[ScheduledRoute]
-    stops: Pointer[Stop]  # one for each of `customers`
-    breaks: Pointer[Real]  # `MOST_BREAKS` starts for each route, where NaN leaves one to the rule; may be null
-    scores: ScoreColumns
-    ints: Pointer[int]  # scratch, for `used`
-    int_count: int
-    left_out: int
-    rows: int  # the number of routes
-
-
-class ReasonJob(Record):
-    """A row is a customer whom a scheduled plan leaves out."""
-
-    customers: Pointer[int]  # route after route
-    routes: Pointer[ScheduledRoute]
-    used: Pointer[int]
-    left_out: Pointer[int]
-    reasons: Pointer[int]
-    ints: Pointer[int]  # scratch, for a route with one more stop
-    int_count: int
-    route_count: int
-    first: int
-    rows: int
 
 
 class JobBatch(Record):

@@ -18,6 +18,16 @@ class Route(NamedTuple):
     """`Tables.nowhere` for an open route: every arc to it is empty, and it never closes."""
 
 
+class Stay(NamedTuple):
+    """A node as a vehicle meets it: with one window, and with its setup in its service."""
+
+    open: Real
+    deadline: Real
+    service: Real
+    due: Real
+    """The last window's deadline, from which lateness counts."""
+
+
 class Walk(NamedTuple):
     """A vehicle about to leave `here`, and its sums so far."""
 

@@ -7,7 +7,7 @@ from cpu_fallback.dialect import RULES, Pointer, Real, Record
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import larger, smaller, where
 from cpu_fallback.routing.records import Node, Tables
-from cpu_fallback.routing.route import arc_between
+from cpu_fallback.routing.route import Stay, arc_between
 from cpu_fallback.routing.traffic import advance, arrive, rough_time
 from cpu_fallback.ruin_recreate.pricing import excess
 from cpu_fallback.ruin_recreate.random import below, uniform
@@ -15,7 +15,7 @@ from cpu_fallback.ruin_recreate.records import IDLE_SHARE, SHORTLIST, Chain, Lin
 from cpu_fallback.ruin_recreate.rules import breaches_in, excess_at, lateness_in
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
 from cpu_fallback.ruin_recreate.timing import duration_of, joined, onward, stretch_of, up_to
-from cpu_fallback.rules.windows import Stay, stay_at
+from cpu_fallback.rules.windows import stay_at
 
 STAMPS = 2**31 - 1
 """A stamp wraps round within these bits."""

@@ -1,8 +1,8 @@
 """A chain of ruin and recreate, and the solutions that it works on."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.routing.records import Arc, Nearest, Node, Tables
-from cpu_fallback.rules.records import Load, Needs
+from cpu_fallback.routing.records import Arc, Nearest, Needs, Node, Tables
+from cpu_fallback.rules.records import Load
 
 ASSESS, BUILD, HURRY, PLACE, ANNEAL = range(5)  # the phases of a chain, which its kernel's file explains
 ABSENT, QUEUED = -1, -2  # the `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in

@@ -6,7 +6,7 @@ from cpu_fallback.dialect import RULES, Int, Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, mix
-from cpu_fallback.routing.plan import count_route, end_depot, forget_routes, start_depot
+from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, start_depot
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.ruin_recreate.pricing import is_feasible
 from cpu_fallback.ruin_recreate.records import ENDLESS, Chain, RowChains, Visit

@@ -12,11 +12,12 @@ from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import larger, smaller
 from cpu_fallback.routing.records import Node, Tables
+from cpu_fallback.routing.route import Stay
 from cpu_fallback.routing.traffic import arrive, interval_of
 from cpu_fallback.ruin_recreate.records import Link, Solution, Timing
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
 from cpu_fallback.rules.breaks import duty_of
-from cpu_fallback.rules.windows import Stay, stay_at
+from cpu_fallback.rules.windows import stay_at
 
 
 class Stretch(NamedTuple):

@@ -3,7 +3,7 @@
 from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.pointer import local
-from cpu_fallback.routing.plan import permitted_depots
+from cpu_fallback.plans.plan import permitted_depots
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import arc_between
 from cpu_fallback.ruin_recreate.bounds import rebuild

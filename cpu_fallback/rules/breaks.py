@@ -8,10 +8,11 @@ from typing import NamedTuple
 from cpu_fallback.dialect import CURVES, Pointer, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import larger, like, smaller
-from cpu_fallback.routing.records import Arc, Tables
+from cpu_fallback.routing.records import Arc, Break, Tables
+from cpu_fallback.routing.route import Stay
 from cpu_fallback.routing.traffic import Piece, arrive, arrive_on_piece, distance_between
-from cpu_fallback.rules.records import MOST_BREAKS, Break
-from cpu_fallback.rules.windows import Stay, stay_at
+from cpu_fallback.rules.records import MOST_BREAKS
+from cpu_fallback.rules.windows import stay_at
 
 
 class Duty(NamedTuple):

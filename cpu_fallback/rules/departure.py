@@ -23,13 +23,13 @@ from cpu_fallback.routing.probe import (
     trend_at,
 )
 from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import Measures, Route, arc_between, broken, violation_of
+from cpu_fallback.routing.route import Measures, Route, Stay, arc_between, broken, violation_of
 from cpu_fallback.routing.traffic import advance, margin
 from cpu_fallback.rules.breaks import Duty, duty_of
 from cpu_fallback.rules.loads import Cargo, excess_with, fill_cargo
 from cpu_fallback.rules.shifts import last_departure, shift_closes, shift_opens
 from cpu_fallback.rules.trip import Call, after_call, homeward, next_call, set_out, whole_trip
-from cpu_fallback.rules.windows import Stay, latest_arrival
+from cpu_fallback.rules.windows import latest_arrival
 
 
 @inline

@@ -6,12 +6,11 @@ from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.vector import larger, like
 from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import Leg, Measures, Route, Walk, arc_between, breaches_after, measure
+from cpu_fallback.routing.route import Leg, Measures, Route, Stay, Walk, arc_between, breaches_after, measure
 from cpu_fallback.routing.traffic import Piece
 from cpu_fallback.rules.breaks import Duty, Reached, rest_at_stop, rest_before, rest_on_arc
 from cpu_fallback.rules.limits import breaches_at, is_too_far
 from cpu_fallback.rules.shifts import opens_too_late, shift_closes
-from cpu_fallback.rules.windows import Stay
 
 
 class Trip(NamedTuple):

@@ -1,22 +1,10 @@
 """Several windows, and setup times."""
 
-from typing import NamedTuple
-
 from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import larger, smaller, where
 from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import is_absent
-
-
-class Stay(NamedTuple):
-    """A node as a vehicle meets it: with one window, and with its setup in its service."""
-
-    open: Real
-    deadline: Real
-    service: Real
-    due: Real
-    """The last window's deadline, from which lateness counts."""
+from cpu_fallback.routing.route import Stay, is_absent
 
 
 @inline

@@ -15,8 +15,7 @@ from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import fma, like, where
-from cpu_fallback.routing.fit import Leeway, first_leeway, fits, fitting_ceiling, hopeless
-from cpu_fallback.routing.plan import (
+from cpu_fallback.plans.plan import (
     as_route,
     choose_type,
     count_route,
@@ -25,6 +24,7 @@ from cpu_fallback.routing.plan import (
     nearest_end,
     start_depot,
 )
+from cpu_fallback.routing.fit import Leeway, first_leeway, fits, fitting_ceiling, hopeless
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Route, drive, overloaded
 from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note

@@ -9,8 +9,8 @@ from cpu_fallback.dialect.loops import groups, lanes_in
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import smaller
+from cpu_fallback.plans.plan import nearest_end
 from cpu_fallback.routing.lane_records import Walks
-from cpu_fallback.routing.plan import nearest_end
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Leg, Walk, broken, measure, route_fitness
 from cpu_fallback.scans.choice import Links, line_of, note

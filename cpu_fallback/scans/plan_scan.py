@@ -11,7 +11,7 @@ from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.tuples import read
 from cpu_fallback.dialect.vector import fma, like
-from cpu_fallback.routing.plan import count_route, end_depot, forget_routes, start_depot, uncount_route
+from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, start_depot, uncount_route
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Measures, Route, broken, route_fitness
 from cpu_fallback.rules.departure import measure_route

@@ -1,7 +1,8 @@
 """The kinds of move, and the jobs of the scans."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.routing.records import JobBatch, PoolMemory, ScheduledRoute
+from cpu_fallback.plans.records import ScheduledRoute
+from cpu_fallback.routing.records import JobBatch, PoolMemory
 
 # Kernels know a kind of move by its place in its list.
 CHROMOSOME_MOVES = ("swap", "reverse", "insert")

@@ -8,9 +8,9 @@ from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import lanes_in
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.tuples import read, write
+from cpu_fallback.plans.plan import begin_plan, choose_type, write_scores
 from cpu_fallback.routing.lane_drive import first_lanes, whole_vectors
 from cpu_fallback.routing.lane_records import Pool, Walks
-from cpu_fallback.routing.plan import begin_plan, choose_type, write_scores
 from cpu_fallback.routing.pool import AT_ONCE, make_room, open_pool, settle_pool
 from cpu_fallback.routing.records import ANY, Tables
 from cpu_fallback.routing.route import Leg, Walk

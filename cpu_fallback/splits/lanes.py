@@ -10,10 +10,10 @@ from cpu_fallback.dialect.loops import first_of, groups
 from cpu_fallback.dialect.pointer import prefetch
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import bits, larger, like, smaller, where
+from cpu_fallback.plans.plan import start_depot
 from cpu_fallback.routing.fit import first_leeway
 from cpu_fallback.routing.lane_drive import arc_place, drive_plainly
 from cpu_fallback.routing.lane_records import Legs, Walks
-from cpu_fallback.routing.plan import start_depot
 from cpu_fallback.routing.records import ANY, HOME, Tables, Totals
 from cpu_fallback.routing.route import Leg, Route, Walk, arc_index, broken, leave, measure, overloaded, serve
 from cpu_fallback.splits.chromosome import is_chromosome

@@ -6,8 +6,8 @@ from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import fma, larger, like, smaller, where
+from cpu_fallback.plans.plan import as_route
 from cpu_fallback.routing.lane_records import Pool
-from cpu_fallback.routing.plan import as_route
 from cpu_fallback.routing.pool import add_to_pool, settle_pool
 from cpu_fallback.routing.records import Tables, Vehicle
 from cpu_fallback.routing.route import Leg, Measures, Route, Walk, cut_fitness, drive, finish, leave, route_cost, visit

@@ -10,9 +10,9 @@ from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import prefetch
 from cpu_fallback.dialect.tuples import read
 from cpu_fallback.dialect.vector import where
+from cpu_fallback.plans.plan import add_measures, count_route, end_depot
 from cpu_fallback.routing.fit import fitting_ceiling
 from cpu_fallback.routing.lane_records import Pool
-from cpu_fallback.routing.plan import add_measures, count_route, end_depot
 from cpu_fallback.routing.pool import add_to_pool
 from cpu_fallback.routing.records import ANY, Tables, Totals
 from cpu_fallback.routing.route import Leg, Measures, Route, Walk, drive, finish

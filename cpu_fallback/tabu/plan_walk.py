@@ -5,8 +5,9 @@ from math import nan
 from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import copy
-from cpu_fallback.routing.plan import count_route, end_depot, start_depot, uncount_route
-from cpu_fallback.routing.records import ScheduledRoute, ScheduleJob, Tables
+from cpu_fallback.plans.plan import count_route, end_depot, start_depot, uncount_route
+from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
+from cpu_fallback.routing.records import Tables
 from cpu_fallback.scans.choice import line_of
 from cpu_fallback.scans.plan_moves import (
     DROP,

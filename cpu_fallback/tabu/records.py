@@ -1,7 +1,8 @@
 """Tabu walks side by side. An iteration scans, takes a move, scores where that leads, and judges it."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.routing.records import ScheduledRoute, ScheduleJob, ScoreColumns
+from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
+from cpu_fallback.routing.records import ScoreColumns
 from cpu_fallback.scans.records import ChromosomeScanJob, PlanScanJob
 from cpu_fallback.searches.records import Standing
 

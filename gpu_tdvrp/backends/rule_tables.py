@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from cpu_fallback.dialect.layout import dtype_of, make_records
-from cpu_fallback.rules.records import MOST_BREAKS, Amount, Break, Needs, TypeRules, Window
+from cpu_fallback.routing.records import Amount, Break, Needs, TypeRules, Window
+from cpu_fallback.rules.records import MOST_BREAKS
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import is_optional, windows_of
 from gpu_tdvrp.model.rules import break_ranges, by_kind, load_count, mean_amounts, rules_of

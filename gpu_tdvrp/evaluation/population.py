@@ -12,6 +12,7 @@ from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance, label
 from gpu_tdvrp.model.nodes import is_optional
+from gpu_tdvrp.model.rules import has_optional
 
 DLPACK_ON_GPU = (2, 13)
 """DLPack's codes for CUDA memory and CUDA managed memory."""
@@ -126,7 +127,7 @@ def describe_flaw(instance: Instance, genes: list[int], types: list[int] | None,
         if not (0 if marked else depots) <= gene < nodes:
             hint = ' Depots separate routes only with split="marked".' if 0 <= gene < depots else ""
             return f"gene {position} is {gene}; the customers are numbered {depots} to {nodes - 1}.{hint}"
-        if types and gene >= depots and types[position] == NO_TYPE:
+        if types and gene >= depots and types[position] == NO_TYPE and has_optional(instance):
             if not is_optional(instance.customers[gene - depots]):
                 return f"gene {position} has type -1, but {label(instance, gene)} may not be left out."
         elif types and gene >= depots and not 0 <= types[position] < len(instance.fleet):

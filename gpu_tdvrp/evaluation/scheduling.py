@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.routing import records as routing
-from cpu_fallback.routing.records import ANY, ScheduledRoute
+from cpu_fallback.plans import records as routing
+from cpu_fallback.plans.records import ScheduledRoute
+from cpu_fallback.routing.records import ANY
 from cpu_fallback.rules.records import MOST_BREAKS
 from gpu_tdvrp.backends.base import MEASURES, Array, Backend, ScoreArrays
 from gpu_tdvrp.evaluation.unserved import explain_unserved

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.rules.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT
+from cpu_fallback.plans.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.model.instance import Instance, label
 from gpu_tdvrp.model.schedule import Unserved

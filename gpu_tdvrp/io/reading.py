@@ -25,11 +25,11 @@ from gpu_tdvrp.io.text.rows import DECIMALS, Spelling
 from gpu_tdvrp.io.text.units import MINUTES, converted, unit_named
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
-from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields
+from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields, with_priority
 from gpu_tdvrp.model.mapping import build
 from gpu_tdvrp.model.nodes import hours_of
 from gpu_tdvrp.model.plan import Plan, check_plan
-from gpu_tdvrp.model.rules import by_kind, load_count, load_name, with_priority
+from gpu_tdvrp.model.rules import by_kind, load_count, load_name
 from gpu_tdvrp.model.traffic import with_classes
 
 UNIT_FIELDS = (

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.rules.records import MOST_LOADS
 from gpu_tdvrp.errors import InputError, shown, unknown
 
 T = TypeVar("T")
@@ -17,6 +16,8 @@ T = TypeVar("T")
 LARGEST = 1e18
 """No number is larger than this, and no speed smaller than its inverse, so that no sum overflows."""
 MOST_CUSTOMERS, MOST_DEPOTS, MOST_TYPES, MOST_INTERVALS = 30_000, 1_000, 1_000, 1_000_000
+MOST_LOADS, MOST_BREAKS = 8, 4
+"""The kernels have room for just so many."""
 DEEPEST = 200
 
 

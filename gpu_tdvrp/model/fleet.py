@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from cpu_fallback.rules.records import MOST_BREAKS
 from gpu_tdvrp.errors import InputError, at, unknown
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.mapping import as_object, build
@@ -79,7 +78,7 @@ class VehicleType:
 
 def checked_breaks(value: Any) -> tuple[Break, ...]:
     breaks: list[Break] = []
-    for k, item in enumerate(checks.records("breaks", value, object, MOST_BREAKS)):
+    for k, item in enumerate(checks.records("breaks", value, object, checks.MOST_BREAKS)):
         with at(f"breaks[{k}]"):
             if not isinstance(item, Break):
                 item = build(Break, {"close": math.inf} | {k: v for k, v in as_object(item).items() if v is not None})

@@ -10,13 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.rules.records import MOST_LOADS
 from gpu_tdvrp.choices import DEPARTURES, OBJECTIVES, ROUNDINGS
 from gpu_tdvrp.errors import InputError, at, printable, shown, unknown
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.mapping import build, build_each, plain_fields, without_header
-from gpu_tdvrp.model.nodes import Customer, Depot, Node
+from gpu_tdvrp.model.nodes import Customer, Depot, Node, is_optional
 from gpu_tdvrp.model.rules import check_rules, count_loads, find_rules, rules_of
 from gpu_tdvrp.model.traffic import TINY, Traffic, distances_under, driven_distances, traffic_from, traffic_object
 
@@ -129,7 +128,7 @@ def version_of(instance: Instance) -> int:
 
 
 def checked_loads(value: Any) -> tuple[str, ...]:
-    names = checks.records("loads", value, str, MOST_LOADS)
+    names = checks.records("loads", value, str, checks.MOST_LOADS)
     if len(set(names)) < len(names) or "" in names:
         raise InputError(f"loads is {shown(value)}; expected a different name for each kind of load.")
     return names
@@ -162,6 +161,12 @@ def given_fields(instance: Instance) -> dict[str, Any]:
     """The keywords that build this instance again."""
     given = {field.name: getattr(instance, field.name) for field in dataclasses.fields(instance)}
     return given if vars(instance)["_departure_given"] else given | {"departure": None}
+
+
+def with_priority(instance: Instance, priority: float) -> Instance:
+    """For each customer that is not yet optional."""
+    customers = [c if is_optional(c) else dataclasses.replace(c, priority=priority) for c in instance.customers]
+    return instance.replace(customers=customers)
 
 
 def all_nodes(instance: Instance) -> tuple[Node, ...]:

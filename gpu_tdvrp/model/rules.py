@@ -1,24 +1,35 @@
 """A planner's rules across an instance: which it uses, its kinds of load, and its shifts. See `docs/rules.md`."""
 
-import dataclasses
 import math
-from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model.fleet import VehicleType
-from gpu_tdvrp.model.nodes import is_optional, last_departure
-
-if TYPE_CHECKING:
-    from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.nodes import Customer, Depot, last_departure
 
 OPTIONAL = ("prizes", "priorities")
 
 
-def find_rules(instance: "Instance") -> tuple[str, ...]:
+class Ruled(Protocol):
+    """An `Instance`, which checks itself with these functions."""
+
+    @property
+    def depots(self) -> Sequence[Depot]: ...
+    @property
+    def customers(self) -> Sequence[Customer]: ...
+    @property
+    def fleet(self) -> Sequence[VehicleType]: ...
+    @property
+    def loads(self) -> Sequence[str]: ...
+    @property
+    def waiting(self) -> bool: ...
+
+
+def find_rules(instance: Ruled) -> tuple[str, ...]:
     customers, fleet = instance.customers, instance.fleet
     used = {
         "several kinds of load": count_loads(instance) > 1,
@@ -36,28 +47,22 @@ def find_rules(instance: "Instance") -> tuple[str, ...]:
     return tuple(name for name, is_used in used.items() if is_used)
 
 
-def rules_of(instance: "Instance") -> tuple[str, ...]:
+def rules_of(instance: Ruled) -> tuple[str, ...]:
     """The names of those that it uses."""
     return tuple(vars(instance).get("_rules", ()))
 
 
-def has_optional(instance: "Instance") -> bool:
+def has_optional(instance: Ruled) -> bool:
     return any(rule in OPTIONAL for rule in rules_of(instance))
 
 
-def refuse_rules(instance: "Instance", who: str, refused: tuple[str, ...] | None, way_out: str) -> None:
+def refuse_rules(instance: Ruled, who: str, refused: tuple[str, ...] | None, way_out: str) -> None:
     """`None` refuses them all."""
     if found := [rule for rule in rules_of(instance) if refused is None or rule in refused]:
         raise InputError(f"{who} does not take {', '.join(found)}, which the instance has. {way_out}")
 
 
-def with_priority(instance: "Instance", priority: float) -> "Instance":
-    """For each customer that is not yet optional."""
-    customers = [c if is_optional(c) else dataclasses.replace(c, priority=priority) for c in instance.customers]
-    return instance.replace(customers=customers)
-
-
-def amounts_in(instance: "Instance") -> Iterator[tuple[str, int, str, Any]]:
+def amounts_in(instance: Ruled) -> Iterator[tuple[str, int, str, Any]]:
     """Those that are neither 0 nor without a limit, each after its list, its place there and its field."""
     for index, vehicle in enumerate(instance.fleet):
         if vehicle.capacity not in (0, math.inf):
@@ -69,12 +74,12 @@ def amounts_in(instance: "Instance") -> Iterator[tuple[str, int, str, Any]]:
             yield "customers", index, "pickup", customer.pickup
 
 
-def load_count(instance: "Instance") -> int:
+def load_count(instance: Ruled) -> int:
     """How many kinds it has."""
     return int(vars(instance).get("_kinds", 1))
 
 
-def count_loads(instance: "Instance") -> int:
+def count_loads(instance: Ruled) -> int:
     if instance.loads:
         return len(instance.loads)
     return next((len(amount) for *_, amount in amounts_in(instance) if isinstance(amount, tuple)), 1)
@@ -89,28 +94,28 @@ def first_kind(amount: Any) -> float:
     return float(amount[0] if isinstance(amount, tuple) else amount)
 
 
-def mean_amounts(instance: "Instance") -> NDArray[np.float64]:
+def mean_amounts(instance: Ruled) -> NDArray[np.float64]:
     """Of each kind, a customer's demand and pickup together, or 1 if there is none."""
     kinds, customers = load_count(instance), instance.customers
     total = sum(by_kind([getattr(c, name) for c in customers], kinds).mean(axis=0) for name in ("demand", "pickup"))
     return np.where(total, total, 1.0)
 
 
-def load_name(instance: "Instance", kind: int) -> str:
+def load_name(instance: Ruled, kind: int) -> str:
     return instance.loads[kind] if instance.loads else f"load {kind + 1}"
 
 
-def departure_range(instance: "Instance", vehicle: VehicleType, start: int) -> tuple[float, float]:
+def departure_range(instance: Ruled, vehicle: VehicleType, start: int) -> tuple[float, float]:
     depot = instance.depots[start]
     first = depot.open if vehicle.open is None else max(depot.open, vehicle.open)
     return first, max(min(last_departure(depot), vehicle.close), first)
 
 
-def shift_close(instance: "Instance", vehicle: VehicleType, end: int | None) -> float:
+def shift_close(instance: Ruled, vehicle: VehicleType, end: int | None) -> float:
     return vehicle.close if end is None else min(vehicle.close, instance.depots[end].close)
 
 
-def break_ranges(instance: "Instance", vehicle: VehicleType) -> list[tuple[float, float]]:
+def break_ranges(instance: Ruled, vehicle: VehicleType) -> list[tuple[float, float]]:
     """The first and the last start that leave room for the other breaks, at every depot that the type may use."""
     every = range(len(instance.depots))
     starts: Any = every if vehicle.start == "any" else [vehicle.start]
@@ -127,7 +132,7 @@ def break_ranges(instance: "Instance", vehicle: VehicleType) -> list[tuple[float
     return list(zip(firsts, reversed(lasts), strict=True))
 
 
-def check_rules(instance: "Instance") -> None:
+def check_rules(instance: Ruled) -> None:
     kinds = load_count(instance)
     for name, index, field, amount in amounts_in(instance):
         if (size := len(amount) if isinstance(amount, tuple) else 1) != kinds:

@@ -7,6 +7,7 @@
 // make the same draws and call each function together, and each function that writes ends in a barrier.
 #include "dialect/random.cuh"
 #include "genetic/records.cuh"
+#include "rules/records.cuh"
 #include "routing/tables.cuh"
 
 // Slots of a child's draws.

@@ -2,7 +2,6 @@
 //
 // An instance as kernels read it, and the jobs of this folder. Clock times count from the first depot's opening.
 #pragma once
-#include "rules/records.cuh"
 
 constexpr int ANY = -1, HOME = -2;  // in place of a depot: the nearest one, or the one that the route left
 constexpr int ROUNDING_ERRORS = 16;  // two sums that differ by no more times `epsilon`, relative, are the same
@@ -86,6 +85,46 @@ template <class T> struct Curve {
     T per_arrival;
     int first;  // point
     int count;
+};
+
+// A node's rules. Its `Node` spans all its windows, and has the first kind of its demand.
+template <class T> struct Needs {
+    T setup;
+    T prize;
+    T priority;
+    int first_window;
+    int last_window;
+    int first_amount;  // there is one for each kind of load
+    int skills;  // the number of its set of skills
+    bool optional;
+};
+
+template <class T> struct alignas(2 * sizeof(T)) Window {
+    T open;
+    T close;
+};
+
+template <class T> struct alignas(2 * sizeof(T)) Amount {
+    T demand;
+    T pickup;
+};
+
+// Of a vehicle type.
+template <class T> struct TypeRules {
+    T open;
+    T close;
+    T max_distance;  // with its tolerance
+    int max_stops;
+    int break_count;
+};
+
+// Its start lies from `open` to `close`. The shift and the other breaks leave from `earliest` to `latest`.
+template <class T> struct Break {
+    T open;
+    T close;
+    T earliest;
+    T latest;
+    T duration;
 };
 
 // The instance. Every kernel takes this, and then its job.
@@ -218,58 +257,6 @@ template <class T> struct ScoreColumns {
     int *counts;  // three rows: vehicles, excess vehicles and customers left out
     bool *feasible;
     long long stride;  // the length of a row
-};
-
-// A route of an explicit plan.
-template <class T> struct ScheduledRoute {
-    T departure;  // NaN leaves it to the rules
-    T cost;
-    T distance;
-    T travel;
-    T duration;
-    T early;
-    T late;
-    T overtime;
-    T excess_load;
-    T breaches;
-    int size;
-    int vehicle_type;
-    int start;  // ANY leaves it to the rules
-    int end;  // likewise
-};
-
-template <class T> struct Stop {
-    T arrival;
-    T start;
-    T leave;
-    T load;  // delivered so far
-};
-
-// One explicit plan.
-template <class T> struct ScheduleJob {
-    int *customers;  // route after route, and then those that are `left_out`
-    ScheduledRoute<T> *routes;
-    Stop<T> *stops;  // one for each of `customers`
-    T *breaks;  // `MOST_BREAKS` starts for each route, where NaN leaves one to the rule; may be null
-    ScoreColumns<T> scores;
-    int *ints;  // scratch, for `used`
-    int int_count;
-    int left_out;
-    int rows;  // the number of routes
-};
-
-// A row is a customer whom a scheduled plan leaves out.
-template <class T> struct ReasonJob {
-    int *customers;  // route after route
-    ScheduledRoute<T> *routes;
-    int *used;
-    int *left_out;
-    int *reasons;
-    int *ints;  // scratch, for a route with one more stop
-    int int_count;
-    int route_count;
-    int first;
-    int rows;
 };
 
 // A GPU's launch of many jobs. They share its scratch, and each has a *team* of blocks.

@@ -1,6 +1,6 @@
 // A row of a population into a chain, and the chain's best plan back into the row. One thread takes one row.
 #include "dialect/random.cuh"
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "ruin_recreate/pricing.cuh"
 
 // Its routes take their depots by rule. Tells a hash of it, so that its chain does the same in any batch.

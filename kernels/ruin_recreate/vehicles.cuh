@@ -1,6 +1,6 @@
 // The choice of a route's vehicle type and depots, among all that the fleet permits.
 #pragma once
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "ruin_recreate/bounds.cuh"
 #include "ruin_recreate/pricing.cuh"
 #include "ruin_recreate/random.cuh"

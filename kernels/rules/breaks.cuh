@@ -2,6 +2,7 @@
 //
 // `rested` counts those that have been taken.
 #pragma once
+#include "rules/records.cuh"
 #include "rules/windows.cuh"
 
 // A vehicle type, and the breaks that it has to take.

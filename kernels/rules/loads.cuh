@@ -1,5 +1,6 @@
 // Several kinds of load, and pickups. Two runs of stops join in a few steps, after Vidal et al. (2014).
 #pragma once
+#include "rules/records.cuh"
 #include "routing/tables.cuh"
 
 // What a route carries.

@@ -5,7 +5,7 @@
 // is long. Any other is resumed where it leaves that run. The routes before the first change and after the last
 // are added up in advance, unless the job is `counted`: then types or depots depend on earlier routes, and the
 // look-ups run one by one over the whole row.
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "scans/chromosome_moves.cuh"
 #include "scans/pending.cuh"
 #include "splits/records.cuh"

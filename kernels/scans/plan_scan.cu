@@ -3,7 +3,7 @@
 //
 // A route without a block of customers costs the same wherever they go, so it is priced once. A thread keeps its
 // stops after its `used`.
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "rules/departure.cuh"
 #include "rules/omissions.cuh"
 #include "scans/pending.cuh"
@@ -56,7 +56,9 @@ template <class T> DEVICE void save_steps(const Tables<T> &tables, const PlanSca
 
 // A row is a route, and one warp takes it.
 template <class T, bool BEST, class Launch = PlanScanJob<T>>
-__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables<T> given, const Launch launch) {
+__global__ void __launch_bounds__(BLOCK, RULES  ? 2
+                                         : BEST ? 3
+                                                : 4) prepare_plan(const Tables<T> given, const Launch launch) {
     const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
     const Team team = team_of<PlanScanJob<T>>(launch);
     const Tables<T> tables = with_penalties<Launch>(with_rule<BEST>(with_shared_tables(given)), job);
@@ -149,7 +151,9 @@ template <class T> DEVICE Move move_of(const Tables<T> &tables, const PlanScanJo
 }
 
 template <class T, bool BEST, class Launch = PlanScanJob<T>>
-__global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_plan(const Tables<T> given, const Launch launch) {
+__global__ void __launch_bounds__(BLOCK, RULES  ? 2
+                                         : BEST ? 3
+                                                : 4) scan_plan(const Tables<T> given, const Launch launch) {
     const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
     const Team team = team_of<PlanScanJob<T>>(launch);
     const Tables<T> tables = with_penalties<Launch>(with_rule<BEST>(with_shared_tables(given)), job);

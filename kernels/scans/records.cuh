@@ -2,6 +2,7 @@
 //
 // The kinds of move, and the jobs of the scans.
 #pragma once
+#include "plans/records.cuh"
 #include "routing/records.cuh"
 
 // Kernels know a kind of move by its place in its list.

@@ -2,7 +2,7 @@
 //
 // One thread takes one row, and lists every route that may fit, by its first gene, its type and its size. Those are
 // settled together, and then offered to the cuts at which they end.
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "routing/pool.cuh"
 #include "splits/chromosome.cuh"
 

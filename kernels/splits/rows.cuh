@@ -1,6 +1,6 @@
 // A row's routes as they close, and its scores once they are settled.
 #pragma once
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "routing/pool.cuh"
 #include "splits/records.cuh"
 

@@ -1,7 +1,7 @@
 // Walks on plans. A scan has a line of each kind for every slot that a plan can have, and most lines are empty.
 //
 // The whole warp calls each function here but `rewrite` and `moves_in`.
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "scans/plan_moves.cuh"
 #include "tabu/memory.cuh"
 
@@ -98,7 +98,7 @@ DEVICE long long moves_in(const Tables<T> &tables, const PlanWalks<T> &job, cons
 }
 
 // Of the scan's first so many routes. Tells how many types have a vehicle left.
-template <class T> DEVICE int number_places(const Tables<T> &tables, const PlanScanJob<T> &scan, int count) {
+template <class T> DEVICE int number_places(const Tables<T> &tables, PlanScanJob<T> &scan, int count) {
     in_lanes(tables.type_count, [&](int vehicle_type) { scan.used[vehicle_type] = 0; });
     int served = 0;
     for (int top = 0; top < count; top += WARP) {

@@ -2,6 +2,7 @@
 //
 // Tabu walks side by side. An iteration scans, takes a move, scores where that leads, and judges it.
 #pragma once
+#include "plans/records.cuh"
 #include "routing/records.cuh"
 #include "scans/records.cuh"
 #include "searches/records.cuh"

@@ -9,7 +9,7 @@ import pytest
 
 import gpu_tdvrp as td
 from cpu_fallback.catalogue import CUDA_KERNELS, KERNELS
-from cpu_fallback.dialect import Record
+from cpu_fallback.dialect import RULES, Record
 from cpu_fallback.dialect.layout import dtype_of
 from cpu_fallback.dialect.records import BLOCK
 from cpu_fallback.routing.records import TravelTimeJob
@@ -21,7 +21,10 @@ from tests.host.kernel import Kernel
 from tests.samples import line
 from tools import headers
 
-BUILDS = sorted({(kernel.file, features) for kernel in CUDA_KERNELS.values() for features in kernel.builds})
+BUILDS = [
+    pytest.param(file, features, marks=[pytest.mark.broad] * (RULES in features), id="-".join([file, *features]))
+    for file, features in sorted({(own.file, features) for own in CUDA_KERNELS.values() for features in own.builds})
+]
 CPU_ONLY_FOLDERS = {"exact"}
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither.
 CPU_ONLY_FILES = re.compile(r"dialect/(?!random|records).*|.*/(__init__|lane.*|sieve|lone|memo|scratch)")
@@ -29,12 +32,21 @@ CUDA_ONLY_FILES = {"dialect/basics", "dialect/warp", "routing/batch", "routing/t
 # Likewise: what steers vector lanes, what spares a thread the routes that it has seen, a scan's inner loops,
 # and what C++ writes as a branch on a constant.
 CPU_ONLY_FUNCTIONS = {
-    "first_fit": {"try_gene", "keep_or_undo", "choose_steps"},
-    "optimal": {"open_route", "open_next", "is_missed", "listed_by", "note_listed"},
-    "traffic": {"advance_on_curve", "time_on_curve", "arrive_from", "arrive_on_curve"},
-    "departure": {"probed_departure"},
-    "pool": {"same_stops", "make_room"},
-    "chromosome_scan": {"cut_route", "score_neighbour"},
+    "splits/first_fit": {"try_gene", "keep_or_undo", "choose_steps"},
+    "splits/optimal": {"open_route", "open_next", "is_missed", "listed_by", "note_listed"},
+    "routing/traffic": {"advance_on_curve", "time_on_curve", "arrive_from", "arrive_on_curve"},
+    "routing/departure": {"probed_departure"},
+    "routing/pool": {"same_stops", "make_room"},
+    "scans/chromosome_scan": {"cut_route", "score_neighbour"},
+}
+WALK_BY_RULES = {
+    "score_by_rules",
+    "prepare_by_rules",
+    "scan_by_rules",
+    "find_reasons",
+    "prepare_plan",
+    "scan_plan",
+    "schedule_plan",
 }
 TARGETS = [("float", "75"), ("double", "120")]
 if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
@@ -44,6 +56,8 @@ if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
 def budget(name, features):
     """Registers, and bytes of spills and of stack. The stack of a lone route's search holds its corners."""
     real = 8 if "double" in name else 4
+    if RULES in features and (name.partition("<")[0] in WALK_BY_RULES):
+        return {"registers": 255, "spills": 700, "stack": 1200}  # the stack holds a route's loads and breaks
     if name.startswith("run_chain"):
         return {"registers": 128, "spills": 400, "stack": 1150}  # 16 chains on a multiprocessor
     if ", true" in name:
@@ -93,7 +107,7 @@ def test_twins_have_the_same_files_and_functions():
             node.name for node in ast.parse(python[name].read_text()).body if isinstance(node, ast.FunctionDef)
         ]
         missing = {function for function in functions if not re.search(rf"\b{function}\(", cuda[name].read_text())}
-        assert missing == CPU_ONLY_FUNCTIONS.get(python[name].stem, set()), name
+        assert missing == CPU_ONLY_FUNCTIONS.get(name, set()), name
 
 
 def test_the_headers_are_those_of_the_records():

@@ -47,7 +47,7 @@ def test_generate_solve_and_check(run, backend):
     solved = json.loads(run(command).stdout)
     assert solved.pop("search")["backend"] == backend
     assert solved == json.loads(Path("plan.json").read_text())
-    assert set(FIELDS) <= solved.keys()
+    assert set(FIELDS) - solved.keys() == {"unserved"}
     assert json.loads(run("check city.json plan.json --json").stdout)["cost"] == pytest.approx(solved["cost"])
     assert "Feasible: cost" in run("check city.json plan.json").stdout
     assert "arrive" in run("solve city.json --initial plan.json --iterations 0 --timetable --backend cpu").stdout
@@ -170,6 +170,7 @@ def small_checks(monkeypatch):
             monkeypatch.setattr(module, name, size)
 
 
+@pytest.mark.broad
 def test_doctor_compares_every_kernel(run, card, small_checks, monkeypatch):
     monkeypatch.setattr(cuda, "loaded", {})
     facts = json.loads(run("doctor --json").stdout)
@@ -209,11 +210,15 @@ def test_the_notebook_installs_the_project_and_runs_the_report(run, monkeypatch,
     assert "- cuda: cannot run" in capsys.readouterr().out
 
 
+@pytest.mark.broad
 def test_compile_leaves_nothing_to_compile(run, cupy, small_checks, monkeypatch):
     monkeypatch.setattr(cpu, "compiled", {})
-    facts, variants = json.loads(run("compile --json").stdout), map(build.instantiations, CUDA_KERNELS)
+    facts = json.loads(run("compile --json").stdout)
+    variants = [build.instantiations(name) for name, kernel in CUDA_KERNELS.items() if kernel.serves(())]
     assert (facts["cpu"], facts["cuda"]) == (len(cpu.compiled), sum(map(len, variants)))
     assert json.loads(run("compile --arrivals --json").stdout)["cpu"] == facts["cpu"] < len(cpu.compiled)
+    run("compile --rules")
+    run("compile --rules --arrivals")
     monkeypatch.setattr(cpu, "compile_kernel", None)
     assert all(selftest.compare_backends().values())
     city = td.generate("city", customers=6, seed=1).replace(departure="earliest")

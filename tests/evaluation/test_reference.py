@@ -71,7 +71,8 @@ def test_plans_with_pins(seed, backend):
     )
     expected = model.score(routes)
     assert_same_plan(schedule.plan, expected)
-    assert {f: getattr(schedule, f) for f in FIELDS} == close_to({f: expected[f] for f in FIELDS})
+    found = vars(schedule) | {"unserved": len(schedule.unserved)}
+    assert {f: found[f] for f in FIELDS} == close_to({f: expected[f] for f in FIELDS})
     assert schedule.feasible == (not schedule.violations)
     for route, walk in zip(schedule.routes, expected["routes"], strict=True):
         assert [stop.arrival for stop in route.stops] == close_to(walk["clocks"][1::2][: len(route.stops)])

@@ -8,7 +8,7 @@ import numpy as np
 
 import gpu_tdvrp as td
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.routing.records import ScheduledRoute
+from cpu_fallback.plans.records import ScheduledRoute
 from gpu_tdvrp.evaluation.scheduling import settle
 
 

@@ -44,7 +44,7 @@ def plan_neighbours(routes, types, spare_types, kind):
                     route = list(routes[r])
                     route[i], route[j], route[k] = (routes[r][(i, j, k)[source]] for source in order)
                     yield {r: route}, None
-    else:
+    elif kind in ("exchange", "two-opt"):
         for (r, i), (s, j) in itertools.combinations(places, 2):
             changed = {r: list(routes[r]), s: list(routes[s])}
             if kind == "exchange":

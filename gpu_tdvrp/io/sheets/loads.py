@@ -3,10 +3,10 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from cpu_fallback.rules.records import MOST_LOADS
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.io.sheets.headings import FILLERS, heading_words
 from gpu_tdvrp.io.text.units import known_unit
+from gpu_tdvrp.model.checks import MOST_LOADS
 
 KINDS = {"weight": "mass", "mass": "mass", "volume": "volume", "vol": "volume", "cube": "volume"}
 AMOUNTS = {"demand", "load", "quantity", "qty", "amount", "units", "in", "deliver", "deliveries"} | FILLERS - {

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.routing.records import ScheduledRoute, ScheduleJob
+from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
 from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES
 from gpu_tdvrp.backends.base import ScoreArrays, Share
 from gpu_tdvrp.backends.records import Sizes, side_by_side

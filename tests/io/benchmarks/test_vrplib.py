@@ -60,7 +60,7 @@ def test_matrices(read, caplog, shape, numbers):
     [
         (SAMPLE, "DEPOT_SECTION\n1\n2\n-1", "BACKHAUL_SECTION\n1 0", "line 36: BACKHAUL_SECTION is not part"),
         (SAMPLE, "CAPACITY", "RELEASE", "line 5: RELEASE is not part"),
-        (SAMPLE, "MDVRPTW", "PCVRPTW", "line 2: unknown TYPE 'PCVRPTW'"),
+        (SAMPLE, "MDVRPTW", "VRPB", "line 2: unknown TYPE 'VRPB'"),
         (SAMPLE, "EUC_2D", "SPECIAL", "line 7: unknown EDGE_WEIGHT_TYPE"),
         (SAMPLE, "4 7\n", "", "line 14: DEMAND_SECTION has no row for node 4 of 5"),
         (SAMPLE, "4 7\n", "3 7\n", "line 18: node 3 appears twice"),

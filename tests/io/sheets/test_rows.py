@@ -18,8 +18,6 @@ from tests.samples import close_to
         ({"fleet": "name,count,capacity\nvan,2,50\nTotal capacity,,100\n"}, "line 3: this looks like a row of totals"),
         ({"fleet": "name,count\nvan,2\nbike,3\nAll vehicles,5\n"}, "line 4: this looks like a row of totals"),
         ({"fleet": "name,count\nvan,2\nbike,3\n,5\n"}, "line 4: this looks like a row of totals"),
-        ({"fleet": "name,start,end\nvan,8:00,16:00\n"}, "cannot have a shift of its own"),
-        ({"fleet": "name,shift\nvan,8:00-16:00\n"}, "cannot have a shift of its own"),
         ({"traffic": "from,to,TomTom Index\n0:00,24:00,1.4\n"}, "cannot tell what the numbers are"),
         ({"columns": {"demand": "Boxes"}}, "needs one column headed 'boxes'"),
         ({"columns": {"demnd": "Demand"}}, "Did you mean 'demand'"),
@@ -37,8 +35,8 @@ def test_a_shop_may_be_called_total(read):
 
 @pytest.mark.parametrize("kind", ["pickup", "Pick-up", "P", "Collection", "customer return"])
 def test_a_pickup_is_no_delivery(read, kind):
-    with pytest.raises(td.InputError, match=r"line 3 \(Mill\): this is a pickup"):
-        read(f"name,type,x,y,demand\nYard,depot,0,0,\nMill,{kind},1,1,4\n")
+    (mill,) = read(f"name,type,x,y,demand\nYard,depot,0,0,\nMill,{kind},1,1,4\n").customers
+    assert (mill.demand, mill.pickup) == (0, 4)
 
 
 @pytest.mark.parametrize(

@@ -33,7 +33,7 @@ def run_of(instance, iterations, until, **options):
 
 
 def routes_in(visits):
-    return sorted(dataclasses.astuple(route) for route in plan_of(visits, -1).routes)
+    return sorted(dataclasses.astuple(route)[:5] for route in plan_of(visits, -1).routes)
 
 
 @pytest.fixture
@@ -62,7 +62,7 @@ def test_joined_groups_have_the_model_s_scores(seed, tiny_groups):
     instance = td.Instance.from_dict(data)
     result = td.solve(instance, method=td.RuinRecreate(chains=4), iterations=200, on_progress=seen.append)
     model = naive.Model(data, td.Evaluator(instance, backend="cpu").penalties)
-    expected = model.score([dataclasses.astuple(route) for route in result.plan.routes])
+    expected = model.score([dataclasses.astuple(route)[:5] for route in result.plan.routes])
     assert sorted(c for route in result.plan.routes for c in route.customers) == list(range(len(model.nodes)))[-40:]
     assert (seen[-1].cost, seen[-1].feasible) == (close_to(expected["cost"]), expected["feasible"])
 

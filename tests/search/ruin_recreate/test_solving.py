@@ -31,7 +31,7 @@ def test_the_kernel_s_own_scores_are_the_model_s(seed):
     data, seen = random_data(seed, 30), []
     result = solve(td.Instance.from_dict(data), 300, on_progress=seen.append)
     model = naive.Model(data, td.Evaluator(result.schedule.instance, backend="cpu").penalties)
-    expected = model.score([dataclasses.astuple(route) for route in result.plan.routes])
+    expected = model.score([dataclasses.astuple(route)[:5] for route in result.plan.routes])
     assert sorted(c for route in result.plan.routes for c in route.customers) == list(range(len(model.nodes)))[-30:]
     assert (seen[-1].cost, seen[-1].feasible) == (close_to(expected["cost"]), expected["feasible"])
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from cpu_fallback.dialect import Pointer
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import local
-from cpu_fallback.routing.plan import as_route, choose_type, end_depot, start_depot
+from cpu_fallback.plans.plan import as_route, choose_type, end_depot, start_depot
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Measures, Route
 from cpu_fallback.rules.breaks import Duty, duty_of

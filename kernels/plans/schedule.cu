@@ -2,9 +2,9 @@
 // all. Then each thread of the block takes a route.
 #include "routing/batch.cuh"
 #include "routing/departure.cuh"
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "rules/omissions.cuh"
-#include "rules/schedule.cuh"
+#include "plans/trip_schedule.cuh"
 
 template <class T> struct Walked {
     Walk<T> walk;

@@ -8,11 +8,17 @@ from cpu_fallback.dialect import Pointer, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.vector import fma, like
-from cpu_fallback.routing.plan import add_measures, as_route, begin_plan, count_route, write_scores
+from cpu_fallback.plans.plan import add_measures, as_route, begin_plan, count_route, write_scores
 from cpu_fallback.routing.records import ANY, Tables, Totals
 from cpu_fallback.routing.route import cut_fitness
 from cpu_fallback.rules.breaks import duty_of
-from cpu_fallback.rules.cuts import (
+from cpu_fallback.rules.departure import measure_route
+from cpu_fallback.rules.loads import Cargo, empty_cargo, take_on
+from cpu_fallback.rules.omissions import add_omission, omission
+from cpu_fallback.rules.records import LEFT_OUT
+from cpu_fallback.splits.chromosome import is_chromosome
+from cpu_fallback.splits.records import FIRST_FIT, OPTIMAL, ScoreJob
+from cpu_fallback.splits.rule_cuts import (
     FITS,
     HOPELESS,
     OpenRow,
@@ -25,12 +31,6 @@ from cpu_fallback.rules.cuts import (
     try_stop,
     type_at,
 )
-from cpu_fallback.rules.departure import measure_route
-from cpu_fallback.rules.loads import Cargo, empty_cargo, take_on
-from cpu_fallback.rules.omissions import add_omission, omission
-from cpu_fallback.rules.records import LEFT_OUT
-from cpu_fallback.splits.chromosome import is_chromosome
-from cpu_fallback.splits.records import FIRST_FIT, OPTIMAL, ScoreJob
 
 
 @inline

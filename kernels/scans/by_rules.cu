@@ -4,7 +4,7 @@
 // `job.prices` holds the route that would open at each entry, and its `size` counts the genes that it passes. A
 // neighbour is written out, and only its routes that are not known are cut. A thread's scratch holds its `used`,
 // `done`, `stops`, genes and types.
-#include "rules/cuts.cuh"
+#include "splits/rule_cuts.cuh"
 #include "rules/omissions.cuh"
 #include "scans/chromosome_moves.cuh"
 
@@ -37,7 +37,8 @@ template <class T> DEVICE Price<T> price_cut(const Tables<T> &tables, const Open
 
 // A row is an entry of `job.genes`.
 template <class T, class Launch = ChromosomeScanJob<T>>
-__global__ void __launch_bounds__(BLOCK, 3) prepare_by_rules(const Tables<T> given, const Launch launch) {
+__global__ void __launch_bounds__(BLOCK, sizeof(T) == 8 ? 2 : 3)
+    prepare_by_rules(const Tables<T> given, const Launch launch) {
     const ChromosomeScanJob<T> &job = job_of<ChromosomeScanJob<T>>(launch);
     const Team team = team_of<ChromosomeScanJob<T>>(launch);
     const Tables<T> &tables = in_shared_memory(with_penalties<Launch>(given, job));
@@ -91,7 +92,8 @@ DEVICE bool score_by_prices(const Tables<T> &tables, const ChromosomeScanJob<T> 
 }
 
 template <class T, class Launch = ChromosomeScanJob<T>>
-__global__ void __launch_bounds__(BLOCK, 3) scan_by_rules(const Tables<T> given, const Launch launch) {
+__global__ void __launch_bounds__(BLOCK, sizeof(T) == 8 ? 2 : 3)
+    scan_by_rules(const Tables<T> given, const Launch launch) {
     const ChromosomeScanJob<T> &job = job_of<ChromosomeScanJob<T>>(launch);
     const Team team = team_of<ChromosomeScanJob<T>>(launch);
     const Tables<T> &tables = in_shared_memory(with_penalties<Launch>(given, job));

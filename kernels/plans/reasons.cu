@@ -1,5 +1,5 @@
 // Why a plan leaves customers out. One thread takes one of them.
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "rules/departure.cuh"
 
 template <class T>
@@ -51,7 +51,8 @@ DEVICE bool fits_somewhere(const Tables<T> &tables, const ReasonJob<T> &job, Col
 }
 
 template <class T>
-__global__ void __launch_bounds__(BLOCK, 3) find_reasons(const Tables<T> given, const ReasonJob<T> job) {
+__global__ void __launch_bounds__(BLOCK, sizeof(T) == 8 ? 2 : 3)
+    find_reasons(const Tables<T> given, const ReasonJob<T> job) {
     const Tables<T> &tables = in_shared_memory(given);
     const Column<int> stops = column_of(job.ints, job.int_count);
     for (int row = job.first + thread_index(); row < job.first + job.rows; row += thread_count()) {

@@ -2,7 +2,7 @@
 //
 // Its scratch holds the row's `used`, `done` and `stops`. For `optimal` it then holds, for each cut, the one before it
 // and the type of the route between them, and `job.reals` the least fitness up to there.
-#include "rules/cuts.cuh"
+#include "splits/rule_cuts.cuh"
 #include "rules/omissions.cuh"
 #include "splits/chromosome.cuh"
 
@@ -104,7 +104,8 @@ DEVICE void score_row(const Tables<T> &tables, const ScoreJob<T> &job, const Ope
 }
 
 template <class T>
-__global__ void __launch_bounds__(BLOCK, 3) score_by_rules(const Tables<T> given, const ScoreJob<T> job) {
+__global__ void __launch_bounds__(BLOCK, sizeof(T) == 8 ? 2 : 3)
+    score_by_rules(const Tables<T> given, const ScoreJob<T> job) {
     const Tables<T> &tables = in_shared_memory(given);
     for (int top = warp_index() * WARP; top < job.rows; top += thread_count()) {
         const Row own = take_row(tables, job, top);

@@ -9,16 +9,24 @@ from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import fma, like
-from cpu_fallback.routing.plan import count_route, forget_routes
+from cpu_fallback.plans.plan import count_route, forget_routes
 from cpu_fallback.routing.records import ANY, Tables
 from cpu_fallback.routing.route import broken, route_fitness
-from cpu_fallback.rules.cuts import OpenRow, close_cut, cut_by_rules, has_vehicle, mark_left_out, may_decline, type_at
 from cpu_fallback.rules.omissions import omission
 from cpu_fallback.rules.records import LEFT_OUT
 from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note
 from cpu_fallback.scans.chromosome_moves import Move, chromosome_links, chromosome_move, entry_at, run_end
 from cpu_fallback.scans.records import ChromosomeScanJob
 from cpu_fallback.splits.records import MARKED, PARKED
+from cpu_fallback.splits.rule_cuts import (
+    OpenRow,
+    close_cut,
+    cut_by_rules,
+    has_vehicle,
+    mark_left_out,
+    may_decline,
+    type_at,
+)
 
 
 @inline

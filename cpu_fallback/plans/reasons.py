@@ -3,14 +3,14 @@
 from cpu_fallback.dialect import Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import local
-from cpu_fallback.routing.plan import permitted_depots
-from cpu_fallback.routing.records import ReasonJob, Tables
+from cpu_fallback.plans.plan import permitted_depots
+from cpu_fallback.plans.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT, ReasonJob
+from cpu_fallback.routing.records import Tables
 from cpu_fallback.routing.route import Route
 from cpu_fallback.rules.breaks import duty_of
 from cpu_fallback.rules.departure import trip_fits
 from cpu_fallback.rules.limits import lacks_skills
 from cpu_fallback.rules.loads import Cargo, excess_with, fill_cargo
-from cpu_fallback.rules.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT
 from cpu_fallback.rules.shifts import shift_opens
 from cpu_fallback.rules.trip import whole_trip
 

@@ -1,6 +1,6 @@
 // The route that opens at one gene of a row, under a planner's rules.
 #pragma once
-#include "routing/plan.cuh"
+#include "plans/plan.cuh"
 #include "rules/departure.cuh"
 #include "splits/records.cuh"
 

@@ -6,13 +6,14 @@ from cpu_fallback.dialect import RULES, Pointer, Real
 from cpu_fallback.dialect.jit import routine
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.dialect.tuples import write
+from cpu_fallback.plans.plan import add_measures, begin_plan, count_route, end_depot, start_depot, write_scores
+from cpu_fallback.plans.records import ScheduleJob, Stop
+from cpu_fallback.plans.trip_schedule import schedule_trip
 from cpu_fallback.routing.departure import settle
-from cpu_fallback.routing.plan import add_measures, begin_plan, count_route, end_depot, start_depot, write_scores
-from cpu_fallback.routing.records import ANY, ScheduleJob, Stop, Tables, Totals
+from cpu_fallback.routing.records import ANY, Tables, Totals
 from cpu_fallback.routing.route import Leg, Route, Walk, drive, finish, leave, route_cost, serve, service_start
 from cpu_fallback.rules.omissions import add_omission
 from cpu_fallback.rules.records import MOST_BREAKS
-from cpu_fallback.rules.schedule import schedule_trip
 
 
 @routine

@@ -3,8 +3,10 @@
 // `used` counts the routes of each type, and after those the arrivals at each depot.
 #pragma once
 #include "routing/route.cuh"
+#include "plans/records.cuh"
 #include "rules/limits.cuh"
 #include "rules/loads.cuh"
+#include "rules/records.cuh"
 
 template <class T, class Used> DEVICE void forget_routes(const Tables<T> &tables, Used used) {
     for (int k = 0; k < tables.type_count + tables.depot_count; ++k) used[k] = 0;

@@ -7,11 +7,12 @@ from cpu_fallback.dialect import Pointer, Real, Record
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import copy, given, local
 from cpu_fallback.dialect.vector import like
-from cpu_fallback.routing.records import ScheduledRoute, Stop, Tables
+from cpu_fallback.plans.records import ScheduledRoute, Stop
+from cpu_fallback.routing.records import Break, Tables
 from cpu_fallback.routing.route import Measures, Route
 from cpu_fallback.rules.breaks import Duty, duty_of, misplaced_breaks, rest_after
 from cpu_fallback.rules.departure import settle_trip, with_load
-from cpu_fallback.rules.records import MOST_BREAKS, Break
+from cpu_fallback.rules.records import MOST_BREAKS
 from cpu_fallback.rules.shifts import shift_closes, shift_opens
 from cpu_fallback.rules.trip import after_call, end_trip, next_call, set_out
 
