@@ -10,6 +10,7 @@ from typing import Any
 from gpu_tdvrp import choices
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.io.reports.notebook import summary_html
 from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
@@ -66,6 +67,11 @@ class Result:
     backend: str
     history: tuple[Improvement, ...] = field(repr=False)
     causes: tuple[Violation, ...] = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        """For a notebook."""
+        search = f"{'Proved' if self.proven else 'Searched'} in {self.runtime:.1f} s on {self.backend.upper()}"
+        return summary_html(self.schedule, search)
 
 
 def solve(

@@ -53,7 +53,8 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
         return
     sizes = f"{counted(len(instance.customers), 'customer')}, {counted(len(instance.depots), 'depot')}"
     say(f"{printable(instance.name or 'The instance')}: {sizes}; {text.rules_text(instance)}", "bold")
-    headings = ("route", "vehicle", "leaves", "ends", load_heading(instance), "distance", "cost", "stops")
+    distance = f"distance ({unit})" if (unit := text.unit_of(instance, "distance")) else "distance"
+    headings = ("route", "vehicle", "leaves", "ends", load_heading(instance), distance, "cost", "stops")
     rows = (route_row(schedule, index, route) for index, route in enumerate(schedule.routes[:MOST_ROUTES]))
     show_table(headings, rows, words=("vehicle", "stops"))
     if len(schedule.routes) > MOST_ROUTES:

@@ -31,6 +31,10 @@ READING: dict[str, dict[str, Any]] = {
     },
     "--samples": {"is_flag": True, "help": "Each START is a time of departure, and driving times are linear between."},
     "--arc-class": {"type": FILE, "help": "A matrix of each arc's column in the traffic sheet, from 0."},
+    "--time-zero": {
+        "metavar": "TIME",
+        "help": "When a VROOM file's 0 is: a clock time such as 00:00, or unix+01:00, or unix@Europe/Berlin.",
+    },
     "--encoding": {"metavar": "NAME", "help": "The code page of text that is not Unicode. [default: cp1252]"},
     "--decimal": {"type": click.Choice(["point", "comma"]), "help": "The decimal mark, if a file leaves it open."},
     "--column": {
@@ -66,7 +70,11 @@ READING: dict[str, dict[str, Any]] = {
 
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 plans_flag = click.option(
-    "-o", "--output", type=FILE, multiple=True, help="Write .json, .sol, .geojson, or a timetable as .csv or .xlsx."
+    "-o",
+    "--output",
+    type=FILE,
+    multiple=True,
+    help="Write .json, .vroom.json, .sol, .geojson, a timetable as .csv or .xlsx, or a page as .html.",
 )
 timetable_flag = click.option("--timetable", is_flag=True, help="Print every stop's times.")
 

@@ -12,6 +12,7 @@ import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.cli.settings import methods_of
 from gpu_tdvrp.io.native import plan_to_dict
+from gpu_tdvrp.io.vroom.plans import starting_plan
 from gpu_tdvrp.io.writing import check_plan_path, write_schedule
 from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.plots import check_plot_path, write_plot
@@ -32,7 +33,7 @@ def run(
     **options: Any,
 ) -> int:
     (parameters,) = methods_of([resumed_name(method, options["backend"], options["checkpoint"])], paper, settings)
-    start = td.read_plan(initial, instance, initial=True) if initial else None
+    start = td.read_plan(initial, instance, initial=True) if initial else starting_plan(instance)
     for path in output:
         check_plan_path(path, instance)
     if picture:

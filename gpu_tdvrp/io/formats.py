@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from gpu_tdvrp.io import native
 from gpu_tdvrp.io.benchmarks import cordeau, dabia, keyed, mamut, sol, vrplib, vrplib_writing
-from gpu_tdvrp.io.sheets import timetables
+from gpu_tdvrp.io.reports import geojson, page, timetables
 from gpu_tdvrp.io.text.document import Document
+from gpu_tdvrp.io.vroom import plans as vroom_plans
+from gpu_tdvrp.io.vroom.writing import write_solution
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.schedule import Schedule
@@ -40,9 +42,13 @@ INSTANCE_READERS = {
     "belhaiza": InstanceReader(cordeau.has_one_depot, cordeau.read_one_depot),
     "cordeau": InstanceReader(cordeau.is_cordeau, cordeau.read_cordeau, depots_last=True),
 }
-"""The first that recognises a file reads it. A file that none recognises is a sheet of stops, or one of Solomon's."""
+"""The first that recognises a file reads it. A file that none recognises is a sheet of stops, or one of Solomon's.
+
+Those and VROOM's problems are not whole without the options of `read_instance`, so `reading.py` reads them.
+"""
 PLAN_READERS = (
     PlanReader(mamut.is_mamut_solution, mamut.read_mamut_solution),
+    PlanReader(vroom_plans.is_plan, vroom_plans.read_plan),
     PlanReader(native.is_json, native.read_plan),
     PlanReader(lambda _: True, lambda document, instance: sol.read_sol(document.text, instance)),
 )
@@ -52,5 +58,7 @@ PLAN_WRITERS = {
     ".sol": PlanWriter(sol.write_sol),
     ".csv": PlanWriter(timetables.write_csv),
     ".xlsx": PlanWriter(timetables.write_xlsx, timetables.check_workbook),
-    ".geojson": PlanWriter(timetables.write_geojson, timetables.check_geographic),
+    ".geojson": PlanWriter(geojson.write_geojson, geojson.check_geographic),
+    ".html": PlanWriter(page.write_page),
+    ".vroom.json": PlanWriter(write_solution),
 }

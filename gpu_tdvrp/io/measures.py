@@ -5,6 +5,7 @@ With clock times they are km and minutes.
 
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.io.text.units import HOURS, KM, KMH, MINUTES, SECONDS, Unit
@@ -32,6 +33,18 @@ class Measures:
     """Of each kind."""
     metric: bool = False
     """Speeds are in km, so the distances must be too."""
+    stands_in: bool = False
+    """Driving times stand in for the distances."""
+    keeps_costs: bool = False
+    """The objective is the file's own, even then."""
+
+    def stated_units(self) -> dict[str, Any]:
+        """For an instance's `meta`: those that are known, and that `clock` does not imply."""
+        time, loads = MINUTES if self.clock else self.time, [self.load, *self.other_loads]
+        units = {"time": time, "distance": time if self.stands_in else self.final_length}
+        implied = {"time": MINUTES, "distance": KM} if self.clock else {}
+        stated: dict[str, Any] = {key: unit.name for key, unit in units.items() if unit and unit != implied.get(key)}
+        return stated | ({"load": [unit.name if unit else "" for unit in loads]} if any(loads) else {})
 
     @property
     def untimed(self) -> bool:

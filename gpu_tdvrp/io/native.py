@@ -2,13 +2,14 @@
 
 import contextlib
 import dataclasses
+import logging
 import math
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
-from gpu_tdvrp.errors import InputError, shown, unknown
+from gpu_tdvrp.errors import InputError, printable, shown, unknown
 from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.model import checks
@@ -69,7 +70,22 @@ def read_plan(document: Document, instance: Instance) -> Plan:
                 f"the plan's customer {number} is {shown(labels[0] or labels[1])}, which has another number now. Use "
                 "it with --initial."
             )
+    warn_of_other_rules(document.data.get("rules"), instance)
     return plan
+
+
+def warn_of_other_rules(stated: Any, instance: Instance) -> None:
+    """The departure rule is not among them, because a written plan pins its departures."""
+    for rule in ("objective", "rounding", "vehicles_first"):
+        own, flag = getattr(instance, rule), rule.replace("_", "-")
+        if isinstance(stated, dict) and (then := stated.get(rule, own)) != own:
+            advice = (
+                f"--{'no-' * (not then)}{flag}" if isinstance(then, bool) else f"--{flag} {printable(str(then))[:40]}"
+            )
+            logging.getLogger(__name__).warning(
+                "The plan was made with %s %s, and is scored with %s. For its own cost, add %s.",
+                *(rule, shown(then), shown(own), advice),
+            )
 
 
 def read_routes(document: Document) -> Plan:

@@ -6,23 +6,26 @@ import math
 import sys
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from gpu_tdvrp.errors import InputError, printable, shown
 from gpu_tdvrp.io import native, sheet_instance, starting
 from gpu_tdvrp.io.benchmarks import vrplib
+from gpu_tdvrp.io.contents import Contents
 from gpu_tdvrp.io.formats import INSTANCE_READERS, PLAN_READERS
 from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.roads import Roads
 from gpu_tdvrp.io.sheets import fleets, geography, sources, stops, summary
-from gpu_tdvrp.io.sheets.arcs import Nodes
 from gpu_tdvrp.io.text import delimited, disk
 from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.text.rows import DECIMALS, Spelling
 from gpu_tdvrp.io.text.units import MINUTES, converted, unit_named
+from gpu_tdvrp.io.vroom import plans as vroom_plans
+from gpu_tdvrp.io.vroom import reading as vroom
+from gpu_tdvrp.io.vroom.problem import is_problem
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields, with_priority
@@ -38,19 +41,6 @@ UNIT_FIELDS = (
     *("pickup", "setup", "demand2", "fleet.capacity2", "fleet.max_distance", "fleet.break", "fleet.break_duration"),
     *(f"fleet.{rate}" for rate in fleets.RATES),
 )
-
-
-class Contents(NamedTuple):
-    """What a file says. It may be too little for an `Instance`."""
-
-    fields: dict[str, Any]
-    order: list[int]
-    """For each node, its row in the file."""
-    ids: list[str]
-    format: str
-    measures: Measures
-    headings: dict[str, str] | None = None
-    """Those of a planner's own sheet."""
 
 
 def read_instance(
@@ -72,6 +62,7 @@ def read_instance(
     units: Mapping[str, str] | None = None,
     sheets: Mapping[str, str] | None = None,
     priority: float | None = None,
+    time_zero: str | None = None,
     **fields: Any,
 ) -> Instance:
     """Read a file in any format of `docs/formats.md`, or a data frame of stops.
@@ -81,6 +72,7 @@ def read_instance(
     With `samples`, each of those is for vehicles that leave at its time, and driving times are linear between them.
     `customers` keeps the first so many. `capacity` and `vehicles` set those of the one type, and `speed` is of all.
     `priority` goes to each customer that has no prize or priority, so that any may be left out.
+    `time_zero` says from when a VROOM file's seconds count, as in "00:00" or "unix@Europe/Berlin".
     `encoding` and `decimal` ("point" or "comma") settle what a text file leaves open. Any other keyword sets
     that field of the instance, but `depots` may also be a sheet of its own.
 
@@ -93,9 +85,19 @@ def read_instance(
     depots = (
         fields.pop("depots") if disk.is_path(fields.get("depots")) or sources.is_frame(fields.get("depots")) else None
     )
-    contents = read_contents(source, depots, spelling, says_clock, limited=customers is None)
-    found, measures = contents.fields, contents.measures
-    roads = Roads(found, nodes_of(contents), spelling, measures)
+    told = {"traffic": traffic, "distances": distances, "durations": durations, "speed": speed}
+    told |= {"slots": isinstance(durations, Mapping) or None, "clock": says_clock or None}
+    given = {name for name, value in told.items() if value is not None}
+    options = vroom.Options(checks.text("time_zero", time_zero), fields.get("detour"), given)
+    contents = read_contents(source, depots, spelling, options, limited=customers is None)
+    found, measures, is_vroom = contents.fields, contents.measures, contents.format == "vroom"
+    if is_vroom:
+        fields.pop("detour", None)
+        spelling = spelling._replace(units={"speed": "km/h", **spelling.units})
+    elif time_zero is not None:
+        raise InputError("time_zero is for VROOM's files, and this is none.")
+    roads = Roads(contents, spelling)
+    durations = contents.durations if durations is None else durations
     roads.read(
         traffic, distances, durations, arc_class, samples=samples is not None and checks.flag("samples", samples)
     )
@@ -116,17 +118,22 @@ def read_instance(
             unit_named(spelling.units["capacity"], "load", "capacity"),
             measures.load,
         )
-    set_vehicle(found, fleet is not None, capacity=capacity, count=vehicles, speed=speed)
+    set_vehicle(found, fleet is not None or is_vroom, capacity=capacity, count=vehicles, speed=speed)
     roads.finish()
     if customers is not None:
         keep_first(found, checks.whole("customers", customers, 1, len(found["customers"])))
     roads.lay_named_profile()
+    if (is_vroom or contents.headings) and (stated := measures.stated_units()):
+        found["meta"] = found.get("meta", {}) | {"units": stated}
 
     with sources.named(source, "the stops"):
         instance = build(Instance, found)
     instance = instance.replace(**fields) if fields else instance
     if priority is not None:
         instance = with_priority(instance, checks.number("priority", priority))
+    if is_vroom:
+        with sources.named(source, "the stops"):
+            vroom_plans.check_steps(instance, known_only=customers is not None)
     if capacity is None and contents.format != "native":
         warn_of_unlimited(instance)
     if contents.headings:
@@ -181,7 +188,8 @@ def spelling_of(encoding: Any, decimal: Any, columns: Any, units: Any, sheets: A
     return Spelling(checks.text("encoding", encoding), decimal and checks.choice("decimal", decimal, DECIMALS), *told)
 
 
-def read_contents(source: Any, depots: Any, spelling: Spelling, clock: bool, *, limited: bool) -> Contents:
+def read_contents(source: Any, depots: Any, spelling: Spelling, options: vroom.Options, *, limited: bool) -> Contents:
+    clock = "clock" in options.given
     homes, most = [], sources.MOST_ROWS["stops"] if limited else sys.maxsize
     if depots is not None:
         with sources.named(depots, "depots"):
@@ -195,7 +203,7 @@ def read_contents(source: Any, depots: Any, spelling: Spelling, clock: bool, *, 
         content = disk.read_bytes(source) if isinstance(source, Path) else source
         if isinstance(content, bytes) and not content.startswith(disk.ZIP):
             document = Document(disk.decode(content, spelling.encoding), source.parent, spelling)
-            if contents := read_document(document, clock, most):
+            if contents := read_document(document, options, most):
                 if homes:
                     raise InputError("it has its own depots; a file of depots goes with a sheet of stops.")
                 return contents
@@ -207,15 +215,17 @@ def read_contents(source: Any, depots: Any, spelling: Spelling, clock: bool, *, 
     return Contents(fields, found.order, found.ids, "sheet", found.measures, None if is_solomon else sheet.headings)
 
 
-def read_document(document: Document, clock: bool, most: int) -> Contents | None:
+def read_document(document: Document, options: vroom.Options, most: int) -> Contents | None:
     """`None` if it is in none of the formats, and so may be a sheet."""
     native.check_size(document)
     if not (native.is_json(document) or vrplib.is_vrplib(document)):
         delimited.check_rows(document.text, most)
+    if is_problem(document.data):
+        return vroom.read_vroom(document.data, options)
     for name, reader in INSTANCE_READERS.items():
         if reader.recognises(document):
             instance = reader.read(document)
-            nodes, depots, clock = all_nodes(instance), len(instance.depots), clock or instance.clock
+            nodes, depots, clock = all_nodes(instance), len(instance.depots), "clock" in options.given or instance.clock
             order = [*range(len(nodes))]
             order = order[-depots:] + order[:-depots] if reader.depots_last else order
             last_time = max(abs(time) for node in nodes for time in hours_of(node) if time < math.inf)
@@ -223,23 +233,6 @@ def read_document(document: Document, clock: bool, most: int) -> Contents | None
             ids = ["" if node.id is None else str(node.id) for node in nodes]
             return Contents(given_fields(instance), order, ids, name, measures)
     return None
-
-
-def nodes_of(contents: Contents) -> Nodes:
-    depots = len(contents.fields["depots"])
-    names = [node.name or "" for node in (*contents.fields["depots"], *contents.fields["customers"])]
-    titles = [
-        f"{'depot' if number < depots else 'customer'} {number}" + f" ({printable(name)})" * bool(name)
-        for number, name in enumerate(names)
-    ]
-    places = [(node.lat, node.lon) for node in (*contents.fields["depots"], *contents.fields["customers"])]
-    on_globe = all(lat is not None for lat, _ in places)
-    return Nodes(
-        contents.order,
-        [labels for labels in (contents.ids, names) if labels],
-        titles,
-        np.array(places) if on_globe else None,
-    )
 
 
 def read_fleet(found: dict[str, Any], source: Any, roads: Roads) -> None:

@@ -10,9 +10,9 @@ import numpy as np
 
 from gpu_tdvrp.errors import InputError, unknown
 from gpu_tdvrp.generators.profiles import PROFILES, named_traffic
-from gpu_tdvrp.io.measures import Measures
+from gpu_tdvrp.io.contents import Contents, nodes_of
 from gpu_tdvrp.io.sheets import periods, sources
-from gpu_tdvrp.io.sheets.arcs import Matrix, Nodes
+from gpu_tdvrp.io.sheets.arcs import Matrix
 from gpu_tdvrp.io.sheets.matrices import read_matrix
 from gpu_tdvrp.io.sheets.periods import Profile
 from gpu_tdvrp.io.text import disk
@@ -26,15 +26,16 @@ from gpu_tdvrp.model.traffic import Traffic, distances_under, driven_distances, 
 class Roads:
     """It changes `found`, the fields of the instance to be."""
 
-    def __init__(self, found: dict[str, Any], nodes: Nodes, spelling: Spelling, measures: Measures) -> None:
-        self.found, self.nodes, self.spelling, self.measures = found, nodes, spelling, measures
+    def __init__(self, contents: Contents, spelling: Spelling) -> None:
+        self.found, self.measures, self.spelling = contents.fields, contents.measures, spelling
+        self.nodes, self.own_reader = nodes_of(contents), contents.read_matrix
         self.has_speed = self.samples = False
         self.absolute: str | None = None
         """The option that gives speeds in km/h, beside which a vehicle's own would be a second."""
         self.unitless = False
         """The traffic is the model's own, whose speeds may be factors or km a minute."""
         self.profile_name: str | None = None
-        self.drawn_in = measures.length
+        self.drawn_in = self.measures.length
         """The unit of x and y."""
         self.given: Matrix | None = None
         """The distances, which wait until the unit of length is settled."""
@@ -107,7 +108,10 @@ class Roads:
     def matrix(self, source: Any, purpose: str) -> Matrix:
         """Durations come in the instance's unit."""
         with sources.named(source, purpose):
-            matrix = read_matrix(source, purpose, self.nodes, self.spelling)
+            if self.own_reader:
+                matrix = self.own_reader(source, purpose, self.spelling)
+            else:
+                matrix = read_matrix(source, purpose, self.nodes, self.spelling)
             if purpose != "durations":
                 return matrix
             if matrix.unit and matrix.unit.kind != "time":
@@ -176,7 +180,8 @@ class Roads:
             found["distances"] = given.values * measures.length_factor(given.unit)
         if self.slots:
             edges, times, repeat = self.slots
-            if found.get("distances") is None:
+            measures.stands_in = found.get("distances") is None
+            if measures.stands_in and not measures.keeps_costs:
                 found["objective"] = "travel-time" if found["objective"] in ("distance", "cost") else found["objective"]
                 logging.getLogger(__name__).info(
                     "With no distances, least times stand in for them, and are what a plan costs."

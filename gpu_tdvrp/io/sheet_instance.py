@@ -57,7 +57,7 @@ def read_entries(rows: Sequence[Row], spelling: Spelling, purpose: str) -> Sheet
         )
         | units
     )
-    entries = entries_of(header, body, columns, HEADINGS, units)
+    entries = entries_of(header, body, columns, HEADINGS, units, carries=headed)
     for title in (*(" ".join(row.cells) for row in preamble), header.sheet):
         for field, unit in units_in_title(title).items():
             if entries[0].units.get(field) == "":

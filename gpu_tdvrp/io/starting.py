@@ -10,6 +10,7 @@ from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.io import native
 from gpu_tdvrp.io.benchmarks import mamut, sol
 from gpu_tdvrp.io.text.document import Document
+from gpu_tdvrp.io.vroom import plans as vroom_plans
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.model.plan import Plan, Route, check_route
@@ -21,6 +22,8 @@ def read_starting_plan(document: Document, instance: Instance) -> Plan:
     numbers = {k: k for k in range(len(instance.depots), len(instance.depots) + len(instance.customers))}
     if mamut.is_mamut_solution(document):
         plan = mamut.read_mamut_solution(document, instance)
+    elif vroom_plans.is_plan(document):
+        plan = vroom_plans.read_plan(document, instance, known_only=True)
     elif native.is_json(document):
         plan, labels = native.read_routes(document), native.labels_in(document.data)
         if matches := matched(labels, instance):

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from gpu_tdvrp.evaluator import Evaluator
-from gpu_tdvrp.io.formats import INSTANCE_WRITERS, PLAN_WRITERS
+from gpu_tdvrp.io.formats import INSTANCE_WRITERS, PLAN_WRITERS, PlanWriter
 from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.model.instance import Instance, check_instance
@@ -20,7 +20,7 @@ def write_instance(path: FilePath, instance: Instance) -> None:
 
 
 def write_plan(path: FilePath, plan: Plan, instance: Instance) -> None:
-    """Write `.json` or `.sol`, a timetable as `.csv` or `.xlsx`, or `.geojson`, as the suffix says.
+    """Write `.json`, `.vroom.json` or `.sol`, a timetable as `.csv` or `.xlsx`, `.html` or `.geojson`, by the suffix.
 
     The old file stays until the new one is whole.
     """
@@ -32,7 +32,7 @@ def write_plan(path: FilePath, plan: Plan, instance: Instance) -> None:
 
 def check_plan_path(path: Path, instance: Instance) -> None:
     disk.check_output(path, "a plan", *PLAN_WRITERS)
-    PLAN_WRITERS[path.suffix.lower()].check(instance)
+    writer_for(path).check(instance)
 
 
 def check_instance_path(path: Path) -> None:
@@ -40,4 +40,8 @@ def check_instance_path(path: Path) -> None:
 
 
 def write_schedule(path: Path, schedule: Schedule) -> None:
-    PLAN_WRITERS[path.suffix.lower()].write(path, schedule)
+    writer_for(path).write(path, schedule)
+
+
+def writer_for(path: Path) -> PlanWriter:
+    return PLAN_WRITERS.get("".join(path.suffixes[-2:]).lower()) or PLAN_WRITERS[path.suffix.lower()]

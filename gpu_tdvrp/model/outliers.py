@@ -10,6 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 GAP = 10
+NOTHING = 1e-6
+"""A length or a time that stands for none."""
 
 
 def usual_limit(values: NDArray[np.float64], needed: float, among: Any = True) -> float:
@@ -23,13 +25,18 @@ def usual_limit(values: NDArray[np.float64], needed: float, among: Any = True) -
 def outlier_arcs(matrix: NDArray[np.float64], depots: int) -> NDArray[np.bool_]:
     """Absent arcs are among them. A matrix that obeys the triangle inequality has none."""
     driven = ~np.eye(len(matrix), dtype=bool) & (matrix < np.inf)
-    needed = bottleneck(matrix, depots) or float(matrix.min(where=driven & (matrix > 0), initial=np.inf))
+    if (needed := bottleneck(matrix, depots)) <= NOTHING:
+        needed = float(matrix.min(where=driven & (matrix > NOTHING), initial=np.inf))
     return np.asarray((matrix > usual_limit(matrix, needed, driven)) | np.isinf(matrix))
 
 
 def bottleneck(matrix: NDArray[np.float64], depots: int) -> float:
-    """The least length such that arcs up to it lead from the depots to all customers that any road reaches."""
-    nearest, waiting, longest = matrix[:depots, depots:].min(axis=0), np.ones(len(matrix) - depots, bool), 0.0
+    """The least length such that arcs up to it lead from the depots to all customers that any road reaches.
+
+    A depot that is no way from any customer stands for "start anywhere", and tells nothing of their distances.
+    """
+    sources = [depot for depot in range(depots) if matrix[depot, depots:].max() > NOTHING] or [depots]
+    nearest, waiting, longest = matrix[sources, depots:].min(axis=0), np.ones(len(matrix) - depots, bool), 0.0
     while nearest[customer := int(nearest.argmin())] < np.inf:  # Prim's algorithm
         longest, nearest[customer], waiting[customer] = max(longest, float(nearest[customer])), np.inf, False
         np.minimum(nearest, matrix[depots + customer, depots:], out=nearest, where=waiting)

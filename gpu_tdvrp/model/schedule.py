@@ -7,7 +7,16 @@ from typing import Any
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
 from gpu_tdvrp.model.plan import Plan, Route
-from gpu_tdvrp.model.text import aligned, amount_text, counted, load_text, rules_text, time_text
+from gpu_tdvrp.model.text import (
+    aligned,
+    amount_text,
+    counted,
+    load_labels,
+    load_text,
+    measure_text,
+    rules_text,
+    time_text,
+)
 
 
 @dataclass(frozen=True)
@@ -109,7 +118,10 @@ def totals_text(schedule: Schedule) -> str:
     always = {"distance": schedule.distance, "travel time": schedule.travel_time, "duration": schedule.duration}
     at_times = {"waiting": schedule.waiting_time, "lateness": schedule.lateness}
     measures = always | {name: amount for name, amount in at_times.items() if amount > 1e-6}
-    return ", ".join(f"{name} {amount_text(amount)}" for name, amount in measures.items())
+    return ", ".join(
+        f"{name} {measure_text(schedule.instance, name if name == 'distance' else 'time', amount)}"
+        for name, amount in measures.items()
+    )
 
 
 def verdict_text(schedule: Schedule) -> str:
@@ -135,7 +147,7 @@ def waiting_at(stop: Stop, breaks: list[tuple[float, float]]) -> float:
 
 
 def load_heading(instance: Instance) -> str:
-    return printable(" / ".join(instance.loads)) or "load"
+    return f"load ({labels})" if (labels := " / ".join(load_labels(instance))) else "load"
 
 
 def timetable(schedule: Schedule) -> str:
@@ -170,7 +182,16 @@ def route_rows(instance: Instance, route: RouteSchedule) -> list[tuple[str, ...]
         node = node_at(instance, stop.customer)
         name = printable(f"{stop.customer} {node.name or ''}" + f" [{node.id}]" * (node.id not in (None, node.name)))
         arrival, start, leave = (time_text(instance, time) for time in (stop.arrival, stop.start, stop.leave))
-        rows.append((name, arrival, amount_text(waiting_at(stop, breaks)), start, leave, load_text(stop.load)))
+        rows.append(
+            (
+                name,
+                arrival,
+                measure_text(instance, "time", waiting_at(stop, breaks)),
+                start,
+                leave,
+                load_text(stop.load),
+            )
+        )
     add_breaks(math.inf)
     if route.end is not None:
         rows.append((label(instance, route.end), time_text(instance, route.departure + route.duration), "", "", "", ""))

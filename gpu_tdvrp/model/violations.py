@@ -10,7 +10,7 @@ from gpu_tdvrp.model.instance import Instance, label, type_label
 from gpu_tdvrp.model.nodes import hours_of, is_optional, last_departure
 from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, load_name, rules_of, shift_close
 from gpu_tdvrp.model.schedule import RouteSchedule, Violation
-from gpu_tdvrp.model.text import amount_text, counted, time_text
+from gpu_tdvrp.model.text import counted, measure_text, time_text
 
 
 def find_violations(
@@ -28,7 +28,13 @@ def find_violations(
         if route.earliness + route.overtime + route.lateness * (instance.lateness_cost is None) > time_tolerance:
             for customer, rule, amount, text in parts:
                 if amount > time_tolerance / len(parts):
-                    yield Violation(index, customer, rule, amount, f"route {index}: {text}, by {amount_text(amount)}.")
+                    yield Violation(
+                        index,
+                        customer,
+                        rule,
+                        amount,
+                        f"route {index}: {text}, by {measure_text(instance, 'time', amount)}.",
+                    )
     yield from fleet_violations(instance, routes)
 
 
@@ -55,8 +61,11 @@ def overloads(instance: Instance, index: int, route: RouteSchedule) -> Iterator[
         if (excess := float(loads[place, kind]) - capacity) > 1e-12 * capacity:
             name = printable(load_name(instance, kind)) if kinds > 1 else "load"
             after = f" after {label(instance, route.stops[place - 1].customer)}" if place else ""
-            text = f"the {name}{after} is {amount_text(capacity + excess)}, {amount_text(excess)} above the capacity of"
-            yield Violation(index, None, "capacity", excess, f"route {index}: {text} {amount_text(capacity)}.")
+            peak, over, most = (
+                measure_text(instance, "load", own, kind) for own in (capacity + excess, excess, capacity)
+            )
+            text = f"route {index}: the {name}{after} is {peak}, {over} above the capacity of {most}."
+            yield Violation(index, None, "capacity", excess, text)
 
 
 def breaches(
@@ -75,8 +84,8 @@ def breaches(
         text = f"it has {counted(len(route.stops), 'stop')}, {extra} more than the max_stops of {vehicle.max_stops}"
         yield route.customers[vehicle.max_stops], "max_stops", extra, text
     if (further := route.distance - vehicle.max_distance) > 1e-6:
-        text = f"it drives {amount_text(route.distance)}, {amount_text(further)} more than the max_distance of"
-        yield None, "max_distance", further, f"{text} {amount_text(vehicle.max_distance)}"
+        lengths = (measure_text(instance, "distance", own) for own in (route.distance, further, vehicle.max_distance))
+        yield None, "max_distance", further, "it drives {}, {} more than the max_distance of {}".format(*lengths)
     free, closing = departure_range(instance, vehicle, route.start)[0], shift_close(instance, vehicle, route.end)
     if (late := free - last_departure(instance.depots[route.start])) > 0:
         yield (
@@ -130,7 +139,8 @@ def time_violations(instance: Instance, route: RouteSchedule) -> Iterator[tuple[
             text = f"it reaches {label(instance, route.end)} at {time_text(instance, back)}"
             yield None, "depot_close", back - close, f"{text}, later than its close at {time_text(instance, close)}"
     if route.duration > (most := vehicle.max_duration):
-        text = f"it takes {amount_text(route.duration)}, longer than the max_duration of {amount_text(most)}"
+        takes, limit = (measure_text(instance, "time", own) for own in (route.duration, most))
+        text = f"it takes {takes}, longer than the max_duration of {limit}"
         yield None, "max_duration", route.duration - most, text
 
 

@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from gpu_tdvrp.plots.style import colour_of, frame
+from gpu_tdvrp.io.reports.colours import colour_of
+from gpu_tdvrp.plots.style import frame
 from gpu_tdvrp.solver import Result
 
 

@@ -6,13 +6,16 @@ from typing import Any
 import numpy as np
 
 from gpu_tdvrp.errors import printable
+from gpu_tdvrp.io.reports.colours import colour_of
+from gpu_tdvrp.io.reports.visits import vehicle_title
 from gpu_tdvrp.model.distances import positions
 from gpu_tdvrp.model.instance import Instance, all_nodes
 from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.plots.fonts import can_draw, plain, warn_of_missing_glyphs
-from gpu_tdvrp.plots.style import GREY, INK, RED, colour_of, frame
+from gpu_tdvrp.plots.labels import draw_labels
+from gpu_tdvrp.plots.style import GREY, INK, RED, frame
 
-MOST_NAMES = 30
+MOST_NAMES, MOST_KEYS = 30, 12
 
 
 def has_positions(instance: Instance) -> bool:
@@ -29,7 +32,10 @@ def draw_routes(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
     for index, route in enumerate(schedule.routes if schedule else ()):
         stops, colour = list(route.customers), colour_of(index)
         colours[stops] = colour
-        ax.plot(*points[stops].T, color=colour, linewidth=width)
+        title = vehicle_title(schedule, index)[:30] if schedule and index < MOST_KEYS else "_"
+        ax.plot(
+            *points[stops].T, color=colour, linewidth=width, label=title if can_draw(title) else f"Vehicle {index + 1}"
+        )
         for depot, stop, dashes in ((route.start, stops[0], "-"), (route.end, stops[-1], "--")):
             if depot is not None:
                 ax.plot(*points[[depot, stop]].T, dashes, color=colour, linewidth=0.6 * width, alpha=0.3 * width)
@@ -39,13 +45,6 @@ def draw_routes(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
         ax.scatter(*points[faulty].T, s=60 * width, facecolors="none", edgecolors=RED, zorder=5, label="violation")
     if left_out := [own.customer for own in (schedule.unserved if schedule else ())]:
         ax.scatter(*points[left_out].T, s=22 * width, c=INK, marker="x", linewidths=0.7, zorder=5, label="left out")
-    if faulty or left_out:
-        ax.legend(fontsize=8, frameon=False)
-    names = [printable(node.name or "")[:24] for node in (nodes if len(nodes) <= MOST_NAMES else ())]
-    warn_of_missing_glyphs(names)
-    for number, name in enumerate(names):
-        text = name if name and can_draw(name) else str(number)
-        ax.annotate(text, points[number], (0, 5), textcoords="offset points", ha="center", fontsize=7, **plain(text))
 
     frame(ax, "Routes (the way back is dashed)" if schedule else "Stops")
     ax.set_aspect(1 / max(math.cos(math.radians(points[:, 1].mean())), 0.05) if geographic else 1, "datalim")
@@ -53,3 +52,16 @@ def draw_routes(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
     if geographic:
         ax.set_xlabel("longitude", fontsize=8)
         ax.set_ylabel("latitude", fontsize=8)
+    if schedule and ax.get_legend_handles_labels()[0]:
+        draw_legend(ax, len(schedule.routes))
+    names = [printable(node.name or "")[:24] for node in (nodes if len(nodes) <= MOST_NAMES else ())]
+    warn_of_missing_glyphs(names)
+    draw_labels(ax, points, [name if name and can_draw(name) else str(number) for number, name in enumerate(names)])
+
+
+def draw_legend(ax: Any, routes: int) -> None:
+    """Below the map, where it hides nothing."""
+    title = f"The first {MOST_KEYS} of {routes:,} vehicles" if routes > MOST_KEYS else None
+    place = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.07), "ncols": 3}
+    for text in ax.legend(title=title, fontsize=8, title_fontsize=8, frameon=False, **place).get_texts():
+        text.set(**plain(text.get_text()))

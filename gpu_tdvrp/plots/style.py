@@ -5,16 +5,7 @@ from typing import Any
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.text import clock_text
 
-COLOURS = (
-    *("#1f77b4", "#ff7f0e", "#2ca02c", "#9467bd", "#17becf", "#8c564b"),
-    *("#e377c2", "#0b7a75", "#393b79", "#637939", "#6b9bd1", "#7b4173"),
-)
-"""Red is kept for violations, and yellow for waiting."""
 RED, GREY, INK = "#d62728", "#8a8a8a", "#222222"
-
-
-def colour_of(route: int) -> str:
-    return COLOURS[route % len(COLOURS)]
 
 
 def frame(ax: Any, title: str) -> None:

@@ -4,25 +4,24 @@ from typing import Any
 
 import numpy as np
 
+from gpu_tdvrp.io.reports.colours import colour_of
+from gpu_tdvrp.io.reports.traffic import slowness, time_span
 from gpu_tdvrp.model.instance import node_at
 from gpu_tdvrp.model.nodes import windows_of
 from gpu_tdvrp.model.schedule import Schedule, breaks_on
-from gpu_tdvrp.plots.speeds import steps, time_span
-from gpu_tdvrp.plots.style import GREY, INK, RED, colour_of, frame, time_axis
+from gpu_tdvrp.plots.style import GREY, INK, RED, frame, time_axis
 
 WAITING, TRAFFIC = "#f6d55c", "#5b6b7f"
 BREAK: dict[str, Any] = {"facecolor": "white", "edgecolor": INK, "hatch": "////", "linewidth": 0.5}
-MOST_ROWS_WITH_WINDOWS = 30
+MOST_ROWS_WITH_WINDOWS, MOST_TICKS = 30, 16
 
 
 def draw_timeline(ax: Any, schedule: Schedule) -> None:
     from matplotlib.patches import Patch
-    from matplotlib.ticker import MaxNLocator
 
     instance, (first, last) = schedule.instance, time_span(schedule.instance, schedule)
-    times, speeds = steps(instance, first, last)
-    slowness = 1 - (speeds / speeds.max(axis=1, keepdims=True)).mean(axis=0)
-    for begins, ends, shade in zip(times[:-1], times[1:], slowness, strict=True):
+    times, shades = slowness(instance, first, last)
+    for begins, ends, shade in zip(times[:-1], times[1:], shades, strict=True):
         if shade > 0.01:
             ax.axvspan(begins, ends, color=TRAFFIC, alpha=0.45 * shade, linewidth=0, zorder=0)
 
@@ -64,7 +63,7 @@ def draw_timeline(ax: Any, schedule: Schedule) -> None:
     ]
     keys += [Patch(label="break", **BREAK)] * any(breaks_on(instance, route) for route in schedule.routes)
     keys += ax.plot([], [], color=colour_of(0), linewidth=0.6, label="window") if windows else []
-    keys += [Patch(color=TRAFFIC, alpha=0.25, label="slow traffic")] * bool(slowness.max() > 0.01)
+    keys += [Patch(color=TRAFFIC, alpha=0.25, label="slow traffic")] * bool(shades.max() > 0.01)
     keys += [Patch(color=RED, label="violation")] * bool(faulty - {None})
     ax.legend(
         handles=keys,
@@ -78,6 +77,7 @@ def draw_timeline(ax: Any, schedule: Schedule) -> None:
     )
     frame(ax, "Timeline")
     ax.set_ylim(max(len(schedule.routes), 1) - 0.1, -0.5)
-    ax.yaxis.set_major_locator(MaxNLocator(15, integer=True, min_n_ticks=1))
-    ax.set_ylabel("route", fontsize=8, color=INK)
+    rows = range(0, len(schedule.routes), len(schedule.routes) // MOST_TICKS + 1)
+    ax.set_yticks(rows, [str(row + 1) for row in rows])
+    ax.set_ylabel("vehicle", fontsize=8, color=INK)
     time_axis(ax, instance, first, last)

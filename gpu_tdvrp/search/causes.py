@@ -33,8 +33,8 @@ def reasons_alone(schedule: Schedule) -> tuple[Violation, ...]:
         )
         text = reason.message.partition(": ")[2].replace(f"{name} is", "it is", 1)
         if reason.rule == "capacity":
-            capacity = load_text(instance.fleet[route.vehicle_type].capacity)
-            plain = f"its demand of {load_text(route.load)} is above the largest capacity, {capacity}."
+            capacity = load_text(instance.fleet[route.vehicle_type].capacity, instance)
+            plain = f"its demand of {load_text(route.load, instance)} is above the largest capacity, {capacity}."
             text = f"at best, {text}" if rules_of(instance) else plain
         elif reason.rule == "skills":
             text = text.replace(name, "it", 1)

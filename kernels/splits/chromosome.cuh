@@ -1,6 +1,7 @@
 // Bringing rows to their threads, and the check that a row is a chromosome, made before any gene is used as an index.
 #pragma once
 #include "routing/tables.cuh"
+#include "rules/records.cuh"
 #include "splits/records.cuh"
 
 constexpr int TILE = 16;

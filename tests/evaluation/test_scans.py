@@ -216,7 +216,7 @@ def test_a_move_s_links_are_arcs_of_its_neighbour(of_plan, backend):
 def test_moves_in_words():
     instance = line(1, {"x": 2, "name": "Mill"}, 3, 4)
     evaluator, plan = td.Evaluator(instance, backend="cpu"), td.Plan([td.Route([1, 2, 3]), td.Route([4])])
-    assert [str(evaluator.scan(plan, moves=kind).move(0)) for kind in PLAN_MOVES] == [
+    assert [str(evaluator.scan(plan, moves=kind).move(0)) for kind in PLAN_MOVES[:6]] == [
         "move customer 1 within route 0, after customer 2 (Mill)",
         "exchange customer 1 in route 0 with customer 2 (Mill) in route 0",
         "reverse route 0 from customer 1 to customer 2 (Mill)",

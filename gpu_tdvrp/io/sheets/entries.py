@@ -23,6 +23,8 @@ class Entry(NamedTuple):
     texts: dict[str, str]
     units: dict[str, str]
     """For each column, the unit that its heading or the user states, if any."""
+    others: dict[str, str] | None = None
+    """The cells of its other columns, by heading."""
 
     @property
     def place(self) -> str:
@@ -42,9 +44,18 @@ class Entry(NamedTuple):
 
 
 def entries_of(
-    header: Row, rows: Sequence[Row], columns: dict[str, int], vocabulary: Vocabulary, told: Mapping[str, str] = {}
+    header: Row,
+    rows: Sequence[Row],
+    columns: dict[str, int],
+    vocabulary: Vocabulary,
+    told: Mapping[str, str] = {},
+    *,
+    carries: bool = False,
 ) -> list[Entry]:
-    """`told` holds the user's units. A row with too few or too many cells is refused, because they may have shifted."""
+    """`told` holds the user's units. A row with too few or too many cells is refused, because they may have shifted.
+
+    With `carries`, an entry keeps its other cells.
+    """
     width = max(index for index, heading in enumerate(header.cells) if heading or index in columns.values()) + 1
     matches = {field: match_of(header.cells[k], vocabulary) for field, k in columns.items()}
     units = {
@@ -55,7 +66,7 @@ def entries_of(
         below, rows = rows[0].cells, rows[1:]  # a row of units
         stated = {field: folded("".join(below[k : k + 1])).strip("()[]-") for field, k in columns.items()}
         units = {field: unit or stated[field] for field, unit in units.items()}
-    others, entries, ignored = set(range(len(header.cells))) - set(columns.values()), [], set()
+    others, entries, ignored = other_columns(header, columns), [], set()
     for row in rows:
         if len(row.cells) < width or any(row.cells[len(header.cells) :]):
             raise row.error(
@@ -65,15 +76,27 @@ def entries_of(
             raise row.error(
                 f"its {field} is merged with the row above, so it could be for each or for both. Unmerge it."
             )
-        entries.append(Entry(row, {field: row.cells[k] for field, k in columns.items() if row.cells[k]}, units))
-        ignored |= {k for k in others if k < len(row.cells) and row.cells[k]}
+        texts = {field: row.cells[k] for field, k in columns.items() if row.cells[k]}
+        ignored.update(filled := [k for k in others if k < len(row.cells) and row.cells[k]])
+        entries.append(Entry(row, texts, units, {others[k]: row.cells[k] for k in filled} if carries else None))
     refuse_totals(entries)
     if ignored:
         names = ", ".join(
             shown(header.cells[k]) if header.cells[k] else f"column {k + 1}" for k in sorted(ignored)[:20]
         )
-        logging.getLogger(__name__).warning("These columns are ignored: %s.", names)
+        logging.getLogger(__name__).warning(
+            "These columns are ignored: %s.%s", names, " Timetables repeat them." * carries
+        )
     return entries
+
+
+def other_columns(header: Row, columns: dict[str, int]) -> dict[int, str]:
+    """A different name for each that is no field."""
+    names: dict[str, int] = {}
+    for k in sorted(set(range(len(header.cells))) - set(columns.values())):
+        heading = header.cells[k]
+        names[heading if heading and heading not in names else f"{heading} (column {k + 1})".lstrip()] = k
+    return {k: name for name, k in names.items()}
 
 
 def refuse_totals(entries: Sequence[Entry]) -> None:

@@ -95,7 +95,7 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
         entry, fields = entries[index], nodes[index]
         label = entry.texts.get("id", "").removesuffix(".0")
         fields["name"] = entry.texts.get("name") or (None if label in ("", str(number)) else label)
-        fields["id"] = None if numbered else label or None
+        fields["id"], fields["meta"] = None if numbered else label or None, entry.others
         with at(entry.place):
             if number < len(homes):
                 depots.append(as_depot(fields, written))

@@ -155,20 +155,31 @@ def fill_merged(rows: dict[int, Row], ranges: Iterable[tuple[int, int, int, int]
                 rows[line] = rows[line]._replace(merged=rows[line].merged | {left - 1})
 
 
-def write_sheet(file: IO[bytes], title: str, rows: Iterable[Sequence[Any]]) -> None:
+def write_sheets(file: IO[bytes], sheets: dict[str, Iterable[Sequence[Any]]]) -> None:
+    """By title. The first row of each holds its headings, and each prints on the width of one page."""
+    openpyxl = require("openpyxl", "xlsx", "writing a workbook")
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        fill_sheet(sheet := book.create_sheet(title), rows)
+        for cell in sheet[1]:
+            cell.font = openpyxl.styles.Font(bold=True)
+        sheet.freeze_panes, sheet.print_title_rows, sheet.oddHeader.left.text = "A2", "1:1", "&A"
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    book.save(file)
+
+
+def fill_sheet(sheet: Any, rows: Iterable[Sequence[Any]]) -> None:
     """Text stays text, even if it looks like a formula. A `timedelta` shows as hours and minutes."""
-    book = require("openpyxl", "xlsx", "writing a workbook").Workbook()
-    sheet = book.active
     widths: dict[str, int] = {}
-    sheet.title, sheet.freeze_panes = title, "A2"
     for number, row in enumerate(rows, 1):
         for column, value in enumerate(row, 1):
-            cell = sheet.cell(number, column, value)
-            if isinstance(value, str):
-                cell.data_type, cell.quotePrefix = "s", value.startswith(tuple("=+-@"))
-                widths[cell.column_letter] = max(widths.get(cell.column_letter, 8), min(len(value), 60))
+            cell = sheet.cell(number, column, str(value) if isinstance(value, int) and value >= 10**15 else value)
+            if isinstance(cell.value, str):
+                cell.data_type, cell.quotePrefix = "s", cell.value.startswith(tuple("=+-@"))
+                widths[cell.column_letter] = max(widths.get(cell.column_letter, 8), min(len(cell.value), 60))
             elif isinstance(value, datetime.timedelta):
                 cell.number_format = "[hh]:mm"
     for letter, width in widths.items():
         sheet.column_dimensions[letter].width = width + 2
-    book.save(file)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.scans.plan_moves import OPTIONAL_MOVES
 from gpu_tdvrp.evaluation.scans.scan import kinds_of
 from gpu_tdvrp.model import checks
@@ -57,7 +58,10 @@ class ThreeStrategy(Heuristic):
             return drawn_moves.DrawnWalk(search, self.moves, self.draw_rate, self.tenure, saved)
         settings = Settings(self.tenure, True, self.neighbours, self.patience, self.walks)
         start = unpack(saved, State) if saved else PlanState(search.initial or first_plan(search))
-        kinds = tuple(dict.fromkeys((*self.moves, *OPTIONAL_MOVES * has_optional(search.instance))))
+        kinds = tuple(kind for kind in self.moves if kind not in OPTIONAL_MOVES)
+        kinds += OPTIONAL_MOVES * has_optional(search.instance)
+        if not kinds:
+            raise InputError(f"moves has only {', '.join(self.moves)}, and the instance has no optional customers.")
         return PlanWalks(search, settings, start, kinds, None if self.neighbours is None else SPAN)
 
 

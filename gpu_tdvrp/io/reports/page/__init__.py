@@ -1,0 +1,103 @@
+"""A day on one page that needs no network. Python writes all of it, and `page.js` only zooms and marks."""
+
+import base64
+import hashlib
+from collections.abc import Iterator
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from gpu_tdvrp.io.reports.colours import colour_of
+from gpu_tdvrp.io.reports.markup import Markup, joined, tag
+from gpu_tdvrp.io.reports.page.plan import plan_view
+from gpu_tdvrp.io.reports.page.timeline import timeline_view
+from gpu_tdvrp.io.reports.visits import Visit, by_route, driver_table, fault_text, vehicle_title
+from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.text import amount_text, clock_text, counted, measure_text, rules_text, span_text, time_text
+
+SCRIPTS = ("choosing.js", "zooming.js")
+
+
+def write_page(path: Path, schedule: Schedule) -> None:
+    disk.write_text(path, page_text(schedule))
+
+
+def asset(name: str) -> Markup:
+    return Markup(resources.files(__name__).joinpath(name).read_text("utf-8"))
+
+
+def page_text(schedule: Schedule) -> str:
+    """Its policy lets the browser run this one script, and fetch nothing."""
+    instance, script, (routes, others) = schedule.instance, joined(map(asset, SCRIPTS)), by_route(schedule)
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src 'sha256-{digest}'"
+    title = instance.name or "The day's plan"
+    head = Markup(
+        '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}"><link rel="icon" href="data:,">'
+    )
+    overview = tag(
+        "div.overview" + ".alone" * (not routes),
+        header(schedule, title),
+        tag("div.views", plan_view(schedule), timeline_view(schedule)),
+        violations(schedule),
+        tag("section.left-out", tag("h2", "Left out"), table(instance, others)) if others else None,
+    )
+    sheets = (driver_sheet(schedule, index, own, title) for index, own in enumerate(routes))
+    body = tag("body", overview, *sheets, tag("footer", f"Planned with {rules_text(instance)}."), tag("script", script))
+    head = tag("head", head, tag("title", title), tag("style", asset("page.css")))
+    return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
+
+
+def header(schedule: Schedule, title: str) -> Markup:
+    instance, served = schedule.instance, {customer for route in schedule.routes for customer in route.customers}
+    totals = {
+        "cost": amount_text(schedule.cost),
+        "vehicles": f"{schedule.vehicles:,}",
+        "stops": f"{len(served):,} of {len(instance.customers):,}",
+        "distance": measure_text(instance, "distance", schedule.distance),
+        "driving": span_text(instance, schedule.travel_time),
+        "waiting": span_text(instance, schedule.waiting_time),
+        "on the road": span_text(instance, schedule.duration),
+    } | ({"lateness": span_text(instance, schedule.lateness)} if schedule.lateness > 1e-6 else {})
+    faults = counted(len(schedule.violations), "violation")
+    verdict = tag("span.verdict", "Feasible") if schedule.feasible else tag("span.verdict.bad", f"Infeasible: {faults}")
+    figures = (tag("div", tag("dt", name), tag("dd", text)) for name, text in totals.items())
+    return tag("header", tag("div.title", tag("h1", title), verdict), tag("dl", *figures))
+
+
+def violations(schedule: Schedule) -> Markup | None:
+    lines = [tag("li", fault_text(own), data_route=own.route, data_stop=own.customer) for own in schedule.violations]
+    return tag("section.violations", tag("h2", "Violations"), tag("ul", *lines)) if lines else None
+
+
+def driver_sheet(schedule: Schedule, index: int, visits: list[Visit], title: str) -> Markup:
+    instance, route = schedule.instance, schedule.routes[index]
+    leaves, ends = (time_text(instance, time) for time in (route.departure, route.departure + route.duration))
+    facts = f"{leaves} to {ends}", counted(len(route.stops), "stop"), measure_text(instance, "distance", route.distance)
+    return tag(
+        "section.sheet",
+        tag("h2", vehicle_title(schedule, index), data_route=index),
+        tag("p", " · ".join(facts), tag("span.day", f" · {title}")),
+        table(instance, visits),
+        id=f"vehicle-{index + 1}",
+        style=f"--colour:{colour_of(index)};--rows:{len(visits)}",
+    )
+
+
+def table(instance: Instance, visits: list[Visit]) -> Markup:
+    def cells(name: str, row: list[Any]) -> Iterator[Markup]:
+        for cell in row:
+            yield tag(name, amount_text(cell) if isinstance(cell, float) else cell)
+
+    def line(visit: Visit, row: list[Any]) -> Markup:
+        stop = None if visit["kind"] in ("start", "break", "end") else visit["node"]
+        classes = ".pause" * (visit["kind"] == "break") + ".bad" * bool(visit.get("violation"))
+        place = {} if stop is None else {"data_route": visit.get("route"), "data_stop": stop, "tabindex": 0}
+        return tag(f"tr{classes}", *cells("td", row), **place)
+
+    headings, *rows = driver_table(instance, visits, clock_text if instance.clock else amount_text)
+    head = tag("thead", tag("tr", *cells("th", headings)))
+    return tag("div.scroller", tag("table", head, tag("tbody", *map(line, visits, rows))))

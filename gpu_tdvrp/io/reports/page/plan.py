@@ -1,0 +1,93 @@
+"""The routes from above, as SVG."""
+
+import itertools
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gpu_tdvrp.io.reports.colours import colour_of
+from gpu_tdvrp.io.reports.markup import Markup, tag
+from gpu_tdvrp.io.reports.visits import stop_name
+from gpu_tdvrp.model.distances import positions
+from gpu_tdvrp.model.instance import Instance, all_nodes
+from gpu_tdvrp.model.schedule import Schedule
+
+SIZE = 1000
+BUTTONS = {"in": ("+", "Zoom in"), "out": ("\N{MINUS SIGN}", "Zoom out"), "all": ("Fit", "Show all")}
+Points = NDArray[np.float64]
+
+
+def plan_view(schedule: Schedule) -> Markup:
+    instance, depots = schedule.instance, len(schedule.instance.depots)
+    placed = [k for k, node in enumerate(all_nodes(instance)) if node.x is not None or node.lat is not None]
+    is_sketch = sum(number >= depots for number in placed) < len(instance.customers)
+    points = sketched(instance) if is_sketch else projected(instance, placed)
+    points = (points - points.min(axis=0)) * SIZE / (np.ptp(points, axis=0).max() or 1)
+    numbers = range(len(points)) if is_sketch else placed
+    at = {number: f"{x:.3f} {y:.3f}" for number, (x, y) in zip(numbers, points.tolist(), strict=True)}
+    faulty = {violation.customer for violation in schedule.violations}
+
+    def mark(kind: str, number: int, **fields: object) -> Markup:
+        name = f"path.mark.{kind}" + ".bad" * (number in faulty)
+        return tag(name, d=f"M{at[number]}h.001", data_name=stop_name(instance, number), **fields)
+
+    lines, marks = [], []
+    for index, route in enumerate(schedule.routes):
+        colour, stops = f"--colour:{colour_of(index)}", route.customers
+        legs = {"out": (route.start, stops[0]), "back": (stops[-1], route.end), "between": stops}
+        paths = (
+            tag(f"path.{name}", d="M" + "L".join(at[number] for number in own))  # type: ignore[index]
+            for name, own in legs.items()
+            if all(number in at for number in own)
+        )
+        lines.append(tag("g.route", *paths, data_route=index, style=colour))
+        marks += [
+            mark("stop", own, data_route=index, data_stop=own, data_order=k, style=colour)
+            for k, own in enumerate(stops, 1)
+        ]
+    served = set(itertools.chain.from_iterable(route.customers for route in schedule.routes))
+    marks += [mark("unserved", number, data_stop=number) for number in at if number >= depots and number not in served]
+    marks += [mark("depot", number) for number in at if number < depots]
+    width, height = points.max(axis=0).tolist()
+    picture = tag(
+        *("svg", *lines, *marks, tag("g.labels")),
+        viewBox=f"{-0.08 * SIZE} {-0.06 * SIZE} {width + 0.16 * SIZE:.1f} {height + 0.12 * SIZE:.1f}",
+        role="img",
+        aria_label="The routes",
+        style=f"--dot:{max(4, min(11, 130 / math.sqrt(len(at)))):.1f}px",
+    )
+    buttons = (tag("button", text, data_zoom=key, aria_label=words) for key, (text, words) in BUTTONS.items())
+    note = (
+        "Sketched from the distances. " * is_sketch
+        + "The way back is dashed."
+        + " Grey stops are left out." * (len(served) < len(instance.customers))
+    )
+    return tag(
+        "section.plan", tag("h2", "Routes"), tag("div.canvas", picture, tag("div.zoom", *buttons)), tag("p.note", note)
+    )
+
+
+def projected(instance: Instance, numbers: list[int]) -> Points:
+    """North is up. Stops on both sides of the date line stay together."""
+    points = positions(instance, numbers)
+    if instance.customers[0].x is None:
+        east = (points[:, 1] - points[0, 1] + 180) % 360 - 180
+        points = np.column_stack([east * max(math.cos(math.radians(points[:, 0].mean())), 0.05), points[:, 0]])
+    return points * [1, -1]
+
+
+def sketched(instance: Instance) -> Points:
+    """Each axis runs between two stops that are far apart in what the last left open (Faloutsos and Lin, 1995)."""
+    points = np.zeros((len(instance.distances), 2))
+
+    def squares(node: int) -> Points:
+        lengths = np.minimum(instance.distances[node], instance.distances[:, node])
+        lengths = np.minimum(lengths, lengths[np.isfinite(lengths)].max(initial=0))
+        return np.asarray(np.maximum(lengths**2 - ((points - points[node]) ** 2).sum(axis=1), 0))
+
+    for axis in range(2):
+        one = squares(int(squares(len(points) - 1).argmax()))
+        other = squares(far := int(one.argmax()))
+        points[:, axis] = (one + one[far] - other) / (2 * math.sqrt(one[far]) or 1)
+    return points

@@ -1,0 +1,78 @@
+"""A row for each vehicle, over the day's traffic."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gpu_tdvrp.io.reports.colours import colour_of
+from gpu_tdvrp.io.reports.markup import Markup, tag
+from gpu_tdvrp.io.reports.traffic import slowness, time_span
+from gpu_tdvrp.io.reports.visits import stop_name, vehicle_title, window_text
+from gpu_tdvrp.model.instance import Instance, node_at
+from gpu_tdvrp.model.schedule import Schedule, breaks_on
+from gpu_tdvrp.model.text import amount_text, clock_text, time_text
+
+MOST_TICKS = 7
+CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)
+
+
+def timeline_view(schedule: Schedule) -> Markup:
+    instance, (first, last) = schedule.instance, time_span(schedule.instance, schedule)
+    faulty = {violation.customer for violation in schedule.violations}
+
+    def percent(time: float) -> float:
+        return 100 * (time - first) / (last - first)
+
+    def bar(kind: str, begins: float, ends: float, **fields: object) -> Markup:
+        return tag(
+            f"i.{kind}", style=f"left:{percent(begins):.2f}%;width:{percent(ends) - percent(begins):.2f}%", **fields
+        )
+
+    def bars(index: int) -> Iterator[Markup]:
+        route = schedule.routes[index]
+        yield bar("driving", route.departure, route.departure + route.duration)
+        yield from (bar("waiting", own.arrival, own.start) for own in route.stops if own.start > own.arrival + 1e-6)
+        for start, end in breaks_on(instance, route):
+            yield bar("pause", start, end, title=f"Break, {time_text(instance, start)} to {time_text(instance, end)}")
+        for stop in route.stops:
+            window = window_text(instance, node_at(instance, stop.customer))
+            times = f"{time_text(instance, stop.start)} to {time_text(instance, stop.leave)}"
+            title = f"{stop_name(instance, stop.customer)}: {times}" + f" (window {window})" * bool(window)
+            kind = "service" + ".bad" * (stop.customer in faulty)
+            yield bar(kind, stop.start, stop.leave, title=title, data_route=index, data_stop=stop.customer)
+
+    times, slow = slowness(instance, first, last)
+    shades = ",".join(
+        f"rgb(91 107 127/{0.5 * shade:.2f}) {percent(begins):.2f}% {percent(ends):.2f}%"
+        for begins, ends, shade in zip(times[:-1], times[1:], slow, strict=True)
+    )
+    rows = (
+        tag(
+            "div.row",
+            tag("button", vehicle_title(schedule, index), title=vehicle_title(schedule, index), aria_pressed="false"),
+            tag("div.track", *bars(index)),
+            data_route=index,
+            style=f"--colour:{colour_of(index)}",
+        )
+        for index in range(len(schedule.routes))
+    )
+    marks = (tag("span", text, style=f"left:{percent(time):.2f}%") for time, text in ticks(instance, first, last))
+    keys = {"driving": True, "waiting": True, "service": True, "slow traffic": slow.max() > 0.01}
+    keys["break"] = any(breaks_on(instance, route) for route in schedule.routes)
+    kinds = {"slow traffic": "traffic", "break": "pause"}
+    return tag(
+        "section.timeline",
+        tag("h2", "Timeline"),
+        tag("div.rows", tag("div.axis", *marks), *rows, style=f"--traffic:linear-gradient(90deg,{shades})"),
+        tag("p.note", *(tag("span.key", tag(f"i.{kinds.get(key, key)}"), key) for key, has in keys.items() if has)),
+        tag("p.detail", "Choose a vehicle or a stop.", aria_live="polite"),
+    )
+
+
+def ticks(instance: Instance, first: float, last: float) -> list[tuple[float, str]]:
+    least = (last - first) / MOST_TICKS
+    decimal = (factor * 10 ** math.floor(math.log10(least)) for factor in (1, 2, 5, 10))
+    step = next(step for step in (*CLOCK_STEPS * instance.clock, *decimal) if step >= least)
+    times = (step * np.arange(math.ceil(first / step), math.floor(last / step) + 1)).tolist()
+    return [(time, clock_text(time) if instance.clock else amount_text(time)) for time in times]

@@ -1,0 +1,76 @@
+"""A schedule as CSV or as a workbook."""
+
+import datetime
+import re
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from gpu_tdvrp.errors import printable
+from gpu_tdvrp.extras import require
+from gpu_tdvrp.io.reports.visits import (
+    CLOCKS,
+    amount_columns,
+    by_route,
+    driver_table,
+    meta_columns,
+    vehicle_title,
+    visits,
+)
+from gpu_tdvrp.io.text import delimited, disk, workbook
+from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.text import clock_text, load_text, rules_text
+
+RELEASED = ("route", "vehicle", "node", "name", "arrive", "wait", "start", "leave", "load", "violation", "rules")
+"""Programs count on these columns' places, names and values."""
+ADDED = ("id", "kind", "vehicle no", "stop no", "window", "reason")
+LONGEST_TITLE = 31
+"""Of a workbook's sheet."""
+
+
+def sheet_rows(schedule: Schedule, clock_cell: Callable[[float], Any]) -> Iterator[list[Any]]:
+    def cell(column: str, value: Any) -> Any:
+        if isinstance(value, float):
+            return clock_cell(value) if instance.clock and column in CLOCKS else round(value, 6) + 0.0
+        value = load_text(value) if isinstance(value, tuple) else value
+        return printable(value) if isinstance(value, str) else value
+
+    instance, rules = schedule.instance, {"rules": rules_text(schedule.instance)}
+    columns = [*RELEASED, *ADDED, *amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
+    others = meta_columns(instance)
+    yield [*map(printable, columns), *(printable(key) + " (given)" * (key.lower() in columns) for key in others)]
+    for visit in visits(schedule):
+        cells = [cell(column, (visit | rules if column in rules else visit).get(column)) for column in columns]
+        yield cells + [cell(key, visit.get("meta", {}).get(key)) for key in others]
+
+
+def write_csv(path: Path, schedule: Schedule) -> None:
+    """The mark at the start tells Excel that it is UTF-8."""
+    text = delimited.csv_text(sheet_rows(schedule, lambda time: clock_text(time, seconds=True)))
+    with disk.replacing(path) as file:
+        file.write(text.encode("utf-8-sig"))
+
+
+def write_xlsx(path: Path, schedule: Schedule) -> None:
+    """The whole timetable, a sheet for each vehicle, and one of those who are left out."""
+
+    def cell(time: float) -> Any:
+        if not schedule.instance.clock:
+            return round(time, 2)
+        return datetime.timedelta(seconds=round(60 * time)) if 0 <= time < 1e7 else clock_text(time)
+
+    routes, others = by_route(schedule)
+    tables = {sheet_title(schedule, index): own for index, own in enumerate(routes)} | {"Left out": others}
+    sheets = {title: driver_table(schedule.instance, own, cell) for title, own in tables.items() if own}
+    with disk.replacing(path) as file:
+        workbook.write_sheets(file, {"timetable": sheet_rows(schedule, cell), **sheets})
+
+
+def sheet_title(schedule: Schedule, index: int) -> str:
+    """With only such characters as a workbook allows there."""
+    return " ".join(re.findall(r"[\w.,-]+", vehicle_title(schedule, index)))[:LONGEST_TITLE]
+
+
+def check_workbook(_: Instance) -> None:
+    require("openpyxl", "xlsx", "writing a workbook")

@@ -1,0 +1,145 @@
+"""A schedule as a list of visits, and as the table that one driver needs."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+from gpu_tdvrp.errors import printable
+from gpu_tdvrp.model.instance import Instance, all_nodes, label, node_at
+from gpu_tdvrp.model.nodes import Node, windows_of
+from gpu_tdvrp.model.rules import by_kind, load_count
+from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, breaks_on, waiting_at
+from gpu_tdvrp.model.text import load_labels, time_text, unit_of
+
+CLOCKS = ("arrive", "start", "leave")
+Visit = dict[str, Any]
+"""By the columns of a timetable. Its `kind` is start, stop, break, end, left out or missing."""
+
+
+def visits(schedule: Schedule) -> Iterator[Visit]:
+    """Each route's, and then the customers that are in none."""
+    instance = schedule.instance
+    faults: dict[tuple[int | None, int | None], list[str]] = {}
+    for violation in schedule.violations:
+        faults.setdefault((violation.route, violation.customer), []).append(violation.message)
+
+    def with_fault(visit: Visit, route: int | None, customer: int | None) -> Visit:
+        return visit | {"violation": " ".join(faults.pop((route, customer), ())) or None}
+
+    for index, route in enumerate(schedule.routes):
+        vehicle = {"route": index, "vehicle": type_name(instance, route), "vehicle no": index + 1}
+        for visit in route_visits(instance, route):
+            customer = visit["node"] if visit["kind"] == "stop" else None
+            yield with_fault(vehicle | visit, index, customer)
+    for own in schedule.unserved:
+        yield at_node(instance, own.customer, "left out") | {"reason": reason_text(own.message, own.customer, instance)}
+    for (_, customer), messages in faults.items():
+        yield ({} if customer is None else at_node(instance, customer, "missing")) | {"violation": " ".join(messages)}
+
+
+def route_visits(instance: Instance, route: RouteSchedule) -> Iterator[Visit]:
+    breaks = breaks_on(instance, route)
+    pauses: list[Visit] = [{"kind": "break", "start": start, "leave": end} for start, end in breaks]
+    yield at_node(instance, route.start, "start") | {"leave": route.departure, "load": route.load}
+    for number, stop in enumerate(route.stops, 1):
+        while pauses and pauses[0]["start"] < stop.start - 1e-6:
+            yield pauses.pop(0)
+        times = {"arrive": stop.arrival, "wait": waiting_at(stop, breaks), "start": stop.start, "leave": stop.leave}
+        yield at_node(instance, stop.customer, "stop") | times | {"load": stop.load, "stop no": number}
+    yield from pauses
+    if route.end is not None:
+        yield at_node(instance, route.end, "end") | {"arrive": route.departure + route.duration}
+
+
+def at_node(instance: Instance, number: int, kind: str) -> Visit:
+    node = node_at(instance, number)
+    visit: Visit = {"kind": kind, "node": number, "name": node.name} | ({} if node.id is None else {"id": node.id})
+    if number >= len(instance.depots):
+        customer = instance.customers[number - len(instance.depots)]
+        amounts = by_kind([customer.demand, customer.pickup], load_count(instance)).ravel().tolist()
+        columns = [*amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
+        visit |= {column: amount for column, amount in zip(columns, amounts, strict=True) if amount}
+        visit |= {"window": window} if (window := window_text(instance, node)) else {}
+    return visit | ({"meta": node.meta} if node.meta else {})
+
+
+def amount_columns(instance: Instance, word: str) -> list[str]:
+    return [f"{word} ({own})" if own else word for own in load_labels(instance)]
+
+
+def meta_columns(instance: Instance) -> list[str]:
+    return list(dict.fromkeys(key for node in all_nodes(instance) for key in node.meta or ()))
+
+
+def type_name(instance: Instance, route: RouteSchedule) -> str:
+    return instance.fleet[route.vehicle_type].name or f"type {route.vehicle_type}"
+
+
+def vehicle_title(schedule: Schedule, index: int) -> str:
+    """For drivers, vehicles count from 1."""
+    name = schedule.instance.fleet[schedule.routes[index].vehicle_type].name
+    return f"Vehicle {index + 1}" + (f": {printable(name)}" if name else "")
+
+
+def reason_text(message: str, customer: int, instance: Instance) -> str:
+    """Without the customer's label."""
+    return message.removeprefix(f"{label(instance, customer)}: ")
+
+
+def fault_text(violation: Violation) -> str:
+    """With the vehicle's number in the place of the route's."""
+    own = violation.route
+    return violation.message if own is None else violation.message.replace(f"route {own}:", f"Vehicle {own + 1}:", 1)
+
+
+def window_text(instance: Instance, node: Node) -> str:
+    def text(opens: float, closes: float) -> str:
+        first = time_text(instance, opens)
+        if closes == math.inf:
+            return "" if opens <= instance.depots[0].open else f"from {first}"
+        return (
+            f"until {time_text(instance, closes)}"
+            if opens <= min(0, instance.depots[0].open)
+            else f"{first} to {time_text(instance, closes)}"
+        )
+
+    return "; ".join(text(*window) for window in windows_of(node))
+
+
+def by_route(schedule: Schedule) -> tuple[list[list[Visit]], list[Visit]]:
+    """Each route's visits, and the customers that are in none."""
+    routes: list[list[Visit]] = [[] for _ in schedule.routes]
+    others: list[Visit] = []
+    for visit in visits(schedule):
+        if "kind" in visit:
+            (routes[visit["route"]] if "route" in visit else others).append(visit)
+    return routes, others
+
+
+def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[[float], Any]) -> list[list[Any]]:
+    """The headings, and a row for each visit. Columns that would be empty are left out."""
+    unit = f" ({unit})" if (unit := unit_of(instance, "time")) and not instance.clock else ""
+    columns: list[tuple[str, list[Any]]] = [
+        ("stop", [visit.get("stop no", visit["kind"].capitalize()) for visit in own])
+    ]
+    columns.append(("name", [visit.get("name") or (None if "id" in visit else visit.get("node")) for visit in own]))
+    columns += [(key, [visit.get(key) for visit in own]) for key in ("id", "window")]
+    columns += [(key + unit, [clock_cell(visit[key]) if key in visit else None for visit in own]) for key in CLOCKS]
+    amounts = [*amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
+    columns += [(key, [visit.get(key) for visit in own]) for key in amounts]
+    if any(key in visit for key in amounts for visit in own):
+        loads = by_kind([visit.get("load", math.nan) for visit in own], load_count(instance)).round(6) + 0.0
+        for key, values in zip(amount_columns(instance, "on board"), loads.T.tolist(), strict=True):
+            columns.append((key, [None if math.isnan(value) else value for value in values]))
+    columns = [(key[0].upper() + key[1:], cells) for key, cells in columns]
+    keys = dict.fromkeys(key for visit in own for key in visit.get("meta", ()))
+    columns += [(key, [visit.get("meta", {}).get(key) for visit in own]) for key in keys]
+    columns.append(("Reason", [visit.get("reason") for visit in own]))
+    faults = [(visit.get("violation") or "").replace(f"route {visit.get('route')}: ", "") or None for visit in own]
+    kept = [[key, *cells] for key, cells in (*columns, ("Violation", faults)) if any(c is not None for c in cells)]
+    return [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in zip(*kept, strict=True)]
+
+
+def stop_name(instance: Instance, number: int) -> str:
+    node = node_at(instance, number)
+    return node.name or (label(instance, number) if node.id is None else str(node.id))
