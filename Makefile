@@ -12,12 +12,14 @@ demo: .venv/installed
 test: .venv/test-tools
 	$(PYTEST)
 
-# The seeded comparisons again with more seeds, on the kernels' host build; every GPU architecture; and CUDA 12.
+# The page in Chromium, and `compile`. The seeded comparisons again with more seeds, on the kernels' host build; every GPU
+# architecture; and every kernel under CUDA 12.
 test-broad: .venv/test-tools build/cuda12/installed
-	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) tests/evaluation/test_reference.py \
-		tests/evaluation/test_pool.py tests/evaluation/test_arrivals.py \
+	$(PYTEST) -m broad tests/io/reports tests/cli/test_cli.py::test_compile_leaves_nothing_to_compile
+	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) -m "" tests/evaluation/test_reference.py \
+		tests/evaluation/test_pool.py tests/evaluation/test_arrivals.py tests/rules/test_reference.py \
 		tests/search/ruin_recreate/test_gpu.py tests/backends/test_kernels.py::test_compiles_within_budget
-	build/cuda12/bin/python -m pytest --quiet tests/cli/test_cli.py::test_doctor_compares_every_kernel
+	build/cuda12/bin/python -m pytest --quiet -m broad tests/cli/test_cli.py::test_doctor_compares_every_kernel
 
 lint: .venv/lint-tools
 	$(BIN)/ruff check .

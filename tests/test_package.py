@@ -25,6 +25,7 @@ def test_the_wheel_solves_from_another_folder(tmp_path):
         wheel.extractall(site)
     expected = {path.relative_to(source).as_posix() for path in source.glob("[gc]pu_*/**/*.py")}
     expected |= {f"gpu_tdvrp/{path.relative_to(source).as_posix()}" for path in source.glob("kernels/*/*")}
+    expected |= {path.relative_to(source).as_posix() for path in source.glob("gpu_tdvrp/io/reports/page/*.*")}
     assert expected <= set(wheel.namelist())
 
     def run(*arguments):
@@ -55,7 +56,7 @@ def test_the_api_page_names_everything_public():
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/api.md", "docs/frameworks.md", "docs/scans.md", "docs/sheets.md", "docs/tutorial.md"]
+    "page", [f"docs/{name}.md" for name in ("api", "frameworks", "rules", "scans", "sheets", "tutorial")]
 )
 def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")

@@ -89,11 +89,12 @@ def rebuild(tables: Tables, chain: Chain, route: int) -> None:
         head_of(tables, route),
         tail_of(tables, route),
     )
-    link, size, load, distance = head, -1, 0.0, 0.0
+    link, size, load, distance, state.service = head, -1, 0.0, 0.0, 0.0
     while link != tail:
         here = links[link]
         join(tables, links, link, here.next)
         size, load, distance = size + 1, load + tables.nodes[here.node].demand, distance + here.length
+        state.service += tables.nodes[here.node].service
         here.route, link = route, here.next
     state.size, state.load, state.distance = size, load, distance
     links[head].leave, links[head].latest = (

@@ -6,7 +6,7 @@ from typing import Annotated, NamedTuple
 from cpu_fallback.dialect import RULES, Pointer, Real, Record
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import larger, smaller, where
-from cpu_fallback.routing.records import Node, Tables
+from cpu_fallback.routing.records import Node, Tables, Vehicle
 from cpu_fallback.routing.route import Stay, arc_between
 from cpu_fallback.routing.traffic import advance, arrive, rough_time
 from cpu_fallback.ruin_recreate.pricing import excess
@@ -54,7 +54,7 @@ def time_charge(tables: Tables, chain: Chain, slot: int, node: Node | Stay, inwa
         violation += larger(whole.ready - larger(tail.latest + tables.tie, tail.leave), 0)
     longer = (1 - IDLE_SHARE) * (duration - state.duration) + IDLE_SHARE * (whole.busy - state.busy)
     return (
-        vehicle.travel_cost * (whole.busy - state.busy)
+        vehicle.travel_cost * (inward + outward - timing.drive)
         + vehicle.duration_cost * longer
         + chain.prices.per_time * violation
     )
@@ -179,6 +179,20 @@ def all_slots(tables: Tables, chain: Chain, customer: int, window: Hours, bar: R
     return count
 
 
+@inline
+def least_charge(tables: Tables, chain: Chain, slot: int, customer: int, vehicle: Vehicle) -> Real:
+    """For the detour and its driving, which `weigh` would come to only after the rules."""
+    link, timing = chain.work.links[slot], chain.work.timings[slot]
+    inward, outward = (
+        arc_between(tables, link.node, customer),
+        arc_between(tables, customer, chain.work.links[link.next].node),
+    )
+    there = rough_time(tables, inward.road, timing.clock, timing.interval, inward.length, vehicle.pace)
+    on = rough_time(tables, outward.road, timing.clock + there, timing.interval, outward.length, vehicle.pace)
+    detour = inward.length + outward.length - link.length
+    return vehicle.distance_cost * detour + vehicle.travel_cost * (there + on - timing.drive)
+
+
 @routine
 def shortlist(tables: Tables, chain: Chain, places: Shortlist, customer: int, reach: int, per_late: Real) -> None:
     """Fill `places` with the best slots below its bar. A `reach` of 0 tries all, and a `per_late` of infinity
@@ -204,5 +218,8 @@ def shortlist(tables: Tables, chain: Chain, places: Shortlist, customer: int, re
         charge += per_load * smaller(excess(tables, state.load + demand, vehicle), demand)
         start = larger(a.leave + there * (vehicle.pace * fastest), opening)
         late = larger(start - deadline, start + service + on * (vehicle.pace * fastest) - b.latest)
-        if where(late > leeway, inf, charge) < places.bar:
+        least = charge
+        if RULES and vehicle.travel_cost > 0 and vehicle.duration_cost == 0:
+            least = least_charge(tables, chain, slots[k], customer, vehicle)
+        if where(late > leeway, inf, larger(least, charge)) < places.bar:
             weigh(tables, chain, places, customer, slots[k], charge, per_late)

@@ -148,5 +148,5 @@ def estimate(tables: Tables, chain: Chain, state: RouteState) -> Real:
     """What the search charges for a route, as far as its links tell, and without any time violation."""
     vehicle = tables.fleet[state.vehicle_type]
     cost = chain.prices.per_route + vehicle.fixed_cost + vehicle.distance_cost * state.distance
-    cost += vehicle.travel_cost * state.busy + vehicle.duration_cost * state.duration
+    cost += vehicle.travel_cost * (state.busy - state.service) + vehicle.duration_cost * state.duration
     return cost + chain.prices.per_load * excess_of(tables, state) if state.size else 0.0

@@ -14,6 +14,7 @@ PULLING = 16  # so many of a customer's neighbours pull their routes into its gr
 
 SPLIT_RATE = 0.5  # the share of strings that spare a stretch
 REASSIGN_RATE = 0.1  # the share of iterations that give a route another assignment
+TURN_RATE = 0.1  # likewise, under a planner's rules, that reverse a route or its end
 # Several prizes may pay for a detour or a route for which none does alone, so a search leans towards serving.
 FIRST_EAGERNESS = 30.0  # the factor on prizes in the first plan
 EAGER_RATE, EAGER_SPREAD = 0.6, 2.0  # this share of the iterations has one of up to e to this power
@@ -87,6 +88,7 @@ class RouteState(Record):
     load: Real  # the first kind of its demands
     excess_load: Real  # kept only under a planner's rules
     distance: Real
+    service: Real
     busy: Real  # time spent driving and serving, estimated
     duration: Real  # estimated
     cost: Real  # exact, while `priced`

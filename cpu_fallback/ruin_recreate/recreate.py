@@ -64,6 +64,7 @@ def insert(tables: Tables, chain: Chain, customer: int, slot: int) -> None:
     state = chain.work.routes[route]
     touch(chain, route)
     state.size, state.load = state.size + 1, state.load + tables.nodes[customer].demand
+    state.service += tables.nodes[customer].service
     state.distance -= links[slot].length
     join(tables, links, slot, customer)
     join(tables, links, customer, following)

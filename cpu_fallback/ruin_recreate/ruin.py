@@ -8,7 +8,7 @@ from cpu_fallback.routing.traffic import arrive
 from cpu_fallback.ruin_recreate.bounds import rebuild, update_bounds
 from cpu_fallback.ruin_recreate.pricing import assignment_of, excess_of
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import ANNEAL, REASSIGN_RATE, SPLIT_RATE, Chain, Link, Solution
+from cpu_fallback.ruin_recreate.records import ANNEAL, REASSIGN_RATE, SPLIT_RATE, TURN_RATE, Chain, Link, Solution
 from cpu_fallback.ruin_recreate.solution import (
     count_vehicle,
     head_of,
@@ -34,6 +34,7 @@ def remove_after(tables: Tables, chain: Chain, slot: int, count: int) -> None:
     state.distance -= links[slot].length
     for _ in range(count):
         state.load -= tables.nodes[link].demand
+        state.service -= tables.nodes[link].service
         state.distance -= links[link].length
         take_out(chain, link)
         link = links[link].next
@@ -120,6 +121,22 @@ def cut_route(tables: Tables, chain: Chain, slot: int) -> None:
             work.timings[head_of(tables, new)].clock = work.timings[slot].clock
         rebuild(tables, chain, old)
         assign(tables, chain, new, assignment)
+
+
+@inline
+def turn_route(tables: Tables, chain: Chain, slot: int) -> None:
+    """Reverse all the stops that follow a link, if the windows of the first and the last allow it."""
+    links = chain.work.links
+    route, first = links[slot].route, links[slot].next
+    following = tail_of(tables, route)
+    last = links[following].prev
+    if is_stop(tables, first) and tables.nodes[last].open <= tables.nodes[first].deadline:
+        link = first
+        while is_stop(tables, link):
+            after = links[link].next
+            links[link].next, following, link = following, link, after
+        links[slot].next = last
+        rebuild(tables, chain, route)
 
 
 @inline
@@ -214,6 +231,9 @@ def ruin(tables: Tables, chain: Chain) -> None:
         reshaped = True
     elif one >= 0 and uniform(chain) < settings.cut_rate:
         cut_route(tables, chain, one)
+        reshaped = True
+    elif RULES and one >= 0 and uniform(chain) < TURN_RATE:
+        turn_route(tables, chain, one if below(chain, 2) else head_of(tables, links[one].route))
         reshaped = True
     for k in range(changes.touched_count if reshaped else 0):
         shed_load(tables, chain, changes.touched[k])

@@ -16,7 +16,7 @@ from cpu_fallback.splits.scratch import GRADES
 from gpu_tdvrp.backends.curve_tables import curve_bytes, pack_curves
 from gpu_tdvrp.backends.rule_tables import pack_rules
 from gpu_tdvrp.backends.threads import run_each, usable_cores
-from gpu_tdvrp.backends.traffic_tables import pack_traffic, span_numbers, without_far_period
+from gpu_tdvrp.backends.traffic_tables import extreme_paces, pack_traffic, span_numbers, without_far_period
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.memory import require_memory, shortage_named
 from gpu_tdvrp.model.distances import distance_blocks
@@ -82,7 +82,7 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
             fields |= pack_curves(instance, origin, real)
         else:
             traffic = traffic and without_far_period(traffic, scale)
-            fields |= pack_traffic(traffic, scale, origin, real)
+            fields |= pack_traffic(traffic, scale, origin, real) | extreme_paces(traffic, instance.distances)
         fields |= pack_nodes(instance, scale, traffic, origin, real)
         if rules_of(instance):
             fields |= pack_rules(instance, origin, real)

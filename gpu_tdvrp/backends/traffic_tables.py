@@ -35,10 +35,19 @@ def without_far_period(traffic: Traffic, scale: Scale) -> Traffic:
     return Traffic(edges, speeds, traffic.arc_class, repeat=False)
 
 
+def extreme_paces(traffic: Traffic | None, distances: Any) -> dict[str, float]:
+    """Where each arc has a class of its own, those that take no time or are never driven do not count."""
+    speeds = np.ones(1) if traffic is None else traffic.speeds
+    if traffic and traffic.arc_class is not None and distances is not None and len(speeds) == distances.size:
+        driven = (distances > 0) & (distances < np.inf)
+        speeds = speeds[traffic.arc_class[driven]] if driven.any() else speeds
+    return {"fastest": 1 / speeds.max(), "slowest": 1 / speeds.min()}
+
+
 def pack_traffic(traffic: Traffic | None, scale: Scale, origin: float, real: str) -> dict[str, Any]:
     """The traffic's fields of the `Tables` record, for clocks that count from `origin`."""
     if traffic is None:
-        return {"intervals": 0, "fastest": 1.0, "slowest": 1.0}
+        return {"intervals": 0}
     changes = np.diff(span_numbers(traffic), prepend=-1) > 0
     clocks, speeds = traffic.edges[np.r_[changes, True]], traffic.speeds[:, changes]
     first_edge, edges = float(clocks[0] - origin), clocks - clocks[0]
@@ -54,8 +63,6 @@ def pack_traffic(traffic: Traffic | None, scale: Scale, origin: float, real: str
     fields: dict[str, Any] = {
         "intervals": len(widths),
         "road_count": len(speeds),
-        "fastest": 1 / speeds.max(),
-        "slowest": 1 / speeds.min(),
         "first_edge": first_edge,
         "period": period,
         "per_period": 1 / period,

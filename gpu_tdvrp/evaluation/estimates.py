@@ -73,5 +73,6 @@ def mean_pace(tables: HostTables) -> float:
         return float(fields["fleet"]["pace"].mean() * pace_on_curves(tables))
     laps = fields["roads"]["lap"] / fields["period"] if fields["intervals"] else np.ones(1)
     laps = laps[laps * tables.scale.longest_drive * GAP**3 >= tables.scale.longest_arc] if len(laps) > 1 else laps
+    laps = np.minimum(laps, 1 / fields["fastest"])  # an arc that is never driven may have any speed
     traffic = 1 / np.minimum(laps, GAP * np.median(laps)).mean()  # an arc that takes no time has a huge speed
     return float(fields["fleet"]["pace"].mean() * traffic)

@@ -21,7 +21,7 @@ class Node:
     lon: float | None = None
     open: float = 0.0
     close: float = math.inf
-    meta: Mapping[str, str] | None = field(default=None, hash=False)
+    meta: Mapping[str, str] | None = field(default=None, compare=False)
     """The planner's other columns."""
 
     def __post_init__(self) -> None:

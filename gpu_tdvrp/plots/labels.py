@@ -15,6 +15,8 @@ LINE, STOP, LABEL, EDGE = 1, 30, 100, 100
 """How bad it is to cover a point of a line, a stop or another name, and to leave the frame."""
 BACKING = {"boxstyle": "square,pad=0.1", "facecolor": "white", "linewidth": 0}
 """Where no side is free, the line passes behind it."""
+LEADER = {"arrowstyle": "-", "linewidth": 0.4, "shrinkA": 0, "shrinkB": 2}
+"""To a name that stands further off."""
 
 
 def draw_labels(ax: Any, points: NDArray[np.float64], names: list[str]) -> None:
@@ -38,6 +40,7 @@ def draw_labels(ax: Any, points: NDArray[np.float64], names: list[str]) -> None:
             + 2 * (k >= len(SIDES))
             for k, middle in enumerate(middles)
         ]
-        taken.append((middle := middles[int(np.argmin(harms))], half))
+        taken.append((middle := middles[best := int(np.argmin(harms))], half))
         place = {"textcoords": "offset points", "ha": "center", "va": "center", "zorder": 2.5}
+        place["arrowprops"] = LEADER if best >= len(SIDES) else None
         ax.annotate(name, point, tuple(middle - stop), fontsize=SIZE, bbox=BACKING, **place, **plain(name))

@@ -88,14 +88,15 @@ template <class T> ROUTINE void rebuild(const Tables<T> &tables, Chain<T> &chain
     const int head = head_of(tables, route), tail = tail_of(tables, route);
     in_one_lane([&] {
         int size = -1;
-        T load = 0, distance = 0;
+        T load = 0, distance = 0, service = 0;
         for (int link = head; link != tail; link = links[link].next) {
             Link<T> &here = links[link];
             join(tables, links, link, here.next);
             size += 1, load += tables.nodes[here.node].demand, distance += here.length, here.route = route;
+            service += tables.nodes[here.node].service;
         }
         RouteState<T> &state = chain.work.routes[route];
-        state.size = size, state.load = load, state.distance = distance;
+        state.size = size, state.load = load, state.distance = distance, state.service = service;
         const Depot<T> &depot = tables.depots[links[head].node];
         links[head].leave = depot.open, links[head].latest = depot.latest_departure;
         links[tail].route = route, links[tail].latest = tables.nodes[links[tail].node].deadline;

@@ -41,7 +41,7 @@ DEVICE T time_charge(const Tables<T> &tables, const Chain<T> &chain, int slot, c
         violation += larger((duration - whole.busy) - (state.duration - state.busy) - tables.tie, T(0));
     if (tables.hard_windows == 0) violation += larger(whole.ready - larger(tail.latest + tables.tie, tail.leave), T(0));
     const T longer = (1 - T(IDLE_SHARE)) * (duration - state.duration) + T(IDLE_SHARE) * (whole.busy - state.busy);
-    return vehicle.travel_cost * (whole.busy - state.busy) + vehicle.duration_cost * longer +
+    return vehicle.travel_cost * (inward + outward - work.timings[slot].drive) + vehicle.duration_cost * longer +
            chain.prices.per_time * violation;
 }
 

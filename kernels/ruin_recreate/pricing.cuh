@@ -155,6 +155,6 @@ template <class T> DEVICE T estimate(const Tables<T> &tables, const Chain<T> &ch
     if (state.size == 0) return 0;
     const Vehicle<T> &vehicle = tables.fleet[state.vehicle_type];
     T cost = chain.prices.per_route + vehicle.fixed_cost + vehicle.distance_cost * state.distance;
-    cost += vehicle.travel_cost * state.busy + vehicle.duration_cost * state.duration;
+    cost += vehicle.travel_cost * (state.busy - state.service) + vehicle.duration_cost * state.duration;
     return cost + chain.prices.per_load * excess_of(tables, state);
 }

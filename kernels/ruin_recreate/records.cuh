@@ -15,6 +15,7 @@ constexpr int PULLING = 16;  // so many of a customer's neighbours pull their ro
 
 constexpr double SPLIT_RATE = 0.5;  // the share of strings that spare a stretch
 constexpr double REASSIGN_RATE = 0.1;  // the share of iterations that give a route another assignment
+constexpr double TURN_RATE = 0.1;  // likewise, under a planner's rules, that reverse a route or its end
 // Several prizes may pay for a detour or a route for which none does alone, so a search leans towards serving.
 constexpr double FIRST_EAGERNESS = 30.0;  // the factor on prizes in the first plan
 constexpr double EAGER_RATE = 0.6, EAGER_SPREAD = 2.0;  // this share of the iterations has one of up to e to this power
@@ -83,6 +84,7 @@ template <class T> struct RouteState {
     T load;  // the first kind of its demands
     T excess_load;  // kept only under a planner's rules
     T distance;
+    T service;
     T busy;  // time spent driving and serving, estimated
     T duration;  // estimated
     T cost;  // exact, while `priced`

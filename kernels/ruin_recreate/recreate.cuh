@@ -33,6 +33,7 @@ template <class T> DEVICE void insert(const Tables<T> &tables, Chain<T> &chain, 
         RouteState<T> &state = chain.work.routes[route];
         touch(chain, route);
         state.size += 1, state.load += tables.nodes[customer].demand, state.distance -= links[slot].length;
+        state.service += tables.nodes[customer].service;
         join(tables, links, slot, customer);
         join(tables, links, customer, following);
         state.distance += links[slot].length + links[customer].length;

@@ -12,6 +12,7 @@ template <class T> ROUTINE void remove_after(const Tables<T> &tables, Chain<T> &
 #pragma unroll 1
         for (int k = 0; k < count; ++k, link = links[link].next) {
             load -= tables.nodes[link].demand, distance -= links[link].length;
+            state.service -= tables.nodes[link].service;
             take_out(chain, link);
         }
         join(tables, links, slot, link);
@@ -95,6 +96,21 @@ template <class T> DEVICE void cut_route(const Tables<T> &tables, Chain<T> &chai
     });
     rebuild(tables, chain, old);
     assign(tables, chain, route, assignment);
+}
+
+// Reverses all the stops that follow a link, if the windows of the first and the last allow it.
+template <class T> DEVICE void turn_route(const Tables<T> &tables, Chain<T> &chain, int slot) {
+    Link<T> *links = chain.work.links;
+    const int route = links[slot].route, first = links[slot].next, last = links[tail_of(tables, route)].prev;
+    if (!is_stop(tables, first) || tables.nodes[last].open > tables.nodes[first].deadline) return;
+    in_one_lane([&] {
+        for (int link = first, following = tail_of(tables, route); is_stop(tables, link);) {
+            const int after = links[link].next;
+            links[link].next = following, following = link, link = after;
+        }
+        links[slot].next = last;
+    });
+    rebuild(tables, chain, route);
 }
 
 // Gives a route another type and depots at random. If those are taken, trades with a route that has them.
@@ -194,6 +210,8 @@ template <class T> ROUTINE void ruin(const Tables<T> &tables, Chain<T> &chain) {
         trade_tails(tables, chain, one, other);
     else if (one >= 0 && uniform(chain) < settings.cut_rate)
         cut_route(tables, chain, one);
+    else if (RULES && one >= 0 && uniform(chain) < T(TURN_RATE))
+        turn_route(tables, chain, below(chain, 2) ? one : head_of(tables, work.links[one].route));
     else
         return;
     for (int k = 0; k < chain.changes.touched_count; ++k) shed_load(tables, chain, chain.changes.touched[k]);

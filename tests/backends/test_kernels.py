@@ -36,6 +36,7 @@ CPU_ONLY_FUNCTIONS = {
     "splits/optimal": {"open_route", "open_next", "is_missed", "listed_by", "note_listed"},
     "routing/traffic": {"advance_on_curve", "time_on_curve", "arrive_from", "arrive_on_curve"},
     "routing/departure": {"probed_departure"},
+    "ruin_recreate/places": {"least_charge"},
     "routing/pool": {"same_stops", "make_room"},
     "scans/chromosome_scan": {"cut_route", "score_neighbour"},
 }

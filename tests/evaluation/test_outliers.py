@@ -117,3 +117,11 @@ def test_the_only_depot_with_room_is_the_end_even_with_no_road_to_it(backend):
     )
     schedule = td.Evaluator(instance, backend=backend).schedule(td.Plan([td.Route([2]), td.Route([3])]))
     assert ([route.end for route in schedule.plan.routes], schedule.feasible) == ([0, 1], False)
+
+
+@pytest.mark.parametrize("nothing", [0, 1e-7])
+def test_a_depot_that_is_no_way_from_any_stop_makes_no_outliers(nothing):
+    distances = np.array([[0, nothing, nothing], [nothing, 0, 500], [nothing, 500, 0]])
+    customers, fleet = [td.Customer(priority=1)] * 2, [td.VehicleType(count=1)]
+    instance = td.Instance(depots=[td.Depot()], customers=customers, fleet=fleet, distances=distances)
+    assert td.solve(instance, iterations=50, backend="cpu").cost == pytest.approx(500)

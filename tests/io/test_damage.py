@@ -23,9 +23,10 @@ SOLOMON = FILES / "solomon.txt"
 READERS = {
     **dict.fromkeys(("solomon.txt", "depots.vrp", "cordeau.txt"), td.read_instance),
     **dict.fromkeys(("dabia.json", "mamut.vrp.json", "instance-v1.json", "keyed.json"), td.read_instance),
-    **dict.fromkeys(("mamut-atf.vrp.json", "arrivals-v2.json"), td.read_instance),
+    **dict.fromkeys(("mamut-atf.vrp.json", "arrivals-v2.json", "rules-v2.json", "vroom.json"), td.read_instance),
     "stops.csv": lambda path: td.read_instance(path, speed=30),
-    "fleet.csv": lambda path: td.read_instance(EXAMPLES / "stops.csv", speed=30, fleet=path),
+    "orders.csv": lambda path: td.read_instance(path, speed=30),
+    "fleet.csv": lambda path: td.read_instance(EXAMPLES / "orders.csv", speed=30, fleet=path),
     "traffic.csv": lambda path: td.read_instance(EXAMPLES / "stops.csv", traffic=path),
     "matrix.csv": lambda path: td.read_instance(SOLOMON, durations=path),
     "known.csv": lambda path: read_best_known(path, Spelling()),

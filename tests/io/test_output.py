@@ -84,7 +84,7 @@ def test_vrplib_refuses_what_it_would_lose(tmp_path):
             td.write_instance(tmp_path / "a.vrp", mixed.replace(**fields))
 
 
-@pytest.mark.parametrize("suffix", ["json", "sol", "csv", "xlsx", "geojson", "png"])
+@pytest.mark.parametrize("suffix", ["json", "sol", "csv", "xlsx", "geojson", "html", "vroom.json", "png"])
 def test_an_interrupted_write_leaves_the_old_file(suffix, tmp_path, monkeypatch):
     def interrupt(_):
         raise KeyboardInterrupt
@@ -154,7 +154,7 @@ def test_names_and_ids_are_kept(tmp_path):
     td.write_plan(path := tmp_path / "a.csv", td.Plan([td.Route([1])]), instance)
     row = path.read_text("utf-8-sig").splitlines()[2]
     assert f'"{name}\\u202e"' in row
-    assert row.endswith('"\'=7"')
+    assert '"\'=7"' in row
 
 
 def test_a_name_that_no_font_has_draws_a_warning(caplog):

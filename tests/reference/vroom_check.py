@@ -91,7 +91,9 @@ def check_route(route, vehicle, jobs, matrices, is_timed):
     check_loads(steps, vehicle.get("capacity", []), jobs)
     driven = [hundredths * round(100 / factor) // 100 for hundredths in itertools.accumulate(seconds)]
     stated = [step["duration"] for step in steps[1:] if step["type"] != "break"]
-    assert all(abs(a - b) <= len(own) * (factor != 1) for a, b in zip(stated, driven, strict=True))  # VROOM drops fractions
+    assert all(
+        abs(a - b) <= len(own) * (factor != 1) for a, b in zip(stated, driven, strict=True)
+    )  # VROOM drops fractions
     check_times(steps, vehicle, jobs, slack=factor != 1)
     costs = {"fixed": 0, "per_hour": 3600, "per_km": 0} | vehicle.get("costs", {})
     cost = costs["per_hour"] * (stated[-1] if is_timed else sum(seconds) / factor) / 3600

@@ -7,6 +7,8 @@ import re
 import pytest
 
 import gpu_tdvrp as td
+from cpu_fallback.rules import records
+from gpu_tdvrp.model import checks
 from tests import ROOT
 from tests.samples import close_to, line, with_rules
 
@@ -162,3 +164,7 @@ def test_the_samples_of_version_2_open():
     assert instance.to_dict() == json.loads((ROOT / "tests/files/rules-v2.json").read_text())
     assert (found.cost, found.feasible, len(found.unserved)) == (close_to(stored["cost"]), True, stored["unserved"])
     assert [list(route.breaks) for route in found.routes] == [route["breaks"] for route in stored["routes"]]
+
+
+def test_the_model_s_limits_are_the_kernels():
+    assert (checks.MOST_LOADS, checks.MOST_BREAKS) == (records.MOST_LOADS, records.MOST_BREAKS)

@@ -123,10 +123,9 @@ def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[
         ("stop", [visit.get("stop no", visit["kind"].capitalize()) for visit in own])
     ]
     columns.append(("name", [visit.get("name") or (None if "id" in visit else visit.get("node")) for visit in own]))
-    columns += [(key, [visit.get(key) for visit in own]) for key in ("id", "window")]
     columns += [(key + unit, [clock_cell(visit[key]) if key in visit else None for visit in own]) for key in CLOCKS]
     amounts = [*amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
-    columns += [(key, [visit.get(key) for visit in own]) for key in amounts]
+    columns += [(key, [visit.get(key) for visit in own]) for key in ("window", "id", *amounts)]
     if any(key in visit for key in amounts for visit in own):
         loads = by_kind([visit.get("load", math.nan) for visit in own], load_count(instance)).round(6) + 0.0
         for key, values in zip(amount_columns(instance, "on board"), loads.T.tolist(), strict=True):

@@ -24,6 +24,9 @@ from gpu_tdvrp.model.fleet import Break, VehicleType
 from gpu_tdvrp.model.nodes import Customer, Depot
 from gpu_tdvrp.model.traffic import TINY
 
+USUAL_SPEED = 0.005
+"""In km a second. An arc that stands for none gets about this, because bounds rest on the highest speed."""
+
 
 class Options(NamedTuple):
     """Of `read_instance`."""
@@ -59,10 +62,10 @@ def read_vroom(data: dict[str, Any], options: Options) -> Contents:
 
     lengths = None
     if distances is not None:
-        lengths = places.between_nodes(distances / 1000, TINY)
+        lengths = places.between_nodes(distances / 1000, TINY * USUAL_SPEED * clock.seconds)
     elif not places.is_indexed:
         detour = 1 if options.detour is None else checks.positive("detour", options.detour)
-        lengths = places.between_nodes(detour * places.straight_lines(), TINY)
+        lengths = places.between_nodes(detour * places.straight_lines(), TINY * USUAL_SPEED)
     elif durations is not None and not options.given:
         lengths, durations = places.between_nodes(durations / clock.seconds, TINY), None
     opens = min(clock.time(vehicle.time_window[0]) for vehicle in problem.vehicles)

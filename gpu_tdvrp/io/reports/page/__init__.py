@@ -11,7 +11,7 @@ from gpu_tdvrp.io.reports.colours import colour_of
 from gpu_tdvrp.io.reports.markup import Markup, joined, tag
 from gpu_tdvrp.io.reports.page.plan import plan_view
 from gpu_tdvrp.io.reports.page.timeline import timeline_view
-from gpu_tdvrp.io.reports.visits import Visit, by_route, driver_table, fault_text, vehicle_title
+from gpu_tdvrp.io.reports.visits import Visit, by_route, driver_table, fault_text, stop_name, vehicle_title
 from gpu_tdvrp.io.text import disk
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.schedule import Schedule
@@ -41,9 +41,8 @@ def page_text(schedule: Schedule) -> str:
     overview = tag(
         "div.overview" + ".alone" * (not routes),
         header(schedule, title),
-        tag("div.views", plan_view(schedule), timeline_view(schedule)),
+        tag("div.views", plan_view(schedule), tag("div.side", timeline_view(schedule), left_out(instance, others))),
         violations(schedule),
-        tag("section.left-out", tag("h2", "Left out"), table(instance, others)) if others else None,
     )
     sheets = (driver_sheet(schedule, index, own, title) for index, own in enumerate(routes))
     body = tag("body", overview, *sheets, tag("footer", f"Planned with {rules_text(instance)}."), tag("script", script))
@@ -71,6 +70,15 @@ def header(schedule: Schedule, title: str) -> Markup:
 def violations(schedule: Schedule) -> Markup | None:
     lines = [tag("li", fault_text(own), data_route=own.route, data_stop=own.customer) for own in schedule.violations]
     return tag("section.violations", tag("h2", "Violations"), tag("ul", *lines)) if lines else None
+
+
+def left_out(instance: Instance, visits: list[Visit]) -> Markup | None:
+    def line(visit: Visit) -> Markup:
+        key = f" ({visit['id']})" if "id" in visit and visit["name"] else None
+        name, reason = tag("strong", stop_name(instance, visit["node"])), visit.get("reason", "missing from the plan.")
+        return tag("li", name, key, f": {reason}", data_stop=visit["node"], tabindex=0)
+
+    return tag("section.left-out", tag("h2", "Left out"), tag("ul", *map(line, visits))) if visits else None
 
 
 def driver_sheet(schedule: Schedule, index: int, visits: list[Visit], title: str) -> Markup:

@@ -37,5 +37,5 @@ function chooseAt(target) {
 document.addEventListener("click", (event) => chooseAt(event.target));
 document.addEventListener("keydown", (event) => {
   if (event.key === "Escape") choose({});
-  if (event.key === "Enter" && event.target.matches("tr")) chooseAt(event.target);
+  if (event.key === "Enter" && event.target.matches("tr, li")) chooseAt(event.target);
 });

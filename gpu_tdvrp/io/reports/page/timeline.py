@@ -50,7 +50,12 @@ def timeline_view(schedule: Schedule) -> Markup:
     rows = (
         tag(
             "div.row",
-            tag("button", vehicle_title(schedule, index), title=vehicle_title(schedule, index), aria_pressed="false"),
+            tag(
+                "button",
+                *short_and_long(vehicle_title(schedule, index)),
+                title=vehicle_title(schedule, index),
+                aria_pressed="false",
+            ),
             tag("div.track", *bars(index)),
             data_route=index,
             style=f"--colour:{colour_of(index)}",
@@ -68,6 +73,12 @@ def timeline_view(schedule: Schedule) -> Markup:
         tag("p.note", *(tag("span.key", tag(f"i.{kinds.get(key, key)}"), key) for key, has in keys.items() if has)),
         tag("p.detail", "Choose a vehicle or a stop.", aria_live="polite"),
     )
+
+
+def short_and_long(title: str) -> tuple[str, Markup]:
+    """A narrow screen shows only the first."""
+    short, colon, rest = title.partition(":")
+    return short, tag("span.long", colon, rest)
 
 
 def ticks(instance: Instance, first: float, last: float) -> list[tuple[float, str]]:

@@ -52,8 +52,9 @@ function label() {
   for (const { element, x, y } of seen.sort((one, other) => rank(other) - rank(one))) {
     const order = element.classList.contains("on-route") ? `${element.dataset.order}. ` : "";
     const words = order + element.dataset.name.slice(0, 28), half = 3.2 * words.length * size, aside = half + 9 * size;
-    const spots = [[0, -14 * size], [0, 14 * size], [aside, 0], [-aside, 0]];
-    const spot = spots.map(([across, down]) => ({ x: x + across, y: y + down, half })).find(isFree);
+    const spots = [[0, -15 * size], [0, 15 * size], [aside, 0], [-aside, 0]];
+    const spot = spots.map(([across, down]) => ({ x: x + across, y: y + down, half }))
+      .find((own) => isFree(own) || element.classList.contains("chosen"));
     if (!spot) continue;
     taken.push(spot);
     const text = labels.appendChild(document.createElementNS(svg.namespaceURI, "text"));
@@ -98,7 +99,9 @@ for (const button of all("[data-zoom]")) {
 }
 document.addEventListener("chosen", () => {
   const mark = marks.find(({ element }) => element.classList.contains("chosen"));
-  const isOut = mark && (Math.abs(2 * (mark.x - view.x) / view.width - 1) > 1 || Math.abs(2 * (mark.y - view.y) / view.height - 1) > 1);
+  const isIn = (at, from, size) => at >= from && at <= from + size;
+  const isOut = mark && !(isIn(mark.x, view.x, view.width) && isIn(mark.y, view.y, view.height));
+  labels.before(...svg.querySelectorAll(".route.on-route"), ...svg.querySelectorAll(".mark.on-route, .depot"));
   if (mark) labels.before(mark.element);
   show(isOut ? { x: mark.x - view.width / 2, y: mark.y - view.height / 2 } : {});
 });
