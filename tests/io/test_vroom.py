@@ -101,6 +101,7 @@ def test_the_check_sees_faults(read, answer):
         (("vehicles", 0, "profile"), "bike", "the profile 'bike' has no durations"),
         (("vehicles", 0, "steps"), [{"type": "job", "id": 99}], "a step has the job 99"),
         (("vehicles", 0, "steps"), [{"type": "job", "id": 13}], "steps: .* above the capacity"),
+        (("vehicles", 0, "steps"), [{"type": "Job", "id": 11}], r"steps\[0\].type: invalid enum value 'Job'"),
         (("matrices", "car", "distances"), [[0, 1], [1, 0]], "distances must be square"),
         (("matrices", "car", "durations", 1, 2), -1, r"durations\[1\]\[2\]: expected int >= 0"),
         (("matrices", "car", "durations", 1, 1), 5, None),

@@ -84,7 +84,7 @@ def read_plan(document: Document, instance: Instance, *, known_only: bool = Fals
         vehicles = data["vehicles"] if isinstance(data.get("vehicles"), list) else []
         own = (vehicle for vehicle in vehicles if isinstance(vehicle, dict) and "steps" in vehicle)
         data = {"routes": [vehicle | {"vehicle": vehicle.get("id")} for vehicle in own]}
-    elif data["code"]:
+    elif "routes" not in data:
         raise InputError("this is VROOM's report of an error, and holds no plan.")
     kinds: dict[int, int] = {}
     for kind, size in enumerate(sizes_of(instance)):

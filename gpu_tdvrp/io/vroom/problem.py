@@ -4,7 +4,7 @@ import itertools
 import logging
 from collections import Counter
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import UNSET, Meta, Struct, UnsetType, field
@@ -54,7 +54,7 @@ class Costs(Struct):
 
 
 class Step(Struct):
-    type: str
+    type: Literal["start", "job", "pickup", "delivery", "break", "end"]
     id: Key | UnsetType = UNSET
 
 
