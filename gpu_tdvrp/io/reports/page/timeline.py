@@ -82,7 +82,8 @@ def short_and_long(title: str) -> tuple[str, Markup]:
 
 
 def ticks(instance: Instance, first: float, last: float) -> list[tuple[float, str]]:
-    least = (last - first) / MOST_TICKS
+    """None is so near the end that its text would be cut."""
+    least, last = (last - first) / MOST_TICKS, last - 0.05 * (last - first)
     decimal = (factor * 10 ** math.floor(math.log10(least)) for factor in (1, 2, 5, 10))
     step = next(step for step in (*CLOCK_STEPS * instance.clock, *decimal) if step >= least)
     times = (step * np.arange(math.ceil(first / step), math.floor(last / step) + 1)).tolist()
