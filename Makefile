@@ -4,7 +4,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
 
-.PHONY: demo test test-broad lint headers clean
+.PHONY: demo test test-broad test-marked test-cuda12 lint headers clean
 
 demo: .venv/installed
 	$(BIN)/gpu-tdvrp solve examples/city.json
@@ -15,10 +15,15 @@ test: .venv/test-tools
 # The page in Chromium, and `compile`. The seeded comparisons again with more seeds, on the kernels' host build; every GPU
 # architecture; and every kernel under CUDA 12.
 test-broad: .venv/test-tools build/cuda12/installed
-	$(PYTEST) -m broad tests/io/reports tests/cli/test_cli.py::test_compile_leaves_nothing_to_compile
+	$(MAKE) --jobs 2 --output-sync test-marked test-cuda12
 	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) -m "" tests/evaluation/test_reference.py \
 		tests/evaluation/test_pool.py tests/evaluation/test_arrivals.py tests/rules/test_reference.py \
 		tests/search/ruin_recreate/test_gpu.py tests/backends/test_kernels.py::test_compiles_within_budget
+
+test-marked: .venv/test-tools
+	$(BIN)/python -m pytest --quiet -m broad tests/io/reports tests/cli/test_cli.py::test_compile_leaves_nothing_to_compile
+
+test-cuda12: build/cuda12/installed
 	build/cuda12/bin/python -m pytest --quiet -m broad tests/cli/test_cli.py::test_doctor_compares_every_kernel
 
 lint: .venv/lint-tools

@@ -84,13 +84,12 @@ def unbounded(m: Measures, travel: Real) -> Measures:
 
 @inline
 def cursor_after(tables: Tables, terms: RouteTerms, cursor: Cursor, here: Probe, best: Measures) -> Cursor:
-    """After a jump to a later window, the drives that follow may be cheaper by any amount."""
-    if tables.several_windows and tables.intervals and terms.travel_cost > 0:
+    """After a jump to a later window, a later period may gain, and the next drives may be cheaper by any amount."""
+    if tables.several_windows and tables.intervals:
         m = unbounded(here.measures, here.measures.travel)
-        here, best = (
-            Probe(m, here.slope, here.step, here.slack, here.hard, here.wall),
-            unbounded(best, like(m.travel, inf)),
-        )
+        here = Probe(m, here.slope, here.step, here.slack, here.hard, here.wall)
+        if terms.travel_cost > 0:
+            best = unbounded(best, like(m.travel, inf))
     return next_cursor(tables, terms, cursor, here, best)
 
 

@@ -60,12 +60,14 @@ template <class T> DEVICE Measures<T> unbounded(Measures<T> m, T travel) {
     return m;
 }
 
-// After a jump to a later window, the drives that follow may be cheaper by any amount.
+// After a jump to a later window, a later period may gain, and the next drives may be cheaper by any amount.
 template <class T>
 DEVICE Cursor<T> cursor_after(const Tables<T> &tables, const RouteTerms<T> &terms, Cursor<T> cursor, Probe<T> here,
                               Measures<T> best) {
-    if (tables.several_windows && tables.intervals && terms.travel_cost > 0)
-        here.measures = unbounded(here.measures, here.measures.travel), best = unbounded(best, infinity<T>());
+    if (tables.several_windows && tables.intervals) {
+        here.measures = unbounded(here.measures, here.measures.travel);
+        if (terms.travel_cost > 0) best = unbounded(best, infinity<T>());
+    }
     return next_cursor(tables, terms, cursor, here, best);
 }
 

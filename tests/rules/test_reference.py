@@ -66,9 +66,9 @@ def test_every_split(seed, backend):
             assert sums[0] == close_to(sums[1], 1e-4)
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", sorted({*SEEDS, 129, 136}))
 def test_the_best_departure(seed, backend):
-    """It is exact without breaks, and with them never worse than the earliest."""
+    """It is exact without breaks, and with them never worse than the earliest. In two, a later period's window wins."""
     data = with_rules(seed, ("windows", "setup", "shifts", *["breaks"] * (seed % 4 == 3))) | {"departure": "best"}
     instance, model = td.Instance.from_dict(data), Rules(data, PENALTIES)
     rng, depots = np.random.default_rng(seed), len(instance.depots)
