@@ -10,8 +10,8 @@ import pytest
 
 import gpu_tdvrp as td
 from gpu_tdvrp.sweep import results as results_format
-from gpu_tdvrp.sweep.cases import Case
-from tests import FILES
+from gpu_tdvrp.sweep.cases import Case, read_cases
+from tests import FILES, outside
 from tests.processes import command, started, wait_until
 from tests.samples import line
 
@@ -188,3 +188,9 @@ def test_version_1_resumes():
     shutil.copy(FILES / "results-v1.csv", "r.csv")
     assert swept("--method=tabu,genetic", "--set=population=8", "--time-limit=9")["resumed"] == 6
     assert Path("r.csv").read_bytes() == (FILES / "results-v1.csv").read_bytes()
+
+
+def test_files_with_pickups_find_their_solutions():
+    cases = read_cases(sorted(outside.folder("data/rules").glob("vrpspd*/r*.vrpspd*")), None, {})
+    assert {case.name: case.known.vehicles for case in cases}["r101"] == 12
+    assert all(case.known for case in cases)

@@ -15,7 +15,7 @@ HEADINGS = {
     "cost": "cost bestknown best bks objective value optimum distance duration",
     "vehicles": "vehicles routes nv",
 }
-SUFFIXES = (".gz", ".json", ".vrp", ".vrptw", ".txt", ".csv", ".tsv", ".xlsx")
+SUFFIXES = (".gz", ".json", ".vrp", ".vrptw", ".vrpspd", ".vrpspdtw", ".txt", ".csv", ".tsv", ".xlsx")
 
 
 class Known(NamedTuple):
