@@ -1,5 +1,6 @@
 """The columns of a sheet that hold several kinds of load, or pickups."""
 
+import functools
 import re
 from collections.abc import Mapping, Sequence
 
@@ -17,9 +18,10 @@ PICKUPS = {"pickup", "pickups", "collect", "collection", "collections", "return"
 CAPACITIES = {"capacity", "cap", "max", "maximum", "payload", "limit", "load", "in", "vehicle", "truck", "van"}
 
 
-def numbered(field: str, count: int = MOST_LOADS) -> list[str]:
+@functools.cache
+def numbered(field: str, count: int = MOST_LOADS) -> tuple[str, ...]:
     """ "demand", "demand2" and so on."""
-    return [field, *(f"{field}{k}" for k in range(2, count + 1))][:count]
+    return (field, *(f"{field}{k}" for k in range(2, count + 1)))[:count]
 
 
 def kind_of(heading: str) -> str:

@@ -80,7 +80,7 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
     for entry in entries:
         with at(entry.place):
             split_windows(entry)
-    times = sorted({*TIMES, *(field for entry in entries for field in entry.texts if TIME.fullmatch(field))})
+    times = sorted({*TIMES, *filter(TIME.fullmatch, set[str]().union(*(entry.texts for entry in entries)))})
     clocks = clocks_of(entries, times, on_globe="lat" in entries[0].units and not clock)
     measures = measures_of(entries, times, clocks, clock)
     nodes = []
@@ -225,10 +225,10 @@ def as_customer(fields: dict[str, Any], shift: tuple[float, float] | None) -> Cu
     for field in fields.keys() & {"latest_departure", "max_arrivals"}:
         raise InputError(f"this customer has a {field}, which only a depot can have.")
     windows: list[Window] = []
-    while fields.keys() & set(ends := [end + suffix(len(windows) + 1) for end in ("open", "close")]):
-        window = fields.pop(ends[0], None), fields.pop(ends[1], None)
+    while f"open{(own := suffix(len(windows) + 1))}" in fields or f"close{own}" in fields:
+        window = fields.pop(f"open{own}", None), fields.pop(f"close{own}", None)
         windows.append(on_its_day(window, shift) if shift else window)
-    if len(own := in_order(windows)) > 1:
-        return Customer(**fields, windows=own)
-    fields["open"], fields["close"] = own[0] if own else (None, None)
+    if len(joined := in_order(windows)) > 1:
+        return Customer(**fields, windows=joined)
+    fields["open"], fields["close"] = joined[0] if joined else (None, None)
     return Customer(**fields)

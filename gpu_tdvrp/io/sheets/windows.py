@@ -1,6 +1,7 @@
 """A stop's windows: in one cell or in several columns, and on which day each lies."""
 
 import contextlib
+import functools
 import math
 import re
 from collections.abc import Mapping, Sequence
@@ -19,6 +20,7 @@ LAST_MINUTE = DAY - 1
 Window = tuple[float | None, float | None]
 
 
+@functools.cache
 def suffix(number: int) -> str:
     return str(number) * (number > 1)
 

@@ -1,6 +1,7 @@
 """Times of day and lengths of time, as people write them in a cell."""
 
 import datetime
+import functools
 import itertools
 import re
 from collections.abc import Sequence
@@ -32,11 +33,13 @@ DASH = re.compile(r" ?(?:[-\u2013\u2014~]|\b(?:to|until|till)\b) ?", re.IGNORECA
 PARTS = re.compile(r"(\d+(?:[.,]\d+)?) ?([a-z]+)\.?,? ?", re.ASCII | re.IGNORECASE)
 
 
+@functools.lru_cache(maxsize=4096)  # a column repeats few times
 def is_clock(cell: str) -> bool:
     """Whether it can be nothing but a time of day."""
     return not is_number(cell) and bool(CLOCK.fullmatch(WORDS.get(cell.lower(), cell)) or DATED.fullmatch(cell))
 
 
+@functools.lru_cache(maxsize=4096)
 def clock_minutes(cell: str, name: str) -> float:
     """Minutes after midnight. Hours may pass 24."""
     text = WORDS.get(cell.lower(), cell)
