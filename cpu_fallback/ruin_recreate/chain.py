@@ -4,7 +4,7 @@ ASSESS   finds what each customer costs in a route of its own.
 BUILD    puts the customers of `chain.queue` into the solution, one an iteration, whatever they break.
 HURRY    puts them all in at once, by estimates alone.
 PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
-ANNEAL   lowers the cost. Once a feasible plan is known, only capacities may be broken, at a price.
+ANNEAL   lowers the cost. After a feasible plan, only capacities may be broken and priorities left out, at a price.
 
 In each, an optional customer who finds no place that is worth its charge is left out, and is no longer absent.
 """
@@ -14,7 +14,7 @@ from math import exp, inf, log
 from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.routing.records import Tables
-from cpu_fallback.ruin_recreate.pricing import is_feasible, more_omitted, price, tally
+from cpu_fallback.ruin_recreate.pricing import is_feasible, load_price, more_omitted, omits_more, price, tally
 from cpu_fallback.ruin_recreate.random import uniform
 from cpu_fallback.ruin_recreate.records import (
     ADAPTATION,
@@ -27,8 +27,10 @@ from cpu_fallback.ruin_recreate.records import (
     HIGHEST_LOAD_PRICE,
     HURRY,
     LEAST_GAIN,
+    LENIENT_RATE,
     LOAD_SPREAD,
     LONE_TIME_PRICE,
+    OMISSION_ADAPTATION,
     PLACE,
     TIME_SPREAD,
     UNSERVABLE,
@@ -58,7 +60,7 @@ def set_prices(tables: Tables, chain: Chain) -> None:
     if chain.phase == PLACE:
         prices.per_load = prices.per_time = prices.per_vehicle = BARRED
     elif chain.phase == ANNEAL and chain.found:
-        prices.per_load, prices.per_time, prices.per_vehicle = prices.load_weight, BARRED, BARRED
+        prices.per_load, prices.per_time, prices.per_vehicle = load_price(chain), BARRED, BARRED
     if prices.allows_violations:
         # Some feasible routes have no feasible part, so the way to them leads through broken ones.
         prices.per_time = chain.setup.time_scale * random_factor(chain, TIME_SPREAD)
@@ -68,6 +70,9 @@ def set_prices(tables: Tables, chain: Chain) -> None:
         prices.eagerness = (
             exp(EAGER_SPREAD * uniform(chain)) if is_eager else FIRST_EAGERNESS if chain.phase <= HURRY else 1.0
         )
+        is_lenient = prices.omission_load > 0 and chain.phase == ANNEAL and uniform(chain) < LENIENT_RATE
+        lenient_price = prices.eagerness * prices.load_weight * prices.omission_load
+        prices.per_priority = min(lenient_price, tables.per_priority) if is_lenient else tables.per_priority
 
 
 @inline
@@ -114,7 +119,7 @@ def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
     if not chain.found:
         return bool(work.fitness - current.fitness < allowance)
     loss = work.cost - current.cost + chain.prices.per_route * (work.route_count - current.route_count)
-    loss += chain.prices.load_weight * (work.excess_load - current.excess_load)
+    loss += load_price(chain) * (work.excess_load - current.excess_load)
     if RULES:
         loss += more_omitted(tables, chain)
     return bool(work.violation == 0 and work.excess_vehicles == 0 and loss < allowance)
@@ -127,7 +132,13 @@ def learn(chain: Chain) -> None:
     for k in range(current.absent_count):
         chain.absences[current.absent[k]] += 1
     if chain.phase == ANNEAL:
-        weight = prices.load_weight * (1 + ADAPTATION * (prices.light_share - (current.excess_load == 0)))
+        is_light, adaptation = current.excess_load == 0, ADAPTATION
+        if RULES and prices.omission_load > 0:
+            is_light, adaptation = (
+                is_light and not omits_more(current.priority, prices.least_priority),
+                OMISSION_ADAPTATION,
+            )
+        weight = prices.load_weight * (1 + adaptation * (prices.light_share - is_light))
         prices.load_weight = min(max(weight, prices.least_weight), HIGHEST_LOAD_PRICE)
 
 
@@ -174,7 +185,7 @@ def run_chain(tables: Tables, chain: Chain) -> None:
             price_changes(tables, chain)
             new_best = is_new_best(chain)
             kept = new_best or is_accepted(tables, chain, allowance)
-        if kept and chain.setup.timed and tables.intervals:
+        if kept and chain.setup.timed and tables.intervals > 1:
             for k in range(changes.touched_count):
                 if work.routes[changes.touched[k]].size:
                     retime(tables, work, changes.touched[k])
@@ -182,6 +193,8 @@ def run_chain(tables: Tables, chain: Chain) -> None:
         if new_best:
             chain.found, chain.best_fitness = is_feasible(work), work.fitness
             write_visits(tables, chain, chain.best)
+            if RULES and chain.prices.omission_load > 0 and is_feasible(work):
+                chain.prices.least_priority = min(chain.prices.least_priority, work.priority)
         chain.fresh = False
         learn(chain)
         if chain.phase == PLACE and not work.absent_count:

@@ -114,7 +114,7 @@ def weigh(
     if late > tables.tie:
         charge += per_late * late
     if chain.setup.timed and charge < inf:
-        if tables.intervals:
+        if tables.intervals > 1:
             start = larger(smaller(work.timings[slot].clock + drive_there, node.deadline), node.open)
             drive_there = start - advance(tables, inward.road, start, there, -pace)
             drive_on = arrive(tables, outward.road, start + node.service, on, pace) - (start + node.service)

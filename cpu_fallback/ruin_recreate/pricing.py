@@ -11,7 +11,15 @@ from cpu_fallback.dialect.vector import where
 from cpu_fallback.routing.departure import settle
 from cpu_fallback.routing.records import Tables, Vehicle
 from cpu_fallback.routing.route import Route, drive, leave, overloaded, route_cost, time_violation, visit
-from cpu_fallback.ruin_recreate.records import LEAST_GAIN, WARM_PRIZE, CachedPrice, Chain, RouteState, Solution
+from cpu_fallback.ruin_recreate.records import (
+    HIGHEST_LOAD_PRICE,
+    LEAST_GAIN,
+    WARM_PRIZE,
+    CachedPrice,
+    Chain,
+    RouteState,
+    Solution,
+)
 from cpu_fallback.ruin_recreate.rules import excess_at
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
 from cpu_fallback.rules.breaks import duty_of
@@ -131,11 +139,24 @@ def tally(tables: Tables, chain: Chain) -> None:
 
 
 @inline
+def load_price(chain: Chain) -> Real:
+    """Where the best plan leaves priorities out, excess load would always pay, so there is none."""
+    return HIGHEST_LOAD_PRICE if RULES and chain.prices.least_priority > 0 else chain.prices.load_weight
+
+
+@inline
+def omits_more(priority: Real, other: Real) -> bool:
+    return bool(priority - other > LEAST_GAIN * priority)
+
+
+@inline
 def more_omitted(tables: Tables, chain: Chain) -> Real:
     """How much more `work` than `current` is charged for those it leaves out, beside their prizes."""
-    more = chain.work.priority - chain.current.priority
+    prices, priority, before = chain.prices, chain.work.priority, chain.current.priority
+    is_lenient = prices.omission_load > 0 and not omits_more(prices.least_priority, priority)
+    price = prices.load_weight * prices.omission_load if is_lenient else tables.per_priority
     warmth = WARM_PRIZE * chain.temperature * (chain.work.left_out - chain.current.left_out)
-    return warmth + (tables.per_priority * more if abs(more) > LEAST_GAIN * chain.current.priority else 0.0)
+    return warmth + (price * (priority - before) if abs(priority - before) > LEAST_GAIN * before else 0.0)
 
 
 @inline

@@ -31,6 +31,11 @@ IDLE_SHARE = 0.15
 TIME_SPREAD, LOAD_SPREAD = 6, 4
 LEAST_GAIN = 1e-13  # a relative gain below this is only rounding
 ADAPTATION = 0.001  # the price of excess load changes by at most this share in each iteration
+# Where the fleet is full, the way from one plan to another that serves as many leads through some that serve fewer.
+LENIENT_RATE = (
+    0.85  # the share of iterations that leave a priority out if its place costs more than its `omission_load`
+)
+OMISSION_ADAPTATION = 0.005  # `ADAPTATION`, where there is such a load
 
 # Prices and charges that stand for "never". Each dwarfs the one before it, and none overflows in a sum.
 UNSERVABLE = 1e140  # a lone route that is charged more breaks a rule
@@ -182,6 +187,7 @@ class Prices(Record):
     per_load: Real
     per_time: Real
     per_vehicle: Real
+    per_priority: Real  # what serving a unit of it is worth
     eagerness: Real  # the factor on prizes
     blinks: Real  # the share of places that this customer overlooks
     allows_violations: bool
@@ -190,6 +196,10 @@ class Prices(Record):
     load_weight: Real  # the price of excess load once a feasible plan is known, which adapts
     least_weight: Real  # its lower limit
     light_share: Real  # of the solutions should have no excess load
+    omission_load: (
+        Real  # a unit of priority that is left out counts as so much excess load; or 0, and it has its penalty
+    )
+    least_priority: Real  # what the best plan leaves out
     margin: Real  # by how much an estimate may be wrong before a solution is given up on it
 
 

@@ -102,7 +102,7 @@ def worth(tables: Tables, chain: Chain, customer: int) -> Real:
     needs = tables.needs[customer]
     if not needs.optional or (chain.phase == PLACE and chain.insists and needs.priority > 0):
         return FORBIDDEN
-    return tables.per_priority * needs.priority + chain.prices.eagerness * (
+    return chain.prices.per_priority * needs.priority + chain.prices.eagerness * (
         needs.prize + WARM_PRIZE * chain.temperature
     )
 

@@ -79,7 +79,7 @@ def time_arc(tables: Tables, link: Link, timing: Timing, pace: Real) -> None:
     """Time the arc from a link, at the clock nearest to its last one that is still possible."""
     clock = larger(smaller(timing.clock, link.latest + tables.nodes[link.node].service), link.leave)
     timing.clock, timing.drive = clock, arrive(tables, link.road, clock, link.length, pace) - clock
-    if tables.intervals:
+    if tables.intervals > 1:
         timing.interval = interval_of(tables, clock)
 
 

@@ -49,7 +49,7 @@ def pack_curves(instance: Instance, origin: float, real: str) -> dict[str, Any]:
     fields = {"curves": curves, "points": points, "paces": np.array(paces, real), "pace_count": len(paces)}
     fields |= {
         "road_count": len(functions),
-        "intervals": points.shape[1] // len(functions),
+        "intervals": math.ceil(points.shape[1] / len(functions)),
         "stride": 1 << fullest.bit_length() - 1,
     }
     fields |= {"period": period, "per_period": period and 1 / period, "cycle": period or math.inf}

@@ -4,7 +4,7 @@
 // BUILD    puts the customers of `chain.queue` into the solution, one an iteration, whatever they break.
 // HURRY    puts them all in at once, by estimates alone.
 // PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
-// ANNEAL   lowers the cost. Once a feasible plan is known, only capacities may be broken, at a price.
+// ANNEAL   lowers the cost. After a feasible plan, only capacities may be broken and priorities left out, at a price.
 //
 // In each, an optional customer who finds no place that is worth its charge is left out, and is no longer absent.
 #include "ruin_recreate/recreate.cuh"
@@ -21,7 +21,7 @@ template <class T> DEVICE void set_prices(const Tables<T> &tables, Chain<T> &cha
     const bool allows_violations = chain.phase == ANNEAL && uniform(chain) < chain.setup.violation_rate;
     T per_load = tables.per_excess_load, per_time = tables.per_time_violation, per_vehicle = tables.per_excess_vehicle;
     if (chain.phase == PLACE) per_load = per_time = per_vehicle = T(BARRED);
-    if (chain.phase == ANNEAL && chain.found) per_load = prices.load_weight, per_time = per_vehicle = T(BARRED);
+    if (chain.phase == ANNEAL && chain.found) per_load = load_price(chain), per_time = per_vehicle = T(BARRED);
     if (allows_violations) {
         // Some feasible routes have no feasible part, so the way to them leads through broken ones.
         per_time = chain.setup.time_scale * random_factor(chain, TIME_SPREAD);
@@ -31,8 +31,14 @@ template <class T> DEVICE void set_prices(const Tables<T> &tables, Chain<T> &cha
     const T eagerness = is_eager               ? exp(T(EAGER_SPREAD) * uniform(chain))
                         : chain.phase <= HURRY ? T(FIRST_EAGERNESS)
                                                : 1;
+    const bool is_lenient =
+        RULES && prices.omission_load > 0 && chain.phase == ANNEAL && uniform(chain) < T(LENIENT_RATE);
     in_one_lane([&] {
-        if (RULES) prices.eagerness = eagerness;
+        if (RULES) {
+            const T lenient_price = eagerness * prices.load_weight * prices.omission_load;
+            prices.per_priority = is_lenient ? smaller(lenient_price, tables.per_priority) : tables.per_priority;
+            prices.eagerness = eagerness;
+        }
         prices.per_load = per_load, prices.per_time = per_time, prices.per_vehicle = per_vehicle;
         prices.allows_violations = allows_violations;
     });
@@ -70,7 +76,7 @@ template <class T> DEVICE bool is_accepted(const Tables<T> &tables, const Chain<
                (work.absent_count < current.absent_count || missed(chain, work) < missed(chain, current));
     if (!chain.found) return work.fitness - current.fitness < allowance;
     T loss = work.cost - current.cost + chain.prices.per_route * (work.route_count - current.route_count);
-    loss += chain.prices.load_weight * (work.excess_load - current.excess_load);
+    loss += load_price(chain) * (work.excess_load - current.excess_load);
     if (RULES) loss += more_omitted(tables, chain);
     return work.violation == 0 && work.excess_vehicles == 0 && loss < allowance;
 }
@@ -82,7 +88,11 @@ template <class T> DEVICE void learn(Chain<T> &chain) {
     in_lanes(current.absent_count, [&](int k) { chain.absences[current.absent[k]] += 1; });
     if (chain.phase != ANNEAL) return;
     in_one_lane([&] {
-        const T weight = prices.load_weight * (1 + T(ADAPTATION) * (prices.light_share - (current.excess_load == 0)));
+        const bool is_lenient = RULES && prices.omission_load > 0;
+        const bool is_light =
+            current.excess_load == 0 && !(is_lenient && omits_more(current.priority, prices.least_priority));
+        const T adaptation = T(is_lenient ? OMISSION_ADAPTATION : ADAPTATION);
+        const T weight = prices.load_weight * (1 + adaptation * (prices.light_share - is_light));
         prices.load_weight = smaller(larger(weight, prices.least_weight), T(HIGHEST_LOAD_PRICE));
     });
 }
@@ -138,11 +148,13 @@ template <class T> DEVICE void iterate(const Tables<T> &tables, Chain<T> &chain)
         new_best = is_new_best(chain);
         kept = new_best || is_accepted(tables, chain, allowance);
     }
-    if (kept && chain.setup.timed && tables.intervals) retime_changes(tables, chain);
+    if (kept && chain.setup.timed && tables.intervals > 1) retime_changes(tables, chain);
     end_iteration(tables, chain, kept);
     if (new_best) write_visits(tables, chain, chain.best);
     in_one_lane([&] {
         if (new_best) chain.found = is_feasible(chain.work), chain.best_fitness = chain.work.fitness;
+        if (RULES && new_best && chain.prices.omission_load > 0 && is_feasible(chain.work))
+            chain.prices.least_priority = smaller(chain.prices.least_priority, chain.work.priority);
         chain.iterations -= !chain.fresh, chain.fresh = false;
     });
     learn(chain);

@@ -101,7 +101,7 @@ DEVICE Weight<T> weigh(const Tables<T> &tables, const Chain<T> &chain, int custo
                larger(arrives - larger(b.latest, b.leave - tables.nodes[b.node].service), T(0));
     }
     if (late > tables.tie) charge += per_late * late;
-    if (chain.setup.timed && tables.intervals && charge < infinity<T>()) {
+    if (chain.setup.timed && tables.intervals > 1 && charge < infinity<T>()) {
         const T start = larger(smaller(work.timings[slot].clock + drive_there, node.deadline), node.open);
         drive_there = start - advance(tables, inward.road, start, there, -pace);
         drive_on = arrive(tables, outward.road, start + node.service, on, pace) - (start + node.service);

@@ -139,11 +139,21 @@ template <class T> DEVICE void tally(const Tables<T> &tables, Chain<T> &chain) {
     });
 }
 
+// Where the best plan leaves priorities out, excess load would always pay, so there is none.
+template <class T> DEVICE T load_price(const Chain<T> &chain) {
+    return RULES && chain.prices.least_priority > 0 ? T(HIGHEST_LOAD_PRICE) : chain.prices.load_weight;
+}
+
+template <class T> DEVICE bool omits_more(T priority, T other) { return priority - other > T(LEAST_GAIN) * priority; }
+
 // How much more `work` than `current` is charged for those it leaves out, beside their prizes.
 template <class T> DEVICE T more_omitted(const Tables<T> &tables, const Chain<T> &chain) {
+    const Prices<T> &prices = chain.prices;
+    const bool is_lenient = prices.omission_load > 0 && !omits_more(prices.least_priority, chain.work.priority);
+    const T price = is_lenient ? prices.load_weight * prices.omission_load : tables.per_priority;
     const T more = chain.work.priority - chain.current.priority;
     const T warmth = T(WARM_PRIZE) * chain.temperature * (chain.work.left_out - chain.current.left_out);
-    return warmth + (fabs(more) > T(LEAST_GAIN) * chain.current.priority ? tables.per_priority * more : 0);
+    return warmth + (fabs(more) > T(LEAST_GAIN) * chain.current.priority ? price * more : 0);
 }
 
 template <class T> DEVICE bool is_feasible(const Solution<T> &solution) {

@@ -32,6 +32,9 @@ constexpr double IDLE_SHARE = 0.15;
 constexpr int TIME_SPREAD = 6, LOAD_SPREAD = 4;
 constexpr double LEAST_GAIN = 1e-13;  // a relative gain below this is only rounding
 constexpr double ADAPTATION = 0.001;  // the price of excess load changes by at most this share in each iteration
+// Where the fleet is full, the way from one plan to another that serves as many leads through some that serve fewer.
+constexpr double LENIENT_RATE = 0.85;
+constexpr double OMISSION_ADAPTATION = 0.005;  // `ADAPTATION`, where there is such a load
 
 // Prices and charges that stand for "never". Each dwarfs the one before it, and none overflows in a sum.
 constexpr double UNSERVABLE = 1e+140;  // a lone route that is charged more breaks a rule
@@ -172,6 +175,7 @@ template <class T> struct Prices {
     T per_load;
     T per_time;
     T per_vehicle;
+    T per_priority;  // what serving a unit of it is worth
     T eagerness;  // the factor on prizes
     T blinks;  // the share of places that this customer overlooks
     bool allows_violations;
@@ -180,6 +184,8 @@ template <class T> struct Prices {
     T load_weight;  // the price of excess load once a feasible plan is known, which adapts
     T least_weight;  // its lower limit
     T light_share;  // of the solutions should have no excess load
+    T omission_load;
+    T least_priority;  // what the best plan leaves out
     T margin;  // by how much an estimate may be wrong before a solution is given up on it
 };
 

@@ -72,7 +72,7 @@ template <class T> DEVICE T exact_charge(const Tables<T> &tables, Chain<T> &chai
 template <class T> DEVICE T worth(const Tables<T> &tables, const Chain<T> &chain, int customer) {
     const Needs<T> &needs = tables.needs[customer];
     if (!needs.optional || (chain.phase == PLACE && chain.insists && needs.priority > 0)) return T(FORBIDDEN);
-    return tables.per_priority * needs.priority +
+    return chain.prices.per_priority * needs.priority +
            chain.prices.eagerness * (needs.prize + T(WARM_PRIZE) * chain.temperature);
 }
 

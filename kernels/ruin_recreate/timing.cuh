@@ -60,7 +60,7 @@ template <class T> DEVICE T duration_of(const Tables<T> &tables, int vehicle_typ
 template <class T> DEVICE void time_arc(const Tables<T> &tables, const Link<T> &link, Timing<T> &timing, T pace) {
     const T clock = larger(smaller(timing.clock, link.latest + tables.nodes[link.node].service), link.leave);
     timing.clock = clock, timing.drive = arrive(tables, link.road, clock, link.length, pace) - clock;
-    if (tables.intervals) timing.interval = interval_of(tables, clock);
+    if (tables.intervals > 1) timing.interval = interval_of(tables, clock);
 }
 
 // Half of the warp sums the stretches up to each stop after link `first`, and the other half those from each stop

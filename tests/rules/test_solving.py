@@ -133,3 +133,39 @@ def test_constructive_keeps_the_other_rules():
     city = td.generate("city", customers=15, seed=1, rules=True)
     city = city.replace(customers=[dataclasses.replace(c, prize=None, priority=None) for c in city.customers])
     assert td.solve(city, method="constructive", iterations=50, backend="cpu").feasible
+
+
+def full_vans(seed):
+    """Each van is at its limit of stops, so no customer can change routes alone."""
+    city = td.generate("city", customers=40, seed=seed).replace(traffic=None, objective="distance")
+    return city.replace(
+        fleet=[td.VehicleType(count=4, max_stops=9)],
+        customers=[dataclasses.replace(c, open=None, close=None, priority=1) for c in city.customers],
+    )
+
+
+def test_a_full_fleet_gains_by_leaving_more_out_on_the_way(monkeypatch):
+    def total():
+        results = [td.solve(full_vans(seed), iterations=3000, threads=1, backend="cpu") for seed in range(8)]
+        assert [len(result.schedule.unserved) for result in results] == [4] * 8
+        return sum(result.cost for result in results)
+
+    lenient = total()
+    monkeypatch.setattr("gpu_tdvrp.search.ruin_recreate.chains.Chains.omission_load", 0.0)
+    assert lenient < total()
+
+
+def test_a_gpu_leaves_out_whom_the_cpu_does(cupy):
+    on_cpu, on_gpu = (
+        td.solve(crowded_city(16), method=td.RuinRecreate(chains=1), iterations=120, backend=name)
+        for name in ("cpu", "cuda")
+    )
+    assert on_gpu.schedule.fitness == close_to(on_cpu.schedule.fitness)
+    assert [route.customers for route in on_gpu.plan.routes] == [route.customers for route in on_cpu.plan.routes]
+
+
+def test_a_dear_priority_is_served_where_others_are_left_out():
+    near = [{"x": k, "priority": 1, "demand": 1} for k in range(1, 9)]
+    instance = line(*near, {"x": 500, "priority": 1, "demand": 0.5}, fleet=[td.VehicleType(capacity=4.5, count=1)])
+    result = td.solve(instance, iterations=2000, initial=td.Plan([td.Route([5, 6, 7, 8])]))
+    assert (result.cost, len(result.schedule.unserved)) == (1000, 4)

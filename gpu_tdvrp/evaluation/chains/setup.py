@@ -12,7 +12,7 @@ from cpu_fallback.ruin_recreate.records import ORDERS, LoneService
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace, without_outliers
-from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.instance import Instance, delay_can_fit
 from gpu_tdvrp.model.penalties import costliest
 from gpu_tdvrp.model.rules import rules_of
 
@@ -55,13 +55,16 @@ class Setup(NamedTuple):
     estimated_arcs: NDArray[Any]
     arcs_without_outliers: NDArray[Any]
     exact: bool
+    departure_counts: bool
 
     @staticmethod
     def of(instance: Instance, backend: Backend, settings: dict[str, Any], near: int) -> "Setup":
         tables, arcs = backend.tables, estimated_arcs(backend.tables)
         numbering = whole_numbering(backend if tables.unusual_arcs is None else backend.with_fields(arcs=arcs), near)
         records = {"settings": settings, "setup": chain_setup(instance, tables, near), "numbering": numbering}
-        return Setup(records, arcs, without_outliers(tables), needs_exact_prices(instance))
+        return Setup(
+            records, arcs, without_outliers(tables), needs_exact_prices(instance), departure_counts(instance, tables)
+        )
 
     @property
     def alone(self) -> Any:
@@ -118,6 +121,13 @@ def needs_exact_prices(instance: Instance) -> bool:
     return limited or instance.lateness_cost is not None or not instance.waiting
 
 
+def departure_counts(instance: Instance, tables: HostTables) -> bool:
+    """Whether a later departure can change what a route costs or breaks."""
+    fleet, speeds_change = tables.fields["fleet"], tables.fields["intervals"] > 1
+    time_costs = fleet["duration_cost"].any() or (speeds_change and fleet["travel_cost"].any())
+    return bool(time_costs or delay_can_fit(instance) or instance.lateness_cost is not None)
+
+
 def remoteness(tables: HostTables) -> NDArray[np.float64]:
     """Each node's distance from its nearest depot."""
     fields = tables.fields
@@ -133,10 +143,14 @@ def insertion_orders(tables: HostTables) -> NDArray[np.float64]:
     assert len(orders) == ORDERS
     if tables.has_rules and (needs := tables.fields["needs"][:-1])["optional"].any():
         orders[1], orders[2] = -needs["prize"], -needs["prize"] / (nodes["demand"] + (nodes["demand"].mean() or 1.0))
-        for k in range(ORDERS):
-            keys = np.c_[-urgency(tables) * (k % UNRANKED > 0), orders[k]]
-            orders[k] = np.unique(keys, axis=0, return_inverse=True)[1].ravel().astype(float)
+        levels = len(nodes) * ranks_of(-urgency(tables))
+        orders = [levels * (k % UNRANKED > 0) + ranks_of(keys) for k, keys in enumerate(orders)]
     return np.array(orders)
+
+
+def ranks_of(keys: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Equal keys have the same."""
+    return np.sort(keys).searchsorted(keys).astype(float)
 
 
 def urgency(tables: HostTables) -> NDArray[np.float64]:

@@ -1,6 +1,7 @@
 """What runs the chains of a round: a CPU's threads, or a GPU's warps."""
 
 import abc
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -25,10 +26,11 @@ class Team(abc.ABC):
     most_cache_bits: int
 
     def __init__(self, backend: Backend, setup: Setup, seed: int) -> None:
-        self.setup, self.seed, self.seeds_drawn, self.exact_backend = setup, seed, 0, backend
+        self.setup, self.seed, self.seeds_drawn = setup, seed, 0
+        self.exact_backend = exact = backend if setup.departure_counts else backend.with_fields(best_departure=False)
         self.fields, is_usual = backend.tables.fields, backend.tables.unusual_arcs is None
         self.backend = backend if is_usual else backend.with_fields(arcs=setup.estimated_arcs)
-        self.pricing = backend if is_usual else backend.with_fields(arcs=setup.arcs_without_outliers)
+        self.pricing = exact if is_usual else exact.with_fields(arcs=setup.arcs_without_outliers)
         """Outliers count as absent until `price_outliers`, so that how huge they are changes no step."""
         self.shared = {
             part: {
@@ -55,12 +57,16 @@ class Team(abc.ABC):
         everyone = waiting(range(self.fields["depot_count"], self.fields["nowhere"]), QUEUED)
         self.run([Task(everyone, limits_of(self.fields))], Work({"phase": ASSESS, "found": False}, 0))
 
-    def load_price(self, per_customer: float) -> float:
-        """Of a unit of excess load, given that of a mean demand."""
+    @functools.cached_property
+    def mean_demand(self) -> float:
+        """With pickups; or 1 if there is none."""
         amounts = self.fields["amounts"][:, 0] if self.backend.tables.has_rules else None
         total = self.fields["nodes"]["demand"] if amounts is None else amounts["demand"] + amounts["pickup"]
-        demand = total.sum() / (self.fields["nowhere"] - self.fields["depot_count"])
-        return float(per_customer / (demand or 1.0))
+        return float(total.sum() / (self.fields["nowhere"] - self.fields["depot_count"])) or 1.0
+
+    def load_price(self, per_customer: float) -> float:
+        """Of a unit of excess load, given that of a mean demand."""
+        return per_customer / self.mean_demand
 
     def margin(self, arc: float) -> float:
         """`Prices.margin`, where a mean arc costs so much."""

@@ -66,6 +66,14 @@ class Chains:
         )
 
     @property
+    def omission_load(self) -> float:
+        """Where priorities come before cost, the least counts as a mean demand."""
+        priorities = self.fields["needs"]["priority"] if "needs" in self.fields else np.zeros(1)
+        least = float(priorities.min(where=priorities > 0, initial=math.inf))
+        comes_first = self.best.feasible and self.best.cost < self.fields["per_priority"] * least < math.inf
+        return self.team.mean_demand / least if comes_first else 0.0
+
+    @property
     def seconds_left(self) -> float:
         return self.progress.time_limit - self.progress.time
 

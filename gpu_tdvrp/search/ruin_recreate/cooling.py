@@ -41,7 +41,6 @@ class Cooling:
         if not chains.goes_on():
             return "end"
         customers, course.arc = len(chains.best.visits), mean_arc(chains)
-        course.is_crowded = chains.best.priority > 0
         course.hot, course.cold = self.temperatures or ((WARM if course.warm else HOT) * course.arc, COLD * course.arc)
         self.plan = Task(chains.best.visits, chains.limits, course.load_price(chains))
         course.began, first = progress.done, progress.iteration

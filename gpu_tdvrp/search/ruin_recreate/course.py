@@ -13,8 +13,10 @@ from gpu_tdvrp.search.ruin_recreate.chains import Chains
 
 FIRST_WEIGHT = 10
 """The first price of a mean demand of excess load, in mean arcs."""
-LIGHT_SHARE = 0.3
-"""That price is steered so that this share of a chain's whole plans have no excess load."""
+LIGHT_SHARE, SERVING_SHARE = 0.3, 0.5
+"""That price is steered so that this share of a chain's whole plans have no excess load. The second holds where it is
+also the price of leaving a priority out.
+"""
 OUTLIERS_FROM = 0.1
 """The share of the course after which outliers may be used, if they could pay."""
 
@@ -34,8 +36,6 @@ class Course(msgspec.Struct):
     """How many it expects of each chain."""
     effort: float = 1.0
     """Below 1, the search could not cool down in time, and starts at this share of `hot`."""
-    is_crowded: bool = False
-    """Whether priorities are left out. Excess load would then always pay, so there is none."""
 
     def is_sound(self) -> bool:
         positive = self.arc, self.hot, self.cold, self.iterations, self.effort
@@ -46,20 +46,20 @@ class Course(msgspec.Struct):
         return (chains.progress.done - self.began) / (self.end - self.began) if chains.goes_on(self.end) else 1.0
 
     def load_price(self, chains: Chains, weight: float = FIRST_WEIGHT) -> float:
-        return (
-            chains.team.load_price(weight * self.arc)
-            if self.soft_capacity and not self.is_crowded
-            else HIGHEST_LOAD_PRICE
-        )
+        return chains.team.load_price(weight * self.arc) if self.soft_capacity else HIGHEST_LOAD_PRICE
 
     def fields(self, chains: Chains, groups: int = 1) -> dict[str, Any]:
         """Of `Work`. Where the fleet comes first, a limit on routes takes the place of their price."""
+        omission_load = chains.omission_load if self.soft_capacity and groups == 1 else 0.0
+        is_idle = chains.best.priority > 0 and not omission_load  # an unused price of load would sink for good
         return {
             "phase": ANNEAL,
             "found": chains.best.feasible,
             "per_route": 0 if chains.fleet_comes_first else chains.fields["per_route"],
-            "least_weight": self.load_price(chains, LEAST_WEIGHT),
-            "light_share": LIGHT_SHARE ** (1 / groups),
+            "least_weight": self.load_price(chains, FIRST_WEIGHT if is_idle else LEAST_WEIGHT),
+            "light_share": SERVING_SHARE if omission_load else LIGHT_SHARE ** (1 / groups),
+            "omission_load": omission_load,
+            "least_priority": chains.best.priority,
             "margin": chains.team.margin(self.arc),
         }
 
