@@ -1,10 +1,9 @@
 """The two errors that users meet, and the words that go into them."""
 
-import contextlib
 import difflib
 import reprlib
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
 REORDERING = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 """These change the direction of the text that follows a name."""
@@ -18,13 +17,18 @@ class BackendError(RuntimeError):
     """A back end cannot run. The message says why, and what to do."""
 
 
-@contextlib.contextmanager
-def at(place: object) -> Iterator[None]:
-    """Put `place` in front of the message of any `InputError` raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+class at:
+    """Puts `place` in front of the message of any `InputError` raised inside. Only then is it made into text."""
+
+    def __init__(self, place: object) -> None:
+        self.place = place
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{self.place}: {error}") from None
 
 
 def shown(value: object) -> str:

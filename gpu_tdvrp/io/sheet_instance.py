@@ -164,7 +164,7 @@ def fleet_columns(entries: Sequence[Entry], load: Unit | None) -> dict[str, floa
     found: dict[str, float] = {}
     for entry in entries:
         for field in entry.texts.keys() & {"capacity", "vehicles"}:
-            with at(entry.place):
+            with at(entry):
                 value = converted(*entry.amount(field, "load"), load) if field == "capacity" else entry.number(field)
             if value and found.setdefault(field, value) != value:
                 raise entry.row.error(f"{field} differs from that of an earlier row. Give a mixed fleet with --fleet.")

@@ -1,6 +1,7 @@
 """Checks of single values and arrays. Each returns the value in the one form that is kept."""
 
 import dataclasses
+import functools
 import math
 import numbers
 from collections.abc import Iterable, Mapping
@@ -23,6 +24,8 @@ DEEPEST = 200
 
 def number(name: str, value: Any, least: float = 0.0, most: float = LARGEST, *, endless: bool = False) -> float:
     """With `endless`, infinity stands for "never" or "no limit"."""
+    if type(value) is float and least <= value <= most:
+        return value
     if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
         raise InputError(f"{name} is {shown(value)}; expected a number.")
     amount: Any = value if isinstance(value, int) else float(value)  # an int may be too large for a float
@@ -193,9 +196,15 @@ def assign(record: Any, **values: Any) -> None:
 
 def fill_defaults(record: Any) -> None:
     """`None` means the default, as `null` does in a file."""
-    for name, field in record.__dataclass_fields__.items():
-        if record.__dict__.get(name) is None and field.default is not dataclasses.MISSING:
-            record.__dict__[name] = field.default
+    values = record.__dict__
+    for name, default in defaults_of(record.__class__):
+        if values.get(name) is None:
+            values[name] = default
+
+
+@functools.cache
+def defaults_of(kind: Any) -> list[tuple[str, Any]]:
+    return [(own.name, own.default) for own in dataclasses.fields(kind) if own.default is not dataclasses.MISSING]
 
 
 def same_fields(first: Any, second: Any) -> bool:

@@ -29,7 +29,7 @@ class Node:
         checks.assign(
             self,
             name=checks.text("name", self.name),
-            id=checks.whole("id", self.id) if isinstance(self.id, numbers.Integral) else checks.text("id", self.id),
+            id=None if self.id is None else checked_id(self.id),
             x=None if self.x is None else checks.signed("x", self.x),
             y=None if self.y is None else checks.signed("y", self.y),
             lat=None if self.lat is None else checks.number("lat", self.lat, -90, 90),
@@ -93,6 +93,10 @@ class Depot(Node):
                     f"latest_departure is {latest:.15g}; expected a time from open ({self.open:.15g}) "
                     f"to close ({self.close:.15g})."
                 )
+
+
+def checked_id(value: Any) -> str | int | None:
+    return checks.whole("id", value) if isinstance(value, numbers.Integral) else checks.text("id", value)
 
 
 def checked_meta(value: Any) -> dict[str, str] | None:

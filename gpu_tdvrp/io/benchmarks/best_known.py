@@ -60,7 +60,7 @@ def in_table(data: bytes, spelling: Spelling) -> list[tuple[str, str, Known]]:
         raise InputError("expected a JSON object, or a sheet with the headings name and cost.")
     found = []
     for entry in entries.entries_of(rows[start], rows[start + 1 :], columns, HEADINGS):
-        with at(entry.place):
+        with at(entry):
             if "name" not in entry.texts:
                 raise InputError("name is empty; expected an instance's.")
             vehicles = checks.whole("vehicles", entry.number("vehicles")) if "vehicles" in entry.texts else None

@@ -45,7 +45,7 @@ def clocks_of(entries: Sequence[Entry], fields: Sequence[str], *, on_globe: bool
         return Clocks(Calendar.of(cells), MINUTES)
     if looks_dotted(cells) and any(word.strip() in ("h", "hr", "hrs", "hour", "hours") for word in words):
         entry = next(entry for entry in entries if entry.texts.keys() & fields)
-        with at(entry.place):
+        with at(entry):
             raise InputError(
                 f"times such as {shown(max(cells, key=lambda cell: cell[-2:]))} could be hours and minutes, or "
                 "decimal hours. "

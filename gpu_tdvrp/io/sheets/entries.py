@@ -1,5 +1,6 @@
 """The rows of a sheet by field, and the rows that are no entries."""
 
+import functools
 import logging
 import math
 import re
@@ -8,11 +9,12 @@ from typing import NamedTuple
 
 from gpu_tdvrp.errors import InputError, at, printable, shown
 from gpu_tdvrp.io.sheets.headings import Vocabulary, heading_unit, is_unit, match_of
-from gpu_tdvrp.io.text.rows import PLAIN, Row, number_in
+from gpu_tdvrp.io.text.rows import PLAIN, Marks, Row, number_in
 from gpu_tdvrp.io.text.times import duration_in
 from gpu_tdvrp.io.text.units import Unit, amount_in, folded, unit_named
 
 TOTALS = r"(grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale|average|overall"
+HAS_TOTAL, IS_TOTAL = re.compile(rf"\b({TOTALS})\b|^all\b", re.IGNORECASE), re.compile(rf"({TOTALS}):?", re.IGNORECASE)
 SUMMED, ALWAYS_GIVEN = ("demand", "count", "capacity"), ("x", "lat", "count", "id")
 
 
@@ -31,16 +33,24 @@ class Entry(NamedTuple):
         name = self.texts.get("name") or ("" if PLAIN.fullmatch(label := self.texts.get("id", "")) else label)
         return f"line {self.row.line} ({printable(name[:60])})" if name else f"line {self.row.line}"
 
+    def __str__(self) -> str:
+        return self.place
+
     def number(self, field: str) -> float:
         return number_in(self.texts.get(field, ""), field, self.row.marks)
 
     def amount(self, field: str, kind: str) -> tuple[float, Unit | None]:
         """A number and its unit: that of the cell, or else that of the column."""
-        cell, marks, word = self.texts.get(field, ""), self.row.marks, self.units.get(field, "")
-        if kind == "time" and word == "mm:ss":
-            cell, word = f"0:{cell.zfill(5)}" if cell.count(":") == 1 else cell, "min"
-        amount, unit = duration_in(cell, field, marks) if kind == "time" else amount_in(cell, field, marks, kind)
-        return amount, unit or unit_named(word, kind, field)
+        return amount_under(self.texts.get(field, ""), self.units.get(field, ""), field, kind, self.row.marks)
+
+
+@functools.lru_cache(maxsize=4096)  # most columns have few different cells
+def amount_under(cell: str, word: str, field: str, kind: str, marks: Marks) -> tuple[float, Unit | None]:
+    """`word` is the column's unit."""
+    if kind == "time" and word == "mm:ss":
+        cell, word = f"0:{cell.zfill(5)}" if cell.count(":") == 1 else cell, "min"
+    amount, unit = duration_in(cell, field, marks) if kind == "time" else amount_in(cell, field, marks, kind)
+    return amount, unit or unit_named(word, kind, field)
 
 
 def entries_of(
@@ -101,30 +111,25 @@ def other_columns(header: Row, columns: dict[str, int]) -> dict[int, str]:
 
 def refuse_totals(entries: Sequence[Entry]) -> None:
     """A shop may be called Total Wine. So a row must say nothing else, or also lack what others have or sum them up."""
-    sums, given = dict.fromkeys(SUMMED, 0.0), set(ALWAYS_GIVEN)
+    sums, given = dict.fromkeys(entries[0].units.keys() & SUMMED if entries else (), 0.0), set(ALWAYS_GIVEN)
     for index, entry in enumerate(entries):
-        numbers = {
-            field: float(text.replace(",", "."))
-            for field in SUMMED
-            if PLAIN.fullmatch(text := entry.texts.get(field, ""))
-        }
-        sums_up = index > 1 and any(value > 0 and math.isclose(value, sums[field]) for field, value in numbers.items())
-        lacks = index > 0 and bool(given - entry.texts.keys())
-        first = next(filter(None, entry.row.cells))
-        unnamed = (
-            index + 1 == len(entries)
-            and "name" in entries[0].texts
-            and not entry.texts.keys() & {"name", "id", "x", "lat"}
-        )
-        says = (lacks or (sums_up and not entry.texts.keys() & {"x", "lat"})) and re.search(
-            rf"\b({TOTALS})\b|^all\b", first, re.IGNORECASE
-        )
-        if re.fullmatch(rf"({TOTALS}):?", first, re.IGNORECASE) or says or (unnamed and sums_up):
+        fields, sums_up = entry.texts.keys(), False
+        for field, total in sums.items():
+            if PLAIN.fullmatch(text := entry.texts.get(field, "")):
+                value = float(text.replace(",", "."))
+                sums_up, sums[field] = (
+                    sums_up or (index > 1 and value > 0 and math.isclose(value, total)),
+                    total + value,
+                )
+        first, lacks = next(filter(None, entry.row.cells)), index > 0 and not given <= fields
+        is_last = index + 1 == len(entries)
+        unnamed = is_last and "name" in entries[0].texts and not fields & {"name", "id", "x", "lat"}
+        says = (lacks or (sums_up and not fields & {"x", "lat"})) and HAS_TOTAL.search(first)
+        if IS_TOTAL.fullmatch(first) or says or (unnamed and sums_up):
             raise entry.row.error(
                 "this looks like a row of totals, and not an entry. Remove it, or give it another name."
             )
-        sums = {field: total + numbers.get(field, 0) for field, total in sums.items()}
-        given &= entry.texts.keys()
+        given &= fields
 
 
 def column_unit(entries: Sequence[Entry], field: str, kind: str) -> Unit | None:
@@ -132,7 +137,7 @@ def column_unit(entries: Sequence[Entry], field: str, kind: str) -> Unit | None:
     stated, bare = dict[str, Unit](), None
     for entry in entries:
         if field in entry.texts:
-            with at(entry.place):
+            with at(entry):
                 amount, unit = entry.amount(field, kind)
             bare = bare or (entry if amount and not unit else None)
             stated |= {unit.name: unit} if unit else {}

@@ -106,7 +106,7 @@ def read_fleet(entries: Sequence[Entry], depots: Sequence[set[str]], measures: M
     """`depots` holds each depot's labels, in lower case."""
     fleet, speeds, currencies = [], [], set[str]()
     for entry in entries if "speed" in entries[0].units else ():
-        with at(entry.place):
+        with at(entry):
             if "speed" not in entry.texts:
                 raise InputError("speed is empty; expected one in every row, or no such column.")
             speeds.append(entry.amount("speed", "speed"))
@@ -117,13 +117,13 @@ def read_fleet(entries: Sequence[Entry], depots: Sequence[set[str]], measures: M
     loads = [column_unit(entries, field, "load") for field in numbered("capacity", 1 + len(measures.other_loads))]
     measures.load = measures.load or loads[0]
     for entry in entries:
-        with at(entry.place):
+        with at(entry):
             shifts.split_times(entry)
     clocks = clocks_of(entries, shifts.time_fields(entries), on_globe=measures.clock)
     if clocks.calendar:
         measures.needs_clock("the fleet has clock times")
     for entry, speed in zip(entries, speeds_in_units or [1.0] * len(entries), strict=True):
-        with at(entry.place):
+        with at(entry):
             fields = limits_of(entry, measures, loads) | costs_of(entry, measures, currencies)
             fields |= shifts.shift_of(entry, clocks, measures)
             fields["speed"] = speed * (entry.number("speed_factor") if "speed_factor" in entry.texts else 1)

@@ -70,7 +70,7 @@ def read_periods(rows: Sequence[Row], spelling: Spelling, measures: Measures) ->
     factor = measures.time_factor(clocks.unit or unit_in_title(title, "time"), "each period")
     periods, titled = [], unit_in_title(title, "speed", bare=True)
     for entry in entries:
-        with at(entry.place):
+        with at(entry):
             speeds = [relative_speed(entry, name) if relative else entry.amount(name, "speed")[0] for name in classes]
             begins, ends = (factor * clocks.time(entry, end) for end in ("from", "to"))
             periods.append(Period(begins, ends, speeds, entry.row.line))
@@ -78,7 +78,7 @@ def read_periods(rows: Sequence[Row], spelling: Spelling, measures: Measures) ->
         measures.last_time = max(period.ends for period in periods)
     fastest = max(max(period.speeds) for period in periods)
     for entry, period in zip(() if relative else entries, periods, strict=False):
-        with at(entry.place):
+        with at(entry):
             for k, name in enumerate(classes):
                 unit = entry.amount(name, "speed")[1] or titled
                 period.speeds[k] = checks.positive(name, period.speeds[k]) * measures.speed_factor(

@@ -21,7 +21,7 @@ from gpu_tdvrp.io.sheets.windows import (
     in_order,
     on_its_day,
     split_windows,
-    suffix,
+    window_fields,
 )
 from gpu_tdvrp.io.text.times import DAY, HALF_DAY, is_clock
 from gpu_tdvrp.io.text.units import KM, MINUTES, converted
@@ -78,14 +78,14 @@ class Stops(NamedTuple):
 def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stops:
     """`clock` says that plain numbers are minutes after midnight, and `numbered` that ids only count the rows."""
     for entry in entries:
-        with at(entry.place):
+        with at(entry):
             split_windows(entry)
     times = sorted({*TIMES, *filter(TIME.fullmatch, set[str]().union(*(entry.texts for entry in entries)))})
     clocks = clocks_of(entries, times, on_globe="lat" in entries[0].units and not clock)
     measures = measures_of(entries, times, clocks, clock)
     nodes = []
     for entry in entries:
-        with at(entry.place):
+        with at(entry):
             nodes.append(node_fields(entry, times, clocks, measures) | rule_fields(entry, measures))
     homes, written = find_depots(entries, nodes, quiet=numbered), clocks.calendar is not None
     order = homes + sorted(set(range(len(nodes))) - set(homes))
@@ -95,8 +95,8 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
         entry, fields = entries[index], nodes[index]
         label = entry.texts.get("id", "").removesuffix(".0")
         fields["name"] = entry.texts.get("name") or (None if label in ("", str(number)) else label)
-        fields["id"], fields["meta"] = None if numbered else label or None, entry.others
-        with at(entry.place):
+        fields["id"], fields["meta"] = None if numbered else label or None, entry.others or None
+        with at(entry):
             if number < len(homes):
                 depots.append(as_depot(fields, written))
                 shift = min(depot.open for depot in depots), max(depot.close for depot in depots)
@@ -111,7 +111,7 @@ def measures_of(entries: Sequence[Entry], fields: Sequence[str], clocks: Clocks,
     """Times in several units become minutes after midnight."""
     times, service, on_globe = [], column_unit(entries, "service", "time"), "lat" in entries[0].units
     for entry in entries:
-        with at(entry.place):
+        with at(entry):
             times += [clocks.time(entry, field) for field in fields if field in entry.texts]
     mixed = clocks.mixed or bool(service and clocks.unit and service != clocks.unit)
     written = clocks.calendar or (
@@ -225,8 +225,8 @@ def as_customer(fields: dict[str, Any], shift: tuple[float, float] | None) -> Cu
     for field in fields.keys() & {"latest_departure", "max_arrivals"}:
         raise InputError(f"this customer has a {field}, which only a depot can have.")
     windows: list[Window] = []
-    while f"open{(own := suffix(len(windows) + 1))}" in fields or f"close{own}" in fields:
-        window = fields.pop(f"open{own}", None), fields.pop(f"close{own}", None)
+    while (own := window_fields(len(windows) + 1))[0] in fields or own[1] in fields:
+        window = fields.pop(own[0], None), fields.pop(own[1], None)
         windows.append(on_its_day(window, shift) if shift else window)
     if len(joined := in_order(windows)) > 1:
         return Customer(**fields, windows=joined)

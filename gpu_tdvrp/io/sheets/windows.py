@@ -25,6 +25,11 @@ def suffix(number: int) -> str:
     return str(number) * (number > 1)
 
 
+@functools.cache
+def window_fields(number: int) -> tuple[str, ...]:
+    return tuple(field + suffix(number) for field in WINDOW_FIELDS)
+
+
 def window_columns(headings: Sequence[str], vocabulary: Vocabulary, told: Mapping[str, str]) -> dict[str, str]:
     """For `open2`, `window2` and so on, headings such as "From 2" and "Second window"."""
     found = {}
@@ -48,27 +53,28 @@ def windows_in(cell: str) -> list[tuple[str, str]]:
         raise
 
 
+def is_all_day(cell: str) -> bool:
+    return not is_clock(cell) and bool(ALL_DAY.fullmatch(cell))
+
+
 def split_windows(entry: Entry) -> None:
     """Afterwards its windows are in `open` and `close`, `open2` and `close2`, and so on."""
     texts, units, windows = entry.texts, entry.units, []
     for number in range(1, MOST_COLUMNS + 1 if "open2" in units or "window2" in units or "close2" in units else 2):
-        opens, closes, whole = (field + suffix(number) for field in WINDOW_FIELDS)
-        ends = [
-            text if (text := texts.pop(field, "")) and (is_clock(text) or not ALL_DAY.fullmatch(text)) else ""
-            for field in (opens, closes)
-        ]
+        opens, closes, whole = window_fields(number)
+        ends = ["" if is_all_day(text) else text for text in (texts.pop(opens, ""), texts.pop(closes, ""))]
         if cell := texts.pop(whole, None):
             if any(ends):
                 raise InputError(f"window is {shown(cell)}; expected no open or close besides.")
             windows += [(own, (units[whole],) * 2) for own in windows_in(cell)]
         elif any(ends):
             windows.append(((ends[0], ends[1]), (units.get(opens, ""), units.get(closes, ""))))
-    if ALL_DAY.fullmatch(texts.get("latest_departure", "")) and not is_clock(texts["latest_departure"]):
+    if "latest_departure" in texts and is_all_day(texts["latest_departure"]):
         del texts["latest_departure"]
     for number, pairs in enumerate(windows, 1):
-        for field, text, unit in zip(("open", "close"), *pairs, strict=True):
+        for field, text, unit in zip(window_fields(number), *pairs, strict=False):
             if text:
-                texts[field + suffix(number)], units[field + suffix(number)] = text, unit
+                texts[field], units[field] = text, unit
 
 
 def on_its_day(window: Window, shift: tuple[float, float]) -> Window:

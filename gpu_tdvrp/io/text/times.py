@@ -106,7 +106,7 @@ class Calendar(NamedTuple):
     @staticmethod
     def of(cells: Sequence[str]) -> "Calendar":
         """Whether days or months come first shows in which order keeps the dates closer together."""
-        found = [match for cell in cells if (match := DATED.fullmatch(cell))]
+        found = [match for cell in dict.fromkeys(cells) if (match := DATED.fullmatch(cell))]
         dates = {match["date"] for match in found}
         readings = [{date: ordinal(date, day_first) for date in dates} for day_first in (True, False)]
         days = min(
