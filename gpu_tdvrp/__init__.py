@@ -32,7 +32,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.search.three_strategy import ThreeStrategy
     from gpu_tdvrp.solver import Result, solve
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "BackendError",
@@ -73,16 +73,8 @@ __all__ = [
 # A name is imported on first use, so that `gpu-tdvrp --help` does not wait for NumPy.
 _HOMES = (
     *("errors", "model.fleet", "model.nodes", "model.traffic", "model.instance", "model.penalties", "model.plan"),
-    *(
-        "model.schedule",
-        "generators",
-        "evaluation.population",
-        "evaluation.operators",
-        "evaluator",
-        "io.reading",
-        "io.writing",
-        "solver",
-    ),
+    *("model.schedule", "generators", "evaluation.population", "evaluation.operators", "evaluator"),
+    *("io.reading", "io.writing", "solver"),
     *(f"search.{method.replace('-', '_')}" for method in search.METHODS),
     *("adapters", "plots"),
 )

@@ -1,4 +1,4 @@
-"""Pickles of the first release, and of this one."""
+"""Pickles of each release."""
 
 import dataclasses
 import pickle
@@ -15,8 +15,8 @@ INSTANCE = td.generate("city", customers=6, seed=1, depots=2, types=2)
 ROWS = td.random_population(INSTANCE, 4, seed=1)
 
 
-def stored(name):
-    return pickle.loads((FILES / "pickles-v1" / f"{name}.pickle").read_bytes())
+def stored(name, release=1):
+    return pickle.loads((FILES / f"pickles-v{release}" / f"{name}.pickle").read_bytes())
 
 
 @pytest.fixture(scope="module")
@@ -78,3 +78,16 @@ def test_scans(evaluator, copied):
             assert old.move(k) == scan.move(k)
             assert np.all(old.neighbour(k) == scan.neighbour(k))
     assert stored("move") == scans["plan_scan"].move(0)
+
+
+def test_the_second_release():
+    day = td.generate("city", customers=6, seed=1, rules=True)
+    assert stored("instances", 2) == [day, td.generate("smooth-city", customers=4, seed=1)]
+    assert stored("methods", 2) == [td.Genetic(improve=False), td.Tabu(walks=2), td.ThreeStrategy(walks=2)]
+    evaluator, result, improved = (stored(name, 2) for name in ("evaluator", "result", "improved"))
+    assert (evaluator.instance, evaluator.penalties.priority) == (day, 5e4)
+    assert str(result.schedule) == str(evaluator.schedule(result.plan))
+    assert improved.scores.fitness == pytest.approx(evaluator.evaluate(improved.population).fitness)
+    of_row, of_plan = stored("scans", 2)
+    assert of_row.fitness[0] == pytest.approx(evaluator.evaluate([of_row.neighbour(0)]).fitness[0])
+    assert of_plan.fitness[0] == pytest.approx(evaluator.schedule(of_plan.neighbour(0)).fitness)

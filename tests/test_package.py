@@ -17,7 +17,7 @@ import gpu_tdvrp as td
 from tests import ROOT
 
 
-def test_the_wheel_solves_from_another_folder(tmp_path):
+def test_the_wheel_solves_a_table_from_another_folder(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "__pycache__", "*.egg-info"))
     subprocess.run([sys.executable, "-m", "build", "--no-isolation", source], check=True, capture_output=True)
@@ -34,14 +34,16 @@ def test_the_wheel_solves_from_another_folder(tmp_path):
 
     folder = run("-c", "from gpu_tdvrp.backends import sources; print(sources.FOLDER)").stdout.strip()
     assert Path(folder).samefile(site / "gpu_tdvrp" / "kernels")
-    city = ROOT / "examples" / "city.json"
-    td.write_plan(tmp_path / "first.json", td.solve(td.read_instance(city), iterations=50).plan, td.read_instance(city))
-    command = ("-m", "gpu_tdvrp", "solve", city, "--iterations=2", "--backend=cpu", "--json")
+    day = td.read_instance(shutil.copy(ROOT / "tests" / "files" / "stops.csv", tmp_path), speed=30, capacity=900)
+    td.write_plan(tmp_path / "first.json", td.solve(day, iterations=50).plan, day)
+    command = ("-m", "gpu_tdvrp", "solve", "stops.csv", "--speed=30", "--capacity=900", "-o", "day.html", "--json")
+    command += ("--iterations=2", "--backend=cpu")
     command += ("--method=three-strategy", "--paper", "--initial=first.json")  # which has the least to compile
     first, second = run(*command), run(*command)
     assert json.loads(first.stdout)["feasible"]
     assert "Compiling the" in first.stderr
-    assert (second.returncode, second.stderr) == (0, "")
+    assert (second.returncode, "Compiling" in second.stderr) == (0, False)
+    assert "Harbour Bakery" in (tmp_path / "day.html").read_text("utf-8")
 
 
 def test_folders_stay_small_enough_to_take_in():

@@ -165,11 +165,9 @@ def choose_change(tables: Tables, job: Generation, key: Int, draft: Pointer[int]
     if job.neighbour_count == 0:
         j = (i + 1 + draw(key, NEIGHBOUR, width - 1)) % width
         return trade(i, 1, j, 1, width)
-    kind, size, other_size = (
-        draw(key, KIND, DETACH + 1),
-        1 + draw(key, SIZE, LONGEST_MOVED),
-        1 + draw(key, OTHER_SIZE, LONGEST_MOVED),
-    )
+    kind = draw(key, KIND, DETACH + 1)
+    size = 1 + draw(key, SIZE, LONGEST_MOVED)
+    other_size = 1 + draw(key, OTHER_SIZE, LONGEST_MOVED)
     if draft[i] & NODE < tables.depot_count:
         return trade(i, 1, draw(key, NEIGHBOUR, width + 1), 0, width)
     if kind == DETACH:

@@ -49,19 +49,15 @@ def carry(tables: Tables, corners: Corners, count: int, road: int, added: Real, 
         span, wraps = tables.spans[entry], entry == last_entry
         time, position = fma(laps, tables.period, tables.first_edge), laps * lap
         if to_position:
-            x, y, slope, until = (
-                time + span.time,
-                position + span.position,
-                span.speed,
-                time + (tables.period if wraps else span[1].time),
-            )
+            x = time + span.time
+            y = position + span.position
+            slope = span.speed
+            until = time + (tables.period if wraps else span[1].time)
         else:
-            x, y, slope, until = (
-                position + span.position,
-                time + span.time,
-                span.pace,
-                position + (lap if wraps else span[1].position),
-            )
+            x = position + span.position
+            y = time + span.time
+            slope = span.pace
+            until = position + (lap if wraps else span[1].position)
         x, until = x - added, until - added
         endless = spans_left == 0 or (wraps and tables.repeats == 0)
         while index < count and (endless or index == 0 or values[index] <= until):

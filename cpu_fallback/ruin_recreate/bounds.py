@@ -83,12 +83,10 @@ def update_bounds(tables: Tables, chain: Chain, first: int, last: int) -> None:
 @routine
 def rebuild(tables: Tables, chain: Chain, route: int) -> None:
     """Work out all of a route from its type, its depots and the order of its links."""
-    links, state, head, tail = (
-        chain.work.links,
-        chain.work.routes[route],
-        head_of(tables, route),
-        tail_of(tables, route),
-    )
+    links = chain.work.links
+    state = chain.work.routes[route]
+    head = head_of(tables, route)
+    tail = tail_of(tables, route)
     link, size, load, distance, state.service = head, -1, 0.0, 0.0, 0.0
     while link != tail:
         here = links[link]

@@ -134,10 +134,8 @@ def learn(chain: Chain) -> None:
     if chain.phase == ANNEAL:
         is_light, adaptation = current.excess_load == 0, ADAPTATION
         if RULES and prices.omission_load > 0:
-            is_light, adaptation = (
-                is_light and not omits_more(current.priority, prices.least_priority),
-                OMISSION_ADAPTATION,
-            )
+            is_light = is_light and not omits_more(current.priority, prices.least_priority)
+            adaptation = OMISSION_ADAPTATION
         weight = prices.load_weight * (1 + adaptation * (prices.light_share - is_light))
         prices.load_weight = min(max(weight, prices.least_weight), HIGHEST_LOAD_PRICE)
 

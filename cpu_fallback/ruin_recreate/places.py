@@ -133,11 +133,9 @@ def may_fit(links: Pointer[Link], slot: int, window: Hours) -> bool:
 def nearby_slots(tables: Tables, chain: Chain, customer: int, window: Hours, reach: int) -> int:
     """List the slots beside so many neighbours, and at the ends of as many routes. Tells how many."""
     work, slots, seen, count = chain.work, chain.scratch.slots, chain.scratch.seen, 0
-    links, routes, neighbours = (
-        work.links,
-        work.routes,
-        chain.numbering.neighbours + customer * chain.numbering.neighbour_count,
-    )
+    links = work.links
+    routes = work.routes
+    neighbours = chain.numbering.neighbours + customer * chain.numbering.neighbour_count
     chain.scratch.stamp = stamp = (chain.scratch.stamp + 1) & STAMPS
     for k in range(reach):
         link = neighbours[k]
@@ -183,10 +181,8 @@ def all_slots(tables: Tables, chain: Chain, customer: int, window: Hours, bar: R
 def least_charge(tables: Tables, chain: Chain, slot: int, customer: int, vehicle: Vehicle) -> Real:
     """For the detour and its driving, which `weigh` would come to only after the rules."""
     link, timing = chain.work.links[slot], chain.work.timings[slot]
-    inward, outward = (
-        arc_between(tables, link.node, customer),
-        arc_between(tables, customer, chain.work.links[link.next].node),
-    )
+    inward = arc_between(tables, link.node, customer)
+    outward = arc_between(tables, customer, chain.work.links[link.next].node)
     there = rough_time(tables, inward.road, timing.clock, timing.interval, inward.length, vehicle.pace)
     on = rough_time(tables, outward.road, timing.clock + there, timing.interval, outward.length, vehicle.pace)
     detour = inward.length + outward.length - link.length

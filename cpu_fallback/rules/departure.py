@@ -106,10 +106,8 @@ def best_trip(tables: Tables, duty: Duty, route: Route, earliest: Measures, enou
     if duty.break_count and is_late(tables, duty, route, earliest):
         return earliest
     vehicle, best, begin, endless = route.vehicle, earliest, earliest.departure, like(enough, inf)
-    closing, last = (
-        shift_closes(tables, duty.vehicle_type, route.end),
-        last_departure(tables, duty.vehicle_type, route.start),
-    )
+    closing = shift_closes(tables, duty.vehicle_type, route.end)
+    last = last_departure(tables, duty.vehicle_type, route.start)
     for rested in range(duty.break_count + 1):
         cap = duty.breaks[rested].earliest if rested < duty.break_count else endless
         following = cap + duty.breaks[rested].duration if rested < duty.break_count else endless

@@ -70,11 +70,9 @@ def cut_route(
     The stops are kept in `job.ints`, after the counters of `used`.
     """
     never_inline()
-    entry, vehicle, stops = (
-        entry_at(move, first),
-        tables.fleet[vehicle_type],
-        job.ints + (tables.type_count + tables.depot_count),
-    )
+    entry = entry_at(move, first)
+    vehicle = tables.fleet[vehicle_type]
+    stops = job.ints + (tables.type_count + tables.depot_count)
     steps, start, size = job.steps + entry * job.depth, start_depot(tables, vehicle, job.genes[entry]), max(known, 0)
     scanned = resume(steps[size - 1]) if size else start_walk(tables, start)
     leeway = read(steps[size - 1], 0, Leeway) if size else first_leeway(tables, vehicle, start, job.genes[entry])
@@ -222,10 +220,8 @@ def score_neighbour(
             holds = position + known.size < limit
             if counted:
                 vehicle_type = vehicle_type if given(job.types) else choose_type(tables, used, job.genes[entry])
-                start, last = (
-                    start_depot(tables, tables.fleet[vehicle_type], job.genes[entry]),
-                    job.genes[entry + known.size - 1],
-                )
+                start = start_depot(tables, tables.fleet[vehicle_type], job.genes[entry])
+                last = job.genes[entry + known.size - 1]
                 holds = (
                     holds
                     and vehicle_type == known.vehicle_type

@@ -90,10 +90,8 @@ def prepare_plan(tables: Tables, job: PlanScanJob) -> None:
             save_steps(tables, job, route)
         for place in range(first, end):
             for size in range(1, min(LONGEST_BLOCK, end - place) + 1):
-                known, removal = (
-                    job.prices[LONGEST_BLOCK * place + size - 1],
-                    Move(route, NO_ROUTE, place, place + size, 0, 0, TRADE),
-                )
+                known = job.prices[LONGEST_BLOCK * place + size - 1]
+                removal = Move(route, NO_ROUTE, place, place + size, 0, 0, TRADE)
                 known.fitness, known.end, known.broken = reprice(
                     tables, job, local(tables, Pending), removal, False, job.ints
                 )

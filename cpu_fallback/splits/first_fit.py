@@ -82,10 +82,8 @@ def choose_steps(tables: Tables, job: ScoreJob, lanes: Lanes, walks: Walks, pool
         if position >= 0:
             try_gene(job, lanes, lane, position, ANY)
             continue
-        route, home = (
-            lane_route(tables, lanes, lane, job.order, lanes.cursor[lane], walk.here),
-            read(walks.home, lane, Leg),
-        )
+        route = lane_route(tables, lanes, lane, job.order, lanes.cursor[lane], walk.here)
+        home = read(walks.home, lane, Leg)
         add_route(
             tables, lanes.totals[lane], job.ints + lane * job.int_count, pool, route, vehicle_type, walk, home, True
         )

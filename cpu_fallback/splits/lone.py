@@ -25,10 +25,8 @@ def price_lone_routes(tables: Tables, job: ScoreJob, pool: Pool) -> None:
     """The first row has every customer, and `job.ints` takes their numbers in the pool."""
     for vehicle_type in range(tables.type_count):
         for position in range(job.width):
-            route, lone = (
-                as_route(tables, tables.fleet[vehicle_type], job.genes + position, 1),
-                lone_route(tables, job, job.genes[position], vehicle_type),
-            )
+            route = as_route(tables, tables.fleet[vehicle_type], job.genes + position, 1)
+            lone = lone_route(tables, job, job.genes[position], vehicle_type)
             departure, pace = tables.depots[route.start].open, route.vehicle.pace
             walk = visit(tables, leave(route.start, departure), route.stops[0], pace)
             write(lone, 0, walk)

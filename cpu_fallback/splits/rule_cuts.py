@@ -91,9 +91,8 @@ def try_stop(tables: Tables, duty: Duty, cargo: Cargo, trip: Trip, stops: Pointe
     ):
         return HOPELESS, trip
     home, opening = next_call(tables, duty, trip, route.end, False), shift_opens(tables, duty.vehicle_type, route.start)
-    return FITS if trip_fits(
-        tables, duty, route, end_trip(tables, duty, route, trip.walk, home, opening)
-    ) else TOO_MUCH, trip
+    earliest = end_trip(tables, duty, route, trip.walk, home, opening)
+    return FITS if trip_fits(tables, duty, route, earliest) else TOO_MUCH, trip
 
 
 @routine

@@ -31,11 +31,9 @@ class Coding:
         self.objectives = [checks.choice("objective", name, MEASURES) for name in names]
         if not self.objectives:
             raise InputError("objectives is empty; expected at least one field of Scores.")
-        self.evaluator, self.split, self.keys = (
-            evaluator,
-            checks.choice("split", split, SPLITS),
-            checks.flag("keys", keys),
-        )
+        self.evaluator = evaluator
+        self.split = checks.choice("split", split, SPLITS)
+        self.keys = checks.flag("keys", keys)
         if bool(checks.whole("separators", separators, 0, checks.MOST_CUSTOMERS)) and split != "marked":
             raise InputError(f'separators is {separators}, and only split="marked" has any.')
         depots, customers = len(evaluator.instance.depots), len(evaluator.instance.customers)

@@ -42,10 +42,8 @@ def pack_needs(instance: Instance, origin: float, real: str) -> dict[str, Any]:
     for name in ("setup", "prize", "priority"):
         own[name] = [getattr(customer, name) or 0.0 for customer in customers]
     sets: dict[Any, int] = {(): 0}
-    own["skills"], own["optional"] = (
-        [sets.setdefault(c.skills, len(sets)) for c in customers],
-        list(map(is_optional, customers)),
-    )
+    own["skills"] = [sets.setdefault(c.skills, len(sets)) for c in customers]
+    own["optional"] = list(map(is_optional, customers))
     amounts = make_records(Amount, real, (len(every), kinds))
     for name in ("demand", "pickup"):
         amounts[name][depots:-1] = by_kind([getattr(customer, name) for customer in customers], kinds)

@@ -79,10 +79,8 @@ def pack_traffic(traffic: Traffic | None, scale: Scale, origin: float, real: str
 
     times = np.broadcast_to(edges, positions.shape)
     onward = np.hstack([speeds, speeds[:, :1] if traffic.repeat else speeds[:, -1:]])
-    by_time, by_position = (
-        grid(times, positions, onward, time_cells, real),
-        grid(positions, times, 1 / onward, position_cells, real),
-    )
+    by_time = grid(times, positions, onward, time_cells, real)
+    by_position = grid(positions, times, 1 / onward, position_cells, real)
     # The corner after the last one.
     by_time["x"][:, -1] = period + widths[0] if traffic.repeat else math.inf
     by_position["x"][:, -1] = laps + positions[:, 1] if traffic.repeat else math.inf

@@ -52,11 +52,10 @@ class ScheduledPlan(NamedTuple):
         """With other customers in some routes, which choose their depots after the rest. Empty routes disappear."""
         every = [routes.get(index, route) for index, route in enumerate(self.routes)]
         records, given = self.records.copy(), [None if k in routes else time for k, time in enumerate(self.given)]
-        breaks = [None if k in routes else starts for k, starts in enumerate(self.breaks or [None] * len(every))] + [
-            None
-        ]
+        breaks = [None if k in routes else starts for k, starts in enumerate(self.breaks or [None] * len(every))]
         if len(every) in routes:
             every, given = [*every, routes[len(every)]], [*given, None]
+            breaks.append(None)
             records = np.concatenate([records, make_records(ScheduledRoute, backend.real, 1, vehicle_type=new_type)])
         for field, value in UNPINNED.items():
             records[field][list(routes)] = value
@@ -120,19 +119,14 @@ def settle(
     customers, records["size"] = flattened(routes), [len(route) for route in routes]
     written = {"routes": backend.upload(records), "stops": backend.empty(routing.Stop, len(customers))}
     tables, left_out = backend.tables, backend.tables.left_out(customers)
-    if (
-        counts := tables.fields["type_rules"]["break_count"][records["vehicle_type"]].tolist()
-        if tables.has_rules
-        else ()
-    ):
+    counts = tables.fields["type_rules"]["break_count"][records["vehicle_type"]].tolist() if tables.has_rules else ()
+    if counts:
         starts = np.full((len(routes), MOST_BREAKS), np.nan)
         for row, pinned in zip(starts, pins, strict=False):
             row[: len(pinned or ())] = pinned or ()
         written["breaks"] = backend.upload(starts - tables.origin)
-    results, ints = (
-        ScoreArrays.empty(backend.xp, 1, backend.real),
-        backend.fields["type_count"] + backend.fields["depot_count"],
-    )
+    results = ScoreArrays.empty(backend.xp, 1, backend.real)
+    ints = backend.fields["type_count"] + backend.fields["depot_count"]
     backend.launch(
         "schedule_plan",
         customers=backend.upload(np.concatenate([customers, left_out])),
@@ -215,10 +209,8 @@ def loads_along(instance: Instance, route: Route, delivered: list[float]) -> lis
     """On leaving the depot, and then each stop. `delivered` is noted only without a planner's rules."""
     if not rules_of(instance):
         return [delivered[-1] - amount for amount in (0.0, *delivered)]
-    stops, kinds = (
-        [instance.customers[customer - len(instance.depots)] for customer in route.customers],
-        load_count(instance),
-    )
+    stops = [instance.customers[customer - len(instance.depots)] for customer in route.customers]
+    kinds = load_count(instance)
     demands, pickups = (
         by_kind([0.0, *(getattr(c, name) for c in stops)], kinds).cumsum(axis=0) for name in ("demand", "pickup")
     )

@@ -48,15 +48,9 @@ def read_entries(rows: Sequence[Row], spelling: Spelling, purpose: str) -> Sheet
     if "lat" in columns:
         columns = {field: index for field, index in columns.items() if field not in ("x", "y")}
     units = told_for(purpose, spelling.units)
-    units = (
-        dict.fromkeys(
-            [f for f in (*TIMES, "window", *columns) if f.rstrip("234") in (*TIMES, "window")]
-            if "times" in units
-            else (),
-            units.get("times", ""),
-        )
-        | units
-    )
+    if "times" in units:
+        times = [field for field in (*TIMES, "window", *columns) if field.rstrip("234") in (*TIMES, "window")]
+        units = dict.fromkeys(times, units["times"]) | units
     entries = entries_of(header, body, columns, HEADINGS, units, carries=headed)
     for title in (*(" ".join(row.cells) for row in preamble), header.sheet):
         for field, unit in units_in_title(title).items():

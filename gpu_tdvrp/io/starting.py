@@ -43,10 +43,8 @@ def read_starting_plan(document: Document, instance: Instance) -> Plan:
         if (kept := [numbers[customer] for customer in route.customers if customer in numbers])
     ]
     served = {customer for route in routes for customer in route.customers}
-    gone, new = (
-        sum(len(route.customers) for route in plan.routes) - sum(len(route.customers) for route in routes),
-        sum(k not in served and not is_optional(c) for k, c in enumerate(instance.customers, len(instance.depots))),
-    )
+    gone = sum(len(route.customers) for route in plan.routes) - sum(len(route.customers) for route in routes)
+    new = sum(k not in served and not is_optional(c) for k, c in enumerate(instance.customers, len(instance.depots)))
     if not (gone or new):
         return Plan(routes)
     logging.getLogger(__name__).info(

@@ -120,10 +120,8 @@ def break_ranges(instance: Ruled, vehicle: VehicleType) -> list[tuple[float, flo
     every = range(len(instance.depots))
     starts: Any = every if vehicle.start == "any" else [vehicle.start]
     ends: Any = {"any": every, "start": starts, "open": [None]}.get(str(vehicle.end), [vehicle.end])
-    free, due = (
-        max(departure_range(instance, vehicle, k)[0] for k in starts),
-        min(shift_close(instance, vehicle, k) for k in ends),
-    )
+    free = max(departure_range(instance, vehicle, k)[0] for k in starts)
+    due = min(shift_close(instance, vehicle, k) for k in ends)
     firsts, lasts = [], []
     for own, other in zip(vehicle.breaks, reversed(vehicle.breaks), strict=True):
         firsts.append(max(own.open, free))

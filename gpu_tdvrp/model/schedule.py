@@ -133,11 +133,9 @@ def verdict_text(schedule: Schedule) -> str:
 def breaks_on(instance: Instance, route: RouteSchedule) -> list[tuple[float, float]]:
     """The start and the end of each that falls between the route's departure and its end."""
     own = zip(route.breaks, instance.fleet[route.vehicle_type].breaks, strict=True)
-    times, first, last = (
-        [(start, start + rest.duration) for start, rest in own],
-        route.departure,
-        route.departure + route.duration,
-    )
+    times = [(start, start + rest.duration) for start, rest in own]
+    first = route.departure
+    last = route.departure + route.duration
     return [(start, end) for start, end in times if end > first + 1e-6 and start < last - 1e-6]
 
 
@@ -182,16 +180,8 @@ def route_rows(instance: Instance, route: RouteSchedule) -> list[tuple[str, ...]
         node = node_at(instance, stop.customer)
         name = printable(f"{stop.customer} {node.name or ''}" + f" [{node.id}]" * (node.id not in (None, node.name)))
         arrival, start, leave = (time_text(instance, time) for time in (stop.arrival, stop.start, stop.leave))
-        rows.append(
-            (
-                name,
-                arrival,
-                measure_text(instance, "time", waiting_at(stop, breaks)),
-                start,
-                leave,
-                load_text(stop.load),
-            )
-        )
+        wait = measure_text(instance, "time", waiting_at(stop, breaks))
+        rows.append((name, arrival, wait, start, leave, load_text(stop.load)))
     add_breaks(math.inf)
     if route.end is not None:
         rows.append((label(instance, route.end), time_text(instance, route.departure + route.duration), "", "", "", ""))

@@ -54,10 +54,8 @@ class Traffic:
         and the objective "cost" becomes "travel-time". An arc that is absent from any matrix is absent all day.
         """
         is_one = dimensions_of(durations) == 2
-        times, slots = (
-            checks.array("durations", [durations] if is_one else durations, 3, 0, arcs=True),
-            len(checked_edges(edges)) - 1,
-        )
+        times = checks.array("durations", [durations] if is_one else durations, 3, 0, arcs=True)
+        slots = len(checked_edges(edges)) - 1
         if len(times) != slots or times.shape[1] != times.shape[2]:
             found = " x ".join(map(str, times.shape))
             raise InputError(f"durations is {found}; expected a square matrix for each of the {slots} intervals.")

@@ -28,13 +28,8 @@ def find_violations(
         if route.earliness + route.overtime + route.lateness * (instance.lateness_cost is None) > time_tolerance:
             for customer, rule, amount, text in parts:
                 if amount > time_tolerance / len(parts):
-                    yield Violation(
-                        index,
-                        customer,
-                        rule,
-                        amount,
-                        f"route {index}: {text}, by {measure_text(instance, 'time', amount)}.",
-                    )
+                    message = f"route {index}: {text}, by {measure_text(instance, 'time', amount)}."
+                    yield Violation(index, customer, rule, amount, message)
     yield from fleet_violations(instance, routes)
 
 
@@ -74,12 +69,8 @@ def breaches(
     vehicle, name = instance.fleet[route.vehicle_type], type_label(instance, route.vehicle_type)
     for customer in route.customers:
         if lacking := sorted(set(instance.customers[customer - len(instance.depots)].skills) - set(vehicle.skills)):
-            yield (
-                customer,
-                "skills",
-                len(lacking),
-                f"{label(instance, customer)} needs {printable(', '.join(lacking))}, which {name} lacks",
-            )
+            text = f"{label(instance, customer)} needs {printable(', '.join(lacking))}, which {name} lacks"
+            yield customer, "skills", len(lacking), text
     if vehicle.max_stops is not None and (extra := len(route.stops) - vehicle.max_stops) > 0:
         text = f"it has {counted(len(route.stops), 'stop')}, {extra} more than the max_stops of {vehicle.max_stops}"
         yield route.customers[vehicle.max_stops], "max_stops", extra, text
@@ -88,12 +79,8 @@ def breaches(
         yield None, "max_distance", further, "it drives {}, {} more than the max_distance of {}".format(*lengths)
     free, closing = departure_range(instance, vehicle, route.start)[0], shift_close(instance, vehicle, route.end)
     if (late := free - last_departure(instance.depots[route.start])) > 0:
-        yield (
-            None,
-            "shift",
-            late,
-            f"the shift opens at {time_text(instance, free)}, after all have left {label(instance, route.start)}",
-        )
+        text = f"the shift opens at {time_text(instance, free)}, after all have left {label(instance, route.start)}"
+        yield None, "shift", late, text
     for k, (start, own) in enumerate(zip(route.breaks, vehicle.breaks, strict=True)):
         first, last = max(own.open, free), min(own.close, closing - own.duration)
         if (off := max(first - start, start - last)) > tolerance:

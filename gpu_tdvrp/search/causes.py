@@ -96,11 +96,9 @@ def warn_of_unservable(causes: Sequence[Violation]) -> None:
 def too_heavy(schedule: Schedule, route: RouteSchedule) -> Iterator[int]:
     """Few customers without whom the load fits."""
     instance, excess = schedule.instance, route.excess_load
-    kinds, means, stops = (
-        load_count(instance),
-        mean_amounts(instance),
-        [instance.customers[c - len(instance.depots)] for c in route.customers],
-    )
+    kinds = load_count(instance)
+    means = mean_amounts(instance)
+    stops = [instance.customers[c - len(instance.depots)] for c in route.customers]
     amounts = np.maximum(*(by_kind([getattr(stop, name) for stop in stops], kinds) for name in ("demand", "pickup")))
     left = sorted(zip((amounts * (means[0] / means)).max(axis=1).tolist(), route.customers, strict=True))
     while left and excess > 1e-6:

@@ -44,10 +44,8 @@ def nearest_open(tables: HostTables) -> NDArray[Any]:
     fields, nodes, pace = tables.fields, estimated_nodes(tables)[:-1], mean_pace(tables)
     depots, fleet, lengths = fields["depot_count"], fields["fleet"], estimated_arcs(tables)["length"]
     outward, homeward = lengths[:depots, :-1], lengths[:, :depots].T
-    arrival, leave_by = (
-        fields["depots"]["open"][:, None] + pace * outward,
-        nodes["deadline"][:depots, None] - pace * homeward,
-    )
+    arrival = fields["depots"]["open"][:, None] + pace * outward
+    leave_by = nodes["deadline"][:depots, None] - pace * homeward
     opens_in_time = arrival <= np.maximum(nodes["open"], arrival.min(axis=0))
     stays_open = leave_by >= np.minimum(nodes["deadline"] + nodes["service"], leave_by.max(axis=0))
     if ((fleet["start"] == ANY) & (fleet["end"] == HOME)).any():

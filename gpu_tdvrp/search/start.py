@@ -22,10 +22,8 @@ def draw(
     """The genes and types of at most `most` rows, with `initial` as the first."""
     depots, n = len(search.instance.depots), len(search.instance.customers)
     if start == "windows":
-        moments, cut = (
-            within_windows(search, min(most, max(FEWEST_FIRST_FIT, FIRST_FIT_WORK // n**2)), rng),
-            "first-fit",
-        )
+        moments = within_windows(search, min(most, max(FEWEST_FIRST_FIT, FIRST_FIT_WORK // n**2)), rng)
+        cut = "first-fit"
     else:
         moments, cut = rng.uniform(size=(min(most, max(FEWEST_RANDOM, RANDOM_WORK // n)), n)), "feasible"
     order, opens = decode(search, (depots + np.argsort(moments, axis=1, kind="stable")).astype(np.int32), cut)

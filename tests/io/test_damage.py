@@ -27,7 +27,7 @@ READERS = {
     "stops.csv": lambda path: td.read_instance(path, speed=30),
     "orders.csv": lambda path: td.read_instance(path, speed=30),
     "fleet.csv": lambda path: td.read_instance(EXAMPLES / "orders.csv", speed=30, fleet=path),
-    "traffic.csv": lambda path: td.read_instance(EXAMPLES / "stops.csv", traffic=path),
+    "traffic.csv": lambda path: td.read_instance(FILES / "stops.csv", traffic=path),
     "matrix.csv": lambda path: td.read_instance(SOLOMON, durations=path),
     "known.csv": lambda path: read_best_known(path, Spelling()),
     "plan.sol": lambda path: td.read_plan(path, td.read_instance(SOLOMON)),

@@ -10,7 +10,7 @@ import pytest
 
 import gpu_tdvrp as td
 from gpu_tdvrp.model.fingerprint import fingerprint
-from tests import EXAMPLES, FILES
+from tests import FILES
 from tests.samples import close_to, line, with_functions
 
 PLAIN = [0, 10], [5, 20]
@@ -158,15 +158,15 @@ def test_a_mamut_file_with_a_price_for_each_route(tmp_path):
 
 
 def test_time_slots_are_read_as_samples_by_a_flag():
-    nodes = len(td.read_instance(EXAMPLES / "stops.csv", speed=30).customers) + 1
+    nodes = len(td.read_instance(FILES / "stops.csv", speed=30).customers) + 1
     slots = {"8:00": np.full((nodes, nodes), 30), "10:00": np.full((nodes, nodes), 10)}
-    instance = td.read_instance(EXAMPLES / "stops.csv", durations=slots, samples=True)
+    instance = td.read_instance(FILES / "stops.csv", durations=slots, samples=True)
     assert td.Evaluator(instance, backend="cpu").travel_time(0, 1, [540, 1440 + 480, 21 * 60]).tolist() == close_to(
         [20, 30, 20]
     )
     for durations, message in ((None, "there are none"), (slots["8:00"], "needs the time of each matrix")):
         with pytest.raises(td.InputError, match=message):
-            td.read_instance(EXAMPLES / "stops.csv", durations=durations, samples=True)
+            td.read_instance(FILES / "stops.csv", durations=durations, samples=True)
 
 
 def test_the_pictures_show_it():

@@ -74,10 +74,8 @@ class RowSearch:
         Tells how many iterations there were in all.
         """
         backend, xp, (rows, width), done = self.backend, self.backend.xp, genes.shape, 0
-        deadline, first_step = (
-            time.perf_counter() + seconds,
-            first_temperature(iterations / len(self.instance.customers)),
-        )
+        deadline = time.perf_counter() + seconds
+        first_step = first_temperature(iterations / len(self.instance.customers))
         temperatures = [
             self.arc * step
             for step in ([temperature] if temperature else np.geomspace(first_step, COLD, STEPS).tolist())
@@ -89,17 +87,8 @@ class RowSearch:
             job = {"genes": genes[piece], "types": None if types is None else types[piece]}
             cuts = {name: xp.empty(job["genes"].shape, "int32") for name in ("order", "opens")}
             feasible = score(backend, self.instance, split, job["genes"], job["types"], trusted=True, **cuts).feasible
-            job |= (
-                cuts
-                | focus
-                | {
-                    "feasible": feasible,
-                    "rows": len(feasible),
-                    "width": width,
-                    "seed": seed,
-                    "wanders": bool(temperature),
-                }
-            )
+            job |= cuts | focus | {"feasible": feasible, "rows": len(feasible), "width": width}
+            job |= {"seed": seed, "wanders": bool(temperature)}
             job |= {"parents": focus["parents"][piece]} if focus else {}
             job |= {"load_weight": self.team.load_price(LOAD_WEIGHT * self.arc), "exact": self.team.setup.exact}
             job |= {"marked": split == "marked", "fullest_first": split not in KEEP_PLANS}

@@ -44,10 +44,8 @@ class Threads(Team):
         seeds = self.seeds(len(tasks))
 
         def take(index: int, stop: threading.Event) -> None:
-            chain, own = (
-                self.chain_for(index % self.width, len(tasks[index].visits)),
-                work.fields | {"seed": seeds[index]},
-            )
+            chain = self.chain_for(index % self.width, len(tasks[index].visits))
+            own = work.fields | {"seed": seeds[index]}
             outcomes[index] = chain.run(tasks[index], work._replace(fields=own), stop)
 
         self.chain_for(0, len(tasks[0].visits))  # so that no thread waits for another's compiling
@@ -98,20 +96,16 @@ class Chain:
     def __init__(self, team: Team, customers: int) -> None:
         backend, fields, whole = cast("CpuBackend", team.backend), team.fields, team.shared["numbering"]
         self.customers, self.depots, self.types = customers, fields["depot_count"], fields["type_count"]
-        self.is_whole, self.open_types = (
-            self.depots + customers == fields["nowhere"],
-            fields["fleet"]["end"] == fields["nowhere"],
-        )
+        self.is_whole = self.depots + customers == fields["nowhere"]
+        self.open_types = fields["fleet"]["end"] == fields["nowhere"]
         self.arrays = arrays_for(records.Chain, team.chain_sizes(customers), backend.zeros)
         self.arrays["scratch"]["cache_size"] = len(self.arrays["scratch"]["cache"])
         tables = {"fleet": fields["fleet"].copy(), "depots": fields["depots"].copy()}
         if not self.is_whole:
             copies = arrays_for(records.Extract, team.group_sizes(customers), backend.zeros)
             self.extract = backend.pack(records.Extract, copies | {"visits": self.arrays["given"], "whole": whole})
-            self.extract_group, self.arrays["numbering"] = (
-                backend.bind("extract_group", self.extract),
-                copies.pop("part"),
-            )
+            self.extract_group = backend.bind("extract_group", self.extract)
+            self.arrays["numbering"] = copies.pop("part")
             tables |= copies
         self.backend, self.most_neighbours = backend.with_fields(**tables), whole["neighbour_count"]
         self.job = backend.pack(records.Chain, team.shared | self.arrays)
@@ -128,10 +122,8 @@ class Chain:
         if task.absences is not None:
             task.absences[:] = self.arrays["absences"]
         fitness = float(job["best_fitness"])
-        last, best = (
-            self.arrays["last"][:size].copy(),
-            self.arrays["best"][:size].copy() if fitness < math.inf else task.visits,
-        )
+        last = self.arrays["last"][:size].copy()
+        best = self.arrays["best"][:size].copy() if fitness < math.inf else task.visits
         charge = charge_of(job, task.load_weight, fields["found"], self.backend.fields["per_priority"])
         return Outcome(
             last, best, (not job["found"], fitness), float(charge), done, float(job["prices"]["load_weight"])
@@ -164,10 +156,8 @@ class Chain:
     def load(self, task: Task, fields: dict[str, Any]) -> None:
         job, size, tables = self.job, len(task.visits), self.backend.fields
         self.arrays["given"].view(np.uint8)[: task.visits.nbytes] = task.visits.view(np.uint8)
-        tables["fleet"]["count"], tables["depots"]["max_arrivals"] = (
-            task.limits[: self.types],
-            task.limits[self.types : -1],
-        )
+        tables["fleet"]["count"] = task.limits[: self.types]
+        tables["depots"]["max_arrivals"] = task.limits[self.types : -1]
         if not self.is_whole:
             self.extract["size"], self.backend.record["nowhere"] = size, self.depots + size
             self.extract["part"]["neighbour_count"] = job["numbering"]["neighbour_count"] = min(
@@ -179,10 +169,8 @@ class Chain:
             self.arrays["absences"][:] = task.absences
         self.arrays["focus"][: len(task.focus)], job["focus_count"] = task.focus, len(task.focus)
         set_fields(job, fields)
-        job["fresh"], job["draws"], job["best_fitness"], job["most_routes"] = (
-            True,
-            0,
-            math.inf,
-            min(task.limits[-1], size),
-        )
+        job["fresh"] = True
+        job["draws"] = 0
+        job["best_fitness"] = math.inf
+        job["most_routes"] = min(task.limits[-1], size)
         job["prices"]["load_weight"] = task.load_weight

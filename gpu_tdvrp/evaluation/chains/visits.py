@@ -75,10 +75,8 @@ def without(visits: Visits, gone: NDArray[np.bool_]) -> Visits:
     """The routes, less these visits. They keep their prices, which hold only for those that lose none."""
     numbers = route_numbers(visits)[~gone]
     rest = visits.take(firsts_of(visits)[numbers])
-    rest["customer"], rest["size"] = (
-        visits["customer"][~gone],
-        np.bincount(numbers)[numbers] * (np.diff(numbers, prepend=-1) > 0),
-    )
+    rest["customer"] = visits["customer"][~gone]
+    rest["size"] = np.bincount(numbers)[numbers] * (np.diff(numbers, prepend=-1) > 0)
     return rest
 
 

@@ -127,10 +127,8 @@ class Batch:
         own = {name: size for name, size in sizes.items() if name not in ("given", "focus")}
         self.arrays, chains = self.rows_of(Chain, own, len(tasks), team.shared)
 
-        given, focus = (
-            np.zeros((len(distinct), most), dtype_of(Visit, "float64")),
-            np.zeros((len(distinct), most), np.int32),
-        )
+        given = np.zeros((len(distinct), most), dtype_of(Visit, "float64"))
+        focus = np.zeros((len(distinct), most), np.int32)
         for row, task in enumerate(distinct):
             given[row].view(np.uint8)[: task.visits.nbytes] = task.visits.view(np.uint8)
             focus[row, : len(task.focus)] = task.focus

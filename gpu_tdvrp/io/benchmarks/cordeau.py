@@ -32,10 +32,8 @@ def has_one_depot(document: Document) -> bool:
 def read_one_depot(document: Document) -> Instance:
     """With several windows, the number of vehicles is no limit, and each costs its capacity."""
     head, limits, *rows = without_title(document.rows())
-    (_, vehicles, n, _), (duration, capacity) = (
-        head.numbers(("type", "vehicles", "customers", "depots")),
-        limits.numbers(("duration", "capacity")),
-    )
+    (_, vehicles, n, _) = head.numbers(("type", "vehicles", "customers", "depots"))
+    (duration, capacity) = limits.numbers(("duration", "capacity"))
     if len(rows) != n + 1 or not n:
         raise InputError(f"{len(rows)} rows follow the first two; expected {n + 1:g} for a depot and {n:g} customers.")
     fields, customers = node_fields(rows[0], 0, True), []

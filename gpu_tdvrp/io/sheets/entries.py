@@ -117,10 +117,8 @@ def refuse_totals(entries: Sequence[Entry]) -> None:
         for field, total in sums.items():
             if PLAIN.fullmatch(text := entry.texts.get(field, "")):
                 value = float(text.replace(",", "."))
-                sums_up, sums[field] = (
-                    sums_up or (index > 1 and value > 0 and math.isclose(value, total)),
-                    total + value,
-                )
+                sums_up = sums_up or (index > 1 and value > 0 and math.isclose(value, total))
+                sums[field] = total + value
         first, lacks = next(filter(None, entry.row.cells)), index > 0 and not given <= fields
         is_last = index + 1 == len(entries)
         unnamed = is_last and "name" in entries[0].texts and not fields & {"name", "id", "x", "lat"}

@@ -43,10 +43,8 @@ def is_title(row: Row, last: Row, nodes: int) -> bool:
 
 def with_labels_first(rows: Sequence[Row], nodes: Nodes) -> Sequence[Row]:
     """Of the columns that hold only text, the one that names the stops stays, wherever it stands."""
-    body, known = (
-        rows[len(rows) > len(nodes.order) :],
-        {plain_label(label) for labels in nodes.labels for label in labels},
-    )
+    body = rows[len(rows) > len(nodes.order) :]
+    known = {plain_label(label) for labels in nodes.labels for label in labels}
     width = len(rows[0].cells) if rows else 0
     if any(len(row.cells) != width for row in rows):
         return rows

@@ -121,18 +121,10 @@ def measures_of(entries: Sequence[Entry], fields: Sequence[str], clocks: Clocks,
     clock = clock or mixed or bool(written)
     measures = Measures(clock, True, on_globe, max(map(abs, times), default=0), MINUTES if clock else clocks.unit)
     measures.length = KM if on_globe else column_unit(entries, "x", "length") or column_unit(entries, "y", "length")
-    kinds = max(
-        (
-            k
-            for name in ("demand", "pickup")
-            for k, field in enumerate(numbered_fields(name), 1)
-            if field in entries[-1].units
-        ),
-        default=1,
-    )
-    pairs = list(zip(numbered_fields("demand", kinds), numbered_fields("pickup", kinds), strict=True))
+    pairs = list(zip(numbered_fields("demand"), numbered_fields("pickup"), strict=True))
+    kinds = max((k for k, pair in enumerate(pairs, 1) if entries[-1].units.keys() & pair), default=1)
     measures.load, *measures.other_loads = (
-        column_unit(entries, one, "load") or column_unit(entries, other, "load") for one, other in pairs
+        column_unit(entries, one, "load") or column_unit(entries, other, "load") for one, other in pairs[:kinds]
     )
     measures.time_factor(service, "the service time")
     return measures

@@ -93,10 +93,8 @@ class Genetic(Heuristic):
 
 def improved_rows(search: Search) -> int:
     """The default. A child of a large plan changes only a part of it, so few rows must share the generations."""
-    backend, fixed = (
-        search.backend,
-        min(max(IMPROVED_GENES // len(search.instance.customers), FEWEST_IMPROVED), MOST_IMPROVED),
-    )
+    backend = search.backend
+    fixed = min(max(IMPROVED_GENES // len(search.instance.customers), FEWEST_IMPROVED), MOST_IMPROVED)
     if follows_the_card(search):
         return CHAINS_PER_MULTIPROCESSOR * backend.multiprocessors
     if backend.name == "cuda":
@@ -158,10 +156,8 @@ class Evolution(Bursts):
 
     def state(self) -> State:
         population, download = self.population, self.search.backend.download
-        genes, types = (
-            download(population.job["genes"]),
-            download(population.job["types"]) if population.typed else None,
-        )
+        genes = download(population.job["genes"])
+        types = download(population.job["types"]) if population.typed else None
         return State(genes, types, self.rng, population.scorer.least[0], self.stale_generations(), self.sheltered_until)
 
     def receive(self, migrant: Elite) -> None:

@@ -108,11 +108,9 @@ class Chains:
 
         The card takes the `lent` ones meanwhile, and their outcomes come last.
         """
-        progress, turns, waves = (
-            self.progress,
-            math.ceil(len(tasks) / self.count),
-            math.ceil(len(tasks) / self.team.width),
-        )
+        progress = self.progress
+        turns = math.ceil(len(tasks) / self.count)
+        waves = math.ceil(len(tasks) / self.team.width)
         iterations = math.ceil(min(progress.iterations, ENDLESS) * (share or 1 / ROUNDS))
         seconds = progress.time_limit * (share or 1 / ROUNDS) / waves
         if share is None and progress.time_limit == math.inf:

@@ -66,11 +66,9 @@ class Course(msgspec.Struct):
 
 def mean_arc(chains: Chains) -> float:
     """What an arc of the best plan costs. Where arcs are free, a customer's part of the plan's cost."""
-    visits, tables, arcs = (
-        in_routes(chains.best.visits),
-        chains.search.backend.tables,
-        chains.setup.estimated_arcs["length"],
-    )
+    visits = in_routes(chains.best.visits)
+    tables = chains.search.backend.tables
+    arcs = chains.setup.estimated_arcs["length"]
     firsts, stops = firsts_of(visits), visits["customer"]
     origins = np.where(visits["size"] > 0, visits["start"], np.roll(stops, 1))
     lengths = np.r_[arcs[origins, stops], arcs[stops[firsts + visits["size"][firsts] - 1], visits["end"][firsts]]]

@@ -86,9 +86,7 @@ def near_links(search: Search, count: int) -> Array:
     depots, nodes = search.backend.fields["depot_count"], search.backend.fields["nowhere"]
     customers = np.arange(depots, nodes)
     onward = customers[:, None] * nodes + likely_successors(search.backend.tables, count)[depots:]
-    links, bits = (
-        np.concatenate([onward.ravel(), customers, customers * nodes]),
-        np.zeros(nodes**2 // 32 + 1, np.uint32),
-    )
+    links = np.concatenate([onward.ravel(), customers, customers * nodes])
+    bits = np.zeros(nodes**2 // 32 + 1, np.uint32)
     np.bitwise_or.at(bits, links // 32, (1 << links % 32).astype(np.uint32))
     return search.backend.upload(bits.view(np.int32))

@@ -61,11 +61,9 @@ class DrawnWalk(Run):
 
 def fitness(position: OnPlan) -> float:
     """The paper multiplies the cost by each route's overload. It has no term for the rest, which is added as usual."""
-    records, totals, fields = (
-        position.scheduled.records,
-        position.scheduled.totals,
-        position.search.backend.tables.fields,
-    )
+    records = position.scheduled.records
+    totals = position.scheduled.totals
+    fields = position.search.backend.tables.fields
     capacities = fields["fleet"]["capacity"][records["vehicle_type"]]
     overload = math.prod((1 + records["excess_load"] / np.maximum(capacities, 1e-18)).tolist())
     rest = totals["fitness"] - totals["cost"] - fields["per_excess_load"] * totals["excess_load"]

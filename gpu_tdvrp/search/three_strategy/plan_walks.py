@@ -64,10 +64,8 @@ class PlanWalks(Walks):
         routes = make_records(ScheduledRoute, backend.real, (self.count, self.width))
         for plan, row in zip(plans, routes, strict=True):
             row[: len(plan.routes)] = unsettled(backend, plan)[0]
-            row["size"][: len(plan.routes)], row["departure"] = (
-                [len(route.customers) for route in plan.routes],
-                math.nan,
-            )
+            row["size"][: len(plan.routes)] = [len(route.customers) for route in plan.routes]
+            row["departure"] = math.nan
         served = [flattened([route.customers for route in plan.routes]) for plan in plans]
         genes = backend.upload(np.concatenate([np.r_[own, backend.tables.left_out(own)] for own in served]))
         scores = ScoreArrays.empty(backend.xp, self.count, backend.real).columns()

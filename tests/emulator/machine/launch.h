@@ -7,7 +7,7 @@
 
 constexpr int SHARED_LIMIT = 48 * 1024, DEEPEST_CALL = 8;
 
-// `machine.py` declares the first three structs too.
+// `interpreter.py` declares the first three structs too.
 struct Memory {
     uint8_t *bytes, *states;
     History *histories;  // one for four bytes

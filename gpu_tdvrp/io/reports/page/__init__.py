@@ -1,4 +1,4 @@
-"""A day on one page that needs no network. Python writes all of it, and `page.js` only zooms and marks."""
+"""A day on one page that needs no network. Python writes all of it, and its scripts only zoom and mark."""
 
 import base64
 import hashlib
