@@ -12,8 +12,8 @@ demo: .venv/installed
 test: .venv/test-tools
 	$(PYTEST)
 
-# The page in Chromium, and `compile`. The seeded comparisons again with more seeds, on the kernels' host build; every GPU
-# architecture; and every kernel under CUDA 12.
+# The page in Chromium, the wheel, `compile` and the emulator's counts. The seeded comparisons again with more seeds, on the
+# kernels' host build; every build for every GPU architecture; and every kernel under CUDA 12.
 test-broad: .venv/test-tools build/cuda12/installed
 	$(MAKE) --jobs 2 --output-sync test-marked test-cuda12
 	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) -m "" tests/evaluation/test_reference.py \
@@ -21,7 +21,8 @@ test-broad: .venv/test-tools build/cuda12/installed
 		tests/search/ruin_recreate/test_gpu.py tests/backends/test_kernels.py::test_compiles_within_budget
 
 test-marked: .venv/test-tools
-	$(BIN)/python -m pytest --quiet -m broad tests/io/reports tests/cli/test_cli.py::test_compile_leaves_nothing_to_compile
+	$(BIN)/python -m pytest --quiet -m broad tests/io/reports tests/test_package.py tests/backends/test_counts.py \
+		tests/cli/test_cli.py::test_compile_leaves_nothing_to_compile
 
 test-cuda12: build/cuda12/installed
 	build/cuda12/bin/python -m pytest --quiet -m broad tests/cli/test_cli.py::test_doctor_compares_every_kernel

@@ -17,6 +17,7 @@ import gpu_tdvrp as td
 from tests import ROOT
 
 
+@pytest.mark.broad
 def test_the_wheel_solves_a_table_from_another_folder(tmp_path):
     source, site = tmp_path / "source", tmp_path / "site"
     shutil.copytree(ROOT, source, ignore=shutil.ignore_patterns(".*", "build", "dist", "__pycache__", "*.egg-info"))

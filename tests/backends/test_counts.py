@@ -1,4 +1,4 @@
-"""Budgets for what the emulator counts. `docs/gpu.md` has the counts, and `pytest -s` prints them."""
+"""Budgets for what the emulator counts. `docs/gpu.md` has the counts, and `pytest -s -m broad` prints them."""
 
 import numpy as np
 import pytest
@@ -6,6 +6,7 @@ import pytest
 import gpu_tdvrp as td
 from tests.samples import search_of
 
+pytestmark = pytest.mark.broad
 CITY, SMALL_CITY = (td.generate("city", customers=customers, seed=1) for customers in (100, 50))
 
 

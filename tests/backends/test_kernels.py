@@ -22,7 +22,7 @@ from tests.samples import line
 from tools import headers
 
 BUILDS = [
-    pytest.param(file, features, marks=[pytest.mark.broad] * (RULES in features), id="-".join([file, *features]))
+    pytest.param(file, features, marks=[pytest.mark.broad] * bool(features), id="-".join([file, *features]))
     for file, features in sorted({(own.file, features) for own in CUDA_KERNELS.values() for features in own.builds})
 ]
 CPU_ONLY_FOLDERS = {"exact"}
