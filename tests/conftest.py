@@ -1,5 +1,6 @@
 import functools
 import os
+import signal
 
 import pytest
 
@@ -25,6 +26,14 @@ def has_gpu():
 
 
 DEVICE = "gpu" if has_gpu() else "host" if os.environ.get("GPU_TDVRP_HOST_BUILD") else "emulator"
+
+
+@pytest.fixture(autouse=True)
+def plain_ctrl_c():
+    """A shell starts a background job with Ctrl-C ignored."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
 
 
 @pytest.fixture

@@ -66,14 +66,6 @@ def in_pieces(instance, path, monkeypatch, steps=1, **options):
     assert course(found) == course(expected)
 
 
-@pytest.fixture(autouse=True)
-def plain_ctrl_c():
-    """A shell starts a background job with Ctrl-C ignored."""
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, previous)
-
-
 @each_method
 @pytest.mark.parametrize("seed", range(2))
 def test_resuming_changes_nothing(method, seed, tmp_path, monkeypatch):

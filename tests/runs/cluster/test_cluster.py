@@ -46,12 +46,10 @@ def test_two_workers_share_one_large_plan(client, tmp_path, monkeypatch):
     assert (result.feasible, sent[-1][3].region is not None) == (True, True)
 
     monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda _: False)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
         patch.setattr("gpu_tdvrp.search.progress.REPORT_EVERY", 0)
         stop = lambda status: status.iteration >= 400 and signal.raise_signal(signal.SIGINT)  # noqa: E731
         td.solve(city, checkpoint=tmp_path / "run", on_progress=stop, **options)
-    signal.signal(signal.SIGINT, previous)
     assert td.solve(city, checkpoint=tmp_path / "run", **options).plan == result.plan
 
 
@@ -75,7 +73,6 @@ def test_searches_on_two_workers(client, tmp_path, monkeypatch):
 
     # Stopped and resumed, by address, it is the same search.
     monkeypatch.setattr(checkpoint.Checkpoint, "is_due", lambda _: False)
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     for name in ("genetic", "ruin-recreate"):
         options = {"method": METHODS[name], "iterations": 8, "backend": "cpu", "cluster": client.scheduler.address}
         whole = td.solve(CITY, **options)
@@ -88,7 +85,6 @@ def test_searches_on_two_workers(client, tmp_path, monkeypatch):
         assert (resumed.plan, resumed.evaluations) == (whole.plan, whole.evaluations)
         here = td.solve(CITY, checkpoint=tmp_path / name, **options | {"cluster": None, "iterations": 12})
         assert (here.iterations, here.cost <= whole.cost) == (12, True)
-    signal.signal(signal.SIGINT, previous)
 
     with pytest.raises(td.InputError, match="would need"):
         td.solve(line(*range(999)), method=td.Genetic(population=10**8), cluster=client)
