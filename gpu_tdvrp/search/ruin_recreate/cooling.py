@@ -22,6 +22,8 @@ if each chain has so many.
 """
 TO_FOUND = 100
 """And so many for each customer, or its first plans would be too poor."""
+LARGE_IN_TRAFFIC = 100
+"""Where traffic changes what routes cost, a cooling of more customers gains for longer, in proportion to n^3."""
 WORTH_LENDING = 1.5
 """A card must let the plan have so many times the iterations, since small groups gain less from each."""
 POLISH, POLISH_CHILL = 0.05, 5
@@ -50,10 +52,17 @@ class Cooling:
         course.end = 1 - POLISH * (1 - course.began)
         course.iterations = max((progress.iteration - first) * (1 - course.began) / (progress.done - course.began), 1)
         course.effort = course.iterations * at_work / customers / FULL_EFFORT
-        is_long = course.iterations > max(
-            BREEDS_FROM * customers**1.5 / chains.count, FEWEST_TO_BREED, TO_FOUND * customers
-        )
+        is_long = course.iterations > max(self.saturation() / chains.count, FEWEST_TO_BREED, TO_FOUND * customers)
         return "found" if is_long and course.soft_capacity else "cool"
+
+    def saturation(self) -> float:
+        """The iterations of all chains beyond which one cooling gains little. Rivals on a group get there sooner."""
+        chains, customers, fleet = self.chains, len(self.plan.visits), self.chains.fields["fleet"]
+        time_costs = fleet["travel_cost"].any() or fleet["duration_cost"].any()
+        has_rivals = self.group_count(self.plan, chains.count) < chains.count
+        gains_longer = chains.search.instance.traffic is not None and time_costs and not has_rivals
+        stretch = max(customers / LARGE_IN_TRAFFIC, 1) if gains_longer else 1
+        return float(BREEDS_FROM * (stretch * customers) ** 1.5)
 
     def cool(self) -> str:
         chains, course = self.chains, self.course

@@ -117,6 +117,21 @@ def test_a_search_that_is_long_for_its_plan_breeds():
     assert [run_of(small, iterations, iterations // 2).stage for iterations in (200, 20_000)] == ["cool", "breed"]
 
 
+@pytest.mark.parametrize(
+    ("changes", "chains", "iterations", "stage"),
+    [
+        ({}, 2, 400_000, "cool"),
+        ({}, 2, 600_000, "found"),
+        ({}, 8, 100_000, "found"),
+        ({"traffic": None}, 2, 400_000, "found"),
+        ({"objective": "distance"}, 2, 400_000, "found"),
+    ],
+)
+def test_a_plan_whose_cost_follows_the_traffic_is_divided_for_longer(changes, chains, iterations, stage):
+    city = dataclasses.replace(td.generate("city", customers=150, seed=1), **changes)
+    assert run_of(city, iterations, 5000, chains=chains).stage == stage
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_a_child_has_each_customer_once_and_a_route_of_its_father(seed):
     instance = random_instance(seed, 25)
