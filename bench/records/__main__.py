@@ -57,7 +57,7 @@ def seek(data: Path, name: str, published: float, seconds: float, seed: int) -> 
 
 def keep(name: str, plan: td.Plan, cost: float, published: float) -> None:
     path = FOLDER / f"{name}.json"
-    if cost < (json.loads(path.read_text())["cost"] if path.exists() else published):
+    if cost < published and not (path.exists() and json.loads(path.read_text())["cost"] <= cost):
         routes = ",\n".join(f"  {list(route.customers)}" for route in plan.routes)
         path.write_text(f'{{"published": {published}, "cost": {cost}, "routes": [\n{routes}\n]}}\n')
 
