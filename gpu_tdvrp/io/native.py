@@ -15,9 +15,11 @@ from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import MOST, Instance, has_ids, node_at
 from gpu_tdvrp.model.mapping import build_each, without_header
+from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
+from gpu_tdvrp.model.text import counted
 
 FORMAT, VERSION = "gpu-tdvrp/plan", 2
 TOTALS = [field.name for field in dataclasses.fields(Schedule) if field.repr]
@@ -71,6 +73,7 @@ def read_plan(document: Document, instance: Instance) -> Plan:
                 "it with --initial."
             )
     warn_of_other_rules(document.data.get("rules"), instance)
+    warn_of_required_customers(document.data.get("left_out"), plan, instance)
     return plan
 
 
@@ -86,6 +89,18 @@ def warn_of_other_rules(stated: Any, instance: Instance) -> None:
                 "The plan was made with %s %s, and is scored with %s. For its own cost, add %s.",
                 *(rule, shown(then), shown(own), advice),
             )
+
+
+def warn_of_required_customers(left_out: Any, plan: Plan, instance: Instance) -> None:
+    """Of those that the plan was allowed to leave out when it was made."""
+    served = {customer for route in plan.routes for customer in route.customers}
+    required = {k for k, own in enumerate(instance.customers, len(instance.depots)) if not is_optional(own)} - served
+    numbers = [own.get("customer") for own in left_out if isinstance(own, dict)] if isinstance(left_out, list) else []
+    if count := sum(isinstance(number, int) and number in required for number in numbers):
+        logging.getLogger(__name__).warning(
+            "The plan was made to leave out %s that must be served here. To let it, add --allow-unserved.",
+            counted(count, "customer"),
+        )
 
 
 def read_routes(document: Document) -> Plan:

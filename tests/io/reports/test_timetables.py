@@ -92,6 +92,15 @@ def test_a_plan_that_was_made_for_another_objective(tmp_path, caplog):
     assert "add --no-vehicles-first" in caplog.text
 
 
+def test_a_plan_that_was_made_to_leave_customers_out(tmp_path, caplog):
+    optional = line(4, {"x": 5, "priority": 1}, {"x": 6, "priority": 1})
+    td.write_plan(path := tmp_path / "a.json", td.Plan([td.Route([1])]), optional)
+    td.read_plan(path, optional)
+    assert not caplog.text
+    td.read_plan(path, line(4, 5, {"x": 6, "prize": 1}))
+    assert "made to leave out 1 customer that must be served here. To let it, add --allow-unserved." in caplog.text
+
+
 def test_a_result_in_a_notebook(day):
     text = td.solve(day[0].replace(fleet=[td.VehicleType(name="<b>", capacity=[200, 4])]), iterations=50)._repr_html_()
     assert all(part in text for part in ("Feasible: cost", "Vehicle 1: &lt;b&gt;", "Left out: customer 4 (Farm)"))
