@@ -60,7 +60,7 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
     if len(schedule.routes) > MOST_ROUTES:
         say(f"... and {counted(len(schedule.routes) - MOST_ROUTES, 'more route')}; --timetable shows all.")
     say(f"{verdict_text(schedule)}.", "bold green" if schedule.feasible else "bold red")
-    say(f"{totals_text(schedule).capitalize()}.")
+    say(f"{totals_text(schedule)}.")
     show_lines(schedule.violations, "--timetable")
     if schedule.unserved:
         say("Left out:", "bold")

@@ -115,11 +115,11 @@ class Schedule:
 
 
 def totals_text(schedule: Schedule) -> str:
-    always = {"distance": schedule.distance, "travel time": schedule.travel_time, "duration": schedule.duration}
+    always = {"Distance": schedule.distance, "travel time": schedule.travel_time, "duration": schedule.duration}
     at_times = {"waiting": schedule.waiting_time, "lateness": schedule.lateness}
     measures = always | {name: amount for name, amount in at_times.items() if amount > 1e-6}
     return ", ".join(
-        f"{name} {measure_text(schedule.instance, name if name == 'distance' else 'time', amount)}"
+        f"{name} {measure_text(schedule.instance, 'distance' if name == 'Distance' else 'time', amount)}"
         for name, amount in measures.items()
     )
 
@@ -150,7 +150,7 @@ def load_heading(instance: Instance) -> str:
 
 def timetable(schedule: Schedule) -> str:
     instance = schedule.instance
-    lines = [f"{verdict_text(schedule)} ({rules_text(instance)})", totals_text(schedule).capitalize()]
+    lines = [f"{verdict_text(schedule)} ({rules_text(instance)})", totals_text(schedule)]
     for index, route in enumerate(schedule.routes):
         lines += ["", f"Route {index}, {type_label(instance, route.vehicle_type)}: cost {amount_text(route.cost)}"]
         lines += aligned(

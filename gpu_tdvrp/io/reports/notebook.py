@@ -25,7 +25,7 @@ def summary_html(schedule: Schedule, footnote: str) -> str:
     head = tag("tr", *(tag("th", heading) for heading in HEADINGS))
     return tag(
         "div.tex2jax_ignore.mathjax_ignore",
-        tag("p", tag("strong", f"{verdict_text(schedule)}."), f" {totals_text(schedule).capitalize()}."),
+        tag("p", tag("strong", f"{verdict_text(schedule)}."), f" {totals_text(schedule)}."),
         tag("table", head, *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows)) if rows else None,
         tag("p", f"and {counted(len(routes) - len(rows), 'more vehicle')}") if len(routes) > len(rows) else None,
         tag("ul", *(tag("li", line) for line in lines)) if lines else None,

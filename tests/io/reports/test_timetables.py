@@ -82,6 +82,11 @@ def test_no_unit_is_made_up(meta):
     assert "Distance 8, travel time 8, duration 8" in str(schedule)
 
 
+def test_a_unit_keeps_its_case():
+    instance = line(4, meta={"units": {"distance": "NM"}})
+    assert "Distance 8 NM, travel" in str(td.Evaluator(instance, backend="cpu").schedule(td.Plan([td.Route([1])])))
+
+
 def test_a_plan_that_was_made_for_another_objective(tmp_path, caplog):
     td.write_plan(path := tmp_path / "a.json", td.Plan([td.Route([1])]), made := line(4, objective="duration"))
     td.read_plan(path, made)
