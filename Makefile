@@ -3,8 +3,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 PYTEST := $(BIN)/python -m pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal
+OLDEST_NUMBA := $(shell sed -n 's/.*"numba>=\([0-9.]*\).*/\1/p' pyproject.toml)
+# numba's releases would overwrite each other's cache.
+OLDEST_PYTEST := NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/numba build/oldest/bin/python -m pytest --quiet
 
-.PHONY: demo test test-broad test-marked test-cuda12 lint headers clean
+.PHONY: demo test test-broad test-marked test-oldest lint headers clean
 
 demo: .venv/installed
 	$(BIN)/gpu-tdvrp solve examples/city.json
@@ -12,20 +15,22 @@ demo: .venv/installed
 test: .venv/test-tools
 	$(PYTEST)
 
-# The page in Chromium, the wheel, `compile` and the emulator's counts. The seeded comparisons again with more seeds, on the
-# kernels' host build; every build for every GPU architecture; and every kernel under CUDA 12.
-test-broad: .venv/test-tools build/cuda12/installed
-	$(MAKE) --jobs 2 --output-sync test-marked test-cuda12
+# The page in Chromium, the wheel, `compile`, the report, a slow card and the emulator's counts. The seeded comparisons
+# again with more seeds, on the kernels' host build; every build for every GPU architecture; and `test-oldest`.
+test-broad: .venv/test-tools build/oldest/installed
+	$(MAKE) --jobs 2 --output-sync test-marked test-oldest
 	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) -m "" tests/evaluation/test_reference.py \
 		tests/evaluation/test_pool.py tests/evaluation/test_arrivals.py tests/rules/test_reference.py \
 		tests/search/ruin_recreate/test_gpu.py tests/backends/test_kernels.py::test_compiles_within_budget
 
 test-marked: .venv/test-tools
 	$(BIN)/python -m pytest --quiet -m broad tests/io/reports tests/test_package.py tests/backends/test_counts.py \
-		tests/cli/test_cli.py::test_compile_leaves_nothing_to_compile
+		tests/search/test_large_card.py tests/cli/test_doctor.py -k "not every_build"
 
-test-cuda12: build/cuda12/installed
-	build/cuda12/bin/python -m pytest --quiet -m broad tests/cli/test_cli.py::test_doctor_compares_every_kernel
+# As on a hosted GPU machine, with CUDA 12, the oldest numba and few extras: every kernel, `bench.card`, and the CPU's answers.
+test-oldest: build/oldest/installed
+	$(OLDEST_PYTEST) -m broad tests/test_card_script.py tests/cli/test_doctor.py::test_the_checks_launch_every_build_of_every_kernel
+	$(OLDEST_PYTEST) -m "not cuda and not broad" tests/evaluation tests/rules/test_reference.py tests/search/test_exact.py
 
 lint: .venv/lint-tools
 	$(BIN)/ruff check .
@@ -53,9 +58,10 @@ clean:
 	$(BIN)/python -m pip show --quiet cupy-cuda12x 2>/dev/null || $(PIP) --group cuda-checks || echo "NVRTC did not install, so the checks that need it will skip."
 	@touch $@
 
-build/cuda12/installed: .venv/installed
-	$(BIN)/python -m venv --without-pip build/cuda12
-	$(BIN)/python -m pip --python build/cuda12 install --quiet --disable-pip-version-check --editable '.[cuda12]' networkx pytest
+build/oldest/installed: .venv/installed
+	$(BIN)/python -m venv --without-pip build/oldest
+	$(BIN)/python -m pip --python build/oldest install --quiet --disable-pip-version-check --editable '.[cuda12,exact]' \
+		numba==$(OLDEST_NUMBA) networkx 'pytest>=9'
 	@touch $@
 
 .venv/lint-tools: .venv/installed

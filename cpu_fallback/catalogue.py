@@ -12,14 +12,14 @@ from cpu_fallback.routing.records import JobBatch, TravelTimeJob
 from cpu_fallback.ruin_recreate.records import (
     Chain,
     ChainBatch,
+    Choosing,
     Extract,
     ExtractBatch,
     Grouping,
-    NeighbourSearch,
     RowChains,
 )
 from cpu_fallback.scans.records import ChromosomeScanJob, NeighbourJob, PlanScanJob, ScanBatch
-from cpu_fallback.searches.records import Changing, Keeping
+from cpu_fallback.searches.records import Changing, Keeping, NeighbourSearch
 from cpu_fallback.splits import scratch
 from cpu_fallback.splits.records import CAPACITY, FEASIBLE, FIRST_FIT, MARKED, OPTIMAL, PARKED, ScoreJob
 from cpu_fallback.tabu.records import ChromosomeWalks, PlanWalks
@@ -136,14 +136,16 @@ KERNELS = {
     "keep_best": Kernel("searches/best", Keeping, threads_per_row=ONE_BLOCK),
     "change_rows": Kernel("searches/changes", Changing, threads_per_row=WARP),
     "take_changes": Kernel("searches/changes", Changing, threads_per_row=WARP),
+    "cull_rows": Kernel("searches/changes", Changing, threads_per_row=WARP),
     "move_chromosomes": Kernel("tabu/chromosome_walk", ChromosomeWalks, threads_per_row=WARP),
     "judge_chromosomes": Kernel("tabu/chromosome_walk", ChromosomeWalks, threads_per_row=WARP),
     "move_plans": Kernel("tabu/plan_walk", PlanWalks, rules=BOTH, threads_per_row=WARP),
     "judge_plans": Kernel("tabu/plan_walk", PlanWalks, rules=BOTH, threads_per_row=WARP),
-    "find_neighbours": Kernel("ruin_recreate/neighbours", NeighbourSearch),
+    "find_neighbours": Kernel("searches/neighbours", NeighbourSearch),
     "group_routes": Kernel("ruin_recreate/groups", Grouping, threads_per_row=ONE_BLOCK),
     "extract_group": Kernel("ruin_recreate/groups", Extract, rules=BOTH, threads_per_row=WARP, batch=ExtractBatch),
     "run_chain": Kernel("ruin_recreate/chain", Chain, drives=True, rules=BOTH, threads_per_row=WARP, batch=ChainBatch),
+    "choose_rivals": Kernel("ruin_recreate/rivals", Choosing, threads_per_row=WARP),
     "open_rows": Kernel("ruin_recreate/rows", RowChains, rules=BOTH),
     "close_rows": Kernel("ruin_recreate/rows", RowChains, rules=BOTH),
     "enumerate_routes": Kernel("exact/enumeration", EnumerationJob, drives=True, rules=BOTH, cpu_only=True),

@@ -7,6 +7,7 @@ import pytest
 import gpu_tdvrp as td
 from gpu_tdvrp.backends import cuda
 from tests.emulator import card as emulator
+from tests.emulator.stand_in import StandIn
 from tests.host import kernel as host_kernel
 
 
@@ -26,6 +27,14 @@ def has_gpu():
 
 
 DEVICE = "gpu" if has_gpu() else "host" if os.environ.get("GPU_TDVRP_HOST_BUILD") else "emulator"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
+        if "cupy" in item.fixturenames or backend == "cuda":
+            item.add_marker("cuda")
 
 
 @pytest.fixture(autouse=True)
@@ -61,6 +70,13 @@ def host(card, monkeypatch):
 
 
 host_functions = functools.cache(dict)
+
+
+@pytest.fixture
+def large_card(card, monkeypatch):
+    """A stand-in with an H100's sizes."""
+    card.free_bytes = 80 << 30
+    return StandIn(card, monkeypatch, 132)
 
 
 @pytest.fixture(params=[DEVICE])

@@ -1,8 +1,8 @@
 """One chain of ruin and recreate, after Christiaens and Vanden Berghe (2020).
 
-ASSESS   finds what each customer costs in a route of its own.
-BUILD    puts the customers of `chain.queue` into the solution, one an iteration, whatever they break.
-HURRY    puts them all in at once, by estimates alone.
+ASSESS   finds what the customers of `chain.queue` cost in routes of their own, one an iteration.
+BUILD    puts them into the solution, one an iteration, whatever they break.
+HURRY    puts in many at once, by estimates alone.
 PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
 ANNEAL   lowers the cost. After a feasible plan, only capacities may be broken and priorities left out, at a price.
 
@@ -25,6 +25,7 @@ from cpu_fallback.ruin_recreate.records import (
     EAGER_SPREAD,
     FIRST_EAGERNESS,
     HIGHEST_LOAD_PRICE,
+    HURRIED,
     HURRY,
     LEAST_GAIN,
     LENIENT_RATE,
@@ -144,7 +145,9 @@ def learn(chain: Chain) -> None:
 def assess(tables: Tables, chain: Chain) -> None:
     prices = chain.prices
     prices.per_vehicle, prices.per_load, prices.per_time = BARRED, HIGHEST_LOAD_PRICE, LONE_TIME_PRICE
-    for customer in range(tables.depot_count, tables.nowhere):
+    while chain.iterations and chain.queued:
+        chain.iterations, chain.queued = chain.iterations - 1, chain.queued - 1
+        customer = chain.queue[chain.queued]
         chain.scratch.stops[0], alone = customer, chain.setup.alone[customer]
         charge, (alone.vehicle_type, alone.start, alone.end) = best_assignment(tables, chain, 1, inf, -1)
         alone.cost = charge if charge < UNSERVABLE else -1.0
@@ -160,7 +163,7 @@ def change(tables: Tables, chain: Chain, allowance: Real) -> bool:
             if work.routes[changes.touched[k]].size:
                 reassign(tables, chain, changes.touched[k], work.routes[changes.touched[k]].vehicle_type)
     else:
-        for _ in range(chain.queued if chain.phase == HURRY else min(chain.queued, 1)):
+        for _ in range(min(chain.queued, HURRIED if chain.phase == HURRY else 1)):
             chain.queued -= 1
             work.absent[work.absent_count] = chain.queue[chain.queued]
             work.absent_count += 1
@@ -170,7 +173,7 @@ def change(tables: Tables, chain: Chain, allowance: Real) -> bool:
 
 def run_chain(tables: Tables, chain: Chain) -> None:
     """Run `chain.iterations`. A `fresh` chain first loads its plan, which counts as none."""
-    work, changes = chain.work, chain.changes
+    work, changes, asked = chain.work, chain.changes, chain.iterations
     if chain.fresh:
         load_visits(tables, chain)
     if chain.phase == ASSESS:
@@ -197,4 +200,5 @@ def run_chain(tables: Tables, chain: Chain) -> None:
         learn(chain)
         if chain.phase == PLACE and not work.absent_count:
             break
+    chain.done += asked - chain.iterations
     write_visits(tables, chain, chain.last)

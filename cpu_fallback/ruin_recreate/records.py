@@ -8,8 +8,8 @@ ASSESS, BUILD, HURRY, PLACE, ANNEAL = range(5)  # the phases of a chain, which i
 ABSENT, QUEUED = -1, -2  # the `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in
 NEAR, WIDE, LATE = range(3)  # the attempts to place a customer: beside its near neighbours, anywhere, and even late
 
-WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0  # of forced waiting and lateness against driving, in how near two customers are
-ENDLESS = 2147483647  # iterations
+NOBODY = 2  # the `Rival.failures` that any chain outdoes
+HURRIED = 2048  # an iteration of HURRY puts in at most so many customers
 PULLING = 16  # so many of a customer's neighbours pull their routes into its group
 
 SPLIT_RATE = 0.5  # the share of strings that spare a stretch
@@ -241,9 +241,10 @@ class Chain(Record):
     absences: Pointer[Long]  # for each node, in how many iterations it was absent
     seed: Key
     draws: Long  # how many random numbers it has drawn
+    done: Long  # how many iterations it has done on its task
     temperature: Real
     phase: int
-    iterations: int  # that are left: of this call or, on a GPU, of its task
+    iterations: int  # that are left of this call
     most_routes: int
     queued: int
     focus_count: int
@@ -257,10 +258,13 @@ class ChainBatch(Record):
     """A GPU's launch, in which each of `rows` chains does at most so many iterations."""
 
     chains: Pointer[Chain]
-    tables: Pointer[Tables]  # each chain's own
+    tables: Pointer[Tables]  # for each task; a row has that of its number, counted from `first`, modulo `task_count`
+    most_done: Pointer[int]  # is raised to the most iterations that a chain does in this launch; or null
     temperature: Real
     phase: int
     iterations: int
+    first: int
+    task_count: int
     rows: int
 
 
@@ -288,16 +292,38 @@ class RowChains(Record):
     fullest_first: bool  # routes in this order are seldom run together by a split that fills them
 
 
-class NeighbourSearch(Record):
-    """A row is a customer."""
+class Rival(Record):
+    """How well a chain has done. Fewer failures are better, and then a lower value."""
 
-    nodes: Pointer[Node]  # as heuristics should see them
-    neighbours: Pointer[int]  # `count` for each node
-    remoteness: Pointer[Real]  # scratch, with `count` for each row in flight
-    pace: Real
-    count: int
+    value: Real
+    failures: int  # 0 or 1, or NOBODY before any chain has ended
+    chain: int  # its number in the round
+
+
+class Winners(Record):
+    """The best of the chains that have worked on one task."""
+
+    last: Rival  # by the charge of its last plan
+    best: Rival  # by the fitness of its best plan; it fails if that is infeasible
+    first_weight: Real  # the price of excess load that each chain started with
+    last_weight: Real  # the one that the winner of `last` has come to
+    all_iterations: Long
+    most_iterations: Long  # of one chain
+    size: int  # of the task's visits
+
+
+class Choosing(Record):
+    """Chains that have ended, numbered from `first` on. A row is a task, and chain k has had task k modulo `rows`."""
+
+    chains: Pointer[Chain]
+    winners: Pointer[Winners]  # for each task
+    lasts: Pointer[Visit]  # `width` for each task, or null
+    bests: Pointer[Visit]  # likewise
     first: int
+    chain_count: int
     rows: int
+    width: int
+    found: bool  # whether the search knew a feasible plan when the round began
 
 
 class GroupedRoute(Record):

@@ -9,7 +9,7 @@ from cpu_fallback.dialect.random import draw, mix
 from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, start_depot
 from cpu_fallback.routing.records import Tables
 from cpu_fallback.ruin_recreate.pricing import is_feasible
-from cpu_fallback.ruin_recreate.records import ENDLESS, Chain, RowChains, Visit
+from cpu_fallback.ruin_recreate.records import Chain, RowChains, Visit
 from cpu_fallback.rules.records import LEFT_OUT, NO_TYPE
 
 
@@ -66,7 +66,7 @@ def open_rows(tables: Tables, job: RowChains) -> None:
         chain.seed = give_plan(tables, chain, job.order + row * job.width, job.opens + row * job.width, job.seed)
         chain.focus_count = find_focus(tables, job, chain, row) if given(job.parents) else 0
         chain.most_routes = min(job.width - customers + 1, customers) if job.marked else customers
-        chain.draws, chain.iterations, chain.best_fitness, chain.prices.load_weight = 0, ENDLESS, inf, job.load_weight
+        chain.draws, chain.done, chain.best_fitness, chain.prices.load_weight = 0, 0, inf, job.load_weight
         chain.fresh, chain.found, chain.exact = True, False, job.exact and not job.feasible[row]
 
 

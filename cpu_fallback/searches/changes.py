@@ -8,7 +8,16 @@ from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.random import draw, key_of
 from cpu_fallback.dialect.records import CERTAIN
 from cpu_fallback.routing.records import Tables
-from cpu_fallback.searches.records import CHANGES, LONGEST_SHIFT, RETYPES, SHIFTS, SHIFTS_OR_SWAPS, SINGLE, Changing
+from cpu_fallback.searches.records import (
+    CHANGES,
+    CULLED_AMONG,
+    LONGEST_SHIFT,
+    RETYPES,
+    SHIFTS,
+    SHIFTS_OR_SWAPS,
+    SINGLE,
+    Changing,
+)
 from cpu_fallback.searches.standing import copy_row
 
 ANYTHING, RETYPE, SWAP_CUSTOMERS, SWAP_TYPES = range(len(CHANGES))
@@ -95,3 +104,12 @@ def take_changes(tables: Tables, job: Changing) -> None:
             job.fitness[row], top = job.changed_fitness[row], row * job.width
             copy_row(job.changed_genes + top, job.genes + top, job.width)
             copy_row(job.changed_types + top, job.types + top, job.width)
+
+
+def cull_rows(tables: Tables, job: Changing) -> None:
+    """Copy the fittest rows over as many of the least fit."""
+    for rank in range(job.rows // CULLED_AMONG):
+        source, target = job.ranking[rank], job.ranking[job.rows - 1 - rank]
+        job.fitness[target] = job.fitness[source]
+        copy_row(job.genes + source * job.width, job.genes + target * job.width, job.width)
+        copy_row(job.types + source * job.width, job.types + target * job.width, job.width)

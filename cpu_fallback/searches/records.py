@@ -1,7 +1,7 @@
-"""The best plan of a search, and the jobs that keep it and that change a batch."""
+"""The jobs that keep a search's best plan, that change a batch, and that find each customer's neighbours."""
 
 from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.routing.records import ScoreColumns
+from cpu_fallback.routing.records import Node, ScoreColumns
 
 # Kernels know a kind of change by its place in this list.
 CHANGES = ("anything", "retype", "swap-customers", "swap-types")
@@ -11,6 +11,9 @@ SHIFTS, SHIFTS_OR_SWAPS = 60, 85
 RETYPES = 40  # of a hundred shifts and swaps change a type too
 SINGLE = 70  # of a hundred shifts, and of as many changes of type, take a single customer
 LONGEST_SHIFT = 3
+CULLED_AMONG = 10  # a cull replaces one row in so many
+
+WAIT_WEIGHT, LATE_WEIGHT = 0.2, 2.0  # of forced waiting and lateness against driving, in how near two customers are
 
 
 class Standing(Record):
@@ -51,6 +54,7 @@ class Changing(Record):
     changed_genes: Pointer[int]
     changed_types: Pointer[int]
     changed_fitness: Pointer[Real]
+    ranking: Pointer[int]  # for a cull: the rows, from the fittest on
     usable: Pointer[int]  # the types that have vehicles, in order
     opens: Pointer[Real]  # each node's window
     closes: Pointer[Real]
@@ -62,3 +66,15 @@ class Changing(Record):
     usable_count: int
     rows: int
     width: int
+
+
+class NeighbourSearch(Record):
+    """A row is a customer."""
+
+    nodes: Pointer[Node]  # as heuristics should see them
+    neighbours: Pointer[int]  # `count` for each node
+    remoteness: Pointer[Real]  # scratch, with `count` for each row in flight
+    pace: Real
+    count: int
+    first: int
+    rows: int

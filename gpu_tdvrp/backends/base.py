@@ -26,8 +26,8 @@ MEASURES = (
     *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
 )
 """The rows of `ScoreArrays.measures`."""
-USUAL_PIECE = 0.1
-"""In seconds."""
+USUAL_PIECE, BRIEF_PIECE = 0.1, 0.02
+"""In seconds. The host does not wait for a GPU's brief work."""
 
 
 class Share(NamedTuple):
@@ -58,7 +58,8 @@ class Backend(abc.ABC):
     name: ClassVar[str]
     xp: Any
     """The array module: NumPy or CuPy."""
-    multiprocessors = 0
+    multiprocessors = spare_bytes = 0
+    """A GPU's multiprocessors, and the bytes of its memory that one kind of work may take."""
     burst = 1
     """How many iterations a search launches before it waits for them."""
 
@@ -168,6 +169,10 @@ class Backend(abc.ABC):
             else:
                 raise TypeError(f"{record.__name__}.{name} needs a contiguous array of {target}")
         return tuple(values.values())
+
+    def clock(self) -> float:
+        """Seconds since some fixed moment, without those spent compiling."""
+        return time.perf_counter() - sum(self.compile_times)
 
     @contextlib.contextmanager
     def compiling(self) -> Iterator[None]:

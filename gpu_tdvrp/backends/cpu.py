@@ -73,7 +73,8 @@ class CpuBackend(Backend):
         raise InputError('the array is on a GPU, and this evaluator runs on the CPU. Copy it, or use backend="cuda".')
 
     def address(self, array: Array) -> int:
-        if array.size and array.flags.writeable:  # three times as quick, which a call for one row feels
+        # For plain numbers this is three times as quick, which a call for one row feels.
+        if array.size and array.flags.writeable and not array.dtype.names:
             return ctypes.addressof(ctypes.c_char.from_buffer(array))
         return int(array.ctypes.data)
 
@@ -180,13 +181,3 @@ def load(kernel: str, real: str, features: Features) -> Callable[[int, int], Non
             module = importlib.import_module(f"cpu_fallback.{KERNELS[kernel].file.replace('/', '.')}")
             compiled[key] = compile_kernel(getattr(module, kernel), Tables, KERNELS[kernel].job, real, features)
         return compiled[key]
-
-
-def compile_all(real: str, features: Features) -> int:
-    """For instances with these features. Tells how many kernels that is."""
-    kernels = {
-        name: kernel
-        for name, kernel in KERNELS.items()
-        if (real == "float64" or kernel.float32) and kernel.serves(features)
-    }
-    return len([load(name, real, kernel.built_for(features)) for name, kernel in kernels.items()])

@@ -1,6 +1,7 @@
 """The CUDA back end, and the only file that imports CuPy."""
 
 import contextlib
+import contextvars
 import dataclasses
 import importlib
 import os
@@ -13,14 +14,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.catalogue import CUDA_KERNELS, KERNELS, SPLIT_SCRATCH, Features
+from cpu_fallback.catalogue import KERNELS, SPLIT_SCRATCH, Features
 from cpu_fallback.dialect.layout import Item, dtype_of
 from cpu_fallback.dialect.records import BLOCK, WARP
 from cpu_fallback.routing.records import POOL_ROUTES, POOL_STOPS, PooledRoute
 from cpu_fallback.scans.records import ScanBatch, Tally
 from gpu_tdvrp import memory
 from gpu_tdvrp.backends import sources
-from gpu_tdvrp.backends.base import USUAL_PIECE, Array, Backend, Share, announce_compiling
+from gpu_tdvrp.backends.base import BRIEF_PIECE, USUAL_PIECE, Array, Backend, Share, announce_compiling
 from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.errors import BackendError, InputError
@@ -33,12 +34,14 @@ passes over most of a narrowed neighbourhood.
 """
 SHARED_BYTES = 16 * 1024
 """For tables, in each block. More would leave too few blocks on a multiprocessor."""
-BRIEF_PIECE, LONGEST_PIECE = 0.02, 1.0
-"""In seconds. The host does not wait for brief work, and a display's watchdog kills a kernel after about two."""
+LONGEST_PIECE = 1.0
+"""In seconds. A display's watchdog kills a kernel after about two."""
 LIGHT_NODES, LIGHT_INTERVALS = 128, 48
 """Up to these sizes no row takes long, so even a first piece can fill the card."""
-MOST_GENES, MOST_SCRATCH = 1 << 26, 1 << 30
-"""In one piece: genes, and bytes of scratch."""
+MOST_GENES = 1 << 27
+"""In one piece. At 1000 customers that is a row for each thread of 132 multiprocessors."""
+SPARE_SHARE = 0.25
+"""Of the card's free memory, a piece's rows may take this share. So may its scratch, or a round's chains."""
 OLD_DRIVER = 35
 """The status `cudaErrorInsufficientDriver`."""
 INSTALL = 'From the project\'s folder, run pip install ".[cuda13]" or, with a driver older than 580, ".[cuda12]".'
@@ -47,6 +50,8 @@ WAY_OUT = 'Use backend="cpu", or run `gpu-tdvrp doctor`.'
 first_process: int | None = None
 """The process that set CUDA up."""
 loaded: dict[tuple[int, str, Features], Any] = {}
+foreign_arrays = contextvars.ContextVar[list[Array]]("foreign_arrays")
+"""Those of the innermost `active` context whose memory is not CuPy's own."""
 
 
 def import_cupy() -> Any:
@@ -90,6 +95,14 @@ def open_cupy() -> Any:
     return cupy
 
 
+def try_kernel(cupy: Any) -> None:
+    """CuPy compiles its own kernels too, so this fails if no kernel could be built or run."""
+    try:
+        cupy.full(1, 1, "int32").get()
+    except Exception as error:
+        raise cannot_run(f"a first kernel failed ({error}). {INSTALL}") from error
+
+
 @dataclasses.dataclass(frozen=True)
 class DeviceRecords:
     """An array of records on the device, as bytes, because CuPy has no structured types."""
@@ -112,15 +125,13 @@ class DeviceRecords:
 class CudaBackend(Backend):
     name, burst = "cuda", 16
 
-    def __init__(self, tables: HostTables) -> None:
+    def __init__(self, tables: HostTables, *, sleeps: bool = False) -> None:
+        """If it `sleeps`, it leaves its core to other threads while it waits. Else it spins, and wakes sooner."""
+        self.sleeps = sleeps
         began, self.xp = time.perf_counter(), open_cupy()
-        try:
-            self.device, runtime = self.xp.cuda.Device(), self.xp.cuda.runtime
-            self.multiprocessors = runtime.deviceGetAttribute(runtime.cudaDevAttrMultiProcessorCount, self.device.id)
-            # CuPy compiles its own kernels too, so this fails now if no kernel could be built or run.
-            self.xp.full(1, 1, "int32").get()
-        except Exception as error:
-            raise cannot_run(f"a first kernel failed ({error}). {INSTALL}") from error
+        try_kernel(self.xp)
+        self.device, runtime = self.xp.cuda.Device(), self.xp.cuda.runtime
+        self.multiprocessors = runtime.deviceGetAttribute(runtime.cudaDevAttrMultiProcessorCount, self.device.id)
         starting = time.perf_counter() - began
         self.most_blocks, self.pool_blocks = (
             each * self.multiprocessors for each in (BLOCKS_PER_SM, POOL_BLOCKS_PER_SM)
@@ -129,7 +140,7 @@ class CudaBackend(Backend):
         self.weight = (tables.fields["nowhere"] / LIGHT_NODES) ** 2 * max(
             tables.fields["intervals"] / LIGHT_INTERVALS, 1
         )
-        self.free_bytes, self.has_ranked = 0.0, False
+        self.has_ranked = False
         arrays = {name: value for name, value in tables.fields.items() if isinstance(value, np.ndarray)}
         # `with_shared_tables` copies these, in this order, as far as they fit.
         self.shared_bytes = 0
@@ -144,19 +155,36 @@ class CudaBackend(Backend):
         self.compile_times.append(starting)
 
     def wait(self) -> None:
-        self.xp.cuda.get_current_stream().synchronize()
+        stream = self.xp.cuda.get_current_stream()
+        if self.sleeps:
+            stream.record(self.xp.cuda.Event(block=True, disable_timing=True)).synchronize()
+        else:
+            stream.synchronize()
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
         check_process()
         cuda = self.xp.cuda
         try:
-            with self.device:
+            with self.device, self.foreign_arrays_kept():
                 yield
         except cuda.memory.OutOfMemoryError as error:
             raise BackendError(f"the GPU ran out of memory ({error}). Free some, or use fewer rows.") from error
         except (cuda.runtime.CUDARuntimeError, cuda.driver.CUDADriverError) as error:
             raise BackendError(f"CUDA failed: {error}. Restart the process, and run `gpu-tdvrp doctor`.") from error
+
+    @contextlib.contextmanager
+    def foreign_arrays_kept(self) -> Iterator[None]:
+        """Keep each foreign array that is adopted meanwhile until the card is done. Its owner cannot see our kernels,
+        and would use its memory again as soon as we let go of it.
+        """
+        token = foreign_arrays.set(kept := list[Array]())
+        try:
+            yield
+        finally:
+            foreign_arrays.reset(token)
+            if kept:
+                self.wait()
 
     def upload(self, array: Array) -> Array:
         if not isinstance(array, np.ndarray):
@@ -194,6 +222,8 @@ class CudaBackend(Backend):
     def adopt(self, array: Any) -> Array:
         if not isinstance(array, self.xp.ndarray):
             array = self.xp.from_dlpack(array) if hasattr(array, "__dlpack__") else self.xp.asarray(array)
+        if not isinstance(array.data.mem, self.xp.cuda.Memory | self.xp.cuda.memory.PooledMemory):
+            foreign_arrays.get().append(array)
         if array.device.id != self.device.id:
             raise InputError(f"the array is on GPU {array.device.id}, and this evaluator on GPU {self.device.id}.")
         return array
@@ -202,9 +232,9 @@ class CudaBackend(Backend):
         return int((array.content if isinstance(array, DeviceRecords) else array).data.ptr)
 
     def require_memory(self, what: str, needed: int, advice: str) -> None:
-        self.free_bytes = self.device.mem_info[0] + self.xp.get_default_memory_pool().free_bytes()
-        memory.require_memory(f"on the GPU, {what}", needed, advice, self.free_bytes)
-        self.free_bytes -= needed
+        free = self.device.mem_info[0] + self.xp.get_default_memory_pool().free_bytes()
+        memory.require_memory(f"on the GPU, {what}", needed, advice, free)
+        self.spare_bytes = int(SPARE_SHARE * (free - needed))
 
     def choice_count(self, jobs: int) -> int:
         return max(self.most_blocks // jobs, 1) * BLOCK // WARP
@@ -214,8 +244,8 @@ class CudaBackend(Backend):
         return max(int(each * self.most_blocks * BLOCK / max(self.weight, 1)), WARP)
 
     def spread(self, kind: str, rows: int, width: int, work: Work) -> None:
-        # A piece takes its genes and types, and about 100 bytes a row of results, from a quarter of what is free.
-        most = max(1, min(MOST_GENES // width, int(self.free_bytes / 4 / (8 * width + 100))))
+        # A piece takes its genes and types, and about 100 bytes a row of results.
+        most = max(1, min(MOST_GENES // width, self.spare_bytes // (8 * width + 100)))
         self.in_pieces(kind, rows, most, work, lambda: True)
 
     def in_turn(self, kind: str, rows: int, work: Work, has_time: Callable[[], bool]) -> int:
@@ -283,7 +313,7 @@ class CudaBackend(Backend):
         # Where a warp takes a row, its threads share their scratch unless they price routes of their own.
         users = BLOCK if listed.prices_routes else BLOCK // max(listed.threads_per_row, 1)
         block_bytes = users * sum(dtype_of(item, self.real).itemsize * count for item, count in scratch.values())
-        room = int(min(MOST_SCRATCH, self.free_bytes / 4)) // max(block_bytes, 1)
+        room = self.spare_bytes // max(block_bytes, 1)
         most = min(self.pool_blocks if "routes" in scratch else self.most_blocks, self.most_blocks, room)
         blocks = teams * max(1, min(-(-rows * listed.threads_per_row // (teams * BLOCK)), most // teams))
         fields = {field: self.empty(item, blocks * users * count) for field, (item, count) in scratch.items()}
@@ -322,19 +352,6 @@ def load(cupy: Any, kernel: str, name: str, features: Features) -> Any:
         return module.get_function(name)
     except cupy.cuda.compiler.CompileException as error:
         raise cannot_run(f"{name} does not compile: {error}") from error
-
-
-def compile_all(real: str, features: Features) -> int:
-    """For this machine's GPU. Tells how many variants of kernels that is."""
-    cupy, kernels = open_cupy(), [name for name, kernel in CUDA_KERNELS.items() if real == "float64" or kernel.float32]
-    return len(
-        [
-            load(cupy, kernel, name, KERNELS[kernel].built_for(features))
-            for kernel in kernels
-            if KERNELS[kernel].serves(features)
-            for name in sources.instantiations(kernel, real)
-        ]
-    )
 
 
 def describe_device() -> dict[str, str]:

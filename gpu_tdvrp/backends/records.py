@@ -21,6 +21,15 @@ def arrays_for(record: Any, sizes: Sizes, make: Callable[[Item, int], Array]) ->
     }
 
 
+def bytes_of(record: Any, sizes: Sizes) -> int:
+    """How many bytes the arrays of one record take, in float64."""
+    items = {name: field.item for name, field in fields_of(record).items()}
+    return sum(
+        bytes_of(items[name], size) if isinstance(size, dict) else size * dtype_of(items[name], "float64").itemsize
+        for name, size in sizes.items()
+    )
+
+
 def side_by_side(
     backend: Backend, record: Any, rows: int, sizes: Sizes, shared: dict[str, Any]
 ) -> tuple[dict[str, Any], NDArray[Any]]:

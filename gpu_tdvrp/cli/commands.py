@@ -132,14 +132,15 @@ def sweep(**arguments: Any) -> int:
 
 
 @click.command()
-@click.option("--report", is_flag=True, help="Also time evaluate, scan and each solver on both, as a Markdown table.")
+@click.option("--report", is_flag=True, help="Also time evaluate, scan and each solver, as a Markdown table.")
 @click.option(
     "--seconds",
     type=click.FloatRange(0, 3600, min_open=True),
-    default=5.0,
+    default=3.0,
     show_default=True,
     help="For each solver in the report.",
 )
+@click.option("-o", "--output", type=FILE, help="Also write the findings to this .json file, as they come.")
 @json_flag
 def doctor(**arguments: Any) -> int:
     """Show versions, and whether CUDA works. On a GPU, compare every kernel with the CPU."""
@@ -154,7 +155,7 @@ def doctor(**arguments: Any) -> int:
 @click.option("--rules", is_flag=True, help="For instances with a planner's rules, and not for those without.")
 @json_flag
 def compile_kernels(**arguments: Any) -> int:
-    """Compile every kernel now, so that no later call waits. Run it when you build a container image."""
+    """Compile every kernel now, on all cores, so that no later call waits. Run it in a container image's build."""
     from gpu_tdvrp.cli.compile import run
 
     return run(**arguments)

@@ -6,7 +6,7 @@ import time
 import click
 
 from cpu_fallback.dialect import CURVES, RULES
-from gpu_tdvrp.backends import cpu, cuda
+from gpu_tdvrp.backends import ahead, cuda
 from gpu_tdvrp.choices import REALS
 from gpu_tdvrp.cli import status
 from gpu_tdvrp.errors import BackendError
@@ -15,13 +15,12 @@ from gpu_tdvrp.errors import BackendError
 def run(dtypes: tuple[str, ...], arrivals: bool, rules: bool, as_json: bool) -> int:
     began, reals = time.perf_counter(), dtypes or REALS
     features = (CURVES,) * arrivals + (RULES,) * rules
-    facts: dict[str, int | str] = {"cpu": sum(cpu.compile_all(real, features) for real in reals)}
+    refusal: dict[str, str] = {}
     try:
         cuda.open_cupy()
     except BackendError as error:  # a machine with no GPU is sound
-        facts["cuda"] = cuda.reason_of(error)
-    else:
-        facts["cuda"] = sum(cuda.compile_all(real, features) for real in reals)
+        refusal["cuda"] = cuda.reason_of(error)
+    facts = ahead.compile_all(reals, [features], with_cuda=not refusal) | refusal
     seconds = time.perf_counter() - began
 
     if as_json:

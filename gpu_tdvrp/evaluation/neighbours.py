@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.ruin_recreate.records import LATE_WEIGHT, WAIT_WEIGHT
+from cpu_fallback.searches.records import LATE_WEIGHT, WAIT_WEIGHT
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace
 from gpu_tdvrp.model.distances import BLOCK

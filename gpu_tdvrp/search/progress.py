@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import math
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -115,7 +114,7 @@ class Progress:
         """Seconds so far, without those spent compiling."""
         if self.stopped_at is not None:
             return self.stopped_at
-        return time.perf_counter() - self.began - sum(self.backend.compile_times)
+        return self.backend.clock() - self.began
 
     @time.setter
     def time(self, seconds: float) -> None:

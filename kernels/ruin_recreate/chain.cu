@@ -1,8 +1,8 @@
 // Chains of ruin and recreate, after Christiaens and Vanden Berghe (2020). One warp takes one chain.
 //
-// ASSESS   finds what each customer costs in a route of its own.
-// BUILD    puts the customers of `chain.queue` into the solution, one an iteration, whatever they break.
-// HURRY    puts them all in at once, by estimates alone.
+// ASSESS   finds what the customers of `chain.queue` cost in routes of their own, one an iteration.
+// BUILD    puts them into the solution, one an iteration, whatever they break.
+// HURRY    puts in many at once, by estimates alone.
 // PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
 // ANNEAL   lowers the cost. After a feasible plan, only capacities may be broken and priorities left out, at a price.
 //
@@ -101,8 +101,8 @@ template <class T> DEVICE void learn(Chain<T> &chain) {
 template <class T> DEVICE void assess(const Tables<T> &tables, Chain<T> &chain) {
     Prices<T> &prices = chain.prices;
     prices.per_vehicle = T(BARRED), prices.per_load = T(HIGHEST_LOAD_PRICE), prices.per_time = T(LONE_TIME_PRICE);
-    for (int customer = tables.depot_count; customer < tables.nowhere; ++customer) {
-        chain.scratch.stops[0] = customer;
+    for (; chain.iterations && chain.queued; --chain.iterations) {
+        const int customer = chain.scratch.stops[0] = chain.queue[--chain.queued];
         const auto [charge, best] = best_assignment(tables, chain, 1, infinity<T>(), -1);
         chain.setup.alone[customer] = {charge < T(UNSERVABLE) ? charge : -1, best.vehicle_type, best.start, best.end};
     }
@@ -119,7 +119,7 @@ template <class T> DEVICE bool change(const Tables<T> &tables, Chain<T> &chain, 
         }
     } else {
         in_one_lane([&] {
-            for (int left = chain.phase == HURRY ? chain.queued : smaller(chain.queued, 1); left; --left)
+            for (int left = smaller(chain.queued, chain.phase == HURRY ? HURRIED : 1); left; --left)
                 work.absent[work.absent_count++] = chain.queue[--chain.queued];
         });
     }
@@ -168,14 +168,18 @@ template <class T> __global__ void __launch_bounds__(BLOCK, 4) run_chain(const T
     Tables<T> &tables = own_tables[threadIdx.x / WARP];
     for (int row = warp_index(); row < job.rows; row += warp_count()) {
         copy_record(chain, job.chains[row]);
-        copy_record(tables, job.tables[row]);
-        in_one_lane([&] { chain.phase = job.phase, chain.temperature = job.temperature; });
+        copy_record(tables, job.tables[(job.first + row) % job.task_count]);
+        in_one_lane(
+            [&] { chain.phase = job.phase, chain.temperature = job.temperature, chain.iterations = job.iterations; });
         if (chain.fresh) load_visits(tables, chain);
         if (chain.phase == ASSESS) in_one_lane([&] { assess(tables, chain); });
-        const int left = chain.iterations - job.iterations;
-        while (chain.fresh || (chain.iterations > left && (chain.phase != PLACE || chain.work.absent_count)))
+        while (chain.fresh || (chain.iterations && (chain.phase != PLACE || chain.work.absent_count)))
             iterate(tables, chain);
         write_visits(tables, chain, chain.last);
+        in_one_lane([&] {
+            chain.done += job.iterations - chain.iterations;
+            if (job.most_done) atomicMax(job.most_done, job.iterations - chain.iterations);
+        });
         copy_record(job.chains[row], chain);
     }
 }

@@ -9,8 +9,8 @@ constexpr int ASSESS = 0, BUILD = 1, HURRY = 2, PLACE = 3, ANNEAL = 4;  // the p
 constexpr int ABSENT = -1, QUEUED = -2;  // the `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in
 constexpr int NEAR = 0, WIDE = 1, LATE = 2;  // the attempts to place a customer: beside its near neighbours, anywhere, and even late
 
-constexpr double WAIT_WEIGHT = 0.2, LATE_WEIGHT = 2.0;  // of forced waiting and lateness against driving, in how near two customers are
-constexpr int ENDLESS = 2147483647;  // iterations
+constexpr int NOBODY = 2;  // the `Rival.failures` that any chain outdoes
+constexpr int HURRIED = 2048;  // an iteration of HURRY puts in at most so many customers
 constexpr int PULLING = 16;  // so many of a customer's neighbours pull their routes into its group
 
 constexpr double SPLIT_RATE = 0.5;  // the share of strings that spare a stretch
@@ -226,9 +226,10 @@ template <class T> struct Chain {
     long long *absences;  // for each node, in how many iterations it was absent
     unsigned long long seed;
     long long draws;  // how many random numbers it has drawn
+    long long done;  // how many iterations it has done on its task
     T temperature;
     int phase;
-    int iterations;  // that are left: of this call or, on a GPU, of its task
+    int iterations;  // that are left of this call
     int most_routes;
     int queued;
     int focus_count;
@@ -241,10 +242,13 @@ template <class T> struct Chain {
 // A GPU's launch, in which each of `rows` chains does at most so many iterations.
 template <class T> struct ChainBatch {
     Chain<T> *chains;
-    Tables<T> *tables;  // each chain's own
+    Tables<T> *tables;  // for each task; a row has that of its number, counted from `first`, modulo `task_count`
+    int *most_done;  // is raised to the most iterations that a chain does in this launch; or null
     T temperature;
     int phase;
     int iterations;
+    int first;
+    int task_count;
     int rows;
 };
 
@@ -271,15 +275,35 @@ template <class T> struct RowChains {
     bool fullest_first;  // routes in this order are seldom run together by a split that fills them
 };
 
-// A row is a customer.
-template <class T> struct NeighbourSearch {
-    Node<T> *nodes;  // as heuristics should see them
-    int *neighbours;  // `count` for each node
-    T *remoteness;  // scratch, with `count` for each row in flight
-    T pace;
-    int count;
+// How well a chain has done. Fewer failures are better, and then a lower value.
+template <class T> struct Rival {
+    T value;
+    int failures;  // 0 or 1, or NOBODY before any chain has ended
+    int chain;  // its number in the round
+};
+
+// The best of the chains that have worked on one task.
+template <class T> struct Winners {
+    Rival<T> last;  // by the charge of its last plan
+    Rival<T> best;  // by the fitness of its best plan; it fails if that is infeasible
+    T first_weight;  // the price of excess load that each chain started with
+    T last_weight;  // the one that the winner of `last` has come to
+    long long all_iterations;
+    long long most_iterations;  // of one chain
+    int size;  // of the task's visits
+};
+
+// Chains that have ended, numbered from `first` on. A row is a task, and chain k has had task k modulo `rows`.
+template <class T> struct Choosing {
+    Chain<T> *chains;
+    Winners<T> *winners;  // for each task
+    Visit<T> *lasts;  // `width` for each task, or null
+    Visit<T> *bests;  // likewise
     int first;
+    int chain_count;
     int rows;
+    int width;
+    bool found;  // whether the search knew a feasible plan when the round began
 };
 
 template <class T> struct GroupedRoute {

@@ -54,8 +54,7 @@ __global__ void __launch_bounds__(BLOCK, 8) open_rows(const Tables<T> tables, co
         chain.seed = give_plan(tables, chain, job.order + row * job.width, job.opens + row * job.width, job.seed);
         chain.focus_count = job.parents ? find_focus(tables, job, chain, row) : 0;
         chain.most_routes = job.marked ? smaller(job.width - customers + 1, customers) : customers;
-        chain.draws = 0, chain.iterations = ENDLESS, chain.best_fitness = infinity<T>(),
-        chain.prices.load_weight = job.load_weight;
+        chain.draws = chain.done = 0, chain.best_fitness = infinity<T>(), chain.prices.load_weight = job.load_weight;
         chain.fresh = true, chain.found = false, chain.exact = job.exact && !job.feasible[row];
     }
 }

@@ -76,3 +76,14 @@ __global__ void __launch_bounds__(BLOCK, 8) take_changes(const Tables<T> tables,
         copy_row(job.changed_types + top, job.types + top, job.width);
     }
 }
+
+// Copies the fittest rows over as many of the least fit.
+template <class T>
+__global__ void __launch_bounds__(BLOCK, 8) cull_rows(const Tables<T> tables, const Changing<T> job) {
+    for (int rank = warp_index(); rank < job.rows / CULLED_AMONG; rank += warp_count()) {
+        const long long source = job.ranking[rank], target = job.ranking[job.rows - 1 - rank];
+        in_one_lane([&] { job.fitness[target] = job.fitness[source]; });
+        copy_row(job.genes + source * job.width, job.genes + target * job.width, job.width);
+        copy_row(job.types + source * job.width, job.types + target * job.width, job.width);
+    }
+}

@@ -1,6 +1,6 @@
 // Written by `make headers` from cpu_fallback/searches/records.py. Edit that file.
 //
-// The best plan of a search, and the jobs that keep it and that change a batch.
+// The jobs that keep a search's best plan, that change a batch, and that find each customer's neighbours.
 #pragma once
 #include "routing/records.cuh"
 
@@ -12,6 +12,9 @@ constexpr int SHIFTS = 60, SHIFTS_OR_SWAPS = 85;
 constexpr int RETYPES = 40;  // of a hundred shifts and swaps change a type too
 constexpr int SINGLE = 70;  // of a hundred shifts, and of as many changes of type, take a single customer
 constexpr int LONGEST_SHIFT = 3;
+constexpr int CULLED_AMONG = 10;  // a cull replaces one row in so many
+
+constexpr double WAIT_WEIGHT = 0.2, LATE_WEIGHT = 2.0;  // of forced waiting and lateness against driving, in how near two customers are
 
 // What decides between two plans, and what is shown of the better.
 template <class T> struct Standing {
@@ -48,6 +51,7 @@ template <class T> struct Changing {
     int *changed_genes;
     int *changed_types;
     T *changed_fitness;
+    int *ranking;  // for a cull: the rows, from the fittest on
     int *usable;  // the types that have vehicles, in order
     T *opens;  // each node's window
     T *closes;
@@ -59,4 +63,15 @@ template <class T> struct Changing {
     int usable_count;
     int rows;
     int width;
+};
+
+// A row is a customer.
+template <class T> struct NeighbourSearch {
+    Node<T> *nodes;  // as heuristics should see them
+    int *neighbours;  // `count` for each node
+    T *remoteness;  // scratch, with `count` for each row in flight
+    T pace;
+    int count;
+    int first;
+    int rows;
 };

@@ -25,11 +25,53 @@ def test_device_rows_are_not_copied_to_the_host(card, xp):
     assert max(card.downloads) <= 8
 
 
-def test_dlpack_arrays_of_other_libraries(card, xp):
-    class Tensor:
-        def __init__(self, array):
-            self.__dlpack__, self.__dlpack_device__ = array.__dlpack__, array.__dlpack_device__
+class Tensor:
+    def __init__(self, array):
+        self.__dlpack__, self.__dlpack_device__ = array.__dlpack__, array.__dlpack_device__
 
+
+class Interfaced:
+    def __init__(self, array):
+        self.array, self.__cuda_array_interface__ = array, array.__cuda_array_interface__
+
+
+CALLS = {
+    "evaluate": lambda evaluator, rows: evaluator.evaluate(rows([[1, 2, 3]]), split="optimal"),
+    "mutate": lambda evaluator, rows: evaluator.mutate(rows([[1, 2, 3]]), seed=1),
+    "crossover": lambda evaluator, rows: evaluator.crossover(rows([[1, 2, 3]]), rows([[3, 2, 1]]), seed=1),
+    "improve": lambda evaluator, rows: evaluator.improve(rows([[1, 2, 3]]), effort=0),
+    "scan": lambda evaluator, rows: evaluator.scan(rows([1, 2, 3])),
+    "neighbour": lambda evaluator, rows: evaluator.scan([1, 2, 3]).neighbour(0, of=rows([4, 5, 6])),
+    "travel_time": lambda evaluator, rows: evaluator.travel_time(rows([1, 2]), rows([2, 3]), 0),
+}
+
+
+@pytest.mark.parametrize("kind", ["tensor", "interface", "view"])
+@pytest.mark.parametrize("call", CALLS.values(), ids=CALLS)
+def test_foreign_memory_is_kept_until_the_card_is_done(call, kind, card, xp, monkeypatch):
+    def rows(values):
+        array = xp.asarray(values, "int32")
+        foreign.append(array.data.ptr)
+        return {"tensor": Tensor, "interface": Interfaced, "view": lambda own: xp.from_dlpack(Tensor(own))}[kind](array)
+
+    def free(address):
+        if address in foreign:
+            was_idle.append(card.is_idle)
+            foreign.remove(address)
+        type(card.memory).free(card.memory, address)
+
+    foreign, was_idle = [], []
+    monkeypatch.setattr(card.memory, "free", free)
+    call(td.Evaluator(LINE, backend="cuda"), rows)
+    assert (foreign, set(was_idle)) == ([], {True})
+
+
+def test_the_host_does_not_wait_for_cupy_s_own_arrays(card, xp):
+    td.Evaluator(LINE, backend="cuda").mutate(xp.asarray([[1, 2, 3]], "int32"), seed=1)
+    assert not card.is_idle
+
+
+def test_dlpack_arrays_of_other_libraries(card, xp):
     assert td.Evaluator(LINE, backend="cuda").evaluate(Tensor(xp.asarray([[1, 2, 3]]))).cost.get().tolist() == [6]
     with pytest.raises(td.InputError, match="runs on the CPU"):
         td.Evaluator(LINE, backend="cpu").evaluate(xp.asarray([[1, 2, 3]]))

@@ -4,39 +4,18 @@ import contextlib
 import json
 import os
 import re
-import shlex
 import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 
 import gpu_tdvrp as td
-from cpu_fallback.catalogue import CUDA_KERNELS
-from gpu_tdvrp.backends import cpu, cuda
-from gpu_tdvrp.cli import main, selftest, speeds
 from tests import ROOT
-from tests.host import build
 from tests.samples import FIELDS, line
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch):
-    """Runs a command in a folder that holds the sample files."""
-    shutil.copytree(ROOT / "tests" / "files", tmp_path, dirs_exist_ok=True)
-    monkeypatch.chdir(tmp_path)
-
-    def invoke(command, status=0):
-        result = CliRunner().invoke(main, shlex.split(command), catch_exceptions=False)
-        assert result.exit_code == status, result.output
-        return result
-
-    return invoke
 
 
 def test_generate_solve_and_check(run, backend):
@@ -154,76 +133,9 @@ def test_bad_input_is_one_line_and_status_2(command, message, run):
 
 def test_without_a_driver(run, card):
     card.present = False
-    assert "- cuda: cannot run: no NVIDIA driver was found." in run("doctor --report").stdout
     assert "no NVIDIA driver was found" in run("solve solomon.txt --backend cuda", 3).stderr
     assert json.loads(run("doctor --json").stdout)["cuda"] == "cannot run: no NVIDIA driver was found."
     assert "cuda  cannot run: no NVIDIA driver was found." in run("compile --dtype float32").stdout
-
-
-@pytest.fixture
-def small_checks(monkeypatch):
-    for module, sizes in {
-        selftest: {"ROWS": 20, "CUSTOMERS": 10},
-        speeds: {"GENES": 100, "SMALL": 4, "LARGE": 6},
-    }.items():
-        for name, size in sizes.items():
-            monkeypatch.setattr(module, name, size)
-
-
-@pytest.mark.broad
-def test_doctor_compares_every_kernel(run, card, small_checks, monkeypatch):
-    monkeypatch.setattr(cuda, "loaded", {})
-    facts = json.loads(run("doctor --json").stdout)
-    assert (facts["cuda"], len(facts["rows_per_second"])) == ("works", 4)
-    assert {key[1:] for key in cuda.loaded} == {
-        (name, features)
-        for kernel, listed in CUDA_KERNELS.items()
-        for name in build.instantiations(kernel)
-        for features in listed.builds
-    }
-    monkeypatch.setattr(selftest, "of_rows", lambda *_: [("rows", selftest.agree(1.0, 1.1))])
-    monkeypatch.setattr(selftest, "of_searches", lambda _: [])
-    monkeypatch.setattr(selftest, "of_plans", lambda _: [])
-    assert "DIFFERS" in run("doctor", 3).stdout
-    assert "| Work |" not in run("doctor --report", 3).stdout
-
-
-def test_doctor_s_report_has_each_call_and_solver(run, cupy, small_checks, monkeypatch):
-    monkeypatch.setattr(selftest, "compare_backends", lambda: {"all": True})
-    table = [row.split(" | ") for row in run("doctor --report --seconds 0.02").stdout.splitlines() if row[:2] == "| "]
-    assert {len(row) for row in table} == {5}
-    names = {row[0].split()[1].rstrip(",") for row in table[1:]}
-    assert names == {"evaluate", "scan", "ruin-recreate", "genetic", "tabu", "three-strategy", "constructive"}
-
-
-def test_the_notebook_installs_the_project_and_runs_the_report(run, monkeypatch, capsys):
-    def answer(command, **_):
-        commands.append(command[2:])
-        return SimpleNamespace(stdout=run(" ".join(command[3:])).stdout if command[2] == "gpu_tdvrp" else "")
-
-    cells, commands = json.loads((ROOT / "examples" / "measure_gpu.ipynb").read_text())["cells"], []
-    with monkeypatch.context() as patch:
-        patch.setattr(subprocess, "run", answer)
-        patch.setattr(cuda, "import_cupy", lambda: __import__("no_such_cupy"))
-        exec("\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code"), {})
-    assert commands[0][-1].startswith("gpu-tdvrp[cuda12] @ file:")
-    assert "- cuda: cannot run" in capsys.readouterr().out
-
-
-@pytest.mark.broad
-def test_compile_leaves_nothing_to_compile(run, cupy, small_checks, monkeypatch):
-    monkeypatch.setattr(cpu, "compiled", {})
-    facts = json.loads(run("compile --json").stdout)
-    variants = [build.instantiations(name) for name, kernel in CUDA_KERNELS.items() if kernel.serves(())]
-    assert (facts["cpu"], facts["cuda"]) == (len(cpu.compiled), sum(map(len, variants)))
-    assert json.loads(run("compile --arrivals --json").stdout)["cpu"] == facts["cpu"] < len(cpu.compiled)
-    run("compile --rules")
-    run("compile --rules --arrivals")
-    monkeypatch.setattr(cpu, "compile_kernel", None)
-    assert all(selftest.compare_backends().values())
-    city = td.generate("city", customers=6, seed=1).replace(departure="earliest")
-    assert td.solve(city, iterations=5, backend="cpu").feasible
-    assert len(td.Evaluator(city, backend="cpu", dtype="float32").scan([1, 2, 3, 4, 5, 6])) == 60
 
 
 def test_help_imports_nothing_heavy():

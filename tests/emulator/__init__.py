@@ -8,6 +8,8 @@
 | `memory.py` | Device memory, with the state of each byte |
 | `ptx.py`, `decoding.py`, `flow.py` | From PTX to a table of instructions |
 | `interpreter.py`, `machine/` | Running that table, with checks and counts |
+| `stand_in.py` | A large card with a clock of its own, whose work the CPU's kernels do |
+| `site/` | On `PYTHONPATH`, it gives the card to every new process |
 
-It shows no machine code, no time, and no streams that run apart.
+The interpreter shows no machine code, no time, and no streams that run apart.
 """

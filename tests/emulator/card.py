@@ -9,8 +9,10 @@ import os
 import platform
 import shutil
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
+from tests import ROOT
 from tests.emulator import hooks, interpreter
 from tests.emulator.driver import Driver
 from tests.emulator.libraries import Libraries
@@ -40,9 +42,9 @@ class Card:
         self.forget()
 
     def forget(self):
-        """Count from here on. Copies are listed by their bytes."""
+        """Count from here on. Copies are listed by their bytes, and `sleeps` are the waits that do not spin."""
         self.launches, self.uploads, self.downloads = (collections.deque(maxlen=KEPT) for _ in range(3))
-        self.waits = 0
+        self.waits = self.sleeps = 0
 
     def note_launch(self, name, blocks, counts):
         self.launches.append(Launched(name, blocks, counts))
@@ -82,6 +84,11 @@ def installed():
         source, (*options, "--generate-line-info") if card.present else options, *more, **named
     )
     return card
+
+
+def in_new_processes():
+    """The environment's variables by which each new Python process has a card too."""
+    return {"PYTHONPATH": os.pathsep.join(map(str, (Path(__file__).parent / "site", ROOT)))}
 
 
 os.environ.setdefault("CUPY_CACHE_DIR", str(interpreter.BUILDS / "cupy"))

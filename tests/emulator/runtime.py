@@ -10,6 +10,8 @@ from tests.emulator.hooks import as_int, put, put_address
 VERSION, NO_MEMORY, NO_SUCH_DEVICE = 13000, 2, 101
 ON_DEVICE, ALIGNMENT = 2, 512
 MULTIPROCESSORS = 16
+BLOCKING_SYNC, BLOCKING_EVENT = 1, 1
+"""The flag of an event for which the host sleeps, and the handle of each such event."""
 ATTRIBUTES = {1: 1024, 8: 48 * 1024, 10: 32, 39: 1536, 75: 8, 76: 9}
 """By `cudaDeviceAttr`: a block's threads and shared bytes, a warp's lanes, a multiprocessor's threads, and sm_89."""
 PROPERTIES_SIZE, WARP_SIZE_OFFSET = 640, 308
@@ -90,6 +92,13 @@ class Runtime:
     def cudaStreamSynchronize(self):
         self.card.waits, self.card.is_idle = self.card.waits + 1, True
 
+    def cudaEventCreateWithFlags(self, out, flags):
+        put_address(out, BLOCKING_EVENT if as_int(flags) & BLOCKING_SYNC else id(self))
+
+    def cudaEventSynchronize(self, event):
+        self.cudaStreamSynchronize()
+        self.card.sleeps += event == BLOCKING_EVENT
+
     def cudaGetErrorString(self):
         return ctypes.addressof(ERROR_TEXT)
 
@@ -106,8 +115,9 @@ class Runtime:
         pass
 
     cudaMemcpyAsync, cudaMemsetAsync, cudaGetErrorName = cudaMemcpy, cudaMemset, cudaGetErrorString
-    cudaDeviceSynchronize = cudaEventSynchronize = cudaStreamSynchronize
+    cudaDeviceSynchronize = cudaStreamSynchronize
     cudaStreamCreateWithFlags = cudaStreamCreateWithPriority = cudaStreamCreate
-    cudaEventCreate = cudaEventCreateWithFlags = cudaStreamCreate
+    cudaEventCreate = cudaStreamCreate
     cudaEventRecord = cudaEventQuery = cudaEventDestroy = cudaGetLastError
+    cudaProfilerStart = cudaProfilerStop = cudaGetLastError
     cudaStreamQuery = cudaStreamWaitEvent = cudaStreamDestroy = cudaGetLastError

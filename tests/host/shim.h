@@ -186,6 +186,8 @@ static inline int atomicAdd(int *place, int value) { return (*place += value) - 
 
 static inline int atomicExch(int *place, int value) { return std::exchange(*place, value); }
 
+static inline int atomicMax(int *place, int value) { return std::exchange(*place, std::max(*place, value)); }
+
 static inline int atomicMin(int *place, int value) {
     const int old = *place;
     *place = std::min(old, value);

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
-from gpu_tdvrp.cli.selftest import one_generation
+from gpu_tdvrp.cli.doctor.checks import one_generation
 from gpu_tdvrp.search.genetic.population import Population
 from tests.samples import line, search_of
 

@@ -1,13 +1,16 @@
 """What a chain is given, and what it gives back."""
 
 import math
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.evaluation.chains.visits import Limits, Visits
+
+Plans: TypeAlias = tuple[Literal["lasts", "bests"], ...]
+BOTH_PLANS: Plans = ("lasts", "bests")
 
 
 class Task(NamedTuple):
@@ -17,50 +20,45 @@ class Task(NamedTuple):
     limits: Limits
     load_weight: float = 0.0
     absences: NDArray[np.int64] | None = None
-    """The chain adds to these."""
+    """The chain adds to these. A task that has them has no rivals."""
     focus: Sequence[int] = ()
     """Of a whole plan: the customers at which a ruin may begin, if not at all."""
 
 
 class Work(NamedTuple):
-    """What each chain of a round does with its task."""
+    """What the chains of a round do with their tasks."""
 
     fields: dict[str, Any]
-    """Of its `Chain` record, and of that one's `Prices`."""
+    """The fields of each chain's `Chain` record, and of that one's `Prices`."""
     iterations: int
+    """For each chain."""
     seconds: float = math.inf
+    """For the whole round. Chains that must wait for their turn share these."""
     temperatures: Sequence[float] = (0.0,)
-    """Each holds for an equal part of it."""
+    """Each holds for an equal part of a chain's work."""
+    chains: int = 0
+    """Where there are more chains than tasks, several take the same task, as rivals."""
+    plans: Plans = BOTH_PLANS
+    """The plans that are wanted back. In the place of the others, an outcome has its task's own."""
+
+    def steps(self) -> Iterator[tuple[float, int, float]]:
+        """For each temperature: the share of the work and the iterations at which it ends, and the temperature."""
+        for count, temperature in enumerate(self.temperatures, 1):
+            share = count / len(self.temperatures)
+            yield share, math.ceil(share * self.iterations), temperature
 
 
 class Outcome(NamedTuple):
+    """The best that the chains on one task have come to."""
+
     last: Visits
-    best: Visits
-    """The task's own if the chain saw no complete plan."""
-    rank: tuple[bool, float]
-    """Of `best`."""
-    charge: float
-    """Of `last`."""
-    iterations: int
+    """The last plan of the chain that is charged least for it."""
     load_weight: float
-
-
-def with_rivals(tasks: list[Task], chains: int) -> list[Task]:
-    """Where there are more chains than tasks, several take the same."""
-    return [tasks[k % len(tasks)] for k in range(max(len(tasks), chains))]
-
-
-def by_task(outcomes: Sequence[Outcome], tasks: int) -> list[Sequence[Outcome]]:
-    """The outcomes of each task's rivals."""
-    return [outcomes[task::tasks] for task in range(tasks)]
-
-
-def best_of(rivals: Sequence[Outcome]) -> Outcome:
-    return min(rivals, key=lambda outcome: outcome.rank)
-
-
-def charge_of(chain: Any, load_weight: Any, found: bool, per_priority: float) -> Any:
-    """Of the last plan of a `Chain` record, or of each in an array of them."""
-    totals, per_route = chain["work"], chain["prices"]["per_route"]
-    extras = load_weight * totals["excess_load"] + per_route * totals["route_count"] + per_priority * totals["priority"]
-    return totals["cost"] + extras if found else totals["fitness"]
+    """That chain's price of excess load."""
+    best: Visits
+    """The best complete plan that any chain saw, or the task's own if there was none."""
+    rank: tuple[bool, float]
+    """Whether `best` is infeasible, and its fitness."""
+    iterations: int = 0
+    """Those of the chain that did the most."""
+    all_iterations: int = 0

@@ -16,11 +16,11 @@ from gpu_tdvrp.evaluation.chains.visits import limits_of, waiting
 
 CACHE_BITS = 6
 """A chain's cache of prices doubles with each customer, from this power of 2 on."""
+HEADROOM = 1.3
+"""A chain's memory takes a group so much larger than the one that it was made for."""
 
 
 class Team(abc.ABC):
-    width: int
-    """How many tasks it runs at once."""
     slowness = 1
     """About how many iterations a thread does in the time of one of this team's chains."""
     most_cache_bits: int
@@ -40,10 +40,17 @@ class Team(abc.ABC):
         }
         """The fields of the `Chain` record that all chains have alike."""
         self.shared["setup"]["tables"] = backend.upload(self.pricing.record)
+        self.customers: int = self.fields["nowhere"] - self.fields["depot_count"]
+        self.memory: dict[Any, Any] = {}
+        """The chains that it keeps from one round to the next."""
+
+    @abc.abstractmethod
+    def width(self, customers: int) -> int:
+        """How many chains run at once, on tasks of this size."""
 
     @abc.abstractmethod
     def run(self, tasks: Sequence[Task], work: Work) -> list[Outcome]:
-        """A plan that is being built is finished, if need be in a hurry."""
+        """One outcome for each task. A plan that is being built is finished, if need be in a hurry."""
 
     @abc.abstractmethod
     def improve(self, rows: dict[str, Any], work: Work, report: Callable[[], object]) -> int:
@@ -55,14 +62,16 @@ class Team(abc.ABC):
     def assess(self) -> None:
         """Fill in `setup.alone`."""
         everyone = waiting(range(self.fields["depot_count"], self.fields["nowhere"]), QUEUED)
-        self.run([Task(everyone, limits_of(self.fields))], Work({"phase": ASSESS, "found": False}, 0))
+        self.run(
+            [Task(everyone, limits_of(self.fields))], Work({"phase": ASSESS, "found": False}, self.customers, plans=())
+        )
 
     @functools.cached_property
     def mean_demand(self) -> float:
         """With pickups; or 1 if there is none."""
         amounts = self.fields["amounts"][:, 0] if self.backend.tables.has_rules else None
         total = self.fields["nodes"]["demand"] if amounts is None else amounts["demand"] + amounts["pickup"]
-        return float(total.sum() / (self.fields["nowhere"] - self.fields["depot_count"])) or 1.0
+        return float(total.sum() / self.customers) or 1.0
 
     def load_price(self, per_customer: float) -> float:
         """Of a unit of excess load, given that of a mean demand."""
@@ -79,7 +88,8 @@ class Team(abc.ABC):
     def completed(self, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         """With those put in who are queued."""
         most = max(int((task.visits["size"] == QUEUED).sum()) for task in tasks)
-        return self.run(tasks, Work({"phase": BUILD, "found": False, "exact": self.setup.exact}, most, seconds))
+        fields = {"phase": BUILD, "found": False, "exact": self.setup.exact}
+        return self.run(tasks, Work(fields, most, seconds, plans=("lasts",)))
 
     def seeds(self, count: int) -> list[int]:
         self.seeds_drawn += 1
@@ -87,6 +97,11 @@ class Team(abc.ABC):
 
     def price_outliers(self) -> None:
         self.shared["setup"]["tables"] = self.backend.upload(self.exact_backend.record)
+        self.memory.clear()
+
+    def room_for(self, customers: int) -> int:
+        """How many customers a chain's memory is made for, given those of its task."""
+        return customers if customers == self.customers else min(int(HEADROOM * customers), self.customers - 1)
 
     def chain_sizes(self, customers: int) -> dict[str, Any]:
         """How many items each array of a `Chain` has."""

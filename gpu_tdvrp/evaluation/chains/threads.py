@@ -9,14 +9,16 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from cpu_fallback.dialect.layout import dtype_of
 from cpu_fallback.ruin_recreate import records
 from cpu_fallback.ruin_recreate.records import ANNEAL, BUILD, HURRY, PLACE
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.backends.records import arrays_for
 from gpu_tdvrp.backends.threads import run_each
+from gpu_tdvrp.evaluation.chains.rivals import Rivals
 from gpu_tdvrp.evaluation.chains.setup import Setup
-from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work, charge_of
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
 from gpu_tdvrp.evaluation.chains.team import Team, set_fields
 
 if TYPE_CHECKING:
@@ -26,8 +28,6 @@ PIECE = 0.01
 """The most seconds in the kernel between two looks at the clock."""
 MOST_AT_ONCE = 1024
 """Iterations in one call of the kernel."""
-HEADROOM = 1.3
-"""A chain's memory takes a group so much larger than the one that it was made for."""
 
 
 class Threads(Team):
@@ -35,28 +35,37 @@ class Threads(Team):
 
     def __init__(self, backend: Backend, setup: Setup, seed: int) -> None:
         super().__init__(backend, setup, seed)
-        self.width = cast("CpuBackend", backend).threads
-        self.memory: dict[tuple[int, bool], Chain] = {}
-        """For each thread, a chain for whole plans and one for groups."""
+        self.threads = cast("CpuBackend", backend).threads
+
+    def width(self, customers: int) -> int:
+        return self.threads
 
     def run(self, tasks: Sequence[Task], work: Work) -> list[Outcome]:
-        outcomes: list[Any] = [None] * len(tasks)
-        seeds = self.seeds(len(tasks))
+        rivals, lock = Rivals(self.backend, tasks, work), threading.Lock()
+        seeds, seconds = self.seeds(rivals.count), work.seconds / math.ceil(rivals.count / self.threads)
+        # Each thread's last chain keeps its plans, so those are entered together, which takes the GIL less often.
+        first_kept, kept = max(rivals.count - self.threads, 0), [b""] * min(rivals.count, self.threads)
 
-        def take(index: int, stop: threading.Event) -> None:
-            chain = self.chain_for(index % self.width, len(tasks[index].visits))
-            own = work.fields | {"seed": seeds[index]}
-            outcomes[index] = chain.run(tasks[index], work._replace(fields=own), stop)
+        def take(number: int, stop: threading.Event) -> None:
+            task = tasks[number % len(tasks)]
+            chain = self.chain_for(number % self.threads, len(task.visits))
+            chain.run(task, work._replace(fields=work.fields | {"seed": seeds[number]}, seconds=seconds), stop)
+            if number >= first_kept:
+                kept[number - first_kept] = chain.job.tobytes()
+            else:
+                with lock:
+                    rivals.enter(chain.job, number, 1)
 
         self.chain_for(0, len(tasks[0].visits))  # so that no thread waits for another's compiling
-        run_each(take, len(tasks), self.width)
-        return outcomes
+        run_each(take, rivals.count, self.threads)
+        rivals.enter(np.frombuffer(b"".join(kept), dtype_of(records.Chain, "float64")), first_kept, len(kept))
+        return rivals.outcomes()
 
     def improve(self, rows: dict[str, Any], work: Work, report: Callable[[], object]) -> int:
         numbers, deadline, done = itertools.count(), time.perf_counter() + work.seconds, []
 
         def take(thread: int, stop: threading.Event) -> None:
-            chain = self.chain_for(thread, self.fields["nowhere"] - self.fields["depot_count"])
+            chain = self.chain_for(thread, self.customers)
             job = self.backend.pack(records.RowChains, rows | {"chains": chain.job, "rows": 1})
             open_row, close_row = (chain.backend.bind(kernel, job) for kernel in ("open_rows", "close_rows"))
             set_fields(chain.job, work.fields)
@@ -72,20 +81,15 @@ class Threads(Team):
                 if thread == 0:
                     report()
 
-        run_each(take, min(self.width, rows["rows"]), self.width)
+        run_each(take, min(self.threads, rows["rows"]), self.threads)
         return sum(done)
 
     def chain_for(self, thread: int, customers: int) -> "Chain":
-        everyone = self.fields["nowhere"] - self.fields["depot_count"]
-        chain = self.memory.get(key := (thread, customers == everyone))
+        """Each thread has a chain for whole plans, and one for groups."""
+        chain: Chain | None = self.memory.get(key := (thread, customers == self.customers))
         if not chain or chain.customers < customers:
-            room = everyone if customers == everyone else min(int(HEADROOM * customers), everyone - 1)
-            chain = self.memory[key] = Chain(self, room)
+            chain = self.memory[key] = Chain(self, self.room_for(customers))
         return chain
-
-    def price_outliers(self) -> None:
-        super().price_outliers()
-        self.memory.clear()
 
 
 class Chain:
@@ -111,30 +115,21 @@ class Chain:
         self.job = backend.pack(records.Chain, team.shared | self.arrays)
         self.kernel, self.paces = self.backend.bind("run_chain", self.job), [Pace() for _ in range(ANNEAL + 1)]
 
-    def run(self, task: Task, work: Work, stop: threading.Event) -> Outcome:
+    def run(self, task: Task, work: Work, stop: threading.Event) -> None:
         """Where the pieces end changes nothing."""
-        job, size, fields = self.job, len(task.visits), work.fields
-        self.load(task, fields)
-        done = self.anneal(work, stop)
-        if fields["phase"] == BUILD and job["queued"] and not stop.is_set():
-            job["phase"] = HURRY
+        self.load(task, work.fields)
+        self.anneal(work, stop)
+        while work.fields["phase"] == BUILD and self.job["queued"] and not stop.is_set():
+            self.job["phase"] = HURRY
             self.step(1)
         if task.absences is not None:
             task.absences[:] = self.arrays["absences"]
-        fitness = float(job["best_fitness"])
-        last = self.arrays["last"][:size].copy()
-        best = self.arrays["best"][:size].copy() if fitness < math.inf else task.visits
-        charge = charge_of(job, task.load_weight, fields["found"], self.backend.fields["per_priority"])
-        return Outcome(
-            last, best, (not job["found"], fitness), float(charge), done, float(job["prices"]["load_weight"])
-        )
 
     def anneal(self, work: Work, stop: threading.Event) -> int:
         """From the given plan. Tells how many iterations there was time for."""
         began, done = time.perf_counter(), self.step(0)
-        for count, self.job["temperature"] in enumerate(work.temperatures, 1):
-            share = count / len(work.temperatures)
-            done += self.run_until(math.ceil(share * work.iterations) - done, began + share * work.seconds, stop)
+        for share, iterations, self.job["temperature"] in work.steps():
+            done += self.run_until(iterations - done, began + share * work.seconds, stop)
         return done
 
     def run_until(self, iterations: int, deadline: float, stop: threading.Event) -> int:
@@ -168,9 +163,10 @@ class Chain:
         if task.absences is not None:
             self.arrays["absences"][:] = task.absences
         self.arrays["focus"][: len(task.focus)], job["focus_count"] = task.focus, len(task.focus)
+        job["prices"] = 0  # an earlier task's would count where `fields` has none
         set_fields(job, fields)
         job["fresh"] = True
-        job["draws"] = 0
+        job["draws"] = job["done"] = 0
         job["best_fitness"] = math.inf
         job["most_routes"] = min(task.limits[-1], size)
         job["prices"]["load_weight"] = task.load_weight

@@ -58,7 +58,7 @@ def plan_of(visits: Visits, nowhere: int) -> Plan:
 
 
 def firsts_of(visits: Visits) -> NDArray[np.intp]:
-    return np.flatnonzero(visits["size"] > 0)
+    return (visits["size"] > 0).nonzero()[0]
 
 
 def routes_at(visits: Visits, firsts: NDArray[np.intp]) -> Visits:
@@ -68,7 +68,7 @@ def routes_at(visits: Visits, firsts: NDArray[np.intp]) -> Visits:
 
 
 def route_numbers(visits: Visits) -> NDArray[np.intp]:
-    return np.cumsum(visits["size"] > 0) - 1
+    return np.asarray((visits["size"] > 0).cumsum() - 1)
 
 
 def without(visits: Visits, gone: NDArray[np.bool_]) -> Visits:
@@ -89,7 +89,9 @@ def limit_rows(routes: Visits, fields: dict[str, Any]) -> NDArray[np.intp]:
     """For each route's first visit, the three entries of `Limits` that it uses. An open route's end lies past them."""
     types, depots = fields["type_count"], fields["depot_count"]
     ends = np.where(routes["end"] < depots, routes["end"], depots + 1)
-    return np.stack([routes["vehicle_type"], types + ends, np.full(len(routes), types + depots)], axis=1)
+    rows = np.full((len(routes), 3), types + depots, np.intp)
+    rows[:, 0], rows[:, 1] = routes["vehicle_type"], types + ends
+    return rows
 
 
 def used_by(routes: Visits, fields: dict[str, Any]) -> Limits:

@@ -12,7 +12,7 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.rules import OPTIONAL
 from gpu_tdvrp.search import start
-from gpu_tdvrp.search.bursts import Bursts, default_rows
+from gpu_tdvrp.search.bursts import Bursts, default_rows, follows_the_card
 from gpu_tdvrp.search.constructive.batch import Batch
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.progress import Elite
@@ -21,6 +21,8 @@ from gpu_tdvrp.search.states import Count, checked, scoring_a_state, unpack
 
 BATCHES, MOST_WORK = {"cpu": 128, "cuda": 8192}, {"cpu": 10**6, "cuda": 10**8}
 """The default rows of a batch, and the most that rows times customers squared may be."""
+MULTIPROCESSOR_WORK = 128 * 1000**2
+"""That most under a time limit, for each multiprocessor of a GPU. It is a block's rows at 1000 customers."""
 SEARCHES = CHANGES[1:]
 """The three local searches of the paper."""
 HOT, COLD = 1.2, 0.07
@@ -97,10 +99,12 @@ class Construction(Bursts):
         """The five steps. Routes and depots, the third and the fourth, are the `first-fit` split."""
         search, method = self.search, self.method
         instance, backend, n = search.instance, search.backend, len(search.instance.customers)
-        rows = method.batch or max(min(default_rows(search, BATCHES), MOST_WORK[backend.name] // n**2), 2)
-        require_memory(f"a batch of {rows:,}", 100 * rows * n, "Use a smaller batch.")
+        most = MULTIPROCESSOR_WORK * backend.multiprocessors if follows_the_card(search) else MOST_WORK[backend.name]
+        rows = method.batch or max(min(default_rows(search, BATCHES), most // n**2), 2)
         # The host draws the sequences, so by default no more than for a CPU's batch.
         drawn = method.batch or min(rows, max(MOST_WORK["cpu"] // n**2, 2))
+        require_memory(f"a batch of {drawn:,}", 100 * drawn * n, "Use a smaller batch.")
+        backend.require_memory(f"a batch of {rows:,}", 16 * rows * n, "Use a smaller batch.")
         genes = draw_sequences(instance, drawn, self.rng, tight_first=method.tight_first)
         types = draw_types(instance, genes, self.rng)
         if initial:

@@ -51,11 +51,9 @@ class Batch:
         return [self.backend.download(self.job[name]) for name in HELD]
 
     def cull(self) -> None:
-        held = self.on_host()
-        order, count = np.argsort(held[-1], kind="stable"), self.job["rows"] // 10
-        for name, values in zip(HELD, held, strict=True):
-            values[order[::-1][:count]] = values[order[:count]]
-            self.job[name] = self.backend.upload(values)
+        """Only the fitness comes to the host, to be sorted."""
+        ranking = self.backend.download(self.job["fitness"]).argsort(kind="stable").astype(np.int32)
+        self.backend.launch("cull_rows", ranking=self.backend.upload(ranking), **self.job)
 
     def admit(self, genes: Rows, types: Rows) -> None:
         """Put one row in the place of the least fit."""

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work, best_of, by_task, with_rivals
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
 from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.visits import Limits
 from gpu_tdvrp.evaluation.chains.warps import Warps
@@ -23,8 +23,10 @@ ELITES, MOST_ELITES, LAST_ELITES = 2, 48, 4
 CLONE, LAST_CLONE = 0.15, 0.03
 """Elites differ in more than this share of their arcs: at first, and at last."""
 CHILD_ITERATIONS, CHILD_TEMPERATURES = 1000, np.geomspace(0.15, 0.03, 4)
-MOST_CHILDREN = 128
-"""In a generation. The host makes them, so further chains are rivals on the same children."""
+MOST_PLANS = 2 * MOST_ELITES
+"""First plans that cool side by side, and children in a generation. Each passes through the host, so further chains
+are rivals on the same plans.
+"""
 
 
 class Breeding:
@@ -33,7 +35,7 @@ class Breeding:
     ) -> None:
         self.chains, self.course, self.elites = chains, course, elites
         self.plans, self.generation = plans, generation
-        """Where each chain stands, and the number of the cooling that it is in."""
+        """The plans that the chains stand on, and the number of the cooling that they are in."""
         self.card_elites: list[Scored] = []
 
     @property
@@ -48,7 +50,8 @@ class Breeding:
             return "polish"
         generation, cooled = divmod(share / FOUNDING * math.ceil(self.size / chains.count), 1)
         if (share > OUTLIERS_FROM and chains.admit_outliers()) or not self.plans:
-            self.plans = [Task(chains.best.visits, chains.limits, course.load_price(chains))] * chains.count
+            start = Task(chains.best.visits, chains.limits, course.load_price(chains))
+            self.plans = [start] * min(chains.count, MOST_PLANS)
         # A round that passes the end of a cooling is its coldest.
         ends, was_feasible = generation > self.generation, chains.best.feasible
         hot, cold = course.hot, FOUNDER_COLD * course.arc
@@ -56,8 +59,7 @@ class Breeding:
         limits = chains.annealing_limits(fewer_routes=self.generation % 3 == 2)
         tasks = [plan._replace(limits=limits) for plan in self.plans]
         outcomes = chains.round(tasks, course.fields(chains), [cold if ends else hot * (cold / hot) ** cooled])
-        leaders = map(best_of, by_task(outcomes, min(len(outcomes), MOST_CHILDREN)))
-        bests = [chains.offer(outcome.best) for outcome in leaders if ends or chains.gains(outcome.rank)]
+        bests = [chains.offer(outcome.best) for outcome in outcomes if ends or chains.gains(outcome.rank)]
         self.plans = [
             Task(
                 outcome.last if chains.best.feasible == was_feasible else chains.best.visits,
@@ -79,16 +81,17 @@ class Breeding:
         late = max(share - FOUNDING, 0) / (1 - FOUNDING)
         count = round(self.size + (LAST_ELITES - self.size) * late)
         self.elites = survivors([chains.best, *self.elites], count, CLONE + (LAST_CLONE - CLONE) * late)
-        weights, limits = [plan.load_weight for plan in self.plans[:MOST_CHILDREN]], chains.annealing_limits()
+        weights, limits = [plan.load_weight for plan in self.plans[:MOST_PLANS]], chains.annealing_limits()
         tasks = children_of(chains.team, self.elites, limits, weights, chains.seconds_left)
         outcomes = chains.round(
-            with_rivals(tasks, chains.count),
+            tasks,
             course.fields(chains),
             (course.arc * CHILD_TEMPERATURES).tolist(),
             CHILD_ITERATIONS / max(course.iterations, CHILD_ITERATIONS),
+            plans=("bests",),
         )
-        self.plans = [Task(outcome.last, limits, outcome.load_weight) for outcome in outcomes]
-        self.elites += [chains.offer(best_of(rivals).best) for rivals in by_task(outcomes, len(tasks))]
+        self.plans = [Task(outcome.best, limits, outcome.load_weight) for outcome in outcomes]
+        self.elites += [chains.offer(outcome.best) for outcome in outcomes]
         self.breed_on_card()
         return "breed"
 
@@ -108,32 +111,30 @@ class Breeding:
         )
 
         def generation(team: Warps) -> list[Outcome]:
-            count = team.default_chains(time_limit)
-            tasks = children_of(team, elites, limits, [weight] * min(count, MOST_CHILDREN), seconds)
-            return team.run(with_rivals(tasks, count), work)
+            tasks = children_of(team, elites, limits, [weight] * min(card.chain_count, MOST_PLANS), seconds)
+            return team.run(tasks, work._replace(chains=card.chain_count, plans=("bests",)))
 
         if not card.is_lost:
             card.start(generation, CHILD_ITERATIONS)
 
     def take_from_card(self) -> list[Scored]:
         outcomes = self.chains.card.take() if self.chains.card else []
-        return [
-            self.chains.offer(best_of(rivals).best) for rivals in by_task(outcomes, min(len(outcomes), MOST_CHILDREN))
-        ]
+        return [self.chains.offer(outcome.best) for outcome in outcomes]
 
 
 def children_of(team: Team, elites: list[Scored], limits: Limits, weights: list[float], seconds: float) -> list[Task]:
     """One for each price of load, completed. An infeasible one gives way to its mother."""
     rng, lengths = np.random.default_rng(team.seeds(1)), team.setup.estimated_arcs["length"]
-    couples = [[elites[k].visits for k in np.resize(rng.permutation(len(elites)), 2)] for _ in weights]
+    couples = [(order[0], order[1 % len(order)]) for order in (rng.permutation(len(elites)) for _ in weights)]
+    plans, arcs = [elite.visits for elite in elites], [predecessors(elite.visits) for elite in elites]
     children = team.completed(
-        [Task(child_of(mother, father, lengths, rng), limits) for mother, father in couples], seconds
+        [Task(child_of(plans[mother], plans[father], lengths, rng), limits) for mother, father in couples], seconds
     )
     return [
-        Task(couple[0], limits, weight)
+        Task(plans[mother], limits, weight)
         if child.rank[0]
-        else Task(child.last, limits, weight, focus=novel_customers(child.last, *couple))
-        for weight, couple, child in zip(weights, couples, children, strict=True)
+        else Task(child.last, limits, weight, focus=novel_customers(child.last, arcs[mother], arcs[father]))
+        for weight, (mother, father), child in zip(weights, couples, children, strict=True)
     ]
 
 

@@ -1,7 +1,9 @@
 """A GPU that works beside the CPU's threads. It takes only what they can spare, and if it fails they go on alone."""
 
+import collections
 import logging
 import math
+import statistics
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
@@ -14,10 +16,12 @@ from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.warps import Warps
 from gpu_tdvrp.search.progress import Progress
 
-OWN_SEEDS = 1 << 62
-"""The card's seeds are counted from here, apart from the threads'."""
-MEMORY = 0.7
-"""How much a new measurement of `slowness` leaves of the old."""
+OWN_SEEDS, JOB_SEEDS = 1 << 62, 4
+"""The card's seeds are counted from here, apart from the threads'. A job draws at most so many, and its first follows
+from the iteration, so that a resumed search draws the same.
+"""
+MEASUREMENTS = 5
+"""`slowness` is the median of the last so many, which a first round's allocations or one stall cannot move."""
 
 
 class Card:
@@ -26,11 +30,26 @@ class Card:
         self.team: Warps | None = None
         self.job: Future[Any] | None = None
         self.is_lost, self.due, self.seconds = False, 0, 0.0
-        self.slowness = float(Warps.slowness)
-        """Measured under a time limit, and else fixed, so that a seed gives one plan."""
+        self.slownesses = collections.deque([float(Warps.slowness)] * MEASUREMENTS, MEASUREMENTS)
+
+    @property
+    def slowness(self) -> float:
+        """A thread's iterations in the time of one of a chain's here. It is measured only under a time limit, so that
+        with `iterations` alone a seed gives one plan.
+        """
+        return statistics.median(self.slownesses)
+
+    @property
+    def chain_count(self) -> int:
+        assert self.team is not None
+        return self.team.default_chains(self.progress.time_limit)
+
+    def lag(self, groups: int) -> float:
+        """How many times as long a group takes here as on a thread. Its rivals count by the root of their number."""
+        return max(self.slowness / math.sqrt(max(self.chain_count / groups, 1)), 1)
 
     def is_ready(self) -> bool:
-        """The card is opened only once there is work for it, and that counts as compiling."""
+        """The card is opened only once a search can use it, and that counts as compiling."""
         if self.team is None and not self.is_lost:
             with self.beside.backend.compiling():
                 self.open()
@@ -43,25 +62,24 @@ class Card:
             self.is_lost = True  # a machine with no card is sound
             return
         try:
-            backend = cuda.CudaBackend(self.beside.backend.tables)
+            backend = cuda.CudaBackend(self.beside.backend.tables, sleeps=True)
             with backend.active():
                 self.team = Warps(backend, self.beside.setup, self.beside.seed)
-                for kernel in ("run_chain", "extract_group"):
+                for kernel in ("run_chain", "extract_group", "choose_rivals"):
                     backend.function(kernel)
         except (BackendError, InputError) as error:
             self.give_up(error)
-        else:
-            self.team.seeds_drawn = OWN_SEEDS + self.progress.iteration
-            self.progress.backends.add("cuda")
 
     def give_up(self, error: Exception) -> None:
         self.is_lost, reason = True, cuda.reason_of(error)
+        self.progress.backends.discard("cuda")
         logging.getLogger(__name__).warning("The search goes on without the GPU: %s", reason)
 
     def start(self, work: Callable[[Warps], list[Outcome]], iterations: int = 0) -> None:
         """`iterations` are those that each of its chains will do."""
         team, self.due = self.team, self.progress.iteration + round(iterations * self.slowness)
         assert team is not None
+        team.seeds_drawn = OWN_SEEDS + JOB_SEEDS * self.progress.iteration
 
         def run() -> list[Outcome]:
             began = time.perf_counter()
@@ -87,19 +105,20 @@ class Card:
         except BackendError as error:
             self.give_up(error)
             return []
-        self.progress.evaluations += sum(outcome.iterations for outcome in outcomes)
+        if done := sum(outcome.all_iterations for outcome in outcomes):
+            self.progress.evaluations += done
+            self.progress.backends.add("cuda")
         return outcomes
 
     def start_groups(self, groups: Sequence[Task], work: Work) -> None:
         """`work` is what one thread does meanwhile."""
-        own = work._replace(iterations=math.ceil(work.iterations / self.slowness))
+        own = work._replace(iterations=math.ceil(work.iterations / self.slowness), chains=self.chain_count)
         self.start(lambda team: team.run(groups, own))
 
     def take_groups(self, groups: Sequence[Task], rate: float) -> list[Outcome]:
         """`rate` is a thread's iterations a second. Groups that the card has lost stay as they were."""
         if not (outcomes := self.take()):
-            return [Outcome(group.visits, group.visits, (False, 0), 0, 0, group.load_weight) for group in groups]
+            return [Outcome(group.visits, group.load_weight, group.visits, (True, math.inf)) for group in groups]
         if self.progress.time_limit < math.inf:
-            measured = rate * self.seconds / max(outcomes[0].iterations, 1)
-            self.slowness = MEMORY * self.slowness + (1 - MEMORY) * max(measured, 1)
+            self.slownesses.append(max(rate * self.seconds / max(outcomes[0].iterations, 1), 1))
         return outcomes

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.rules.records import LEFT_OUT
 from gpu_tdvrp.evaluation.chains.setup import Setup
-from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
+from gpu_tdvrp.evaluation.chains.tasks import BOTH_PLANS, Outcome, Plans, Task, Work
 from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.threads import Threads
 from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, limits_of
@@ -44,7 +44,7 @@ class Chains:
             default = self.team.default_chains(self.progress.time_limit)
         else:
             self.team = Threads(backend, self.setup, search.seed)
-            default = self.team.width
+            default = self.team.threads
         self.count, self.limits = count or min(default, MOST_CHAINS), limits_of(self.fields)
         self.follows_machine = count is None and self.progress.time_limit < math.inf
         """Else a resumed search keeps its number of chains, so that a seed gives one plan."""
@@ -103,35 +103,42 @@ class Chains:
         temperatures: Sequence[float] = (0.0,),
         share: float | None = None,
         lent: Sequence[Task] = (),
+        plans: Plans = BOTH_PLANS,
     ) -> list[Outcome]:
-        """It takes this share of the limits, or a short one. Tasks beyond the chains wait for their turn.
+        """Run the chains on the tasks for this share of the limits, or for a short one. Each task has one outcome.
 
-        The card takes the `lent` ones meanwhile, and their outcomes come last.
+        Chains beyond the tasks are rivals, and tasks beyond the chains wait for their turn. The card takes the `lent`
+        ones meanwhile, which may be the `tasks` themselves, and their outcomes come last.
         """
-        progress = self.progress
-        turns = math.ceil(len(tasks) / self.count)
-        waves = math.ceil(len(tasks) / self.team.width)
+        progress, width = self.progress, self.team.width(max(len(task.visits) for task in tasks))
+        rivals = 0 if tasks[0].absences is not None else min(self.count, width) if self.follows_machine else self.count
+        turns, waves = math.ceil(len(tasks) / self.count), math.ceil(max(len(tasks), rivals) / width)
         iterations = math.ceil(min(progress.iterations, ENDLESS) * (share or 1 / ROUNDS))
-        seconds = progress.time_limit * (share or 1 / ROUNDS) / waves
+        seconds = progress.time_limit * (share or 1 / ROUNDS)
         if share is None and progress.time_limit == math.inf:
             iterations = min(iterations, MOST_ITERATIONS * turns)
         elif share is None:
-            slowness = max(Warps.slowness / waves, 1) if lent else self.team.slowness
-            seconds = min(
-                max(seconds, slowness * SHORTEST_TASK * len((lent or tasks)[0].visits)), slowness * LONGEST_TASK
-            )
-        seconds = min(seconds, self.seconds_left / waves)
+            seconds = self.short_round(seconds, tasks, lent, waves)
         iterations = int(min(math.ceil(iterations / turns) * turns, progress.iterations - progress.iteration))
         fields, began = fields | {"exact": self.setup.exact and not fields["found"]}, time.perf_counter()
+        work = Work(fields, iterations, min(seconds, self.seconds_left), temperatures, rivals, plans)
         if lent and self.card:
-            self.card.start_groups(lent, Work(fields, iterations, seconds * waves, temperatures))
-        outcomes = self.team.run(tasks, Work(fields, math.ceil(iterations / turns), seconds, temperatures))
-        done = [outcome.iterations for outcome in outcomes]
-        progress.iteration += min(turns * max(done), iterations)
-        progress.evaluations += sum(done)
+            self.card.start_groups(lent, work)
+        outcomes = self.team.run(tasks, work._replace(iterations=math.ceil(iterations / turns)))
+        done = sum(outcome.all_iterations for outcome in outcomes)
+        progress.iteration += min(turns * max(outcome.iterations for outcome in outcomes), iterations)
+        progress.evaluations += done
         if lent and self.card:
-            outcomes += self.card.take_groups(lent, sum(done) / self.count / (time.perf_counter() - began))
+            outcomes += self.card.take_groups(lent, done / self.count / (time.perf_counter() - began))
         return outcomes
+
+    def short_round(self, seconds: float, tasks: Sequence[Task], lent: Sequence[Task], waves: int) -> float:
+        """About so many seconds, but enough to pay for loading the tasks, and few enough to deal the groups often."""
+        slowness = max(Warps.slowness, waves) if lent else self.team.slowness * waves
+        shortest, longest = slowness * SHORTEST_TASK * len((lent or tasks)[0].visits), slowness * LONGEST_TASK
+        if lent is tasks:  # the card adds little then, so the threads' rounds grow no more than it needs
+            longest = min(longest, max(shortest, waves * LONGEST_TASK))
+        return min(max(seconds, shortest), longest)
 
     def annealing_limits(self, *, fewer_routes: bool = False) -> Limits:
         """Where the fleet comes first, a plan gets no more routes than the best has."""

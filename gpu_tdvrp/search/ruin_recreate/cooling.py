@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from gpu_tdvrp.evaluation.chains.tasks import Task, best_of, by_task, with_rivals
+from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task
 from gpu_tdvrp.evaluation.chains.visits import joined
 from gpu_tdvrp.search.ruin_recreate import groups
 from gpu_tdvrp.search.ruin_recreate.chains import MOST_CHAINS, Chains
@@ -24,8 +24,12 @@ TO_FOUND = 100
 """And so many for each customer, or its first plans would be too poor."""
 LARGE_IN_TRAFFIC = 100
 """Where traffic changes what routes cost, a cooling of more customers gains for longer, in proportion to n^3."""
-WORTH_LENDING = 1.5
+TIMED_ROUNDS = 3
+"""Under a time limit, the quickest of so many rounds lays the course. The first allocates, and another may stall."""
+WORTH_LENDING = 2.5
 """A card must let the plan have so many times the iterations, since small groups gain less from each."""
+NEARLY_COLD = 2
+"""Below this times the last temperature, a card with no groups of its own looks for better plans near the threads'."""
 POLISH, POLISH_CHILL = 0.05, 5
 """The last share of the search, which goes on from the best plan and is so many times colder still."""
 
@@ -38,20 +42,26 @@ class Cooling:
         self.region_best = chains.best
 
     def heat(self) -> str:
-        """Lay the course, after a round that tells how many iterations to expect."""
+        """Lay the course, in the first rounds, which tell how many iterations to expect."""
         chains, course, progress = self.chains, self.course, self.chains.progress
         if not chains.goes_on():
             return "end"
         customers, course.arc = len(chains.best.visits), mean_arc(chains)
         course.hot, course.cold = self.temperatures or ((WARM if course.warm else HOT) * course.arc, COLD * course.arc)
-        self.plan = Task(chains.best.visits, chains.limits, course.load_price(chains))
-        course.began, first = progress.done, progress.iteration
-        at_work = self.anneal(course.hot if self.temperatures else course.cold)
-        if self.temperatures or progress.done <= course.began:
+        self.plan, course.began = Task(chains.best.visits, chains.limits, course.load_price(chains)), progress.done
+        if self.temperatures:
+            self.anneal(course.hot)
             return "cool"
-        course.end = 1 - POLISH * (1 - course.began)
-        course.iterations = max((progress.iteration - first) * (1 - course.began) / (progress.done - course.began), 1)
-        course.effort = course.iterations * at_work / customers / FULL_EFFORT
+        course.end, course.iterations = 1 - POLISH * (1 - course.began), 1
+        for turn in range(TIMED_ROUNDS if progress.time_limit < math.inf else 1):
+            first, began = progress.iteration, progress.done
+            at_work = self.anneal(self.temperature(course.share(chains)) if turn else course.cold)
+            if progress.done > began:
+                expected = (progress.iteration - first) * (1 - course.began) / (progress.done - began)
+                course.iterations = max(course.iterations, expected)
+                course.effort = course.iterations * at_work / customers / FULL_EFFORT
+            if not chains.goes_on():
+                break
         is_long = course.iterations > max(self.saturation() / chains.count, FEWEST_TO_BREED, TO_FOUND * customers)
         return "found" if is_long and course.soft_capacity else "cool"
 
@@ -71,10 +81,15 @@ class Cooling:
             return "polish"
         if share > OUTLIERS_FROM and chains.admit_outliers():
             self.stand_on_best()
+        self.anneal(self.temperature(share))
+        return "cool"
+
+    def temperature(self, share: float) -> float:
+        """That at this share of the course."""
+        course = self.course
         effort = course.effort * (self.region.count if self.region else 1)
         hot = course.hot if effort >= 1 else max(course.hot * effort, course.cold)
-        self.anneal(hot * (course.cold / hot) ** share)
-        return "cool"
+        return float(hot * (course.cold / hot) ** share)
 
     def polish(self) -> str:
         if not self.chains.goes_on():
@@ -100,13 +115,18 @@ class Cooling:
     def group_count(self, plan: Task, chains: int) -> int:
         return groups.group_count(plan.visits, chains) if self.course.soft_capacity else 1
 
+    def has_card(self) -> bool:
+        """A plan that is smaller than a group is not worth opening one for."""
+        card = self.chains.card
+        return bool(card and len(self.plan.visits) >= groups.SMALLEST and card.is_ready())
+
     def share_with_card(self, plan: Task) -> tuple[Task, list[Task]]:
-        """The threads' part, and groups for the card. Each customer gets about as many iterations in either."""
+        """The threads' part, and groups for the card. Each customer gains about as much in either."""
         chains, card = self.chains, self.chains.card
-        if card is None or card.is_lost:
+        if not (card and self.has_card()):
             return plan, []
-        count, kept = self.group_count(plan, MOST_CHAINS), math.ceil(chains.count * card.slowness)
-        if count < WORTH_LENDING * kept or not card.is_ready():
+        count = self.group_count(plan, MOST_CHAINS)
+        if count < WORTH_LENDING * (kept := math.ceil(chains.count * card.lag(count))):
             return plan, []
         parts = groups.divide(chains.team, plan, count, *chains.team.seeds(1))
         return groups.merged(parts[:kept]), parts[kept:]
@@ -117,16 +137,24 @@ class Cooling:
         plan = self.plan if self.region else self.plan._replace(limits=chains.annealing_limits())
         own, lent = self.share_with_card(plan)
         count = self.group_count(own, chains.count)
-        tasks = with_rivals(groups.divide(chains.team, own, count, *chains.team.seeds(1)), chains.count)
-        outcomes = chains.round(tasks, self.course.fields(chains, count + len(lent)), [temperature], lent=lent)
-        rivals = by_task(outcomes[: len(tasks)], count) + by_task(outcomes[len(tasks) :], len(lent))
-        lasts = [min(group, key=lambda outcome: outcome.charge) for group in rivals]
+        tasks = groups.divide(chains.team, own, count, *chains.team.seeds(1))
+        copies = tasks if not lent and temperature <= NEARLY_COLD * self.course.cold and self.has_card() else []
+        outcomes = chains.round(
+            tasks, self.course.fields(chains, count + len(lent)), [temperature], lent=copies or lent
+        )
+        if copies:  # the threads go on from their own plans, since the best of so many short chains would cool too fast
+            outcomes = list(map(with_better_best, outcomes[:count], outcomes[count:]))
         # Each group's change of the price of load is partly chance, which grows with the root of their number.
-        change = sum(math.log(outcome.load_weight / plan.load_weight) for outcome in lasts) / math.sqrt(len(lasts))
-        self.plan = Task(joined([outcome.last for outcome in lasts]), plan.limits, plan.load_weight * math.exp(change))
-        best = joined([best_of(group).best for group in rivals])
+        change = sum(math.log(outcome.load_weight / plan.load_weight) for outcome in outcomes)
+        load_weight = plan.load_weight * math.exp(change / math.sqrt(len(outcomes)))
+        self.plan = Task(joined([outcome.last for outcome in outcomes]), plan.limits, load_weight)
+        best = joined([outcome.best for outcome in outcomes])
         if self.region:
             self.region_best = min(self.region_best, Scored.of(best, chains.fields), key=lambda scored: scored.rank)
         elif chains.offer(best).feasible and not was_feasible:
             self.stand_on_best()
         return min(count, chains.count) * len(plan.visits) / len(own.visits)
+
+
+def with_better_best(own: Outcome, other: Outcome) -> Outcome:
+    return own._replace(best=other.best, rank=other.rank) if other.rank < own.rank else own

@@ -22,14 +22,16 @@ EXCHANGED = 0.2, 0.6
 
 def predecessors(visits: Visits) -> NDArray[np.int32]:
     """The node before each customer or -1, in the order of their numbers."""
-    before = np.where(visits["size"] > 0, visits["start"], np.roll(visits["customer"], 1))
-    return np.asarray(np.where(visits["size"] < 0, -1, before)[visits["customer"].argsort()])
+    customers, sizes = visits["customer"], visits["size"]
+    before = np.where(sizes > 0, visits["start"], -1)
+    np.copyto(before[1:], customers[:-1], where=sizes[1:] == 0)
+    return np.asarray(before[customers.argsort()])
 
 
-def novel_customers(child: Visits, mother: Visits, father: Visits) -> list[int]:
-    """Those that the child reaches by an arc of neither parent."""
+def novel_customers(child: Visits, mother: NDArray[np.int32], father: NDArray[np.int32]) -> list[int]:
+    """Those that the child reaches by an arc of neither parent. The parents are given by their `predecessors`."""
     own = predecessors(child)
-    return list(np.sort(child["customer"])[(own != predecessors(mother)) & (own != predecessors(father))].tolist())
+    return list(np.sort(child["customer"])[(own != mother) & (own != father)].tolist())
 
 
 def child_of(mother: Visits, father: Visits, lengths: NDArray[np.float64], rng: np.random.Generator) -> Visits:
@@ -44,7 +46,7 @@ def child_of(mother: Visits, father: Visits, lengths: NDArray[np.float64], rng: 
     closest = np.minimum.reduceat(nearness[mother["customer"]], firsts_of(mother))
     leaving = closest.argsort(kind="stable")[: max(1, round(rng.uniform(*EXCHANGED) * len(closest)))]
     freed, taken = np.zeros((2, len(nearness)), bool)
-    freed[mother["customer"][np.isin(route_numbers(mother), leaving)]] = True
+    freed[routes_at(mother, firsts_of(mother)[leaving])["customer"]] = True
     shares = np.bincount(theirs, freed[father["customer"]]) / np.bincount(theirs)
     chosen = (-shares).argsort(kind="stable")[: min(len(leaving), np.count_nonzero(shares))]
     coming = routes_at(father, firsts_of(father)[chosen])

@@ -67,7 +67,7 @@ class RuinRecreateRun(Run):
     def restore(self, saved: State, plans: Plans) -> None:
         chains, fields, progress = self.chains, self.chains.fields, self.chains.progress
         expect(saved.stage in (*placing.STAGES, *cooling.STAGES, *breeding.STAGES, "end"), "the stage")
-        expect(0 < plans.chain_count <= MOST_CHAINS and len(plans.bred) in (0, plans.chain_count), "the chains")
+        expect(0 < plans.chain_count <= MOST_CHAINS and len(plans.bred) <= plans.chain_count, "the chains")
         expect(
             (plans.rivals or saved.stage not in ("mend", "admit", "place")) and (plans.bred or saved.stage != "breed"),
             "the chains",
@@ -82,7 +82,8 @@ class RuinRecreateRun(Run):
             self.stage, self.cooling.course, self.cooling.plan = saved.stage, saved.course, plans.cooled.task(fields)
             self.placing.rivals = [rival.task(fields, complete=False) for rival in plans.rivals]
             elites = [Scored.of(elite.visits(fields), fields) for elite in plans.elites]
-            bred = ([plan.task(fields) for plan in plans.bred] * chains.count)[: chains.count]
+            count = min(chains.count, max(len(plans.bred), breeding.MOST_PLANS))
+            bred = ([plan.task(fields) for plan in plans.bred] * count)[:count]
             self.breeding = Breeding(chains, saved.course, bred, elites, plans.generation)
 
     def step(self) -> bool:

@@ -1,12 +1,16 @@
 """`ruin-recreate` on a GPU, and with one beside the CPU's threads."""
 
+import json
 import os
 
+import numpy as np
 import pytest
 
 import gpu_tdvrp as td
 from gpu_tdvrp.evaluation.chains import warps
 from gpu_tdvrp.search.ruin_recreate import breeding, cooling, groups
+from tests import outside
+from tests.processes import command
 from tests.samples import close_to, random_instance, with_absent_arcs
 
 SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "12")))
@@ -14,9 +18,9 @@ CITY = td.generate("city", customers=60, seed=2, depots=2, types=2)
 SMALL = td.generate("city", customers=8, seed=1)
 
 
-def on_both(instance, chains, iterations, method=None):
-    method = method or td.RuinRecreate(chains=chains)
-    return [td.solve(instance, method=method, iterations=iterations, backend=backend) for backend in ("cpu", "cuda")]
+def on_both(instance, chains, iterations, method=None, **options):
+    options |= {"method": method or td.RuinRecreate(chains=chains), "iterations": iterations}
+    return [td.solve(instance, backend=backend, **options) for backend in ("cpu", "cuda")]
 
 
 def assert_same(cpu, gpu):
@@ -29,6 +33,7 @@ def tiny_groups(monkeypatch):
     monkeypatch.setattr(groups, "SMALLEST", 4)
     monkeypatch.setattr(groups, "FEWEST_ROUTES", 1)
     monkeypatch.setattr(warps.Warps, "slowness", 1)
+    monkeypatch.setattr(warps, "FIXED_CHAINS", 3)
 
 
 @pytest.fixture
@@ -64,6 +69,34 @@ def test_the_cpu_s_plan_by_breeding(cupy, early_breeding):
     assert_same(*on_both(SMALL, 3, 60))
 
 
+def test_the_cpu_s_plan_with_rivals_in_waves(cupy, monkeypatch):
+    """Seven chains on three groups, of which five or fewer run at once."""
+    monkeypatch.setattr(groups, "SMALLEST", 20)
+    monkeypatch.setattr(groups, "FEWEST_ROUTES", 1)
+    monkeypatch.setattr(warps.Warps, "width", lambda *_: 5)
+    assert_same(*on_both(CITY, 7, 8))
+
+
+def test_the_cpu_s_plan_by_breeding_with_a_price_for_each_route(cupy, early_breeding):
+    """A thread's chain must not keep the price from one task for the next."""
+    assert_same(*on_both(CITY, 2, 60, penalties=td.Penalties(per_route=20)))
+
+
+def test_dabia_s_r201_on_the_command_line(cupy, tmp_path):
+    file = outside.folder("data/dabia") / "R201_100.json"
+    np.save(tmp_path / "rows.npy", td.random_population(td.read_instance(file), 40, seed=1))
+    found = {}
+    for backend in ("cpu", "cuda"):
+        scores = tmp_path / f"{backend}.csv"
+        assert command("evaluate", file, tmp_path / "rows.npy", "-o", scores, "--backend", backend).exit_code == 0
+        solved = command("solve", file, "--iterations=40", "--set=chains=2", "--backend", backend, "--json")
+        found[backend] = np.genfromtxt(scores, delimiter=",", names=True)["fitness"], json.loads(solved.stdout)
+    (cpu_scores, cpu), (gpu_scores, gpu) = found.values()
+    np.testing.assert_allclose(gpu_scores, cpu_scores, rtol=1e-9, equal_nan=False)
+    assert (gpu["feasible"], gpu["cost"]) == (True, close_to(cpu["cost"]))
+    assert [route["customers"] for route in gpu["routes"]] == [route["customers"] for route in cpu["routes"]]
+
+
 def beside(instance, **limits):
     return td.solve(instance, threads=1, **limits)
 
@@ -73,6 +106,14 @@ def test_a_card_takes_the_groups_that_the_threads_leave(card, tiny_groups):
     assert (one.backend, one.plan, one.feasible) == ("cuda", other.plan, True)
     assert one.evaluations > alone.evaluations
     assert beside(CITY, time_limit=1).backend == "cuda"
+
+
+def test_a_card_with_no_groups_of_its_own_looks_near_the_threads_plans(card, monkeypatch):
+    monkeypatch.setattr(warps, "FIXED_CHAINS", 3)
+    alone, (one, other) = beside(CITY, iterations=30, backend="cpu"), (beside(CITY, iterations=30) for _ in range(2))
+    assert (one.backend, one.plan, one.feasible) == ("cuda", other.plan, True)
+    assert one.evaluations > alone.evaluations
+    assert card.sleeps > 0
 
 
 def test_a_card_breeds_beside_the_threads_and_can_only_add(card, early_breeding):
@@ -95,7 +136,7 @@ def test_the_search_goes_on_if_the_card_fails(stage, launches, card, request, mo
     monkeypatch.setattr(card, "note_launch", note_launch)
     card.is_broken = not launches
     result = beside(CITY if stage == "tiny_groups" else SMALL, iterations=200)
-    assert (result.feasible, result.iterations) == (True, 200)
+    assert (result.feasible, result.iterations, result.backend) == (True, 200, "cpu")
     assert [message[:36] for message in caplog.messages if "Compiling" not in message] == [
         "The search goes on without the GPU: "
     ]

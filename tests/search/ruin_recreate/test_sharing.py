@@ -12,7 +12,7 @@ from gpu_tdvrp.runs.cluster.island import Island, IslandSetup, Round
 from gpu_tdvrp.search.progress import Progress
 from gpu_tdvrp.search.ruin_recreate import breeding, crossover, groups, regions
 from gpu_tdvrp.search.ruin_recreate.scored import Scored
-from gpu_tdvrp.search.states import unpack
+from gpu_tdvrp.search.states import pack, unpack
 from tests.reference import naive
 from tests.samples import close_to, random_data, random_instance
 
@@ -117,6 +117,17 @@ def test_a_search_that_is_long_for_its_plan_breeds():
     assert [run_of(small, iterations, iterations // 2).stage for iterations in (200, 20_000)] == ["cool", "breed"]
 
 
+def test_a_saved_search_with_a_plan_for_each_of_many_chains_keeps_them_all(monkeypatch):
+    """Checkpoints of release 0.2.0 are such."""
+    small, count = td.generate("city", customers=8, seed=1), breeding.MOST_PLANS + 4
+    with monkeypatch.context() as patch:
+        patch.setattr(breeding, "MOST_PLANS", count)
+        run = run_of(small, 4000, 30, chains=count)
+    resumed = td.RuinRecreate(chains=count)._begin(run.search, pack(run.state()))
+    assert resumed.step()
+    assert (resumed.stage, len(resumed.breeding.plans)) == ("found", count)
+
+
 @pytest.mark.parametrize(
     ("changes", "chains", "iterations", "stage"),
     [
@@ -142,7 +153,8 @@ def test_a_child_has_each_customer_once_and_a_route_of_its_father(seed):
     assert sorted(child["customer"]) == sorted(mother.best.visits["customer"])
     assert routes_in(child[: child["size"][0]])[0] in routes_in(father.best.visits)
     assert len(firsts_of(child)) <= mother.best.vehicles
-    assert crossover.novel_customers(father.best.visits, mother.best.visits, father.best.visits) == []
+    parents = [crossover.predecessors(parent.best.visits) for parent in (mother, father)]
+    assert crossover.novel_customers(father.best.visits, *parents) == []
 
 
 def test_a_clone_of_a_better_plan_does_not_survive():

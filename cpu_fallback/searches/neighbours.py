@@ -7,7 +7,7 @@ from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.vector import larger, smaller
 from cpu_fallback.routing.records import Node, Tables
 from cpu_fallback.routing.route import arc_between
-from cpu_fallback.ruin_recreate.records import LATE_WEIGHT, WAIT_WEIGHT, NeighbourSearch
+from cpu_fallback.searches.records import LATE_WEIGHT, WAIT_WEIGHT, NeighbourSearch
 
 
 @inline

@@ -1,6 +1,6 @@
 // For each customer, those that it could best stand next to. One thread takes one customer.
 #include "routing/route.cuh"
-#include "ruin_recreate/records.cuh"
+#include "searches/records.cuh"
 
 // A share of the waiting and of the lateness that two windows force in this order.
 template <class T> DEVICE T clash(const Node<T> &first, const Node<T> &second, T drive) {

@@ -1,0 +1,39 @@
+"""The generated instances that are checked and timed."""
+
+import functools
+from typing import NamedTuple
+
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.generators import generate
+from gpu_tdvrp.model.instance import Instance
+
+
+class City(NamedTuple):
+    """The recipe of an instance, which is quicker to send to another process than the instance."""
+
+    customers: int
+    arrivals: bool = False
+    """Whether its traffic is given as arrival functions."""
+    rules: bool = False
+    is_mixed: bool = False
+    """Whether it has several depots and types of vehicle."""
+    departure: str = "best"
+
+    @property
+    def family(self) -> str:
+        return "smooth-city" if self.arrivals else "city"
+
+    @property
+    def instance(self) -> Instance:
+        return generated(self)
+
+    def on_both(self, real: str = "float64") -> list[Evaluator]:
+        """Its evaluator on the CPU, and that on CUDA."""
+        return [Evaluator(self.instance, backend=backend, dtype=real) for backend in ("cpu", "cuda")]
+
+
+@functools.lru_cache(maxsize=2)
+def generated(city: City) -> Instance:
+    mix = {"depots": 2, "types": 3} if city.is_mixed else {}
+    instance = generate(city.family, customers=city.customers, seed=1, rules=city.rules, **mix)
+    return instance.replace(departure=city.departure)

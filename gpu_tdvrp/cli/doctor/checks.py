@@ -1,0 +1,141 @@
+"""Every kernel on this machine's GPU against its twin on the CPU."""
+
+import itertools
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cpu_fallback.catalogue import SPLITS
+from cpu_fallback.genetic.records import CROSSOVERS
+from gpu_tdvrp.choices import DEPARTURES, REALS
+from gpu_tdvrp.cli.doctor.cases import City
+from gpu_tdvrp.evaluation.population import random_population
+from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.search.constructive import Constructive
+from gpu_tdvrp.search.genetic import Genetic
+from gpu_tdvrp.search.genetic.population import Population
+from gpu_tdvrp.search.method import Method, Search
+from gpu_tdvrp.search.progress import Progress, Status
+from gpu_tdvrp.search.ruin_recreate import RuinRecreate
+from gpu_tdvrp.search.tabu import Tabu
+from gpu_tdvrp.search.three_strategy import ThreeStrategy
+from gpu_tdvrp.solver import solve
+
+ROWS, CUSTOMERS, DIVIDED = 300, 40, 120
+"""The rows and customers of a check, and the customers of a plan that is large enough to be divided."""
+AGREEMENT = {"float64": (1e-9, 1.0), "float32": (1e-3, 0.95)}
+"""The relative error that is allowed, and the share of rows that must keep to it: in float32 a close cut may flip."""
+PARTING = 0.1
+"""Rounding may part the chains of the two back ends, and their costs by this share."""
+Check = tuple[str, Callable[[], bool]]
+"""A name, and a call that tells whether the two back ends agree."""
+
+
+def all_checks() -> Iterator[Check]:
+    """Together they launch every build of every kernel."""
+    for arrivals, rules in itertools.product((False, True), repeat=2):
+        city = City(CUSTOMERS, arrivals, rules, is_mixed=True)
+        kind = city.family + " with rules" * rules
+        for departure in DEPARTURES:
+            own, words = city._replace(departure=departure), f"{kind}, {departure}"
+            for real, split in itertools.product(REALS, SPLITS):
+                yield f"evaluate {split}, {words}, {real}", partial(scores_agree, own, real, split, ROWS)
+                yield f"scan {split}, {words}, {real}", partial(scans_agree, own, real, split)
+            yield f"decode and schedule, {words}", partial(schedules_agree, own)
+            yield f"travel_time, {words}", partial(travel_times_agree, own)
+            yield f"scan of a plan, {words}", partial(plan_scans_agree, own)
+            yield f"tabu, {words}", partial(searches_agree, own, Tabu(walks=2), 1)
+            yield f"three-strategy, {words}", partial(searches_agree, own, ThreeStrategy(walks=2), 1)
+        yield f"ruin-recreate, {kind}", partial(searches_agree, city, RuinRecreate(chains=2), 20, PARTING)
+        yield f"genetic with a local search, {kind}", partial(searches_agree, city, Genetic(population=2), 1, PARTING)
+    yield from search_checks(City(CUSTOMERS, is_mixed=True))
+
+
+def search_checks(city: City) -> Iterator[Check]:
+    for name, method in {"plain": Genetic(population=ROWS, improve=False), "paper": Genetic.paper()}.items():
+        yield f"genetic, {name}", partial(generations_agree, city, method)
+    for kind in CROSSOVERS:
+        yield f"crossover {kind}", partial(children_agree, city, kind, ROWS)
+    yield "constructive", partial(searches_agree, city, Constructive(batch=32), 3)
+    for rules in (False, True):
+        in_groups = partial(searches_agree, City(DIVIDED, rules=rules), RuinRecreate(chains=2), 20, PARTING)
+        yield f"ruin-recreate in groups{' with rules' * rules}", in_groups
+
+
+def agree(cpu: Any, gpu: Any, real: str = "float64") -> bool:
+    tolerance, share = AGREEMENT[real]
+    return bool(np.isclose(cpu, gpu, tolerance).mean() >= share)
+
+
+def rows_of(city: City, count: int, split: str = "feasible") -> NDArray[np.int32]:
+    genes = random_population(city.instance, count, seed=1)
+    return np.insert(genes, range(7, city.customers, 8), 0, axis=1) if split == "marked" else genes
+
+
+def scores_agree(city: City, real: str, split: str, count: int) -> bool:
+    rows = rows_of(city, count, split)
+    cpu, gpu = (evaluator.evaluate(rows, split=split).fitness for evaluator in city.on_both(real))
+    return agree(cpu, gpu, real)
+
+
+def scans_agree(city: City, real: str, split: str) -> bool:
+    row = rows_of(city, 1, split)[0]
+    cpu, gpu = (evaluator.scan(row, moves=["swap"], split=split).fitness for evaluator in city.on_both(real))
+    return agree(cpu, gpu, real)
+
+
+def schedules_agree(city: City) -> bool:
+    row = rows_of(city, 1)[0]
+    cpu, gpu = (evaluator.schedule(evaluator.decode(row)).fitness for evaluator in city.on_both())
+    return agree(cpu, gpu)
+
+
+def travel_times_agree(city: City) -> bool:
+    origins, destinations, times = rows_of(city, 3)
+    return agree(*(evaluator.travel_time(origins, destinations, 37.0 * times) for evaluator in city.on_both()))
+
+
+def plan_scans_agree(city: City) -> bool:
+    evaluators = city.on_both()
+    plan = evaluators[0].decode(rows_of(city, 1)[0])
+    return agree(*(evaluator.scan(plan, moves=["relocate", "two-opt-star"]).fitness for evaluator in evaluators))
+
+
+def generations_agree(city: City, method: Genetic) -> bool:
+    cpu, gpu = (one_generation(evaluator, method, seed=1) for evaluator in city.on_both())
+    return all(map(np.array_equal, cpu, gpu))
+
+
+def children_agree(city: City, kind: str, count: int) -> bool:
+    rows = rows_of(city, count, "marked")
+    cpu, gpu = (each.crossover(rows, rows[::-1], seed=1, kind=kind, split="marked") for each in city.on_both())
+    return np.array_equal(cpu, gpu)
+
+
+def searches_agree(city: City, method: Method, iterations: int, parting: float = 0.0) -> bool:
+    """The GPU's plan must also cost what its kernels said."""
+    instance, said = city.instance, list[Status]()
+    cpu, gpu = (
+        solve(instance, method=method, iterations=iterations, backend=backend, on_progress=said.append)
+        for backend in ("cpu", "cuda")
+    )
+    is_honest = agree(Evaluator(instance, backend="cpu").schedule(gpu.plan).cost, said[-1].cost)
+    return is_honest and (agree(cpu.cost, gpu.cost) or abs(gpu.cost / cpu.cost - 1) < parting)
+
+
+def one_generation(evaluator: Evaluator, method: Genetic, seed: int) -> list[Any]:
+    """The children and the survivors. Fitness is drawn, so that a last bit of a score cannot turn a tournament."""
+    backend, rng = evaluator._backend, np.random.default_rng(seed)
+    search = Search(evaluator.instance, evaluator, backend, Progress(backend, 0.0, None, None, None), seed, None)
+    with backend.active():
+        population = Population(search, method._rules(search))
+        population.fill(method.start, rng, None)
+        for name in ("fitness", "child_fitness"):
+            population.job[name] = backend.upload(rng.integers(1, 200, len(population.job[name])).astype(backend.real))
+        population.breed(generation=1)
+        population.survive()
+        arrays = (population.job[name] for name in ("children", "child_types", "genes", "types", "fitness"))
+        return [backend.download(array) for array in arrays if array is not None]
