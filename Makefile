@@ -7,10 +7,14 @@ OLDEST_NUMBA := $(shell sed -n 's/.*"numba>=\([0-9.]*\).*/\1/p' pyproject.toml)
 # numba's releases would overwrite each other's cache.
 OLDEST_PYTEST := NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/numba build/oldest/bin/python -m pytest --quiet
 
-.PHONY: demo test test-broad test-marked test-oldest lint headers clean
+.PHONY: demo test-cpu test test-broad test-marked test-oldest lint headers clean
 
 demo: .venv/installed
 	$(BIN)/gpu-tdvrp solve examples/city.json
+
+test-cpu: .venv/test-tools
+	$(PYTEST) -m "not cuda and not broad" tests/model tests/evaluation tests/rules tests/search/ruin_recreate/test_solving.py \
+		tests/backends/test_translator.py tests/backends/test_kernels.py::test_the_generated_headers_are_not_stale
 
 test: .venv/test-tools
 	$(PYTEST)
@@ -38,7 +42,7 @@ lint: .venv/lint-tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-# The C++ structs and constants, from each records.py.
+# kernels/generated, from the records and the portable functions of cpu_fallback.
 headers: .venv/installed
 	$(BIN)/python -m tools.headers
 

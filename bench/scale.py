@@ -55,7 +55,7 @@ def breeding() -> None:
     evaluator, cpp, rows = baselines.ours(CITY), baselines.cpp(CITY), 100_000
     genes, backend = td.random_population(CITY, rows, seed=1), evaluator._backend
     search = Search(evaluator.instance, evaluator, backend, Progress(backend, 0, None, None, None), 1, None)
-    population = Population(search, td.Genetic(population=rows, improve=False)._rules(search))
+    population = Population(search, td.Genetic(population=rows, improve=False)._settings(search))
     population.fill("windows", np.random.default_rng(1), None)
     ours, textbook = least_times(lambda: population.breed(1), lambda: cpp(genes, "capacity"))
     assert population.score_children()

@@ -1,4 +1,4 @@
-"""The kernels of gpu-tdvrp in numba. Each file has a twin of the same name in `kernels/`.
+"""The kernels of gpu-tdvrp in numba, and the source of the CUDA C++ in `kernels/generated`.
 
 Nothing here is public: use `gpu_tdvrp`.
 """

@@ -116,6 +116,7 @@ RULES = (
     "breaks",
     "prizes",
     "priorities",
+    "max_travel_time",
 )
 
 
@@ -153,6 +154,7 @@ def with_rules(seed, rules=RULES, customers=5, data=None):
             "max_stops": lambda: {"max_stops": int(rng.integers(1, 5))},
             "max_distance": lambda: {"max_distance": number(40, 110)},
             "breaks": lambda: {"breaks": breaks()},
+            "max_travel_time": lambda: {"max_travel_time": number(30, 100)},
         },
     }
     for name, makers in fields.items():

@@ -25,7 +25,7 @@ def test_the_wheel_solves_a_table_from_another_folder(tmp_path):
     with zipfile.ZipFile(next(source.glob("dist/*.whl"))) as wheel:
         wheel.extractall(site)
     expected = {path.relative_to(source).as_posix() for path in source.glob("[gc]pu_*/**/*.py")}
-    expected |= {f"gpu_tdvrp/{path.relative_to(source).as_posix()}" for path in source.glob("kernels/*/*")}
+    expected |= {f"gpu_tdvrp/{path.relative_to(source).as_posix()}" for path in source.glob("kernels/**/*.cu*")}
     expected |= {path.relative_to(source).as_posix() for path in source.glob("gpu_tdvrp/io/reports/page/*.*")}
     assert expected <= set(wheel.namelist())
 

@@ -62,8 +62,7 @@ def chain_rate(city: City, backend: str) -> Measured:
         course.arc = mean_arc(chains)
         whole = Task(chains.best.visits, chains.limits, course.load_price(chains))
         tasks = groups.divide(chains.team, whole, groups.group_count(whole.visits, MOST_CHAINS), 0)
-        fields = course.fields(chains, len(tasks)) | {"exact": False}
-        work = Work(fields, ROUND, math.inf, [COLD * course.arc], chains.count)
+        work = Work(course.mode(chains, len(tasks)), ROUND, math.inf, [COLD * course.arc], chains.count)
         seconds, outcomes = timings.timed(evaluator, lambda: chains.team.run(tasks, work))
     joint = chains.offer(joined([outcome.best for outcome in outcomes]))
     plan = joint.candidate(chains.fields["nowhere"]).plan()

@@ -1,32 +1,45 @@
-"""What numba needs in order to read like the CUDA twins: records, C pointers, SIMD vectors and lean loops.
+"""The subset of Python that kernels are written in: records, C pointers, named tuples, SIMD vectors and lean loops.
 
 This file holds the types that kernels are annotated with. It imports neither numba nor NumPy, so that records can
 be declared without them. `Real`, `Int` and `Bool` are `Any` to mypy, because one function serves float32 and
 float64, and both a single number and a vector of them.
 """
 
-from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypeAlias, TypeVar
+import dataclasses
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Self, TypeAlias, TypeVar, dataclass_transform
 
 T = TypeVar("T")
 
 Real: TypeAlias = Annotated[Any, "real"]
 """A float32 or float64, or a vector of them."""
-Int: TypeAlias = Any
+Int: TypeAlias = Annotated[Any, "int32"]
 """An integer, or a vector of them."""
-Bool: TypeAlias = Any
+Bool: TypeAlias = Annotated[Any, "bool"]
 """A truth value, or a vector of them."""
 Long: TypeAlias = Annotated[int, "int64"]
 """A field that is a plain `int` has 32 bits."""
 Key: TypeAlias = Annotated[Any, "uint64"]
 """A hash, a seed or a set of bits."""
 
-CURVES = "curves"
-"""A *feature* is something that an instance may use, for which kernels are built apart. This is arrival functions."""
-RULES = "rules"
-"""Any of a planner's rules. In a kernel a feature's name is true or false, and only the branch taken is compiled."""
-FEATURES = {"CURVES": CURVES, "RULES": RULES}
+# A *feature* is something that an instance may use, for which kernels are built apart. In a kernel a feature's name is
+# true or false, and only the branch taken is compiled. `Annotated[Real, RULES]` is a member that is 0 without it.
+CURVES: Any = "curves"
+"""Arrival functions."""
+RULES: Any = "rules"
+"""Any of a planner's rules."""
+TIME_RULES: Any = "time_rules"
+"""The rules that change a vehicle's clock: several windows, setup times and breaks. It comes with `RULES`."""
+FEATURES = {"CURVES": CURVES, "RULES": RULES, "TIME_RULES": TIME_RULES}
+ON_GPU: Any = False
+"""True in the generated C++."""
 LANES = 64
 """How many rows or routes one thread takes side by side: one for each bit of an integer."""
+
+# The host must give every field of a record that has no default.
+NULL: Any = None
+"""The default of a pointer that may be null."""
+LATER: Any = None
+"""The default of a field that the back end or a kernel fills in. Until then it is 0."""
 
 
 class Pointer(Generic[T]):
@@ -36,12 +49,26 @@ class Pointer(Generic[T]):
 
         def __getitem__(self, index: Int) -> T: ...
         def __setitem__(self, index: Int, value: T) -> None: ...
-        def __add__(self, offset: int) -> Self: ...
+        def __add__(self, offset: Int) -> Self: ...
+        def __get__(self, record: object, owner: object) -> Self: ...
+        def __set__(self, record: object, array: object) -> None:
+            """The host gives an array for a pointer. `Backend.pack` checks its type."""
 
 
 PerLane: TypeAlias = Annotated[Pointer[T], LANES]
 
 
+class Columns(Generic[T]):
+    """A named tuple for each lane, stored member by member. `columns.name` is the array of one member."""
+
+    if TYPE_CHECKING:
+
+        def __getitem__(self, lane: Int) -> T: ...
+        def __setitem__(self, lane: Int, value: T) -> None: ...
+        def __getattr__(self, name: str) -> Any: ...
+
+
+@dataclass_transform(kw_only_default=True, eq_default=False)
 class RecordClass(type):
     """The options of a `Record`'s declaration."""
 
@@ -55,9 +82,19 @@ class RecordClass(type):
         record.read_only, record.aligned = read_only, aligned
         return record
 
+    def __call__(cls, **fields: Any) -> Any:
+        if "__init__" not in vars(cls):  # making every record a dataclass at once would slow each import
+            for record in reversed(cls.__mro__[:-1]):
+                dataclasses.dataclass(kw_only=True, eq=False, repr=False)(record)
+        return super().__call__(**fields)
+
 
 class Record(metaclass=RecordClass):
-    """A C struct, whose fields are the annotations of a subclass. Kernels hold records by reference."""
+    """A C struct, whose fields are the annotations of a subclass.
+
+    Kernels hold a record by reference, and a named tuple by value, also where it is a record's field.
+    On the host a record is a dataclass, which `Backend.pack` turns into bytes.
+    """
 
     if TYPE_CHECKING:
 

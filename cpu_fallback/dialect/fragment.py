@@ -10,7 +10,7 @@ from typing import Any
 
 from llvmlite import binding
 from numba import types
-from numba.core import cgutils, compiler, lowering, typed_passes, untyped_passes
+from numba.core import cgutils, compiler, interpreter, lowering, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.registry import cpu_target
@@ -22,6 +22,21 @@ from cpu_fallback.dialect.vector import as_int, fabs, larger, smaller
 
 BUILTINS = {"range": count_up, "max": larger, "min": smaller, "abs": fabs, "int": as_int}
 """What these names mean in a fragment. `max` and `min` take two numbers."""
+
+
+class Interpreter(interpreter.Interpreter):  # type: ignore[misc]
+    def post_process(self, peepholes: Any, function: Any) -> Any:
+        """Skip the rewrites of `with`, lists and dictionaries, which the dialect does without."""
+        return function
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class ReadBytecode(untyped_passes.TranslateByteCode):  # type: ignore[misc]
+    _name = "read_bytecode"
+
+    def run_pass(self, state: Any) -> bool:
+        state.func_ir = Interpreter(state.func_id).interpret(state.bc)
+        return True
 
 
 class Lower(lowering.Lower):  # type: ignore[misc]
@@ -48,11 +63,11 @@ class PruneByFeatures(untyped_passes.DeadBranchPrune):  # type: ignore[misc]
     _name = "prune_by_features"
 
     def run_pass(self, state: Any) -> bool:
-        return bool(FEATURES.keys() & set(state.func_id.code.co_names) and super().run_pass(state))
+        return bool({*FEATURES, "ON_GPU"} & set(state.func_id.code.co_names) and super().run_pass(state))
 
 
 PASSES = (
-    untyped_passes.TranslateByteCode,
+    ReadBytecode,
     untyped_passes.FixupArgs,
     PruneByFeatures,
     untyped_passes.GenericRewrites,

@@ -17,7 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin
 
-from cpu_fallback.dialect import RecordClass
+from cpu_fallback.dialect import FEATURES, RecordClass
 from cpu_fallback.dialect.fragment import KernelPipeline, call_fragment, compile_fragment, type_calls
 from cpu_fallback.dialect.pointer import PointerType
 
@@ -33,37 +33,55 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "nogil": Tru
 def internal(function: F, *, merged: bool) -> F:
     @functools.cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
-        features, variants = getattr(arguments[0], "features", ()) if arguments else (), vars(function)
-        chosen = next((variants[feature] for feature in features if feature in variants), function)
-        return compile_fragment(chosen, arguments, features, merged=merged)
+        return compile_fragment(function, arguments, features_of(function, arguments), merged=merged)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return call_fragment(context, builder, compiled(signature.args), values)
 
-    # Without `unliteral` the function would be compiled again for each constant that it is called with.
-    type_calls(function, lambda arguments: compiled(tuple(map(numba.types.unliteral, arguments))).signature)
+    # Without `without_literals` the function would be compiled again for each constant that it is called with.
+    type_calls(function, lambda arguments: compiled(tuple(map(without_literals, arguments))).signature)
     lower_builtin(function, numba.types.VarArg(numba.types.Any))(lower)
     return function
 
 
-def unless(feature: str, other: Callable[..., Any]) -> Callable[[F], F]:
-    """In a kernel for instances with this feature, `other` takes the function's place. No other kernel compiles it."""
+def without_literals(kind: Any) -> Any:
+    if isinstance(kind, numba.types.BaseNamedTuple):
+        return numba.types.BaseTuple.from_types(list(map(without_literals, kind)), kind.instance_class)
+    return numba.types.unliteral(kind)
 
-    def note(function: F) -> F:
-        vars(function)[feature] = other
-        return function
 
-    return note
+def features_of(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[str, ...]:
+    """Those that its kernel is built for. Every record carries them."""
+    record = next((own for own in arguments if isinstance(own, PointerType) and own.fields), None)
+    if record is None and FEATURES.keys() & set(function.__code__.co_names):
+        raise TypeError(f"{function.__name__} names a feature, so it must take a record, such as `tables`")
+    return record.features if record else ()
 
 
 def inline(function: F) -> F:
-    """A function that kernels call, merged into each caller."""
+    """A function that the CPU's kernels call, merged into each caller."""
     return internal(function, merged=True)
 
 
 def routine(function: F) -> F:
-    """A function that kernels call, too large to be worth merging."""
+    """A function that the CPU's kernels call, too large to be worth merging."""
     return internal(function, merged=False)
+
+
+def portable(function: F) -> F:
+    """An `inline` function for both back ends. `make headers` translates it to CUDA C++."""
+    vars(function)["is_portable"] = True
+    return inline(function)
+
+
+def portable_routine(function: F) -> F:
+    """A `routine` for both back ends. A GPU merges it into its callers all the same."""
+    vars(function)["is_portable"] = True
+    return routine(function)
+
+
+def is_portable(function: object) -> bool:
+    return getattr(function, "is_portable", False) is True
 
 
 @intrinsic
@@ -75,6 +93,12 @@ def never_inline(_: Any) -> Any:
         return context.get_dummy_value()
 
     return numba.types.none(), lower
+
+
+@intrinsic
+def never_inline_on_gpu(_: Any) -> Any:
+    """Keep the calling function apart on a GPU, where it is too large to be merged into each of its callers."""
+    return numba.types.none(), lambda context, builder, signature, values: context.get_dummy_value()
 
 
 @functools.cache

@@ -1,10 +1,10 @@
 """C pointers for numba, to numbers and to records.
 
-    p[i]           the number at i, or a pointer to the record at i; no bounds and no wrapping
+    p[i]           the number or named tuple at i, or a pointer to the record at i; no bounds and no wrapping
     p + i          a pointer to element i
     p.field        a field of the record, to read or to assign
     p[vector]      a vector of numbers, or of records whose fields are gathered when they are read
-    p[group]       a vector of neighbouring numbers, to read or to assign
+    p[group]       a vector of neighbouring numbers, or of `Columns` a named tuple of those, to read or to assign
 
 Integers are stored narrow and read as intp, so that no function is compiled twice for them.
 """
@@ -34,11 +34,12 @@ from numba.extending import (
 from numba.np.numpy_support import from_dtype
 
 from cpu_fallback.dialect import Int, Pointer, Record, RecordClass
-from cpu_fallback.dialect.layout import Field, Item, dtype_of, fields_of
+from cpu_fallback.dialect.layout import Field, Item, dtype_of, fields_of, row_of
+from cpu_fallback.dialect.tuples import I64, StoredTuple, at
 from cpu_fallback.dialect.vector import I32, WIDTHS, Vector, convert, shuffle
 
 R = TypeVar("R", bound=Record)
-ADDRESS, I64 = cgutils.voidptr_t, ir.IntType(64)
+ADDRESS = cgutils.voidptr_t
 WORD = 8
 """The most bytes that a processor multiplies an index by at no cost."""
 CHUNK = 16
@@ -50,7 +51,7 @@ class PointerType(types.Type):  # type: ignore[misc]
 
     def __init__(self, target: Item, real: str, features: tuple[str, ...] = ()) -> None:
         """Each record of a kernel carries the `features` of the instance that it is built for."""
-        self.target, self.real, self.features = target, real, features if isinstance(target, RecordClass) else ()
+        self.target, self.real, self.features = target, real, () if isinstance(target, str) else features
         parts = str(getattr(target, "__name__", target)), real, *self.features
         super().__init__(f"{type(self).__name__}({', '.join(parts)})")
 
@@ -83,14 +84,29 @@ class PointerType(types.Type):  # type: ignore[misc]
         )
 
     def loaded(self, field: Field) -> Any:
+        if field.is_tuple:
+            return self.tuple_in(field).loaded()
         return types.intp if field.is_number and field.item in ("int32", "uint8") else self.stored(field)
+
+    def tuple_in(self, field: Field) -> StoredTuple:
+        return StoredTuple(field.item, field.item, self.real, self.features)
+
+    def row_at(self, index: Any) -> StoredTuple:
+        """For a pointer to `Columns`."""
+        return StoredTuple(
+            row_of(self.target), self.target, self.real, self.features, self.width * isinstance(index, Group)
+        )
 
 
 class LanePointers(PointerType):
     """One pointer for each lane."""
 
     def loaded(self, field: Field) -> Any:
-        return Vector(self.stored(field), self.width)
+        return (
+            Vector(self.stored(field), self.width)
+            if field.is_number
+            else LanePointers(field.item, self.real, self.features)
+        )
 
 
 class RecordName(types.Dummy):  # type: ignore[misc]
@@ -136,19 +152,13 @@ local: Callable[[Record, type[R]], R] = allocate
 """An uninitialised record on the stack, in the real type of the first."""
 
 
-def at(builder: Any, address: Any, offset: Any, llvm_type: Any = None) -> Any:
-    if isinstance(offset, int):
-        moved = builder.gep(address, [I64(offset)], inbounds=True) if offset else address
-    else:
-        moved = builder.gep(address, [offset], inbounds=True)
-    return moved if llvm_type is None else builder.bitcast(moved, llvm_type.as_pointer())
-
-
 def stepped(builder: Any, address: Any, index: Any, size: int) -> Any:
     return at(builder, address, builder.mul(index, I64(size)))
 
 
 def load(context: Any, builder: Any, pointer: PointerType, field: Field, address: Any) -> Any:
+    if field.is_tuple:
+        return pointer.tuple_in(field).load(context, builder, address)
     if not (field.is_number or field.is_pointer):  # an array or a record lies in place
         return address
     stored = pointer.stored(field)
@@ -159,7 +169,16 @@ def load(context: Any, builder: Any, pointer: PointerType, field: Field, address
     return context.cast(builder, value, stored, pointer.loaded(field))
 
 
-def store(context: Any, builder: Any, stored: Any, address: Any, value: Any, source: Any) -> None:
+def store(
+    context: Any, builder: Any, pointer: PointerType, field: Field, address: Any, value: Any, source: Any
+) -> None:
+    if field.is_tuple:
+        pointer.tuple_in(field).store(context, builder, address, value, source)
+    else:
+        store_as(context, builder, pointer.stored(field), address, value, source)
+
+
+def store_as(context: Any, builder: Any, stored: Any, address: Any, value: Any, source: Any) -> None:
     value = convert(context, builder, value, source, stored)
     context.pack_value(builder, stored, value, at(builder, address, 0, context.get_data_type(stored)), align=1)
 
@@ -211,6 +230,8 @@ def read_field(context: Any, builder: Any, pointer: PointerType, value: Any, nam
     if not isinstance(pointer, LanePointers):
         return load(context, builder, pointer, field, at(builder, value, offset))
     addresses = cgutils.unpack_tuple(builder, value)
+    if not field.is_number:  # an array of records lies in place
+        return cgutils.pack_array(builder, [at(builder, address, offset) for address in addresses])
     stored = pointer.stored(field)
     whole_chunks = field.item == "real" and pointer.size % CHUNK == 0
     return gather(builder, addresses, offset, context.get_value_type(stored), stored.bitwidth // 8, whole_chunks)
@@ -220,13 +241,15 @@ def read_field(context: Any, builder: Any, pointer: PointerType, value: Any, nam
 def write_field(context: Any, builder: Any, signature: Any, values: Any, name: str) -> None:
     pointer, source = signature.args
     field, offset = pointer.field(name)
-    store(context, builder, pointer.stored(field), at(builder, values[0], offset), values[1], source)
+    store(context, builder, pointer, field, at(builder, values[0], offset), values[1], source)
 
 
 def item_type(pointer: Any, index: Any) -> Any:
     if not isinstance(pointer, PointerType):
         return None
     single = isinstance(index, types.Integer)
+    if row_of(pointer.target):
+        return pointer.row_at(index).loaded()
     if pointer.fields:
         return pointer if single else LanePointers(pointer.target, pointer.real, pointer.features)
     return pointer.loaded(pointer.item) if single else Vector(pointer.stored(pointer.item), pointer.width)
@@ -246,6 +269,8 @@ def advance(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(operator.getitem, PointerType, types.Integer)
 def read_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    if row_of(signature.args[0].target):
+        return read_group(context, builder, signature, values)
     if isinstance(signature.args[0], LanePointers):
         lanes = cgutils.unpack_tuple(builder, values[0])
         return cgutils.pack_array(builder, [advance(context, builder, signature, [a, values[1]]) for a in lanes])
@@ -255,13 +280,17 @@ def read_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 @lower_builtin(operator.getitem, PointerType, Group)
 def read_group(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    if row_of(signature.args[0].target):
+        return signature.args[0].row_at(signature.args[1]).load(context, builder, *values)
     address = advance(context, builder, signature, values)
     return builder.load(at(builder, address, 0, context.get_value_type(signature.return_type)), align=1)
 
 
 def lane_addresses(builder: Any, base: Any, indices: Any, size: int) -> list[Any]:
+    """From one address, or from one for each lane."""
     wide = [builder.zext(builder.extract_element(indices, I32(lane)), I64) for lane in range(indices.type.count)]
-    return [stepped(builder, base, index, size) for index in wide]
+    bases = cgutils.unpack_tuple(builder, base) if isinstance(base.type, ir.ArrayType) else [base] * len(wide)
+    return [stepped(builder, own, index, size) for own, index in zip(bases, wide, strict=True)]
 
 
 @lower_builtin(operator.getitem, PointerType, Vector)
@@ -276,10 +305,13 @@ def read_lanes(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin(operator.setitem, PointerType, types.Any, types.Any)
 def write_item(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer, index, source = signature.args
-    stored = pointer.stored(pointer.item)
-    address = advance(context, builder, signature, values)
-    kind = Vector(stored, pointer.width) if isinstance(index, Group) else stored
-    store(context, builder, kind, address, values[2], source)
+    if row_of(pointer.target):
+        pointer.row_at(index).store(context, builder, values[0], values[2], source, values[1])
+    elif isinstance(index, Group):
+        stored = Vector(pointer.stored(pointer.item), pointer.width)
+        store_as(context, builder, stored, advance(context, builder, signature, values), values[2], source)
+    else:
+        store(context, builder, pointer, pointer.item, advance(context, builder, signature, values), values[2], source)
     return context.get_dummy_value()
 
 
@@ -356,8 +388,3 @@ def prefetch(_: Any, pointers: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(pointers), lower
-
-
-@intrinsic
-def address_of(_: Any, pointer: Any) -> Any:
-    return types.uint64(pointer), lambda context, builder, _, values: builder.ptrtoint(values[0], I64)

@@ -44,7 +44,7 @@ def common(*kinds: Any) -> Any:
     vectors = [kind for kind in kinds if isinstance(kind, Vector)]
     if not vectors:
         return floats[0] if floats else types.intp
-    first = vectors[0]
+    first = next((kind for kind in vectors if kind.element != types.boolean), vectors[0])
     return first if isinstance(first.element, types.Float) or not floats else Vector(floats[0], first.width)
 
 
@@ -57,7 +57,13 @@ def convert(context: Any, builder: Any, value: Any, source: Any, target: Any) ->
         return context.cast(builder, value, source, target)
     wide = context.get_value_type(target)
     if isinstance(source, Vector):
-        return value if source == target else builder.sitofp(value, wide)
+        if source == target:
+            return value
+        if target.element == types.boolean:
+            return builder.icmp_signed("!=", value, ir.Constant(value.type, None))
+        if source.element == types.boolean:
+            return (builder.uitofp if isinstance(target.element, types.Float) else builder.zext)(value, wide)
+        return builder.sitofp(value, wide)
     value = context.cast(builder, value, source, target.element)
     one = builder.insert_element(ir.Constant(wide, ir.Undefined), value, I32(0))
     return shuffle(builder, one, one, [0] * target.width)
@@ -95,13 +101,17 @@ def define_operator(function: Callable[..., Any], instruction: str) -> None:
         return getattr(builder, ("f" if isinstance(kind.element, types.Float) else "") + instruction)(*pair)
 
     type_callable(function)(lambda _: typer)
-    for pair in (Vector, Vector), (Vector, types.Number), (types.Number, Vector), (Vector, types.Boolean):
-        lower_builtin(function, *pair)(lower)
+    lower_builtin(function, Vector, Vector)(lower)
+    for single in types.Number, types.Boolean:
+        lower_builtin(function, Vector, single)(lower)
+        lower_builtin(function, single, Vector)(lower)
 
 
 for _name, _instruction in {
     "add": "add",
+    "iadd": "add",
     "sub": "sub",
+    "isub": "sub",
     "mul": "mul",
     "truediv": "div",
     "and_": "and_",
@@ -113,6 +123,8 @@ for _name, _instruction in {
     "eq": "==",
 }.items():
     define_operator(getattr(operator, _name), _instruction)
+type_callable(operator.invert)(lambda _: lambda tests: tests if isinstance(tests, Vector) else None)
+lower_builtin(operator.invert, Vector)(lambda context, builder, _, values: builder.not_(values[0]))
 
 
 def elementwise(kinds: Sequence[Any], emit: Callable[..., Any]) -> Any:
@@ -171,27 +183,35 @@ def fma(_: Any, first: Any, second: Any, third: Any) -> Any:
     return elementwise((first, second, third), lambda builder, kind, *xyz: call(builder, "fmuladd", kind, xyz))
 
 
-@intrinsic
-def where(_: Any, test: Any, first: Any, second: Any) -> Any:
+def chosen_type(test: Any, first: Any, second: Any) -> Any:
+    if isinstance(first, types.BaseNamedTuple):
+        members = [chosen_type(test, *pair) for pair in zip(first, second, strict=True)]
+        return types.BaseTuple.from_types(members, first.instance_class)
+    if element(first) == element(second) == types.boolean:
+        return Vector(types.boolean, test.width) if isinstance(test, Vector) else types.boolean
     kind = common(first, second)
     if isinstance(test, Vector) and not isinstance(kind, Vector):
-        kind = Vector(kind if isinstance(kind, types.Float) else types.int32, test.width)
+        return Vector(kind if isinstance(kind, types.Float) else types.int32, test.width)
+    return kind
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.select(values[0], *operands(context, builder, values[1:], (first, second), kind))
 
-    return kind(test, first, second), lower
+def choose(context: Any, builder: Any, test: Any, values: Sequence[Any], kinds: Sequence[Any], target: Any) -> Any:
+    if not isinstance(target, types.BaseNamedTuple):
+        return builder.select(test, *operands(context, builder, values, kinds, target))
+    pairs = zip(*(cgutils.unpack_tuple(builder, value) for value in values), strict=True)
+    members = zip(pairs, zip(*kinds, strict=True), target, strict=True)
+    return context.make_tuple(builder, target, [choose(context, builder, test, *member) for member in members])
 
 
 @intrinsic
-def either(_: Any, test: Any, first: Any, second: Any) -> Any:
-    """`where` for two named tuples."""
+def where(_: Any, test: Any, first: Any, second: Any) -> Any:
+    """`first if test else second`, lane by lane, for numbers and for named tuples."""
+    kind = chosen_type(test, first, second)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs = zip(*(cgutils.unpack_tuple(builder, value) for value in values[1:]), strict=True)
-        return context.make_tuple(builder, first, [builder.select(values[0], *pair) for pair in pairs])
+        return choose(context, builder, values[0], values[1:], (first, second), kind)
 
-    return (first(test, first, second), lower) if first == second else None
+    return kind(test, first, second), lower
 
 
 @intrinsic
@@ -203,7 +223,8 @@ def whole(_: Any, value: Any) -> Any:
 
 @intrinsic
 def as_int(_: Any, value: Any) -> Any:
-    return types.int64(value), lambda context, builder, _, values: context.cast(builder, values[0], value, types.int64)
+    kind = Vector(types.int32, value.width) if isinstance(value, Vector) else types.int64
+    return kind(value), lambda context, builder, _, values: convert(context, builder, values[0], value, kind)
 
 
 @intrinsic
@@ -238,6 +259,20 @@ def highest_bit(_: Any, mask: Any) -> Any:
 @intrinsic
 def alone(_: Any, test: Any) -> Any:
     """A single truth value as it is, and False for a vector: the test for a shortcut that lanes cannot take."""
-    return types.boolean(
-        test
-    ), lambda context, builder, _, values: cgutils.false_bit if isinstance(test, Vector) else values[0]
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return cgutils.false_bit if isinstance(test, Vector) else values[0]
+
+    return types.boolean(test), lower
+
+
+@intrinsic
+def anywhere(_: Any, test: Any) -> Any:
+    """A single truth value as it is, and for a vector whether any lane is true."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if not isinstance(test, Vector):
+            return values[0]
+        return cgutils.is_not_null(builder, builder.bitcast(values[0], ir.IntType(test.width)))
+
+    return types.boolean(test), lower

@@ -14,22 +14,12 @@ from cpu_fallback.dialect.random import mix
 from cpu_fallback.dialect.vector import larger
 from cpu_fallback.exact.records import EnumerationJob, Label
 from cpu_fallback.plans.plan import permitted_depots
-from cpu_fallback.routing.departure import settle
-from cpu_fallback.routing.records import HOME, Tables, Vehicle
-from cpu_fallback.routing.route import (
-    Route,
-    arc_between,
-    broken,
-    drive,
-    is_absent,
-    leave,
-    overloaded,
-    route_cost,
-    visit,
-)
-from cpu_fallback.routing.traffic import arrive
-from cpu_fallback.rules.departure import measure_route
-from cpu_fallback.rules.limits import breaches_at
+from cpu_fallback.routing.costs import broken, route_cost
+from cpu_fallback.routing.departure import measure_route
+from cpu_fallback.routing.walk import Route, breaches_at_stop
+from cpu_fallback.tables.arcs import arc_between, is_absent
+from cpu_fallback.tables.records import HOME, Tables, Vehicle
+from cpu_fallback.tables.traffic import arrive
 
 
 @inline
@@ -81,10 +71,10 @@ def extend(tables: Tables, job: EnumerationJob, index: int, customer: int) -> No
     """The label's clock is that of a vehicle that leaves at once and may wait. No feasible route is earlier."""
     old, node = job.labels[index], tables.nodes[customer]
     vehicle, bit = tables.fleet[old.vehicle_type], np.uint64(1) << np.uint64(customer - tables.depot_count)
-    if old.served & bit or overloaded(tables, old.load + node.demand, vehicle.capacity):
+    if old.served & bit or old.load + node.demand - vehicle.capacity > tables.load_tolerance:
         return
     new, arc = job.labels[job.label_count], arc_between(tables, old.here, customer)
-    if is_absent(arc.length) or (RULES and breaches_at(tables, old.vehicle_type, customer, old.size)):
+    if is_absent(arc.length) or (RULES and breaches_at_stop(tables, vehicle, customer, old.size)):
         return
     opening: Real = node.open if tables.waiting else node.open - tables.time_tolerance
     start = larger(arrive(tables, arc.road, old.clock, arc.length, vehicle.pace), opening)
@@ -130,16 +120,10 @@ def close(tables: Tables, job: EnumerationJob, index: int) -> None:
     label, stops, link = job.labels[index], job.stops, index
     for position in range(label.size - 1, -1, -1):
         stops[position], link = job.labels[link].here, job.labels[link].parent
-    vehicle, walk = tables.fleet[label.vehicle_type], leave(label.start, tables.depots[label.start].open)
-    for position in range(label.size):
-        walk = visit(tables, walk, stops[position], vehicle.pace)
+    vehicle = tables.fleet[label.vehicle_type]
     first, last = permitted_depots(tables, vehicle.end, label.start)
     for end in range(first, last):
-        route = Route(stops, label.size, vehicle, label.start, end)
-        if RULES:
-            m = measure_route(tables, label.vehicle_type, route)
-        else:
-            m = settle(tables, route, walk, drive(tables, walk, end, vehicle.pace))
+        m = measure_route(tables, Route(stops, label.size, vehicle, label.start, end))
         if not broken(tables, m):
             offer(tables, job, index, end, route_cost(tables, vehicle, m))
 

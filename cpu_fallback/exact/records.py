@@ -1,6 +1,6 @@
 """The job of `enumerate_routes`. A hash chain holds an index plus 1, and ends in 0."""
 
-from cpu_fallback.dialect import Key, Pointer, Real, Record
+from cpu_fallback.dialect import LATER, Key, Pointer, Real, Record
 
 
 class Label(Record):
@@ -39,10 +39,10 @@ class EnumerationJob(Record):
     label_heads: Pointer[int]  # the first of each hash chain
     column_heads: Pointer[int]  # likewise
     stops: Pointer[int]  # scratch, for one route
-    rows: int  # how many labels to extend in this call
+    rows: int = LATER  # how many labels to extend in this call
     room: int  # the length of `labels`, and of `columns`
     buckets: int  # the number of hash chains, a power of 2
-    cursor: int  # the next label to extend
+    cursor: int = LATER  # the next label to extend
     label_count: int
-    column_count: int
-    full: bool  # whether the next label might not find room
+    column_count: int = LATER
+    full: bool = LATER  # whether the next label might not find room

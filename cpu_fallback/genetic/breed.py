@@ -6,13 +6,14 @@ draft, it carries its type in its upper bits.
 
 from typing import NamedTuple
 
-from cpu_fallback.dialect import RULES, Int, Pointer
-from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect import RULES, Key, Pointer
+from cpu_fallback.dialect.jit import inline, portable, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, happens, key_of
-from cpu_fallback.genetic.records import CROSSOVERS, LONGEST_MOVED, RETYPE_ODDS, Generation
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.rules.records import NO_TYPE
+from cpu_fallback.dimensions.omissions import is_optional
+from cpu_fallback.dimensions.records import NO_TYPE
+from cpu_fallback.genetic.records import CROSSOVERS, LONGEST_GRAFT, LONGEST_MOVED, RETYPE_ODDS, BreedJob
+from cpu_fallback.tables.records import Tables
 
 # Slots of a child's draws.
 CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, NEAREST, SIZE, OTHER_SIZE, RETYPES, TYPE = range(12)
@@ -42,7 +43,7 @@ def route_end(tables: Tables, genes: Pointer[int], position: int, limit: int) ->
 
 
 @inline
-def load_row(job: Generation, of_mate: bool, row: int, first: int, last: int, target: Pointer[int]) -> None:
+def load_row(job: BreedJob, of_mate: bool, row: int, first: int, last: int, target: Pointer[int]) -> None:
     genes = (job.mate_genes if of_mate else job.genes) + (row * job.width + first)
     types = (job.mate_types if of_mate else job.types) + (row * job.width + first)
     if given(job.types):
@@ -55,12 +56,12 @@ def load_row(job: Generation, of_mate: bool, row: int, first: int, last: int, ta
 
 @routine
 def graft(
-    tables: Tables, job: Generation, key: Int, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
+    tables: Tables, job: BreedJob, key: Key, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
 ) -> None:
     """A stretch of one of the mate's routes leaves its places in the draft, and follows its own first customer."""
     width, genes = job.width, job.mate_genes + mate * job.width
     first = draw(key, CUT, width)
-    last = route_end(tables, genes, first, min(width, first + 2 + draw(key, OTHER_CUT, job.longest_graft)))
+    last = route_end(tables, genes, first, min(width, first + 2 + draw(key, OTHER_CUT, LONGEST_GRAFT)))
     if last - first < 2:
         return
     for position in range(first + 1, last):
@@ -80,8 +81,8 @@ def graft(
         draft[position + width - kept] = spare[position]
 
 
-@inline
-def stretch_for(job: Generation, key: Int) -> tuple[int, int]:
+@portable
+def stretch_for(job: BreedJob, key: Key) -> tuple[int, int]:
     one, other = draw(key, CUT, job.width), draw(key, OTHER_CUT, job.width)
     return min(one, other), max(one, other) + 1
 
@@ -99,7 +100,7 @@ def mark(tables: Tables, genes: Pointer[int], first: int, last: int, taken: Poin
 
 @routine
 def rsix(
-    tables: Tables, job: Generation, key: Int, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
+    tables: Tables, job: BreedJob, key: Key, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
 ) -> None:
     """The draft takes the mate's stretch between two cuts. The genes that it lost fill the freed places.
 
@@ -125,7 +126,7 @@ def rsix(
 
 @routine
 def order(
-    tables: Tables, job: Generation, key: Int, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
+    tables: Tables, job: BreedJob, key: Key, mate: int, draft: Pointer[int], spare: Pointer[int], taken: Pointer[int]
 ) -> None:
     """The draft keeps its stretch between two cuts. From the second on, the other genes follow in the mate's order."""
     width, (first, last) = job.width, stretch_for(job, key)
@@ -141,7 +142,7 @@ def order(
     mark(tables, draft, first, last, taken, 0)
 
 
-@inline
+@portable
 def trade(one: int, one_size: int, other: int, other_size: int, width: int) -> Change:
     """Two blocks trade places. They are cut short where they would overlap or pass the row's end."""
     if other < one:
@@ -159,7 +160,7 @@ def find(draft: Pointer[int], width: int, node: int) -> int:
 
 
 @routine
-def choose_change(tables: Tables, job: Generation, key: Int, draft: Pointer[int]) -> Change:
+def choose_change(tables: Tables, job: BreedJob, key: Key, draft: Pointer[int]) -> Change:
     """The published swap of any two genes, or a change that puts a customer after one of its neighbours."""
     width, i = job.width, draw(key, PLACE, job.width)
     if job.neighbour_count == 0:
@@ -188,14 +189,14 @@ def choose_change(tables: Tables, job: Generation, key: Int, draft: Pointer[int]
     if kind == TRADE:
         return trade(i + 1, size, j, other_size, width)
     if width == tables.nowhere - tables.depot_count:  # no separators, so routes have no known ends
-        return trade(i + 1, draw(key, SIZE, job.longest_graft), j, 1 + draw(key, OTHER_SIZE, job.longest_graft), width)
+        return trade(i + 1, draw(key, SIZE, LONGEST_GRAFT), j, 1 + draw(key, OTHER_SIZE, LONGEST_GRAFT), width)
     return trade(
         i + 1, route_end(tables, draft, i + 1, width) - i - 1, j, route_end(tables, draft, j, width) - j, width
     )
 
 
 @inline
-def store_child(job: Generation, child: int, draft: Pointer[int], change: Change) -> None:
+def store_child(job: BreedJob, child: int, draft: Pointer[int], change: Change) -> None:
     a, b, c, d, reverse = change
     if reverse:
         for k in range((d - a) // 2):
@@ -213,16 +214,16 @@ def store_child(job: Generation, child: int, draft: Pointer[int], change: Change
 
 
 @inline
-def retype(tables: Tables, job: Generation, key: Int, draft: Pointer[int]) -> None:
+def retype(tables: Tables, job: BreedJob, key: Key, draft: Pointer[int]) -> None:
     first, vehicle_type = draw(key, PLACE, job.width), draw(key, TYPE, tables.type_count)
-    if RULES and tables.needs[draft[first] & NODE].optional and draw(key, LEAVES, 2):  # or it comes back
+    if RULES and is_optional(tables, draft[first] & NODE) and draw(key, LEAVES, 2):  # or it comes back
         draft[first] = draft[first] & NODE | (vehicle_type if draft[first] < 0 else NO_TYPE) << TYPE_SHIFT
         return
-    for position in range(first, route_end(tables, draft, first + 1, min(job.width, first + job.longest_graft))):
+    for position in range(first, route_end(tables, draft, first + 1, min(job.width, first + LONGEST_GRAFT))):
         draft[position] = draft[position] & NODE | vehicle_type << TYPE_SHIFT
 
 
-def breed(tables: Tables, job: Generation) -> None:
+def breed(tables: Tables, job: BreedJob) -> None:
     width = job.width
     draft, spare, taken = job.ints, job.ints + width, job.ints + (2 * width + 1)
     for node in range(tables.nowhere):

@@ -1,19 +1,19 @@
 """Who breeds, and who survives. Child k competes with row `rivals[k]`."""
 
-from cpu_fallback.dialect import Int
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect import Key
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, key_of
 from cpu_fallback.genetic.records import Generation
-from cpu_fallback.routing.records import ROUNDING_ERRORS, Tables
 from cpu_fallback.searches.standing import copy_row
+from cpu_fallback.tables.records import ROUNDING_ERRORS, Tables
 
 # Slots of a row's draws. Those of `breed` come before them.
 FIRST_PARENT, SECOND_PARENT = 1 << 16, 1 << 17
 
 
-@inline
-def tournament(job: Generation, key: Int, slot: int, row: int, reach: int) -> int:
+@portable
+def tournament(job: Generation, key: Key, slot: int, row: int, reach: int) -> int:
     """The fittest of a few rows within `reach` of this one, on a ring."""
     winner = row
     for entrant in range(job.tournament):
@@ -23,16 +23,22 @@ def tournament(job: Generation, key: Int, slot: int, row: int, reach: int) -> in
     return winner
 
 
-def choose_parents(tables: Tables, job: Generation) -> None:
+@portable
+def choose_pair(job: Generation, child: int) -> None:
     """Each row gets a child of a row near it and a mate from anywhere. A good plan spreads slowly round the ring."""
+    key = key_of(job.seed, job.generation, child)
+    job.rivals[child] = child
+    job.parents[child] = tournament(job, key, FIRST_PARENT, child, job.parent_reach)
+    job.mates[child] = tournament(job, key, SECOND_PARENT, child, job.population // 2)
+
+
+def choose_parents(tables: Tables, job: Generation) -> None:
     for child in range(job.first, job.first + job.rows):
-        key = key_of(job.seed, job.generation, child)
-        job.rivals[child] = child
-        job.parents[child] = tournament(job, key, FIRST_PARENT, child, job.parent_reach)
-        job.mates[child] = tournament(job, key, SECOND_PARENT, child, job.population // 2)
+        choose_pair(job, child)
 
 
-def pair_off(tables: Tables, job: Generation) -> None:
+@portable
+def pair_rows(job: Generation) -> None:
     """Pair the rows in `rivals` by tournaments among those not yet paired. Each child competes with its parent."""
     for child in range(job.rows):
         key, winner = key_of(job.seed, job.generation, child), child
@@ -43,6 +49,10 @@ def pair_off(tables: Tables, job: Generation) -> None:
         job.rivals[child], job.rivals[winner] = job.rivals[winner], job.rivals[child]
     for child in range(job.rows):
         job.parents[child], job.mates[child] = job.rivals[child], job.rivals[min(child ^ 1, job.rows - 1)]
+
+
+def pair_off(tables: Tables, job: Generation) -> None:
+    pair_rows(job)
 
 
 @inline

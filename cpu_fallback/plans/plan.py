@@ -5,32 +5,26 @@
 
 from math import inf
 
-from cpu_fallback.dialect import RULES, Pointer
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect import RULES, Long, Pointer
+from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import fma, like
-from cpu_fallback.routing.records import ANY, HOME, ScoreColumns, Tables, Totals, Vehicle
-from cpu_fallback.routing.route import (
-    Measures,
-    Route,
-    arc_between,
-    broken,
-    is_absent,
-    overloaded,
-    penalty,
-    route_cost,
-    time_violation,
-)
-from cpu_fallback.rules.limits import lacks_skills
-from cpu_fallback.rules.loads import has_room_for
+from cpu_fallback.dimensions.omissions import is_optional
+from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.plans.records import ScheduledRoute
+from cpu_fallback.routing.costs import broken, penalty, route_cost, time_violation
+from cpu_fallback.routing.records import Measures, ScoreColumns, Timetable, Totals
+from cpu_fallback.routing.walk import Route, suits
+from cpu_fallback.tables.arcs import arc_between, is_absent
+from cpu_fallback.tables.records import ANY, HOME, Tables, Vehicle
 
 
-@inline
+@portable
 def forget_routes(tables: Tables, used: Pointer[int]) -> None:
     for k in range(tables.type_count + tables.depot_count):
         used[k] = 0
 
 
-@inline
+@portable
 def count_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: int) -> int:
     """Count a route, and tell how much that adds to `excess_vehicles`."""
     used[vehicle_type] += 1
@@ -41,7 +35,7 @@ def count_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: int)
     return excess
 
 
-@inline
+@portable
 def uncount_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: int) -> int:
     """Undo `count_route`, and tell how much that takes from `excess_vehicles`."""
     excess = int(used[vehicle_type] > tables.fleet[vehicle_type].count)
@@ -52,55 +46,64 @@ def uncount_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: in
     return excess
 
 
-@inline
+@portable
 def begin_plan(tables: Tables, totals: Totals, used: Pointer[int]) -> None:
     totals.cost = totals.distance = totals.travel = totals.duration = 0
-    totals.early = totals.late = totals.overtime = totals.excess_load = totals.breaches = 0
-    totals.vehicles, totals.excess_vehicles, totals.broken = 0, 0, False
-    totals.priority = totals.unserved = 0
+    totals.early = totals.late = totals.overtime = totals.excess_load = totals.priority = 0
+    totals.breaches = totals.vehicles = totals.excess_vehicles = totals.unserved = 0
+    totals.broken = False
     forget_routes(tables, used)
 
 
-@inline
+@portable
 def choose_type(tables: Tables, used: Pointer[int], customer: int) -> int:
     """The first type with a vehicle left that suits the customer; else the first with one left; else the last."""
-    fallback: int = tables.type_count - 1
+    fallback = tables.type_count - 1
     if fallback == 0:
         return 0
     for vehicle_type in range(tables.type_count):
         if used[vehicle_type] < tables.fleet[vehicle_type].count:
-            if RULES:
-                suits = has_room_for(tables, vehicle_type, customer) and not lacks_skills(
-                    tables, vehicle_type, customer
-                )
-            else:
-                suits = not overloaded(tables, tables.nodes[customer].demand, tables.fleet[vehicle_type].capacity)
-            if suits:
+            if suits(tables, tables.fleet[vehicle_type], customer):
                 return vehicle_type
             fallback = min(fallback, vehicle_type)
     return fallback
 
 
-@inline
-def permitted_depots(tables: Tables, rule: int, start: int) -> tuple[int, int]:
+@portable
+def opening_type(tables: Tables, used: Pointer[int], fits_alone: Pointer[bool], customer: int) -> int:
+    """The type of the route that a customer opens in a row without types, or LEFT_OUT.
+
+    An optional customer opens one only if a vehicle is left and it `fits_alone`, a table by customer and type.
+    """
+    vehicle_type = choose_type(tables, used, customer)
+    if RULES and is_optional(tables, customer):
+        has_vehicle = used[vehicle_type] < tables.fleet[vehicle_type].count
+        if not (has_vehicle and fits_alone[(customer - tables.depot_count) * tables.type_count + vehicle_type]):
+            return LEFT_OUT
+    return vehicle_type
+
+
+@portable
+def permitted_depots(tables: Tables, choice: int, start: int) -> tuple[int, int]:
     """The range of depots that a type's `start` or `end` permits."""
-    depot = start if rule == HOME else rule
-    return (0, tables.depot_count) if rule == ANY else (depot, depot + 1)
+    depot = start if choice == HOME else choice
+    return 0 if choice == ANY else depot, tables.depot_count if choice == ANY else depot + 1
 
 
-@inline
+@portable
 def start_depot(tables: Tables, vehicle: Vehicle, first: int) -> int:
     return int(tables.nearest[first].start if vehicle.start == ANY else vehicle.start)
 
 
-@inline
+@portable
 def nearest_end(tables: Tables, vehicle: Vehicle, start: int, last: int) -> int:
     """Where a route ends if every depot has room."""
     return int(tables.nearest[last].end if vehicle.end == ANY else start if vehicle.end == HOME else vehicle.end)
 
 
-@inline
+@portable
 def end_depot(tables: Tables, used: Pointer[int], vehicle: Vehicle, start: int, last: int) -> int:
+    """The nearest permitted depot that has room for one more route, or else the nearest."""
     end, arrivals = nearest_end(tables, vehicle, start, last), used + tables.type_count
     if vehicle.end == ANY and arrivals[end] >= tables.depots[end].max_arrivals:
         nearest, least = end, like(tables.tie, inf)
@@ -112,29 +115,41 @@ def end_depot(tables: Tables, used: Pointer[int], vehicle: Vehicle, start: int, 
     return end
 
 
-@inline
-def as_route(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: int) -> Route:
-    """As the test for a fit takes it."""
-    start = start_depot(tables, vehicle, stops[0])
-    return Route(stops, size, vehicle, start, nearest_end(tables, vehicle, start, stops[size - 1]))
+@portable
+def as_route(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: int, start: int, last: int) -> Route:
+    """A route that ends at the nearest depot after its `last` stop, as the test for a fit takes it."""
+    return Route(stops, size, vehicle, start, nearest_end(tables, vehicle, start, last))
 
 
-@inline
+@portable
+def measures_of(route: ScheduledRoute) -> Measures:
+    timetable = Timetable(route.departure, route.travel, route.duration, route.early, route.late, route.overtime)
+    return Measures(timetable, route.distance, route.excess_load, int(route.breaches))
+
+
+@portable
 def add_measures(tables: Tables, totals: Totals, vehicle: Vehicle, m: Measures) -> None:
     totals.cost += route_cost(tables, vehicle, m)
     totals.distance += m.distance
-    totals.travel += m.travel
-    totals.duration += m.duration
-    totals.early += m.early
-    totals.late += m.late
-    totals.overtime += m.overtime
+    totals.travel += m.timetable.travel
+    totals.duration += m.timetable.duration
+    totals.early += m.timetable.early
+    totals.late += m.timetable.late
+    totals.overtime += m.timetable.overtime
     totals.excess_load += m.excess_load
     totals.breaches += m.breaches
     totals.broken |= broken(tables, m)
 
 
-@inline
-def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: int) -> None:
+@portable
+def add_omission(tables: Tables, totals: Totals, customer: int) -> None:
+    totals.cost += tables.needs[customer].prize
+    totals.priority += tables.needs[customer].priority
+    totals.unserved += 1
+
+
+@portable
+def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: Long) -> None:
     """Write one column, in the order of `backends.base.MEASURES`."""
     violation = time_violation(tables, totals.early, totals.late, totals.overtime)
     fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.breaches)
@@ -152,5 +167,5 @@ def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: i
     out[9 * stride] = totals.excess_load
     scores.counts[column] = totals.vehicles
     scores.counts[column + stride] = totals.excess_vehicles
-    scores.counts[column + 2 * stride] = totals.unserved
+    scores.counts[column + 2 * stride] = totals.unserved if RULES else 0
     scores.feasible[column] = not totals.broken and totals.excess_vehicles == 0

@@ -1,34 +1,31 @@
 """Why a plan leaves customers out."""
 
 from cpu_fallback.dialect import Pointer
-from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.pointer import local
+from cpu_fallback.dialect.jit import never_inline, never_inline_on_gpu, portable, portable_routine
+from cpu_fallback.dimensions.loads import excess_over
+from cpu_fallback.dimensions.shifts import first_departure
 from cpu_fallback.plans.plan import permitted_depots
 from cpu_fallback.plans.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT, ReasonJob
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import Route
-from cpu_fallback.rules.breaks import duty_of
-from cpu_fallback.rules.departure import trip_fits
-from cpu_fallback.rules.limits import lacks_skills
-from cpu_fallback.rules.loads import Cargo, excess_with, fill_cargo
-from cpu_fallback.rules.shifts import shift_opens
-from cpu_fallback.rules.trip import whole_trip
+from cpu_fallback.routing.fit import first_leeway, fits
+from cpu_fallback.routing.walk import Route, breaches_at_stop, walk_along
+from cpu_fallback.tables.records import Tables
 
 
-@inline
-def is_feasible(tables: Tables, vehicle_type: int, route: Route) -> bool:
-    duty, cargo = duty_of(tables, vehicle_type), local(tables, Cargo)
-    fill_cargo(tables, cargo, route.stops, route.size)
-    if excess_with(tables, cargo, vehicle_type, 0) > tables.load_tolerance:
+@portable_routine
+def is_feasible(tables: Tables, route: Route) -> bool:
+    never_inline()
+    never_inline_on_gpu()
+    vehicle = route.vehicle
+    if excess_over(tables, vehicle, route.stops, route.size) > tables.load_tolerance:
         return False
-    return trip_fits(
-        tables, duty, route, whole_trip(tables, duty, route, shift_opens(tables, vehicle_type, route.start))
-    )
+    walk = walk_along(tables, route, first_departure(tables, vehicle, route.start))
+    fitting, _ = fits(tables, route, walk, first_leeway(tables, vehicle, route.start, route.stops[0]))
+    return fitting
 
 
-@inline
+@portable
 def reason_alone(tables: Tables, job: ReasonJob, stops: Pointer[int]) -> int:
-    """By the routes that would serve only the first of `stops`."""
+    """The reason that follows from the routes which would serve only the first of `stops`."""
     reason = NO_VEHICLE
     for vehicle_type in range(tables.type_count):
         vehicle = tables.fleet[vehicle_type]
@@ -38,31 +35,37 @@ def reason_alone(tables: Tables, job: ReasonJob, stops: Pointer[int]) -> int:
             for end in range(first, last):
                 has_room = end == tables.nowhere or job.used[tables.type_count + end] < tables.depots[end].max_arrivals
                 gains = NOT_WORTH_IT if has_room and job.used[vehicle_type] < vehicle.count else NO_ROOM
-                if gains > reason and is_feasible(tables, vehicle_type, Route(stops, 1, vehicle, start, end)):
+                if gains > reason and is_feasible(tables, Route(stops, 1, vehicle, start, end)):
                     reason = gains
     return reason
 
 
-@inline
+@portable
 def fits_somewhere(tables: Tables, job: ReasonJob, stops: Pointer[int], customer: int) -> bool:
-    served = job.customers
+    """Whether some route of the plan has a feasible place for a customer."""
+    served = 0
     for index in range(job.route_count):
         own, vehicle = job.routes[index], tables.fleet[job.routes[index].vehicle_type]
         for k in range(own.size):
-            stops[k + 1] = served[k]
-        for place in range(0 if lacks_skills(tables, own.vehicle_type, customer) else own.size + 1):
+            stops[k + 1] = job.customers[served + k]
+        for place in range(0 if breaches_at_stop(tables, vehicle, customer, own.size) else own.size + 1):
             stops[max(place - 1, 0)] = stops[place]
             stops[place] = customer
-            if is_feasible(tables, own.vehicle_type, Route(stops, own.size + 1, vehicle, own.start, own.end)):
+            if is_feasible(tables, Route(stops, own.size + 1, vehicle, own.start, own.end)):
                 return True
-        served = served + own.size
+        served += own.size
     return False
+
+
+@portable
+def note_reason(tables: Tables, job: ReasonJob, row: int, stops: Pointer[int]) -> None:
+    customer = stops[0] = job.left_out[row]
+    reason = reason_alone(tables, job, stops)
+    job.reasons[row] = (
+        NOT_WORTH_IT if reason != NOT_WORTH_IT and fits_somewhere(tables, job, stops, customer) else reason
+    )
 
 
 def find_reasons(tables: Tables, job: ReasonJob) -> None:
     for row in range(job.first, job.first + job.rows):
-        job.ints[0] = customer = job.left_out[row]
-        reason = reason_alone(tables, job, job.ints)
-        job.reasons[row] = (
-            NOT_WORTH_IT if reason != NOT_WORTH_IT and fits_somewhere(tables, job, job.ints, customer) else reason
-        )
+        note_reason(tables, job, row, job.ints)

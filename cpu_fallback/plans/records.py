@@ -1,13 +1,16 @@
 """The jobs on explicit plans."""
 
-from cpu_fallback.dialect import Pointer, Real, Record
+from typing import NamedTuple
+
+from cpu_fallback.dialect import LATER, NULL, Pointer, Real, Record
 from cpu_fallback.routing.records import ScoreColumns
+from cpu_fallback.tables.records import Vehicle
 
 NO_VEHICLE, NO_ROOM, NOT_WORTH_IT = range(3)  # why a customer is left out
 
 
 class ScheduledRoute(Record):
-    """A route of an explicit plan."""
+    """A route of an explicit plan. Checkpoints hold its reals, in this order."""
 
     departure: Real  # NaN leaves it to the rules
     cost: Real
@@ -25,11 +28,12 @@ class ScheduledRoute(Record):
     end: int  # likewise
 
 
-class Stop(Record):
+class Stop(NamedTuple):
     arrival: Real
     start: Real
     leave: Real
-    load: Real  # delivered so far
+    load: Real
+    """What has been delivered so far, if nothing is picked up."""
 
 
 class ScheduleJob(Record):
@@ -38,10 +42,11 @@ class ScheduleJob(Record):
     customers: Pointer[int]  # route after route, and then those that are `left_out`
     routes: Pointer[ScheduledRoute]
     stops: Pointer[Stop]  # one for each of `customers`
-    breaks: Pointer[Real]  # `MOST_BREAKS` starts for each route, where NaN leaves one to the rule; may be null
+    vehicles: Pointer[Vehicle] = NULL  # for each route, its type with the breaks that it pins
+    breaks: Pointer[Real] = NULL  # takes `MOST_BREAKS` starts for each route
     scores: ScoreColumns
-    ints: Pointer[int]  # scratch, for `used`
-    int_count: int
+    ints: Pointer[int] = LATER  # scratch, for `used`
+    int_count: int = LATER
     left_out: int
     rows: int  # the number of routes
 
@@ -54,8 +59,8 @@ class ReasonJob(Record):
     used: Pointer[int]
     left_out: Pointer[int]
     reasons: Pointer[int]
-    ints: Pointer[int]  # scratch, for a route with one more stop
-    int_count: int
+    ints: Pointer[int] = LATER  # scratch, for a route with one more stop
+    int_count: int = LATER
     route_count: int
     first: int
     rows: int

@@ -2,63 +2,100 @@
 
 from math import isnan
 
-from cpu_fallback.dialect import RULES, Pointer, Real
-from cpu_fallback.dialect.jit import routine
-from cpu_fallback.dialect.pointer import local
-from cpu_fallback.dialect.tuples import write
-from cpu_fallback.plans.plan import add_measures, begin_plan, count_route, end_depot, start_depot, write_scores
+from cpu_fallback.dialect import RULES, TIME_RULES, Pointer, Real
+from cpu_fallback.dialect.jit import portable
+from cpu_fallback.dialect.pointer import given, local
+from cpu_fallback.dimensions.breaks import breaks_at_end, note_breaks
+from cpu_fallback.dimensions.shifts import first_departure
+from cpu_fallback.plans.plan import (
+    add_measures,
+    add_omission,
+    begin_plan,
+    count_route,
+    end_depot,
+    measures_of,
+    start_depot,
+    write_scores,
+)
 from cpu_fallback.plans.records import ScheduleJob, Stop
-from cpu_fallback.plans.trip_schedule import schedule_trip
-from cpu_fallback.routing.departure import settle
-from cpu_fallback.routing.records import ANY, Tables, Totals
-from cpu_fallback.routing.route import Leg, Route, Walk, drive, finish, leave, route_cost, serve, service_start
-from cpu_fallback.rules.omissions import add_omission
-from cpu_fallback.rules.records import MOST_BREAKS
+from cpu_fallback.routing.costs import route_cost
+from cpu_fallback.routing.departure import measure_route
+from cpu_fallback.routing.records import Measures, Totals
+from cpu_fallback.routing.walk import Route, closing_time, drive, finish, leave, serve, service_at
+from cpu_fallback.tables.records import ANY, MOST_BREAKS, Tables
 
 
-@routine
-def write_stops(tables: Tables, route: Route, departure: Real, stops: Pointer[Stop]) -> tuple[Walk, Leg]:
-    """Walk a route and note its times. A stop's load is what has been delivered so far."""
-    walk = leave(route.start, departure)
-    for k in range(route.size):
-        node, leg = tables.nodes[route.stops[k]], drive(tables, walk, route.stops[k], route.vehicle.pace)
-        walk = serve(tables, walk, route.stops[k], node, leg)
-        stop = stops[k]
-        stop.arrival, stop.start, stop.leave, stop.load = (
-            leg.arrival,
-            service_start(tables, node, leg.arrival),
-            walk.clock,
-            walk.load,
-        )
-    return walk, drive(tables, walk, route.end, route.vehicle.pace)
-
-
-def schedule_plan(tables: Tables, job: ScheduleJob) -> None:
-    totals, used, served = local(tables, Totals), job.ints, 0
-    begin_plan(tables, totals, used)
+@portable
+def choose_depots(tables: Tables, job: ScheduleJob, totals: Totals, used: Pointer[int]) -> None:
+    """Give each route the depots that the plan leaves open, in turn, and count the routes."""
+    served = 0
     for index in range(job.rows):
-        scheduled, customers, stops = job.routes[index], job.customers + served, job.stops + served
-        vehicle = tables.fleet[scheduled.vehicle_type]
+        scheduled, vehicle = job.routes[index], tables.fleet[job.routes[index].vehicle_type]
         if scheduled.start == ANY:
-            scheduled.start = start_depot(tables, vehicle, customers[0])
+            scheduled.start = start_depot(tables, vehicle, job.customers[served])
+        served += scheduled.size
         if scheduled.end == ANY:
-            scheduled.end = end_depot(tables, used, vehicle, scheduled.start, customers[scheduled.size - 1])
-        route = Route(customers, scheduled.size, vehicle, scheduled.start, scheduled.end)
-        if RULES:
-            m = schedule_trip(tables, scheduled, route, stops, job.breaks, MOST_BREAKS * index)
-        else:
-            if isnan(scheduled.departure):
-                walk, home = write_stops(tables, route, tables.depots[scheduled.start].open, stops)
-                scheduled.departure = settle(tables, route, walk, home).departure
-            walk, home = write_stops(tables, route, scheduled.departure, stops)
-            m = finish(tables, route, walk, home, scheduled.departure)
-        add_measures(tables, totals, vehicle, m)
+            scheduled.end = end_depot(tables, used, vehicle, scheduled.start, job.customers[served - 1])
         totals.vehicles += 1
         totals.excess_vehicles += count_route(tables, used, scheduled.vehicle_type, scheduled.end)
-        write(scheduled, 0, m)
-        scheduled.cost = route_cost(tables, vehicle, m)
-        served += scheduled.size
+
+
+@portable
+def write_stops(tables: Tables, route: Route, departure: Real, stops: Pointer[Stop], breaks: Pointer[Real]) -> Measures:
+    """Walk a route, and note its times at each stop. Unless `breaks` is null, it takes the start of each."""
+    vehicle, walk = route.vehicle, leave(tables, route.vehicle, route.start, departure)
+    if TIME_RULES and given(breaks):
+        for taken in range(walk.times.next_break):
+            breaks[taken] = vehicle.breaks[taken].earliest
+    for k in range(route.size):
+        leg = drive(tables, vehicle, walk, route.stops[k])
+        service = service_at(tables, vehicle, route.stops[k], leg)
+        if TIME_RULES and given(breaks):
+            note_breaks(tables, vehicle, breaks, walk.times, leg, service.next_break)
+        walk = serve(tables, vehicle, walk, route.stops[k], leg)
+        stops[k] = Stop(leg.arrival, service.start, walk.times.clock, walk.load.peak)
+    home = drive(tables, vehicle, walk, route.end)
+    m = finish(tables, route, walk, home, departure)
+    if TIME_RULES and given(breaks):
+        note_breaks(tables, vehicle, breaks, walk.times, home, vehicle.break_count)
+        opening, closing = first_departure(tables, vehicle, route.start), closing_time(tables, vehicle, route.end)
+        breaches = m.breaches + breaks_at_end(tables, vehicle, breaks, opening, closing)
+        return Measures(m.timetable, m.distance, m.excess_load, breaches)
+    return m
+
+
+@portable
+def time_route(tables: Tables, job: ScheduleJob, index: int, first: int) -> None:
+    """Write a route's departure, measures and stops, once it has its depots. Its customers begin at `first`."""
+    scheduled = job.routes[index]
+    vehicle = job.vehicles[index] if TIME_RULES and given(job.vehicles) else tables.fleet[scheduled.vehicle_type]
+    route = Route(job.customers + first, scheduled.size, vehicle, scheduled.start, scheduled.end)
+    if isnan(scheduled.departure):
+        scheduled.departure = measure_route(tables, route).timetable.departure
+    breaks = job.breaks + (MOST_BREAKS * index if given(job.breaks) else 0)
+    m = write_stops(tables, route, scheduled.departure, job.stops + first, breaks)
+    _, scheduled.travel, scheduled.duration, scheduled.early, scheduled.late, scheduled.overtime = m.timetable
+    scheduled.distance, scheduled.excess_load, scheduled.breaches = m.distance, m.excess_load, m.breaches
+    scheduled.cost = route_cost(tables, vehicle, m)
+
+
+@portable
+def write_totals(tables: Tables, job: ScheduleJob, totals: Totals) -> None:
+    served = 0
+    for index in range(job.rows):
+        add_measures(tables, totals, tables.fleet[job.routes[index].vehicle_type], measures_of(job.routes[index]))
+        served += job.routes[index].size
     if RULES:
         for k in range(served, served + job.left_out):
             add_omission(tables, totals, job.customers[k])
     write_scores(tables, totals, job.scores, 0)
+
+
+def schedule_plan(tables: Tables, job: ScheduleJob) -> None:
+    totals, served = local(tables, Totals), 0
+    begin_plan(tables, totals, job.ints)
+    choose_depots(tables, job, totals, job.ints)
+    for index in range(job.rows):
+        time_route(tables, job, index, served)
+        served += job.routes[index].size
+    write_totals(tables, job, totals)

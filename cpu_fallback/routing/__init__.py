@@ -1,1 +1,1 @@
-"""One route under traffic: the travel integral, the walk, the best departure and a plan's totals."""
+"""One route under traffic: the walk along it, what it costs, its best departure, and whether it fits."""

@@ -6,16 +6,17 @@ departure, are carried along it in one pass; each arc adds those at which it lea
 
 from typing import Annotated
 
-from cpu_fallback.dialect import Pointer, Real, Record
-from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect import ON_GPU, Pointer, Real, Record
+from cpu_fallback.dialect.jit import portable, portable_routine
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.dialect.vector import fma, larger, like
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import Route, arc_between
-from cpu_fallback.routing.traffic import place_of_clock, place_of_position
+from cpu_fallback.routing.walk import Route
+from cpu_fallback.tables.arcs import arc_between
+from cpu_fallback.tables.records import Tables
+from cpu_fallback.tables.traffic import place_of_clock, place_of_position
 
-CORNERS = 128
-"""How many corners one pass carries. A wider range takes several."""
+CORNERS = 32 if ON_GPU else 128
+"""How many corners one pass carries, on its thread's stack. A wider range takes several passes."""
 
 
 class Corners(Record):
@@ -23,7 +24,7 @@ class Corners(Record):
     value: Annotated[Pointer[Real], CORNERS]  # the clock or the position that it leads to
 
 
-@inline
+@portable
 def insert_corner(corners: Corners, count: int, index: int, previous: Real, value: Real) -> int:
     """Add the corner at which the function reaches `value`. With no room left, the range loses its end."""
     departures, values = corners.departure, corners.value
@@ -36,14 +37,15 @@ def insert_corner(corners: Corners, count: int, index: int, previous: Real, valu
     return count
 
 
-@inline
+@portable
 def carry(tables: Tables, corners: Corners, count: int, road: int, added: Real, to_position: bool) -> int:
     """Add to every value, and turn clocks into positions or positions into clocks. Tells the new count."""
     values, zero = corners.value, like(added, 0)
     if to_position:
-        laps, _, entry = place_of_clock(tables, road, values[0] + added, False)
+        first = place_of_clock(tables, road, values[0] + added, False)
     else:
-        laps, _, entry = place_of_position(tables, road, zero, values[0] + added, False)
+        first = place_of_position(tables, road, zero, values[0] + added, False)
+    laps, entry = first.laps, first.entry
     lap, index, previous, last_entry = tables.roads[road].lap, 0, values[0], (road + 1) * tables.intervals - 1
     for spans_left in range(tables.intervals + 1, -1, -1):  # the range covers one period at most
         span, wraps = tables.spans[entry], entry == last_entry
@@ -68,11 +70,12 @@ def carry(tables: Tables, corners: Corners, count: int, road: int, added: Real, 
             break
         if previous < until:
             count = insert_corner(corners, count, index, previous, until)
-        entry, laps = (entry + 1 - tables.intervals, laps + tables.repeats) if wraps else (entry + 1, laps)
+        entry += 1 - tables.intervals if wraps else 1
+        laps = laps + tables.repeats if wraps else laps
     return count
 
 
-@routine
+@portable_routine
 def shortest_between(tables: Tables, route: Route, first: Real, last: Real) -> Real:
     """The earliest of the departures from `first` to `last` that give the shortest duration."""
     corners = local(tables, Corners)

@@ -1,166 +1,133 @@
-"""The exact best departure of a lone route. Many routes at once go through a `pool`.
+"""The best departure of a lone route. Many routes at once go through a `pool`.
 
 Backward walks bound the departures that matter. Most routes then need only their `corners`, and the rest are probed.
 """
 
 from math import inf
 
-from cpu_fallback.dialect import CURVES, Bool, Real
-from cpu_fallback.dialect.jit import inline, never_inline, routine, unless
-from cpu_fallback.dialect.vector import fabs, larger, like, smaller, where
+from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, Bool, Real
+from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
+from cpu_fallback.dialect.vector import larger, like, smaller, where
+from cpu_fallback.dimensions.shifts import first_departure
 from cpu_fallback.routing.corners import shortest_between
-from cpu_fallback.routing.probe import (
-    Probe,
-    RouteTerms,
-    better,
-    end_probe,
-    first_cursor,
-    first_trend,
-    next_cursor,
-    trend_at,
+from cpu_fallback.routing.costs import violation_of
+from cpu_fallback.routing.probe import Probe, better, end_probe, first_cursor, first_trend, next_cursor, trend_at
+from cpu_fallback.routing.ranges import (
+    first_range,
+    first_worthwhile,
+    gains_by_delay,
+    last_punctual,
+    next_range,
+    terms_of,
 )
-from cpu_fallback.routing.records import Node, Tables, Vehicle
-from cpu_fallback.routing.route import (
-    Leg,
-    Measures,
+from cpu_fallback.routing.records import SETTLED, Measures, Timetable
+from cpu_fallback.routing.walk import (
     Route,
-    Walk,
-    arc_between,
+    breaches_on_arc,
+    cross_on_piece,
     drive,
-    finish,
-    leave,
-    serve,
-    violation_of,
-    visit,
+    finish_earliest,
+    leaving_at,
+    service_at,
+    times_after,
+    times_at_start,
+    walk_along,
 )
-from cpu_fallback.routing.traffic import advance, arrive_on_piece
+from cpu_fallback.tables.arcs import arc_between
+from cpu_fallback.tables.records import Tables, Vehicle
 
 
-@inline
-def terms_of(tables: Tables, vehicle: Vehicle, size: int, start: int, end: int, ceiling: Real) -> RouteTerms:
-    close, last = tables.nodes[end].deadline, tables.depots[start].latest_departure
-    return RouteTerms(
-        size, vehicle.capacity, vehicle.max_duration, vehicle.travel_cost, vehicle.duration_cost, close, last, ceiling
-    )
-
-
-@inline
-def probe(tables: Tables, route: Route, terms: RouteTerms, departure: Real) -> Probe:
-    walk, trend, position = leave(route.start, departure), first_trend(departure), 0
+@portable
+def probe(tables: Tables, route: Route, departure: Real) -> Probe:
+    vehicle, here, position = route.vehicle, route.start, 0
+    times, trend = times_at_start(tables, vehicle, departure), first_trend(departure)
     while True:
         home = position == route.size
         destination = route.end if home else route.stops[position]
-        arc, node = arc_between(tables, walk.here, destination), tables.nodes[destination]
-        arrival, piece = arrive_on_piece(tables, arc.road, walk.clock, arc.length, route.vehicle.pace)
-        trend = trend_at(tables, trend, node, arrival, piece, home or tables.hard_windows > 0)
+        arc = arc_between(tables, here, destination)
+        leg, piece = cross_on_piece(tables, vehicle, arc.road, arc.length, times)
+        service = service_at(tables, vehicle, destination, leg)
+        trend = trend_at(tables, vehicle, trend, leg, piece, service, home)
         if home:
-            return end_probe(tables, terms, departure, walk, Leg(arc.length, arrival), trend)
-        walk, position = serve(tables, walk, destination, node, Leg(arc.length, arrival)), position + 1
+            break
+        times, here, position = times_after(tables, times, leg, service), destination, position + 1
+    return end_probe(tables, terms_of(tables, route, departure, 0), departure, times, leg, trend)
 
 
-@inline
-def arrival_for(node: Node, leaving: Real, opens: Bool, deadlines: Bool) -> Real:
-    """The latest arrival that leaves the node in time, kept within those ends of its window that count."""
-    start = leaving - node.service
-    start = smaller(start, node.deadline) if deadlines else start
-    return larger(start, node.open) if opens else start
+@portable_routine
+def search_from(
+    tables: Tables, route: Route, begin: Real, rested: int, best: Timetable, ceiling: Real, enough: Real
+) -> Timetable:
+    """The best timetable from `begin` on, in range `rested` and those after it.
 
-
-@routine
-def walk_back(tables: Tables, route: Route, position: int, clock: Real, opens: bool, deadlines: bool) -> Real:
-    """The latest departure that is done with the stop at `position`, or the end, by `clock`. See `arrival_for`."""
-    here, depot = route.stops[position] if position < route.size else route.end, tables.depots[route.start]
-    while position >= 0:
-        position -= 1
-        previous = route.stops[position] if position >= 0 else route.start
-        arc, clock = arc_between(tables, previous, here), arrival_for(tables.nodes[here], clock, opens, deadlines)
-        if (arc.length > 0) & (fabs(clock) < inf):
-            clock = advance(tables, arc.road, clock, arc.length, -route.vehicle.pace)
-        here = previous
-    return smaller(larger(clock, depot.open), depot.latest_departure)
-
-
-@inline
-def last_punctual(tables: Tables, route: Route) -> Real:
-    """The latest departure that adds no lateness to the earliest."""
-    return walk_back(tables, route, route.size, like(tables.tie, inf), tables.waiting, True)
-
-
-@inline
-def gains_by_delay(tables: Tables, terms: RouteTerms, early: Real) -> bool:
-    """Whether a delay does nothing but good for as long as it only shortens the waiting, or the earliness."""
-    if tables.waiting:
-        return bool((early > tables.tie) & ((terms.travel_cost == 0) | (tables.intervals == 0)))
-    return bool((early > tables.tie) & ((terms.max_duration == inf) | (terms.ceiling < inf)))
-
-
-@inline
-def first_worthwhile(tables: Tables, route: Route, terms: RouteTerms, early: Real, clock: Real) -> Real:
-    """No earlier departure can be the best. `early` and `clock` are those of the earliest after the last stop."""
-    if not gains_by_delay(tables, terms, early):
-        return tables.depots[route.start].open
-    begin = walk_back(tables, route, route.size - 1, where(tables.waiting, clock, -inf), True, tables.waiting)
-    return begin if tables.waiting else smaller(begin, last_punctual(tables, route))
-
-
-@inline
-def leaving_at(tables: Tables, route: Route, departure: Real) -> Measures:
-    walk = leave(route.start, departure)
-    for position in range(route.size):
-        walk = visit(tables, walk, route.stops[position], route.vehicle.pace)
-    return finish(tables, route, walk, drive(tables, walk, route.end, route.vehicle.pace), departure)
-
-
-@routine
-def search_from(tables: Tables, route: Route, terms: RouteTerms, begin: Real, best: Measures, enough: Real) -> Measures:
-    """The best from `begin` on, or the first whose time violation is at most `enough`."""
+    The search stops early at one whose time violation is at most `enough`.
+    """
     never_inline()
     cursor = first_cursor(begin)
     while cursor.departure < inf and violation_of(tables, best) > enough:
-        here = probe(tables, route, terms, cursor.departure)
-        best = here.measures if better(tables, terms, here.measures, best) else best
+        here, terms = probe(tables, route, cursor.departure), terms_of(tables, route, ceiling, rested)
+        best = here.timetable if better(tables, terms, here.timetable, best) else best
         cursor = next_cursor(tables, terms, cursor, here, best)
+        if TIME_RULES and cursor.departure == inf and violation_of(tables, best) > enough:
+            rested = next_range(tables, route, rested)
+            if rested != SETTLED:
+                cursor = first_cursor(first_worthwhile(tables, route, best.early, begin, ceiling, rested))
     return best
 
 
-def probed_departure(tables: Tables, route: Route, earliest: Measures, clock: Real) -> Measures:
-    """`corners` are those of speeds."""
-    never_inline()
-    terms = terms_of(tables, route.vehicle, route.size, route.start, route.end, like(tables.tie, inf))
-    begin = first_worthwhile(tables, route, terms, earliest.early, clock)
-    return search_from(tables, route, terms, begin, earliest, like(tables.tie, -1))
+@portable
+def departure_decides(tables: Tables, vehicle: Vehicle, distance: Real) -> Bool:
+    """Whether a route of this distance may have other breaches at its best departure than at its earliest."""
+    most = breaches_on_arc(vehicle, distance, distance * vehicle.pace * tables.slowest)
+    return (most > breaches_on_arc(vehicle, distance, like(distance, 0))) & tables.delay_can_fit
 
 
-@routine
-@unless(CURVES, probed_departure)
+@portable
+def with_timetable(tables: Tables, route: Route, earliest: Measures, timetable: Timetable) -> Measures:
+    """The route's measures at the departure that a search has chosen."""
+    breaches = earliest.breaches
+    if RULES and departure_decides(tables, route.vehicle, earliest.distance):
+        breaches = leaving_at(tables, route, timetable.departure).breaches
+    return Measures(timetable, earliest.distance, earliest.excess_load, breaches)
+
+
+@portable
+def search_corners(tables: Tables, route: Route, earliest: Timetable, begin: Real) -> tuple[Timetable, Real]:
+    """The best timetable while only the duration changes, and where probes must go on from there, or infinity."""
+    terms, punctual, best = terms_of(tables, route, like(begin, inf), 0), last_punctual(tables, route), earliest
+    # The duration repeats after a period, or past the last edge.
+    repeats = begin + tables.cycle if tables.cycle < inf else larger(tables.first_edge + tables.period, begin)
+    until = smaller(repeats, punctual)
+    shortest = shortest_between(tables, route, begin, until) if begin < until else begin
+    if shortest > earliest.departure:
+        timetable = leaving_at(tables, route, shortest).timetable
+        best = timetable if better(tables, terms, timetable, best) else best
+    unavoidable = earliest.late + larger(earliest.departure + earliest.duration - terms.close, 0)
+    is_least = tables.hard_windows > 0 and violation_of(tables, best) <= unavoidable + tables.tie
+    return best, where(until < punctual or until >= terms.last or is_least, inf, until)
+
+
+@portable_routine
 def best_departure(tables: Tables, route: Route, earliest: Measures, clock: Real) -> Measures:
-    """At its `earliest`, the route leaves its last stop at `clock`."""
+    """The route's measures at its best departure. At its `earliest`, it leaves its last stop at `clock`."""
     never_inline()
-    terms = terms_of(tables, route.vehicle, route.size, route.start, route.end, like(tables.tie, inf))
-    best, end_time = earliest, earliest.departure + earliest.duration
-    begin, punctual = first_worthwhile(tables, route, terms, earliest.early, clock), last_punctual(tables, route)
-    if earliest.early <= tables.tie or gains_by_delay(tables, terms, earliest.early):
-        # Up to `punctual` only the duration changes, and it repeats after a period or past the last edge.
-        until = smaller(
-            begin + tables.cycle if tables.cycle < inf else larger(tables.first_edge + tables.period, begin), punctual
-        )
-        shortest = shortest_between(tables, route, begin, until) if begin < until else begin
-        if shortest > earliest.departure:
-            measures = leaving_at(tables, route, shortest)
-            best = measures if better(tables, terms, measures, best) else best
-        unavoidable = earliest.late + larger(end_time - terms.close, 0)
-        if (
-            until < punctual
-            or until >= terms.last
-            or (tables.hard_windows and violation_of(tables, best) <= unavoidable + tables.tie)
-        ):
-            return best
-        begin = until
-    return search_from(tables, route, terms, begin, best, like(tables.tie, -1))
+    best, endless = earliest.timetable, like(clock, inf)
+    rested = first_range(tables, route, best) if TIME_RULES else 0
+    if rested == SETTLED:
+        return earliest
+    begin = first_worthwhile(tables, route, best.early, clock, endless, rested)
+    if not (CURVES or TIME_RULES) and (
+        best.early <= tables.tie or gains_by_delay(tables, route.vehicle, best.early, endless)
+    ):
+        best, begin = search_corners(tables, route, best, begin)
+    if begin < inf:
+        best = search_from(tables, route, begin, rested, best, endless, like(clock, -1))
+    return with_timetable(tables, route, earliest, best)
 
 
-@inline
-def settle(tables: Tables, route: Route, walk: Walk, home: Leg) -> Measures:
-    """The route under the departure rule. `walk` and `home` are those of the earliest departure."""
-    earliest = finish(tables, route, walk, home, tables.depots[route.start].open)
-    return best_departure(tables, route, earliest, walk.clock) if tables.best_departure else earliest
+@portable
+def measure_route(tables: Tables, route: Route) -> Measures:
+    """The route's measures at the departure that the instance asks for: the earliest, or the best."""
+    walk = walk_along(tables, route, first_departure(tables, route.vehicle, route.start))
+    earliest = finish_earliest(tables, route, walk, drive(tables, route.vehicle, walk, route.end))
+    return best_departure(tables, route, earliest, walk.times.clock) if tables.best_departure else earliest

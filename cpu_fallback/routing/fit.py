@@ -1,104 +1,151 @@
-"""Whether a route that grows stop by stop is feasible under the departure rule.
+"""Whether a route that grows stop by stop is feasible at the departure that it will get.
 
 One that is too long when it leaves at once may fit if it leaves later. What has been learnt about its
 departure stays true as it grows, so that few of its stops need a search.
 """
 
 from math import inf
-from typing import NamedTuple
 
-from cpu_fallback.dialect import Real
-from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.vector import larger, like, smaller
-from cpu_fallback.routing.departure import first_worthwhile, search_from, terms_of, walk_back
+from cpu_fallback.dialect import RULES, TIME_RULES, Real
+from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
+from cpu_fallback.dialect.vector import like, smaller, where
+from cpu_fallback.dimensions.breaks import has_breaks
+from cpu_fallback.dimensions.loads import load_at_end
+from cpu_fallback.dimensions.records import Leg
+from cpu_fallback.dimensions.shifts import first_departure, last_departure, shift_at_end
+from cpu_fallback.routing.costs import broken, hard_lateness
+from cpu_fallback.routing.departure import departure_decides, search_from, with_timetable
 from cpu_fallback.routing.probe import nothing_yet
-from cpu_fallback.routing.records import Tables, Vehicle
-from cpu_fallback.routing.route import (
-    Leg,
-    Route,
-    Walk,
-    arc_between,
-    breaches_after,
-    broken,
-    finish,
-    hard_lateness,
-    overloaded,
+from cpu_fallback.routing.ranges import (
+    cap_of,
+    clock_to_keep,
+    crawling_departure,
+    first_range,
+    first_worthwhile,
+    harmless_range,
+    walk_back,
 )
+from cpu_fallback.routing.records import Leeway, Walk
+from cpu_fallback.routing.walk import Route, breaches_on_arc, closing_time, drive, finish, finish_earliest
+from cpu_fallback.tables.records import Tables, Vehicle
 
 NO, YES, UNSURE = range(3)
 """Whether a route fits."""
 
 
-class Leeway(NamedTuple):
-    harmless: Real
-    """A departure that gives the last stop the same clock as the earliest does, and breaks nothing more."""
-    latest: Real
-    """No later departure fits."""
+@portable
+def latest_fit(tables: Tables, vehicle: Vehicle, start: int) -> Real:
+    """A route's first `Leeway.latest`. One that leaves after a break may end sooner, so then there is no bound."""
+    return where(has_breaks(vehicle), inf, last_departure(tables, vehicle, start))
 
 
-@inline
+@portable
 def first_leeway(tables: Tables, vehicle: Vehicle, start: int, customer: int) -> Leeway:
-    depot = tables.depots[start]
-    if not (tables.delay_can_fit and tables.waiting):
-        return Leeway(depot.open, depot.latest_departure)
-    crawling = tables.nodes[customer].open - arc_between(tables, start, customer).length * vehicle.pace * tables.slowest
-    return Leeway(smaller(larger(crawling, depot.open), depot.latest_departure), depot.latest_departure)
+    """The leeway of a route that begins with this customer."""
+    harmless, due = first_departure(tables, vehicle, start), tables.nodes[customer].open
+    if tables.delay_can_fit and tables.waiting:
+        if TIME_RULES:
+            due = smaller(due, cap_of(vehicle, harmless_range(tables, vehicle, start, customer)))
+        harmless = crawling_departure(tables, vehicle, start, customer, due)
+    return Leeway(harmless, latest_fit(tables, vehicle, start))
 
 
-@inline
+@portable
 def fitting_ceiling(tables: Tables) -> Real:
     """The `ceiling` of a route that is known to fit, or that counts only if it does, with room for rounding."""
     return tables.time_tolerance + tables.time_tolerance
 
 
-@inline
-def hopeless(tables: Tables, vehicle: Vehicle, walk: Walk) -> bool:
-    """No departure, and no further customer, can make this walk a route that fits."""
-    late = walk.late * tables.hard_windows > tables.time_tolerance
-    return bool(overloaded(tables, walk.load, vehicle.capacity) | late | (walk.breaches > 0))
+@portable
+def hopeless(tables: Tables, route: Route, walk: Walk) -> bool:
+    """Whether no departure, and no further customer, can make this walk a route that fits."""
+    late, breaches, vehicle = (
+        walk.times.late * tables.hard_windows > tables.time_tolerance,
+        walk.breaches,
+        route.vehicle,
+    )
+    if RULES and breaches > 0 and departure_decides(tables, vehicle, walk.distance):
+        breaches = breaches_on_arc(vehicle, walk.distance, walk.distance * vehicle.pace * tables.fastest)
+    excess_load = load_at_end(tables, vehicle, walk.load, route.stops, route.size)
+    return bool((excess_load > tables.load_tolerance) | late | (breaches > 0))
 
 
-@inline
+@portable
+def is_after_hours(tables: Tables, vehicle: Vehicle, walk: Walk) -> bool:
+    """Whether every depot has closed, so that no longer route can fit either."""
+    return bool(walk.times.clock - shift_at_end(vehicle, tables.last_close) > tables.time_tolerance)
+
+
+@portable
 def outlasts(tables: Tables, route: Route, home: Leg, departure: Real) -> bool:
     return bool(home.arrival - departure - route.vehicle.max_duration > tables.time_tolerance)
 
 
-@inline
-def delay_may_fit(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> bool:
-    """For a route that is broken when it leaves at `leeway.harmless`."""
-    on_time = hard_lateness(tables, walk, home, tables.nodes[route.end].deadline) <= tables.time_tolerance
-    ruled_out = overloaded(tables, walk.load, route.vehicle.capacity) | outlasts(tables, route, home, leeway.latest)
-    return bool(tables.delay_can_fit and on_time and not ruled_out and breaches_after(walk, home) == 0)
+@portable
+def quick_fit(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> int:
+    """What can be told with no further walk. `walk` and `home` are those of the earliest departure."""
+    m = finish(tables, route, walk, home, leeway.harmless)
+    is_open = departure_decides(tables, route.vehicle, m.distance) if RULES else False
+    if not (broken(tables, m) or is_open):
+        return YES
+    late = hard_lateness(tables, walk.times.late, home.arrival, closing_time(tables, route.vehicle, route.end))
+    is_sound = (
+        (late <= tables.time_tolerance) & (m.excess_load <= tables.load_tolerance) & ((m.breaches == 0) | is_open)
+    )
+    return UNSURE if tables.delay_can_fit and is_sound and not outlasts(tables, route, home, leeway.latest) else NO
 
 
-@routine
+@portable_routine
 def narrow_leeway(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> tuple[int, Leeway]:
-    """What backward walks can tell, where `delay_may_fit`. The new `harmless` holds only if the route fits."""
+    """What backward walks can tell where `quick_fit` is unsure. The new `harmless` holds only if the route fits."""
     never_inline()
-    harmless, latest = leeway
+    vehicle, harmless, latest = route.vehicle, leeway.harmless, leeway.latest
     if tables.waiting:
-        harmless = walk_back(tables, route, route.size - 1, walk.clock, True, tables.hard_windows > 0)
-        if not broken(tables, finish(tables, route, walk, home, harmless)):
+        rested = harmless_range(tables, vehicle, route.start, route.stops[0]) if TIME_RULES else 0
+        kept = clock_to_keep(tables, vehicle, walk.times.clock)
+        harmless = walk_back(tables, route, route.size - 1, kept, True, tables.hard_windows > 0, rested)
+        if quick_fit(tables, route, walk, home, Leeway(harmless, latest)) == YES:
             return YES, Leeway(harmless, latest)
-        if tables.hard_windows:
-            latest = walk_back(tables, route, route.size - 2, like(latest, inf), True, True)
+        if tables.hard_windows and not has_breaks(vehicle):
+            latest = walk_back(tables, route, route.size - 2, like(latest, inf), True, True, 0)
     return NO if outlasts(tables, route, home, latest) else UNSURE, Leeway(harmless, latest)
 
 
-@inline
-def fits(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> tuple[bool, Leeway]:
-    """`walk` and `home` are those of the earliest departure, and `leeway` is that of all but the last stop."""
-    if not broken(tables, finish(tables, route, walk, home, leeway.harmless)):
-        return True, leeway
-    if not delay_may_fit(tables, route, walk, home, leeway):
-        return False, leeway
+@portable
+def search_fits(tables: Tables, route: Route, walk: Walk, home: Leg, harmless: Real) -> bool:
+    """Whether some departure fits, where `narrow_leeway` is unsure."""
+    earliest, ceiling, enough = (
+        finish_earliest(tables, route, walk, home),
+        fitting_ceiling(tables),
+        tables.time_tolerance,
+    )
+    best, rested, begin, is_whole = nothing_yet(earliest.timetable), 0, harmless, False
+    if RULES and (has_breaks(route.vehicle) or departure_decides(tables, route.vehicle, earliest.distance)):
+        # The verdict must be that on the departure which the route will get, so this is the same search.
+        best, ceiling, is_whole = earliest.timetable, like(ceiling, inf), True
+        rested = max(first_range(tables, route, best), 0) if TIME_RULES else 0
+        enough = where(departure_decides(tables, route.vehicle, earliest.distance), -1, enough)
+    if is_whole or not tables.waiting:
+        begin = first_worthwhile(tables, route, walk.times.early, walk.times.clock, ceiling, rested)
+    best = search_from(tables, route, begin, rested, best, ceiling, enough)
+    return not broken(tables, with_timetable(tables, route, earliest, best))
+
+
+@portable
+def delay_fits(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> tuple[bool, Leeway]:
+    """Whether a route fits where `quick_fit` is unsure, and its leeway; or that without its last stop if it fails."""
     fit, narrowed = narrow_leeway(tables, route, walk, home, leeway)
+    fitting = fit == YES or (fit == UNSURE and search_fits(tables, route, walk, home, narrowed.harmless))
+    return fitting, narrowed if fitting else Leeway(leeway.harmless, narrowed.latest)
+
+
+@portable
+def fits(tables: Tables, route: Route, walk: Walk, leeway: Leeway) -> tuple[bool, Leeway]:
+    """Whether a route fits, and its new leeway. `walk` is its earliest, and `leeway` that of all but its last stop."""
+    if hopeless(tables, route, walk):
+        return False, leeway
+    home = drive(tables, route.vehicle, walk, route.end)
+    fit = quick_fit(tables, route, walk, home, leeway)
     if fit == UNSURE:
-        terms = terms_of(tables, route.vehicle, route.size, route.start, route.end, fitting_ceiling(tables))
-        begin = narrowed.harmless if tables.waiting else first_worthwhile(tables, route, terms, walk.early, walk.clock)
-        fit = (
-            NO
-            if broken(tables, search_from(tables, route, terms, begin, nothing_yet(begin), tables.time_tolerance))
-            else YES
-        )
-    return fit == YES, narrowed if fit == YES else Leeway(leeway.harmless, narrowed.latest)
+        return delay_fits(tables, route, walk, home, leeway)
+    return fit == YES, leeway

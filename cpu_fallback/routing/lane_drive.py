@@ -7,21 +7,22 @@ not those of a long one. The results have the same bits as those of `traffic.py`
 
 from math import inf
 
-from cpu_fallback.dialect import CURVES, LANES, Int, Pointer, Real
-from cpu_fallback.dialect.jit import inline, never_inline, routine, unless
-from cpu_fallback.dialect.loops import groups
+from cpu_fallback.dialect import CURVES, LANES, TIME_RULES, Columns, Int, Pointer, Real
+from cpu_fallback.dialect.jit import inline, never_inline, routine
+from cpu_fallback.dialect.loops import first_of, groups, lanes_in
 from cpu_fallback.dialect.pointer import local, place_in, record_at
-from cpu_fallback.dialect.tuples import read, write
-from cpu_fallback.dialect.vector import WIDTH
-from cpu_fallback.routing.curves import Spot, cell_of, curve_at, spot_in, time_at
-from cpu_fallback.routing.lane_records import Legs, Spots
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import arc_index
-from cpu_fallback.routing.traffic import (
+from cpu_fallback.dialect.vector import WIDTH, bits
+from cpu_fallback.dimensions.breaks import is_overdue
+from cpu_fallback.dimensions.records import Times
+from cpu_fallback.routing.lane_records import Drives, Spots
+from cpu_fallback.routing.walk import cross_on_piece
+from cpu_fallback.tables.arcs import arc_index
+from cpu_fallback.tables.curves import cell_of, curve_at, spot_in, time_at
+from cpu_fallback.tables.records import Tables
+from cpu_fallback.tables.traffic import (
     Piece,
-    Place,
     arc_piece,
-    arrival,
+    arrival_after,
     arrive_from,
     clock_at,
     margin,
@@ -35,7 +36,7 @@ from cpu_fallback.routing.traffic import (
 
 @inline
 def arc_place(tables: Tables, origin: Int, destination: Int) -> Int:
-    """What `Legs.arc` holds."""
+    """Where an arc lies in the tables, as `Drives.arc` holds it."""
     return place_in(tables.arcs, arc_index(tables, origin, destination))
 
 
@@ -53,70 +54,96 @@ def whole_vectors(lanes: int) -> int:
 
 @inline
 def drive_in_traffic(
-    tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], legs: Legs, count: int, pieces: bool, gridded: bool
+    tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], drives: Drives, count: int, pieces: bool, gridded: bool
 ) -> None:
+    legs, places = drives.legs, drives.places
     for at in groups(tables, count):
-        arc = record_at(tables.arcs, legs.arc[at])
+        arc = record_at(tables.arcs, drives.arc[at])
         length, road = arc.length, arc.road
-        legs.length[at], legs.road[at] = length, road
-        write(legs, at, place_of_clock(tables, road, clocks[at], gridded))
+        legs.length[at], drives.road[at] = length, road
+        places[at] = place_of_clock(tables, road, clocks[at], gridded)
     for at in groups(tables, count):
-        time, road = read(legs, at, Place), legs.road[at]
+        time, road = places[at], drives.road[at]
         position = position_at(tables, time, gridded) + legs.length[at] * paces[at]
         if pieces:
-            write(legs, at, speed_ahead(tables, road, time, margin(tables, clocks[at]), gridded))
-        write(legs, at, place_of_position(tables, road, time.laps, position, gridded))
+            drives.pieces[at] = speed_ahead(tables, road, time, margin(tables, clocks[at]), gridded)
+        places[at] = place_of_position(tables, road, time.laps, position, gridded)
     for at in groups(tables, count):
-        place, clock, length = read(legs, at, Place), clocks[at], legs.length[at]
+        place, clock, length = places[at], clocks[at], legs.length[at]
         advanced = clock_at(tables, place, gridded)
         if pieces:
-            leaving = read(legs, at, Piece)
-            arriving = pace_ahead(tables, legs.road[at], place, leaving.slope, margin(tables, clock), gridded)
-            write(legs, at, arc_piece(length, leaving, arriving))
-        legs.advanced[at], legs.arrival[at] = advanced, arrival(clock, length, advanced)
-
-
-def drive_on_curves(
-    tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], legs: Legs, count: int, pieces: bool
-) -> None:
-    """All lanes go the same way."""
-    spots, back = local(tables, Spots), paces[0] < 0
-    for at in groups(tables, count):
-        arc = record_at(tables.arcs, legs.arc[at])
-        legs.length[at], legs.road[at] = arc.length, arc.road
-    for at in groups(tables, count):
-        write(spots, at, cell_of(tables, curve_at(tables, legs.road[at], paces[at]), clocks[at], back))
-    for at in groups(tables, count):
-        write(spots, at, spot_in(tables, read(spots, at, Spot), back))
-    for at in groups(tables, count):
-        spot, clock, length = read(spots, at, Spot), clocks[at], legs.length[at]
-        if pieces:
-            legs.arrival[at], piece = arrive_from(tables, spot, clock, length)
-            write(legs, at, piece)
-        else:
-            advanced = time_at(tables, spot, back)
-            legs.advanced[at], legs.arrival[at] = advanced, arrival(clock, length, advanced)
+            leaving = drives.pieces[at]
+            arriving = pace_ahead(tables, drives.road[at], place, leaving.slope, margin(tables, clock), gridded)
+            drives.pieces[at] = arc_piece(length, leaving, arriving)
+        drives.advanced[at], legs.arrival[at] = advanced, arrival_after(clock, length, advanced)
 
 
 @inline
-@unless(CURVES, drive_on_curves)
-def drive_lanes(
-    tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], legs: Legs, count: int, pieces: bool
+def drive_on_curves(
+    tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], drives: Drives, count: int, pieces: bool
 ) -> None:
-    """`traffic.advance` and `arrive` along each lane's `legs.arc` and, with `pieces`, `arrive_on_piece`."""
-    if tables.gridded:
-        drive_in_traffic(tables, paces, clocks, legs, count, pieces, True)
+    """All lanes go the same way, forwards or backwards."""
+    legs, spots, back = drives.legs, local(tables, Spots).spots, paces[0] < 0
+    for at in groups(tables, count):
+        arc = record_at(tables.arcs, drives.arc[at])
+        legs.length[at], drives.road[at] = arc.length, arc.road
+    for at in groups(tables, count):
+        spots[at] = cell_of(tables, curve_at(tables, drives.road[at], paces[at]), clocks[at], back)
+    for at in groups(tables, count):
+        spots[at] = spot_in(tables, spots[at], back)
+    for at in groups(tables, count):
+        spot, clock, length = spots[at], clocks[at], legs.length[at]
+        if pieces:
+            legs.arrival[at], drives.pieces[at] = arrive_from(tables, spot, clock, length)
+        else:
+            advanced = time_at(tables, spot, back)
+            drives.advanced[at], legs.arrival[at] = advanced, arrival_after(clock, length, advanced)
+
+
+@inline
+def drive_lanes(
+    tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], drives: Drives, count: int, pieces: bool
+) -> None:
+    """`traffic.advance` and `arrive` along each lane's `drives.arc` and, with `pieces`, `arrive_on_piece`."""
+    if CURVES:
+        drive_on_curves(tables, paces, clocks, drives, count, pieces)
+    elif tables.gridded:
+        drive_in_traffic(tables, paces, clocks, drives, count, pieces, True)
     elif tables.intervals:
-        drive_in_traffic(tables, paces, clocks, legs, count, pieces, False)
+        drive_in_traffic(tables, paces, clocks, drives, count, pieces, False)
     else:
         for at in groups(tables, count):
-            legs.length[at] = length = record_at(tables.arcs, legs.arc[at]).length
-            legs.advanced[at] = legs.arrival[at] = clocks[at] + length * paces[at]
+            drives.legs.length[at] = length = record_at(tables.arcs, drives.arc[at]).length
+            drives.advanced[at] = drives.legs.arrival[at] = clocks[at] + length * paces[at]
             if pieces:
-                legs.slope[at], legs.room[at] = 1.0, inf
+                drives.pieces[at] = Piece(1.0, inf)
 
 
 @routine
-def drive_plainly(tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], legs: Legs, count: int) -> None:
+def drive_plainly(tables: Tables, paces: Pointer[Real], clocks: Pointer[Real], drives: Drives, count: int) -> None:
     never_inline()
-    drive_lanes(tables, paces, clocks, legs, count, False)
+    drive_lanes(tables, paces, clocks, drives, count, False)
+
+
+@routine
+def complete_legs(tables: Tables, types: Pointer[int], times: Columns[Times], drives: Drives, count: int) -> None:
+    """Make each lane's drive what `cross_on_piece` gives. The few lanes that meet a break drive again, one by one."""
+    never_inline()
+    legs, overdue = drives.legs, 0
+    for at in groups(tables, count):
+        next_break = times.next_break[at]
+        legs.paused[at], legs.next_break[at] = 0, next_break
+        overdue |= bits(is_overdue(tables, tables.fleet[types[at]], next_break, legs.arrival[at])) << first_of(at)
+    for lane in lanes_in(overdue):
+        arc, vehicle = record_at(tables.arcs, drives.arc[lane]), tables.fleet[types[lane]]
+        legs[lane], drives.pieces[lane] = cross_on_piece(tables, vehicle, arc.road, arc.length, times[lane])
+
+
+@inline
+def cross_lanes(
+    tables: Tables, types: Pointer[int], paces: Pointer[Real], times: Columns[Times], drives: Drives, count: int
+) -> None:
+    """`walk.cross` along each lane's `drives.arc`."""
+    drive_plainly(tables, paces, times.clock, drives, count)
+    if TIME_RULES:
+        complete_legs(tables, types, times, drives, count)

@@ -5,15 +5,18 @@ most of their routes, and each distinct one is settled once. Routes are compared
 depends on the rows beside it.
 """
 
-from cpu_fallback.dialect import Pointer, Real
+from cpu_fallback.dialect import TIME_RULES, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import first_of, groups
 from cpu_fallback.dialect.pointer import offset_of
 from cpu_fallback.dialect.vector import WIDTH, bits, pattern_of
+from cpu_fallback.dimensions.records import Leg
 from cpu_fallback.routing.lane_records import SIZES, Pool
 from cpu_fallback.routing.lane_search import find_beginnings, search_routes
-from cpu_fallback.routing.records import PoolMemory, Tables
-from cpu_fallback.routing.route import Route, Walk
+from cpu_fallback.routing.pooled import enter_pool, range_of
+from cpu_fallback.routing.records import SETTLED, PoolMemory, Walk
+from cpu_fallback.routing.walk import Route, finish_earliest
+from cpu_fallback.tables.records import Tables
 
 TAG, NUMBER_BITS = 0x7F, 24
 """A slot holds a route's number and, above it, more bits of its hash, which spare most misses a look at the route."""
@@ -33,7 +36,7 @@ def open_pool(pool: Pool, memory: PoolMemory, stops: Pointer[int], stop_count: i
 
 @inline
 def same_stops(one: Pointer[int], other: Pointer[int], size: int) -> bool:
-    """This reads whole vectors."""
+    """Whether two routes of this size have the same stops. It reads whole vectors, and so past their ends."""
     for at in groups(one, size):
         differing = bits((one[at] < other[at]) | (one[at] > other[at]))
         if differing & ((1 << min(size - first_of(at), WIDTH)) - 1):
@@ -42,9 +45,9 @@ def same_stops(one: Pointer[int], other: Pointer[int], size: int) -> bool:
 
 
 @inline
-def add_to_pool(pool: Pool, route: Route, vehicle_type: int, walk: Walk, ceiling: Real) -> int:
-    """The number of a route in the pool. `walk` is that of its earliest departure."""
-    index, first = pool.count, offset_of(route.stops, pool.stops)
+def add_to_pool(tables: Tables, pool: Pool, route: Route, walk: Walk, home: Leg, ceiling: Real) -> int:
+    """The number of a route in the pool. `walk` and `home` are those of its earliest departure."""
+    index, first, vehicle_type = pool.count, offset_of(route.stops, pool.stops), route.vehicle.number
     if first + route.size + WIDTH <= pool.stop_count:
         key = (pattern_of(walk.distance) + (walk.here << 8) + vehicle_type) * SCATTER
         slot, tag = pool.slots + (key >> 40 & (2 * pool.memo_size - 1)), key >> 32 & TAG
@@ -55,38 +58,40 @@ def add_to_pool(pool: Pool, route: Route, vehicle_type: int, walk: Walk, ceiling
             if alike and same_stops(pool.stops + known.first, route.stops, route.size):
                 return int(found)
         slot[0] = index ^ tag << NUMBER_BITS
-    new = pool.routes[index]
-    new.early, new.begin = walk.early, walk.clock
-    new.first, new.size, new.vehicle_type, new.start, new.end = first, route.size, vehicle_type, route.start, route.end
-    new.ceiling, pool.count = ceiling, index + 1
+    entry = pool.routes[index]
+    enter_pool(tables, entry, route, finish_earliest(tables, route, walk, home), walk.times.clock, ceiling)
+    entry.first, pool.count = first, index + 1
     return int(index)
 
 
 @inline
-def queue_by_size(pool: Pool) -> None:
-    """Write the waiting routes to `pool.queue`, the longest first, so that neighbours take as many steps."""
+def queue_by_size(pool: Pool) -> int:
+    """Queue the waiting routes, the longest first, so that neighbours take as many steps. Tells how many they are."""
     places = pool.places
     for rank in range(SIZES + 1):
         places[rank] = 0
     for index in range(pool.settled, pool.count):
-        places[max(SIZES - pool.routes[index].size, 0) + 1] += 1
+        places[max(SIZES - pool.routes[index].size, 0) + 1] += range_of(pool.routes[index]) != SETTLED
     for rank in range(SIZES):
         places[rank + 1] += places[rank]
     for index in range(pool.settled, pool.count):
-        rank = max(SIZES - pool.routes[index].size, 0)
-        pool.queue[places[rank]] = index
-        places[rank] += 1
+        if range_of(pool.routes[index]) != SETTLED:
+            rank = max(SIZES - pool.routes[index].size, 0)
+            pool.queue[places[rank]] = index
+            places[rank] += 1
+    return places[SIZES]
 
 
 @routine
 def settle_pool(tables: Tables, pool: Pool, fewest: int) -> None:
-    """If so many routes wait, give each the measures of its best departure."""
+    """If so many routes wait, give each the measures of its best departure. A round searches one range of each."""
     never_inline()
-    if pool.count - pool.settled >= fewest:
-        queue_by_size(pool)
-        find_beginnings(tables, pool, pool.count - pool.settled)
-        search_routes(tables, pool, pool.count - pool.settled)
-        pool.settled = pool.count
+    while pool.count - pool.settled >= fewest:
+        waiting = queue_by_size(pool)
+        find_beginnings(tables, pool, waiting)
+        search_routes(tables, pool, waiting)
+        if not TIME_RULES or waiting == 0:
+            pool.settled = pool.count
 
 
 @inline

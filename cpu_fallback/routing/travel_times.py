@@ -2,13 +2,20 @@
 
 from math import inf
 
-from cpu_fallback.routing.records import Tables, TravelTimeJob
-from cpu_fallback.routing.route import arc_between, is_absent
-from cpu_fallback.routing.traffic import arrive
+from cpu_fallback.dialect.jit import portable
+from cpu_fallback.routing.records import TravelTimeJob
+from cpu_fallback.tables.arcs import arc_between, is_absent
+from cpu_fallback.tables.records import Tables
+from cpu_fallback.tables.traffic import arrive
+
+
+@portable
+def note_travel_time(tables: Tables, job: TravelTimeJob, row: int) -> None:
+    arc, clock = arc_between(tables, job.origins[row], job.destinations[row]), job.departures[row]
+    time = arrive(tables, arc.road, clock, arc.length, 1.0) - clock if tables.intervals else arc.length
+    job.times[row] = inf if is_absent(arc.length) else time
 
 
 def travel_times(tables: Tables, job: TravelTimeJob) -> None:
     for row in range(job.rows):
-        arc, clock = arc_between(tables, job.origins[row], job.destinations[row]), job.departures[row]
-        time = arrive(tables, arc.road, clock, arc.length, 1.0) - clock if tables.intervals else arc.length
-        job.times[row] = inf if is_absent(arc.length) else time
+        note_travel_time(tables, job, row)

@@ -1,1 +1,1 @@
-"""The kernel of `ruin-recreate`, which runs on the CPU only. Start at `chain.py`."""
+"""The kernels of `ruin-recreate`. Start at `chain.py`."""

@@ -4,36 +4,64 @@
 wait, so where it may not they only rule places out.
 """
 
-from math import inf
-
-from cpu_fallback.dialect import RULES, Pointer, Real
-from cpu_fallback.dialect.jit import inline, routine
-from cpu_fallback.dialect.vector import larger, smaller
-from cpu_fallback.routing.records import Node, Tables
-from cpu_fallback.routing.traffic import advance, arrive
-from cpu_fallback.ruin_recreate.records import Chain, Link
-from cpu_fallback.ruin_recreate.rules import carry_load, excess_at, leave_by_rules
+from cpu_fallback.dialect import RULES, TIME_RULES, Pointer, Real
+from cpu_fallback.dialect.jit import portable, routine
+from cpu_fallback.dialect.vector import larger
+from cpu_fallback.dimensions.records import Service, Times
+from cpu_fallback.dimensions.shifts import first_departure, last_departure
+from cpu_fallback.dimensions.windows import window_before
+from cpu_fallback.routing.walk import closing_time, cross, service_at
+from cpu_fallback.ruin_recreate.loads import carry_load, excess_if
+from cpu_fallback.ruin_recreate.records import Chain, Link, Solution
 from cpu_fallback.ruin_recreate.solution import head_of, is_stop, join, tail_of
 from cpu_fallback.ruin_recreate.timing import sum_stretches, time_arc
-from cpu_fallback.rules.breaks import duty_of
-from cpu_fallback.rules.shifts import last_departure, shift_closes, shift_opens
-from cpu_fallback.rules.windows import latest_arrival
+from cpu_fallback.tables.records import Tables, Vehicle
+from cpu_fallback.tables.traffic import retreat
 
 
-@inline
-def leave_after(tables: Tables, before: Link, node: Node, pace: Real) -> Real:
-    return larger(arrive(tables, before.road, before.leave, before.length, pace), node.open) + node.service
+@portable
+def service_after(
+    tables: Tables, vehicle: Vehicle, road: int, length: Real, node: int, clock: Real, next_break: int
+) -> Service:
+    """The service at the end of an arc that is entered at this clock, by a vehicle that may wait."""
+    leg = cross(tables, vehicle, road, length, Times(clock, 0.0, 0.0, 0.0, next_break))
+    own = service_at(tables, vehicle, node, leg)
+    return Service(own.hours, larger(own.start, own.hours.open), own.paused, own.jump, own.next_break)
 
 
-@inline
-def latest_before(tables: Tables, links: Pointer[Link], link: Link, pace: Real) -> Real:
-    """The latest arrival that adds no lateness here, and reaches the next link by its own."""
-    node, latest = tables.nodes[link.node], links[link.next].latest
-    if link.length > 0 and latest < inf:
-        latest = advance(tables, link.road, latest, link.length, -pace)
-    if RULES:
-        return latest_arrival(tables, link.node, links[link.prev].length, latest)
-    return larger(smaller(latest - node.service, node.deadline), node.open)
+@portable
+def carry_leave(tables: Tables, links: Pointer[Link], vehicle: Vehicle, first: int, last: int) -> None:
+    """Carry `leave` forward from link `first`, until nothing changes any more after link `last`."""
+    link, is_past = first, False
+    while True:
+        before, here = links[link], links[links[link].next]
+        service = service_after(tables, vehicle, before.road, before.length, here.node, before.leave, before.next_break)
+        leave, link = service.start + service.hours.service, before.next
+        is_past = is_past or link == last
+        if is_past and leave == here.leave and (not TIME_RULES or service.next_break == here.next_break):
+            return
+        here.leave = leave
+        if TIME_RULES:
+            here.next_break = service.next_break
+        if not is_stop(tables, link):
+            return
+
+
+@portable
+def carry_latest(tables: Tables, links: Pointer[Link], vehicle: Vehicle, first: int, last: int) -> None:
+    """Carry `latest` back from link `last`, until nothing changes any more before link `first`."""
+    # The setup at `last` depends on the arc that leads there.
+    link, is_past = last if TIME_RULES and is_stop(tables, last) else links[last].prev, False
+    while is_stop(tables, link):
+        here = links[link]
+        leaving = retreat(tables, here.road, links[here.next].latest, here.length, vehicle.pace)
+        latest, is_past = (
+            window_before(tables, here.node, links[here.prev].length, leaving, True, True),
+            is_past or link == first,
+        )
+        if is_past and latest == here.latest:
+            return
+        here.latest, link = latest, here.prev
 
 
 @routine
@@ -41,67 +69,41 @@ def update_bounds(tables: Tables, chain: Chain, first: int, last: int) -> None:
     """Bring a route up to date after its arcs from link `first` to link `last` have changed."""
     work = chain.work
     links, route = work.links, work.links[first].route
-    pace, tail = tables.fleet[work.routes[route].vehicle_type].pace, tail_of(tables, route)
-
-    link, past = first, False
-    while link != tail:
-        before, link = links[link], links[link].next
-        if RULES:
-            leave, rested = leave_by_rules(
-                tables, duty_of(tables, work.routes[route].vehicle_type), before, links[link].node
-            )
-            if rested != links[link].rested:
-                links[link].leave, links[link].rested = inf, rested
-        else:
-            leave = leave_after(tables, before, tables.nodes[links[link].node], pace)
-        past = past or link == last
-        if past and leave == links[link].leave:
-            break
-        links[link].leave = leave
-
-    link, past = last if RULES and is_stop(tables, last) else links[last].prev, False  # its setup may have changed
-    while is_stop(tables, link):
-        here = links[link]
-        latest, past = latest_before(tables, links, here, pace), past or link == first
-        if past and latest == here.latest:
-            break
-        here.latest, link = latest, here.prev
-
+    vehicle = tables.fleet[work.routes[route].vehicle_type]
+    carry_leave(tables, links, vehicle, first, last)
+    carry_latest(tables, links, vehicle, first, last)
     if RULES:
         for kind in range(tables.load_count):
             carry_load(tables, work, first, kind, True)
             carry_load(tables, work, last, kind, False)
-        work.routes[route].excess_load = excess_at(tables, work, first, 0)
+        work.routes[route].excess_load = excess_if(tables, work, first, 0)
     if chain.setup.timed:
         link = first
         while link != last:
-            time_arc(tables, links[link], work.timings[link], pace)
+            time_arc(tables, links[link], work.timings[link], vehicle.pace)
             link = links[link].next
         sum_stretches(tables, work, route, first, last)
+
+
+@portable
+def sum_route(tables: Tables, work: Solution, route: int) -> None:
+    """Work out a route's arcs, sums and ends from its type, its depots and the order of its links."""
+    links, state, link, tail = work.links, work.routes[route], head_of(tables, route), tail_of(tables, route)
+    vehicle, head = tables.fleet[state.vehicle_type], links[link]
+    size, load, distance, service = -1, 0.0, 0.0, 0.0
+    while link != tail:
+        here = links[link]
+        join(tables, links, link, here.next)
+        size, load, distance = size + 1, load + tables.nodes[here.node].demand, distance + here.length
+        service += tables.nodes[here.node].service
+        here.route, link = route, here.next
+    state.size, state.load, state.distance, state.service = size, load, distance, service
+    head.leave, head.latest = first_departure(tables, vehicle, head.node), last_departure(tables, vehicle, head.node)
+    head.next_break, links[tail].route, links[tail].latest = 0, route, closing_time(tables, vehicle, links[tail].node)
 
 
 @routine
 def rebuild(tables: Tables, chain: Chain, route: int) -> None:
     """Work out all of a route from its type, its depots and the order of its links."""
-    links = chain.work.links
-    state = chain.work.routes[route]
-    head = head_of(tables, route)
-    tail = tail_of(tables, route)
-    link, size, load, distance, state.service = head, -1, 0.0, 0.0, 0.0
-    while link != tail:
-        here = links[link]
-        join(tables, links, link, here.next)
-        size, load, distance = size + 1, load + tables.nodes[here.node].demand, distance + here.length
-        state.service += tables.nodes[here.node].service
-        here.route, link = route, here.next
-    state.size, state.load, state.distance = size, load, distance
-    links[head].leave, links[head].latest = (
-        tables.depots[links[head].node].open,
-        tables.depots[links[head].node].latest_departure,
-    )
-    links[tail].route, links[tail].latest = route, tables.nodes[links[tail].node].deadline
-    if RULES:
-        links[head].leave, links[head].rested = shift_opens(tables, state.vehicle_type, links[head].node), 0
-        links[head].latest = last_departure(tables, state.vehicle_type, links[head].node)
-        links[tail].latest = shift_closes(tables, state.vehicle_type, links[tail].node)
-    update_bounds(tables, chain, head, tail)
+    sum_route(tables, chain.work, route)
+    update_bounds(tables, chain, head_of(tables, route), tail_of(tables, route))

@@ -12,8 +12,7 @@ In each, an optional customer who finds no place that is worth its charge is lef
 from math import exp, inf, log
 
 from cpu_fallback.dialect import RULES, Real
-from cpu_fallback.dialect.jit import inline
-from cpu_fallback.routing.records import Tables
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.ruin_recreate.pricing import is_feasible, load_price, more_omitted, omits_more, price, tally
 from cpu_fallback.ruin_recreate.random import uniform
 from cpu_fallback.ruin_recreate.records import (
@@ -40,10 +39,11 @@ from cpu_fallback.ruin_recreate.records import (
 )
 from cpu_fallback.ruin_recreate.recreate import recreate
 from cpu_fallback.ruin_recreate.ruin import ruin
-from cpu_fallback.ruin_recreate.solution import end_iteration
-from cpu_fallback.ruin_recreate.timing import retime
+from cpu_fallback.ruin_recreate.solution import end_iteration, head_of, tail_of
+from cpu_fallback.ruin_recreate.timing import retime, sum_stretches
 from cpu_fallback.ruin_recreate.vehicles import best_assignment, reassign
 from cpu_fallback.ruin_recreate.visits import load_visits, write_visits
+from cpu_fallback.tables.records import Tables
 
 
 @inline
@@ -89,7 +89,7 @@ def price_changes(tables: Tables, chain: Chain) -> None:
     tally(tables, chain)
 
 
-@inline
+@portable
 def is_new_best(chain: Chain) -> bool:
     """Whether `work` is the best complete plan so far."""
     work = chain.work
@@ -109,14 +109,10 @@ def missed(chain: Chain, solution: Solution) -> int:
     return total
 
 
-@inline
-def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
+@portable
+def is_tolerated(tables: Tables, chain: Chain, allowance: Real) -> bool:
+    """Whether `work` is worse than `current` by less than the allowance, while the chain anneals."""
     work, current = chain.work, chain.current
-    if chain.fresh or chain.phase <= HURRY:
-        return True
-    if chain.phase == PLACE:
-        gains = work.absent_count < current.absent_count or missed(chain, work) < missed(chain, current)
-        return is_feasible(work) and bool(gains)
     if not chain.found:
         return bool(work.fitness - current.fitness < allowance)
     loss = work.cost - current.cost + chain.prices.per_route * (work.route_count - current.route_count)
@@ -127,21 +123,55 @@ def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
 
 
 @inline
-def learn(chain: Chain) -> None:
-    """Count the absences, and steer the price of excess load so that `light_share` of the solutions have none."""
+def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
+    work, current = chain.work, chain.current
+    if chain.fresh or chain.phase <= HURRY:
+        return True
+    if chain.phase == PLACE:
+        gains = work.absent_count < current.absent_count or missed(chain, work) < missed(chain, current)
+        return is_feasible(work) and bool(gains)
+    return is_tolerated(tables, chain, allowance)
+
+
+@portable
+def steer_load_price(chain: Chain) -> None:
+    """Steer the price of excess load so that `light_share` of the solutions have none."""
     current, prices = chain.current, chain.prices
-    for k in range(current.absent_count):
-        chain.absences[current.absent[k]] += 1
-    if chain.phase == ANNEAL:
-        is_light, adaptation = current.excess_load == 0, ADAPTATION
-        if RULES and prices.omission_load > 0:
-            is_light = is_light and not omits_more(current.priority, prices.least_priority)
-            adaptation = OMISSION_ADAPTATION
-        weight = prices.load_weight * (1 + adaptation * (prices.light_share - is_light))
-        prices.load_weight = min(max(weight, prices.least_weight), HIGHEST_LOAD_PRICE)
+    is_light, adaptation = current.excess_load == 0, ADAPTATION
+    if RULES and prices.omission_load > 0:
+        is_light = is_light and not omits_more(current.priority, prices.least_priority)
+        adaptation = OMISSION_ADAPTATION
+    weight = prices.load_weight * (1 + adaptation * (prices.light_share - is_light))
+    prices.load_weight = min(max(weight, prices.least_weight), HIGHEST_LOAD_PRICE)
 
 
 @inline
+def learn(chain: Chain) -> None:
+    for k in range(chain.current.absent_count):
+        chain.absences[chain.current.absent[k]] += 1
+    if chain.phase == ANNEAL:
+        steer_load_price(chain)
+
+
+@portable
+def note_best(chain: Chain) -> None:
+    """Note that `work` is the best plan so far."""
+    work, prices = chain.work, chain.prices
+    chain.found, chain.best_fitness = is_feasible(work), work.fitness
+    if RULES and prices.omission_load > 0 and is_feasible(work):
+        prices.least_priority = min(prices.least_priority, work.priority)
+
+
+@portable
+def take_queued(chain: Chain) -> None:
+    """Make the next customers of the queue absent, so that they are placed."""
+    for _ in range(min(chain.queued, HURRIED if chain.phase == HURRY else 1)):
+        chain.queued -= 1
+        chain.work.absent[chain.work.absent_count] = chain.queue[chain.queued]
+        chain.work.absent_count += 1
+
+
+@portable
 def assess(tables: Tables, chain: Chain) -> None:
     prices = chain.prices
     prices.per_vehicle, prices.per_load, prices.per_time = BARRED, HIGHEST_LOAD_PRICE, LONE_TIME_PRICE
@@ -149,7 +179,8 @@ def assess(tables: Tables, chain: Chain) -> None:
         chain.iterations, chain.queued = chain.iterations - 1, chain.queued - 1
         customer = chain.queue[chain.queued]
         chain.scratch.stops[0], alone = customer, chain.setup.alone[customer]
-        charge, (alone.vehicle_type, alone.start, alone.end) = best_assignment(tables, chain, 1, inf, -1)
+        charge, best = best_assignment(tables, chain, 1, inf, -1)
+        alone.vehicle_type, alone.start, alone.end = best
         alone.cost = charge if charge < UNSERVABLE else -1.0
 
 
@@ -163,10 +194,7 @@ def change(tables: Tables, chain: Chain, allowance: Real) -> bool:
             if work.routes[changes.touched[k]].size:
                 reassign(tables, chain, changes.touched[k], work.routes[changes.touched[k]].vehicle_type)
     else:
-        for _ in range(min(chain.queued, HURRIED if chain.phase == HURRY else 1)):
-            chain.queued -= 1
-            work.absent[work.absent_count] = chain.queue[chain.queued]
-            work.absent_count += 1
+        take_queued(chain)
     gives_up = chain.phase == ANNEAL and chain.found and not chain.prices.allows_violations
     return recreate(tables, chain, allowance + chain.prices.margin if gives_up else inf)
 
@@ -188,14 +216,14 @@ def run_chain(tables: Tables, chain: Chain) -> None:
             kept = new_best or is_accepted(tables, chain, allowance)
         if kept and chain.setup.timed and tables.intervals > 1:
             for k in range(changes.touched_count):
-                if work.routes[changes.touched[k]].size:
-                    retime(tables, work, changes.touched[k])
+                route = changes.touched[k]
+                if work.routes[route].size:
+                    retime(tables, work, route)
+                    sum_stretches(tables, work, route, head_of(tables, route), tail_of(tables, route))
         end_iteration(tables, chain, kept)
         if new_best:
-            chain.found, chain.best_fitness = is_feasible(work), work.fitness
+            note_best(chain)
             write_visits(tables, chain, chain.best)
-            if RULES and chain.prices.omission_load > 0 and is_feasible(work):
-                chain.prices.least_priority = min(chain.prices.least_priority, work.priority)
         chain.fresh = False
         learn(chain)
         if chain.phase == PLACE and not work.absent_count:

@@ -5,9 +5,9 @@ from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import copy
 from cpu_fallback.dialect.random import draw
 from cpu_fallback.dialect.records import CERTAIN
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import arc_between
 from cpu_fallback.ruin_recreate.records import PULLING, Extract, Grouping
+from cpu_fallback.tables.arcs import arc_between
+from cpu_fallback.tables.records import Tables
 
 
 @inline
@@ -24,7 +24,7 @@ def list_routes(job: Grouping) -> int:
 
 @inline
 def next_route(job: Grouping, count: int) -> int:
-    """The one that the group pulls most. A new group starts at the border of the others, which leaves no scraps."""
+    """The route that the group pulls most. A new group starts at the border of the others, which leaves no scraps."""
     best, most = -1, -1.0
     for route in range(count):
         pull = (job.routes[route].pull * job.size + job.routes[route].border) * job.routes[route].weight

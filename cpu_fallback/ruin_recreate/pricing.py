@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.dialect import RULES, Real
-from cpu_fallback.dialect.jit import inline, never_inline, routine
+from cpu_fallback.dialect import RULES, Key, Pointer, Real
+from cpu_fallback.dialect.jit import inline, never_inline, never_inline_on_gpu, portable, portable_routine
 from cpu_fallback.dialect.random import mix
-from cpu_fallback.dialect.vector import where
-from cpu_fallback.routing.departure import settle
-from cpu_fallback.routing.records import Tables, Vehicle
-from cpu_fallback.routing.route import Route, drive, leave, overloaded, route_cost, time_violation, visit
+from cpu_fallback.routing.costs import route_cost, violation_of
+from cpu_fallback.routing.departure import measure_route
+from cpu_fallback.routing.walk import Route
+from cpu_fallback.ruin_recreate.loads import excess_of
 from cpu_fallback.ruin_recreate.records import (
     HIGHEST_LOAD_PRICE,
     LEAST_GAIN,
@@ -20,10 +20,8 @@ from cpu_fallback.ruin_recreate.records import (
     RouteState,
     Solution,
 )
-from cpu_fallback.ruin_recreate.rules import excess_at
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
-from cpu_fallback.rules.breaks import duty_of
-from cpu_fallback.rules.departure import settle_trip
+from cpu_fallback.tables.records import Tables
 
 
 class Assignment(NamedTuple):
@@ -34,7 +32,7 @@ class Assignment(NamedTuple):
     end: int
 
 
-@inline
+@portable
 def assignment_of(tables: Tables, work: Solution, route: int) -> Assignment:
     return Assignment(
         work.routes[route].vehicle_type,
@@ -43,10 +41,10 @@ def assignment_of(tables: Tables, work: Solution, route: int) -> Assignment:
     )
 
 
-@inline
-def write_stops(tables: Tables, chain: Chain, route: int, slot: int, customer: int) -> int:
-    """Write a route's customers to the scratch, with one more after link `slot` if it has that. Tells how many."""
-    links, stops, link, size = chain.work.links, chain.scratch.stops, head_of(tables, route), 0
+@portable
+def write_stops(tables: Tables, chain: Chain, stops: Pointer[int], route: int, slot: int, customer: int) -> int:
+    """Write a route's customers, with one more after link `slot` if it has that. Tells how many."""
+    links, link, size = chain.work.links, head_of(tables, route), 0
     while True:
         if link == slot:
             stops[size] = customer
@@ -58,79 +56,59 @@ def write_stops(tables: Tables, chain: Chain, route: int, slot: int, customer: i
         size += 1
 
 
-@routine
-def price_stops(chain: Chain, size: int, assignment: Assignment) -> CachedPrice:
-    """Price the route in the scratch. Routes come back again and again, so they are cached by hash."""
+@portable
+def cache_place(chain: Chain, route: Key) -> int:
+    return int(route & np.uint64(chain.scratch.cache_size - 1))
+
+
+@portable_routine
+def look_up_price(chain: Chain, first: int, size: int, assignment: Assignment) -> CachedPrice:
+    """Price the route that is in the scratch from `first` on. Routes come back again and again, so they are cached.
+
+    This only reads the cache, so that several of a warp's lanes can be in here.
+    """
     never_inline()
-    tables = chain.setup.tables[0]
-    stops, vehicle, names = chain.scratch.named, tables.fleet[assignment.vehicle_type], chain.numbering.names
-    assignment = Assignment(assignment.vehicle_type, assignment.start, names[assignment.end])
+    never_inline_on_gpu()
+    tables, names, stops = chain.setup.tables[0], chain.numbering.names, chain.scratch.named + first
+    vehicle, end, key = tables.fleet[assignment.vehicle_type], names[assignment.end], np.uint64(0)
     for k in range(size):
-        stops[k] = names[chain.scratch.stops[k]]
-    key, known = np.uint64(0), chain.scratch.cache[0]
+        stops[k] = names[chain.scratch.stops[first + k]]
     if tables.intervals or tables.best_departure:
-        key = mix(mix(mix(key, assignment.vehicle_type), assignment.start), assignment.end)
+        key = mix(mix(mix(key, assignment.vehicle_type), assignment.start), end)
         for k in range(size):
             key = mix(key, stops[k])
-        known = chain.scratch.cache[key & np.uint64(chain.scratch.cache_size - 1)]
-        if known.route == key:
-            return known
-    route = Route(stops, size, vehicle, assignment.start, assignment.end)
-    if RULES:
-        m = settle_trip(tables, duty_of(tables, assignment.vehicle_type), route)
-    else:
-        walk = leave(assignment.start, tables.depots[assignment.start].open)
-        for k in range(size):
-            walk = visit(tables, walk, stops[k], vehicle.pace)
-        m = settle(tables, route, walk, drive(tables, walk, assignment.end, vehicle.pace))
-    violation = time_violation(tables, m.early, m.late, m.overtime)
-    known.route, known.cost, known.departure = key, route_cost(tables, vehicle, m), m.departure
-    known.violation = (violation if violation > tables.time_tolerance else 0.0) + m.breaches * chain.setup.breach_time
+        if chain.scratch.cache[cache_place(chain, key)].route == key:
+            return chain.scratch.cache[cache_place(chain, key)]
+    m = measure_route(tables, Route(stops, size, vehicle, assignment.start, end))
+    violation = violation_of(tables, m.timetable)
+    violation = (violation if violation > tables.time_tolerance else 0.0) + m.breaches * chain.setup.breach_time
+    return CachedPrice(key, route_cost(tables, vehicle, m), violation, m.timetable.departure)
+
+
+@portable
+def price_stops(chain: Chain, size: int, assignment: Assignment) -> CachedPrice:
+    """Price the route in the scratch, and cache that."""
+    known = look_up_price(chain, 0, size, assignment)
+    chain.scratch.cache[cache_place(chain, known.route)] = known
     return known
 
 
-@inline
-def excess(tables: Tables, load: Real, vehicle: Vehicle) -> Real:
-    return where(overloaded(tables, load, vehicle.capacity), load - vehicle.capacity, 0.0)
+@portable
+def set_price(state: RouteState, known: CachedPrice) -> None:
+    state.cost, state.violation, state.departure, state.priced = known.cost, known.violation, known.departure, True
 
 
-@inline
-def excess_of(tables: Tables, state: RouteState) -> Real:
-    return state.excess_load if RULES else excess(tables, state.load, tables.fleet[state.vehicle_type])
-
-
-@inline
-def excess_if(tables: Tables, work: Solution, slot: int, customer: int) -> Real:
-    """Of the slot's route, if the customer stood there."""
-    if RULES:
-        return excess_at(tables, work, slot, customer)
-    state = work.routes[work.links[slot].route]
-    return excess(tables, state.load + tables.nodes[customer].demand, tables.fleet[state.vehicle_type])
-
-
-@inline
+@portable
 def price(tables: Tables, chain: Chain, route: int) -> None:
-    state = chain.work.routes[route]
-    if not state.priced:
-        known = price_stops(chain, write_stops(tables, chain, route, -1, -1), assignment_of(tables, chain.work, route))
-        state.cost, state.violation, state.departure, state.priced = known.cost, known.violation, known.departure, True
+    if not chain.work.routes[route].priced:
+        size = write_stops(tables, chain, chain.scratch.stops, route, -1, -1)
+        set_price(chain.work.routes[route], price_stops(chain, size, assignment_of(tables, chain.work, route)))
 
 
-@inline
-def tally(tables: Tables, chain: Chain) -> None:
-    """Sum up `work`, whose routes are all priced. Its `fitness` is the model's."""
-    work = chain.work
-    cost = violation = excess_load = 0.0
-    for route in range(work.route_span):
-        state = work.routes[route]
-        if state.size:
-            cost, violation = cost + state.cost, violation + state.violation
-            excess_load += excess_of(tables, state)
-    cost, surplus = cost + work.prizes if RULES else cost, 0
-    for vehicle_type in range(tables.type_count):
-        surplus += max(work.used[vehicle_type] - tables.fleet[vehicle_type].count, 0)
-    for depot in range(tables.depot_count):
-        surplus += max(work.used[tables.type_count + depot] - tables.depots[depot].max_arrivals, 0)
+@portable
+def set_sums(tables: Tables, work: Solution, cost: Real, violation: Real, excess_load: Real, surplus: int) -> None:
+    """Set a solution's sums from those of its routes. Its `fitness` is the model's."""
+    cost = cost + work.prizes if RULES else cost
     work.cost, work.violation, work.excess_load, work.excess_vehicles = cost, violation, excess_load, surplus
     work.fitness = cost + tables.per_route * work.route_count + tables.per_excess_vehicle * surplus
     work.fitness += tables.per_time_violation * violation + tables.per_excess_load * excess_load
@@ -139,32 +117,48 @@ def tally(tables: Tables, chain: Chain) -> None:
 
 
 @inline
+def tally(tables: Tables, chain: Chain) -> None:
+    """Sum up `work`, whose routes are all priced."""
+    work, cost, violation, excess_load, surplus = chain.work, 0.0, 0.0, 0.0, 0
+    for route in range(work.route_span):
+        state = work.routes[route]
+        if state.size:
+            cost, violation = cost + state.cost, violation + state.violation
+            excess_load += excess_of(tables, state)
+    for vehicle_type in range(tables.type_count):
+        surplus += max(work.used[vehicle_type] - tables.fleet[vehicle_type].count, 0)
+    for depot in range(tables.depot_count):
+        surplus += max(work.used[tables.type_count + depot] - tables.depots[depot].max_arrivals, 0)
+    set_sums(tables, work, cost, violation, excess_load, surplus)
+
+
+@portable
 def load_price(chain: Chain) -> Real:
-    """Where the best plan leaves priorities out, excess load would always pay, so there is none."""
+    """The price of excess load. Where the best plan leaves priorities out, excess would always pay, so it is barred."""
     return HIGHEST_LOAD_PRICE if RULES and chain.prices.least_priority > 0 else chain.prices.load_weight
 
 
-@inline
+@portable
 def omits_more(priority: Real, other: Real) -> bool:
     return bool(priority - other > LEAST_GAIN * priority)
 
 
-@inline
+@portable
 def more_omitted(tables: Tables, chain: Chain) -> Real:
     """How much more `work` than `current` is charged for those it leaves out, beside their prizes."""
     prices, priority, before = chain.prices, chain.work.priority, chain.current.priority
     is_lenient = prices.omission_load > 0 and not omits_more(prices.least_priority, priority)
-    price = prices.load_weight * prices.omission_load if is_lenient else tables.per_priority
+    rate = prices.load_weight * prices.omission_load if is_lenient else tables.per_priority
     warmth = WARM_PRIZE * chain.temperature * (chain.work.left_out - chain.current.left_out)
-    return warmth + (price * (priority - before) if abs(priority - before) > LEAST_GAIN * before else 0.0)
+    return warmth + (rate * (priority - before) if abs(priority - before) > LEAST_GAIN * before else 0.0)
 
 
-@inline
+@portable
 def is_feasible(solution: Solution) -> bool:
     return bool(solution.violation == 0 and solution.excess_load == 0 and solution.excess_vehicles == 0)
 
 
-@inline
+@portable
 def estimate(tables: Tables, chain: Chain, state: RouteState) -> Real:
     """What the search charges for a route, as far as its links tell, and without any time violation."""
     vehicle = tables.fleet[state.vehicle_type]

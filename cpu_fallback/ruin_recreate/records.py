@@ -1,8 +1,10 @@
 """A chain of ruin and recreate, and the solutions that it works on."""
 
-from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.routing.records import Arc, Nearest, Needs, Node, Tables
-from cpu_fallback.rules.records import Load
+from typing import NamedTuple
+
+from cpu_fallback.dialect import LATER, NULL, Key, Long, Pointer, Real, Record
+from cpu_fallback.dimensions.records import LoadSegment
+from cpu_fallback.tables.records import Arc, Nearest, Needs, Node, Tables
 
 ASSESS, BUILD, HURRY, PLACE, ANNEAL = range(5)  # the phases of a chain, which its kernel's file explains
 ABSENT, QUEUED = -1, -2  # the `Visit.size` of a customer in no route: PLACE seeks room for it, or BUILD will put it in
@@ -32,9 +34,8 @@ TIME_SPREAD, LOAD_SPREAD = 6, 4
 LEAST_GAIN = 1e-13  # a relative gain below this is only rounding
 ADAPTATION = 0.001  # the price of excess load changes by at most this share in each iteration
 # Where the fleet is full, the way from one plan to another that serves as many leads through some that serve fewer.
-LENIENT_RATE = (
-    0.85  # the share of iterations that leave a priority out if its place costs more than its `omission_load`
-)
+# This share of the iterations leaves a priority out if its place costs more than its `omission_load`.
+LENIENT_RATE = 0.85
 OMISSION_ADAPTATION = 0.005  # `ADAPTATION`, where there is such a load
 
 # Prices and charges that stand for "never". Each dwarfs the one before it, and none overflows in a sum.
@@ -70,20 +71,24 @@ class Link(Record):
     next: int
     prev: int
     route: int  # -1 if its customer is absent, or LEFT_OUT
-    rested: int  # how many breaks come before `leave`
+    next_break: int  # how many breaks come before `leave`
+
+
+class Stretch(NamedTuple):
+    """A vehicle that enters by `limit` is on time, and is through `busy` later, but not before `ready`."""
+
+    busy: Real
+    ready: Real
+    limit: Real
 
 
 class Timing(Record):
-    """A link's place in its route's timetable, and the `Stretch` up to it and from it."""
+    """A link's place in its route's timetable, and the stretches up to it and from it."""
 
     clock: Real  # when the vehicle leaves
     drive: Real  # how long the arc then takes
-    busy_to: Real
-    ready_to: Real
-    limit_to: Real
-    busy_from: Real
-    ready_from: Real
-    limit_from: Real
+    up_to: Stretch
+    onward: Stretch
     interval: int  # the one that holds `clock`
 
 
@@ -109,25 +114,26 @@ class Solution(Record):
 
     links: Pointer[Link]
     timings: Pointer[Timing]  # for each link, where the setup is `timed`
-    loads: Pointer[Load]  # under a planner's rules: for each link and kind, that up to there and that after it
+    loads: Pointer[LoadSegment]  # under a planner's rules: for each link and kind, that up to there and that after it
     routes: Pointer[RouteState]
     used: Pointer[int]  # the routes of each type, and the arrivals at each depot
     absent: Pointer[int]  # the customers that are in no route
-    cost: Real
-    violation: Real
-    excess_load: Real
-    fitness: Real
-    prizes: Real  # of the customers that are left out; `cost` has them too
-    priority: Real  # likewise
-    left_out: int
-    route_span: int  # routes from this on are empty, and some before it may be
-    route_count: int  # of those that are not
-    absent_count: int
-    excess_vehicles: int
+    cost: Real = LATER
+    violation: Real = LATER
+    excess_load: Real = LATER
+    fitness: Real = LATER
+    prizes: Real = LATER  # of the customers that are left out; `cost` has them too
+    priority: Real = LATER  # likewise
+    left_out: int = LATER
+    route_span: int = LATER  # routes from this on are empty, and some before it may be
+    route_count: int = LATER  # of those that are not
+    absent_count: int = LATER
+    excess_vehicles: int = LATER
 
 
-class CachedPrice(Record):
-    route: Key  # its hash
+class CachedPrice(NamedTuple):
+    route: Key
+    """Its hash."""
     cost: Real
     violation: Real
     departure: Real
@@ -145,7 +151,9 @@ class LoneService(Record):
 class ChainSetup(Record, read_only=True):
     """What every chain knows of the instance."""
 
-    tables: Pointer[Tables]  # of the whole instance, for exact prices; in a chain's own, an absent arc is a detour
+    tables: Pointer[Tables] = (
+        LATER  # of the whole instance, for exact prices; in a chain's own, an absent arc is a detour
+    )
     orders: Pointer[Real]  # rows of a key for each of those tables' nodes, by which absent customers are sorted
     alone: Pointer[LoneService]  # likewise for each
     fair_charge: Real  # a place that is charged less is good enough to look no further
@@ -184,21 +192,20 @@ class Prices(Record):
     """What the search charges."""
 
     # For this iteration.
-    per_load: Real
-    per_time: Real
-    per_vehicle: Real
-    per_priority: Real  # what serving a unit of it is worth
-    eagerness: Real  # the factor on prizes
-    blinks: Real  # the share of places that this customer overlooks
-    allows_violations: bool
+    per_load: Real = LATER
+    per_time: Real = LATER
+    per_vehicle: Real = LATER
+    per_priority: Real = LATER  # what serving a unit of it is worth
+    eagerness: Real = LATER  # the factor on prizes
+    blinks: Real = LATER  # the share of places that this customer overlooks
+    allows_violations: bool = LATER
 
     per_route: Real
-    load_weight: Real  # the price of excess load once a feasible plan is known, which adapts
+    load_weight: Real = LATER  # the price of excess load once a feasible plan is known, which adapts
     least_weight: Real  # its lower limit
     light_share: Real  # of the solutions should have no excess load
-    omission_load: (
-        Real  # a unit of priority that is left out counts as so much excess load; or 0, and it has its penalty
-    )
+    # A unit of priority that is left out counts as so much excess load; or 0, and it has its penalty.
+    omission_load: Real
     least_priority: Real  # what the best plan leaves out
     margin: Real  # by how much an estimate may be wrong before a solution is given up on it
 
@@ -209,8 +216,8 @@ class Changes(Record):
     marks: Pointer[bool]  # for each route
     touched: Pointer[int]
     moved: Pointer[int]  # the customers that have been left out, or taken up again
-    touched_count: int
-    moved_count: int
+    touched_count: int = LATER
+    moved_count: int = LATER
 
 
 class ChainScratch(Record):
@@ -220,7 +227,7 @@ class ChainScratch(Record):
     seen: Pointer[int]  # for each link, whether this search for places has listed it
     cache: Pointer[CachedPrice]
     cache_size: int  # a power of 2
-    stamp: int  # CPU only: what this search writes to `seen`
+    stamp: int = LATER  # CPU only: what this search writes to `seen`
 
 
 class Chain(Record):
@@ -229,7 +236,7 @@ class Chain(Record):
     setup: ChainSetup
     numbering: Numbering
     settings: ChainSettings
-    prices: Prices
+    prices: Prices = LATER
     changes: Changes
     scratch: ChainScratch
     given: Pointer[Visit]  # the plan to start from
@@ -239,18 +246,18 @@ class Chain(Record):
     focus: Pointer[int]  # if there are any, the `focus_count` customers at which a ruin may begin
     queue: Pointer[int]  # the `queued` customers that BUILD has yet to place, the last first
     absences: Pointer[Long]  # for each node, in how many iterations it was absent
-    seed: Key
-    draws: Long  # how many random numbers it has drawn
-    done: Long  # how many iterations it has done on its task
-    temperature: Real
-    phase: int
-    iterations: int  # that are left of this call
-    most_routes: int
-    queued: int
-    focus_count: int
-    exact: bool  # whether places are priced exactly, and not only estimated
-    insists: bool  # whether PLACE seeks room for customers with a priority too
-    found: bool  # whether `best` is feasible
+    seed: Key = LATER
+    draws: Long = LATER  # how many random numbers it has drawn
+    done: Long = LATER  # how many iterations it has done on its task
+    temperature: Real = LATER
+    phase: int = LATER
+    iterations: int = LATER  # that are left of this call
+    most_routes: int = LATER
+    queued: int = LATER
+    focus_count: int = LATER
+    exact: bool = LATER  # whether places are priced exactly, and not only estimated
+    insists: bool = LATER  # whether PLACE seeks room for customers with a priority too
+    found: bool = LATER  # whether `best` is feasible
     fresh: bool  # whether `given` has yet to be loaded
 
 
@@ -259,7 +266,7 @@ class ChainBatch(Record):
 
     chains: Pointer[Chain]
     tables: Pointer[Tables]  # for each task; a row has that of its number, counted from `first`, modulo `task_count`
-    most_done: Pointer[int]  # is raised to the most iterations that a chain does in this launch; or null
+    most_done: Pointer[int] = NULL  # is raised to the most iterations that a chain does in this launch; or null
     temperature: Real
     phase: int
     iterations: int
@@ -271,15 +278,15 @@ class ChainBatch(Record):
 class RowChains(Record):
     """So many `rows` of a population, from `first` on, and a chain for each."""
 
-    chains: Pointer[Chain]
+    chains: Pointer[Chain] = LATER
     genes: Pointer[int]
     types: Pointer[int]  # or null
     order: Pointer[int]  # each row's plan, as a `ScoreJob` gives it
     opens: Pointer[int]
     feasible: Pointer[bool]
     # If these are given, a chain keeps to where its row is unlike row `parents[row]` of `parent_genes`.
-    parent_genes: Pointer[int]
-    parents: Pointer[int]
+    parent_genes: Pointer[int] = NULL
+    parents: Pointer[int] = NULL
     seed: Key
     load_weight: Real
     surroundings: int  # so many neighbours of one such customer count as unlike too
@@ -350,14 +357,14 @@ class Grouping(Record):
 class Extract(Record):
     """The tables of a group of routes, out of those of the instance."""
 
-    visits: Pointer[Visit]
+    visits: Pointer[Visit] = LATER
     whole: Numbering
     part: Numbering
     nodes: Pointer[Node]
-    needs: Pointer[Needs]
+    needs: Pointer[Needs] = NULL
     nearest: Pointer[Nearest]
     arcs: Pointer[Arc]
-    size: int  # of `visits`
+    size: int = LATER  # of `visits`
 
 
 class ExtractBatch(Record):

@@ -3,18 +3,15 @@
 from math import inf
 
 from cpu_fallback.dialect import RULES, Real
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import local
-from cpu_fallback.routing.records import Tables
 from cpu_fallback.ruin_recreate.bounds import update_bounds
-from cpu_fallback.ruin_recreate.ends import best_end
+from cpu_fallback.ruin_recreate.loads import excess_if, excess_of
 from cpu_fallback.ruin_recreate.places import Shortlist, shortlist
 from cpu_fallback.ruin_recreate.pricing import (
     Assignment,
     assignment_of,
     estimate,
-    excess_if,
-    excess_of,
     more_omitted,
     price,
     price_stops,
@@ -38,7 +35,8 @@ from cpu_fallback.ruin_recreate.records import (
     Chain,
 )
 from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, join, set_left_out, tail_of, touch, vacant_route
-from cpu_fallback.ruin_recreate.vehicles import assign, best_assignment, is_free, random_assignment
+from cpu_fallback.ruin_recreate.vehicles import assign, best_assignment, best_end, is_free, random_assignment
+from cpu_fallback.tables.records import Tables
 
 
 @inline
@@ -57,8 +55,9 @@ def sort_absent(tables: Tables, chain: Chain) -> None:
         absent[place] = customer
 
 
-@inline
-def insert(tables: Tables, chain: Chain, customer: int, slot: int) -> None:
+@portable
+def link_in(tables: Tables, chain: Chain, customer: int, slot: int) -> None:
+    """Put a customer after a link. The route's bounds must then be updated."""
     links = chain.work.links
     route, following = links[slot].route, links[slot].next
     state = chain.work.routes[route]
@@ -73,7 +72,12 @@ def insert(tables: Tables, chain: Chain, customer: int, slot: int) -> None:
     if chain.setup.timed:
         timing = chain.work.timings[slot]
         chain.work.timings[customer].clock = timing.clock + tables.nodes[customer].service + timing.drive / 2
-    update_bounds(tables, chain, slot, following)
+
+
+@inline
+def insert(tables: Tables, chain: Chain, customer: int, slot: int) -> None:
+    link_in(tables, chain, customer, slot)
+    update_bounds(tables, chain, slot, chain.work.links[customer].next)
 
 
 @inline
@@ -85,20 +89,20 @@ def open_route(tables: Tables, chain: Chain, customer: int, assignment: Assignme
     assign(tables, chain, route, assignment)
 
 
-@inline
+@portable
 def exact_charge(tables: Tables, chain: Chain, customer: int, slot: int) -> Real:
     """What a customer adds in a slot."""
     route, prices = chain.work.links[slot].route, chain.prices
     state, assignment = chain.work.routes[route], assignment_of(tables, chain.work, route)
     price(tables, chain, route)
-    known = price_stops(chain, write_stops(tables, chain, route, slot, customer), assignment)
+    known = price_stops(chain, write_stops(tables, chain, chain.scratch.stops, route, slot, customer), assignment)
     heavier = excess_if(tables, chain.work, slot, customer) - excess_of(tables, state)
     return known.cost - state.cost + prices.per_time * (known.violation - state.violation) + prices.per_load * heavier
 
 
-@inline
+@portable
 def worth(tables: Tables, chain: Chain, customer: int) -> Real:
-    """A place must be charged less."""
+    """What serving a customer is worth. A place must be charged less."""
     needs = tables.needs[customer]
     if not needs.optional or (chain.phase == PLACE and chain.insists and needs.priority > 0):
         return FORBIDDEN
@@ -160,16 +164,22 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
     return best >= 0 or assignment.vehicle_type >= 0 or limit < FORBIDDEN
 
 
+@portable
+def spent_on(tables: Tables, chain: Chain, route: int) -> Real:
+    """About how much more a route is charged in `work` than in `current`."""
+    old = chain.current.routes[route]
+    before = estimate(tables, chain, old)
+    if old.size and not tables.hard_windows:  # the estimate leaves out the cost of lateness, which may be saved
+        before = max(before, old.cost + chain.prices.per_route)
+    return estimate(tables, chain, chain.work.routes[route]) - before
+
+
 @inline
 def spent(tables: Tables, chain: Chain) -> Real:
     """About how much more `work` is charged than `current`."""
     total = chain.work.prizes - chain.current.prizes + more_omitted(tables, chain) if RULES else 0.0
     for k in range(chain.changes.touched_count):
-        old = chain.current.routes[chain.changes.touched[k]]
-        before = estimate(tables, chain, old)
-        if old.size and not tables.hard_windows:  # the estimate leaves out the cost of lateness, which may be saved
-            before = max(before, old.cost + chain.prices.per_route)
-        total += estimate(tables, chain, chain.work.routes[chain.changes.touched[k]]) - before
+        total += spent_on(tables, chain, chain.changes.touched[k])
     return total
 
 

@@ -1,13 +1,13 @@
 """Choosing among the chains that have worked on the same task."""
 
 from cpu_fallback.dialect import Pointer, Real
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import copy, given
-from cpu_fallback.routing.records import Tables
 from cpu_fallback.ruin_recreate.records import Chain, Choosing, Rival, Visit
+from cpu_fallback.tables.records import Tables
 
 
-@inline
+@portable
 def last_charge(tables: Tables, chain: Chain, found: bool, load_weight: Real) -> Real:
     """What a chain's last plan is charged. Until a feasible plan is `found`, that is its fitness."""
     work = chain.work

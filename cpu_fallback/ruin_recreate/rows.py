@@ -2,20 +2,22 @@
 
 from math import inf
 
-from cpu_fallback.dialect import RULES, Int, Pointer
-from cpu_fallback.dialect.jit import inline
+import numpy as np
+
+from cpu_fallback.dialect import RULES, Key, Long, Pointer
+from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, mix
+from cpu_fallback.dimensions.records import LEFT_OUT, NO_TYPE
 from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, start_depot
-from cpu_fallback.routing.records import Tables
 from cpu_fallback.ruin_recreate.pricing import is_feasible
 from cpu_fallback.ruin_recreate.records import Chain, RowChains, Visit
-from cpu_fallback.rules.records import LEFT_OUT, NO_TYPE
+from cpu_fallback.tables.records import Tables
 
 
-@inline
-def give_plan(tables: Tables, chain: Chain, order: Pointer[int], opens: Pointer[int], key: Int) -> Int:
-    """Its routes take their depots by rule. Tells a hash of it, so that its chain does the same in any batch."""
+@portable
+def give_plan(tables: Tables, chain: Chain, order: Pointer[int], opens: Pointer[int], key: Key) -> Key:
+    """Give a chain its plan, with the usual depots. Tells a hash of it, which seeds it alike in any batch."""
     customers, size = tables.nowhere - tables.depot_count, 0
     for k in range(customers - 1, -1, -1):
         chain.given[k].customer, chain.given[k].size = order[k], size + 1 if opens[k] >= 0 else 0
@@ -33,15 +35,15 @@ def give_plan(tables: Tables, chain: Chain, order: Pointer[int], opens: Pointer[
     return key
 
 
-@inline
+@portable
 def gene_before(tables: Tables, genes: Pointer[int], position: int) -> int:
     return genes[position - 1] if position and genes[position - 1] >= tables.depot_count else 0
 
 
-@inline
-def find_focus(tables: Tables, job: RowChains, chain: Chain, row: int) -> int:
-    """The customers that follow another gene than in the parent, and the surroundings of one. Tells how many."""
-    genes, parent = job.genes + row * job.width, job.parent_genes + job.parents[row] * job.width
+@portable
+def find_focus(tables: Tables, job: RowChains, chain: Chain, row: Long) -> int:
+    """List the customers that follow another gene than in the parent, and the surroundings of one. Tells how many."""
+    genes, parent = job.genes + row * job.width, job.parent_genes + np.int64(job.parents[row]) * job.width
     customers, before, count = tables.nowhere - tables.depot_count, chain.queue, 0
     for position in range(job.width):
         if parent[position] >= tables.depot_count:
@@ -59,18 +61,22 @@ def find_focus(tables: Tables, job: RowChains, chain: Chain, row: int) -> int:
     return count + added
 
 
+@portable
+def open_row(tables: Tables, job: RowChains, row: Long) -> None:
+    chain, customers = job.chains[row - job.first], tables.nowhere - tables.depot_count
+    chain.seed = give_plan(tables, chain, job.order + row * job.width, job.opens + row * job.width, job.seed)
+    chain.focus_count = find_focus(tables, job, chain, row) if given(job.parents) else 0
+    chain.most_routes = min(job.width - customers + 1, customers) if job.marked else customers
+    chain.draws, chain.done, chain.best_fitness, chain.prices.load_weight = 0, 0, inf, job.load_weight
+    chain.fresh, chain.found, chain.exact = True, False, job.exact and not job.feasible[row]
+
+
 def open_rows(tables: Tables, job: RowChains) -> None:
-    customers = tables.nowhere - tables.depot_count
     for row in range(job.first, job.first + job.rows):
-        chain = job.chains[row - job.first]
-        chain.seed = give_plan(tables, chain, job.order + row * job.width, job.opens + row * job.width, job.seed)
-        chain.focus_count = find_focus(tables, job, chain, row) if given(job.parents) else 0
-        chain.most_routes = min(job.width - customers + 1, customers) if job.marked else customers
-        chain.draws, chain.done, chain.best_fitness, chain.prices.load_weight = 0, 0, inf, job.load_weight
-        chain.fresh, chain.found, chain.exact = True, False, job.exact and not job.feasible[row]
+        open_row(tables, job, row)
 
 
-@inline
+@portable
 def weigh_routes(tables: Tables, visits: Pointer[Visit]) -> None:
     """Each route's load takes the place of its cost."""
     first = 0
@@ -79,9 +85,9 @@ def weigh_routes(tables: Tables, visits: Pointer[Visit]) -> None:
         visits[first].cost = (visits[first].cost if k > first else 0) + tables.nodes[visits[k].customer].demand
 
 
-@inline
+@portable
 def stops_before(tables: Tables, visits: Pointer[Visit], first: int) -> int:
-    """Those of the routes that carry more than this one, or as much with more stops."""
+    """The stops of the routes that carry more than this one, or as much with more stops."""
     own, count, at = visits[first], 0, 0
     while at < tables.nowhere - tables.depot_count and visits[at].size > 0:
         other = visits[at]
@@ -91,22 +97,33 @@ def stops_before(tables: Tables, visits: Pointer[Visit], first: int) -> int:
     return count
 
 
+@portable
+def write_visit(job: RowChains, place: Long, customer: int, vehicle_type: int) -> None:
+    job.genes[place] = customer
+    if given(job.types):
+        job.types[place] = vehicle_type
+
+
+@portable
+def close_row(tables: Tables, job: RowChains, row: Long) -> None:
+    """Write a chain's plan to its row, route by route, so that a warp's threads find their places together."""
+    chain, top, customers = job.chains[row - job.first], row * job.width, tables.nowhere - tables.depot_count
+    if not chain.best_fitness < inf:
+        return
+    visits = chain.last if job.wanders and is_feasible(chain.work) == chain.found else chain.best
+    weigh_routes(tables, visits)
+    for position in range(job.width):
+        job.genes[top + position] = 0
+    first, place = 0, 0
+    while first < customers and visits[first].size > 0:
+        place, size = stops_before(tables, visits, first) if job.fullest_first else place, visits[first].size
+        for k in range(size):
+            write_visit(job, top + place + k, visits[first + k].customer, visits[first].vehicle_type)
+        first, place = first + size, place + size + job.marked
+    for k in range(first, customers):  # those who are left out come last, in the row too
+        write_visit(job, top + job.width - customers + k, visits[k].customer, NO_TYPE)
+
+
 def close_rows(tables: Tables, job: RowChains) -> None:
     for row in range(job.first, job.first + job.rows):
-        chain, top, first, place = job.chains[row - job.first], row * job.width, 0, -1 if job.marked else 0
-        visits = chain.last if job.wanders and is_feasible(chain.work) == chain.found else chain.best
-        if not chain.best_fitness < inf:
-            continue
-        weigh_routes(tables, visits)
-        for position in range(job.width):
-            job.genes[top + position] = 0
-        for k in range(tables.nowhere - tables.depot_count):
-            if RULES and visits[k].size == LEFT_OUT:  # these come last, in the row too
-                first, place = k, job.width - (tables.nowhere - tables.depot_count) + k
-                visits[k].vehicle_type = NO_TYPE
-            elif visits[k].size:
-                first, place = k, stops_before(tables, visits, k) if job.fullest_first else place + job.marked
-            job.genes[top + place] = visits[k].customer
-            if given(job.types):
-                job.types[top + place] = visits[first].vehicle_type
-            place += 1
+        close_row(tables, job, row)

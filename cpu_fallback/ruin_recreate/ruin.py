@@ -1,12 +1,12 @@
 """Taking strings of customers out of neighbouring routes, and changes that the gaps make room for."""
 
-from cpu_fallback.dialect import RULES, Real
-from cpu_fallback.dialect.jit import inline, routine
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import arc_between
-from cpu_fallback.routing.traffic import arrive
+from cpu_fallback.dialect import RULES, Pointer, Real
+from cpu_fallback.dialect.jit import inline, portable, routine
+from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.routing.walk import breaches_at_stop
 from cpu_fallback.ruin_recreate.bounds import rebuild, update_bounds
-from cpu_fallback.ruin_recreate.pricing import assignment_of, excess_of
+from cpu_fallback.ruin_recreate.loads import excess_of
+from cpu_fallback.ruin_recreate.pricing import assignment_of
 from cpu_fallback.ruin_recreate.random import below, uniform
 from cpu_fallback.ruin_recreate.records import ANNEAL, REASSIGN_RATE, SPLIT_RATE, TURN_RATE, Chain, Link, Solution
 from cpu_fallback.ruin_recreate.solution import (
@@ -21,29 +21,46 @@ from cpu_fallback.ruin_recreate.solution import (
     vacant_route,
 )
 from cpu_fallback.ruin_recreate.vehicles import assign, is_free, random_assignment
-from cpu_fallback.rules.limits import lacks_skills
-from cpu_fallback.rules.records import LEFT_OUT
+from cpu_fallback.tables.arcs import arc_between
+from cpu_fallback.tables.records import Tables
+from cpu_fallback.tables.traffic import arrive
+
+
+@portable
+def link_out(tables: Tables, chain: Chain, slot: int, count: int) -> None:
+    """Take out so many customers that follow a link. Unless the route is empty, its bounds must then be updated."""
+    work = chain.work
+    links, route = work.links, work.links[slot].route
+    state, link = work.routes[route], links[slot].next
+    load, service, distance = state.load, state.service, state.distance - links[slot].length
+    for _ in range(count):
+        load, service = load - tables.nodes[link].demand, service - tables.nodes[link].service
+        distance -= links[link].length
+        take_out(chain, link)
+        link = links[link].next
+    join(tables, links, slot, link)
+    state.load, state.service, state.distance = load, service, distance + links[slot].length
+    if state.size == 0:
+        count_vehicle(tables, work, route, -1)
 
 
 @routine
 def remove_after(tables: Tables, chain: Chain, slot: int, count: int) -> None:
-    """Take out so many customers that follow a link."""
-    work = chain.work
-    links, route = work.links, work.links[slot].route
-    state, link = work.routes[route], links[slot].next
-    state.distance -= links[slot].length
-    for _ in range(count):
-        state.load -= tables.nodes[link].demand
-        state.service -= tables.nodes[link].service
-        state.distance -= links[link].length
-        take_out(chain, link)
-        link = links[link].next
-    join(tables, links, slot, link)
-    state.distance += links[slot].length
-    if state.size:
-        update_bounds(tables, chain, slot, link)
-    else:
-        count_vehicle(tables, work, route, -1)
+    link_out(tables, chain, slot, count)
+    if chain.work.routes[chain.work.links[slot].route].size:
+        update_bounds(tables, chain, slot, chain.work.links[slot].next)
+
+
+@portable
+def slot_before_string(tables: Tables, links: Pointer[Link], customer: int, size: int, before: int) -> int:
+    """The link before a string of this size that holds a customer, with so many stops `before` it if there are."""
+    first, last = customer, customer
+    for k in range(size - 1):
+        if is_stop(tables, links[first].prev) and (k < before or not is_stop(tables, links[last].next)):
+            first = links[first].prev
+        else:
+            last = links[last].next
+    return links[first].prev
 
 
 @inline
@@ -57,14 +74,7 @@ def remove_string(tables: Tables, chain: Chain, customer: int, longest: Real) ->
         while count + spared < size and uniform(chain) > chain.settings.split_depth:
             spared += 1
 
-    first = last = customer
-    before = below(chain, count + spared)
-    for k in range(count + spared - 1):
-        if is_stop(tables, links[first].prev) and (k < before or not is_stop(tables, links[last].next)):
-            first = links[first].prev
-        else:
-            last = links[last].next
-    slot = links[first].prev
+    slot = slot_before_string(tables, links, customer, count + spared, below(chain, count + spared))
     if spared:
         ahead = 1 + below(chain, count - 1)
         remove_after(tables, chain, slot, ahead)
@@ -75,7 +85,7 @@ def remove_string(tables: Tables, chain: Chain, customer: int, longest: Real) ->
     return int(slot)
 
 
-@inline
+@portable
 def reaches(tables: Tables, work: Solution, first: Link, second: Link) -> bool:
     arc, pace = arc_between(tables, first.node, second.node), tables.fleet[work.routes[first.route].vehicle_type].pace
     return bool(arrive(tables, arc.road, first.leave, arc.length, pace) <= second.latest + tables.tie)
@@ -123,20 +133,25 @@ def cut_route(tables: Tables, chain: Chain, slot: int) -> None:
         assign(tables, chain, new, assignment)
 
 
+@portable
+def turn_links(tables: Tables, links: Pointer[Link], slot: int) -> bool:
+    """Reverse all the stops that follow a link, if the windows of the first and the last allow it. Tells whether."""
+    link, following = links[slot].next, tail_of(tables, links[slot].route)
+    last = links[following].prev
+    if not is_stop(tables, link) or tables.nodes[last].open > tables.nodes[link].deadline:
+        return False
+    while is_stop(tables, link):
+        after = links[link].next
+        links[link].next = following
+        following, link = link, after
+    links[slot].next = last
+    return True
+
+
 @inline
 def turn_route(tables: Tables, chain: Chain, slot: int) -> None:
-    """Reverse all the stops that follow a link, if the windows of the first and the last allow it."""
-    links = chain.work.links
-    route, first = links[slot].route, links[slot].next
-    following = tail_of(tables, route)
-    last = links[following].prev
-    if is_stop(tables, first) and tables.nodes[last].open <= tables.nodes[first].deadline:
-        link = first
-        while is_stop(tables, link):
-            after = links[link].next
-            links[link].next, following, link = following, link, after
-        links[slot].next = last
-        rebuild(tables, chain, route)
+    if turn_links(tables, chain.work.links, slot):
+        rebuild(tables, chain, chain.work.links[slot].route)
 
 
 @inline
@@ -159,22 +174,34 @@ def change_assignment(tables: Tables, chain: Chain, route: int) -> None:
     assign(tables, chain, route, new)
 
 
+@portable
+def slot_to_shed(tables: Tables, work: Solution, route: int, at_start: bool) -> int:
+    """The link before a stop that must go for the route's vehicle to take the rest, or -1.
+
+    Those that it cannot serve go first, and then those at one of the route's ends.
+    """
+    state, links, head, tail = work.routes[route], work.links, head_of(tables, route), tail_of(tables, route)
+    vehicle, link, is_over = tables.fleet[state.vehicle_type], head, excess_of(tables, state) > 0
+    if state.size == 0:
+        return -1
+    if RULES:
+        for _ in range(state.size):
+            if breaches_at_stop(tables, vehicle, links[link].next, 0):
+                return link
+            link = links[link].next
+        is_over = is_over or breaches_at_stop(tables, vehicle, link, state.size - 1) > 0
+    return -1 if not is_over else head if at_start else links[links[tail].prev].prev
+
+
 @inline
 def shed_load(tables: Tables, chain: Chain, route: int) -> None:
-    """Take customers out of a route, at its start or at its end, until its vehicle can take the rest."""
-    state, links, at_start = chain.work.routes[route], chain.work.links, below(chain, 2)
-    if RULES:
-        link = links[head_of(tables, route)].next
-        for _ in range(state.size):
-            stop, link = link, links[link].next
-            if lacks_skills(tables, state.vehicle_type, stop):
-                remove_after(tables, chain, links[stop].prev, 1)
-    while state.size and (
-        excess_of(tables, state) > 0 or (RULES and state.size > tables.type_rules[state.vehicle_type].max_stops)
-    ):
-        remove_after(
-            tables, chain, head_of(tables, route) if at_start else links[links[tail_of(tables, route)].prev].prev, 1
-        )
+    """Take customers out of a route until its vehicle can take the rest."""
+    at_start = below(chain, 2) == 1
+    while True:
+        slot = slot_to_shed(tables, chain.work, route, at_start)
+        if slot < 0:
+            return
+        remove_after(tables, chain, slot, 1)
 
 
 @inline

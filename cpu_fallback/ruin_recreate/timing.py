@@ -6,75 +6,59 @@ traffic, and else an estimate.
 """
 
 from math import inf
-from typing import NamedTuple
 
-from cpu_fallback.dialect import RULES, Real
-from cpu_fallback.dialect.jit import inline, routine
+from cpu_fallback.dialect import TIME_RULES, Real
+from cpu_fallback.dialect.jit import portable, portable_routine, routine
 from cpu_fallback.dialect.vector import larger, smaller
-from cpu_fallback.routing.records import Node, Tables
-from cpu_fallback.routing.route import Stay
-from cpu_fallback.routing.traffic import arrive, interval_of
-from cpu_fallback.ruin_recreate.records import Link, Solution, Timing
+from cpu_fallback.dimensions.breaks import with_breaks
+from cpu_fallback.dimensions.records import Hours
+from cpu_fallback.dimensions.windows import window_at_stop
+from cpu_fallback.ruin_recreate.records import Link, Solution, Stretch, Timing
 from cpu_fallback.ruin_recreate.solution import head_of, tail_of
-from cpu_fallback.rules.breaks import duty_of
-from cpu_fallback.rules.windows import stay_at
+from cpu_fallback.tables.records import Tables, Vehicle
+from cpu_fallback.tables.traffic import arrive, interval_of
 
 
-class Stretch(NamedTuple):
-    """A vehicle that enters by `limit` is on time, and is through `busy` later, but not before `ready`."""
-
-    busy: Real
-    ready: Real
-    limit: Real
-
-
-@inline
-def timed_node(tables: Tables, work: Solution, link: int) -> Node | Stay:
-    """A link's node as the present timetable meets it."""
-    if RULES:
-        before = work.links[link].prev
-        arrival = work.timings[before].clock + work.timings[before].drive
-        return stay_at(tables, work.links[link].node, work.links[before].length, arrival)
-    return tables.nodes[work.links[link].node]
+@portable
+def timed_hours(tables: Tables, work: Solution, link: int) -> Hours:
+    """A link's window and service time, as the present timetable meets them."""
+    before = work.links[link].prev
+    arrival = work.timings[before].clock + work.timings[before].drive
+    return window_at_stop(tables, work.links[link].node, work.links[before].length, arrival)
 
 
-@inline
-def stretch_of(tables: Tables, node: Node | Stay) -> Stretch:
-    return Stretch(node.service, node.open + node.service, node.deadline if tables.hard_windows else inf)
+@portable
+def deadline_in(tables: Tables, hours: Hours) -> Real:
+    """The latest start in the window at hand."""
+    return smaller(hours.close, hours.due) if TIME_RULES else hours.due
 
 
-@inline
+@portable
+def stretch_of(tables: Tables, hours: Hours) -> Stretch:
+    return Stretch(
+        hours.service, hours.open + hours.service, deadline_in(tables, hours) if tables.hard_windows else inf
+    )
+
+
+@portable
 def joined(first: Stretch, drive: Real, second: Stretch) -> Stretch:
     reach = first.busy + drive
     ready = larger(first.ready + drive + second.busy, second.ready)
     return Stretch(reach + second.busy, ready, smaller(first.limit, second.limit - reach))
 
 
-@inline
-def up_to(timing: Timing) -> Stretch:
-    return Stretch(timing.busy_to, timing.ready_to, timing.limit_to)
-
-
-@inline
-def onward(timing: Timing) -> Stretch:
-    return Stretch(timing.busy_from, timing.ready_from, timing.limit_from)
-
-
-@inline
-def duration_of(tables: Tables, vehicle_type: int, whole: Stretch, opening: Real) -> Real:
+@portable
+def duration_of(vehicle: Vehicle, whole: Stretch, opening: Real) -> Real:
     """The least time for a whole route, from a depot that opens at `opening`."""
     duration = larger(whole.busy, whole.ready - larger(whole.limit, opening))
-    if RULES:
-        duty, busy = duty_of(tables, vehicle_type), whole.busy
-        for k in range(duty.break_count):
-            own = duty.breaks[k]
-            if own.latest < whole.ready and own.earliest + own.duration > whole.ready - duration:
-                busy += own.duration
-        return larger(busy, duration)
-    return duration
+    return (
+        larger(with_breaks(vehicle, whole.busy, whole.ready - duration, whole.ready), duration)
+        if TIME_RULES
+        else duration
+    )
 
 
-@inline
+@portable
 def time_arc(tables: Tables, link: Link, timing: Timing, pace: Real) -> None:
     """Time the arc from a link, at the clock nearest to its last one that is still possible."""
     clock = larger(smaller(timing.clock, link.latest + tables.nodes[link.node].service), link.leave)
@@ -83,33 +67,44 @@ def time_arc(tables: Tables, link: Link, timing: Timing, pace: Real) -> None:
         timing.interval = interval_of(tables, clock)
 
 
+@portable
+def set_end_stretches(tables: Tables, work: Solution, route: int) -> None:
+    """Set the stretch up to a route's head, and the one from its tail on."""
+    head, tail = work.links[head_of(tables, route)], work.links[tail_of(tables, route)]
+    limit = head.latest if tables.best_departure else head.leave
+    work.timings[head_of(tables, route)].up_to = Stretch(0.0, head.leave, limit)
+    work.timings[tail_of(tables, route)].onward = Stretch(0.0, -inf, tail.latest)
+
+
+@portable
+def set_duration(tables: Tables, work: Solution, route: int) -> None:
+    """Estimate a route's duration, once the stretch up to its last stop is summed."""
+    state, tail = work.routes[route], tail_of(tables, route)
+    last = work.timings[work.links[tail].prev]
+    whole, opening = joined(last.up_to, last.drive, work.timings[tail].onward), work.links[head_of(tables, route)].leave
+    state.busy, state.duration = whole.busy, duration_of(tables.fleet[state.vehicle_type], whole, opening)
+
+
 @routine
 def sum_stretches(tables: Tables, work: Solution, route: int, first: int, last: int) -> None:
     """Sum the stretches that hold an arc from link `first` to link `last`."""
     links, timings, head, tail = work.links, work.timings, head_of(tables, route), tail_of(tables, route)
-    opening, start, end = links[head].leave, timings[head], timings[tail]
-    start.busy_to, start.ready_to = 0, opening
-    start.limit_to = links[head].latest if tables.best_departure else opening
-    end.busy_from, end.ready_from, end.limit_from = 0, -inf, links[tail].latest
-
-    link, stretch = first, up_to(timings[first])
+    set_end_stretches(tables, work, route)
+    link, stretch = first, timings[first].up_to
     while links[link].next != tail:
         drive, link = timings[link].drive, links[link].next
-        stretch = joined(stretch, drive, stretch_of(tables, timed_node(tables, work, link)))
-        timings[link].busy_to, timings[link].ready_to, timings[link].limit_to = stretch
-    whole, state = joined(stretch, timings[link].drive, onward(end)), work.routes[route]
-    state.busy, state.duration = whole.busy, duration_of(tables, state.vehicle_type, whole, opening)
+        timings[link].up_to = stretch = joined(stretch, drive, stretch_of(tables, timed_hours(tables, work, link)))
+    set_duration(tables, work, route)
 
-    link, stretch = links[last].prev, onward(timings[last])
+    link, stretch = links[last].prev, timings[last].onward
     while link != head:
-        stretch = joined(stretch_of(tables, timed_node(tables, work, link)), timings[link].drive, stretch)
-        timings[link].busy_from, timings[link].ready_from, timings[link].limit_from = stretch
-        link = links[link].prev
+        stretch = joined(stretch_of(tables, timed_hours(tables, work, link)), timings[link].drive, stretch)
+        timings[link].onward, link = stretch, links[link].prev
 
 
-@routine
+@portable_routine
 def retime(tables: Tables, work: Solution, route: int) -> None:
-    """Set the timetable to that of the route's exact departure."""
+    """Set the timetable to that of the route's exact departure. Its stretches must then be summed."""
     links, state, link, tail = work.links, work.routes[route], head_of(tables, route), tail_of(tables, route)
     clock = state.departure
     while link != tail:
@@ -117,6 +112,5 @@ def retime(tables: Tables, work: Solution, route: int) -> None:
         timing.clock = clock
         time_arc(tables, links[link], timing, tables.fleet[state.vehicle_type].pace)
         link = links[link].next
-        node = timed_node(tables, work, link)
-        clock = larger(timing.clock + timing.drive, node.open) + node.service
-    sum_stretches(tables, work, route, head_of(tables, route), tail)
+        hours = timed_hours(tables, work, link)
+        clock = larger(timing.clock + timing.drive, hours.open) + hours.service

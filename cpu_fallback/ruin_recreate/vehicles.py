@@ -1,43 +1,46 @@
-"""The choice of a route's vehicle type and depots, among all that the fleet permits."""
+"""The choice of a route's vehicle type and depots, among all that the fleet permits.
+
+Where a type may start or end at any depot, a new first or last customer may take its route to another one.
+"""
+
+from math import inf
 
 from cpu_fallback.dialect import RULES, Real
-from cpu_fallback.dialect.jit import inline, routine
-from cpu_fallback.dialect.pointer import local
+from cpu_fallback.dialect.jit import inline, never_inline_on_gpu, portable, portable_routine, routine
+from cpu_fallback.dimensions.loads import excess_over
 from cpu_fallback.plans.plan import permitted_depots
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import arc_between
+from cpu_fallback.routing.walk import breaches_at_stop
 from cpu_fallback.ruin_recreate.bounds import rebuild
-from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of, excess, price_stops, write_stops
-from cpu_fallback.ruin_recreate.random import below
-from cpu_fallback.ruin_recreate.records import NO_BAR, Chain, Solution
+from cpu_fallback.ruin_recreate.loads import excess, excess_of
+from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of, price, price_stops, write_stops
+from cpu_fallback.ruin_recreate.random import below, uniform
+from cpu_fallback.ruin_recreate.records import MOST_END_ROUTES, NO_BAR, Chain, Solution
 from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, lacks_room, lacks_vehicle, tail_of, touch
-from cpu_fallback.rules.limits import breaches_at
-from cpu_fallback.rules.loads import Cargo, excess_with, fill_cargo
+from cpu_fallback.tables.arcs import arc_between
+from cpu_fallback.tables.records import ANY, Tables
 
 
-@routine
+@portable_routine
 def best_assignment(tables: Tables, chain: Chain, size: int, bar: Real, only: int) -> tuple[Real, Assignment]:
-    """The best for the route in the scratch, which holds no vehicle now, and its charge.
+    """The least charge for the route in the scratch, which holds no vehicle now, and the assignment that has it.
 
     Its `vehicle_type` is -1 if none is below `bar`. `only` is the one type to try, or -1.
     """
+    never_inline_on_gpu()
     stops, work, best = chain.scratch.stops, chain.work, Assignment(-1, 0, 0)
     prices = chain.prices
-    load = service = inner = 0.0
+    load, service, inner = 0.0, 0.0, 0.0
     for k in range(size):
         load, service = load + tables.nodes[stops[k]].demand, service + tables.nodes[stops[k]].service
         inner += arc_between(tables, stops[k - 1], stops[k]).length if k else 0.0
-    if RULES:
-        cargo = local(tables, Cargo)
-        fill_cargo(tables, cargo, stops, size)
     for vehicle_type in range(max(only, 0), tables.type_count if only < 0 else only + 1):
         vehicle = tables.fleet[vehicle_type]
         overload, breaches = excess(tables, load, vehicle), 0
         if RULES:
-            overload = excess_with(tables, cargo, vehicle_type, 0)
+            overload = excess_over(tables, vehicle, stops, size)
             overload = overload if overload > tables.load_tolerance else 0.0
             for k in range(size):
-                breaches += breaches_at(tables, vehicle_type, stops[k], k)
+                breaches += breaches_at_stop(tables, vehicle, stops[k], k)
         charge = prices.per_load * overload + prices.per_vehicle * lacks_vehicle(tables, work, vehicle_type)
         # No route costs less than it would at the top speed and with no waiting.
         rate = vehicle.distance_cost + (vehicle.travel_cost + vehicle.duration_cost) * vehicle.pace * tables.fastest
@@ -67,32 +70,96 @@ def random_assignment(tables: Tables, chain: Chain) -> Assignment:
     return Assignment(vehicle_type, start, low + below(chain, high - low))
 
 
-@inline
+@portable
 def is_free(tables: Tables, work: Solution, assignment: Assignment) -> bool:
     return not (lacks_vehicle(tables, work, assignment.vehicle_type) or lacks_room(tables, work, assignment.end))
+
+
+@portable
+def set_assignment(tables: Tables, chain: Chain, route: int, assignment: Assignment) -> None:
+    work, links = chain.work, chain.work.links
+    touch(chain, route)
+    work.routes[route].vehicle_type, links[head_of(tables, route)].node, links[tail_of(tables, route)].node = assignment
+    count_vehicle(tables, work, route, 1)
 
 
 @routine
 def assign(tables: Tables, chain: Chain, route: int, assignment: Assignment) -> None:
     """Give an assignment to a route that holds no vehicle."""
-    work = chain.work
-    touch(chain, route)
-    (
-        work.routes[route].vehicle_type,
-        work.links[head_of(tables, route)].node,
-        work.links[tail_of(tables, route)].node,
-    ) = assignment
-    count_vehicle(tables, work, route, 1)
+    set_assignment(tables, chain, route, assignment)
     rebuild(tables, chain, route)
+
+
+@portable
+def better_assignment(tables: Tables, chain: Chain, route: int, only: int) -> Assignment:
+    """The best assignment that is left, for which the route has given up its vehicle. Else the type is -1."""
+    old = assignment_of(tables, chain.work, route)
+    count_vehicle(tables, chain.work, route, -1)
+    _, best = best_assignment(
+        tables, chain, write_stops(tables, chain, chain.scratch.stops, route, -1, -1), NO_BAR, only
+    )
+    if best.vehicle_type >= 0 and (
+        best.vehicle_type != old.vehicle_type or best.start != old.start or best.end != old.end
+    ):
+        return best
+    count_vehicle(tables, chain.work, route, 1)
+    return Assignment(-1, 0, 0)
 
 
 @routine
 def reassign(tables: Tables, chain: Chain, route: int, only: int) -> None:
     """Give a route the best assignment that is left, of any type or of `only` one."""
-    old = assignment_of(tables, chain.work, route)
+    best = better_assignment(tables, chain, route, only)
+    if best.vehicle_type >= 0:
+        assign(tables, chain, route, best)
+
+
+@portable
+def detour_at_end(tables: Tables, work: Solution, customer: int, slot: int) -> Real:
+    """The distance that a customer adds if the route then takes the depot nearest to it."""
+    a, nearest = work.links[slot], tables.nearest[customer]
+    vehicle = tables.fleet[work.routes[a.route].vehicle_type]
+    origin = nearest.start if slot == head_of(tables, a.route) and vehicle.start == ANY else a.node
+    destination = nearest.end if a.next == tail_of(tables, a.route) and vehicle.end == ANY else work.links[a.next].node
+    return arc_between(tables, origin, customer).length + arc_between(tables, customer, destination).length - a.length
+
+
+@portable
+def end_to_try(tables: Tables, work: Solution, customer: int, route: int, is_last: bool) -> tuple[int, Real]:
+    """The slot at one end of a route, and what a customer's detour costs there. That is infinity if it is late."""
+    if work.routes[route].size == 0:
+        return -1, inf
+    slot, node = work.links[tail_of(tables, route)].prev if is_last else head_of(tables, route), tables.nodes[customer]
+    late = work.links[slot].leave > node.deadline if is_last else node.open > work.links[work.links[slot].next].latest
+    if late and tables.hard_windows > 0:
+        return slot, inf
+    return slot, tables.fleet[work.routes[route].vehicle_type].distance_cost * detour_at_end(
+        tables, work, customer, slot
+    )
+
+
+@portable
+def charge_at_end(tables: Tables, chain: Chain, customer: int, slot: int, bar: Real) -> tuple[Real, Assignment]:
+    """What a customer adds in a slot under the route's best assignment. Its type is -1 unless that is below `bar`."""
+    route, prices = chain.work.links[slot].route, chain.prices
+    state = chain.work.routes[route]
+    price(tables, chain, route)
+    before = state.cost + prices.per_time * state.violation + prices.per_load * excess_of(tables, state)
     count_vehicle(tables, chain.work, route, -1)
-    _, new = best_assignment(tables, chain, write_stops(tables, chain, route, -1, -1), NO_BAR, only)
-    if new.vehicle_type < 0 or new == old:
-        count_vehicle(tables, chain.work, route, 1)
-    else:
-        assign(tables, chain, route, new)
+    size = write_stops(tables, chain, chain.scratch.stops, route, slot, customer)
+    charge, assignment = best_assignment(tables, chain, size, before + bar, -1)
+    count_vehicle(tables, chain.work, route, 1)
+    return charge - before, assignment
+
+
+@inline
+def best_end(tables: Tables, chain: Chain, customer: int, bar: Real) -> tuple[int, Assignment]:
+    """The best end's slot, and its route's new assignment. The slot is -1 if none is below `bar`."""
+    work, best, assignment, offset = chain.work, -1, Assignment(-1, 0, 0), below(chain, chain.work.route_span)
+    for k in range(2 * min(work.route_span, MOST_END_ROUTES)):
+        slot, detour = end_to_try(tables, work, customer, (offset + k // 2) % work.route_span, k % 2 == 1)
+        if detour < bar and uniform(chain) > chain.prices.blinks:
+            charge, new = charge_at_end(tables, chain, customer, slot, bar)
+            if new.vehicle_type >= 0:
+                bar, best, assignment = charge, slot, new
+    return best, assignment

@@ -2,12 +2,13 @@
 
 from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of, excess_of
+from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.ruin_recreate.loads import excess_of
+from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of
 from cpu_fallback.ruin_recreate.records import ABSENT, QUEUED, Chain, Visit
 from cpu_fallback.ruin_recreate.solution import head_of, is_stop, set_left_out, tail_of
 from cpu_fallback.ruin_recreate.vehicles import assign
-from cpu_fallback.rules.records import LEFT_OUT
+from cpu_fallback.tables.records import Tables
 
 
 @inline
@@ -49,7 +50,7 @@ def load_visits(tables: Tables, chain: Chain) -> None:
 
 @routine
 def write_visits(tables: Tables, chain: Chain, visits: Pointer[Visit]) -> None:
-    """Of `work`, whose routes are all priced."""
+    """Write the plan of `work`, whose routes are all priced."""
     never_inline()
     solution, names, count = chain.work, chain.numbering.names, 0
     for route in range(solution.route_span):

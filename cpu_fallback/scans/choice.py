@@ -1,28 +1,30 @@
 """What both kinds of scan do with a move: find it by its number, and write its score or keep the best.
 
-A search gives `choices`, and gets the fittest move that its `ChoiceRules` allow.
+A search gives `choices`, and gets the fittest move that its `MoveFilter` allows.
 """
 
 from math import inf
 from typing import NamedTuple
 
-from cpu_fallback.dialect import Real
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect import Long, Real
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import like
-from cpu_fallback.routing.records import ROUNDING_ERRORS, Tables
 from cpu_fallback.scans.records import ScanJob
+from cpu_fallback.tables.records import ROUNDING_ERRORS, Tables
 
 
 class Links(NamedTuple):
+    """Two arcs that a move makes, by which a tabu search knows it."""
+
     origin: int
     destination: int
     other_origin: int
     other_destination: int
 
 
-@inline
-def line_of(job: ScanJob, move: int) -> int:
+@portable
+def line_of(job: ScanJob, move: Long) -> int:
     """The last line that begins at or before this move."""
     line, count = 0, job.line_count
     while count > 1:
@@ -32,25 +34,32 @@ def line_of(job: ScanJob, move: int) -> int:
     return line
 
 
-@inline
+@portable
 def link_number(tables: Tables, origin: int, destination: int) -> int:
     return int(origin * tables.nowhere + destination)
 
 
-@inline
+@portable
 def is_near(tables: Tables, job: ScanJob, links: Links) -> bool:
-    one, other = link_number(tables, links[0], links[1]), link_number(tables, links[2], links[3])
-    return bool((job.rules.near[one >> 5] >> (one & 31) | job.rules.near[other >> 5] >> (other & 31)) & 1)
+    one = link_number(tables, links.origin, links.destination)
+    other = link_number(tables, links.other_origin, links.other_destination)
+    return bool((job.filter.near[one >> 5] >> (one & 31) | job.filter.near[other >> 5] >> (other & 31)) & 1)
 
 
-@inline
-def is_tabu(tables: Tables, job: ScanJob, move: int, links: Links) -> bool:
-    one = link_number(tables, links[0], links[1]) if job.rules.by_links else move
-    other = link_number(tables, links[2], links[3]) if job.rules.by_links else move
-    return bool(
-        max(job.rules.tabu[one % job.rules.tabu_size], job.rules.tabu[other % job.rules.tabu_size])
-        > job.rules.iteration
-    )
+@portable
+def is_tabu(tables: Tables, job: ScanJob, move: Long, links: Links) -> bool:
+    tabu, size = job.filter.tabu, job.filter.tabu_size
+    if not job.filter.by_links:
+        return bool(tabu[move % size] > job.filter.iteration)
+    one = link_number(tables, links.origin, links.destination)
+    other = link_number(tables, links.other_origin, links.other_destination)
+    return bool(max(tabu[one % size], tabu[other % size]) > job.filter.iteration)
+
+
+@portable
+def changes_plan(tables: Tables, job: ScanJob, fitness: Real) -> bool:
+    """Whether a move does more than reorder the routes."""
+    return bool(abs(fitness - job.filter.current) > tables.epsilon * fitness * like(fitness, ROUNDING_ERRORS))
 
 
 @inline
@@ -68,6 +77,6 @@ def note(tables: Tables, job: ScanJob, row: int, links: Links, fitness: Real, fe
     best.scored += 1
     # A tie goes to the lower number, so the order of a scan's pieces does not matter.
     leads = fitness < best.fitness or (fitness == best.fitness and job.first + row < best.move)
-    gains = leads and abs(fitness - job.rules.current) > tables.epsilon * fitness * like(fitness, ROUNDING_ERRORS)
-    if gains and ((feasible and fitness < job.rules.aspiration) or not is_tabu(tables, job, job.first + row, links)):
+    gains = leads and changes_plan(tables, job, fitness)
+    if gains and ((feasible and fitness < job.filter.aspiration) or not is_tabu(tables, job, job.first + row, links)):
         best.move, best.fitness, best.feasible = job.first + row, fitness, feasible

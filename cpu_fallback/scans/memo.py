@@ -4,19 +4,20 @@ their routes.
 
 import numpy as np
 
-from cpu_fallback.dialect import Int, Real
+from cpu_fallback.dialect import RULES, Int, Real
 from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.pointer import address_of, given
+from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import mix
-from cpu_fallback.routing.departure import best_departure
+from cpu_fallback.routing.departure import best_departure, departure_decides
 from cpu_fallback.routing.pool import SCATTER
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import Measures, Route
+from cpu_fallback.routing.records import Measures, Timetable
+from cpu_fallback.routing.walk import Route
 from cpu_fallback.scans.records import ScanJob
+from cpu_fallback.tables.records import Tables
 
 
 @inline
-def checksum(key: Int, m: Measures) -> Int:
+def checksum(key: Int, m: Timetable) -> Int:
     for value in (m.travel, m.duration, m.early, m.late, m.overtime):
         key = key * np.uint64(SCATTER) + np.float64(value).view(np.uint64)
     return key
@@ -30,26 +31,18 @@ def recall_across_scans(tables: Tables, job: ScanJob, route: Route, earliest: Me
     the route and of the record's own numbers, which also rules out one that is half written.
     """
     key, known = np.uint64(0), job.cache[0]
-    if given(job.cache):
-        key = mix(address_of(route.vehicle) - address_of(tables.fleet), route.end)
+    remembers = given(job.cache) and not (RULES and departure_decides(tables, route.vehicle, earliest.distance))
+    if remembers:
+        key = mix(np.uint64(route.vehicle.number) * np.uint64(SCATTER), route.end)
         for k in range(route.size):
             key = mix(key, route.stops[k])
         known = job.cache[key % np.uint64(job.cache_size)]
-        m = Measures(
-            earliest.departure,
-            earliest.distance,
-            known.travel,
-            known.duration,
-            known.early,
-            known.late,
-            known.overtime,
-            earliest.excess_load,
-            earliest.breaches,
-        )
-        if checksum(key, m) == known.check:
-            return m
+        departure = earliest.timetable.departure
+        timetable = Timetable(departure, known.travel, known.duration, known.early, known.late, known.overtime)
+        if checksum(key, timetable) == known.check:
+            return Measures(timetable, earliest.distance, earliest.excess_load, earliest.breaches)
     m = best_departure(tables, route, earliest, clock)
-    if given(job.cache):
-        known.travel, known.duration, known.early, known.late, known.overtime = m[2], m[3], m[4], m[5], m[6]
-        known.check = checksum(key, m)
+    if remembers:
+        _, known.travel, known.duration, known.early, known.late, known.overtime = m.timetable
+        known.check = checksum(key, m.timetable)
     return m

@@ -7,13 +7,18 @@ from `job.int_count` on. A search for the best move has no pool, because it need
 
 from cpu_fallback.dialect import Real, Record
 from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.tuples import read
+from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import WIDTH
+from cpu_fallback.dimensions.records import Leg
+from cpu_fallback.routing.costs import broken, route_fitness
 from cpu_fallback.routing.lane_records import Pool
 from cpu_fallback.routing.pool import add_to_pool, open_pool, settle_pool
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import Measures, Route, Walk, broken, route_fitness
-from cpu_fallback.scans.records import ScanJob
+from cpu_fallback.routing.records import Walk
+from cpu_fallback.routing.walk import Route, drive, finish_earliest
+from cpu_fallback.scans.memo import recall_across_scans
+from cpu_fallback.scans.pricing import pending_price, price_of, quick_measures
+from cpu_fallback.scans.records import Price, ScanJob, ScanWalk, Tally
+from cpu_fallback.tables.records import Tables
 
 PENDING_ROUTES, PENDING_STOPS = 2048, 1 << 16
 """The pool is settled once so many routes wait, or their stops take so much room."""
@@ -33,29 +38,44 @@ def open_pending(job: ScanJob, pending: Pending) -> None:
 
 
 @inline
-def defer(job: ScanJob, pending: Pending, route: Route, vehicle_type: int, walk: Walk, ceiling: Real) -> None:
+def defer(tables: Tables, job: ScanJob, pending: Pending, route: Route, walk: Walk, home: Leg, ceiling: Real) -> None:
     """Let a route of the move at `pending.row` wait."""
-    pool, entry = pending.pool, job.pending[pending.count]
+    pool = pending.pool
     stops, known = pool.stops + pending.stops, pool.count
     for k in range(route.size):
         stops[k] = route.stops[k]
     index = add_to_pool(
-        pool, Route(stops, route.size, route.vehicle, route.start, route.end), vehicle_type, walk, ceiling
+        tables, pool, Route(stops, route.size, route.vehicle, route.start, route.end), walk, home, ceiling
     )
-    entry.routes, entry.position = index, pending.row
+    job.pending[pending.count] = Tally(0.0, index, 0, pending.row)
     pending.count, pending.stops = pending.count + 1, pending.stops + (route.size if index == known else 0)
 
 
 @inline
+def price(
+    tables: Tables, job: ScanJob, pending: Pending, route: Route, genes: int, scanned: ScanWalk, ceiling: Real
+) -> Price:
+    """The price of a route that spans so many genes. One that needs a search goes to the pool, if the job has one."""
+    walk, home = scanned.walk, drive(tables, route.vehicle, scanned.walk, route.end)
+    m, is_final = quick_measures(tables, route, scanned, home)
+    if not is_final:
+        if given(job.pool.routes):
+            defer(tables, job, pending, route, walk, home, ceiling)
+            return pending_price(tables, route, genes)
+        m = recall_across_scans(tables, job, route, finish_earliest(tables, route, walk, home), walk.times.clock)
+    return price_of(tables, route, genes, m)
+
+
+@inline
 def settle_moves(tables: Tables, job: ScanJob, pending: Pending, is_last: bool) -> None:
-    """After each move. It leaves room for the routes of one more."""
+    """Complete the scores of the waiting moves, if the pool might lack room for the routes of one more."""
     pool, crowded = pending.pool, pending.stops > PENDING_STOPS
     if not (is_last or crowded or pending.count >= PENDING_ROUTES):
         return
     settle_pool(tables, pool, 1)
     for k in range(pending.count):
         route, row = pool.routes[job.pending[k].routes], job.pending[k].position
-        m = read(route, 0, Measures)
+        m = route.measures
         job.fitness[row] += route_fitness(tables, tables.fleet[route.vehicle_type], m)
         job.feasible[row] &= not broken(tables, m)
     if crowded or pool.count > pool.memo_size:

@@ -3,11 +3,11 @@
 from math import sqrt
 from typing import NamedTuple
 
-from cpu_fallback.dialect import RULES, Pointer
-from cpu_fallback.dialect.jit import inline
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.scans.choice import Links
+from cpu_fallback.dialect import RULES, Long, Pointer
+from cpu_fallback.dialect.jit import portable
+from cpu_fallback.scans.choice import Links, line_of
 from cpu_fallback.scans.records import OTHER_ORDERS, PLAN_MOVES, Line, PlanScanJob
+from cpu_fallback.tables.records import Tables
 
 EXCHANGE, TWO_OPT, TWO_OPT_STAR, PERMUTE3 = map(PLAN_MOVES.index, ("exchange", "two-opt", "two-opt-star", "permute3"))
 DROP, TAKE_IN, REPLACE = map(PLAN_MOVES.index, ("drop", "take-in", "replace"))
@@ -33,16 +33,16 @@ class Move(NamedTuple):
     how: int
 
 
-@inline
+@portable
 def triangle_row(rank: int) -> int:
     """The largest n with n (n - 1) / 2 <= rank."""
-    row = int(sqrt(8 * rank + 1) + 1) // 2
+    row = int(sqrt(8.0 * rank + 1) + 1) // 2
     return row - (row * (row - 1) // 2 > rank) + (row * (row + 1) // 2 <= rank)
 
 
-@inline
+@portable
 def optional_move(job: PlanScanJob, line: Line, rank: int) -> Move:
-    """One that drops a customer, takes one in, or does both. Past the last slot, it takes one into a new route."""
+    """A move that drops a customer, takes one in, or does both. Past the last slot, it takes one into a new route."""
     left_out = max(job.width - job.served, 1)
     c = job.served + rank % left_out
     if line.i == job.served + job.route_count:
@@ -52,9 +52,10 @@ def optional_move(job: PlanScanJob, line: Line, rank: int) -> Move:
     return Move(one, NO_ROUTE, a, a + (line.kind != TAKE_IN), c, c + (line.kind != DROP), TRADE)
 
 
-@inline
-def plan_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
-    """A line's `i` is a slot: place p of route r is slot p + r."""
+@portable
+def plan_move(tables: Tables, job: PlanScanJob, line: Line, long_rank: Long) -> Move:
+    """The move of this rank in a line. The line's `i` is a slot: place p of route r is slot p + r."""
+    rank = int(long_rank)  # only a line of PERMUTE3 can be longer than an int counts
     if RULES and line.kind >= DROP:
         return optional_move(job, line, rank)
     one = job.slot_routes[line.i]
@@ -62,9 +63,9 @@ def plan_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
     if line.kind == TWO_OPT:
         return Move(one, one, a, a, a, a + rank + 2, TURN)
     if line.kind == PERMUTE3:
-        pair = rank // OTHER_ORDERS
+        pair = int(long_rank // OTHER_ORDERS)
         last = triangle_row(pair)
-        return Move(one, one, a, a + 1 + pair - last * (last - 1) // 2, a, a + last + 2, rank % OTHER_ORDERS)
+        return Move(one, one, a, a + 1 + pair - last * (last - 1) // 2, a, a + last + 2, int(long_rank % OTHER_ORDERS))
     if line.kind == EXCHANGE:
         return Move(one, job.place_routes[a + 1 + rank], a, a + 1, a + 1 + rank, a + 2 + rank, TRADE)
     if line.kind == TWO_OPT_STAR:
@@ -77,9 +78,8 @@ def plan_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
     if slot >= slots:
         spare, vehicle_type = slot - slots, job.routes[one].vehicle_type
         if end - job.firsts[one] == 1 and job.used[vehicle_type] < tables.fleet[vehicle_type].count:
-            spare += (
-                job.spare_types[spare] >= vehicle_type
-            )  # for a lone customer, its own type would give the same plan
+            # For a lone customer, its own type would give the same plan.
+            spare += job.spare_types[spare] >= vehicle_type
         return Move(one, job.route_count + spare, a, a + 1, 0, 0, TRADE)
     other = job.slot_routes[slot]
     if other == one and slot < line.i:
@@ -87,33 +87,33 @@ def plan_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
     return Move(one, other, a, a + line.size, slot - other, slot - other, TRADE)
 
 
-@inline
+@portable
 def type_of(job: PlanScanJob, route: int) -> int:
     return int(job.routes[route].vehicle_type if route < job.route_count else job.spare_types[route - job.route_count])
 
 
-@inline
+@portable
 def customer_at(job: PlanScanJob, route: int, place: int) -> int:
-    """Or 0, outside the route."""
+    """The customer at a place, or 0 if that is outside the route."""
     if RULES and route == NO_ROUTE:
         return 0
     inside = route < job.route_count and job.firsts[route] <= place < job.firsts[route + 1]
     return int(job.genes[place] if inside else 0)
 
 
-@inline
+@portable
 def permuted(move: Move, index: int) -> int:
     """The place that the first, second or third of three customers comes from. Orders are 021, 102, 120, 201, 210."""
     source = (0o012_102_021_201_120 >> (9 * move.how + 3 * index)) & 7
     return move.a if source == 0 else move.b if source == 1 else move.d - 1
 
 
-@inline
+@portable
 def plan_links(job: PlanScanJob, move: Move) -> Links:
     """The arcs into both blocks or, if one is empty, round the other. For the rest, the arcs into and out of [a, d)."""
     one, other, a, b, c, d, how = move
     if how != TRADE:
-        first, last = (d - 1, a) if how == TURN else (permuted(move, 0), permuted(move, 2))
+        first, last = d - 1 if how == TURN else permuted(move, 0), a if how == TURN else permuted(move, 2)
         return Links(customer_at(job, one, a - 1), job.genes[first], job.genes[last], customer_at(job, one, d))
     if a == b:
         return Links(customer_at(job, one, a - 1), job.genes[c], job.genes[d - 1], customer_at(job, one, a))
@@ -123,20 +123,20 @@ def plan_links(job: PlanScanJob, move: Move) -> Links:
     return Links(customer_at(job, one, a - 1), job.genes[c], before, job.genes[a])
 
 
-@inline
+@portable
 def append(job: PlanScanJob, stops: Pointer[int], size: int, first: int, last: int) -> int:
     for k in range(last - first):
         stops[size + k] = job.genes[first + k]
     return size + last - first
 
 
-@inline
+@portable
 def write_route(job: PlanScanJob, move: Move, is_other: bool, stops: Pointer[int]) -> int:
     """Write the stops that the move gives to one of its routes, and tell how many they are."""
     one, other, a, b, c, d, how = move
     if is_other:
-        one, a, b, c, d = other, c, d, a, b
-    first, end = (job.firsts[one], job.firsts[one + 1]) if one < job.route_count else (0, 0)
+        one, a, b, c, d = other, move.c, move.d, move.a, move.b
+    first, end = job.firsts[one] if one < job.route_count else 0, job.firsts[one + 1] if one < job.route_count else 0
     if how == TRADE:
         size = append(job, stops, append(job, stops, 0, first, a), c, d)
         if move.one == other:
@@ -150,3 +150,9 @@ def write_route(job: PlanScanJob, move: Move, is_other: bool, stops: Pointer[int
         stops[a - first], stops[b - first] = job.genes[permuted(move, 0)], job.genes[permuted(move, 1)]
         stops[d - 1 - first] = job.genes[permuted(move, 2)]
     return int(end - first)
+
+
+@portable
+def plan_move_numbered(tables: Tables, job: PlanScanJob, number: Long) -> Move:
+    line = job.lines[line_of(job, number)]
+    return plan_move(tables, job, line, number - line.first)

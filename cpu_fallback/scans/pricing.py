@@ -1,85 +1,83 @@
 """Walks that a scan can stop and resume, and what a route of a neighbour costs."""
 
 from math import inf
-from typing import NamedTuple
 
-from cpu_fallback.dialect import Real
-from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.pointer import given
-from cpu_fallback.dialect.tuples import read, write
-from cpu_fallback.dialect.vector import like, where
-from cpu_fallback.routing.departure import walk_back
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.routing.route import Route, Walk, broken, drive, finish, leave, route_fitness, visit
-from cpu_fallback.routing.traffic import always_rises
-from cpu_fallback.scans.memo import recall_across_scans
-from cpu_fallback.scans.pending import Pending, defer
-from cpu_fallback.scans.records import ScanJob, Step
-
-
-class ScanWalk(NamedTuple):
-    walk: Walk
-    held: int
-    """The last stop at which the vehicle waited before it was ever late, or -1."""
-    delay: Real
-    """`harmless_delay` at that stop, or -1 if it is not known."""
+from cpu_fallback.dialect import CURVES, ON_GPU, RULES, TIME_RULES, Real
+from cpu_fallback.dialect.jit import portable
+from cpu_fallback.dialect.vector import larger, like, where
+from cpu_fallback.dimensions.breaks import has_breaks
+from cpu_fallback.dimensions.records import Leg
+from cpu_fallback.dimensions.shifts import first_departure
+from cpu_fallback.routing.costs import broken, route_fitness
+from cpu_fallback.routing.departure import departure_decides
+from cpu_fallback.routing.ranges import first_range, walk_back
+from cpu_fallback.routing.records import SETTLED, Measures
+from cpu_fallback.routing.walk import Route, drive, finish, leave_at_once, serve
+from cpu_fallback.scans.records import Price, ScanWalk
+from cpu_fallback.tables.arcs import arc_between
+from cpu_fallback.tables.records import Tables, Vehicle
+from cpu_fallback.tables.traffic import retreat
 
 
-@inline
-def start_walk(tables: Tables, start: int) -> ScanWalk:
-    return ScanWalk(leave(start, tables.depots[start].open), -1, like(tables.tie, -1))
+@portable
+def start_walk(tables: Tables, vehicle: Vehicle, start: int) -> ScanWalk:
+    return ScanWalk(leave_at_once(tables, vehicle, start), -1, like(tables.tie, -1), like(tables.tie, 0))
 
 
-@inline
-def follow(tables: Tables, scanned: ScanWalk, index: int, customer: int, pace: Real) -> ScanWalk:
-    walk = visit(tables, scanned.walk, customer, pace)
-    waits = (walk.early > scanned.walk.early) & (scanned.walk.late == 0)
-    return ScanWalk(walk, where(waits, index, scanned.held), where(waits, -1, scanned.delay))
+@portable
+def follow(tables: Tables, vehicle: Vehicle, scanned: ScanWalk, customer: int) -> ScanWalk:
+    """The walk with one more stop."""
+    before, leg = scanned.walk, drive(tables, vehicle, scanned.walk, customer)
+    walk = serve(tables, vehicle, before, customer, leg)
+    waits = (walk.times.early > before.times.early) & (before.times.late == 0)
+    released = scanned.released
+    if TIME_RULES:
+        released = where(waits, leg.arrival + (walk.times.early - before.times.early), released)
+    return ScanWalk(walk, where(waits, before.size, scanned.held), where(waits, -1, scanned.delay), released)
 
 
-@inline
-def save(step: Step, scanned: ScanWalk) -> None:
-    write(step, 0, scanned.walk)
-    step.held, step.delay = scanned.held, scanned.delay
+@portable
+def harmless_delay(tables: Tables, route: Route, scanned: ScanWalk) -> Real:
+    """How much later a route can leave and still start at the same time at the stop where it was held."""
+    held, clock = scanned.held, like(tables.tie, -inf)
+    if TIME_RULES:  # it may have waited for a later window than the first
+        arc = arc_between(tables, route.stops[held - 1] if held else route.start, route.stops[held])
+        held, clock = held - 1, retreat(tables, arc.road, scanned.released, arc.length, route.vehicle.pace)
+    return walk_back(tables, route, held, clock, True, True, 0) - first_departure(tables, route.vehicle, route.start)
 
 
-@inline
-def resume(step: Step) -> ScanWalk:
-    return ScanWalk(read(step, 0, Walk), step.held, step.delay)
+@portable
+def quick_measures(tables: Tables, route: Route, scanned: ScanWalk, home: Leg) -> tuple[Measures, bool]:
+    """Measures that give the route's fitness with no search, and whether there are such.
 
-
-@inline
-def harmless_delay(tables: Tables, route: Route, held: int) -> Real:
-    """How much later a route can leave and still start on time at the stop where it waits."""
-    return walk_back(tables, route, held, like(tables.tie, -inf), True, True) - tables.depots[route.start].open
-
-
-@inline
-def price(
-    tables: Tables, job: ScanJob, pending: Pending, route: Route, vehicle_type: int, scanned: ScanWalk, ceiling: Real
-) -> tuple[Real, bool]:
-    """The route's fitness under the departure rule, and whether it is broken. Where the job has a pool, one that
-    needs a search goes there instead, and gives 0 for now.
-
-    Most moves make a route late. Then only the waiting before that can shrink, and unless travel time
-    costs or the route lasts too long, one short backward walk tells all that the fitness needs.
+    Most moves make a route late. Then only the waiting before that can shrink, and unless travel time costs or the
+    route lasts too long, the harmless delay tells all. A GPU leaves a delay that is not yet known to its pool.
     """
-    vehicle, walk, opening = route.vehicle, scanned.walk, tables.depots[route.start].open
-    home, delay = drive(tables, walk, route.end, vehicle.pace), like(opening, 0)
-    pinned = (
-        tables.best_departure
-        and always_rises(tables)
-        and tables.waiting
-        and tables.hard_windows > 0
-        and vehicle.travel_cost == 0
-        and walk.late > 0
+    vehicle, walk = route.vehicle, scanned.walk
+    departure, is_late = first_departure(tables, vehicle, route.start), walk.times.late * tables.hard_windows > 0
+    is_pinned = not CURVES and tables.best_departure and tables.waiting and is_late and vehicle.travel_cost == 0
+    if RULES and (has_breaks(vehicle) or departure_decides(tables, vehicle, walk.distance + home.length)):
+        is_pinned = False
+    if is_pinned and scanned.held >= 0:
+        if ON_GPU:
+            departure, is_pinned = departure + larger(scanned.delay, 0), scanned.delay >= 0
+        else:
+            departure += harmless_delay(tables, route, scanned) if scanned.delay < 0 else scanned.delay
+    m = finish(tables, route, walk, home, departure)
+    if TIME_RULES and first_range(tables, route, m.timetable) == SETTLED:
+        return m, True
+    return m, not tables.best_departure or (is_pinned and m.timetable.duration <= vehicle.max_duration)
+
+
+@portable
+def price_of(tables: Tables, route: Route, genes: int, m: Measures) -> Price:
+    """The price of a route that spans so many genes."""
+    return Price(
+        route_fitness(tables, route.vehicle, m), genes, route.vehicle.number, route.end, int(broken(tables, m))
     )
-    if pinned and scanned.held >= 0:
-        delay = harmless_delay(tables, route, scanned.held) if scanned.delay < 0 else scanned.delay
-    m = finish(tables, route, walk, home, opening + delay)
-    if tables.best_departure and not (pinned and m.duration <= vehicle.max_duration):
-        if given(job.pool.routes):
-            defer(job, pending, route, vehicle_type, walk, ceiling)
-            return like(opening, 0), False
-        m = recall_across_scans(tables, job, route, finish(tables, route, walk, home, opening), walk.clock)
-    return route_fitness(tables, vehicle, m), broken(tables, m)
+
+
+@portable
+def pending_price(tables: Tables, route: Route, genes: int) -> Price:
+    """The price of a route while it waits in a pool."""
+    return Price(like(tables.tie, 0), genes, route.vehicle.number, route.end, 0)

@@ -1,8 +1,10 @@
 """The kinds of move, and the jobs of the scans."""
 
-from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
+from typing import Annotated, NamedTuple
+
+from cpu_fallback.dialect import LATER, NULL, TIME_RULES, Key, Long, Pointer, Real, Record
 from cpu_fallback.plans.records import ScheduledRoute
-from cpu_fallback.routing.records import JobBatch, PoolMemory
+from cpu_fallback.routing.records import JobBatch, Leeway, PoolMemory, Walk
 
 # Kernels know a kind of move by its place in its list.
 CHROMOSOME_MOVES = ("swap", "reverse", "insert")
@@ -21,40 +23,46 @@ class Line(Record):
     size: int  # how many customers move
 
 
-class Step(Record):
-    """A route up to one stop, from which a scan resumes it: a `ScanWalk` and a `Leeway`."""
+class ScanWalk(NamedTuple):
+    """A walk that a scan can stop and resume, with what it knows of the waiting."""
 
-    clock: Real
-    load: Real
-    distance: Real
-    travel: Real
-    early: Real
-    late: Real
-    breaches: Real
-    delay: Real
-    harmless: Real
-    latest: Real
-    here: int
+    walk: Walk
     held: int
+    """The last stop at which the vehicle waited before it was ever late, or -1."""
+    delay: Real
+    """`harmless_delay` at that stop, or -1 if it is not known."""
+    released: Annotated[Real, TIME_RULES]
+    """When that waiting ended."""
 
 
-class Price(Record):
+class Step(Record):
+    """A route up to one gene, from which a scan resumes it."""
+
+    scanned: ScanWalk
+    leeway: Leeway
+
+
+class Price(NamedTuple):
     """A route's part of the fitness."""
 
     fitness: Real
-    size: int  # 0 at a separator
+    size: int
+    """How many genes it spans. It is 0 where none opens: at a separator, and at a customer who is left out."""
     vehicle_type: int
     end: int
-    broken: int  # 1 or 0
+    broken: int
+    """1 or 0."""
 
 
-class Tally(Record):
+class Tally(NamedTuple):
     """The sums of several routes."""
 
     fitness: Real
     routes: int
-    broken: int  # how many of them break a rule
-    position: int  # the one after them or, for a leap, how many genes they have
+    broken: int
+    """How many of them break a rule."""
+    position: int
+    """The one after them or, for a leap, how many genes they have."""
 
 
 class CachedRoute(Record):
@@ -77,16 +85,16 @@ class Choice(Record):
     scored: int  # how many moves were scored
 
 
-class ChoiceRules(Record, read_only=True):
+class MoveFilter(Record, read_only=True):
     """Which moves a tabu search allows. A move is known by two *links*, arcs that it makes, with 0 for any depot."""
 
     near: Pointer[int]  # a bit for each link; a move with neither bit set is not scanned; may be null
     tabu: Pointer[int]  # until which iteration a link, or a move, is tabu
-    current: Real  # a move that leaves the fitness at this only reorders routes, and is never allowed
-    aspiration: Real  # a tabu move is allowed if it is feasible and fitter than this
-    per_excess_load: Real  # in a batch, this takes the place of that of the tables
-    per_time_violation: Real  # likewise
-    iteration: int
+    current: Real = LATER  # a move that leaves the fitness at this only reorders routes, and is never allowed
+    aspiration: Real = LATER  # a tabu move is allowed if it is feasible and fitter than this
+    per_excess_load: Real = LATER  # in a batch, this takes the place of that of the tables
+    per_time_violation: Real = LATER  # likewise
+    iteration: int = LATER
     tabu_size: int
     by_links: bool  # else `tabu` goes by the move's number
 
@@ -96,21 +104,21 @@ class ScanJob(Record, read_only=True):
 
     lines: Pointer[Line]  # one more ends the list
     first: Long
-    fitness: Pointer[Real]  # for each row
-    feasible: Pointer[bool]  # likewise
-    choices: Pointer[Choice]  # if not null, only the best allowed move is kept: that of each thread or warp
-    rules: ChoiceRules
+    fitness: Pointer[Real] = NULL  # for each row
+    feasible: Pointer[bool] = NULL  # likewise
+    choices: Pointer[Choice] = NULL  # if not null, only the best allowed move is kept: that of each thread or warp
+    filter: MoveFilter = NULL  # with `choices`
 
     # Scratch.
-    ints: Pointer[int]
-    pool: PoolMemory
-    pending: Pointer[Tally]  # the moves that wait for the pool
-    cache: Pointer[CachedRoute]  # CPU only; may be null
-    cache_size: int
-    int_count: int
+    ints: Pointer[int] = LATER
+    pool: PoolMemory = LATER
+    pending: Pointer[Tally] = LATER  # the moves that wait for the pool
+    cache: Pointer[CachedRoute] = NULL  # CPU only
+    cache_size: int = LATER
+    int_count: int = LATER
 
-    move_count: Long  # in a batch, how many moves are to be scanned
-    entry_count: int  # and how many rows their preparation has
+    move_count: Long = LATER  # in a batch, how many moves are to be scanned
+    entry_count: int = LATER  # and how many rows their preparation has
     line_count: int
     rows: int
     width: int  # the number of genes
@@ -122,8 +130,8 @@ class ScanBatch(JobBatch):
     first: Long
     last: Long
     parts: Long
-    pool: PoolMemory
-    pending: Pointer[Tally]
+    pool: PoolMemory = LATER
+    pending: Pointer[Tally] = LATER
     of_moves: bool  # else its rows are those of the preparation
 
 
@@ -137,18 +145,14 @@ class ChromosomeScanJob(ScanJob, read_only=True):
     leaps: Pointer[Tally]  # and the first few routes from there on
     before: Pointer[Tally]  # for each position, the routes that a change there spares
     after: Pointer[Tally]  # and all routes from one that opens there
+    fits_alone: Pointer[bool]  # see `opening_type`; null if there are `types`, or no optional customers
+    neighbours: Pointer[int] = NULL  # `write_neighbours` gives each move's neighbour a row of these
+    neighbour_types: Pointer[int] = NULL
     split: int  # what ends a route
     depth: int
     most_routes: int  # that the fleet allows, unless `counted`
     most_arrivals: int  # that the end depot allows, likewise
-    counted: bool  # whether types or depots depend on earlier routes
-
-
-class NeighbourJob(ChromosomeScanJob, read_only=True):
-    """Each move's neighbour is written out, as a row of a population."""
-
-    neighbours: Pointer[int]
-    neighbour_types: Pointer[int]
+    counted: bool  # whether types, depots or who is left out depend on the other routes
 
 
 class PlanScanJob(ScanJob, read_only=True):

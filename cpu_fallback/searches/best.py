@@ -1,9 +1,9 @@
 """The best row that a search has scored."""
 
 from cpu_fallback.dialect.pointer import given
-from cpu_fallback.routing.records import Tables
 from cpu_fallback.searches.records import Keeping
 from cpu_fallback.searches.standing import beats, copy_row, note_standing
+from cpu_fallback.tables.records import Tables
 
 
 def keep_best(tables: Tables, job: Keeping) -> None:

@@ -3,11 +3,10 @@
 from math import log
 from typing import NamedTuple
 
-from cpu_fallback.dialect import Int
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect import Key, Long
+from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.random import draw, key_of
 from cpu_fallback.dialect.records import CERTAIN
-from cpu_fallback.routing.records import Tables
 from cpu_fallback.searches.records import (
     CHANGES,
     CULLED_AMONG,
@@ -19,6 +18,7 @@ from cpu_fallback.searches.records import (
     Changing,
 )
 from cpu_fallback.searches.standing import copy_row
+from cpu_fallback.tables.records import Tables
 
 ANYTHING, RETYPE, SWAP_CUSTOMERS, SWAP_TYPES = range(len(CHANGES))
 FROM, TO, MOVE, LENGTH, SHIFT, RETYPING, SPAN, NEW_TYPE, ALLOWANCE = range(9)
@@ -38,12 +38,13 @@ class Change(NamedTuple):
     model: int
 
 
-@inline
-def draw_anything(job: Changing, key: Int) -> Change:
+@portable
+def draw_anything(job: Changing, key: Key) -> Change:
     """A few customers move, or two trade places. Then one of them, or a stretch, may take another type."""
     i, j, move = draw(key, FROM, job.width), draw(key, TO, job.width), draw(key, MOVE, 100)
     low, high = min(i, j), max(i, j)
-    first, last = (j, j) if draw(key, SPAN, 100) < SINGLE else (low, high)
+    is_single = draw(key, SPAN, 100) < SINGLE
+    first, last = j if is_single else low, j if is_single else high
     if move >= SHIFTS_OR_SWAPS:
         return Change(0, 0, 0, first, last, j)
     last = last if draw(key, RETYPING, 100) < RETYPES else -1
@@ -53,8 +54,8 @@ def draw_anything(job: Changing, key: Int) -> Change:
     return Change(low, high, length if i < j else high - low + 1 - length, first, last, j)
 
 
-@inline
-def draw_change(job: Changing, key: Int, row: int) -> Change:
+@portable
+def draw_change(job: Changing, key: Key, row: Long) -> Change:
     if job.kind == ANYTHING:
         return draw_anything(job, key)
     at = draw(key, FROM, job.width if job.kind == RETYPE else max(job.width - 1, 1))
@@ -66,7 +67,7 @@ def draw_change(job: Changing, key: Int, row: int) -> Change:
     return Change(at, following if overlap or job.kind == SWAP_TYPES else at, 0, 0, -1, 0)
 
 
-@inline
+@portable
 def source_of(change: Change, place: int) -> int:
     if change.shift and change.low <= place <= change.high:
         source = place + change.shift
@@ -74,12 +75,21 @@ def source_of(change: Change, place: int) -> int:
     return change.high if place == change.low else change.low if place == change.high else place
 
 
-@inline
-def other_type(job: Changing, key: Int, old: int) -> int:
+@portable
+def other_type(job: Changing, key: Key, old: int) -> int:
     earlier = 0
     for k in range(job.usable_count):
         earlier += job.usable[k] < old
     return job.usable[(earlier + 1 + draw(key, NEW_TYPE, job.usable_count - 1)) % job.usable_count]
+
+
+@portable
+def change_place(job: Changing, top: Long, change: Change, place: int, old: int, new: int) -> None:
+    """Write one place of a changed row. Where the change gives another type, `old` becomes `new`."""
+    source = source_of(change, place)
+    own = job.types[top + source]
+    job.changed_genes[top + place] = job.genes[top + (place if job.kind == SWAP_TYPES else source)]
+    job.changed_types[top + place] = new if own == old and change.first <= place <= change.last else own
 
 
 def change_rows(tables: Tables, job: Changing) -> None:
@@ -89,18 +99,20 @@ def change_rows(tables: Tables, job: Changing) -> None:
         old = job.types[top + source_of(change, change.model)]
         new = other_type(job, key, old)
         for place in range(job.width):
-            source = source_of(change, place)
-            own = job.types[top + source]
-            job.changed_genes[top + place] = job.genes[top + (place if job.kind == SWAP_TYPES else source)]
-            job.changed_types[top + place] = new if own == old and change.first <= place <= change.last else own
+            change_place(job, top, change, place, old, new)
+
+
+@portable
+def stays(job: Changing, row: int) -> bool:
+    """Whether a changed row is less fit by no more than a random allowance."""
+    temperature = job.heat * min(job.incumbent[0].best.cost / job.width, job.costliest_stop)
+    allowance = -temperature * log((draw(key_of(job.seed, 0, row), ALLOWANCE, CERTAIN) + 1) / CERTAIN)
+    return bool(job.changed_fitness[row] < job.fitness[row] + allowance)
 
 
 def take_changes(tables: Tables, job: Changing) -> None:
-    """A changed row stays if it is less fit by no more than a random allowance."""
-    temperature = job.heat * min(job.incumbent[0].best.cost / job.width, job.costliest_stop)
     for row in range(job.rows):
-        allowance = -temperature * log((draw(key_of(job.seed, 0, row), ALLOWANCE, CERTAIN) + 1) / CERTAIN)
-        if job.changed_fitness[row] < job.fitness[row] + allowance:
+        if stays(job, row):
             job.fitness[row], top = job.changed_fitness[row], row * job.width
             copy_row(job.changed_genes + top, job.genes + top, job.width)
             copy_row(job.changed_types + top, job.types + top, job.width)

@@ -1,7 +1,8 @@
 """The jobs that keep a search's best plan, that change a batch, and that find each customer's neighbours."""
 
-from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
-from cpu_fallback.routing.records import Node, ScoreColumns
+from cpu_fallback.dialect import NULL, Key, Long, Pointer, Real, Record
+from cpu_fallback.routing.records import ScoreColumns
+from cpu_fallback.tables.records import Node
 
 # Kernels know a kind of change by its place in this list.
 CHANGES = ("anything", "retype", "swap-customers", "swap-types")
@@ -54,7 +55,7 @@ class Changing(Record):
     changed_genes: Pointer[int]
     changed_types: Pointer[int]
     changed_fitness: Pointer[Real]
-    ranking: Pointer[int]  # for a cull: the rows, from the fittest on
+    ranking: Pointer[int] = NULL  # for a cull: the rows, from the fittest on
     usable: Pointer[int]  # the types that have vehicles, in order
     opens: Pointer[Real]  # each node's window
     closes: Pointer[Real]

@@ -1,17 +1,17 @@
 """Comparing plans by their scores, and copying their rows."""
 
 from cpu_fallback.dialect import Pointer, Real
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.routing.records import ScoreColumns
 from cpu_fallback.searches.records import Standing
 
 
-@inline
+@portable
 def beats(feasible: bool, fitness: Real, best: Standing) -> bool:
     return bool(feasible > best.feasible or (feasible == best.feasible and fitness < best.fitness))
 
 
-@inline
+@portable
 def note_standing(best: Standing, scores: ScoreColumns, row: int) -> None:
     best.fitness, best.cost = scores.measures[row], scores.measures[scores.stride + row]
     best.vehicles, best.feasible = scores.counts[row], scores.feasible[row]

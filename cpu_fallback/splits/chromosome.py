@@ -3,14 +3,18 @@
 from cpu_fallback.dialect import RULES, Pointer
 from cpu_fallback.dialect.jit import routine
 from cpu_fallback.dialect.pointer import as_bytes, given
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.rules.records import NO_TYPE
+from cpu_fallback.dimensions.omissions import is_optional
+from cpu_fallback.dimensions.records import NO_TYPE
 from cpu_fallback.splits.records import MARKED, ScoreJob
+from cpu_fallback.tables.records import Tables
 
 
 @routine
 def is_chromosome(tables: Tables, job: ScoreJob, row: int, scratch: Pointer[int]) -> bool:
-    """`scratch` holds a byte for each node. The loops are simple enough to become vector code."""
+    """Whether a row has each customer once, and valid types.
+
+    `scratch` holds a byte for each node. The loops are simple enough to become vector code.
+    """
     width, depots, nodes, seen = job.width, tables.depot_count, tables.nowhere, as_bytes(scratch)
     genes, types = job.genes + row * width, job.types + row * width
     if job.split == MARKED:
@@ -24,7 +28,7 @@ def is_chromosome(tables: Tables, job: ScoreJob, row: int, scratch: Pointer[int]
     if given(job.types):
         type_count = tables.type_count
         for position in range(width):
-            lowest = NO_TYPE if RULES and not strays and tables.needs[genes[position]].optional else 0
+            lowest = NO_TYPE if RULES and not strays and is_optional(tables, genes[position]) else 0
             strays |= (genes[position] >= depots) & ((types[position] < lowest) | (types[position] >= type_count))
     if strays or customers != nodes - depots:
         return False

@@ -2,18 +2,15 @@
 and `GIVEN`. Each lane takes a row, and the routes of `LANES` rows are settled together.
 """
 
-from cpu_fallback.dialect import LANES, Pointer
+from cpu_fallback.dialect import LANES, RULES, Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.loops import lanes_in
 from cpu_fallback.dialect.pointer import given, local
-from cpu_fallback.dialect.tuples import read
-from cpu_fallback.plans.plan import begin_plan, choose_type, write_scores
+from cpu_fallback.plans.plan import begin_plan, write_scores
 from cpu_fallback.routing.lane_drive import first_lanes, whole_vectors
-from cpu_fallback.routing.lane_records import Pool, Walks
+from cpu_fallback.routing.lane_records import LaneWalks, Pool
 from cpu_fallback.routing.pool import AT_ONCE, make_room, open_pool, settle_pool
-from cpu_fallback.routing.records import ANY, Tables
-from cpu_fallback.routing.route import Leg, Walk
-from cpu_fallback.splits.lane_fit import still_refused
+from cpu_fallback.splits.lane_fit import needs_second_look, still_refused
 from cpu_fallback.splits.lanes import (
     Lanes,
     are_chromosomes,
@@ -24,26 +21,32 @@ from cpu_fallback.splits.lanes import (
     step_lanes,
 )
 from cpu_fallback.splits.records import FEASIBLE, GIVEN, ScoreJob
+from cpu_fallback.splits.routes import first_kept, leave_out, type_at, write_order
 from cpu_fallback.splits.rows import add_route, add_settled
+from cpu_fallback.tables.records import ANY, Tables
 
 
 @inline
 def open_route(
-    tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, used: Pointer[int], walks: Walks, position: int
+    tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, used: Pointer[int], walks: LaneWalks, position: int
 ) -> bool:
-    """At the row's first customer from `position` on, if it has one."""
-    limit = (lanes.row[lane] + 1) * job.width
-    while position < limit and job.genes[position] < tables.depot_count:
+    """Open a route at the row's first customer from `position` on who is not left out. Tells whether there is one."""
+    top, limit = lanes.row[lane] * job.width, (lanes.row[lane] + 1) * job.width
+    while True:
+        if position == limit:
+            return False
+        customer = job.genes[position]
+        if customer >= tables.depot_count:
+            vehicle_type = type_at(tables, job, used, customer, job.types, position)
+            if not RULES or (vehicle_type >= 0 and position >= top + first_kept(job, lanes.row[lane])):
+                break
+            leave_out(tables, job, lanes.totals[lane], top, customer)
         position += 1
-    if position == limit:
-        return False
-    customer = job.genes[position]
-    vehicle_type = job.types[position] if given(job.types) else choose_type(tables, used, customer)
     start_vehicle(tables, lanes, lane, walks, vehicle_type, customer, job.split == FEASIBLE)
     lanes.first[lane], lanes.cursor[lane], lanes.following[lane] = position, position, customer
     if job.split == GIVEN:
         position += 1
-        while position < limit and job.types[position] < 0:
+        while position < limit and job.types[position] == ANY:
             position += 1
         limit = position
     lanes.limit[lane] = limit
@@ -52,23 +55,20 @@ def open_route(
 
 @inline
 def close_route(
-    tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, used: Pointer[int], walks: Walks, pool: Pool
+    tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, used: Pointer[int], walks: LaneWalks, pool: Pool
 ) -> None:
-    """The one that a lane held before its last step."""
-    walk, vehicle_type = read(walks, lane, Walk), lanes.vehicle_type[lane]
+    """Close the route that a lane held before its last step."""
+    walk, fitting = walks.walks[lane], (job.split == FEASIBLE) | (job.split == GIVEN)
     route = lane_route(tables, lanes, lane, job.genes, lanes.cursor[lane] - 1, walk.here)
-    fitting = (job.split == FEASIBLE) | (job.split == GIVEN)
-    add_route(tables, lanes.totals[lane], used, pool, route, vehicle_type, walk, read(walks.home, lane, Leg), fitting)
+    add_route(tables, lanes.totals[lane], used, pool, route, walk, walks.home.legs[lane], fitting)
     if given(job.order):
-        served = lanes.served[lane]
-        for k in range(route.size):
-            job.order[served + k], job.opens[served + k] = route.stops[k], ANY if k else vehicle_type
-        lanes.served[lane] = served + route.size
+        write_order(job, lanes.served[lane], route)
+        lanes.served[lane] += route.size
 
 
 @inline
 def cut_rows(tables: Tables, job: ScoreJob, lanes: Lanes, rows: int, pool: Pool) -> None:
-    old, new, count = local(tables, Walks), local(tables, Walks), whole_vectors(rows)
+    old, new, count = local(tables, LaneWalks), local(tables, LaneWalks), whole_vectors(rows)
     park_lanes(tables, lanes, new, count)
     ended = busy = first_lanes(rows)
     begun = False
@@ -86,8 +86,8 @@ def cut_rows(tables: Tables, job: ScoreJob, lanes: Lanes, rows: int, pool: Pool)
             return
         old, new, begun = new, old, True
         fetch_genes(tables, job.genes, lanes, count)
-        ended = busy & step_lanes(tables, job.split, lanes, old, new, count)
-        if tables.delay_can_fit and job.split == FEASIBLE:
+        ended = busy & step_lanes(tables, job.split, lanes, old, new, job.genes, count)
+        if needs_second_look(tables) and job.split == FEASIBLE:
             ended = still_refused(tables, lanes, new, job.genes, ended)
 
 

@@ -4,20 +4,24 @@ Each round takes every lane one gene further in vector code, from its `old` walk
 something has happened are then served one by one.
 """
 
-from cpu_fallback.dialect import Int, PerLane, Pointer, Real, Record
+from cpu_fallback.dialect import RULES, Columns, Int, PerLane, Pointer, Real, Record
 from cpu_fallback.dialect.jit import inline, never_inline, routine
-from cpu_fallback.dialect.loops import first_of, groups
+from cpu_fallback.dialect.loops import first_of, groups, lanes_in
 from cpu_fallback.dialect.pointer import prefetch
-from cpu_fallback.dialect.tuples import read, write
-from cpu_fallback.dialect.vector import bits, larger, like, smaller, where
+from cpu_fallback.dialect.vector import bits, larger, smaller, where
+from cpu_fallback.dimensions.loads import excess_over, load_at_stop, load_bound, many_loads
 from cpu_fallback.plans.plan import start_depot
+from cpu_fallback.routing.costs import broken
+from cpu_fallback.routing.departure import departure_decides
 from cpu_fallback.routing.fit import first_leeway
-from cpu_fallback.routing.lane_drive import arc_place, drive_plainly
-from cpu_fallback.routing.lane_records import Legs, Walks
-from cpu_fallback.routing.records import ANY, HOME, Tables, Totals
-from cpu_fallback.routing.route import Leg, Route, Walk, arc_index, broken, leave, measure, overloaded, serve
+from cpu_fallback.routing.lane_drive import arc_place, cross_lanes
+from cpu_fallback.routing.lane_records import Drives, LaneWalks
+from cpu_fallback.routing.records import Leeway, Totals
+from cpu_fallback.routing.walk import Route, closing_time, leave_at_once, measure, serve
 from cpu_fallback.splits.chromosome import is_chromosome
 from cpu_fallback.splits.records import FEASIBLE, MARKED, ScoreJob
+from cpu_fallback.tables.arcs import arc_index
+from cpu_fallback.tables.records import ANY, HOME, Tables
 
 CACHED_NODES = 200
 """With more nodes the arcs outgrow a core's own cache, and are fetched a round ahead."""
@@ -26,16 +30,9 @@ CACHED_NODES = 200
 class Lanes(Record):
     """Each lane's row and its open route. Places in a row are indices into all genes of the job."""
 
-    # Its vehicle.
+    leeways: Columns[Leeway]
     pace: PerLane[Real]
-    capacity: PerLane[Real]
-
-    # Its `Leeway`.
-    harmless: PerLane[Real]
-    latest: PerLane[Real]
-
-    max_duration: PerLane[Real]
-    close: PerLane[Real]  # of its end depot
+    close: PerLane[Real]  # by when its route must end, unless that may be at any depot
     alone: PerLane[Real]  # `optimal`: the fitness of its customers in routes of their own
     row: PerLane[int]
     cursor: PerLane[int]  # the place after `gene`
@@ -50,7 +47,7 @@ class Lanes(Record):
     listed: PerLane[int]  # `optimal`: how many routes wait to be offered
     position: PerLane[int]  # `first-fit`: that of `gene` in its row
     totals: PerLane[Totals]
-    onward: Legs  # the drive to `gene`
+    onward: Drives  # the drive to `gene`
 
 
 @inline
@@ -92,86 +89,118 @@ def fetch_genes(tables: Tables, genes: Pointer[int], lanes: Lanes, count: int) -
 
 
 @routine
-def serve_lanes(tables: Tables, lanes: Lanes, old: Walks, new: Walks, legs: Legs, count: int) -> None:
+def serve_lanes(tables: Tables, lanes: Lanes, old: LaneWalks, new: LaneWalks, drives: Drives, count: int) -> None:
+    """Drive each lane along `drives.arc`, and serve its `gene`."""
     never_inline()
+    cross_lanes(tables, lanes.vehicle_type, lanes.pace, old.walks.times, drives, count)
     for at in groups(tables, count):
         gene = lanes.gene[at]
         if tables.nowhere > CACHED_NODES:
             prefetch(tables.arcs[arc_index(tables, gene, lanes.following[at])])
-        write(new, at, serve(tables, read(old, at, Walk), gene, tables.nodes[gene], read(legs, at, Leg)))
+        new.walks[at] = serve(tables, tables.fleet[lanes.vehicle_type[at]], old.walks[at], gene, drives.legs[at])
 
 
 @routine
-def step_by_load(tables: Tables, lanes: Lanes, old: Walks, new: Walks, count: int, marked: bool) -> int:
+def still_overloaded(tables: Tables, lanes: Lanes, old: LaneWalks, genes: Pointer[int], ended: int) -> int:
+    """Of the lanes that have ended by a bound on their load, those that do. The others drive on to their `gene`."""
+    for lane in lanes_in(ended):
+        route = lane_route(tables, lanes, lane, genes, lanes.cursor[lane], lanes.gene[lane])
+        is_within = route.size > 1 and lanes.cursor[lane] <= lanes.limit[lane]
+        if is_within and excess_over(tables, route.vehicle, route.stops, route.size) <= tables.load_tolerance:
+            old.home.arc[lane], ended = arc_place(tables, old.walks.here[lane], lanes.gene[lane]), ended ^ 1 << lane
+    return ended
+
+
+@routine
+def step_by_load(
+    tables: Tables, lanes: Lanes, old: LaneWalks, new: LaneWalks, genes: Pointer[int], count: int, marked: bool
+) -> int:
     """Step the lanes, and tell which ended their route. Those drive home instead."""
     never_inline()
     mask = 0
     for at in groups(tables, count):
-        gene, here = lanes.gene[at], old.here[at]
+        gene, here = lanes.gene[at], old.walks.here[at]
         if marked:
             ended = gene < tables.depot_count
         else:
-            ended = overloaded(tables, old.load[at] + tables.nodes[gene].demand, lanes.capacity[at]) & (
-                here >= tables.depot_count
-            )
+            load, vehicle = load_at_stop(tables, old.walks.load[at], gene), tables.fleet[lanes.vehicle_type[at]]
+            ended = (load_bound(tables, vehicle, load) > tables.load_tolerance) & (here >= tables.depot_count)
         ended = ended | (lanes.cursor[at] > lanes.limit[at])
         old.home.arc[at] = arc_place(tables, here, where(ended, lane_ends(tables, lanes, at, here), gene))
         mask |= bits(ended) << first_of(at)
-    drive_plainly(tables, lanes.pace, old.clock, old.home, count)
+    if RULES and many_loads(tables) and not marked:
+        mask = still_overloaded(tables, lanes, old, genes, mask)
     serve_lanes(tables, lanes, old, new, old.home, count)
     return mask
 
 
 @routine
-def step_by_fit(tables: Tables, lanes: Lanes, old: Walks, new: Walks, count: int) -> int:
-    """Step the lanes, and tell where the longer route is past its limit, or broken when it leaves at `harmless`."""
+def step_and_return(tables: Tables, lanes: Lanes, old: LaneWalks, new: LaneWalks, count: int) -> None:
+    """Step the lanes, and drive home from there."""
     never_inline()
     for at in groups(tables, count):
         gene = lanes.gene[at]
-        lanes.onward.arc[at] = arc_place(tables, old.here[at], gene)
+        lanes.onward.arc[at] = arc_place(tables, old.walks.here[at], gene)
         new.home.arc[at] = arc_place(tables, gene, lane_ends(tables, lanes, at, gene))
-    drive_plainly(tables, lanes.pace, old.clock, lanes.onward, count)
     serve_lanes(tables, lanes, old, new, lanes.onward, count)
-    drive_plainly(tables, lanes.pace, new.clock, new.home, count)
+    cross_lanes(tables, lanes.vehicle_type, lanes.pace, new.walks.times, new.home, count)
+
+
+@routine
+def step_by_fit(tables: Tables, lanes: Lanes, old: LaneWalks, new: LaneWalks, count: int) -> int:
+    """Step the lanes, and tell where the longer route is past its limit, or may be broken."""
+    never_inline()
+    step_and_return(tables, lanes, old, new, count)
     mask = 0
     for at in groups(tables, count):
-        close = tables.nodes[lane_ends(tables, lanes, at, new.here[at])].deadline if tables.any_end else lanes.close[at]
-        walk, home = read(new, at, Walk), read(new.home, at, Leg)
-        measures = measure(walk, home, lanes.harmless[at], close, lanes.capacity[at], lanes.max_duration[at])
-        ended = (broken(tables, measures) & (old.here[at] >= tables.depot_count)) | (lanes.cursor[at] > lanes.limit[at])
-        mask |= bits(ended) << first_of(at)
+        walk, vehicle = new.walks[at], tables.fleet[lanes.vehicle_type[at]]
+        close = (
+            closing_time(tables, vehicle, lane_ends(tables, lanes, at, walk.here))
+            if tables.any_end
+            else lanes.close[at]
+        )
+        excess_load = load_bound(tables, vehicle, walk.load)
+        m = measure(tables, vehicle, walk, new.home.legs[at], lanes.leeways.harmless[at], close, excess_load)
+        is_doubtful = broken(tables, m) | departure_decides(tables, vehicle, m.distance) if RULES else broken(tables, m)
+        mask |= bits((is_doubtful & (walk.size > 1)) | (lanes.cursor[at] > lanes.limit[at])) << first_of(at)
     return mask
 
 
 @inline
-def step_lanes(tables: Tables, split: int, lanes: Lanes, old: Walks, new: Walks, count: int) -> int:
+def step_lanes(
+    tables: Tables, split: int, lanes: Lanes, old: LaneWalks, new: LaneWalks, genes: Pointer[int], count: int
+) -> int:
     """Take each lane to `lanes.gene`, and give a bit for each whose route ends before that."""
     if split == FEASIBLE:
         return step_by_fit(tables, lanes, old, new, count)
-    return step_by_load(tables, lanes, old, new, count, split >= MARKED)
+    return step_by_load(tables, lanes, old, new, genes, count, split >= MARKED)
 
 
 @inline
-def park_lanes(tables: Tables, lanes: Lanes, walks: Walks, count: int) -> None:
+def park_lanes(tables: Tables, lanes: Lanes, walks: LaneWalks, count: int) -> None:
     """An idle lane repeats the first gene, which keeps its reads in bounds."""
     for lane in range(count):
         lanes.cursor[lane] = lanes.gene[lane] = lanes.following[lane] = lanes.end[lane] = 0
-        lanes.capacity[lane] = lanes.harmless[lane] = lanes.max_duration[lane] = lanes.close[lane] = 0
+        lanes.first[lane] = lanes.vehicle_type[lane] = lanes.leeways.harmless[lane] = lanes.close[lane] = 0
         lanes.limit[lane] = lanes.pace[lane] = 1
-        write(walks, lane, leave(0, like(tables.tie, 0)))
+        walks.walks[lane] = leave_at_once(tables, tables.fleet[0], 0)
 
 
 @inline
 def start_vehicle(
-    tables: Tables, lanes: Lanes, lane: int, walks: Walks, vehicle_type: int, customer: int, by_fit: bool
+    tables: Tables, lanes: Lanes, lane: int, walks: LaneWalks, vehicle_type: int, customer: int, by_fit: bool
 ) -> None:
     """Put a vehicle in a lane, at the depot from which it serves this customer first."""
     vehicle = tables.fleet[vehicle_type]
     start = start_depot(tables, vehicle, customer)
     end = start if vehicle.end == HOME else vehicle.end
-    lanes.vehicle_type[lane], lanes.start[lane], lanes.end[lane] = vehicle_type, start, end
-    lanes.pace[lane], lanes.capacity[lane] = vehicle.pace, vehicle.capacity
+    lanes.vehicle_type[lane], lanes.start[lane], lanes.end[lane], lanes.pace[lane] = (
+        vehicle_type,
+        start,
+        end,
+        vehicle.pace,
+    )
     if by_fit:
-        lanes.max_duration[lane], lanes.close[lane] = vehicle.max_duration, tables.nodes[max(end, 0)].deadline
-        write(lanes, lane, first_leeway(tables, vehicle, start, customer))
-    write(walks, lane, leave(start, tables.depots[start].open))
+        lanes.close[lane] = closing_time(tables, vehicle, max(end, 0))
+        lanes.leeways[lane] = first_leeway(tables, vehicle, start, customer)
+    walks.walks[lane] = leave_at_once(tables, vehicle, start)

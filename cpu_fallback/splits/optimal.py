@@ -9,18 +9,20 @@ the type of the route between them. Then it holds for each listed route its firs
 or, for a lone customer, its type with the bits flipped.
 """
 
-from cpu_fallback.dialect import LANES, Pointer, Real
+from cpu_fallback.dialect import LANES, RULES, Pointer, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.loops import lanes_in
 from cpu_fallback.dialect.pointer import given, local, prefetch
-from cpu_fallback.dialect.tuples import read, write
 from cpu_fallback.dialect.vector import fma, where
-from cpu_fallback.routing.fit import Leeway, delay_may_fit, fitting_ceiling, hopeless
+from cpu_fallback.dimensions.omissions import omission
+from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.routing.costs import broken, cut_fitness
+from cpu_fallback.routing.fit import NO, fitting_ceiling, hopeless, is_after_hours, quick_fit
 from cpu_fallback.routing.lane_drive import whole_vectors
-from cpu_fallback.routing.lane_records import Pool, Walks
+from cpu_fallback.routing.lane_records import LaneWalks, Pool
 from cpu_fallback.routing.pool import AT_ONCE, add_to_pool, make_room, open_pool, settle_pool
-from cpu_fallback.routing.records import ANY, Tables
-from cpu_fallback.routing.route import Leg, Measures, Walk, broken, cut_fitness, finish
+from cpu_fallback.routing.records import Measures
+from cpu_fallback.routing.walk import finish_earliest
 from cpu_fallback.splits.lanes import (
     Lanes,
     are_chromosomes,
@@ -28,12 +30,14 @@ from cpu_fallback.splits.lanes import (
     lane_route,
     park_lanes,
     start_vehicle,
-    step_by_fit,
+    step_and_return,
 )
 from cpu_fallback.splits.lone import least_cost, lone_route, price_lone_routes, tighten_latest
 from cpu_fallback.splits.records import ScoreJob
+from cpu_fallback.splits.routes import first_kept, offers_omission, write_cuts
 from cpu_fallback.splits.rows import AHEAD
 from cpu_fallback.splits.scratch import LISTED, LONE_IN_A_ROUND
+from cpu_fallback.tables.records import Tables
 
 SURELY = 0.999
 """A bound rules a route out only with so much to spare, which covers rounding and the tolerances."""
@@ -53,6 +57,14 @@ def offer(
 
 
 @inline
+def offer_route(
+    tables: Tables, job: ScoreJob, lane: int, first: int, size: int, vehicle_type: int, m: Measures
+) -> None:
+    fitness = cut_fitness(tables, tables.fleet[vehicle_type], m)
+    offer(tables, job, lane, first, size, vehicle_type, fitness, not broken(tables, m))
+
+
+@inline
 def listed_by(job: ScoreJob, lane: int) -> Pointer[int]:
     return job.ints + (lane * job.int_count + 2 * (job.width + 1))
 
@@ -65,15 +77,15 @@ def note_listed(job: ScoreJob, lanes: Lanes, lane: int, number: int) -> None:
 
 @inline
 def open_route(
-    tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, walks: Walks, first: int, vehicle_type: int
+    tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, walks: LaneWalks, first: int, vehicle_type: int
 ) -> None:
     """Let the lane go on from the stop of a gene's lone route. At the row's end, that step is refused."""
     lone = lone_route(tables, job, job.genes[first], vehicle_type)
     start_vehicle(tables, lanes, lane, walks, vehicle_type, job.genes[first], True)
-    write(walks, lane, read(lone, 0, Walk))
+    walks.walks[lane] = lone.walk
     lanes.first[lane], lanes.cursor[lane], lanes.alone[lane] = first, first + 1, lone.fitness
     lanes.following[lane] = job.genes[min(first + 1, lanes.limit[lane] - 1)]
-    tighten_latest(tables, lanes, lane, tables.fleet[vehicle_type], read(lone, 0, Walk))
+    tighten_latest(tables, lanes, lane, tables.fleet[vehicle_type], lone.walk)
 
 
 @inline
@@ -84,40 +96,28 @@ def is_missed(tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, position: 
 
 
 @inline
-def list_route(tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, walks: Walks, pool: Pool, fitting: bool) -> bool:
+def list_route(tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, walks: LaneWalks, pool: Pool) -> bool:
     """List the lane's route if it may count, and tell whether a longer one may."""
-    vehicle_type, cursor, walk = lanes.vehicle_type[lane], lanes.cursor[lane], read(walks, lane, Walk)
-    route, home = lane_route(tables, lanes, lane, job.genes, cursor, walk.here), read(walks.home, lane, Leg)
-    all_closed = walk.clock - tables.last_close > tables.time_tolerance
-    if (cursor > lanes.limit[lane]) | hopeless(tables, route.vehicle, walk) | all_closed:
+    vehicle_type, cursor, walk = lanes.vehicle_type[lane], lanes.cursor[lane], walks.walks[lane]
+    route, home = lane_route(tables, lanes, lane, job.genes, cursor, walk.here), walks.home.legs[lane]
+    if cursor > lanes.limit[lane] or hopeless(tables, route, walk) | is_after_hours(tables, route.vehicle, walk):
         return False
     if tables.best_departure:
-        lanes.alone[lane] += lone_route(
-            tables, job, walk.here, job.types[cursor - 1] if given(job.types) else vehicle_type
-        ).fitness
+        own_type = job.types[cursor - 1] if given(job.types) else vehicle_type
+        lanes.alone[lane] += lone_route(tables, job, walk.here, own_type).fitness
         pays = (least_cost(tables, lanes, lane, route, walk, home) + tables.per_route) * SURELY <= lanes.alone[lane]
-        fitting |= tables.delay_can_fit and delay_may_fit(tables, route, walk, home, read(lanes, lane, Leeway))
-        if pays & fitting:
-            note_listed(job, lanes, lane, add_to_pool(pool, route, vehicle_type, walk, fitting_ceiling(tables)))
+        if pays & (quick_fit(tables, route, walk, home, lanes.leeways[lane]) != NO):
+            note_listed(job, lanes, lane, add_to_pool(tables, pool, route, walk, home, fitting_ceiling(tables)))
     else:
         offer_listed(tables, job, lanes, lane, pool)
-        fitness = cut_fitness(tables, vehicle_type, finish(tables, route, walk, home, tables.depots[route.start].open))
-        offer(
-            tables,
-            job,
-            lane,
-            cursor - route.size - (lanes.limit[lane] - job.width),
-            route.size,
-            vehicle_type,
-            fitness,
-            fitting,
-        )
-    return not is_missed(tables, job, lanes, lane, cursor, walk.clock)
+        first = lanes.first[lane] - (lanes.limit[lane] - job.width)
+        offer_route(tables, job, lane, first, route.size, vehicle_type, finish_earliest(tables, route, walk, home))
+    return not is_missed(tables, job, lanes, lane, cursor, walk.times.clock)
 
 
 @inline
 def open_next(
-    tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, walks: Walks, first: int, vehicle_type: int
+    tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, walks: LaneWalks, first: int, vehicle_type: int
 ) -> bool:
     """List the lone routes that follow one of this gene and type, and open the first that may grow, if any."""
     for _ in range(LONE_IN_A_ROUND):
@@ -130,7 +130,12 @@ def open_next(
         lanes.first[lane] = first
         note_listed(job, lanes, lane, ~vehicle_type)
         if not is_missed(
-            tables, job, lanes, lane, first + 1, lone_route(tables, job, job.genes[first], vehicle_type).clock
+            tables,
+            job,
+            lanes,
+            lane,
+            first + 1,
+            lone_route(tables, job, job.genes[first], vehicle_type).walk.times.clock,
         ):
             break
     open_route(tables, job, lanes, lane, walks, first, vehicle_type)
@@ -145,33 +150,21 @@ def offer_listed(tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, pool: P
         prefetch(pool.routes[max(listed[2 * min(k + AHEAD, count - 1) + 1], 0)])
         if index < 0:
             offer(tables, job, lane, first, 1, ~index, lone_route(tables, job, genes[first], ~index).fitness, True)
+            if RULES and offers_omission(tables, job, genes[first], ~index):
+                offer(tables, job, lane, first, 1, LEFT_OUT, omission(tables, genes[first]), True)
         else:
             route = pool.routes[index]
-            m, vehicle_type = read(route, 0, Measures), route.vehicle_type
-            offer(
-                tables,
-                job,
-                lane,
-                first,
-                route.size,
-                vehicle_type,
-                cut_fitness(tables, vehicle_type, m),
-                not broken(tables, m),
-            )
+            offer_route(tables, job, lane, first, route.size, route.vehicle_type, route.measures)
     lanes.listed[lane] = 0
 
 
-@inline
-def write_cuts(job: ScoreJob, row: int, links: Pointer[int]) -> None:
-    offset, cut = row * job.width, job.width
-    for position in range(offset, offset + job.width):
-        job.order[position], job.opens[position] = job.genes[position], ANY
-    while cut:
-        job.opens[offset + links[2 * cut]], cut = links[2 * cut + 1], links[2 * cut]
-
-
 def cut_optimal(tables: Tables, job: ScoreJob) -> None:
-    lanes, old, new, pool = local(tables, Lanes), local(tables, Walks), local(tables, Walks), local(tables, Pool)
+    lanes, old, new, pool = (
+        local(tables, Lanes),
+        local(tables, LaneWalks),
+        local(tables, LaneWalks),
+        local(tables, Pool),
+    )
     open_pool(pool, job.pool, job.genes, job.rows * job.width)
     for top in range(0, job.rows, LANES):
         rows = min(LANES, job.rows - top)
@@ -186,16 +179,15 @@ def cut_optimal(tables: Tables, job: ScoreJob) -> None:
             for cut in range(job.width + 1):
                 job.reals[lane * job.real_count + cut], job.ints[lane * job.int_count + 2 * cut] = 0, -1
             lanes.listed[lane], lanes.limit[lane] = 0, (top + lane + 1) * job.width
-            busy |= (
-                open_next(tables, job, lanes, lane, new, (top + lane) * job.width - 1, tables.type_count - 1) << lane
-            )
+            first = (top + lane) * job.width + first_kept(job, top + lane)
+            busy |= open_next(tables, job, lanes, lane, new, first - 1, tables.type_count - 1) << lane
         while True:
             for _ in range(LISTED):
                 old, new = new, old
                 fetch_genes(tables, job.genes, lanes, count)
-                refused = step_by_fit(tables, lanes, old, new, count)
+                step_and_return(tables, lanes, old, new, count)
                 for lane in lanes_in(busy):
-                    grows = list_route(tables, job, lanes, lane, new, pool, refused >> lane & 1 == 0)
+                    grows = list_route(tables, job, lanes, lane, new, pool)
                     if not (
                         grows or open_next(tables, job, lanes, lane, new, lanes.first[lane], lanes.vehicle_type[lane])
                     ):
@@ -210,4 +202,4 @@ def cut_optimal(tables: Tables, job: ScoreJob) -> None:
             if not busy:
                 break
         for lane in range(rows):
-            write_cuts(job, top + lane, job.ints + lane * job.int_count)
+            write_cuts(job, top + lane, job.genes + (top + lane) * job.width, job.ints + lane * job.int_count)

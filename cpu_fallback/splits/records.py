@@ -1,27 +1,18 @@
 """The job of every split's kernel."""
 
-from cpu_fallback.dialect import Long, Pointer, Real, Record
-from cpu_fallback.routing.records import PoolMemory, ScoreColumns
+from cpu_fallback.dialect import LATER, NULL, Long, Pointer, Real, Record
+from cpu_fallback.routing.records import PoolMemory, ScoreColumns, Walk
 
 # What ends a route: its load, any broken rule, a separator, or a cut that another kernel has made.
 CAPACITY, FEASIBLE, MARKED, GIVEN = range(4)
-# Under a planner's rules one kernel has all splits. `PARKED` is `MARKED`, but for the optional customers after the
-# last separator, whom it leaves out.
-FIRST_FIT, OPTIMAL, PARKED = range(4, 7)
+PARKED = 4  # `MARKED`, but it leaves out the optional customers after the last separator
 
 
 class LoneRoute(Record):
-    """A customer's route of its own: its fitness, and its earliest `Walk` up to the stop."""
+    """A customer's route of its own: its fitness, and its earliest walk up to the stop."""
 
     fitness: Real
-    clock: Real
-    load: Real
-    distance: Real
-    travel: Real
-    early: Real
-    late: Real
-    breaches: Real
-    here: int
+    walk: Walk
 
 
 class ScoreJob(Record, read_only=True):
@@ -31,18 +22,33 @@ class ScoreJob(Record, read_only=True):
     types: Pointer[int]  # a vehicle type for each gene, or null
     scores: ScoreColumns
     first: Long  # the column of row 0
-    order: Pointer[int]  # takes each row's customers as its plan visits them; may be null
-    opens: Pointer[int]  # takes a route's type beside its first customer in `order`, and -1 beside the others
-    flaw: Pointer[int]  # takes the first row that is no chromosome
+    order: Pointer[int] = NULL  # takes each row's customers as its plan visits them
+    opens: Pointer[int] = NULL  # takes a route's type beside its first customer in `order`, and -1 beside the others
+    flaw: Pointer[int] = LATER  # takes the first row that is no chromosome
+    fits_alone: Pointer[bool]  # see `opening_type`; null if there are `types`, or no optional customers
+    aside: Pointer[int] = NULL  # for each row, how many genes at its front are left out
 
     # Scratch, with `int_count` and `real_count` numbers for each row in flight.
-    ints: Pointer[int]
-    reals: Pointer[Real]
-    pool: PoolMemory
-    lone: Pointer[LoneRoute]  # CPU only: for each node and type
-    int_count: int
-    real_count: int
+    ints: Pointer[int] = LATER
+    reals: Pointer[Real] = LATER
+    pool: PoolMemory = LATER
+    lone: Pointer[LoneRoute] = LATER  # CPU only: for each node and type
+    int_count: int = LATER
+    real_count: int = LATER
 
     rows: int
     width: int
     split: int  # what ends a route
+
+
+class AsideJob(Record, read_only=True):
+    """A piece of a population, and a copy of it in which those who are left out come first."""
+
+    genes: Pointer[int]
+    types: Pointer[int]  # or null
+    moved_genes: Pointer[int]
+    moved_types: Pointer[int]  # null with `types`
+    aside: Pointer[int]  # takes for each row how many they are
+    rows: int
+    width: int
+    parks: bool  # whether the split is `PARKED`

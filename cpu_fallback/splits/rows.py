@@ -3,59 +3,38 @@
 A lane's part of `job.ints` begins with its `used`, and then has the numbers of its routes in the pool.
 """
 
-from math import inf
-
 from cpu_fallback.dialect import Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import prefetch
-from cpu_fallback.dialect.tuples import read
-from cpu_fallback.dialect.vector import where
-from cpu_fallback.plans.plan import add_measures, count_route, end_depot
-from cpu_fallback.routing.fit import fitting_ceiling
+from cpu_fallback.dimensions.records import Leg
+from cpu_fallback.plans.plan import add_measures
 from cpu_fallback.routing.lane_records import Pool
 from cpu_fallback.routing.pool import add_to_pool
-from cpu_fallback.routing.records import ANY, Tables, Totals
-from cpu_fallback.routing.route import Leg, Measures, Route, Walk, drive, finish
+from cpu_fallback.routing.records import Totals, Walk
+from cpu_fallback.routing.walk import Route, drive, finish_earliest
+from cpu_fallback.splits.routes import ceiling_for, count_closed
+from cpu_fallback.tables.records import Tables
 
 AHEAD = 6
 """A route is fetched so many routes before it is added."""
 
 
 @inline
-def with_end(tables: Tables, used: Pointer[int], route: Route, walk: Walk, home: Leg) -> tuple[Route, Leg]:
-    """The route to the depot that has room for it. `route` and `home` lead to the nearest."""
-    end = end_depot(tables, used, route.vehicle, route.start, walk.here) if route.vehicle.end == ANY else route.end
-    if end == route.end:
-        return route, home
-    return Route(route.stops, route.size, route.vehicle, route.start, end), drive(tables, walk, end, route.vehicle.pace)
-
-
-@inline
 def add_route(
-    tables: Tables,
-    totals: Totals,
-    used: Pointer[int],
-    pool: Pool,
-    nearest: Route,
-    vehicle_type: int,
-    walk: Walk,
-    home: Leg,
-    fitting: bool,
+    tables: Tables, totals: Totals, used: Pointer[int], pool: Pool, nearest: Route, walk: Walk, home: Leg, fitting: bool
 ) -> None:
     """Count a route, given its earliest walk. Its measures are added now, or once it is settled.
 
-    It is `fitting` if the split has tested it with its `nearest` end.
+    `home` leads to its `nearest` end. It is `fitting` if the split has tested it with that.
     """
-    route, home = with_end(tables, used, nearest, walk, home)
+    route = count_closed(tables, totals, used, nearest, walk.here)
+    if route.end != nearest.end:
+        home = drive(tables, route.vehicle, walk, route.end)
     if tables.best_departure:
-        ceiling = where(fitting & (route.size > 1) & (route.end == nearest.end), fitting_ceiling(tables), inf)
-        used[tables.type_count + tables.depot_count + totals.vehicles] = add_to_pool(
-            pool, route, vehicle_type, walk, ceiling
-        )
+        index = add_to_pool(tables, pool, route, walk, home, ceiling_for(tables, route, nearest.end, fitting))
+        used[tables.type_count + tables.depot_count + totals.vehicles - 1] = index
     else:
-        add_measures(tables, totals, route.vehicle, finish(tables, route, walk, home, tables.depots[route.start].open))
-    totals.vehicles += 1
-    totals.excess_vehicles += count_route(tables, used, vehicle_type, route.end)
+        add_measures(tables, totals, route.vehicle, finish_earliest(tables, route, walk, home))
 
 
 @inline
@@ -64,4 +43,4 @@ def add_settled(tables: Tables, totals: Totals, used: Pointer[int], pool: Pool) 
     for k in range(count):
         prefetch(pool.routes[routes[min(k + AHEAD, count - 1)]])
         route = pool.routes[routes[k]]
-        add_measures(tables, totals, tables.fleet[route.vehicle_type], read(route, 0, Measures))
+        add_measures(tables, totals, tables.fleet[route.vehicle_type], route.measures)

@@ -34,11 +34,6 @@ def first_fit(width: int, counters: int) -> Scratch:
     return Scratch(cuda_ints=counters + 2 * width, cpu_ints=counters + width + 2 * sieve, order=True)
 
 
-def by_rules(width: int, counters: int) -> Scratch:
-    ints = counters + 2 * width + 2 * (width + 1)
-    return Scratch(ints, ints, reals=width + 1)
-
-
 def optimal(width: int, counters: int) -> Scratch:
     """Its rows share more routes, and those cost more, so that a memo pays even outside the cache."""
     cuts, listed = width + 1, (LISTED + 1) * (LONE_IN_A_ROUND + 1)

@@ -11,10 +11,11 @@ from cpu_fallback.dialect import Long, Pointer, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import as_words, given, prefetch
 from cpu_fallback.dialect.vector import highest_bit, larger, lowest_bit, smaller, whole
-from cpu_fallback.routing.records import Tables, Vehicle
-from cpu_fallback.routing.route import Walk, arc_between
+from cpu_fallback.routing.records import Walk
 from cpu_fallback.splits.records import ScoreJob
 from cpu_fallback.splits.scratch import GRADES
+from cpu_fallback.tables.arcs import arc_between
+from cpu_fallback.tables.records import Tables, Vehicle
 
 FETCHED = 3
 """Arcs that a lane fetches ahead. One of the first few genes that pass is usually the one that joins."""
@@ -31,7 +32,7 @@ class Sieve(NamedTuple):
 
 @inline
 def sieve_of(job: ScoreJob, lane: int) -> Sieve:
-    """It ends the lane's part of `job.ints`."""
+    """A lane's sieve, which lies at the end of its part of `job.ints`."""
     words = (job.width + 63) >> 6
     unserved = as_words(job.ints + (lane + 1) * job.int_count) + -(1 + 2 * GRADES) * words
     return Sieve(unserved, unserved + words, unserved + (1 + GRADES) * words, words)
@@ -81,13 +82,13 @@ def first_unserved(sieve: Sieve) -> int:
 @inline
 def clock_of(tables: Tables, walk: Walk) -> Real:
     """No gene that is due before this can join."""
-    return walk.clock - tables.time_tolerance - tables.tie
+    return walk.times.clock - tables.time_tolerance - tables.tie
 
 
 @inline
 def passing(tables: Tables, sieve: Sieve, vehicle: Vehicle, walk: Walk, position: int) -> tuple[int, int]:
     """The first word with genes from `position` on that pass the sieve, and their bits. Those are 0 if none does."""
-    room = (vehicle.capacity + tables.load_tolerance) * (tables.epsilon + 1) - walk.load
+    room = (vehicle.capacity + tables.load_tolerance) * (tables.epsilon + 1) - walk.load.peak
     in_time = sieve.by_time + time_grade(tables, clock_of(tables, walk)) * sieve.words
     light = sieve.by_load + grade(room * tables.grades_per_load) * sieve.words
     word, ahead, found = (position >> 6) - 1, -1 << (position & 63), 0

@@ -1,20 +1,19 @@
 """Walks on chromosomes."""
 
-from cpu_fallback.dialect import Int, Pointer
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect import Key, Pointer
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.random import draw
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.scans.choice import line_of
-from cpu_fallback.scans.chromosome_moves import Move, chromosome_move, entry_at, node_at
+from cpu_fallback.scans.chromosome_moves import Move, entry_at, move_numbered, node_at
 from cpu_fallback.scans.records import ChromosomeScanJob
 from cpu_fallback.searches.standing import copy_row
+from cpu_fallback.tables.records import Tables
 from cpu_fallback.tabu.memory import GAINS, GOES_BACK, SHUFFLE, judge, key_for, link_tenure, next_move, relink
 from cpu_fallback.tabu.records import ChromosomeWalks
 
 
 @inline
 def write_shuffled(
-    tables: Tables, scan: ChromosomeScanJob, move: Move, key: Int, starts: Pointer[int], row: Pointer[int]
+    tables: Tables, scan: ChromosomeScanJob, move: Move, key: Key, starts: Pointer[int], row: Pointer[int]
 ) -> None:
     """The neighbour with its routes in a new order, so that a moved separator can join any two of them in time."""
     count, size = 0, 0
@@ -34,10 +33,8 @@ def write_shuffled(
 def move_chromosomes(tables: Tables, job: ChromosomeWalks) -> None:
     for walk in range(job.rows):
         scan = job.scans[walk]
-        number, row, move = next_move(job, scan, walk), job.genes + walk * scan.width, Move(-1, -1, 0, 0, 0)
-        if number >= 0:
-            line = scan.lines[line_of(scan, number)]
-            move = chromosome_move(line, number - line.first, scan.width)
+        number, row = next_move(job, scan, walk), job.genes + walk * scan.width
+        move = move_numbered(scan, number) if number >= 0 else Move(-1, -1, 0, 0, 0)
         if job.shuffles:
             write_shuffled(tables, scan, move, key_for(job, walk), job.ints, row)
         else:
@@ -45,9 +42,9 @@ def move_chromosomes(tables: Tables, job: ChromosomeWalks) -> None:
                 row[position] = scan.genes[entry_at(move, position)]
 
 
-@inline
+@portable
 def gene_at(tables: Tables, row: Pointer[int], position: int, width: int) -> int:
-    """Or 0, at a separator and outside the row."""
+    """The customer at a position, or 0 at a separator and outside the row."""
     return row[position] if 0 <= position < width and row[position] >= tables.depot_count else 0
 
 

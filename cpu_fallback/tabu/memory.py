@@ -1,21 +1,21 @@
 """What a walk remembers: which moves it may not take, what violations should cost, and its best position.
 
-Kernels here write the `rules` of a scan's job, which only the scan takes for constants.
+Kernels here write the `filter` of a scan's job, which only the scan takes for constants.
 """
 
 from math import inf
 
 import numpy as np
 
-from cpu_fallback.dialect import Int, Real
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect import Key, Real
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.random import draw, key_of, mix
 from cpu_fallback.dialect.records import CERTAIN
-from cpu_fallback.routing.records import Tables
 from cpu_fallback.scans.choice import link_number
 from cpu_fallback.scans.records import ScanJob
 from cpu_fallback.searches.standing import beats, note_standing
-from cpu_fallback.tabu.records import ADAPTATION, KICK, LAST_ITERATION, LEAST_GAIN, LIGHTEST, Walks
+from cpu_fallback.tables.records import Tables
+from cpu_fallback.tabu.records import ADAPTATION, KICK, LAST_ITERATION, LEAST_GAIN, LIGHTEST, TabuWalks
 
 RANDOM_MOVE, TENURE, SHUFFLE = range(3)
 """Slots of a walk's draws."""
@@ -23,19 +23,24 @@ GOES_ON, GAINS, GOES_BACK = range(3)
 """Verdicts. A walk goes back to its best position for a kick."""
 
 
-@inline
-def key_for(job: Walks, walk: int) -> Int:
+@portable
+def key_for(job: TabuWalks, walk: int) -> Key:
     return key_of(job.seed, job.iteration, walk)
 
 
-@inline
-def forbid(job: Walks, scan: ScanJob, entry: int, tenure: Real) -> None:
-    scan.rules.tabu[entry % scan.rules.tabu_size] = int(min(job.iteration + 1.5 + tenure, LAST_ITERATION))
+@portable
+def tabu_until(job: TabuWalks, tenure: Real) -> int:
+    return int(min(job.iteration + 1.5 + tenure, LAST_ITERATION))
 
 
 @inline
-def next_move(job: Walks, scan: ScanJob, walk: int) -> int:
-    """The one that the scan chose, a random one in a kick, or -1. The choices are emptied for the next scan."""
+def forbid(job: TabuWalks, scan: ScanJob, entry: int, tenure: Real) -> None:
+    scan.filter.tabu[entry % scan.filter.tabu_size] = tabu_until(job, tenure)
+
+
+@inline
+def next_move(job: TabuWalks, scan: ScanJob, walk: int) -> int:
+    """The move that the scan chose, a random one in a kick, or -1. The choices are emptied for the next scan."""
     move, fitness, count = -1, inf, scan.lines[scan.line_count].first
     for k in range(job.choice_count):
         choice = scan.choices[k]
@@ -45,22 +50,22 @@ def next_move(job: Walks, scan: ScanJob, walk: int) -> int:
         choice.move, choice.fitness, choice.scored = -1, inf, 0
     if job.walks[walk].kicks and count:
         return int(np.int64(mix(key_for(job, walk), RANDOM_MOVE) % np.uint64(count)))
-    if move >= 0 and not scan.rules.by_links:
+    if move >= 0 and not scan.filter.by_links:
         forbid(job, scan, move, job.tenure * count)
     return move
 
 
-@inline
-def link_tenure(job: Walks, scan: ScanJob, walk: int) -> Real:
-    """For the links that the last move broke, or -1. One that varies keeps the walk out of cycles of one length."""
-    if job.is_placed or job.walks[walk].kicks or not scan.rules.by_links:
+@portable
+def link_tenure(job: TabuWalks, scan: ScanJob, walk: int) -> Real:
+    """The tenure of the links that the last move broke, or -1. It varies, which keeps the walk out of cycles."""
+    if job.is_placed or job.walks[walk].kicks or not scan.filter.by_links:
         return -1.0
     return job.tenure * (0.5 + draw(key_for(job, walk), TENURE, CERTAIN) / CERTAIN)
 
 
 @inline
 def relink(
-    tables: Tables, job: Walks, scan: ScanJob, walk: int, before: int, customer: int, after: int, tenure: Real
+    tables: Tables, job: TabuWalks, scan: ScanJob, walk: int, before: int, customer: int, after: int, tenure: Real
 ) -> None:
     """Note a customer's neighbours, and forbid the links that it has lost."""
     old = job.neighbours[walk * tables.nowhere + customer]
@@ -71,31 +76,31 @@ def relink(
     old.before, old.after = before, after
 
 
-@inline
-def adapted(penalty: Real, default: Real, is_paid: bool) -> Real:
+@portable
+def adapted(penalty: Real, usual: Real, is_paid: bool) -> Real:
     """Penalties that adapt let a walk cross infeasible ground, and then bring it back."""
-    return min(max(penalty * ADAPTATION if is_paid else penalty / ADAPTATION, LIGHTEST * default), default / LIGHTEST)
+    return min(max(penalty * ADAPTATION if is_paid else penalty / ADAPTATION, LIGHTEST * usual), usual / LIGHTEST)
 
 
-@inline
-def steer(tables: Tables, job: Walks, scan: ScanJob, walk: int, adapts: bool) -> None:
-    """Set the rules of the next scan."""
-    rules, best, scores, stride = scan.rules, job.walks[walk].best, job.scores.measures + walk, job.scores.stride
+@portable
+def steer(tables: Tables, job: TabuWalks, scan: ScanJob, walk: int, adapts: bool) -> None:
+    """Set the filter and the penalties of the next scan."""
+    allowed, best, scores, stride = scan.filter, job.walks[walk].best, job.scores.measures + walk, job.scores.stride
     load, time = scores[9 * stride], scores[7 * stride] + scores[8 * stride] + scores[6 * stride] * tables.hard_windows
-    per_load, per_time, is_broken = rules.per_excess_load, rules.per_time_violation, not job.scores.feasible[walk]
+    per_load, per_time, is_broken = allowed.per_excess_load, allowed.per_time_violation, not job.scores.feasible[walk]
     if adapts and job.adapts_load:
         per_load = adapted(per_load, tables.per_excess_load, is_broken and load > 1e-6)
     if adapts and job.adapts_time:
         per_time = adapted(per_time, tables.per_time_violation, is_broken and time > 1e-6)
     fleet = tables.per_route * job.scores.counts[walk] + tables.per_excess_vehicle * job.scores.counts[stride + walk]
-    rules.current = scores[stride] + fleet + per_load * load + per_time * time
-    rules.per_excess_load, rules.per_time_violation = per_load, per_time
-    rules.aspiration = best.fitness * (1 - LEAST_GAIN) if best.feasible else inf
-    rules.iteration = min(job.iteration + 1, LAST_ITERATION - 1)
+    allowed.current = scores[stride] + fleet + per_load * load + per_time * time
+    allowed.per_excess_load, allowed.per_time_violation = per_load, per_time
+    allowed.aspiration = best.fitness * (1 - LEAST_GAIN) if best.feasible else inf
+    allowed.iteration = min(job.iteration + 1, LAST_ITERATION - 1)
 
 
-@inline
-def judge(tables: Tables, job: Walks, scan: ScanJob, walk: int) -> int:
+@portable
+def judge(tables: Tables, job: TabuWalks, scan: ScanJob, walk: int) -> int:
     """The verdict on where the walk now stands. Past the number of customers, a kick's strength counts from 1 again."""
     own, is_chosen = job.walks[walk], not (job.is_placed or job.walks[walk].kicks)
     gains = beats(job.scores.feasible[walk], job.scores.measures[walk] * (1 + LEAST_GAIN), own.best)

@@ -2,13 +2,12 @@
 
 from math import nan
 
-from cpu_fallback.dialect import RULES, Pointer
-from cpu_fallback.dialect.jit import inline
+from cpu_fallback.dialect import RULES, Long, Pointer
+from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import copy
+from cpu_fallback.dimensions.omissions import is_optional
 from cpu_fallback.plans.plan import count_route, end_depot, start_depot, uncount_route
 from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
-from cpu_fallback.routing.records import Tables
-from cpu_fallback.scans.choice import line_of
 from cpu_fallback.scans.plan_moves import (
     DROP,
     EXCHANGE,
@@ -19,21 +18,22 @@ from cpu_fallback.scans.plan_moves import (
     TWO_OPT,
     TWO_OPT_STAR,
     Move,
-    plan_move,
+    plan_move_numbered,
     type_of,
     write_route,
 )
 from cpu_fallback.scans.records import OTHER_ORDERS, Line, PlanScanJob
 from cpu_fallback.searches.standing import copy_row
+from cpu_fallback.tables.records import Tables
 from cpu_fallback.tabu.memory import GAINS, GOES_BACK, judge, link_tenure, next_move, relink
 from cpu_fallback.tabu.records import PlanWalks
 
 
-@inline
+@portable
 def rewrite(
     tables: Tables, scan: PlanScanJob, move: Move, route: int, written: ScheduledRoute, stops: Pointer[int]
 ) -> int:
-    """A route that the move touches, with the depots that the scan gave it. Tells its size."""
+    """Write a route that the move touches, with the depots that the scan gave it. Tells its size."""
     size, vehicle_type = write_route(scan, move, route != move.one, stops), type_of(scan, route)
     if size:
         vehicle = tables.fleet[vehicle_type]
@@ -44,14 +44,14 @@ def rewrite(
     return size
 
 
-@inline
+@portable
 def write_left_out(scan: PlanScanJob, move: Move, plan: ScheduleJob, served: int) -> None:
-    is_optional, plan.left_out = move.other == NO_ROUTE, scan.width - served
-    if is_optional and move.a < move.b:
+    trades_out, plan.left_out = move.other == NO_ROUTE, scan.width - served
+    if trades_out and move.a < move.b:
         plan.customers[served] = scan.genes[move.a]
         served += 1
     for place in range(scan.served, scan.width):
-        if not (is_optional and move.c <= place < move.d):
+        if not (trades_out and move.c <= place < move.d):
             plan.customers[served] = scan.genes[place]
             served += 1
 
@@ -79,11 +79,9 @@ def write_plan(tables: Tables, scan: PlanScanJob, move: Move, plan: ScheduleJob)
 
 def move_plans(tables: Tables, job: PlanWalks) -> None:
     for walk in range(job.rows):
-        scan, move = job.scans[walk], Move(-1, -1, 0, 0, 0, 0, TRADE)
+        scan = job.scans[walk]
         number = next_move(job, scan, walk)
-        if number >= 0:
-            line = scan.lines[line_of(scan, number)]
-            move = plan_move(tables, scan, line, number - line.first)
+        move = plan_move_numbered(tables, scan, number) if number >= 0 else Move(-1, -1, 0, 0, 0, 0, TRADE)
         write_plan(tables, scan, move, job.schedules[walk])
 
 
@@ -93,11 +91,11 @@ def copy_routes(source: Pointer[ScheduledRoute], target: Pointer[ScheduledRoute]
         copy(target[route], source[route])
 
 
-@inline
+@portable
 def moves_in(
     tables: Tables, job: PlanWalks, scan: PlanScanJob, line: Line, served: int, slots: int, spares: int
-) -> int:
-    """As `Lines` on the host counts them. `spares` is how many types have a vehicle left."""
+) -> Long:
+    """How many moves a line has, as `Lines` on the host counts them. So many `spares` types have a vehicle left."""
     if RULES and line.kind == TAKE_IN and line.i <= slots:
         return (scan.width - served) * (spares if line.i == slots else 1)
     if line.i >= slots:
@@ -111,23 +109,33 @@ def moves_in(
     if line.kind == EXCHANGE:
         return served - 1 - place
     if RULES and line.kind >= DROP:
-        return tables.needs[scan.genes[place]].optional * (1 if line.kind == DROP else scan.width - served)
+        return is_optional(tables, scan.genes[place]) * (1 if line.kind == DROP else scan.width - served)
     if line.kind == TWO_OPT:
         return end - place - 1
     if line.kind == PERMUTE3:
-        later = min(end - place - 1, job.span)
+        later: Long = min(end - place - 1, job.span)
         return OTHER_ORDERS * (later * (later - 1) // 2)
     own = scan.routes[route]
     same_plan = own.size == 1 and scan.used[own.vehicle_type] < tables.fleet[own.vehicle_type].count
     return slots - line.size - 1 + (spares - same_plan if line.size == 1 else 0)
 
 
+@portable
+def list_spare_types(tables: Tables, scan: PlanScanJob) -> int:
+    """List the types that have a vehicle left, and tell how many they are."""
+    spares = 0
+    for vehicle_type in range(tables.type_count):
+        scan.spare_types[spares] = vehicle_type
+        spares += scan.used[vehicle_type] < tables.fleet[vehicle_type].count
+    return spares
+
+
 @inline
 def number_places(tables: Tables, scan: PlanScanJob, count: int) -> int:
-    """Of the scan's first so many routes. Tells how many types have a vehicle left."""
+    """Number the places and slots of the scan's first so many routes. Tells how many types have a vehicle left."""
     for vehicle_type in range(tables.type_count):
         scan.used[vehicle_type] = 0
-    first = spares = 0
+    first = 0
     for route in range(count):
         size = scan.routes[route].size
         scan.used[scan.routes[route].vehicle_type] += 1
@@ -136,10 +144,7 @@ def number_places(tables: Tables, scan: PlanScanJob, count: int) -> int:
         scan.firsts[route], scan.slot_routes[first + size + route] = first, route
         first += size
     scan.firsts[count] = first
-    for vehicle_type in range(tables.type_count):
-        scan.spare_types[spares] = vehicle_type
-        spares += scan.used[vehicle_type] < tables.fleet[vehicle_type].count
-    return spares
+    return list_spare_types(tables, scan)
 
 
 @inline

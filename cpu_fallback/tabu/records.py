@@ -1,6 +1,6 @@
 """Tabu walks side by side. An iteration scans, takes a move, scores where that leads, and judges it."""
 
-from cpu_fallback.dialect import Key, Long, Pointer, Real, Record
+from cpu_fallback.dialect import LATER, Key, Long, Pointer, Real, Record
 from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
 from cpu_fallback.routing.records import ScoreColumns
 from cpu_fallback.scans.records import ChromosomeScanJob, PlanScanJob
@@ -30,7 +30,7 @@ class Neighbours(Record):
     after: int
 
 
-class Walks(Record):
+class TabuWalks(Record):
     """A row is a walk. Each array has a part for each."""
 
     walks: Pointer[TabuWalk]
@@ -38,25 +38,25 @@ class Walks(Record):
     best_genes: Pointer[int]
     neighbours: Pointer[Neighbours]  # for each node
     scores: ScoreColumns  # of `genes`
-    ints: Pointer[int]  # scratch
+    ints: Pointer[int] = LATER  # scratch
     seed: Key
     iteration: Long
     tenure: Real  # the iterations for which a broken link is tabu; or for a move, a share of the number of moves
     patience: int  # or 0
     choice_count: int  # of a scan's `choices`
-    int_count: int
+    int_count: int = LATER
     rows: int
     adapts_load: bool  # whether that penalty does
     adapts_time: bool
     is_placed: bool  # whether `genes` was given, and no move has led there
 
 
-class ChromosomeWalks(Walks):
+class ChromosomeWalks(TabuWalks):
     scans: Pointer[ChromosomeScanJob]
     shuffles: bool  # whether a marked row's routes take a new order after each move
 
 
-class PlanWalks(Walks):
+class PlanWalks(TabuWalks):
     scans: Pointer[PlanScanJob]
     schedules: Pointer[ScheduleJob]  # of `genes`
     best_routes: Pointer[ScheduledRoute]  # as many as genes

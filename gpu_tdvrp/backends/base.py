@@ -12,10 +12,10 @@ from typing import Any, ClassVar, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.catalogue import SCANS_BY_RULES
-from cpu_fallback.dialect import RecordClass
+from cpu_fallback.dialect import Record, RecordClass
 from cpu_fallback.dialect.layout import Item, dtype_of, fields_of
-from cpu_fallback.routing.records import Tables
+from cpu_fallback.routing.records import ScoreColumns
+from cpu_fallback.tables.records import Tables
 from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables
 
@@ -49,9 +49,9 @@ class ScoreArrays(NamedTuple):
     def empty(cls, xp: Any, rows: int, real: str) -> "ScoreArrays":
         return cls(xp.empty((len(MEASURES), rows), real), xp.empty((3, rows), "int32"), xp.empty(rows, "bool"))
 
-    def columns(self) -> dict[str, Any]:
-        """The fields of a `ScoreColumns`."""
-        return self._asdict() | {"stride": len(self.feasible)}
+    def columns(self) -> ScoreColumns:
+        stride = len(self.feasible)
+        return ScoreColumns(measures=self.measures, counts=self.counts, feasible=self.feasible, stride=stride)
 
 
 class Backend(abc.ABC):
@@ -67,9 +67,11 @@ class Backend(abc.ABC):
         self.tables, self.real = tables, tables.real
         self.compile_times: list[float] = []
         self.paces: dict[str, Pace] = {}
+        self.fits_alone: Array | None = None
+        """The table that `scoring.fits_alone` keeps."""
         # The record holds bare addresses, so the arrays are kept here.
         self.fields = {k: self.upload(v) if isinstance(v, np.ndarray) else v for k, v in tables.fields.items()}
-        self.record = self.pack(Tables, self.fields)
+        self.record = self.pack(Tables(**self.fields))
 
     @abc.abstractmethod
     def upload(self, array: Array) -> Array:
@@ -86,7 +88,7 @@ class Backend(abc.ABC):
     def address(self, array: Array) -> int: ...
 
     @abc.abstractmethod
-    def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
+    def launch(self, kernel: str, job: Record, ints: int = 0) -> None:
         """Run a kernel of the catalogue on a job, with this much scratch for each row in flight."""
 
     @abc.abstractmethod
@@ -107,10 +109,6 @@ class Backend(abc.ABC):
 
     @abc.abstractmethod
     def require_memory(self, what: str, needed: int, advice: str) -> None: ...
-
-    def variant(self, kernel: str) -> str:
-        """The kernel that does this one's job for the instance."""
-        return SCANS_BY_RULES.get(kernel, kernel) if self.tables.has_rules else kernel
 
     def in_turn(self, kind: str, rows: int, work: Work, has_time: Callable[[], bool]) -> int:
         """Do `work` on one piece after another while there is time, and tell on how many rows."""
@@ -135,7 +133,7 @@ class Backend(abc.ABC):
     def with_fields(self, **fields: Any) -> Self:
         """The same tables, with other numbers or arrays in some fields."""
         twin = copy.copy(self)
-        twin.record, twin.fields = self.record.copy(), self.fields.copy()
+        twin.record, twin.fields, twin.fits_alone = self.record.copy(), self.fields.copy(), None
         for name, value in fields.items():
             is_array = isinstance(value, np.ndarray)
             twin.fields[name] = self.upload(value) if is_array else value
@@ -149,26 +147,26 @@ class Backend(abc.ABC):
         """The context in which this back end's arrays are made and used."""
         return contextlib.nullcontext()
 
-    def pack(self, record: RecordClass, fields: dict[str, Any]) -> NDArray[Any]:
-        """A record with these fields, and 0 in the others. A record inside it is given as a dictionary too."""
-        return np.array(self.values_of(record, fields), dtype_of(record, self.real))
+    def pack(self, record: Record, kind: RecordClass | None = None, **scratch: Any) -> NDArray[Any]:
+        """A record as kernels read it, with these fields of scratch filled in. `kind` may be a base of its class."""
+        kind = kind or type(record)
+        return np.array(self.values_of(kind, vars(record) | scratch), dtype_of(kind, self.real))
 
-    def values_of(self, record: RecordClass, fields: dict[str, Any]) -> tuple[Any, ...]:
-        """An array gives its address, once it is known to suit the pointer."""
-        targets, zeros = blueprint(record, self.real)
-        values = zeros.copy()
-        for name, value in fields.items():
-            if value is None:
-                continue
-            if (target := targets[name]) is None:
-                values[name] = value
+    def values_of(self, kind: RecordClass, fields: dict[str, Any]) -> tuple[Any, ...]:
+        """The fields in their order, with its address in the place of each array."""
+        values = []
+        for name, target, zero in blueprint(kind, self.real):
+            if (value := fields[name]) is None:
+                values.append(zero)
+            elif target is None:
+                values.append(value)
             elif isinstance(target, RecordClass):
-                values[name] = self.values_of(target, value)
+                values.append(self.values_of(target, vars(value)))
             elif value.dtype == target and value.flags.c_contiguous:
-                values[name] = self.address(value)
+                values.append(self.address(value))
             else:
-                raise TypeError(f"{record.__name__}.{name} needs a contiguous array of {target}")
-        return tuple(values.values())
+                raise TypeError(f"{kind.__name__}.{name} needs a contiguous array of {target}")
+        return tuple(values)
 
     def clock(self) -> float:
         """Seconds since some fixed moment, without those spent compiling."""
@@ -185,13 +183,14 @@ class Backend(abc.ABC):
 
 
 @functools.cache
-def blueprint(record: RecordClass, real: str) -> tuple[dict[str, Any], dict[str, Any]]:
-    """For each field, the type that it points to, the record that it is, or `None`; and its value at 0."""
-    targets = {
-        name: dtype_of(field.item, real) if field.is_pointer else None if field.is_number else field.item
-        for name, field in fields_of(record).items()
-    }
-    return targets, dict(zip(targets, np.zeros((), dtype_of(record, real)).item(), strict=True))
+def blueprint(record: RecordClass, real: str) -> list[tuple[str, Any, Any]]:
+    """For each field: its name; the type that it points to, the record that it is, or `None`; and its value at 0."""
+    return [
+        (name, dtype_of(field.item, real) if field.is_pointer else None if field.is_number else field.item, zero)
+        for (name, field), zero in zip(
+            fields_of(record).items(), np.zeros((), dtype_of(record, real)).item(), strict=True
+        )
+    ]
 
 
 def announce_compiling(kernel: str) -> None:

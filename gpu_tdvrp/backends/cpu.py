@@ -13,15 +13,16 @@ from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
 from cpu_fallback.catalogue import KERNELS, SPLIT_SCRATCH, Features
-from cpu_fallback.dialect import LANES
+from cpu_fallback.dialect import LANES, Record
 from cpu_fallback.dialect.jit import compile_kernel
 from cpu_fallback.dialect.layout import dtype_of
 from cpu_fallback.dialect.vector import WIDTH
-from cpu_fallback.routing.records import PooledRoute, Tables
+from cpu_fallback.routing.records import PooledRoute, PoolMemory
 from cpu_fallback.scans.pending import PENDING_ROUTES, PENDING_STOPS
-from cpu_fallback.scans.records import Choice, ScanBatch, Tally
-from cpu_fallback.splits.records import LoneRoute
+from cpu_fallback.scans.records import Choice, ChromosomeScanJob, ScanBatch, ScanJob, Tally
+from cpu_fallback.splits.records import LoneRoute, ScoreJob
 from cpu_fallback.splits.scratch import MEMO
+from cpu_fallback.tables.records import Tables
 from gpu_tdvrp import memory
 from gpu_tdvrp.backends.base import Array, Backend, Share, announce_compiling
 from gpu_tdvrp.backends.pace import Pace, Work
@@ -91,26 +92,32 @@ class CpuBackend(Backend):
         pace = self.paces.get(kind) or self.paces.setdefault(kind, Pace())
         run_shared(work, rows, max(1, MOST_GENES // width), self.threads, pace)
 
-    def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
-        kernel = self.variant(kernel)
-        scores_all = kernel in ("scan_chromosome", "scan_plan") and "choices" not in job and not self.tables.has_rules
-        if kernel in SPLIT_SCRATCH:
-            job |= self.split_scratch(kernel, job)
-        elif scores_all and self.fields["best_departure"]:
-            routes = PENDING_ROUTES + job["width"]
-            job |= {"pool": self.pool_memory(routes, MEMO), "pending": self.empty(Tally, routes), "int_count": ints}
-            ints += PENDING_STOPS + job["width"] + WIDTH
-        elif scores_all and kernel == "scan_chromosome" and not job["counted"]:
-            kernel = "scan_lanes"
+    def launch(self, kernel: str, job: Record, ints: int = 0) -> None:
+        scratch: dict[str, Any] = {}
+        if isinstance(job, ScoreJob):
+            scratch = self.split_scratch(kernel, job)
+        elif isinstance(job, ScanJob) and job.fitness is not None:
+            if self.fields["best_departure"]:
+                routes = PENDING_ROUTES + job.width
+                pool, pending = self.pool_memory(routes, MEMO), self.empty(Tally, routes)
+                scratch = {"pool": pool, "pending": pending, "int_count": ints}
+                ints += PENDING_STOPS + job.width + WIDTH
+            elif isinstance(job, ChromosomeScanJob) and self.fits_lanes(job):
+                kernel = "scan_lanes"
         if ints:
-            job["ints"] = np.empty(ints, np.int32)
-        packed = self.pack(KERNELS[kernel].job, job)
+            scratch["ints"] = np.empty(ints, np.int32)
+        packed = self.pack(job, KERNELS[kernel].job, **scratch)
         entry = self.entry(kernel)
         entry(self.address(self.record), self.address(packed))
 
+    def fits_lanes(self, job: ChromosomeScanJob) -> bool:
+        """Whether `scan_lanes` can do a scan: its routes are unbroken runs, and a `Load` holds all that they carry."""
+        skips = self.tables.has_optional and job.types is not None
+        return not (job.counted or skips or self.fields.get("load_count", 1) > 2)
+
     def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
         tables, scratch, choice = copied(self.record), np.empty(ints, np.int32), self.free_choices.get()
-        entry = self.entry(self.variant(kernel))
+        entry = self.entry(kernel)
         try:
             for index in range(len(jobs)):
                 job = copied(jobs[index : index + 1])
@@ -123,14 +130,13 @@ class CpuBackend(Backend):
                         job["choices"].item() + choice,
                     )
                     for penalty in ("per_excess_load", "per_time_violation"):
-                        tables[penalty] = job["rules"][penalty]
+                        tables[penalty] = job["filter"][penalty]
                 entry(self.address(tables), self.address(job))
         finally:
             self.free_choices.put(choice)
 
-    def split_scratch(self, kernel: str, job: dict[str, Any]) -> dict[str, Any]:
-        """More fields for a `ScoreJob`."""
-        lanes, width, nodes = min(job["rows"], LANES), job["width"], self.fields["nowhere"]
+    def split_scratch(self, kernel: str, job: ScoreJob) -> dict[str, Any]:
+        lanes, width, nodes = min(job.rows, LANES), job.width, self.fields["nowhere"]
         needs = SPLIT_SCRATCH[kernel](width, self.fields["type_count"] + self.fields["depot_count"])
         ints = needs.cpu_ints + needs.cpu_ints % 2  # so that words of 64 bits stay aligned
         # `is_chromosome` takes a byte for each node.
@@ -141,20 +147,17 @@ class CpuBackend(Backend):
             scratch |= {"reals": np.empty(lanes * needs.reals, self.real), "real_count": needs.reals}
         if needs.lone:
             scratch["lone"] = self.empty(LoneRoute, nodes * self.fields["type_count"])
-        if needs.order and job["order"] is None:
-            scratch["order"], scratch["opens"] = np.empty((2, job["rows"], width), np.int32)
+        if needs.order and job.order is None:
+            scratch["order"], scratch["opens"] = np.empty((2, job.rows, width), np.int32)
         return scratch
 
-    def pool_memory(self, routes: int, most_kept: int) -> dict[str, Any]:
+    def pool_memory(self, routes: int, most_kept: int) -> PoolMemory:
         """For a pool that takes so many routes at a time. Its hash table has two slots for each that it keeps."""
         memo = min(1 << routes.bit_length(), most_kept)
         queue = np.empty(routes + memo + 2 * memo, np.int32)
-        return {
-            "routes": self.empty(PooledRoute, routes + memo),
-            "queue": queue,
-            "size": routes + memo,
-            "memo_size": memo,
-        }
+        return PoolMemory(
+            routes=self.empty(PooledRoute, routes + memo), queue=queue, size=routes + memo, memo_size=memo
+        )
 
     def bind(self, kernel: str, job: NDArray[Any]) -> Callable[[], None]:
         """A kernel on a packed job, which it may change and the caller must keep."""

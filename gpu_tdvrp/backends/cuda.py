@@ -15,10 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.catalogue import KERNELS, SPLIT_SCRATCH, Features
+from cpu_fallback.dialect import Record
 from cpu_fallback.dialect.layout import Item, dtype_of
 from cpu_fallback.dialect.records import BLOCK, WARP
-from cpu_fallback.routing.records import POOL_ROUTES, POOL_STOPS, PooledRoute
+from cpu_fallback.routing.records import POOL_ROUTES, POOL_STOPS, JobBatch, PooledRoute, PoolMemory
 from cpu_fallback.scans.records import ScanBatch, Tally
+from cpu_fallback.splits.records import ScoreJob
 from gpu_tdvrp import memory
 from gpu_tdvrp.backends import sources
 from gpu_tdvrp.backends.base import BRIEF_PIECE, USUAL_PIECE, Array, Backend, Share, announce_compiling
@@ -144,7 +146,7 @@ class CudaBackend(Backend):
         arrays = {name: value for name, value in tables.fields.items() if isinstance(value, np.ndarray)}
         # `with_shared_tables` copies these, in this order, as far as they fit.
         self.shared_bytes = 0
-        for name in ("roads", "fleet", "nodes", "by_time", "by_position"):
+        for name in ("roads", "nodes", "by_time", "by_position", "fleet"):
             size = -(-arrays[name].nbytes // 16) * 16 if name in arrays else 0
             self.shared_bytes += size if self.shared_bytes + size <= SHARED_BYTES else 0
         with self.active():
@@ -269,12 +271,12 @@ class CudaBackend(Backend):
             first = last
         return first
 
-    def scratch_for(self, name: str, ints: int, job: dict[str, Any]) -> dict[str, tuple[Item, int]]:
+    def scratch_for(self, name: str, ints: int, job: Record) -> dict[str, tuple[Item, int]]:
         """For each array of scratch, what it holds and how many of those a thread needs."""
-        pools, reals = KERNELS[name].prices_routes and self.fields["best_departure"] and not self.tables.has_rules, 0
-        if name in SPLIT_SCRATCH:  # each thread has its own copy of its row, and checks it with a bit for each node
-            needs = SPLIT_SCRATCH[name](job["width"], self.fields["type_count"] + self.fields["depot_count"])
-            row = job["width"] * (1 if job["types"] is None else 2)
+        pools, reals = KERNELS[name].prices_routes and self.fields["best_departure"], 0
+        if isinstance(job, ScoreJob):  # each thread has its own copy of its row, and checks it with a bit for each node
+            needs = SPLIT_SCRATCH[name](job.width, self.fields["type_count"] + self.fields["depot_count"])
+            row = job.width * (1 if job.types is None else 2)
             ints, reals = row + max(needs.cuda_ints, self.fields["nowhere"] // 32 + 1), needs.reals
         scans = pools and name in ("scan_chromosome", "scan_plan")
         scratch: dict[str, tuple[Item, int]] = {
@@ -286,28 +288,21 @@ class CudaBackend(Backend):
         }
         return {field: (item, count) for field, (item, count) in scratch.items() if count}
 
-    def launch(self, kernel: str, *, ints: int = 0, **job: Any) -> None:
-        kernel = self.variant(kernel)
-        blocks, scratch = self.equipped(kernel, 1, job.get("rows", 1), ints, job)
-        self.start(
-            self.function(kernel, job.get("split", 0)),
-            kernel,
-            blocks,
-            self.pack(KERNELS[kernel].cuda_job, job | scratch),
-        )
+    def launch(self, kernel: str, job: Record, ints: int = 0) -> None:
+        blocks, scratch = self.equipped(kernel, 1, getattr(job, "rows", 1), ints, job)
+        function = self.function(kernel, getattr(job, "split", 0))
+        self.start(function, kernel, blocks, self.pack(job, KERNELS[kernel].cuda_job, **scratch))
 
     def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
-        kernel = self.variant(kernel)
-        batch, (blocks, fields) = KERNELS[kernel].each, self.equipped(kernel, len(jobs), rows, ints, {})
-        assert batch is not None
-        fields |= {"jobs": self.address(jobs), "team": blocks // len(jobs)}
-        if batch is ScanBatch:
-            fields |= share._asdict() | {"of_moves": kernel.startswith("scan")}
-        self.start(self.function(kernel, each=True), kernel, blocks, self.pack(batch, fields))
+        batch = JobBatch(jobs=self.address(jobs))
+        if KERNELS[kernel].each is ScanBatch:
+            first, last, parts = share
+            batch = ScanBatch(jobs=batch.jobs, first=first, last=last, parts=parts, of_moves=kernel.startswith("scan"))
+        blocks, scratch = self.equipped(kernel, len(jobs), rows, ints, batch)
+        batch.team = blocks // len(jobs)
+        self.start(self.function(kernel, each=True), kernel, blocks, self.pack(batch, **scratch))
 
-    def equipped(
-        self, kernel: str, teams: int, rows: int, ints: int, job: dict[str, Any]
-    ) -> tuple[int, dict[str, Any]]:
+    def equipped(self, kernel: str, teams: int, rows: int, ints: int, job: Record) -> tuple[int, dict[str, Any]]:
         """The blocks for so many rows, as many in each team, and the fields of their scratch."""
         listed, scratch = KERNELS[kernel], self.scratch_for(kernel, ints, job)
         # Where a warp takes a row, its threads share their scratch unless they price routes of their own.
@@ -318,7 +313,7 @@ class CudaBackend(Backend):
         blocks = teams * max(1, min(-(-rows * listed.threads_per_row // (teams * BLOCK)), most // teams))
         fields = {field: self.empty(item, blocks * users * count) for field, (item, count) in scratch.items()}
         if "routes" in fields:
-            fields["pool"] = {field: fields.pop(field) for field in ("routes", "queue")}
+            fields["pool"] = PoolMemory(routes=fields.pop("routes"), queue=fields.pop("queue"))
         return blocks, fields | {
             f"{field[:-1]}_count": scratch[field][1] for field in ("ints", "reals") if field in scratch
         }

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import dtype_of, make_records
-from cpu_fallback.routing.records import Curve, Point
+from cpu_fallback.tables.records import Curve, Point
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model.arrivals import Functions
 from gpu_tdvrp.model.instance import Instance

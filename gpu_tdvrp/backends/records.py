@@ -1,64 +1,59 @@
-"""Arrays of records, each of which points to its own part of other arrays."""
+"""Records whose arrays have yet to be made, and arrays of records that each point to their own part of those."""
 
-from collections.abc import Callable
-from typing import Any
+import copy
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.dialect import Record
 from cpu_fallback.dialect.layout import Item, dtype_of, fields_of
 from gpu_tdvrp.backends.base import Array, Backend
 
-Sizes = dict[str, Any]
-"""How many items each pointer of a record has. A record inside it has a dictionary too."""
+R = TypeVar("R", bound=Record)
 
 
-def arrays_for(record: Any, sizes: Sizes, make: Callable[[Item, int], Array]) -> dict[str, Any]:
-    items = {name: field.item for name, field in fields_of(record).items()}
-    return {
-        name: arrays_for(items[name], size, make) if isinstance(size, dict) else make(items[name], size)
-        for name, size in sizes.items()
-    }
+class Room(NamedTuple):
+    """Stands for a pointer to so many items. They lie in `array`, or in memory that has yet to be made."""
+
+    items: int
+    array: Array | None = None
 
 
-def bytes_of(record: Any, sizes: Sizes) -> int:
-    """How many bytes the arrays of one record take, in float64."""
-    items = {name: field.item for name, field in fields_of(record).items()}
-    return sum(
-        bytes_of(items[name], size) if isinstance(size, dict) else size * dtype_of(items[name], "float64").itemsize
-        for name, size in sizes.items()
-    )
+def with_arrays(record: R, make: Callable[[Item, int], Array]) -> R:
+    """A copy of a record with an array in the place of each `Room`."""
+    filled = copy.copy(record)
+    for name, value in vars(record).items():
+        if isinstance(value, Record):
+            setattr(filled, name, with_arrays(value, make))
+        elif isinstance(value, Room):
+            item = fields_of(type(record))[name].item
+            setattr(filled, name, make(item, value.items) if value.array is None else value.array)
+    return filled
 
 
-def side_by_side(
-    backend: Backend, record: Any, rows: int, sizes: Sizes, shared: dict[str, Any]
-) -> tuple[dict[str, Any], NDArray[Any]]:
-    """Arrays on the back end, and so many records on the host. Those of `sizes` that `shared` lacks hold zeros."""
-    arrays = arrays_for(record, lacking(sizes, shared), lambda item, count: backend.zeros(item, rows * count))
-    records = backend.pack(record, merged(shared, arrays)).repeat(rows)
-    move_pointers(records, record, sizes)
-    return merged(shared, arrays), records
+def rooms_in(record: Record) -> Iterator[tuple[tuple[str, ...], int]]:
+    """For each `Room`, the names that lead to it and its bytes in float64."""
+    for name, value in vars(record).items():
+        if isinstance(value, Record):
+            yield from (((name, *path), size) for path, size in rooms_in(value))
+        elif isinstance(value, Room):
+            yield (name,), value.items * dtype_of(fields_of(type(record))[name].item, "float64").itemsize
 
 
-def lacking(sizes: Sizes, fields: dict[str, Any]) -> Sizes:
-    return {
-        name: lacking(size, fields.get(name, {})) if isinstance(size, dict) else size
-        for name, size in sizes.items()
-        if isinstance(size, dict) or name not in fields
-    }
+def bytes_of(record: Record) -> int:
+    """How many bytes a record's rooms take."""
+    return sum(size for _, size in rooms_in(record))
 
 
-def merged(one: dict[str, Any], other: dict[str, Any]) -> dict[str, Any]:
-    return one | {name: merged(one.get(name, {}), own) if isinstance(own, dict) else own for name, own in other.items()}
-
-
-def move_pointers(records: NDArray[Any], record: Any, sizes: Sizes) -> None:
-    """So that each record's arrays follow those of the one before."""
-    for name, size in sizes.items():
-        item = fields_of(record)[name].item
-        if isinstance(size, dict):
-            move_pointers(records[name], item, size)
-        else:
-            records[name] += np.arange(len(records), dtype=np.uint64) * np.uint64(
-                size * dtype_of(item, "float64").itemsize
-            )
+def side_by_side(backend: Backend, record: R, rows: int) -> tuple[R, NDArray[Any]]:
+    """The record with arrays that hold all rows, and a packed copy for each row that points to its own rooms."""
+    whole = with_arrays(record, lambda item, count: backend.zeros(item, rows * count))
+    records = backend.pack(whole).repeat(rows)
+    for path, size in rooms_in(record):
+        pointers = records
+        for name in path:
+            pointers = pointers[name]
+        pointers += np.arange(rows, dtype=np.uint64) * np.uint64(size)
+    return whole, records

@@ -1,67 +1,89 @@
-"""A planner's rules as the tables of the kernels' `rules` folder."""
+"""A planner's rules as the tables that the kernels' dimensions read."""
 
 import math
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cpu_fallback.dialect.layout import dtype_of, make_records
-from cpu_fallback.routing.records import Amount, Break, Needs, TypeRules, Window
-from cpu_fallback.rules.records import MOST_BREAKS
+from cpu_fallback.dialect.layout import make_records
+from cpu_fallback.tables.records import Amount, Needs, Window
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import is_optional, windows_of
 from gpu_tdvrp.model.rules import break_ranges, by_kind, load_count, mean_amounts, rules_of
 
-DISTANCE_TOLERANCE = 1e-6
+LIMIT_TOLERANCE = 1e-6
 
 
-def pack_rules(instance: Instance, origin: float, real: str) -> dict[str, Any]:
-    """Their fields of the `Tables` record, for clocks that count from `origin`."""
-    kinds, means = load_count(instance), mean_amounts(instance)
-    return (
-        pack_needs(instance, origin, real)
-        | pack_types(instance, origin, real)
-        | {
-            "load_count": kinds,
-            "load_scales": (means[0] / means).astype(real),
-            "capacities": by_kind([vehicle.capacity for vehicle in instance.fleet], kinds).astype(real),
-            "finish_in_window": float(instance.finish_in_window),
-            "several_windows": "several windows" in rules_of(instance),
-        }
-    )
-
-
-def pack_needs(instance: Instance, origin: float, real: str) -> dict[str, Any]:
-    customers, depots, kinds = instance.customers, len(instance.depots), load_count(instance)
-    windows = [[(-math.inf, depot.close)] for depot in instance.depots]
-    every = [*windows, *map(windows_of, customers), [(-math.inf, math.inf)]]
-    opens, closes = (np.array([window for own in every for window in own]) - origin).T
-    ends = np.cumsum([len(own) for own in every])
-    needs = make_records(Needs, real, len(every), last_window=ends - 1, first_window=np.r_[0, ends[:-1]])
-    needs["first_amount"], own = kinds * np.arange(len(every)), needs[depots:-1]
+def pack_rules(instance: Instance, fleet: NDArray[Any], origin: float, real: str) -> dict[str, Any]:
+    """Fill in the rules of `fleet`, and give the other fields of `Tables`. Clocks count from `origin`."""
+    needs = make_records(Needs, real, len(instance.depots) + len(instance.customers) + 1)
+    own = needs[len(instance.depots) : -1]
     for name in ("setup", "prize", "priority"):
-        own[name] = [getattr(customer, name) or 0.0 for customer in customers]
-    sets: dict[Any, int] = {(): 0}
-    own["skills"] = [sets.setdefault(c.skills, len(sets)) for c in customers]
-    own["optional"] = list(map(is_optional, customers))
-    amounts = make_records(Amount, real, (len(every), kinds))
+        own[name] = [getattr(customer, name) or 0.0 for customer in instance.customers]
+    own["optional"] = list(map(is_optional, instance.customers))
+    pack_limits(instance, fleet, origin)
+    pack_breaks(instance, fleet, origin)
+    fields = pack_loads(instance, needs, fleet, real) | pack_windows(instance, needs, origin, real)
+    return fields | {"needs": needs, "unskilled": pack_skills(instance, own)}
+
+
+def pack_loads(instance: Instance, needs: NDArray[Any], fleet: NDArray[Any], real: str) -> dict[str, Any]:
+    """A `Load`'s second kind stands for all but the first: their most in its unit, against their least capacity."""
+    kinds, means = load_count(instance), mean_amounts(instance)
+    amounts, capacities = (
+        make_records(Amount, real, (len(needs), kinds)),
+        by_kind([v.capacity for v in instance.fleet], kinds),
+    )
+    as_second = means[1:2] / means[1:]
     for name in ("demand", "pickup"):
-        amounts[name][depots:-1] = by_kind([getattr(customer, name) for customer in customers], kinds)
-    skilled = [set(vehicle.skills) for vehicle in instance.fleet]
+        amounts[name][len(instance.depots) : -1] = by_kind([getattr(c, name) for c in instance.customers], kinds)
+        needs[f"second_{name}"] = (amounts[name][:, 1:] * as_second).max(axis=1, initial=0.0)
+    needs["pickup"], needs["first_amount"] = amounts["pickup"][:, 0], kinds * np.arange(len(needs))
+    fleet["second_capacity"] = (capacities[:, 1:] * as_second).min(axis=1, initial=math.inf)
     return {
-        "needs": needs,
-        "windows": make_records(Window, real, len(opens), open=opens, close=closes),
         "amounts": amounts,
-        "unskilled": np.array([[not known.issuperset(needed) for known in skilled] for needed in sets]),
+        "load_count": kinds,
+        "load_scales": (means[0] / means).astype(real),
+        "second_scale": (kinds - 1) * means[0] / means[min(1, kinds - 1)],
+        "capacities": capacities.astype(real),
     }
 
 
-def pack_types(instance: Instance, origin: float, real: str) -> dict[str, Any]:
-    breaks, rows = make_records(Break, real, (len(instance.fleet), MOST_BREAKS)), []
-    for vehicle, own in zip(instance.fleet, breaks, strict=True):
+def pack_windows(instance: Instance, needs: NDArray[Any], origin: float, real: str) -> dict[str, Any]:
+    """One more window ends the table, which a vector's idle lanes may read."""
+    opens, closes, needs["first_close"] = list[float](), list[float](), math.inf
+    for number, customer in enumerate(instance.customers, len(instance.depots)):
+        first, *later = windows_of(customer)
+        if later:
+            needs["first_close"][number], needs["next_window"][number] = first[1] - origin, len(opens)
+            opens += [window[0] - origin for window in later]
+            closes += [*(window[1] - origin for window in later[:-1]), math.inf]
+    return {
+        "windows": make_records(Window, real, len(opens) + 1, open=[*opens, 0.0], close=[*closes, math.inf]),
+        "finish_in_window": float(instance.finish_in_window),
+        "several_windows": "several windows" in rules_of(instance),
+    }
+
+
+def pack_skills(instance: Instance, customers: NDArray[Any]) -> NDArray[np.int32]:
+    sets: dict[Any, int] = {(): 0}
+    customers["skills"] = [sets.setdefault(c.skills, len(sets)) * len(instance.fleet) for c in instance.customers]
+    skilled = [set(vehicle.skills) for vehicle in instance.fleet]
+    return np.array([[not known.issuperset(needed) for known in skilled] for needed in sets], np.int32)
+
+
+def pack_limits(instance: Instance, fleet: NDArray[Any], origin: float) -> None:
+    for vehicle, own in zip(instance.fleet, fleet, strict=True):
+        own["open"], own["close"] = -math.inf if vehicle.open is None else vehicle.open - origin, vehicle.close - origin
+        own["max_stops"] = min(math.inf if vehicle.max_stops is None else vehicle.max_stops, 2**31 - 1)
+        for name in ("max_distance", "max_travel_time"):
+            own[name] = getattr(vehicle, name) + LIMIT_TOLERANCE
+
+
+def pack_breaks(instance: Instance, fleet: NDArray[Any], origin: float) -> None:
+    fleet["break_count"] = [len(vehicle.breaks) for vehicle in instance.fleet]
+    fleet["breaks"]["earliest"] = fleet["breaks"]["latest"] = math.inf
+    for vehicle, own in zip(instance.fleet, fleet["breaks"], strict=True):
         for k, (rest, (first, last)) in enumerate(zip(vehicle.breaks, break_ranges(instance, vehicle), strict=True)):
-            own[k] = *(time - origin for time in (rest.open, rest.close, first, max(first, last))), rest.duration
-        shift = -math.inf if vehicle.open is None else vehicle.open - origin, vehicle.close - origin
-        stops = math.inf if vehicle.max_stops is None else vehicle.max_stops
-        rows.append((*shift, vehicle.max_distance + DISTANCE_TOLERANCE, min(stops, 2**31 - 1), len(vehicle.breaks)))
-    return {"type_rules": np.array(rows, dtype_of(TypeRules, real)), "breaks": breaks}
+            own[k] = first - origin, max(first, last) - origin, rest.duration, rest.open - origin, rest.close - origin

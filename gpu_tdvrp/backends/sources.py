@@ -6,6 +6,7 @@ import itertools
 from pathlib import Path
 
 from cpu_fallback.catalogue import KERNELS, SPLITS, Features
+from cpu_fallback.dialect import FEATURES
 from cpu_fallback.splits.records import GIVEN
 
 C_TYPES = {"float64": "double", "float32": "float"}
@@ -15,8 +16,12 @@ FOLDER = PACKAGE / "kernels" if any((PACKAGE / "kernels").rglob("*.cu")) else PA
 
 
 def source(kernel: str, features: Features = ()) -> str:
-    defines = "".join(f"#define WITH_{feature.upper()}\n#line 1\n" for feature in features)
-    return defines + (FOLDER / f"{KERNELS[kernel].file}.cu").read_text(encoding="utf-8")
+    return defines(features) + (FOLDER / f"{KERNELS[kernel].file}.cu").read_text(encoding="utf-8")
+
+
+def defines(features: Features) -> str:
+    """The lines that tell C++ which features it is built for."""
+    return "".join(f"#define WITH_{name} {int(own in features)}\n" for name, own in FEATURES.items()) + "#line 1\n"
 
 
 @functools.cache
@@ -37,6 +42,6 @@ def instantiation(kernel: str, real: str, split: int, best_departure: bool, each
 def instantiations(kernel: str, real: str) -> list[str]:
     """Every name that the back end can ask for. Only searches launch batches, and they have float64."""
     variants = itertools.product(
-        {GIVEN, *(split.rule for split in SPLITS.values())}, (False, True), {False, real == "float64"}
+        {GIVEN, *(split.number for split in SPLITS.values())}, (False, True), {False, real == "float64"}
     )
     return sorted({instantiation(kernel, real, *variant) for variant in variants})

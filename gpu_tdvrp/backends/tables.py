@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.catalogue import Features
-from cpu_fallback.dialect import CURVES, RULES
+from cpu_fallback.dialect import CURVES, RULES, TIME_RULES
 from cpu_fallback.dialect.layout import dtype_of, make_records
-from cpu_fallback.routing import records
 from cpu_fallback.splits.scratch import GRADES
+from cpu_fallback.tables import records
 from gpu_tdvrp.backends.curve_tables import curve_bytes, pack_curves
 from gpu_tdvrp.backends.rule_tables import pack_rules
 from gpu_tdvrp.backends.threads import run_each, usable_cores
@@ -20,10 +20,10 @@ from gpu_tdvrp.backends.traffic_tables import extreme_paces, pack_traffic, span_
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.memory import require_memory, shortage_named
 from gpu_tdvrp.model.distances import distance_blocks
-from gpu_tdvrp.model.instance import Instance, cost_rates, delay_can_fit
+from gpu_tdvrp.model.instance import Instance, cost_rates, departure_can_break
 from gpu_tdvrp.model.nodes import Depot, hours_of, last_departure
 from gpu_tdvrp.model.penalties import Penalties, complete
-from gpu_tdvrp.model.rules import first_kind, rules_of
+from gpu_tdvrp.model.rules import first_kind, has_optional, has_time_rules, rules_of
 from gpu_tdvrp.model.scale import Scale, longest_drives, scale_of, unusual_arcs
 from gpu_tdvrp.model.traffic import Traffic
 
@@ -52,18 +52,17 @@ class HostTables:
     """For each interval of the instance, its number in the tables."""
     unusual_arcs: NDArray[np.bool_] | None
     """Those that are absent or outliers, if any is."""
-
-    @property
-    def features(self) -> Features:
-        return (CURVES,) * ("curves" in self.fields) + (RULES,) * self.has_rules
+    features: Features
+    has_optional: bool
+    """Whether a plan may leave some customer out."""
 
     @property
     def has_rules(self) -> bool:
-        return "needs" in self.fields
+        return RULES in self.features
 
     def left_out(self, served: NDArray[np.int32]) -> NDArray[np.int32]:
         """The optional customers that are not among these."""
-        if not self.has_rules:
+        if not self.has_optional:
             return served[:0]
         is_out = self.fields["needs"]["optional"].copy()
         is_out[served] = False
@@ -83,21 +82,20 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
         else:
             traffic = traffic and without_far_period(traffic, scale)
             fields |= pack_traffic(traffic, scale, origin, real) | extreme_paces(traffic, instance.distances)
-        fields |= pack_nodes(instance, scale, traffic, origin, real)
+        fields |= pack_nodes(instance, scale, traffic, origin, real) | {"fleet": pack_fleet(instance, real)}
         if rules_of(instance):
-            fields |= pack_rules(instance, origin, real)
+            fields |= pack_rules(instance, fields["fleet"], origin, real)
     penalties = complete(penalties, instance, scale)
     has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
     fields |= grades(instance, fields["nodes"][len(instance.depots) : -1], scale.reach)
     fields |= tolerances(instance, scale, real) | {
-        "fleet": pack_fleet(instance, real),
         "type_count": len(instance.fleet),
         "last_close": math.inf if has_open_routes else max(depot.close for depot in instance.depots) - origin,
         "lateness_cost": instance.lateness_cost or 0.0,
         "hard_windows": float(instance.lateness_cost is None),
         "waiting": instance.waiting,
         "best_departure": instance.departure == "best",
-        "delay_can_fit": instance.departure == "best" and delay_can_fit(instance),
+        "delay_can_fit": instance.departure == "best" and departure_can_break(instance),
         "any_end": any(vehicle.end == "any" for vehicle in instance.fleet),
         "per_excess_load": penalties.excess_load,
         "per_time_violation": penalties.time_violation,
@@ -108,7 +106,22 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
     }
     if real == "float32":
         check_range(instance, scale, penalties)
-    return HostTables(fields, real, origin, penalties, scale, span_numbers(traffic), unusual)
+    return HostTables(
+        fields,
+        real,
+        origin,
+        penalties,
+        scale,
+        span_numbers(traffic),
+        unusual,
+        features_of(instance),
+        has_optional(instance),
+    )
+
+
+def features_of(instance: Instance) -> Features:
+    has_curves = bool(instance.traffic and instance.traffic.functions)
+    return (CURVES,) * has_curves + (RULES,) * bool(rules_of(instance)) + (TIME_RULES,) * has_time_rules(instance)
 
 
 def check_size(instance: Instance, real: str) -> None:
@@ -209,15 +222,26 @@ def grades(instance: Instance, customers: NDArray[Any], reach: float) -> dict[st
 
 
 def pack_fleet(instance: Instance, real: str) -> NDArray[Any]:
+    """The `Vehicle` records, but for a planner's rules."""
     depots = {"any": records.ANY, "start": records.HOME, "open": len(instance.depots) + len(instance.customers)}
-    rows = [
-        (
-            *(first_kind(v.capacity), 1 / v.speed, v.max_duration, *cost_rates(instance, v), capped(v.count)),
-            *(depots[depot] if isinstance(depot, str) else depot for depot in (v.start, v.end)),
-        )
-        for v in instance.fleet
-    ]
-    return np.array(rows, dtype_of(records.Vehicle, real))
+    fleet = instance.fleet
+    fixed, per_distance, per_travel, per_duration = zip(*(cost_rates(instance, v) for v in fleet), strict=True)
+    return make_records(
+        records.Vehicle,
+        real,
+        len(fleet),
+        capacity=[first_kind(v.capacity) for v in fleet],
+        max_duration=[v.max_duration for v in fleet],
+        pace=[1 / v.speed for v in fleet],
+        fixed_cost=fixed,
+        distance_cost=per_distance,
+        travel_cost=per_travel,
+        duration_cost=per_duration,
+        number=range(len(fleet)),
+        count=[capped(v.count) for v in fleet],
+        start=[depots[v.start] if isinstance(v.start, str) else v.start for v in fleet],
+        end=[depots[v.end] if isinstance(v.end, str) else v.end for v in fleet],
+    )
 
 
 def capped(limit: int | None) -> int:

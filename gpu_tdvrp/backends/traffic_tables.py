@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.routing.records import Knot, Road, Span
+from cpu_fallback.tables.records import Knot, Road, Span
 from gpu_tdvrp.model.scale import FAR, Scale
 from gpu_tdvrp.model.traffic import Traffic
 

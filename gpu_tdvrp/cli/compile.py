@@ -5,6 +5,7 @@ import time
 
 import click
 
+from cpu_fallback.catalogue import KINDS
 from cpu_fallback.dialect import CURVES, RULES
 from gpu_tdvrp.backends import ahead, cuda
 from gpu_tdvrp.choices import REALS
@@ -14,13 +15,13 @@ from gpu_tdvrp.errors import BackendError
 
 def run(dtypes: tuple[str, ...], arrivals: bool, rules: bool, as_json: bool) -> int:
     began, reals = time.perf_counter(), dtypes or REALS
-    features = (CURVES,) * arrivals + (RULES,) * rules
+    kinds = [kind for kind in KINDS if (CURVES in kind, RULES in kind) == (arrivals, rules)]
     refusal: dict[str, str] = {}
     try:
         cuda.open_cupy()
     except BackendError as error:  # a machine with no GPU is sound
         refusal["cuda"] = cuda.reason_of(error)
-    facts = ahead.compile_all(reals, [features], with_cuda=not refusal) | refusal
+    facts = ahead.compile_all(reals, kinds, with_cuda=not refusal) | refusal
     seconds = time.perf_counter() - began
 
     if as_json:

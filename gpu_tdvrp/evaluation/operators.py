@@ -5,13 +5,13 @@ import math
 import re
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from cpu_fallback.dialect.records import CERTAIN
-from cpu_fallback.genetic.records import CROSSOVERS
+from cpu_fallback.genetic.records import CROSSOVERS, BreedJob
 from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.chains.rows import KEEP_PLANS, RowSearch
@@ -22,7 +22,7 @@ from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.instance import Instance
 
 MUTATIONS = ("guided", "swap")
-NEIGHBOURS, LONGEST_GRAFT = 24, 16
+NEIGHBOURS = 24
 FILLING_TURNS = 4
 EFFORT, MOST_EFFORT = 2, 10_000
 """Iterations of a local search for each customer."""
@@ -45,20 +45,13 @@ class Rows(NamedTuple):
     were_on_host: bool
 
 
-def breeding_fields(backend: Backend, mutation: str) -> dict[str, Any]:
-    """Those of a `Generation` that rest on the instance."""
-    neighbours = likely_successors(backend.tables, NEIGHBOURS if mutation == "guided" else 0)
-    return {
-        "neighbours": backend.upload(neighbours),
-        "neighbour_count": neighbours.shape[1],
-        "longest_graft": LONGEST_GRAFT,
-    }
+def mutation_neighbours(backend: Backend, mutation: str) -> Array:
+    """For each node, a row of those that a mutation may bring beside it."""
+    return backend.upload(likely_successors(backend.tables, NEIGHBOURS if mutation == "guided" else 0))
 
 
-def launch_breed(backend: Backend, first: int, last: int, job: dict[str, Any]) -> None:
-    backend.launch(
-        "breed", first=first, rows=last - first, ints=2 * job["width"] + 1 + backend.fields["nowhere"], **job
-    )
+def launch_breed(backend: Backend, job: BreedJob) -> None:
+    backend.launch("breed", job, ints=2 * job.width + 1 + backend.fields["nowhere"])
 
 
 class Operators:
@@ -66,7 +59,7 @@ class Operators:
         """`backend` scores, and `exact` has float64."""
         self.instance, self.backend, self.exact, self.lock = instance, backend, exact, threading.Lock()
         self.checker = exact.with_fields(best_departure=False, delay_can_fit=False)
-        self.fields_for: Callable[[str], dict[str, Any]] = functools.cache(functools.partial(breeding_fields, exact))
+        self.neighbours_for: Callable[[str], Array] = functools.cache(functools.partial(mutation_neighbours, exact))
 
     @functools.cached_property
     def search(self) -> RowSearch:
@@ -99,17 +92,42 @@ class Operators:
             raise InputError(
                 f"mates has shape {mates.genes.shape}; expected that of the parents, {parents.genes.shape}."
             )
-        job = {"mate_genes": mates.genes, "mate_types": mates.types, "crossover": CROSSOVERS.index(kind)}
-        return self.children(parents, job | self.fields_for("swap") | {"crossover_chance": CERTAIN, "seed": seed})
+        return self.children(parents, mates, seed, crossover=kind, mutation="swap", rate=0)
 
     def mutate(self, rows: Rows, kind: str, rate: float, seed: int) -> Any:
-        return self.children(rows, self.fields_for(kind) | {"mutation_chance": round(rate * CERTAIN), "seed": seed})
+        return self.children(rows, rows, seed, crossover=None, mutation=kind, rate=rate)
 
-    def children(self, parents: Rows, job: dict[str, Any]) -> Any:
-        xp, (rows, width) = self.backend.xp, parents.genes.shape
+    def children(
+        self, parents: Rows, mates: Rows, seed: int, *, crossover: str | None, mutation: str, rate: float
+    ) -> Any:
+        xp, (rows, width), neighbours = self.backend.xp, parents.genes.shape, self.neighbours_for(mutation)
         genes, types = (None if own is None else xp.empty((rows, width), "int32") for own in parents[:2])
-        job |= {"genes": parents.genes, "types": parents.types, "children": genes, "child_types": types, "width": width}
-        self.exact.spread("breed", rows, width, lambda first, last: launch_breed(self.exact, first, last, job))
+        job = BreedJob(
+            genes=parents.genes,
+            types=parents.types,
+            mate_genes=mates.genes,
+            mate_types=mates.types,
+            children=genes,
+            child_types=types,
+            neighbours=neighbours,
+            neighbour_count=neighbours.shape[1],
+            seed=seed,
+            generation=0,
+            first=0,
+            rows=rows,
+            width=width,
+            crossover=CROSSOVERS.index(crossover) if crossover else 0,
+            crossover_chance=CERTAIN if crossover else 0,
+            mutation_chance=round(rate * CERTAIN),
+            paired=False,
+            no_copies=False,
+        )
+        self.exact.spread(
+            "breed",
+            rows,
+            width,
+            lambda first, last: launch_breed(self.exact, replace(job, first=first, rows=last - first)),
+        )
         genes, types = (self.where_it_was(parents, array) for array in (genes, types))
         return genes if types is None else (genes, types)
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.rules.records import NO_TYPE
+from cpu_fallback.dimensions.records import NO_TYPE
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.memory import require_memory

@@ -10,9 +10,8 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.plans import records as routing
-from cpu_fallback.plans.records import ScheduledRoute
-from cpu_fallback.routing.records import ANY
-from cpu_fallback.rules.records import MOST_BREAKS
+from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
+from cpu_fallback.tables.records import ANY, MOST_BREAKS
 from gpu_tdvrp.backends.base import MEASURES, Array, Backend, ScoreArrays
 from gpu_tdvrp.evaluation.unserved import explain_unserved
 from gpu_tdvrp.model.instance import Instance
@@ -117,33 +116,32 @@ def settle(
 ) -> tuple[ScheduledPlan, Array]:
     """Fill in what `records` leaves to the rules, and all measures. The `Stop` records come too, on the back end."""
     customers, records["size"] = flattened(routes), [len(route) for route in routes]
-    written = {"routes": backend.upload(records), "stops": backend.empty(routing.Stop, len(customers))}
     tables, left_out = backend.tables, backend.tables.left_out(customers)
-    counts = tables.fields["type_rules"]["break_count"][records["vehicle_type"]].tolist() if tables.has_rules else ()
-    if counts:
+    results = ScoreArrays.empty(backend.xp, 1, backend.real)
+    job = ScheduleJob(
+        customers=backend.upload(np.concatenate([customers, left_out])),
+        routes=backend.upload(records),
+        stops=backend.empty(routing.Stop, len(customers)),
+        scores=results.columns(),
+        left_out=len(left_out),
+        rows=len(routes),
+    )
+    vehicles = tables.fields["fleet"][records["vehicle_type"]]
+    counts = vehicles["break_count"].tolist()
+    if any(counts):
         starts = np.full((len(routes), MOST_BREAKS), np.nan)
         for row, pinned in zip(starts, pins, strict=False):
             row[: len(pinned or ())] = pinned or ()
-        written["breaks"] = backend.upload(starts - tables.origin)
-    results = ScoreArrays.empty(backend.xp, 1, backend.real)
-    ints = backend.fields["type_count"] + backend.fields["depot_count"]
-    backend.launch(
-        "schedule_plan",
-        customers=backend.upload(np.concatenate([customers, left_out])),
-        left_out=len(left_out),
-        rows=len(routes),
-        ints=ints,
-        **written,
-        scores=results.columns(),
-    )
+        for name in ("earliest", "latest"):
+            np.copyto(vehicles["breaks"][name][:, :MOST_BREAKS], starts - tables.origin, where=~np.isnan(starts))
+        job.vehicles, job.breaks = backend.upload(vehicles), backend.zeros("real", starts.size)
+    backend.launch("schedule_plan", job, ints=backend.fields["type_count"] + backend.fields["depot_count"])
     breaks: list[Starts] = []
     if any(counts):
-        found = np.where(np.isnan(starts), backend.download(written["breaks"]) + tables.origin, starts)
+        found = np.where(np.isnan(starts), backend.download(job.breaks).reshape(starts.shape) + tables.origin, starts)
         breaks = [np.maximum.accumulate(row[:count]).tolist() for row, count in zip(found, counts, strict=True)]
-    settled = ScheduledPlan(
-        routes, backend.download(written["routes"]), totals_of(backend, results), given, tuple(breaks)
-    )
-    return settled, written["stops"]
+    settled = ScheduledPlan(routes, backend.download(job.routes), totals_of(backend, results), given, tuple(breaks))
+    return settled, job.stops
 
 
 def totals_of(backend: Backend, results: ScoreArrays) -> dict[str, Any]:

@@ -1,21 +1,42 @@
 """From a population through the kernels to its results, piece by piece."""
 
-from typing import Any
-
 import numpy as np
 
-from cpu_fallback.catalogue import SPLITS, SPLITS_BY_RULES, Split
-from cpu_fallback.rules.records import LEFT_OUT
-from cpu_fallback.splits.records import GIVEN
+from cpu_fallback.catalogue import ALL_SPLITS
+from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.splits.records import GIVEN, MARKED, PARKED, AsideJob, ScoreJob
 from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
+from gpu_tdvrp.backends.tables import NO_LIMIT
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.population import as_int32, describe_flaw
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, Route
 
 
-def split_named(backend: Backend, name: str) -> Split:
-    return (SPLITS_BY_RULES if backend.tables.has_rules else SPLITS)[name]
+def fits_alone(backend: Backend) -> Array | None:
+    """For each customer and type, whether its route alone fits. It is `None` if no customer is optional."""
+    if backend.tables.has_optional and backend.fits_alone is None:
+        fields, depots = backend.tables.fields, backend.tables.fields["depots"].copy()
+        depots["max_arrivals"] = NO_LIMIT
+        roomy, customers = backend.with_fields(depots=depots), fields["nowhere"] - fields["depot_count"]
+        genes, types = np.indices((customers, fields["type_count"]), np.int32).reshape(2, -1, 1)
+        scores = ScoreArrays.empty(backend.xp, len(genes), backend.real)
+        genes, types = backend.upload(genes + fields["depot_count"]), backend.upload(types)
+        job = ScoreJob(
+            genes=genes,
+            types=types,
+            scores=scores.columns(),
+            first=0,
+            fits_alone=None,
+            rows=len(genes),
+            width=1,
+            split=GIVEN,
+        )
+        job.flaw = backend.zeros("int32", 1)
+        roomy.launch("score_in_order", job)
+        backend.wait()  # it may be used on another stream
+        backend.fits_alone = scores.feasible
+    return backend.fits_alone
 
 
 def score(
@@ -36,42 +57,63 @@ def score(
     Both are on the back end, shaped as `genes`.
     The host does not wait to hear that `trusted` rows are chromosomes.
     """
-    (rows, width), xp, rule = genes.shape, backend.xp, split_named(backend, split)
+    (rows, width), xp, how = genes.shape, backend.xp, ALL_SPLITS[split]
     copies_back = xp is not np and isinstance(genes, np.ndarray)
     results = ScoreArrays.empty(np if copies_back else xp, rows, backend.real)
+    alone = None if types is not None or how.only_cuts else fits_alone(backend)
 
-    def launch(kernel: str, top: int, **job: Any) -> None:
-        """On the rows from `top` on. A kernel checks each row before it uses a gene."""
-        count = len(job["genes"])
-        flaw = backend.zeros("int32", 1) if trusted else backend.upload(np.array([count], np.int32))
-        backend.launch(kernel, rows=count, width=width, flaw=flaw, **job)
-        if not trusted and (row := top + int(backend.download(flaw)[0])) < top + count:
+    def launch(kernel: str, job: ScoreJob, top: int) -> None:
+        """Score the rows from `top` on. A kernel checks each row before it uses a gene."""
+        job.flaw = backend.zeros("int32", 1) if trusted else backend.upload(np.array([job.rows], np.int32))
+        backend.launch(kernel, job)
+        if not trusted and (row := top + int(backend.download(job.flaw)[0])) < top + job.rows:
             row_types = None if types is None else types[row].tolist()
             fault = describe_flaw(instance, genes[row].tolist(), row_types, split in ("marked", "parked"))
             raise InputError(f"population row {row}: {fault}")
 
     def work(first: int, last: int) -> None:
         out = ScoreArrays.empty(xp, last - first, backend.real) if copies_back else results
-        job = {
-            "genes": as_int32(backend, genes[first:last]),
-            "types": None if types is None else as_int32(backend, types[first:last]),
-            "order": None if order is None else order[first:last],
-            "opens": None if opens is None else opens[first:last],
-            "split": rule.rule,
-        }
-        kernel = rule.kernel
-        if rule.only_cuts:
-            if order is None:
-                job |= {name: xp.empty((last - first, width), "int32") for name in ("order", "opens")}
-            launch(kernel, first, **job)
-            kernel, job = "score_in_order", {"genes": job["order"], "types": job["opens"], "split": GIVEN}
-        launch(kernel, first, first=0 if copies_back else first, scores=out.columns(), **job)
+        job = ScoreJob(
+            genes=as_int32(backend, genes[first:last]),
+            types=None if types is None else as_int32(backend, types[first:last]),
+            scores=out.columns(),
+            first=0 if copies_back else first,
+            fits_alone=alone,
+            rows=last - first,
+            width=width,
+            split=min(how.number, MARKED),
+        )
+        if backend.tables.has_optional and (types is not None or how.number == PARKED):
+            set_aside(backend, job, parks=how.number == PARKED)
+        if how.only_cuts:
+            job.order, job.opens = (xp.empty((job.rows, width), "int32") for _ in range(2))
+            launch(how.kernel, job, first)
+            job.genes, job.types, job.aside, job.split = job.order, job.opens, None, GIVEN
+        job.order, job.opens = (None if array is None else array[first:last] for array in (order, opens))
+        launch("score_in_order" if how.only_cuts else how.kernel, job, first)
         if copies_back:
             for whole, piece in zip(results, out, strict=True):
                 whole[..., first:last] = backend.download(piece)
 
     backend.spread(split if order is None else f"decode {split}", rows, width, work)
     return results
+
+
+def set_aside(backend: Backend, job: ScoreJob, *, parks: bool) -> None:
+    """Give the job copies of its rows in which those who are left out come first."""
+    xp, shape = backend.xp, (job.rows, job.width)
+    moving = AsideJob(
+        genes=job.genes,
+        types=job.types,
+        moved_genes=xp.empty(shape, "int32"),
+        moved_types=None if job.types is None else xp.empty(shape, "int32"),
+        aside=xp.empty(job.rows, "int32"),
+        rows=job.rows,
+        width=job.width,
+        parks=parks,
+    )
+    backend.launch("set_aside", moving)
+    job.genes, job.types, job.aside = moving.moved_genes, moving.moved_types, moving.aside
 
 
 def decode(backend: Backend, instance: Instance, split: str, genes: Array, types: Array | None) -> Plan:

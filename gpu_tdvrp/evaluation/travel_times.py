@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from cpu_fallback.routing.records import TravelTimeJob
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.evaluation.population import as_array, as_int32, as_integers
@@ -40,13 +41,14 @@ def travel_times(backend: Backend, origins: Any, destinations: Any, departures: 
 
     def work(first: int, last: int) -> None:
         piece = slice(first, last)
-        job = {
-            "origins": starts[piece],
-            "destinations": ends[piece],
-            "departures": clocks[piece],
-            "times": times[piece],
-        }
-        backend.launch("travel_times", rows=last - first, **job)
+        job = TravelTimeJob(
+            origins=starts[piece],
+            destinations=ends[piece],
+            departures=clocks[piece],
+            times=times[piece],
+            rows=last - first,
+        )
+        backend.launch("travel_times", job)
 
     backend.spread("travel_times", rows, 1, work)
     if all(isinstance(array, np.ndarray) for array in given):

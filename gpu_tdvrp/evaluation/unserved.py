@@ -1,11 +1,12 @@
 """Who a plan leaves out, and why, from the `find_reasons` kernel."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.plans.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT
+from cpu_fallback.plans.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT, ReasonJob
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.model.instance import Instance, label
 from gpu_tdvrp.model.schedule import Unserved
@@ -24,20 +25,26 @@ def explain_unserved(
     used = np.bincount(
         np.r_[routes["vehicle_type"], types + routes["end"][routes["end"] < depots]], minlength=types + depots
     )
-    arrays = {"customers": served, "routes": routes, "used": used.astype(np.int32), "left_out": left_out}
-    job = {name: backend.upload(array) for name, array in arrays.items()} | {
-        "reasons": backend.empty("int32", len(left_out))
-    }
-    job |= {"ints": int(routes["size"].max(initial=0)) + 1, "route_count": len(routes)}
-    backend.spread(
-        "reasons",
-        len(left_out),
-        1,
-        lambda first, last: backend.launch("find_reasons", first=first, rows=last - first, **job),
+    job = ReasonJob(
+        customers=backend.upload(served),
+        routes=backend.upload(routes),
+        used=backend.upload(used.astype(np.int32)),
+        left_out=backend.upload(left_out),
+        reasons=backend.empty("int32", len(left_out)),
+        route_count=len(routes),
+        first=0,
+        rows=len(left_out),
     )
+
+    def work(first: int, last: int) -> None:
+        backend.launch(
+            "find_reasons", replace(job, first=first, rows=last - first), int(routes["size"].max(initial=0)) + 1
+        )
+
+    backend.spread("reasons", job.rows, 1, work)
     return tuple(
         Unserved(customer, REASONS[reason], f"{label(instance, customer)}: {in_words(instance, customer, reason)}.")
-        for customer, reason in zip(left_out.tolist(), backend.download(job["reasons"]).tolist(), strict=True)
+        for customer, reason in zip(left_out.tolist(), backend.download(job.reasons).tolist(), strict=True)
     )
 
 

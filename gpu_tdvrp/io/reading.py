@@ -39,7 +39,7 @@ UNIT_FIELDS = (
     *("times", "open", "close", "window", "service", "demand", "capacity", "x", "y", "speed", "distances", "durations"),
     *("depots.times", "traffic.times", "traffic.speed", "fleet.capacity", "fleet.speed", "fleet.max_duration"),
     *("pickup", "setup", "demand2", "fleet.capacity2", "fleet.max_distance", "fleet.break", "fleet.break_duration"),
-    *(f"fleet.{rate}" for rate in fleets.RATES),
+    *(f"fleet.{field}" for field in ("max_travel_time", *fleets.RATES)),
 )
 
 

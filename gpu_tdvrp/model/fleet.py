@@ -50,6 +50,7 @@ class VehicleType:
     close: float = math.inf
     max_stops: int | None = None
     max_distance: float = math.inf
+    max_travel_time: float = math.inf
     breaks: Sequence[Break] = ()
 
     def __post_init__(self) -> None:
@@ -70,6 +71,7 @@ class VehicleType:
             close=checks.signed("close", self.close, endless=True),
             max_stops=checks.limit("max_stops", self.max_stops),
             max_distance=checks.number("max_distance", self.max_distance, endless=True),
+            max_travel_time=checks.number("max_travel_time", self.max_travel_time, endless=True),
             breaks=checked_breaks(self.breaks),
         )
         if self.open is not None and self.close < self.open:

@@ -19,7 +19,7 @@ from gpu_tdvrp.model.nodes import Customer, Depot, Node, is_optional
 from gpu_tdvrp.model.rules import check_rules, count_loads, find_rules, rules_of
 from gpu_tdvrp.model.traffic import TINY, Traffic, distances_under, driven_distances, traffic_from, traffic_object
 
-FORMAT, VERSION = "gpu-tdvrp/instance", 2
+FORMAT, VERSION = "gpu-tdvrp/instance", 3
 LISTS: dict[str, type] = {"depots": Depot, "customers": Customer, "fleet": VehicleType}
 MOST = {"depots": checks.MOST_DEPOTS, "customers": checks.MOST_CUSTOMERS, "fleet": checks.MOST_TYPES}
 
@@ -120,11 +120,13 @@ class Instance:
 
 def version_of(instance: Instance) -> int:
     """The oldest version of the file formats that holds it."""
+    if "max_travel_time" in rules_of(instance):
+        return 3
     customers, fleet, has_curves = instance.customers, instance.fleet, instance.traffic and instance.traffic.functions
     amounts = [*(amount for c in customers for amount in (c.demand, c.pickup)), *(v.capacity for v in fleet)]
     has_lists = any(isinstance(amount, tuple) for amount in amounts) or any(c.windows for c in customers)
     has_labels = instance.loads or any(v.skills for v in fleet) or any(node.meta for node in all_nodes(instance))
-    return VERSION if rules_of(instance) or has_ids(instance) or has_curves or has_lists or has_labels else 1
+    return 2 if rules_of(instance) or has_ids(instance) or has_curves or has_lists or has_labels else 1
 
 
 def checked_loads(value: Any) -> tuple[str, ...]:
@@ -200,6 +202,11 @@ def cost_rates(instance: Instance, vehicle: VehicleType) -> tuple[float, float, 
 def delay_can_fit(instance: Instance) -> bool:
     """Whether leaving later can make a route feasible."""
     return not instance.waiting or any(vehicle.max_duration < math.inf for vehicle in instance.fleet)
+
+
+def departure_can_break(instance: Instance) -> bool:
+    """Whether a route can be feasible at one departure and not at another, though it is late at neither."""
+    return delay_can_fit(instance) or (instance.traffic is not None and "max_travel_time" in rules_of(instance))
 
 
 def default_departure(instance: Instance) -> str:

@@ -12,6 +12,7 @@ from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.nodes import Customer, Depot, last_departure
 
 OPTIONAL = ("prizes", "priorities")
+OF_TIME = ("several windows", "setup times", "breaks")
 
 
 class Ruled(Protocol):
@@ -40,6 +41,7 @@ def find_rules(instance: Ruled) -> tuple[str, ...]:
         "shifts": any(vehicle.open is not None or vehicle.close < math.inf for vehicle in fleet),
         "max_stops": any(vehicle.max_stops is not None for vehicle in fleet),
         "max_distance": any(vehicle.max_distance < math.inf for vehicle in fleet),
+        "max_travel_time": any(vehicle.max_travel_time < math.inf for vehicle in fleet),
         "breaks": any(vehicle.breaks for vehicle in fleet),
         "prizes": any(customer.prize is not None for customer in customers),
         "priorities": any(customer.priority is not None for customer in customers),
@@ -54,6 +56,11 @@ def rules_of(instance: Ruled) -> tuple[str, ...]:
 
 def has_optional(instance: Ruled) -> bool:
     return any(rule in OPTIONAL for rule in rules_of(instance))
+
+
+def has_time_rules(instance: Ruled) -> bool:
+    """Whether one of its rules changes a vehicle's clock."""
+    return any(rule in OF_TIME for rule in rules_of(instance))
 
 
 def refuse_rules(instance: Ruled, who: str, refused: tuple[str, ...] | None, way_out: str) -> None:

@@ -77,6 +77,9 @@ def breaches(
     if (further := route.distance - vehicle.max_distance) > 1e-6:
         lengths = (measure_text(instance, "distance", own) for own in (route.distance, further, vehicle.max_distance))
         yield None, "max_distance", further, "it drives {}, {} more than the max_distance of {}".format(*lengths)
+    if (longer := route.travel_time - vehicle.max_travel_time) > 1e-6:
+        times = (measure_text(instance, "time", own) for own in (route.travel_time, longer, vehicle.max_travel_time))
+        yield None, "max_travel_time", longer, "it drives for {}, {} more than the max_travel_time of {}".format(*times)
     free, closing = departure_range(instance, vehicle, route.start)[0], shift_close(instance, vehicle, route.end)
     if (late := free - last_departure(instance.depots[route.start])) > 0:
         text = f"the shift opens at {time_text(instance, free)}, after all have left {label(instance, route.start)}"

@@ -4,12 +4,11 @@ import abc
 import functools
 import math
 import time
-from typing import Any
 
 import numpy as np
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.searches.records import Incumbent
+from cpu_fallback.searches.records import Incumbent, Keeping
 from gpu_tdvrp.backends.base import Array
 from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.evaluation.scoring import score
@@ -68,8 +67,8 @@ class Scorer:
         known = search.progress.best or Candidate(math.inf, math.inf, 0, False, NotImplemented)
         self.seen = make_records(Incumbent, backend.real, 1, best=known[:4], least=math.inf)
         """The incumbent, when the host last looked."""
-        self.job: dict[str, Any] = {"incumbent": backend.upload(self.seen.copy()), "width": width}
-        self.job |= {name: backend.empty("int32", width) for name in ("best_genes", "best_types")[: 1 + typed]}
+        self.incumbent, self.best_genes = backend.upload(self.seen.copy()), backend.empty("int32", width)
+        self.best_types = backend.empty("int32", width) if typed else None
 
     def score(
         self, genes: Array, types: Array | None, fitness: Array, *, trusted: bool = True, timed: bool = True
@@ -78,11 +77,21 @@ class Scorer:
         search, backend = self.search, self.search.backend
 
         def work(first: int, last: int) -> None:
-            rows = {"genes": genes[first:last], "types": None if types is None else types[first:last]}
-            results = score(backend, search.instance, self.split, rows["genes"], rows["types"], trusted=trusted)
+            rows, their_types = genes[first:last], None if types is None else types[first:last]
+            results = score(backend, search.instance, self.split, rows, their_types, trusted=trusted)
             backend.xp.copyto(fitness[first:last], results.measures[0])
-            moment = {"rows": last - first, "iteration": search.progress.iteration}
-            backend.launch("keep_best", scores=results.columns(), **rows, **moment, **self.job)
+            job = Keeping(
+                scores=results.columns(),
+                genes=rows,
+                types=their_types,
+                incumbent=self.incumbent,
+                best_genes=self.best_genes,
+                best_types=self.best_types,
+                iteration=search.progress.iteration,
+                rows=last - first,
+                width=genes.shape[1],
+            )
+            backend.launch("keep_best", job)
             if search.progress.best is None:
                 self.collect()
 
@@ -94,12 +103,10 @@ class Scorer:
 
     def collect(self) -> None:
         search, download = self.search, self.search.backend.download
-        self.seen = download(self.job["incumbent"])
+        self.seen = download(self.incumbent)
         fitness, cost, vehicles, feasible = self.seen["best"].item()
         if beats(bool(feasible), fitness, search.progress.best):
-            genes, types = (
-                download(self.job[name]).copy() if name in self.job else None for name in ("best_genes", "best_types")
-            )
+            genes, types = (None if row is None else download(row).copy() for row in (self.best_genes, self.best_types))
             plan = functools.partial(search.evaluator.decode, genes, split=self.split, types=types)
             search.progress.offer(Candidate(fitness, cost, vehicles, bool(feasible), functools.cache(plan)))
 
@@ -112,7 +119,7 @@ class Scorer:
     def least(self, found: tuple[float, int]) -> None:
         self.collect()
         self.seen["least"], self.seen["least_at"] = found
-        self.job["incumbent"] = self.search.backend.upload(self.seen.copy())
+        self.incumbent = self.search.backend.upload(self.seen.copy())
 
 
 def repeated(search: Search, rows: Array, count: int) -> Array:

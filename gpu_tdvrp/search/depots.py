@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.routing.records import ANY, HOME
+from cpu_fallback.tables.records import ANY, HOME
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan

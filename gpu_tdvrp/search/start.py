@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.rules.records import LEFT_OUT, NO_TYPE
+from cpu_fallback.dimensions.records import LEFT_OUT, NO_TYPE
 from gpu_tdvrp.evaluation.estimates import estimated_nodes
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.plan import Plan

@@ -1,13 +1,33 @@
 // What every kernel uses. NVRTC has no standard headers, and none is needed.
 #pragma once
-#include "dialect/records.cuh"
+#include "generated/dialect/records.cuh"
+
+// The back end defines these for the features that a kernel is built for.
+constexpr bool CURVES = WITH_CURVES, RULES = WITH_RULES, TIME_RULES = WITH_TIME_RULES, ON_GPU = true;
+
+using Long = long long;
+using Key = unsigned long long;
 
 // Everything is merged into its kernel, so that records stay in registers.
 #define DEVICE __device__ __forceinline__
+// A function too large to be merged into each of its callers.
+#define ROUTINE __device__ __noinline__
 
 constexpr unsigned WHOLE_WARP = 0xffffffffu;
 
 template <class T> DEVICE T infinity() { return T(__int_as_float(0x7f800000)); }
+template <class T> DEVICE T not_a_number() { return T(__int_as_float(0x7fc00000)); }
+
+// Python's `//` and `%`, which round down.
+template <class N> DEVICE N floor_divide(N first, N second) {
+    return first / second - (first % second != 0 && (first < 0) != (second < 0));
+}
+template <class N> DEVICE N floor_modulo(N first, N second) { return first - floor_divide(first, second) * second; }
+
+template <class First, class Second> struct Pair {
+    First first;
+    Second second;
+};
 
 // Each gives the second operand if either is NaN, as on the CPU.
 template <class T> DEVICE T larger(T first, T second) { return first > second ? first : second; }
@@ -29,15 +49,19 @@ DEVICE bool enough_wait(bool waits, bool active, int eighths) {
     return __popc(lanes_with(waits)) * 8 >= __popc(lanes_with(active)) * eighths;
 }
 
-// A thread's own array in scratch memory. The arrays of a warp's threads are interleaved, so that
+// An array whose items lie `stride` apart. The arrays of a warp's threads are interleaved in scratch memory, so that
 // threads at the same index share a memory transaction.
 template <class E> struct Column {
     E *first;
-    DEVICE E &operator[](int index) const { return first[index * WARP]; }
-    DEVICE Column operator+(int offset) const { return {first + offset * WARP}; }
+    int stride;
+    Column() = default;
+    DEVICE Column(const E *first, int stride = 1) : first(const_cast<E *>(first)), stride(stride) {}
+    DEVICE E &operator[](int index) const { return first[index * stride]; }
+    DEVICE Column operator+(Long offset) const { return {first + offset * stride, stride}; }
 };
+using Ints = Column<int>;
 
 // This thread's part of scratch that has `size` entries for each thread of the grid.
 template <class E> DEVICE Column<E> column_of(E *scratch, int size) {
-    return {scratch + (long long)warp_index() * size * WARP + lane_index()};
+    return {scratch + Long(warp_index()) * size * WARP + lane_index(), WARP};
 }

@@ -5,9 +5,6 @@
 #pragma once
 #include "dialect/basics.cuh"
 
-// A function too large to be merged into each of its callers.
-#define ROUTINE __device__ __noinline__
-
 template <class V> DEVICE V from_lane(V value, int lane) {
     int words[(sizeof(V) + 3) / 4] = {};
     memcpy(words, &value, sizeof value);

@@ -5,22 +5,9 @@
 //
 // One warp takes one child, so that rows are read and written in whole transactions. All its threads
 // make the same draws and call each function together, and each function that writes ends in a barrier.
-#include "dialect/random.cuh"
-#include "genetic/records.cuh"
-#include "rules/records.cuh"
-#include "routing/tables.cuh"
-
-// Slots of a child's draws.
-enum Slot { CROSSES, CUT, OTHER_CUT, MUTATES, KIND, PLACE, NEIGHBOUR, NEAREST, SIZE, OTHER_SIZE, RETYPES, TYPE };
-constexpr int LEAVES = TYPE + 1;
-enum Mutation { SWAP_NEXT, TURN_ROUND, MOVE_AFTER, MOVE_BEFORE, TRADE, TAILS, DETACH };
-constexpr int TYPE_SHIFT = 16, NODE = (1 << TYPE_SHIFT) - 1;
-
-// The blocks [a, b) and [c, d) trade places, and either may be empty. With `reverse`, [a, d) is reversed.
-struct Change {
-    int a, b, c, d;
-    bool reverse;
-};
+#include "generated/dimensions/omissions.cuh"
+#include "generated/dimensions/records.cuh"
+#include "generated/genetic/breed.cuh"
 
 // The first position from `first` on that passes a test, or `limit`.
 template <class Test> DEVICE int first_where(int first, int limit, Test test) {
@@ -62,8 +49,8 @@ DEVICE int find(const int *draft, int width, int node) {
 }
 
 template <class T>
-DEVICE void load_row(const Generation<T> &job, bool of_mate, int row, int first, int last, int *target) {
-    const long long offset = (long long)row * job.width + first;
+DEVICE void load_row(const BreedJob<T> &job, bool of_mate, int row, int first, int last, int *target) {
+    const Long offset = Long(row) * job.width + first;
     const int *genes = of_mate ? job.mate_genes : job.genes, *types = of_mate ? job.mate_types : job.types;
     for_each(0, last - first,
              [&](int k) { target[k] = genes[offset + k] | (types ? types[offset + k] * (NODE + 1) : 0); });
@@ -71,11 +58,10 @@ DEVICE void load_row(const Generation<T> &job, bool of_mate, int row, int first,
 
 // A stretch of one of the mate's routes leaves its places in the draft, and follows its own first customer.
 template <class T>
-DEVICE void graft(const Tables<T> &tables, const Generation<T> &job, Key key, int mate, int *draft, int *spare,
+DEVICE void graft(const Tables<T> &tables, const BreedJob<T> &job, Key key, int mate, int *draft, int *spare,
                   int *taken) {
-    const int width = job.width, *genes = job.mate_genes + (long long)mate * width, first = draw(key, CUT, width);
-    const int last =
-        route_end(tables, genes, first, smaller(width, first + 2 + draw(key, OTHER_CUT, job.longest_graft)));
+    const int width = job.width, *genes = job.mate_genes + Long(mate) * width, first = draw(key, CUT, width);
+    const int last = route_end(tables, genes, first, smaller(width, first + 2 + draw(key, OTHER_CUT, LONGEST_GRAFT)));
     if (last - first < 2) return;
     for_each(first + 1, last, [&](int k) { taken[genes[k]] = 1; });
     const int kept = rank_where(
@@ -84,15 +70,6 @@ DEVICE void graft(const Tables<T> &tables, const Generation<T> &job, Key key, in
     const int place = find(spare, kept, genes[first]) + 1;
     for_each(0, kept, [&](int k) { draft[k < place ? k : k + width - kept] = spare[k]; });
     load_row(job, true, mate, first + 1, last, draft + place);
-}
-
-struct Stretch {
-    int first, last;
-};
-
-template <class T> DEVICE Stretch stretch_for(const Generation<T> &job, Key key) {
-    const int one = draw(key, CUT, job.width), other = draw(key, OTHER_CUT, job.width);
-    return {smaller(one, other), larger(one, other) + 1};
 }
 
 template <class T> DEVICE bool is_separator(const Tables<T> &tables, int gene) {
@@ -121,53 +98,47 @@ template <class Test> DEVICE int after_some(int first, int limit, int count, Tes
 //
 // It loses its first separators there that the mate lacks, or frees its first elsewhere for those that it gains.
 template <class T>
-DEVICE void rsix(const Tables<T> &tables, const Generation<T> &job, Key key, int mate, int *draft, int *spare,
+DEVICE void rsix(const Tables<T> &tables, const BreedJob<T> &job, Key key, int mate, int *draft, int *spare,
                  int *taken) {
-    const int width = job.width, *genes = job.mate_genes + (long long)mate * width;
-    const Stretch cut = stretch_for(job, key);
+    const int width = job.width, *genes = job.mate_genes + Long(mate) * width;
+    const Pair<int, int> cut = stretch_for(job, key);
     const auto separates = [&](int k) { return is_separator(tables, draft[k]); };
-    const auto is_outside = [&](int k) { return k < cut.first || k >= cut.last; };
-    int surplus = mark(tables, draft, cut.first, cut.last, taken, 0);
-    surplus -= mark(tables, genes, cut.first, cut.last, taken, 1);
-    const int lost_until = after_some(cut.first, cut.last, surplus, separates);
+    const auto is_outside = [&](int k) { return k < cut.first || k >= cut.second; };
+    int surplus = mark(tables, draft, cut.first, cut.second, taken, 0);
+    surplus -= mark(tables, genes, cut.first, cut.second, taken, 1);
+    const int lost_until = after_some(cut.first, cut.second, surplus, separates);
     const int freed_until = after_some(0, width, -surplus, [&](int k) { return is_outside(k) && separates(k); });
     rank_where(
-        cut.first, cut.last, 0, [&](int k) { return separates(k) ? k < lost_until : !taken[draft[k] & NODE]; },
+        cut.first, cut.second, 0, [&](int k) { return separates(k) ? k < lost_until : !taken[draft[k] & NODE]; },
         [&](int k, int rank) { spare[rank] = draft[k]; });
     rank_where(
         0, width, 0, [&](int k) { return is_outside(k) && (separates(k) ? k < freed_until : taken[draft[k] & NODE]); },
         [&](int k, int rank) { draft[k] = spare[rank]; });
-    mark(tables, genes, cut.first, cut.last, taken, 0);
-    load_row(job, true, mate, cut.first, cut.last, draft + cut.first);
+    mark(tables, genes, cut.first, cut.second, taken, 0);
+    load_row(job, true, mate, cut.first, cut.second, draft + cut.first);
 }
 
 // The draft keeps its stretch between two cuts. From the second on, the other genes follow in the mate's order.
 template <class T>
-DEVICE void order(const Tables<T> &tables, const Generation<T> &job, Key key, int mate, int *draft, int *spare,
+DEVICE void order(const Tables<T> &tables, const BreedJob<T> &job, Key key, int mate, int *draft, int *spare,
                   int *taken) {
     const int width = job.width;
-    const Stretch cut = stretch_for(job, key);
+    const Pair<int, int> cut = stretch_for(job, key);
     const auto separates = [&](int k) { return is_separator(tables, spare[k]); };
     const int separators =
-        width - (tables.nowhere - tables.depot_count) - mark(tables, draft, cut.first, cut.last, taken, 1);
-    load_row(job, true, mate, cut.last, width, spare);
-    load_row(job, true, mate, 0, cut.last, spare + (width - cut.last));
+        width - (tables.nowhere - tables.depot_count) - mark(tables, draft, cut.first, cut.second, taken, 1);
+    load_row(job, true, mate, cut.second, width, spare);
+    load_row(job, true, mate, 0, cut.second, spare + (width - cut.second));
     const int kept_until = after_some(0, width, separators, separates);
     rank_where(
-        0, width, cut.last, [&](int k) { return separates(k) ? k < kept_until : !taken[spare[k] & NODE]; },
+        0, width, cut.second, [&](int k) { return separates(k) ? k < kept_until : !taken[spare[k] & NODE]; },
         [&](int k, int place) { draft[place >= width ? place - width : place] = spare[k]; });
-    mark(tables, draft, cut.first, cut.last, taken, 0);
-}
-
-// Two blocks trade places. They are cut short where they would overlap or pass the row's end.
-DEVICE Change trade(int one, int one_size, int other, int other_size, int width) {
-    if (other < one) return {other, smaller(other + other_size, one), one, smaller(one + one_size, width), false};
-    return {one, smaller(one + one_size, other), other, smaller(other + other_size, width), false};
+    mark(tables, draft, cut.first, cut.second, taken, 0);
 }
 
 // The published swap of any two genes, or a change that puts a customer after one of its neighbours.
 template <class T>
-DEVICE Change choose_change(const Tables<T> &tables, const Generation<T> &job, Key key, const int *draft) {
+DEVICE Change choose_change(const Tables<T> &tables, const BreedJob<T> &job, Key key, const int *draft) {
     const int width = job.width, i = draw(key, PLACE, width);
     if (job.neighbour_count == 0) return trade(i, 1, (i + 1 + draw(key, NEIGHBOUR, width - 1)) % width, 1, width);
     const int kind = draw(key, KIND, DETACH + 1), size = 1 + draw(key, SIZE, LONGEST_MOVED),
@@ -186,7 +157,7 @@ DEVICE Change choose_change(const Tables<T> &tables, const Generation<T> &job, K
     if (kind == MOVE_BEFORE) return trade(i + 1 - before, before, j, 0, width);
     if (kind == TRADE) return trade(i + 1, size, j, other_size, width);
     if (width == tables.nowhere - tables.depot_count)  // no separators, so routes have no known ends
-        return trade(i + 1, draw(key, SIZE, job.longest_graft), j, 1 + draw(key, OTHER_SIZE, job.longest_graft), width);
+        return trade(i + 1, draw(key, SIZE, LONGEST_GRAFT), j, 1 + draw(key, OTHER_SIZE, LONGEST_GRAFT), width);
     const int own_tail = route_end(tables, draft, i + 1, width) - i - 1,
               other_tail = route_end(tables, draft, j, width) - j;
     return trade(i + 1, own_tail, j, other_tail, width);
@@ -201,8 +172,8 @@ DEVICE int source_of(Change change, int position) {
     return k < d - c ? c + k : k < d - b ? b + k - (d - c) : a + k - (d - b);
 }
 
-template <class T> DEVICE void store_child(const Generation<T> &job, int child, const int *draft, Change change) {
-    const long long offset = (long long)child * job.width;
+template <class T> DEVICE void store_child(const BreedJob<T> &job, int child, const int *draft, Change change) {
+    const Long offset = Long(child) * job.width;
     for_each(0, job.width, [&](int position) {
         const int gene = draft[source_of(change, position)];
         job.children[offset + position] = gene & NODE;
@@ -210,18 +181,18 @@ template <class T> DEVICE void store_child(const Generation<T> &job, int child, 
     });
 }
 
-template <class T> DEVICE void retype(const Tables<T> &tables, const Generation<T> &job, Key key, int *draft) {
+template <class T> DEVICE void retype(const Tables<T> &tables, const BreedJob<T> &job, Key key, int *draft) {
     const int first = draw(key, PLACE, job.width), vehicle_type = draw(key, TYPE, tables.type_count);
-    const int last = route_end(tables, draft, first + 1, smaller(job.width, first + job.longest_graft));
-    const bool toggles = RULES && tables.needs[draft[first] & NODE].optional && draw(key, LEAVES, 2);
+    const int last = route_end(tables, draft, first + 1, smaller(job.width, first + LONGEST_GRAFT));
+    const bool toggles = RULES && is_optional(tables, draft[first] & NODE) && draw(key, LEAVES, 2);
     const int own = toggles && draft[first] >= 0 ? NO_TYPE : vehicle_type;  // it leaves, or it comes back
     __syncwarp();
     for_each(first, toggles ? first + 1 : last, [&](int k) { draft[k] = (draft[k] & NODE) | own * (NODE + 1); });
 }
 
-template <class T> __global__ void __launch_bounds__(BLOCK, 8) breed(const Tables<T> tables, const Generation<T> job) {
+template <class T> __global__ void __launch_bounds__(BLOCK, 8) breed(const Tables<T> tables, const BreedJob<T> job) {
     const int width = job.width;
-    int *draft = job.ints + (long long)warp_index() * job.int_count, *spare = draft + width, *taken = spare + width + 1;
+    int *draft = job.ints + (Long)warp_index() * job.int_count, *spare = draft + width, *taken = spare + width + 1;
     for_each(0, tables.nowhere, [&](int node) { taken[node] = 0; });
     for (int child = job.first + warp_index(); child < job.first + job.rows; child += warp_count()) {
         const Key key = key_of(job.seed, job.generation, child);

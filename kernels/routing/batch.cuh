@@ -1,7 +1,6 @@
 // Some kernels take either one job or a `JobBatch`. On a CPU, the back end goes through a batch's jobs.
 #pragma once
-#include "dialect/basics.cuh"
-#include "routing/records.cuh"
+#include "generated/routing/records.cuh"
 
 template <class One, class Other> constexpr bool SAME = false;
 template <class One> constexpr bool SAME<One, One> = true;

@@ -3,7 +3,10 @@
 // The search is slow and uneven, so a thread only notes its routes here and goes on. Once no thread of the warp can,
 // the warp sorts all their routes by size, and a lane whose search has ended takes the next one.
 #pragma once
+#include "dialect/warp.cuh"
+#include "generated/routing/pooled.cuh"
 #include "routing/fit.cuh"
+#include "routing/tables.cuh"
 
 // `routes`, `queue` and `stops` are the warp's, whose threads' routes are interleaved. `count` is the thread's own.
 template <class T> struct Pool {
@@ -14,62 +17,53 @@ template <class T> struct Pool {
     DEVICE bool has_room(int more = 1) const { return count + more <= POOL_ROUTES; }
 };
 
-// Under a planner's rules, each route is settled at once.
-template <class T> DEVICE bool has_pool(const Tables<T> &tables) { return !RULES && tables.best_departure; }
-
 // A route's stops must stay in the thread's column of `job.ints` for as long as it is in the pool.
 template <class T, template <class> class Job> DEVICE Pool<T> open_pool(const Tables<T> &tables, const Job<T> &job) {
-    if (!has_pool(tables)) return {};
-    const long long first = (long long)warp_index() * WARP;
+    if (!tables.best_departure) return {};
+    const Long first = Long(warp_index()) * WARP;
     return {job.pool.routes + first * POOL_ROUTES, job.pool.queue + first * POOL_ROUTES,
             job.ints + first * job.int_count, 0};
 }
 
-// `walk` is that of the route's earliest departure.
+// At its `earliest`, the route leaves its last stop at `clock`.
 template <class T>
-DEVICE void add_to_pool(Pool<T> &pool, const Route<T, Column<int>> &route, int vehicle_type, const Walk<T> &walk,
-                        T ceiling) {
+DEVICE void add_to_pool(const Tables<T> &tables, Pool<T> &pool, const Route<T> &route, const Measures<T> &earliest,
+                        T clock, T ceiling) {
     PooledRoute<T> &entry = pool[pool.count++];
-    entry.early = walk.early, entry.begin = walk.clock, entry.ceiling = ceiling;
-    entry.first = int(route.stops.first - pool.stops), entry.size = route.size;
-    entry.vehicle_type = vehicle_type, entry.start = route.start, entry.end = route.end;
+    enter_pool(tables, entry, route, earliest, clock, ceiling);
+    entry.first = int(route.stops.first - pool.stops);
 }
 
-template <class T>
-DEVICE Route<T, Column<int>> route_of(const Tables<T> &tables, const Pool<T> &pool, const PooledRoute<T> &entry) {
-    return {{pool.stops + entry.first}, entry.size, tables.fleet + entry.vehicle_type, entry.start, entry.end};
+template <class T> DEVICE Route<T> route_of(const Tables<T> &tables, const Pool<T> &pool, const PooledRoute<T> &entry) {
+    return route_in(tables, entry, {pool.stops + entry.first, WARP});
 }
 
-// Writes the warp's routes to `pool.queue`, the longest first, so that neighbours take as many steps. Tells how many.
+// Queues the warp's waiting routes, the longest first, so that neighbours take as many steps. Tells how many they are.
 template <class T> DEVICE int queue_by_size(const Pool<T> &pool) {
     __shared__ int all_places[BLOCK];
     const int lane = lane_index();
-    int *places = all_places + (threadIdx.x - lane);
+    int *places = all_places + (threadIdx.x - lane), count = 0;
     places[lane] = 0;
     __syncwarp();
-    for (int k = 0; k < pool.count; ++k) atomicAdd(places + larger(WARP - pool[k].size, 0), 1);
+    for (int k = 0; k < pool.count; ++k)
+        if (range_of(pool[k]) != SETTLED) atomicAdd(places + larger(WARP - pool[k].size, 0), 1);
     __syncwarp();
-    int through = places[lane];
-    for (int shift = 1; shift < WARP; shift *= 2) {
-        const int before = __shfl_sync(WHOLE_WARP, through, larger(lane - shift, 0));
-        through += lane >= shift ? before : 0;
-    }
-    places[lane] = through - places[lane];
+    places[lane] = take_places(count, places[lane]);
     __syncwarp();
     for (int k = 0; k < pool.count; ++k)
-        pool.queue[atomicAdd(places + larger(WARP - pool[k].size, 0), 1)] = k * WARP + lane;
+        if (range_of(pool[k]) != SETTLED)
+            pool.queue[atomicAdd(places + larger(WARP - pool[k].size, 0), 1)] = k * WARP + lane;
     __syncwarp();
-    return __shfl_sync(WHOLE_WARP, through, WARP - 1);
+    return count;
 }
 
-template <class T> DEVICE void find_beginnings(const Tables<T> &tables, const Pool<T> &pool, int waiting) {
-    for (int place = lane_index(); place < waiting; place += WARP) {
+// Calls `work(entry, route)` for each route of the queue.
+template <class T, class Work>
+DEVICE void for_queued(const Tables<T> &tables, const Pool<T> &pool, int waiting, Work work) {
+    in_lanes(waiting, [&](int place) {
         PooledRoute<T> &entry = pool.routes[pool.queue[place]];
-        const Route<T, Column<int>> route = route_of(tables, pool, entry);
-        entry.begin = first_worthwhile(tables, route, terms_of(tables, route, entry.ceiling), entry.early, entry.begin);
-        write_measures(entry, nothing_yet(tables.depots[route.start].open));
-    }
-    __syncwarp();
+        work(entry, route_of(tables, pool, entry));
+    });
 }
 
 // A route's best so far stays in its entry, which leaves the registers to the probe.
@@ -79,28 +73,37 @@ template <class T> DEVICE void search_routes(const Tables<T> &tables, const Pool
     for (int taken = 0;;) {
         const unsigned idle = lanes_with(entry == nullptr);
         if (idle == WHOLE_WARP && taken >= waiting) break;
-        const int place = taken + __popc(idle & ((1u << lane_index()) - 1));
+        const int place = taken + earlier_among(idle);
         taken = smaller(taken + __popc(idle), waiting);
         if (entry == nullptr && place < waiting) {
             entry = pool.routes + pool.queue[place];
             cursor = first_cursor(entry->begin);
         }
         if (entry == nullptr) continue;
-        const Route<T, Column<int>> route = route_of(tables, pool, *entry);
-        const Probe<T> here = probe(tables, route, entry->ceiling, cursor.departure);
-        const RouteTerms<T> terms = terms_of(tables, route, entry->ceiling);
-        Measures<T> best = measures_of(*entry);
-        if (better(tables, terms, here.measures, best)) write_measures(*entry, best = here.measures);
+        const Route<T> route = route_of(tables, pool, *entry);
+        const Probe<T> here = probe(tables, route, cursor.departure);
+        const RouteTerms<T> terms = terms_of(tables, route, entry->ceiling, range_of(*entry));
+        Timetable<T> best = entry->measures.timetable;
+        if (better(tables, terms, here.timetable, best)) entry->measures.timetable = best = here.timetable;
         cursor = next_cursor(tables, terms, cursor, here, best);
         if (!(cursor.departure < infinity<T>())) entry = nullptr;
     }
     __syncwarp();
 }
 
-// Gives each route the measures of its best departure. The whole warp calls this.
+// Gives each route the measures of its best departure. A round searches one range of each. The whole warp calls this.
 template <class T> DEVICE void settle_pool(const Tables<T> &tables, const Pool<T> &pool) {
-    if (!has_pool(tables)) return;
-    const int waiting = queue_by_size(pool);
-    find_beginnings(tables, pool, waiting);
-    search_routes(tables, pool, waiting);
+    for (bool goes_on = tables.best_departure; goes_on;) {
+        const int waiting = queue_by_size(pool);
+        for_queued(tables, pool, waiting, [&](PooledRoute<T> &entry, const Route<T> &route) {
+            entry.begin = first_worthwhile(tables, route, entry.measures.timetable.early, entry.begin, entry.ceiling,
+                                           range_of(entry));
+        });
+        search_routes(tables, pool, waiting);
+        if (RULES)
+            for_queued(tables, pool, waiting, [&](PooledRoute<T> &entry, const Route<T> &route) {
+                end_range(tables, entry, route, entry.measures.timetable);
+            });
+        goes_on = TIME_RULES && waiting > 0;
+    }
 }

@@ -1,23 +1,10 @@
 // How a kernel takes its `Tables`.
 #pragma once
-#include "dialect/basics.cuh"
-#include "routing/records.cuh"
-
-// The back end defines these for an instance with arrival functions, and for one with a planner's rules.
-#ifndef WITH_CURVES
-constexpr bool CURVES = false;
-#else
-constexpr bool CURVES = true;
-#endif
-#ifndef WITH_RULES
-constexpr bool RULES = false;
-#else
-constexpr bool RULES = true;
-#endif
+#include "generated/tables/records.cuh"
 
 // Copies a table to shared memory if there is room left for it, and points to the copy.
-template <class Record> DEVICE void share(Record *&table, long long count, unsigned char *memory, int &used, int room) {
-    const long long bytes = count * (long long)sizeof(Record);
+template <class Record> DEVICE void share(Record *&table, Long count, unsigned char *memory, int &used, int room) {
+    const Long bytes = count * (Long)sizeof(Record);
     if (table == nullptr || bytes > room - used) return;
     Record *copy = reinterpret_cast<Record *>(memory + used);
     for (int k = threadIdx.x; k < count; k += BLOCK) copy[k] = table[k];
@@ -30,11 +17,10 @@ template <class T> DEVICE Tables<T> with_shared_tables(Tables<T> tables) {
     extern __shared__ __align__(16) unsigned char smem[];
     int used = 0;
     share(tables.roads, tables.road_count, smem, used, tables.shared_bytes);
-    share(tables.fleet, tables.type_count, smem, used, tables.shared_bytes);
     share(tables.nodes, tables.nowhere + 1, smem, used, tables.shared_bytes);
-    share(tables.by_time, (long long)tables.road_count * (tables.time_cells + 1), smem, used, tables.shared_bytes);
-    share(tables.by_position, (long long)tables.road_count * (tables.position_cells + 1), smem, used,
-          tables.shared_bytes);
+    share(tables.by_time, Long(tables.road_count) * (tables.time_cells + 1), smem, used, tables.shared_bytes);
+    share(tables.by_position, Long(tables.road_count) * (tables.position_cells + 1), smem, used, tables.shared_bytes);
+    share(tables.fleet, tables.type_count, smem, used, tables.shared_bytes);
     __syncthreads();
     return tables;
 }
@@ -48,8 +34,8 @@ template <class T> DEVICE const Tables<T> &in_shared_memory(const Tables<T> &giv
     return tables;
 }
 
-// The tables with the departure rule as a constant, so that a kernel for "earliest" holds no search.
-template <bool BEST, class T> DEVICE Tables<T> with_rule(Tables<T> tables) {
+// The tables with the choice of departure as a constant, so that a kernel for "earliest" holds no search.
+template <bool BEST, class T> DEVICE Tables<T> with_departure(Tables<T> tables) {
     tables.best_departure = BEST;
     tables.delay_can_fit = BEST && tables.delay_can_fit;
     return tables;

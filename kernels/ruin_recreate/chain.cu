@@ -1,12 +1,5 @@
-// Chains of ruin and recreate, after Christiaens and Vanden Berghe (2020). One warp takes one chain.
-//
-// ASSESS   finds what the customers of `chain.queue` cost in routes of their own, one an iteration.
-// BUILD    puts them into the solution, one an iteration, whatever they break.
-// HURRY    puts in many at once, by estimates alone.
-// PLACE    breaks nothing, and seeks room for the absent customers. It ends when there are none.
-// ANNEAL   lowers the cost. After a feasible plan, only capacities may be broken and priorities left out, at a price.
-//
-// In each, an optional customer who finds no place that is worth its charge is left out, and is no longer absent.
+// Chains of ruin and recreate, whose phases `generated/ruin_recreate/chain.cuh` explains. One warp takes one chain.
+#include "generated/ruin_recreate/chain.cuh"
 #include "ruin_recreate/recreate.cuh"
 #include "ruin_recreate/ruin.cuh"
 #include "ruin_recreate/visits.cuh"
@@ -53,17 +46,9 @@ template <class T> DEVICE void price_changes(const Tables<T> &tables, Chain<T> &
     tally(tables, chain);
 }
 
-// Whether `work` is the best complete plan so far.
-template <class T> DEVICE bool is_new_best(const Chain<T> &chain) {
-    const Solution<T> &work = chain.work;
-    if (work.absent_count || chain.queued || (chain.phase == PLACE && !is_feasible(work))) return false;
-    if (is_feasible(work) != chain.found) return !chain.found;
-    return work.fitness * (1 + T(LEAST_GAIN)) < chain.best_fitness;
-}
-
 // How often a solution's absent customers have been absent.
-template <class T> DEVICE long long missed(const Chain<T> &chain, const Solution<T> &solution) {
-    long long total = 0;
+template <class T> DEVICE Long missed(const Chain<T> &chain, const Solution<T> &solution) {
+    Long total = 0;
     in_lanes(solution.absent_count, [&](int k) { total += chain.absences[solution.absent[k]]; });
     return warp_sum(total);
 }
@@ -74,38 +59,12 @@ template <class T> DEVICE bool is_accepted(const Tables<T> &tables, const Chain<
     if (chain.phase == PLACE)
         return is_feasible(work) &&
                (work.absent_count < current.absent_count || missed(chain, work) < missed(chain, current));
-    if (!chain.found) return work.fitness - current.fitness < allowance;
-    T loss = work.cost - current.cost + chain.prices.per_route * (work.route_count - current.route_count);
-    loss += load_price(chain) * (work.excess_load - current.excess_load);
-    if (RULES) loss += more_omitted(tables, chain);
-    return work.violation == 0 && work.excess_vehicles == 0 && loss < allowance;
+    return is_tolerated(tables, chain, allowance);
 }
 
-// Counts the absences, and steers the price of excess load so that `light_share` of the solutions have none.
 template <class T> DEVICE void learn(Chain<T> &chain) {
-    const Solution<T> &current = chain.current;
-    Prices<T> &prices = chain.prices;
-    in_lanes(current.absent_count, [&](int k) { chain.absences[current.absent[k]] += 1; });
-    if (chain.phase != ANNEAL) return;
-    in_one_lane([&] {
-        const bool is_lenient = RULES && prices.omission_load > 0;
-        const bool is_light =
-            current.excess_load == 0 && !(is_lenient && omits_more(current.priority, prices.least_priority));
-        const T adaptation = T(is_lenient ? OMISSION_ADAPTATION : ADAPTATION);
-        const T weight = prices.load_weight * (1 + adaptation * (prices.light_share - is_light));
-        prices.load_weight = smaller(larger(weight, prices.least_weight), T(HIGHEST_LOAD_PRICE));
-    });
-}
-
-// One lane.
-template <class T> DEVICE void assess(const Tables<T> &tables, Chain<T> &chain) {
-    Prices<T> &prices = chain.prices;
-    prices.per_vehicle = T(BARRED), prices.per_load = T(HIGHEST_LOAD_PRICE), prices.per_time = T(LONE_TIME_PRICE);
-    for (; chain.iterations && chain.queued; --chain.iterations) {
-        const int customer = chain.scratch.stops[0] = chain.queue[--chain.queued];
-        const auto [charge, best] = best_assignment(tables, chain, 1, infinity<T>(), -1);
-        chain.setup.alone[customer] = {charge < T(UNSERVABLE) ? charge : -1, best.vehicle_type, best.start, best.end};
-    }
+    in_lanes(chain.current.absent_count, [&](int k) { chain.absences[chain.current.absent[k]] += 1; });
+    if (chain.phase == ANNEAL) in_one_lane([&] { steer_load_price(chain); });
 }
 
 // Ruins and recreates `work`. Tells whether that got through.
@@ -118,10 +77,7 @@ template <class T> DEVICE bool change(const Tables<T> &tables, Chain<T> &chain, 
             if (work.routes[route].size) reassign(tables, chain, route, work.routes[route].vehicle_type);
         }
     } else {
-        in_one_lane([&] {
-            for (int left = smaller(chain.queued, chain.phase == HURRY ? HURRIED : 1); left; --left)
-                work.absent[work.absent_count++] = chain.queue[--chain.queued];
-        });
+        in_one_lane([&] { take_queued(chain); });
     }
     const bool gives_up = chain.phase == ANNEAL && chain.found && !chain.prices.allows_violations;
     return recreate(tables, chain, gives_up ? allowance + chain.prices.margin : infinity<T>());
@@ -138,7 +94,7 @@ template <class T> DEVICE void retime_changes(const Tables<T> &tables, Chain<T> 
             sum_stretches(tables, chain.work, touched[k], head_of(tables, touched[k]), tail_of(tables, touched[k]));
 }
 
-// That of a `fresh` chain only prices its plan.
+// One iteration. That of a `fresh` chain only prices its plan.
 template <class T> DEVICE void iterate(const Tables<T> &tables, Chain<T> &chain) {
     set_prices(tables, chain);
     const T allowance = -chain.temperature * log(uniform(chain));
@@ -152,9 +108,7 @@ template <class T> DEVICE void iterate(const Tables<T> &tables, Chain<T> &chain)
     end_iteration(tables, chain, kept);
     if (new_best) write_visits(tables, chain, chain.best);
     in_one_lane([&] {
-        if (new_best) chain.found = is_feasible(chain.work), chain.best_fitness = chain.work.fitness;
-        if (RULES && new_best && chain.prices.omission_load > 0 && is_feasible(chain.work))
-            chain.prices.least_priority = smaller(chain.prices.least_priority, chain.work.priority);
+        if (new_best) note_best(chain);
         chain.iterations -= !chain.fresh, chain.fresh = false;
     });
     learn(chain);

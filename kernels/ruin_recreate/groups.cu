@@ -1,8 +1,8 @@
 // Groups of neighbouring routes, each for a chain of its own.
-#include "dialect/random.cuh"
 #include "dialect/warp.cuh"
-#include "routing/route.cuh"
-#include "ruin_recreate/records.cuh"
+#include "generated/dialect/random.cuh"
+#include "generated/ruin_recreate/records.cuh"
+#include "generated/tables/arcs.cuh"
 
 template <class T> DEVICE int list_routes(const Grouping<T> &job) {
     int count = 0;
@@ -19,7 +19,7 @@ template <class T> DEVICE int list_routes(const Grouping<T> &job) {
     return count;
 }
 
-// The one that the group pulls most. A new group starts at the border of the others, which leaves no scraps.
+// The route that the group pulls most. A new group starts at the border of the others, which leaves no scraps.
 template <class T> DEVICE int next_route(const Grouping<T> &job, int count) {
     int best = -1;
     T most = -1;

@@ -1,8 +1,8 @@
 // A chain's random numbers, which depend only on its seed and on how many it has drawn.
 #pragma once
-#include "dialect/random.cuh"
 #include "dialect/warp.cuh"
-#include "ruin_recreate/records.cuh"
+#include "generated/dialect/random.cuh"
+#include "generated/ruin_recreate/records.cuh"
 
 // The draw that is so many ahead. Lanes can look at one each, and then `use_draws`.
 template <class T> DEVICE int draw_ahead(const Chain<T> &chain, int ahead, int count) {

@@ -1,6 +1,7 @@
 // Putting absent customers back, one at a time, each where it costs least.
 #pragma once
-#include "ruin_recreate/ends.cuh"
+#include "generated/ruin_recreate/recreate.cuh"
+#include "ruin_recreate/vehicles.cuh"
 #include "ruin_recreate/places.cuh"
 
 // Shuffles the absent customers, and sorts them by one of `chain.setup.orders`. Each lane counts who goes before one.
@@ -27,22 +28,8 @@ template <class T> DEVICE void sort_absent(const Tables<T> &tables, Chain<T> &ch
 }
 
 template <class T> DEVICE void insert(const Tables<T> &tables, Chain<T> &chain, int customer, int slot) {
-    Link<T> *links = chain.work.links;
-    const int route = links[slot].route, following = links[slot].next;
-    in_one_lane([&] {
-        RouteState<T> &state = chain.work.routes[route];
-        touch(chain, route);
-        state.size += 1, state.load += tables.nodes[customer].demand, state.distance -= links[slot].length;
-        state.service += tables.nodes[customer].service;
-        join(tables, links, slot, customer);
-        join(tables, links, customer, following);
-        state.distance += links[slot].length + links[customer].length;
-        links[customer].route = route;
-        if (!chain.setup.timed) return;
-        const Timing<T> &timing = chain.work.timings[slot];
-        chain.work.timings[customer].clock = timing.clock + tables.nodes[customer].service + timing.drive / 2;
-    });
-    update_bounds(tables, chain, slot, following);
+    in_one_lane([&] { link_in(tables, chain, customer, slot); });
+    update_bounds(tables, chain, slot, chain.work.links[customer].next);
 }
 
 template <class T>
@@ -54,26 +41,6 @@ DEVICE void open_route(const Tables<T> &tables, Chain<T> &chain, int customer, A
         if (chain.setup.timed) work.timings[head].clock = work.timings[customer].clock;
     });
     assign(tables, chain, route, assignment);
-}
-
-// One lane tells what a customer adds in a slot.
-template <class T> DEVICE T exact_charge(const Tables<T> &tables, Chain<T> &chain, int customer, int slot) {
-    const int route = chain.work.links[slot].route;
-    const RouteState<T> &state = chain.work.routes[route];
-    price(tables, chain, route);
-    const int size = write_stops(tables, chain, route, slot, customer);
-    const CachedPrice<T> known = price_stops(chain, size, assignment_of(tables, chain.work, route));
-    const T heavier = excess_if(tables, chain.work, slot, customer) - excess_of(tables, state);
-    return known.cost - state.cost + chain.prices.per_time * (known.violation - state.violation) +
-           chain.prices.per_load * heavier;
-}
-
-// A place must be charged less.
-template <class T> DEVICE T worth(const Tables<T> &tables, const Chain<T> &chain, int customer) {
-    const Needs<T> &needs = tables.needs[customer];
-    if (!needs.optional || (chain.phase == PLACE && chain.insists && needs.priority > 0)) return T(FORBIDDEN);
-    return chain.prices.per_priority * needs.priority +
-           chain.prices.eagerness * (needs.prize + T(WARM_PRIZE) * chain.temperature);
 }
 
 // Puts a customer in its best slot, alone in a new route, or out. The search widens until it finds a fair place.
@@ -106,12 +73,12 @@ template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, 
         const bool fair = best >= 0 && least < setup.fair_charge && excess_if(tables, work, best, customer) == 0;
         if (attempt == NEAR && work.route_count < chain.most_routes &&
             setup.alone[chain.numbering.names[customer]].cost + prices.per_route < least) {
-            const Offer<T> offer = from_one_lane([&] {
+            const auto [charge, own] = from_one_lane([&] {
                 chain.scratch.stops[0] = customer;
                 return best_assignment(tables, chain, 1, least - prices.per_route, -1);
             });
-            assignment = offer.assignment;
-            if (assignment.vehicle_type >= 0) least = offer.charge + prices.per_route, best = -1;
+            assignment = own;
+            if (assignment.vehicle_type >= 0) least = charge + prices.per_route, best = -1;
         }
         if (fair || (attempt == WIDE && (prices.per_time >= T(FORBIDDEN) || least < setup.fair_charge))) break;
         if (RULES && limit < T(FORBIDDEN) && (attempt == WIDE || tables.needs[customer].priority == 0)) break;
@@ -134,13 +101,7 @@ template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, 
 // About how much more `work` is charged than `current`.
 template <class T> DEVICE T spent(const Tables<T> &tables, const Chain<T> &chain) {
     T total = 0;
-    in_lanes(chain.changes.touched_count, [&](int k) {
-        const RouteState<T> &old = chain.current.routes[chain.changes.touched[k]];
-        T before = estimate(tables, chain, old);
-        // The estimate leaves out the cost of lateness, which may be saved.
-        if (old.size && tables.hard_windows == 0) before = larger(before, old.cost + chain.prices.per_route);
-        total += estimate(tables, chain, chain.work.routes[chain.changes.touched[k]]) - before;
-    });
+    in_lanes(chain.changes.touched_count, [&](int k) { total += spent_on(tables, chain, chain.changes.touched[k]); });
     return RULES ? chain.work.prizes - chain.current.prizes + more_omitted(tables, chain) + warp_sum(total)
                  : warp_sum(total);
 }

@@ -1,13 +1,6 @@
 // Choosing among the chains that have worked on the same task. One warp takes one task, and its lanes the chains.
 #include "dialect/warp.cuh"
-#include "ruin_recreate/records.cuh"
-
-// What a chain's last plan is charged. Until a feasible plan is `found`, that is its fitness.
-template <class T> DEVICE T last_charge(const Tables<T> &tables, const Chain<T> &chain, bool found, T load_weight) {
-    const Solution<T> &work = chain.work;
-    const T extras = load_weight * work.excess_load + chain.prices.per_route * work.route_count;
-    return found ? work.cost + (extras + tables.per_priority * work.priority) : work.fitness;
-}
+#include "generated/ruin_recreate/rivals.cuh"
 
 // Whether one rival is better than another. A tie goes to the earlier chain, whichever of them ends first.
 template <class T> DEVICE bool outdoes(Rival<T> one, Rival<T> other) {
@@ -32,7 +25,7 @@ __global__ void __launch_bounds__(BLOCK, 8) choose_rivals(const Tables<T> tables
     for (int task = warp_index(); task < job.rows; task += warp_count()) {
         Winners<T> &winners = job.winners[task];
         Rival<T> last = winners.last, best = winners.best;
-        long long all = 0, most = winners.most_iterations;
+        Long all = 0, most = winners.most_iterations;
         const int first_row = (task + job.rows - job.first % job.rows) % job.rows;
         in_lanes((job.chain_count - first_row + job.rows - 1) / job.rows, [&](int k) {
             const int row = first_row + k * job.rows, number = job.first + row;
@@ -49,7 +42,7 @@ __global__ void __launch_bounds__(BLOCK, 8) choose_rivals(const Tables<T> tables
             winners.last = last, winners.best = best, winners.all_iterations += all, winners.most_iterations = most;
             if (last_row >= 0) winners.last_weight = job.chains[last_row].prices.load_weight;
         });
-        const long long top = (long long)task * job.width;
+        const Long top = Long(task) * job.width;
         if (job.lasts && last_row >= 0) copy_visits(job.chains[last_row].last, job.lasts + top, winners.size);
         if (job.bests && best_row >= 0) copy_visits(job.chains[best_row].best, job.bests + top, winners.size);
     }

@@ -1,30 +1,18 @@
 // Taking strings of customers out of neighbouring routes, and changes that the gaps make room for.
 #pragma once
+#include "generated/ruin_recreate/ruin.cuh"
 #include "ruin_recreate/vehicles.cuh"
 
 // Takes out so many customers that follow a link.
 template <class T> ROUTINE void remove_after(const Tables<T> &tables, Chain<T> &chain, int slot, int count) {
-    Link<T> *links = chain.work.links;
-    RouteState<T> &state = chain.work.routes[links[slot].route];
-    in_one_lane([&] {
-        int link = links[slot].next;
-        T load = state.load, distance = state.distance - links[slot].length;
-#pragma unroll 1
-        for (int k = 0; k < count; ++k, link = links[link].next) {
-            load -= tables.nodes[link].demand, distance -= links[link].length;
-            state.service -= tables.nodes[link].service;
-            take_out(chain, link);
-        }
-        join(tables, links, slot, link);
-        state.load = load, state.distance = distance + links[slot].length;
-        if (state.size == 0) count_vehicle(tables, chain.work, links[slot].route, -1);
-    });
-    if (state.size) update_bounds(tables, chain, slot, links[slot].next);
+    const Link<T> &link = chain.work.links[slot];
+    in_one_lane([&] { link_out(tables, chain, slot, count); });
+    if (chain.work.routes[link.route].size) update_bounds(tables, chain, slot, link.next);
 }
 
 // Takes out a string at a customer, and at times spares a stretch inside it. Tells a link that a gap follows.
 template <class T> DEVICE int remove_string(const Tables<T> &tables, Chain<T> &chain, int customer, T longest) {
-    const Link<T> *links = chain.work.links;
+    Link<T> *links = chain.work.links;
     const int size = chain.work.routes[links[customer].route].size;
     int count = 1 + int(uniform(chain) * smaller(longest, T(size))), spared = 0;
     if (1 < count && count < size && uniform(chain) < T(SPLIT_RATE)) {
@@ -32,16 +20,7 @@ template <class T> DEVICE int remove_string(const Tables<T> &tables, Chain<T> &c
         while (count + spared < size && uniform(chain) > chain.settings.split_depth) spared += 1;
     }
 
-    int first = customer, last = customer;
-    const int before = below(chain, count + spared);
-#pragma unroll 1
-    for (int k = 0; k < count + spared - 1; ++k) {
-        if (is_stop(tables, links[first].prev) && (k < before || !is_stop(tables, links[last].next)))
-            first = links[first].prev;
-        else
-            last = links[last].next;
-    }
-    int slot = links[first].prev;
+    int slot = slot_before_string(tables, links, customer, count + spared, below(chain, count + spared));
     if (spared) {
         const int ahead = 1 + below(chain, count - 1);
         remove_after(tables, chain, slot, ahead);
@@ -50,13 +29,6 @@ template <class T> DEVICE int remove_string(const Tables<T> &tables, Chain<T> &c
     }
     remove_after(tables, chain, slot, count);
     return slot;
-}
-
-template <class T>
-DEVICE bool reaches(const Tables<T> &tables, const Solution<T> &work, const Link<T> &first, const Link<T> &second) {
-    const Arc<T> arc = arc_between(tables, first.node, second.node);
-    const T pace = tables.fleet[work.routes[first.route].vehicle_type].pace;
-    return arrive(tables, arc.road, first.leave, arc.length, pace) <= second.latest + tables.tie;
 }
 
 // Two routes trade all that follows these links, if the windows allow it. Even lanes see it from one, odd from the
@@ -98,19 +70,9 @@ template <class T> DEVICE void cut_route(const Tables<T> &tables, Chain<T> &chai
     assign(tables, chain, route, assignment);
 }
 
-// Reverses all the stops that follow a link, if the windows of the first and the last allow it.
 template <class T> DEVICE void turn_route(const Tables<T> &tables, Chain<T> &chain, int slot) {
-    Link<T> *links = chain.work.links;
-    const int route = links[slot].route, first = links[slot].next, last = links[tail_of(tables, route)].prev;
-    if (!is_stop(tables, first) || tables.nodes[last].open > tables.nodes[first].deadline) return;
-    in_one_lane([&] {
-        for (int link = first, following = tail_of(tables, route); is_stop(tables, link);) {
-            const int after = links[link].next;
-            links[link].next = following, following = link, link = after;
-        }
-        links[slot].next = last;
-    });
-    rebuild(tables, chain, route);
+    if (from_one_lane([&] { return turn_links(tables, chain.work.links, slot); }))
+        rebuild(tables, chain, chain.work.links[slot].route);
 }
 
 // Gives a route another type and depots at random. If those are taken, trades with a route that has them.
@@ -132,20 +94,11 @@ template <class T> DEVICE void change_assignment(const Tables<T> &tables, Chain<
     assign(tables, chain, route, old);
 }
 
-// Takes customers out of a route, at its start or at its end, until its vehicle can take the rest.
+// Takes customers out of a route until its vehicle can take the rest.
 template <class T> DEVICE void shed_load(const Tables<T> &tables, Chain<T> &chain, int route) {
-    const RouteState<T> &state = chain.work.routes[route];
-    const Link<T> *links = chain.work.links;
     const bool at_start = below(chain, 2);
-    for (int left = RULES ? state.size : 0, link = links[head_of(tables, route)].next; left; --left) {
-        const int stop = link;
-        link = links[link].next;
-        if (lacks_skills(tables, state.vehicle_type, stop)) remove_after(tables, chain, links[stop].prev, 1);
-    }
-    while (state.size &&
-           (excess_of(tables, state) > 0 || (RULES && state.size > tables.type_rules[state.vehicle_type].max_stops)))
-        remove_after(tables, chain, at_start ? head_of(tables, route) : links[links[tail_of(tables, route)].prev].prev,
-                     1);
+    for (int slot; (slot = slot_to_shed(tables, chain.work, route, at_start)) >= 0;)
+        remove_after(tables, chain, slot, 1);
 }
 
 // The seed's first neighbour from `rank` on whose route is untouched, or -1. The seed itself has the rank -1.

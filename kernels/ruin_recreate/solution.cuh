@@ -1,15 +1,10 @@
 // Changing a `Solution`, and keeping or undoing the routes that an iteration has touched.
 //
-// The nodes of a route's head and tail are its depots. The whole warp calls each function of this folder that writes,
-// unless it says "one lane".
+// The nodes of a route's head and tail are its depots. The whole warp calls each function of this folder.
+// A generated function that writes is called by one lane.
 #pragma once
 #include "dialect/warp.cuh"
-#include "routing/route.cuh"
-#include "ruin_recreate/records.cuh"
-
-template <class T> DEVICE int head_of(const Tables<T> &tables, int route) { return tables.nowhere + 2 * route; }
-template <class T> DEVICE int tail_of(const Tables<T> &tables, int route) { return tables.nowhere + 2 * route + 1; }
-template <class T> DEVICE bool is_stop(const Tables<T> &tables, int link) { return link < tables.nowhere; }
+#include "generated/ruin_recreate/solution.cuh"
 
 // Shares out the links from `first` on, up to `end`, which is left out.
 template <class T, class Work> DEVICE void in_lanes_along(const Link<T> *links, int first, int end, Work work) {
@@ -24,54 +19,7 @@ template <class T, class Work> DEVICE void in_lanes_along(const Link<T> *links, 
     __syncwarp();
 }
 
-// One lane.
-template <class T> DEVICE void join(const Tables<T> &tables, Link<T> *links, int first, int second) {
-    Link<T> &a = links[first], &b = links[second];
-    const Arc<T> arc = arc_between(tables, a.node, b.node);
-    a.next = second, b.prev = first, a.length = arc.length, a.road = arc.road;
-}
-
-// One lane.
-template <class T> DEVICE void touch(Chain<T> &chain, int route) {
-    chain.work.routes[route].priced = false;
-    Changes<T> &changes = chain.changes;
-    if (!changes.marks[route]) changes.marks[route] = true, changes.touched[changes.touched_count++] = route;
-}
-
-// One lane makes a customer absent. The caller joins the links on its two sides.
-template <class T> DEVICE void take_out(Chain<T> &chain, int customer) {
-    Solution<T> &work = chain.work;
-    work.routes[work.links[customer].route].size -= 1;
-    work.links[customer].route = -1;
-    work.absent[work.absent_count++] = customer;
-}
-
-// One lane leaves out a customer who is in no route or, with a `change` of -1, takes one up again.
-template <class T> DEVICE void set_left_out(const Tables<T> &tables, Chain<T> &chain, int customer, int change) {
-    Solution<T> &work = chain.work;
-    work.links[customer].route = change > 0 ? LEFT_OUT : -1, work.left_out += change;
-    work.prizes = work.left_out ? work.prizes + change * tables.needs[customer].prize : 0;
-    work.priority = work.left_out ? work.priority + change * tables.needs[customer].priority : 0;
-    chain.changes.moved[chain.changes.moved_count++] = customer;
-}
-
-// One lane takes a route's vehicle and its room at the end depot, or with a `change` of -1 gives them back.
-template <class T> DEVICE void count_vehicle(const Tables<T> &tables, Solution<T> &work, int route, int change) {
-    const int end = work.links[tail_of(tables, route)].node;
-    work.route_count += change;
-    work.used[work.routes[route].vehicle_type] += change;
-    if (end != tables.nowhere) work.used[tables.type_count + end] += change;
-}
-
-template <class T> DEVICE bool lacks_vehicle(const Tables<T> &tables, const Solution<T> &work, int vehicle_type) {
-    return work.used[vehicle_type] >= tables.fleet[vehicle_type].count;
-}
-
-template <class T> DEVICE bool lacks_room(const Tables<T> &tables, const Solution<T> &work, int end) {
-    return end != tables.nowhere && work.used[tables.type_count + end] >= tables.depots[end].max_arrivals;
-}
-
-// An empty route, with its head and its tail next to each other.
+// An empty route, cleared.
 template <class T> DEVICE int vacant_route(const Tables<T> &tables, Chain<T> &chain) {
     Solution<T> &work = chain.work;
     int route = -1;
@@ -80,11 +28,7 @@ template <class T> DEVICE int vacant_route(const Tables<T> &tables, Chain<T> &ch
         const unsigned vacant = lanes_with(own >= work.route_span || work.routes[own].size == 0);
         if (vacant) route = top + first_of(vacant);
     }
-    in_one_lane([&] {
-        work.route_span = larger(work.route_span, route + 1);
-        work.links[head_of(tables, route)].next = tail_of(tables, route);
-        work.links[tail_of(tables, route)].prev = head_of(tables, route);
-    });
+    in_one_lane([&] { clear_route(tables, work, route); });
     return route;
 }
 
@@ -92,31 +36,17 @@ template <class T> DEVICE int vacant_route(const Tables<T> &tables, Chain<T> &ch
 template <class T>
 DEVICE void copy_routes(const Tables<T> &tables, const Chain<T> &chain, Solution<T> &target, const Solution<T> &source,
                         const int *routes, int count) {
-    const auto copy_link = [&](int link) {
-        target.links[link] = source.links[link];
-        if (chain.setup.timed) target.timings[link] = source.timings[link];
-#pragma unroll 1
-        for (int own = 2 * tables.load_count * link; RULES && own < 2 * tables.load_count * (link + 1); ++own)
-            target.loads[own] = source.loads[own];
-    };
+    const auto copy = [&](int link) { copy_link(tables, chain, target, source, link); };
     in_lanes(count, [&](int k) {
         target.routes[routes[k]] = source.routes[routes[k]];
-        if (source.routes[routes[k]].size) copy_link(tail_of(tables, routes[k]));
+        if (source.routes[routes[k]].size) copy(tail_of(tables, routes[k]));
     });
     for (int k = 0; k < count; ++k)
         if (source.routes[routes[k]].size)
-            in_lanes_along(source.links, head_of(tables, routes[k]), tail_of(tables, routes[k]), copy_link);
+            in_lanes_along(source.links, head_of(tables, routes[k]), tail_of(tables, routes[k]), copy);
     in_lanes(source.absent_count, [&](int k) { target.links[target.absent[k] = source.absent[k]].route = -1; });
     in_lanes(tables.type_count + tables.depot_count, [&](int k) { target.used[k] = source.used[k]; });
-    in_one_lane([&] {
-        target.cost = source.cost, target.violation = source.violation, target.excess_load = source.excess_load;
-        target.fitness = source.fitness, target.route_span = source.route_span, target.route_count = source.route_count;
-        target.absent_count = source.absent_count, target.excess_vehicles = source.excess_vehicles;
-        if (!RULES) return;
-        target.prizes = source.prizes, target.priority = source.priority, target.left_out = source.left_out;
-        for (int k = 0; k < chain.changes.moved_count; ++k)
-            target.links[chain.changes.moved[k]].route = source.links[chain.changes.moved[k]].route;
-    });
+    in_one_lane([&] { copy_sums(chain, target, source); });
 }
 
 // Makes `work` the current solution, or undoes it.

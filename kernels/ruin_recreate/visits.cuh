@@ -38,7 +38,7 @@ template <class T> DEVICE void load_visits(const Tables<T> &tables, Chain<T> &ch
     }
 }
 
-// Of `work`, whose routes are all priced. Each lane writes one.
+// Writes the plan of `work`, whose routes are all priced. Each lane writes one route.
 template <class T> ROUTINE void write_visits(const Tables<T> &tables, const Chain<T> &chain, Visit<T> *visits) {
     const Solution<T> &work = chain.work;
     const int *names = chain.numbering.names;

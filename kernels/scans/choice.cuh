@@ -1,17 +1,13 @@
-// What both kinds of scan do with a move: find it by its number, and write its score or keep the best.
+// What both kinds of scan do with a move's score: write it, or keep the best.
 //
-// A search gives `choices`, and gets from each warp the fittest move that its `ChoiceRules` allow.
+// A search gives `choices`, and gets from each warp the fittest move that its `MoveFilter` allows.
 #pragma once
 #include "dialect/warp.cuh"
+#include "generated/scans/choice.cuh"
 #include "routing/batch.cuh"
-#include "scans/records.cuh"
-
-struct Links {
-    int origin, destination, other_origin, other_destination;
-};
 
 template <class Job, class T> DEVICE void equip(Job &job, const ScanBatch<T> &batch) {
-    const long long rows = batch.of_moves ? job.move_count : job.entry_count;
+    const Long rows = batch.of_moves ? job.move_count : job.entry_count;
     job.first = rows * batch.first / batch.parts, job.rows = int(rows * batch.last / batch.parts - job.first);
     job.ints = batch.ints, job.int_count = batch.int_count, job.pool = batch.pool, job.pending = batch.pending;
 }
@@ -19,34 +15,8 @@ template <class Job, class T> DEVICE void equip(Job &job, const ScanBatch<T> &ba
 // In a batch, each job has its own penalties.
 template <class Launch, class T> DEVICE Tables<T> with_penalties(Tables<T> tables, const ScanJob<T> &job) {
     if constexpr (SAME<Launch, ScanBatch<T>>)
-        tables.per_excess_load = job.rules.per_excess_load, tables.per_time_violation = job.rules.per_time_violation;
+        tables.per_excess_load = job.filter.per_excess_load, tables.per_time_violation = job.filter.per_time_violation;
     return tables;
-}
-
-// The last line that begins at or before this move.
-template <class T> DEVICE int line_of(const ScanJob<T> &job, long long move) {
-    int line = 0;
-    for (int count = job.line_count; count > 1; count -= count / 2)
-        if (job.lines[line + count / 2].first <= move) line += count / 2;
-    return line;
-}
-
-template <class T> DEVICE int link_number(const Tables<T> &tables, int origin, int destination) {
-    return origin * tables.nowhere + destination;
-}
-
-template <class T> DEVICE bool is_near(const Tables<T> &tables, const ScanJob<T> &job, Links links) {
-    const int one = link_number(tables, links.origin, links.destination),
-              other = link_number(tables, links.other_origin, links.other_destination);
-    return (job.rules.near[one / 32] >> one % 32 | job.rules.near[other / 32] >> other % 32) & 1;
-}
-
-template <class T> DEVICE bool is_tabu(const Tables<T> &tables, const ScanJob<T> &job, long long move, Links links) {
-    if (!job.rules.by_links) return job.rules.tabu[move % job.rules.tabu_size] > job.rules.iteration;
-    const int one = link_number(tables, links.origin, links.destination),
-              other = link_number(tables, links.other_origin, links.other_destination);
-    return larger(job.rules.tabu[one % job.rules.tabu_size], job.rules.tabu[other % job.rules.tabu_size]) >
-           job.rules.iteration;
 }
 
 // A warp goes on from what it chose in earlier pieces of the scan.
@@ -73,10 +43,8 @@ DEVICE void note(const Tables<T> &tables, const ScanJob<T> &job, Choice<T> &best
         return;
     }
     ++best.scored;
-    const bool gains =
-        fitness < best.fitness && fabs(fitness - job.rules.current) > tables.epsilon * fitness * ROUNDING_ERRORS;
-    if (gains &&
-        ((feasible && fitness < job.rules.aspiration) || !is_tabu(tables, job, job.first + row, links_of(row))))
+    if (fitness < best.fitness && changes_plan(tables, job, fitness) &&
+        ((feasible && fitness < job.filter.aspiration) || !is_tabu(tables, job, job.first + row, links_of(row))))
         best = {job.first + row, fitness, feasible, best.scored};
 }
 

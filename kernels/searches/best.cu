@@ -33,6 +33,6 @@ template <class T> __global__ void __launch_bounds__(BLOCK, 8) keep_best(const T
         if (leader.row >= 0) note_standing(incumbent.best, job.scores, leader.row);
     });
     if (leader.row < 0) return;
-    copy_row(job.genes + (long long)leader.row * job.width, job.best_genes, job.width);
-    if (job.types) copy_row(job.types + (long long)leader.row * job.width, job.best_types, job.width);
+    copy_row(job.genes + Long(leader.row) * job.width, job.best_genes, job.width);
+    if (job.types) copy_row(job.types + Long(leader.row) * job.width, job.best_types, job.width);
 }

@@ -1,5 +1,6 @@
 // Walks on chromosomes.
-#include "scans/chromosome_moves.cuh"
+#include "generated/scans/chromosome_moves.cuh"
+#include "generated/tabu/chromosome_walk.cuh"
 #include "tabu/memory.cuh"
 
 // The neighbour with its routes in a new order, so that a moved separator can join any two of them in time.
@@ -34,23 +35,14 @@ template <class T>
 __global__ void __launch_bounds__(BLOCK, 8) move_chromosomes(const Tables<T> tables, const ChromosomeWalks<T> job) {
     for (int walk = warp_index(); walk < job.rows; walk += warp_count()) {
         const ChromosomeScanJob<T> &scan = job.scans[walk];
-        const long long number = next_move(job, scan, walk);
+        const Long number = next_move(job, scan, walk);
         int *row = job.genes + walk * scan.width;
-        Move move = {-1, -1, 0, 0, 0};
-        if (number >= 0) {
-            const Line<T> line = scan.lines[line_of(scan, number)];
-            move = chromosome_move(line, int(number - line.first), scan.width);
-        }
+        const Move move = number >= 0 ? move_numbered(scan, number) : Move{-1, -1, 0, 0, 0};
         if (job.shuffles)
             write_shuffled(tables, scan, move, key_for(job, walk), job.ints + warp_index() * job.int_count, row);
         else
             in_lanes(scan.width, [&](int position) { row[position] = scan.genes[entry_at(move, position)]; });
     }
-}
-
-// Or 0, at a separator and outside the row.
-template <class T> DEVICE int gene_at(const Tables<T> &tables, const int *row, int position, int width) {
-    return 0 <= position && position < width && row[position] >= tables.depot_count ? row[position] : 0;
 }
 
 template <class T>

@@ -80,24 +80,26 @@ class StandIn:
     def view(self, records):
         return self.card.memory.view(records.content.data.ptr, len(records), records.dtype)
 
-    def launch(self, _, backend, kernel, **job):
-        twin, rows = self.twin_of(backend), job.get("rows", 1)
+    def launch(self, _, backend, kernel, job, ints=0):
+        twin, rows = self.twin_of(backend), getattr(job, "rows", 1)
         if kernel == "run_chain":
             waves = math.ceil(rows / (CHAINS_PER_MULTIPROCESSOR * self.card.multiprocessors))
-            self.charge(kernel, self.run_chains(twin, **job) * waves * self.iteration_seconds, rows, job["iterations"])
+            self.charge(
+                kernel, self.run_chains(twin, **vars(job)) * waves * self.iteration_seconds, rows, job.iterations
+            )
             return
         if kernel == "extract_group":
-            for group in self.view(job["groups"]).reshape(-1, 1):
+            for group in self.view(job.groups).reshape(-1, 1):
                 twin.bind(kernel, group)()
         else:
-            twin.launch(kernel, **job)
+            twin.launch(kernel, job, ints)
         self.charge(kernel, rows * self.row_seconds * KERNELS[kernel].prices_routes, rows)
 
     def launch_each(self, _, backend, kernel, jobs, share, ints, rows=1):
         self.twin_of(backend).launch_each(kernel, self.view(jobs), share, ints, rows)
         self.charge(kernel, rows * self.row_seconds * KERNELS[kernel].prices_routes, rows)
 
-    def run_chains(self, twin, chains, tables, task_count, rows, iterations, first=0, most_done=None, **fields):
+    def run_chains(self, twin, chains, tables, task_count, rows, iterations, first, most_done, **fields):
         """Tells the most iterations that a chain did."""
         chains, tables, kernel = self.view(chains)[:rows], self.view(tables), twin.entry("run_chain")
         skips, before = fields["phase"] == ANNEAL and not self.anneals, chains["done"].copy()

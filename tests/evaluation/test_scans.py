@@ -4,6 +4,7 @@ import itertools
 import json
 import math
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ import pytest
 import gpu_tdvrp as td
 from cpu_fallback.catalogue import IN_ORDER
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.scans.records import CHROMOSOME_MOVES, PLAN_MOVES, Choice
+from cpu_fallback.scans.records import CHROMOSOME_MOVES, PLAN_MOVES, Choice, MoveFilter
 from gpu_tdvrp.evaluation.scans import chromosomes
 from gpu_tdvrp.evaluation.scans import scan as scan_module
 from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
@@ -159,13 +160,14 @@ def links_made(before, after):
     return arcs[1] - arcs[0]
 
 
-def choose(moves, first, last, rules):
+def choose(moves, first, last, allowed):
     """In two pieces, which share their choices. Tells the move with its scores, and how many were scored."""
     backend = moves.backend
     choices = backend.upload(make_records(Choice, backend.real, backend.choice_count(1), move=-1, fitness=np.inf))
     moves.prepare()
-    for piece in itertools.pairwise([first, (first + last) // 2, last]):
-        moves.launch(moves.kernel, *piece, choices=choices, rules=rules)
+    job = replace(moves.job, choices=choices, filter=MoveFilter(**{"near": None, "by_links": False} | allowed))
+    for begin, end in itertools.pairwise([first, (first + last) // 2, last]):
+        backend.launch(moves.kernel, replace(job, first=begin, rows=end - begin), moves.ints)
     found = backend.download(choices)
     best = min(found.tolist(), key=lambda choice: (choice[1], choice[0]))
     return best[:3] if best[0] >= 0 else None, found["scored"].sum()

@@ -12,8 +12,10 @@ from pathlib import Path
 
 from cpu_fallback.catalogue import CUDA_KERNELS
 from cpu_fallback.dialect.layout import dtype_of, fields_of
-from cpu_fallback.routing.records import Tables
+from cpu_fallback.tables.records import Tables
 from gpu_tdvrp.backends import sources
+from gpu_tdvrp.translator.headers import path_of
+from gpu_tdvrp.translator.kinds import has_real
 
 HERE = Path(__file__).parent
 CACHE = HERE.parent.parent / "build" / "host"
@@ -35,7 +37,7 @@ def with_inner_records(records):
 
 
 def c_type(record, real):
-    return f"{record.__name__}<{sources.C_TYPES[real]}>"
+    return record.__name__ + f"<{sources.C_TYPES[real]}>" * has_real(record)
 
 
 def headers_of(code):
@@ -45,9 +47,8 @@ def headers_of(code):
 
 def records_in(code):
     """Those of `RECORDS` that it can see."""
-    unseen = {f"cpu_fallback.{path.parent.name}.records" for path in sources.FOLDER.glob("*/records.cuh")}
-    unseen -= {f"cpu_fallback.{name.removesuffix('.cuh').replace('/', '.')}" for name in headers_of(code)}
-    return {name: record for name, record in RECORDS.items() if record.__module__ not in unseen}
+    seen = headers_of(code)
+    return {name: own for name, own in RECORDS.items() if path_of(own.__module__) in seen}
 
 
 def layout_checks(code, offsets=True):

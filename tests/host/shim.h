@@ -32,6 +32,7 @@ using std::exp;
 using std::fabs;
 using std::floor;
 using std::fma;
+using std::isnan;
 using std::log;
 using std::signbit;
 using std::sqrt;

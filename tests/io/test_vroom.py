@@ -20,7 +20,6 @@ REFUSED = {
     "shipment-counts-twice": "shipments",
     "shipment-max-tasks": "shipments",
     "cost-matrix": "matrix of costs",
-    "max-travel-time": "max_travel_time",
 }
 
 

@@ -160,9 +160,8 @@ class Rules(Model):
             m["distance"] += length if length < INF else 0
             m["travel_time"] += without_breaks(clock, arrival)
             breaches += length == INF
-            breaches += m["distance"] > vehicle.get("max_distance", INF) + 1e-6 and (
-                0 < length < INF or stop not in self.depots
-            )
+            for name in ("distance", "travel_time") if 0 < length < INF or stop not in self.depots else ():
+                breaches += m[name] > vehicle.get(f"max_{name}", INF) + 1e-6
             ends = (
                 [a for a, _ in node["windows"]] + [b - service * self.finishes for _, b in node["windows"]] + [closing]
             )
@@ -235,6 +234,8 @@ class Rules(Model):
         m, self.rule = self.place(customers, kind), rule
         overdue = m["departure"] + m["duration"] - self.shift(*m["route"][1:])[1]
         is_late = overdue > 1e-6 or (m["lateness"] > 1e-6 and self.lateness_cost is None)
+        if "max_travel_time" in self.fleet[kind]:  # the departure decides about that, either way
+            return not is_late and self.place(customers, kind)["feasible"]
         return m["feasible"] or (
             not (is_late or m["absent"] or m["excess_load"] > 1e-6) and self.place(customers, kind)["feasible"]
         )

@@ -50,7 +50,9 @@ def random_vehicle(rng, key, has, kinds, depots):
     if "breaks" in has:
         vehicle["breaks"] = [{"id": 1, "time_windows": [[41_400, rng.choice([43_200, 46_800])]], "service": 1800}]
     if "limits" in has:
-        vehicle |= rng.choice([{"max_tasks": rng.randint(6, 14)}, {"max_distance": rng.randint(70, 140) * 1000}])
+        limits = {"max_tasks": (6, 14), "max_distance": (70_000, 140_000), "max_travel_time": (4000, 9000)}
+        name = rng.choice(list(limits))
+        vehicle[name] = rng.randint(*limits[name])
     if "costs" in has:
         vehicle["costs"] = {"fixed": rng.choice([0, 2000]), "per_hour": rng.choice([1800, 3600]), "per_km": 20}
         vehicle["speed_factor"] = rng.choice([1, 1, 0.8, 1.3])
@@ -90,6 +92,7 @@ def check_route(route, vehicle, jobs, matrices, is_timed):
     assert all(set(job.get("skills", ())) <= set(vehicle.get("skills", ())) for job in own)
     check_loads(steps, vehicle.get("capacity", []), jobs)
     driven = [hundredths * round(100 / factor) // 100 for hundredths in itertools.accumulate(seconds)]
+    assert driven[-1] <= vehicle.get("max_travel_time", math.inf)
     stated = [step["duration"] for step in steps[1:] if step["type"] != "break"]
     assert all(
         abs(a - b) <= len(own) * (factor != 1) for a, b in zip(stated, driven, strict=True)

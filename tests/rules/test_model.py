@@ -7,7 +7,7 @@ import re
 import pytest
 
 import gpu_tdvrp as td
-from cpu_fallback.rules import records
+from cpu_fallback.tables.records import MOST_BREAKS
 from gpu_tdvrp.model import checks
 from tests import ROOT
 from tests.samples import close_to, line, with_rules
@@ -94,6 +94,22 @@ def test_each_breach_is_named():
     assert re.search(r"\n  break +6 +7\n", str(found))
 
 
+def test_driving_is_limited_at_the_departure_that_is_chosen_without_the_limit(backend):
+    """The road is slow until 40, and then twice as fast. Waiting and service do not count."""
+    traffic, stop = td.Traffic([0, 40, 1000], [[1, 2]], repeat=False), {"x": 10, "open": 60, "service": 30}
+
+    def scheduled(departure, most):
+        instance = line(stop, fleet=van(max_travel_time=most), traffic=traffic, departure=departure)
+        evaluator = td.Evaluator(instance, backend=backend, penalties=td.Penalties(breach=100))
+        return evaluator.schedule(td.Plan([td.Route([1])]))
+
+    found = [scheduled(*case) for case in (("earliest", 15), ("earliest", 14), ("earliest", 9), ("best", 10))]
+    assert [(own.travel_time, own.fitness - own.cost) for own in found] == [(15, 0), (15, 100), (15, 200), (10, 0)]
+    assert [(v.rule, v.amount, str(v)) for v in found[1].violations] == [
+        ("max_travel_time", 1, "route 0: it drives for 15, 1 more than the max_travel_time of 14.")
+    ]
+
+
 def test_who_is_left_out_and_why(backend):
     customers = [
         {"demand": 4},
@@ -125,6 +141,7 @@ def test_only_an_optional_customer_has_no_type(backend):
         (lambda: td.Customer(demand=[1] * 9), "9 entries; expected from 1 to 8"),
         (lambda: td.Customer(pickup=[1, -1]), r"pickup\[1\] is -1"),
         (lambda: td.Customer(skills="cold"), "skills is 'cold'; expected a list"),
+        (lambda: td.VehicleType(max_travel_time=-1), "max_travel_time is -1"),
         (lambda: td.VehicleType(open=5, close=4), "the shift closes at 4"),
         (lambda: td.VehicleType(breaks=[td.Break(1, 2, 1)] * 5), "the limit is 4"),
         (lambda: td.VehicleType(breaks=[{"open": 1, "length": 2}]), r"breaks\[0\]: .*'length'"),
@@ -150,7 +167,7 @@ def test_rules_come_back_from_files_and_pickles(tmp_path):
     td.write_plan(tmp_path / "plan.json", plan, instance)
     assert td.read_instance(tmp_path / "instance.json") == instance == pickle.loads(pickle.dumps(instance))
     assert td.read_plan(tmp_path / "plan.json", instance) == plan
-    assert [json.loads((tmp_path / name).read_text())["version"] for name in ("instance.json", "plan.json")] == [2, 2]
+    assert [json.loads((tmp_path / name).read_text())["version"] for name in ("instance.json", "plan.json")] == [3, 2]
     with pytest.raises(td.InputError, match="VRPLIB does not take several kinds of load, pickups"):
         td.write_instance(tmp_path / "instance.vrp", instance)
 
@@ -166,5 +183,11 @@ def test_the_samples_of_version_2_open():
     assert [list(route.breaks) for route in found.routes] == [route["breaks"] for route in stored["routes"]]
 
 
-def test_the_model_s_limits_are_the_kernels():
-    assert (checks.MOST_LOADS, checks.MOST_BREAKS) == (records.MOST_LOADS, records.MOST_BREAKS)
+def test_the_sample_of_version_3_opens():
+    instance = td.read_instance(ROOT / "tests/files/instance-v3.json")
+    assert instance.fleet[0].max_travel_time == 150
+    assert instance.to_dict() == json.loads((ROOT / "tests/files/instance-v3.json").read_text())
+
+
+def test_the_model_allows_as_many_breaks_as_the_kernels_hold():
+    assert checks.MOST_BREAKS == MOST_BREAKS

@@ -88,6 +88,20 @@ def test_what_a_sheet_leaves_unclear_is_refused(read, options, message):
         read(**options)
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell"),
+    [
+        ("max travel time", "4:30"),
+        ("Max driving (h)", "4.5"),
+        ("Driving limit", "270 min"),
+        ("Max driving hours", "4.5"),
+    ],
+)
+def test_a_limit_on_driving(read, heading, cell):
+    (van,) = read(fleet=f"count,max duration (h),{heading}\n1,9,{cell}\n").fleet
+    assert (van.max_duration, van.max_travel_time) == (540, 270)
+
+
 def test_a_kind_without_a_capacity_is_named(read, caplog):
     assert read(fleet="count,capacity\n1,800\n").fleet[0].capacity == (800, math.inf)
     assert "No capacity is given for 'Volume (m3)'" in caplog.text

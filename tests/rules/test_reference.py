@@ -11,9 +11,9 @@ import gpu_tdvrp as td
 from tests.reference import naive_moves
 from tests.reference.naive import MEASURES
 from tests.reference.naive_rules import Rules, is_near_best
-from tests.samples import FIELDS, SPLITS, close_to, population_for, rules_for, with_absent_arcs, with_rules
+from tests.samples import FIELDS, SPLITS, close_to, population_for, random_data, rules_for, with_absent_arcs, with_rules
 
-SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "22")))
+SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "24")))
 PENALTIES = td.Penalties(excess_load=30, time_violation=7, excess_vehicles=200, per_route=3, breach=90, priority=45)
 
 
@@ -152,3 +152,18 @@ def test_a_plans_scan_is_its_neighbours_scheduled(seed, backend):
             own for own in (dict(enumerate(routes)) | changed).values() if own
         ]
         assert (scan.fitness[k], scan.feasible[k]) == (close_to(schedule.fitness), schedule.feasible), str(scan.move(k))
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_a_limit_on_driving_at_the_best_departure(seed, backend):
+    """Unlike the other limits, it may hold at one departure and not at another."""
+    data = with_rules(seed, ["max_travel_time"], data=random_data(seed, 7)) | {"departure": "best"}
+    instance, model = td.Instance.from_dict(data), Rules(data, PENALTIES)
+    evaluator = td.Evaluator(instance, backend=backend, penalties=PENALTIES)
+    for split in ("feasible", "first-fit"):
+        genes = td.random_population(instance, 1, seed=seed)[0]
+        schedule, scan = evaluator.schedule(evaluator.decode(genes, split=split)), evaluator.scan(genes, split=split)
+        assert schedule.fitness == close_to(assert_exact(model, schedule)["fitness"])
+        assert [(list(r.customers), r.vehicle_type) for r in schedule.routes] == model.split(genes.tolist(), split)
+        whole = evaluator.evaluate([scan.neighbour(k) for k in range(len(scan))], split=split)
+        np.testing.assert_allclose(scan.fitness, whole.fitness, rtol=1e-9)

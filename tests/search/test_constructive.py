@@ -63,7 +63,7 @@ def test_types_follow_the_probabilities():
 def changed(instance, backend, kind, genes, types):
     batch = Batch(search := search_of(instance, backend), np.int32([genes]), np.int32([types]), 200)
     batch.try_changes(kind, np.random.default_rng(3))
-    return np.hstack([search.backend.download(batch.job[f"changed_{name}"]) for name in ("genes", "types")])
+    return np.hstack([search.backend.download(rows) for rows in (batch.job.changed_genes, batch.job.changed_types)])
 
 
 @pytest.mark.parametrize("customers", [1, 2, 40])

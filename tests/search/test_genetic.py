@@ -24,9 +24,9 @@ METHODS = {
 
 def population_of(instance, method, backend):
     search = search_of(instance, backend, seed=5)
-    population = Population(search, method._rules(search))
+    population = Population(search, method._settings(search))
     population.fill(method.start, np.random.default_rng(1), None)
-    return population, lambda name: search.backend.download(population.job[name]).copy()
+    return population, lambda name: search.backend.download(getattr(population, name)).copy()
 
 
 @pytest.mark.parametrize("method", METHODS.values(), ids=METHODS)

@@ -145,11 +145,11 @@ def test_chains_fill_the_card_at_1000_customers(large_card):
     while run.step():
         pass
     assert launches_of(large_card, "run_chain")[-1].rows == CHAINS
-    assert run.chains.team.width(len(LARGE.customers)) == td.Genetic()._rules(run.search).population == CHAINS
+    assert run.chains.team.width(len(LARGE.customers)) == td.Genetic()._settings(run.search).population == CHAINS
 
 
 def test_constructive_gives_each_multiprocessor_a_block_at_1000_customers(large_card):
-    assert begun(LARGE, td.Constructive(), 60).batch.job["rows"] == 132 * cuda.BLOCK
+    assert begun(LARGE, td.Constructive(), 60).batch.job.rows == 132 * cuda.BLOCK
 
 
 @pytest.mark.parametrize("method", [td.RuinRecreate(), td.Genetic()], ids=["ruin-recreate", "genetic"])

@@ -73,7 +73,7 @@ def test_limits_progress_and_interrupts(method, cupy):
         (td.Genetic(improve=False), lambda run: run.population.rules.population),
         (td.Tabu(), lambda run: run.count),
         (td.ThreeStrategy(), lambda run: run.count),
-        (td.Constructive(), lambda run: run.batch.job["rows"]),
+        (td.Constructive(), lambda run: run.batch.job.rows),
         (td.RuinRecreate(), lambda run: run.chains.count),
     ],
 )

@@ -1,6 +1,7 @@
 """The generated instances that are checked and timed."""
 
 import functools
+from dataclasses import replace
 from typing import NamedTuple
 
 from gpu_tdvrp.evaluator import Evaluator
@@ -18,6 +19,8 @@ class City(NamedTuple):
     is_mixed: bool = False
     """Whether it has several depots and types of vehicle."""
     departure: str = "best"
+    time_rules: bool = True
+    """Whether its `rules` include those that change a vehicle's clock."""
 
     @property
     def family(self) -> str:
@@ -36,4 +39,7 @@ class City(NamedTuple):
 def generated(city: City) -> Instance:
     mix = {"depots": 2, "types": 3} if city.is_mixed else {}
     instance = generate(city.family, customers=city.customers, seed=1, rules=city.rules, **mix)
+    if not city.time_rules:
+        customers = [replace(customer, setup=0, windows=None) for customer in instance.customers]
+        instance = instance.replace(customers=customers, fleet=[replace(own, breaks=()) for own in instance.fleet])
     return instance.replace(departure=city.departure)

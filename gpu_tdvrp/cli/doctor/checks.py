@@ -14,6 +14,7 @@ from gpu_tdvrp.choices import DEPARTURES, REALS
 from gpu_tdvrp.cli.doctor.cases import City
 from gpu_tdvrp.evaluation.population import random_population
 from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.search.constructive import Constructive
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.genetic.population import Population
@@ -36,9 +37,9 @@ Check = tuple[str, Callable[[], bool]]
 
 def all_checks() -> Iterator[Check]:
     """Together they launch every build of every kernel."""
-    for arrivals, rules in itertools.product((False, True), repeat=2):
-        city = City(CUSTOMERS, arrivals, rules, is_mixed=True)
-        kind = city.family + " with rules" * rules
+    cities = [City(CUSTOMERS, arrivals, rules, is_mixed=True) for arrivals in (False, True) for rules in (False, True)]
+    for city in (*cities, City(CUSTOMERS, rules=True, is_mixed=True, time_rules=False)):
+        kind = city.family + (" with rules" if city.time_rules else " with simple rules") * city.rules
         for departure in DEPARTURES:
             own, words = city._replace(departure=departure), f"{kind}, {departure}"
             for real, split in itertools.product(REALS, SPLITS):
@@ -49,6 +50,8 @@ def all_checks() -> Iterator[Check]:
             yield f"scan of a plan, {words}", partial(plan_scans_agree, own)
             yield f"tabu, {words}", partial(searches_agree, own, Tabu(walks=2), 1)
             yield f"three-strategy, {words}", partial(searches_agree, own, ThreeStrategy(walks=2), 1)
+        for real in REALS * city.rules:
+            yield f"evaluate with types, {kind}, {real}", partial(typed_scores_agree, city, real)
         yield f"ruin-recreate, {kind}", partial(searches_agree, city, RuinRecreate(chains=2), 20, PARTING)
         yield f"genetic with a local search, {kind}", partial(searches_agree, city, Genetic(population=2), 1, PARTING)
     yield from search_checks(City(CUSTOMERS, is_mixed=True))
@@ -78,6 +81,14 @@ def rows_of(city: City, count: int, split: str = "feasible") -> NDArray[np.int32
 def scores_agree(city: City, real: str, split: str, count: int) -> bool:
     rows = rows_of(city, count, split)
     cpu, gpu = (evaluator.evaluate(rows, split=split).fitness for evaluator in city.on_both(real))
+    return agree(cpu, gpu, real)
+
+
+def typed_scores_agree(city: City, real: str) -> bool:
+    """Each gene has the first type, or none where that may leave its customer out."""
+    instance, rows = city.instance, rows_of(city, ROWS)
+    types = np.array([*(0 for _ in instance.depots), *(-is_optional(own) for own in instance.customers)])[rows]
+    cpu, gpu = (evaluator.evaluate(rows, types=types).fitness for evaluator in city.on_both(real))
     return agree(cpu, gpu, real)
 
 
@@ -131,11 +142,13 @@ def one_generation(evaluator: Evaluator, method: Genetic, seed: int) -> list[Any
     backend, rng = evaluator._backend, np.random.default_rng(seed)
     search = Search(evaluator.instance, evaluator, backend, Progress(backend, 0.0, None, None, None), seed, None)
     with backend.active():
-        population = Population(search, method._rules(search))
+        population = Population(search, method._settings(search))
         population.fill(method.start, rng, None)
-        for name in ("fitness", "child_fitness"):
-            population.job[name] = backend.upload(rng.integers(1, 200, len(population.job[name])).astype(backend.real))
+        population.fitness, population.child_fitness = (
+            backend.upload(rng.integers(1, 200, len(own)).astype(backend.real))
+            for own in (population.fitness, population.child_fitness)
+        )
         population.breed(generation=1)
         population.survive()
-        arrays = (population.job[name] for name in ("children", "child_types", "genes", "types", "fitness"))
+        arrays = population.children, population.child_types, population.genes, population.types, population.fitness
         return [backend.download(array) for array in arrays if array is not None]

@@ -1,16 +1,16 @@
 """What a GPU's chains keep on the card: their memory, their tasks, and the records of one wave."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.ruin_recreate.records import Chain, Extract
+from cpu_fallback.ruin_recreate.records import ChainBatch, ExtractBatch
+from gpu_tdvrp.backends.base import Array
 from gpu_tdvrp.backends.records import side_by_side
-from gpu_tdvrp.evaluation.chains.tasks import Task
-from gpu_tdvrp.evaluation.chains.team import Team, set_fields
+from gpu_tdvrp.evaluation.chains.tasks import Mode, Task
+from gpu_tdvrp.evaluation.chains.team import GROUP_TABLES, Team
 from gpu_tdvrp.evaluation.chains.visits import joined
 
 
@@ -18,30 +18,37 @@ class ChainMemory:
     """The arrays of so many chains, for tasks of at most so many customers. Their `records` stay on the host."""
 
     def __init__(self, team: Team, customers: int, chains: int) -> None:
-        self.backend, self.customers, sizes = team.backend, customers, team.chain_sizes(customers)
-        self.arrays, self.records = side_by_side(team.backend, Chain, chains, sizes, team.shared)
-        set_fields(self.records, {"fresh": True, "best_fitness": math.inf})
-        self.records["scratch"]["cache_size"] = sizes["scratch"]["cache"]
+        self.backend, self.customers = team.backend, customers
+        self.arrays, self.records = side_by_side(team.backend, team.blank_chain(customers), chains)
 
 
 class Batch:
-    """Chains that run at once. `job` has the fields of their `ChainBatch`."""
+    """Chains that run at once, numbered from `first` on, and the `Tables` of each of their tasks."""
 
-    def __init__(self, memory: ChainMemory, chains: NDArray[Any], **fields: Any) -> None:
+    def __init__(self, memory: ChainMemory, chains: NDArray[Any], tables: Array, first: int = 0) -> None:
         self.backend, self.memory = memory.backend, memory  # the records hold bare addresses, so their arrays are kept
-        self.job = {"chains": self.backend.upload(chains), "rows": len(chains)} | fields
+        self.chains, self.rows, self.tables, self.first = self.backend.upload(chains), len(chains), tables, first
 
     @staticmethod
-    def for_rows(memory: ChainMemory, fields: dict[str, Any]) -> "Batch":
+    def for_rows(memory: ChainMemory, mode: Mode) -> "Batch":
         """Chains that `open_rows` gives their plans."""
         backend, chains = memory.backend, joined([memory.records])
-        set_fields(chains, fields)
-        return Batch(memory, chains, tables=backend.upload(backend.record.repeat(1)), task_count=1)
+        mode.write_to(chains, backend)
+        return Batch(memory, chains, backend.upload(backend.record.repeat(1)))
 
-    def start(self, phase: int, iterations: int, temperature: float, **fields: Any) -> None:
-        self.backend.launch(
-            "run_chain", phase=phase, iterations=iterations, temperature=temperature, **self.job, **fields
+    def start(self, phase: int, iterations: int, temperature: float, most_done: Array | None = None) -> None:
+        job = ChainBatch(
+            chains=self.chains,
+            tables=self.tables,
+            most_done=most_done,
+            temperature=temperature,
+            phase=phase,
+            iterations=iterations,
+            first=self.first,
+            task_count=len(self.tables),
+            rows=self.rows,
         )
+        self.backend.launch("run_chain", job)
 
     def launch(self, phase: int, iterations: int, temperature: float = 0.0) -> None:
         """Start the chains, and wait for them."""
@@ -67,9 +74,9 @@ class UploadedTasks:
             "focus": self.addresses(focus, focus_counts),
             "focus_count": focus_counts,
             "most_routes": np.minimum(limits[:, -1], self.sizes),
-            "load_weight": np.array([task.load_weight for task in tasks]),
         }
         """For each task, the fields of its chains' records."""
+        self.load_weights = np.array([task.load_weight for task in tasks])
         if absences := [task.absences for task in tasks if task.absences is not None]:
             self.columns["absences"] = self.row_addresses(np.array(absences))
             self.absences = self.kept[-1]
@@ -78,12 +85,14 @@ class UploadedTasks:
             self.columns["numbering"] = self.extract_groups(team, tables)
         self.tables = self.backend.upload(tables)
 
-    def batch(self, memory: ChainMemory, first: int, seeds: list[int], fields: dict[str, Any]) -> Batch:
+    def batch(self, memory: ChainMemory, first: int, seeds: list[int], mode: Mode) -> Batch:
         """A chain for each seed, numbered from `first` on. Chain k takes task k modulo the number of tasks."""
         chains, which = joined([memory.records[: len(seeds)]]), np.arange(first, first + len(seeds)) % len(self.tasks)
-        set_fields(chains, fields | {name: column.take(which) for name, column in self.columns.items()})
-        chains["seed"] = seeds
-        return Batch(memory, chains, tables=self.tables, first=first, task_count=len(self.tasks))
+        mode.write_to(chains, self.backend)
+        for name, column in self.columns.items():
+            chains[name] = column.take(which)
+        chains["seed"], chains["prices"]["load_weight"] = seeds, self.load_weights.take(which)
+        return Batch(memory, chains, self.tables, first)
 
     def return_absences(self) -> None:
         """Bring the counts that the chains have added to back into their tasks."""
@@ -111,12 +120,11 @@ class UploadedTasks:
 
     def extract_groups(self, team: Team, tables: NDArray[Any]) -> NDArray[Any]:
         """Give each task the tables of its own customers, and tell its `Numbering`."""
-        whole, sizes = team.shared["numbering"], team.group_sizes(int(self.sizes.max()))
-        arrays, groups = side_by_side(self.backend, Extract, len(tables), sizes, {"whole": whole})
+        arrays, groups = side_by_side(self.backend, team.blank_group(int(self.sizes.max())), len(tables))
         self.kept.append(arrays)
         groups["visits"], groups["size"] = self.columns["given"], self.sizes
-        groups["part"]["neighbour_count"] = np.minimum(whole["neighbour_count"], self.sizes - 1)
-        for name in sizes.keys() - {"part"}:
+        groups["part"]["neighbour_count"] = np.minimum(team.numbering.neighbour_count, self.sizes - 1)
+        for name in GROUP_TABLES:
             tables[name] = groups[name]
-        self.backend.launch("extract_group", groups=self.backend.upload(groups), rows=len(groups))
+        self.backend.launch("extract_group", ExtractBatch(groups=self.backend.upload(groups), rows=len(groups)))
         return np.asarray(groups["part"])

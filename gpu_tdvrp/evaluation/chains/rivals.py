@@ -3,13 +3,11 @@
 import math
 from collections.abc import Sequence
 
-import numpy as np
-
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.ruin_recreate.records import NOBODY, Visit, Winners
+from cpu_fallback.ruin_recreate.records import NOBODY, Choosing, Visit, Winners
 from gpu_tdvrp.backends.base import Array, Backend
-from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
-from gpu_tdvrp.evaluation.chains.visits import Visits
+from gpu_tdvrp.evaluation.chains.tasks import BOTH_PLANS, Outcome, Task, Work
+from gpu_tdvrp.evaluation.chains.visits import Visits, copy_of
 
 
 class Rivals:
@@ -20,34 +18,41 @@ class Rivals:
         winners = make_records(
             Winners, "float64", len(tasks), last=nobody, best=nobody, first_weight=weights, size=sizes
         )
-        # The fields of the kernels' `Choosing` record.
-        self.job = {name: backend.empty(Visit, len(tasks) * self.width) for name in work.plans} | {
-            "winners": backend.upload(winners),
-            "rows": len(tasks),
-            "width": self.width,
-            "found": work.fields["found"],
-        }
+        self.winners, self.found = backend.upload(winners), work.mode.found
+        self.lasts, self.bests = (
+            backend.empty(Visit, len(tasks) * self.width) if name in work.plans else None for name in BOTH_PLANS
+        )
 
     def enter(self, chains: Array, first: int, count: int) -> None:
         """Compare so many chains that have ended, numbered from `first` on, with the winners so far."""
-        self.backend.launch("choose_rivals", chains=chains, first=first, chain_count=count, **self.job)
+        job = Choosing(
+            chains=chains,
+            winners=self.winners,
+            lasts=self.lasts,
+            bests=self.bests,
+            first=first,
+            chain_count=count,
+            rows=len(self.tasks),
+            width=self.width,
+            found=self.found,
+        )
+        self.backend.launch("choose_rivals", job)
 
     def outcomes(self) -> list[Outcome]:
         """One for each task, once all chains have been entered."""
         self.backend.wait()
-        winners = self.backend.download(self.job["winners"])
+        winners = self.backend.download(self.winners)
         columns = winners[["last_weight", "best", "all_iterations", "most_iterations"]].tolist()
         return [
             Outcome(last, weight, best if fitness < math.inf else task.visits, (bool(fails), fitness), most, total)
             for task, last, best, (weight, (fitness, fails, _), total, most) in zip(
-                self.tasks, self.plans("lasts"), self.plans("bests"), columns, strict=True
+                self.tasks, self.plans(self.lasts), self.plans(self.bests), columns, strict=True
             )
         ]
 
-    def plans(self, name: str) -> list[Visits]:
-        """Each is a copy, so that a plan that is kept does not keep all the others."""
-        if name not in self.job:
+    def plans(self, kept: Array | None) -> list[Visits]:
+        """Each task's plan out of these. It is a copy, so that a plan that is kept does not keep all the others."""
+        if kept is None:
             return [task.visits for task in self.tasks]
-        visits = self.backend.download(self.job[name])
-        rows = visits.view(np.uint8).reshape(len(self.tasks), -1)  # NumPy is slow to copy records
-        return [row[: task.visits.nbytes].copy().view(visits.dtype) for task, row in zip(self.tasks, rows, strict=True)]
+        rows = self.backend.download(kept).reshape(len(self.tasks), -1)
+        return [copy_of(row, len(task.visits)) for task, row in zip(self.tasks, rows, strict=True)]

@@ -3,11 +3,11 @@
 import math
 import time
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import ANNEAL
+from cpu_fallback.ruin_recreate.records import ANNEAL, Prices, RowChains
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.evaluation.chains.setup import (
     LEAST_WEIGHT,
@@ -16,7 +16,7 @@ from gpu_tdvrp.evaluation.chains.setup import (
     chain_settings,
     cost_per_distance,
 )
-from gpu_tdvrp.evaluation.chains.tasks import Work
+from gpu_tdvrp.evaluation.chains.tasks import Mode, Work
 from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.threads import Threads
 from gpu_tdvrp.evaluation.chains.warps import Warps
@@ -36,6 +36,18 @@ KEEP_PLANS = ("marked", "optimal")
 GENES_AT_ONCE = 1 << 24
 
 
+class Focus(NamedTuple):
+    """A row's search keeps to where it is unlike its parent, and to so many customers around each such place."""
+
+    parent_genes: Array | None
+    parents: Array | None
+    """For each row, the number of its parent."""
+    surroundings: int
+
+
+EVERYWHERE = Focus(None, None, 0)
+
+
 def first_temperature(effort: float) -> float:
     return min(max(HOT * effort / FULL_EFFORT, WARM), HOT)
 
@@ -47,13 +59,15 @@ class RowSearch:
         self.instance, self.backend, self.arc = instance, backend, usual_arc(setup, backend)
         self.team: Team = (Warps if backend.name == "cuda" else Threads)(backend, setup, 0)
         self.team.assess()
-        self.fields = {
-            "phase": ANNEAL,
-            "per_route": backend.fields["per_route"],
-            "least_weight": self.team.load_price(LEAST_WEIGHT * self.arc),
-            "light_share": LIGHT_SHARE,
-            "margin": self.team.margin(MEAN_ARC * self.arc),
-        }
+        prices = Prices(
+            per_route=backend.fields["per_route"],
+            least_weight=self.team.load_price(LEAST_WEIGHT * self.arc),
+            light_share=LIGHT_SHARE,
+            omission_load=0,
+            least_priority=0,
+            margin=self.team.margin(MEAN_ARC * self.arc),
+        )
+        self.mode = Mode(ANNEAL, prices=prices)
 
     def improve(
         self,
@@ -66,11 +80,11 @@ class RowSearch:
         seconds: float = math.inf,
         report: Callable[[], object] = lambda: None,
         temperature: float | None = None,
-        **focus: Any,
+        focus: Focus = EVERYWHERE,
     ) -> int:
-        """Of valid rows on the back end, in place. A split may cut a row's new order into a worse plan than its old.
+        """Improve valid rows on the back end, in place. A split may cut a row's new order into a worse plan.
 
-        With a `temperature`, the rows wander at that, and may get worse. `focus` are fields of a `RowChains`.
+        With a `temperature`, the rows wander at that, and may get worse.
         Tells how many iterations there were in all.
         """
         backend, xp, (rows, width), done = self.backend, self.backend.xp, genes.shape, 0
@@ -84,21 +98,35 @@ class RowSearch:
             if (left := deadline - time.perf_counter()) <= 0:
                 break
             piece = slice(first, first + at_once)
-            job = {"genes": genes[piece], "types": None if types is None else types[piece]}
-            cuts = {name: xp.empty(job["genes"].shape, "int32") for name in ("order", "opens")}
-            feasible = score(backend, self.instance, split, job["genes"], job["types"], trusted=True, **cuts).feasible
-            job |= cuts | focus | {"feasible": feasible, "rows": len(feasible), "width": width}
-            job |= {"seed": seed, "wanders": bool(temperature)}
-            job |= {"parents": focus["parents"][piece]} if focus else {}
-            job |= {"load_weight": self.team.load_price(LOAD_WEIGHT * self.arc), "exact": self.team.setup.exact}
-            job |= {"marked": split == "marked", "fullest_first": split not in KEEP_PLANS}
-            done += self.team.improve(job, Work(self.fields, iterations, left, temperatures), report)
+            own, own_types = genes[piece], None if types is None else types[piece]
+            order, opens = xp.empty(own.shape, "int32"), xp.empty(own.shape, "int32")
+            scores = score(backend, self.instance, split, own, own_types, order=order, opens=opens, trusted=True)
+            job = RowChains(
+                genes=own,
+                types=own_types,
+                order=order,
+                opens=opens,
+                feasible=scores.feasible,
+                parent_genes=focus.parent_genes,
+                parents=None if focus.parents is None else focus.parents[piece],
+                surroundings=focus.surroundings,
+                seed=seed,
+                load_weight=self.team.load_price(LOAD_WEIGHT * self.arc),
+                first=0,
+                rows=len(own),
+                width=width,
+                exact=self.team.setup.exact,
+                marked=split == "marked",
+                wanders=bool(temperature),
+                fullest_first=split not in KEEP_PLANS,
+            )
+            done += self.team.improve(job, Work(self.mode, iterations, left, temperatures), report)
         return done
 
 
 def usual_arc(setup: Setup, backend: Backend) -> float:
     """What one costs in a good plan, roughly. It rests on the instance alone, so that no row depends on another."""
-    numbering, depots, nodes = setup.records["numbering"], backend.fields["depot_count"], backend.fields["nowhere"]
-    near = numbering["neighbours"].reshape(nodes, numbering["neighbour_count"])[depots:, :USUAL_AMONG]
+    depots, nodes = backend.fields["depot_count"], backend.fields["nowhere"]
+    near = setup.neighbours[depots:, :USUAL_AMONG]
     lengths = setup.estimated_arcs["length"][np.arange(depots, nodes)[:, None], near]
     return float(lengths.sum() / max(lengths.size, 1) * cost_per_distance(backend.tables)) or 1.0

@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.routing.records import ANY
-from cpu_fallback.ruin_recreate.records import ORDERS, LoneService
+from cpu_fallback.ruin_recreate.records import ORDERS, ChainSettings, ChainSetup, LoneService
+from cpu_fallback.searches.records import NeighbourSearch
+from cpu_fallback.tables.records import ANY
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace, without_outliers
-from gpu_tdvrp.model.instance import Instance, delay_can_fit
+from gpu_tdvrp.model.instance import Instance, departure_can_break
 from gpu_tdvrp.model.penalties import costliest
-from gpu_tdvrp.model.rules import rules_of
+from gpu_tdvrp.model.rules import has_time_rules, rules_of
 
 RUIN_REACH = 128
 """Among so many neighbours a ruin looks for further routes."""
@@ -22,9 +23,6 @@ MOST_VIOLATING, FEW_CUSTOMERS = 0.5, 5
 """The share of iterations that allow violations falls with the square of the size, from about so many customers."""
 REMOVED, LONGEST_STRING, BLINK_RATE, NEAR = 10, 10, 0.01, 20
 """The defaults of `RuinRecreate`."""
-PLAIN = {"split_depth": 0.01}
-EXTENDED = {"split_depth": 0.1, "trade_rate": 0.1, "cut_rate": 0.02, "open_rate": 0.02, "leap_rate": 0.1}
-"""Fields of `ChainSettings`."""
 REMOVED_SHARE, FEW_REMOVED = 0.2, 4
 """An extended ruin takes at most this share of the customers, or so many. A larger one leaves too little to keep."""
 UNRANKED = 5
@@ -41,83 +39,96 @@ def chain_settings(
     longest_string: int = LONGEST_STRING,
     blink_rate: float = BLINK_RATE,
     extended: bool = True,
-) -> dict[str, Any]:
+) -> ChainSettings:
     most = max(REMOVED_SHARE * len(instance.customers), FEW_REMOVED) if extended else removed
-    settings = {"removed": min(removed, most), "longest_string": longest_string, "blink_rate": blink_rate}
-    return settings | (EXTENDED if extended else PLAIN)
+    return ChainSettings(
+        removed=min(removed, most),
+        longest_string=longest_string,
+        blink_rate=blink_rate,
+        split_depth=0.1 if extended else 0.01,
+        trade_rate=0.1 * extended,
+        cut_rate=0.02 * extended,
+        open_rate=0.02 * extended,
+        leap_rate=0.1 * extended,
+    )
 
 
 class Setup(NamedTuple):
-    """On the host."""
+    """What chains know of the instance, on the host."""
 
-    records: dict[str, dict[str, Any]]
-    """The `settings`, `setup` and `numbering` of a `Chain` that has the whole plan."""
+    settings: ChainSettings
+    record: ChainSetup
+    neighbours: NDArray[np.int32]
+    """A row for each node, with the nearest customer first."""
     estimated_arcs: NDArray[Any]
     arcs_without_outliers: NDArray[Any]
     exact: bool
     departure_counts: bool
 
     @staticmethod
-    def of(instance: Instance, backend: Backend, settings: dict[str, Any], near: int) -> "Setup":
+    def of(instance: Instance, backend: Backend, settings: ChainSettings, near: int) -> "Setup":
         tables, arcs = backend.tables, estimated_arcs(backend.tables)
-        numbering = whole_numbering(backend if tables.unusual_arcs is None else backend.with_fields(arcs=arcs), near)
-        records = {"settings": settings, "setup": chain_setup(instance, tables, near), "numbering": numbering}
         return Setup(
-            records, arcs, without_outliers(tables), needs_exact_prices(instance), departure_counts(instance, tables)
+            settings,
+            chain_setup(instance, tables, near),
+            find_neighbours(backend if tables.unusual_arcs is None else backend.with_fields(arcs=arcs), near),
+            arcs,
+            without_outliers(tables),
+            needs_exact_prices(instance),
+            departure_counts(instance, tables),
         )
 
     @property
     def alone(self) -> Any:
-        return self.records["setup"]["alone"]
+        return self.record.alone
 
 
-def whole_numbering(backend: Backend, near: int) -> dict[str, Any]:
-    """The fields of the `Numbering` of a chain that has the whole plan."""
+def find_neighbours(backend: Backend, near: int) -> NDArray[np.int32]:
     tables, depots, nowhere = backend.tables, backend.fields["depot_count"], backend.fields["nowhere"]
-    count, names = min(max(near, RUIN_REACH), nowhere - depots - 1), np.arange(nowhere + 1, dtype=np.int32)
-    job = {"nodes": backend.upload(estimated_nodes(tables)), "neighbours": backend.zeros("int32", nowhere * count)}
-    job |= {"pace": mean_pace(tables), "count": count}
+    count, pace = min(max(near, RUIN_REACH), nowhere - depots - 1), mean_pace(tables)
+    nodes, neighbours = backend.upload(estimated_nodes(tables)), backend.zeros("int32", nowhere * count)
 
     def work(first: int, last: int) -> None:
-        remoteness = backend.empty("real", count * (last - first if backend.name == "cuda" else 1))
-        backend.launch("find_neighbours", first=depots + first, rows=last - first, remoteness=remoteness, **job)
+        job = NeighbourSearch(
+            nodes=nodes,
+            neighbours=neighbours,
+            remoteness=backend.empty("real", count * (last - first if backend.name == "cuda" else 1)),
+            pace=pace,
+            count=count,
+            first=depots + first,
+            rows=last - first,
+        )
+        backend.launch("find_neighbours", job)
 
     backend.spread("neighbours", (nowhere - depots) * bool(count), 1, work)
-    return {
-        "names": names,
-        "numbers": names,
-        "neighbours": backend.download(job["neighbours"]),
-        "neighbour_count": count,
-    }
+    return backend.download(neighbours).reshape(nowhere, count)
 
 
-def chain_setup(instance: Instance, tables: HostTables, near: int) -> dict[str, Any]:
-    """The fields of a `ChainSetup`, but for its tables."""
+def chain_setup(instance: Instance, tables: HostTables, near: int) -> ChainSetup:
     fields, fleet = tables.fields, tables.fields["fleet"]
     limited, soft = bool(np.isfinite(fleet["max_duration"]).any()), instance.lateness_cost is not None
     time_costs = bool(fleet["travel_cost"].any() or fleet["duration_cost"].any())
     round_trip = costliest(instance, 1, 2 * tables.scale.longest_arc, *[2 * tables.scale.longest_drive] * 2) or 1.0
-    return {
-        "near": near,
-        "orders": insertion_orders(tables),
-        "alone": make_records(LoneService, "float64", fields["nowhere"]),
-        "timed": time_costs or limited or soft or not instance.waiting,
-        "several_types": len(fleet) > 1 or (len(instance.depots) > 1 and ANY in (*fleet["start"], *fleet["end"])),
-        "free_depots": len(instance.depots) > 1
+    return ChainSetup(
+        near=near,
+        orders=insertion_orders(tables),
+        alone=make_records(LoneService, "float64", fields["nowhere"]),
+        timed=time_costs or limited or soft or not instance.waiting,
+        several_types=len(fleet) > 1 or (len(instance.depots) > 1 and ANY in (*fleet["start"], *fleet["end"])),
+        free_depots=len(instance.depots) > 1
         and any("any" in (v.start, v.end) and v.end != "start" for v in instance.fleet),
-        "breach_time": 2 * tables.scale.longest_drive or 1.0,
-        "violation_rate": min(MOST_VIOLATING, (FEW_CUSTOMERS / len(instance.customers)) ** 2),
-        "fair_charge": round_trip,
-        "time_scale": round_trip / (2 * tables.scale.longest_drive or 1.0),
-    }
+        breach_time=2 * tables.scale.longest_drive or 1.0,
+        violation_rate=min(MOST_VIOLATING, (FEW_CUSTOMERS / len(instance.customers)) ** 2),
+        fair_charge=round_trip,
+        time_scale=round_trip / (2 * tables.scale.longest_drive or 1.0),
+    )
 
 
 def needs_exact_prices(instance: Instance) -> bool:
     """Whether estimates may break a rule unawares, which will not do until there is a feasible plan to fall back on."""
-    varies = instance.traffic is not None or bool(
-        {"several windows", "breaks", "setup times"} & set(rules_of(instance))
-    )
+    varies = instance.traffic is not None or has_time_rules(instance)
     limited = varies and any(vehicle.max_duration < math.inf for vehicle in instance.fleet)
+    limited |= "max_travel_time" in rules_of(instance)
     return limited or instance.lateness_cost is not None or not instance.waiting
 
 
@@ -125,7 +136,7 @@ def departure_counts(instance: Instance, tables: HostTables) -> bool:
     """Whether a later departure can change what a route costs or breaks."""
     fleet, speeds_change = tables.fields["fleet"], tables.fields["intervals"] > 1
     time_costs = fleet["duration_cost"].any() or (speeds_change and fleet["travel_cost"].any())
-    return bool(time_costs or delay_can_fit(instance) or instance.lateness_cost is not None)
+    return bool(time_costs or departure_can_break(instance) or instance.lateness_cost is not None)
 
 
 def remoteness(tables: HostTables) -> NDArray[np.float64]:

@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.ruin_recreate.records import Prices
+from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluation.chains.visits import Limits, Visits
 
 Plans: TypeAlias = tuple[Literal["lasts", "bests"], ...]
@@ -25,11 +27,25 @@ class Task(NamedTuple):
     """Of a whole plan: the customers at which a ruin may begin, if not at all."""
 
 
+class Mode(NamedTuple):
+    """The fields of the `Chain` record that are the same for all chains of a round."""
+
+    phase: int
+    found: bool = False
+    insists: bool = False
+    exact: bool = False
+    prices: Prices | None = None
+    """Only annealing has them."""
+
+    def write_to(self, chains: NDArray[Any], backend: Backend) -> None:
+        chains["phase"], chains["found"], chains["insists"], chains["exact"] = self[:4]
+        chains["prices"] = backend.pack(self.prices) if self.prices else 0
+
+
 class Work(NamedTuple):
     """What the chains of a round do with their tasks."""
 
-    fields: dict[str, Any]
-    """The fields of each chain's `Chain` record, and of that one's `Prices`."""
+    mode: Mode
     iterations: int
     """For each chain."""
     seconds: float = math.inf

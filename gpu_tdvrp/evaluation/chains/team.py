@@ -4,16 +4,31 @@ import abc
 import functools
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import ASSESS, BUILD, QUEUED, Prices
+from cpu_fallback.ruin_recreate.records import (
+    ASSESS,
+    BUILD,
+    QUEUED,
+    Chain,
+    ChainScratch,
+    Changes,
+    Extract,
+    Numbering,
+    RowChains,
+    Solution,
+)
 from gpu_tdvrp.backends.base import Backend
+from gpu_tdvrp.backends.records import Room
 from gpu_tdvrp.evaluation.chains.setup import MARGIN, Setup
-from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task, Work
+from gpu_tdvrp.evaluation.chains.tasks import Mode, Outcome, Task, Work
 from gpu_tdvrp.evaluation.chains.visits import limits_of, waiting
 
+GROUP_TABLES = ("nodes", "needs", "nearest", "arcs")
+"""The fields of `Tables` that a group has its own copies of, in its `Extract`."""
 CACHE_BITS = 6
 """A chain's cache of prices doubles with each customer, from this power of 2 on."""
 HEADROOM = 1.3
@@ -32,14 +47,16 @@ class Team(abc.ABC):
         self.backend = backend if is_usual else backend.with_fields(arcs=setup.estimated_arcs)
         self.pricing = exact if is_usual else exact.with_fields(arcs=setup.arcs_without_outliers)
         """Outliers count as absent until `price_outliers`, so that how huge they are changes no step."""
-        self.shared = {
-            part: {
-                name: backend.upload(value) if isinstance(value, np.ndarray) else value for name, value in own.items()
-            }
-            for part, own in setup.records.items()
-        }
-        """The fields of the `Chain` record that all chains have alike."""
-        self.shared["setup"]["tables"] = backend.upload(self.pricing.record)
+        orders, alone = map(backend.upload, (setup.record.orders, setup.alone))
+        self.record = replace(setup.record, tables=backend.upload(self.pricing.record), orders=orders, alone=alone)
+        names = backend.upload(np.arange(self.fields["nowhere"] + 1, dtype=np.int32))
+        self.numbering = Numbering(
+            names=names,
+            numbers=names,
+            neighbours=backend.upload(setup.neighbours),
+            neighbour_count=setup.neighbours.shape[1],
+        )
+        """That of a chain that has the whole plan."""
         self.customers: int = self.fields["nowhere"] - self.fields["depot_count"]
         self.memory: dict[Any, Any] = {}
         """The chains that it keeps from one round to the next."""
@@ -53,8 +70,8 @@ class Team(abc.ABC):
         """One outcome for each task. A plan that is being built is finished, if need be in a hurry."""
 
     @abc.abstractmethod
-    def improve(self, rows: dict[str, Any], work: Work, report: Callable[[], object]) -> int:
-        """Run a chain on each of the `rows` of a `RowChains`, and tell how many iterations that were in all.
+    def improve(self, rows: RowChains, work: Work, report: Callable[[], object]) -> int:
+        """Run a chain on each of the rows, and tell how many iterations that were in all.
 
         Once `work.seconds` are over, the other rows stay as they are. `report` is called on the way, in this thread.
         """
@@ -62,9 +79,7 @@ class Team(abc.ABC):
     def assess(self) -> None:
         """Fill in `setup.alone`."""
         everyone = waiting(range(self.fields["depot_count"], self.fields["nowhere"]), QUEUED)
-        self.run(
-            [Task(everyone, limits_of(self.fields))], Work({"phase": ASSESS, "found": False}, self.customers, plans=())
-        )
+        self.run([Task(everyone, limits_of(self.fields))], Work(Mode(ASSESS), self.customers, plans=()))
 
     @functools.cached_property
     def mean_demand(self) -> float:
@@ -81,56 +96,73 @@ class Team(abc.ABC):
         """`Prices.margin`, where a mean arc costs so much."""
         if self.backend.tables.unusual_arcs is not None:
             return math.inf  # a route with a gap across an absent arc can still gain any amount
-        if self.shared["setup"]["timed"]:
+        if self.record.timed:
             return MARGIN * arc
         return math.inf if len(self.fields["fleet"]) > 1 else 0  # and so can one that changes its type at the end
 
     def completed(self, tasks: Sequence[Task], seconds: float) -> list[Outcome]:
         """With those put in who are queued."""
         most = max(int((task.visits["size"] == QUEUED).sum()) for task in tasks)
-        fields = {"phase": BUILD, "found": False, "exact": self.setup.exact}
-        return self.run(tasks, Work(fields, most, seconds, plans=("lasts",)))
+        return self.run(tasks, Work(Mode(BUILD, exact=self.setup.exact), most, seconds, plans=("lasts",)))
 
     def seeds(self, count: int) -> list[int]:
         self.seeds_drawn += 1
         return list(np.random.SeedSequence([self.seed, self.seeds_drawn]).generate_state(count, np.uint64).tolist())
 
     def price_outliers(self) -> None:
-        self.shared["setup"]["tables"] = self.backend.upload(self.exact_backend.record)
+        self.record.tables = self.backend.upload(self.exact_backend.record)
         self.memory.clear()
 
     def room_for(self, customers: int) -> int:
         """How many customers a chain's memory is made for, given those of its task."""
         return customers if customers == self.customers else min(int(HEADROOM * customers), self.customers - 1)
 
-    def chain_sizes(self, customers: int) -> dict[str, Any]:
-        """How many items each array of a `Chain` has."""
-        depots, timed = self.fields["depot_count"], self.shared["setup"]["timed"]
+    def blank_chain(self, customers: int) -> Chain:
+        """A chain with room for so many customers."""
+        depots, has_rules = self.fields["depot_count"], self.backend.tables.has_rules
         links, cache = depots + 3 * customers, 1 << min(self.most_cache_bits, CACHE_BITS + customers)
-        solution = {"links": links, "timings": links * timed, "routes": customers, "absent": customers}
-        solution["loads"] = 2 * links * self.fields.get("load_count", 0)
-        return {
-            **dict.fromkeys(("work", "current"), solution | {"used": self.fields["type_count"] + depots}),
-            "scratch": {"stops": customers, "named": customers, "slots": links + 1, "seen": links, "cache": cache},
-            "changes": {
-                "marks": customers,
-                "touched": customers,
-                "moved": 2 * customers * self.backend.tables.has_rules,
-            },
-            **dict.fromkeys(("queue", "focus", "given", "last", "best"), customers),
-            "absences": depots + customers,
-        }
+        each = Room(customers)
+        solution = Solution(
+            links=Room(links),
+            timings=Room(links * self.record.timed),
+            loads=Room(2 * links * self.fields.get("load_count", 0)),
+            routes=each,
+            used=Room(self.fields["type_count"] + depots),
+            absent=each,
+        )
+        return Chain(
+            work=solution,
+            current=solution,
+            setup=self.record,
+            numbering=self.numbering,
+            settings=self.setup.settings,
+            changes=Changes(marks=each, touched=each, moved=Room(2 * customers * has_rules)),
+            scratch=ChainScratch(
+                stops=each, named=each, slots=Room(links + 1), seen=Room(links), cache=Room(cache), cache_size=cache
+            ),
+            given=each,
+            last=each,
+            best=each,
+            best_fitness=math.inf,
+            focus=each,
+            queue=each,
+            absences=Room(depots + customers),
+            fresh=True,
+        )
 
-    def group_sizes(self, customers: int) -> dict[str, Any]:
-        """Likewise of an `Extract`."""
-        nodes, known = self.fields["depot_count"] + customers, self.shared["numbering"]["neighbour_count"]
-        part = {"names": nodes + 1, "numbers": self.fields["nowhere"] + 1, "neighbours": nodes * known + 1}
-        needs = {"needs": nodes + 1} if self.backend.tables.has_rules else {}
-        return {"part": part, "nodes": nodes + 1, "nearest": nodes, "arcs": nodes * (nodes + 1)} | needs
-
-
-def set_fields(chain: Any, fields: dict[str, Any]) -> None:
-    """Those of a `Work`, in a `Chain` record or in an array of them."""
-    prices = chain["prices"]
-    for name, value in fields.items():
-        (prices if name in Prices.__annotations__ else chain)[name] = value
+    def blank_group(self, customers: int) -> Extract:
+        """Room for the tables of a group of so many customers."""
+        nodes, known = self.fields["depot_count"] + customers, self.numbering.neighbour_count
+        return Extract(
+            whole=self.numbering,
+            part=Numbering(
+                names=Room(nodes + 1),
+                numbers=Room(self.fields["nowhere"] + 1),
+                neighbours=Room(nodes * known + 1),
+                neighbour_count=known,
+            ),
+            nodes=Room(nodes + 1),
+            needs=Room(nodes + 1) if self.backend.tables.has_rules else None,
+            nearest=Room(nodes),
+            arcs=Room(nodes * (nodes + 1)),
+        )

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
+from cpu_fallback.dimensions.records import LEFT_OUT
 from cpu_fallback.ruin_recreate.records import Visit
-from cpu_fallback.rules.records import LEFT_OUT
 from gpu_tdvrp.model.plan import Plan, Route
 
 Visits: TypeAlias = NDArray[Any]
@@ -19,6 +19,11 @@ Limits: TypeAlias = NDArray[np.int64]
 def waiting(customers: Any, size: int) -> Visits:
     """Customers in no route: `ABSENT`, `QUEUED` or `LEFT_OUT`."""
     return make_records(Visit, "float64", len(customers), customer=customers, size=size)
+
+
+def copy_of(visits: Any, count: int) -> Visits:
+    """The first so many. NumPy would copy records field by field, which is slow."""
+    return np.ndarray(count, visits.dtype, bytearray(visits[:count].tobytes()))
 
 
 def joined(parts: Sequence[Visits]) -> Visits:

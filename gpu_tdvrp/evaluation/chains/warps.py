@@ -3,9 +3,9 @@
 import math
 import time
 from collections.abc import Callable, Sequence
-from typing import Any
+from dataclasses import replace
 
-from cpu_fallback.ruin_recreate.records import ANNEAL, ASSESS, BUILD, HURRIED, HURRY, Chain
+from cpu_fallback.ruin_recreate.records import ANNEAL, ASSESS, BUILD, HURRIED, HURRY, RowChains
 from gpu_tdvrp.backends.base import BRIEF_PIECE, Backend
 from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.backends.records import bytes_of
@@ -30,52 +30,52 @@ class Warps(Team):
         super().__init__(backend, setup, seed)
         self.paces = [Pace() for _ in range(ANNEAL + 1)]
         self.row_batch: Batch | None = None
-        """The chains of `improve`. They stay on the card for the next call, whose fields are the same."""
+        """The chains of `improve`. They stay on the card for the next call, whose mode is the same."""
 
     def default_chains(self, time_limit: float) -> int:
         return FIXED_CHAINS if time_limit == math.inf else CHAINS_PER_MULTIPROCESSOR * self.backend.multiprocessors
 
     def width(self, customers: int) -> int:
-        fitting = self.backend.spare_bytes // bytes_of(Chain, self.chain_sizes(self.room_for(customers)))
+        fitting = self.backend.spare_bytes // bytes_of(self.blank_chain(self.room_for(customers)))
         return max(min(CHAINS_PER_MULTIPROCESSOR * self.backend.multiprocessors, fitting), 1)
 
     def run(self, tasks: Sequence[Task], work: Work) -> list[Outcome]:
-        began, phase, rivals = self.backend.clock(), work.fields["phase"], Rivals(self.backend, tasks, work)
+        began, phase, rivals = self.backend.clock(), work.mode.phase, Rivals(self.backend, tasks, work)
         uploaded, seeds = UploadedTasks(self, tasks), self.seeds(rivals.count)
         memory = self.memory_for(rivals.width, width := min(self.width(rivals.width), rivals.count))
         for wave, first in enumerate(firsts := range(0, rivals.count, width), 1):
-            batch = uploaded.batch(memory, first, seeds[first : first + width], work.fields)
+            batch = uploaded.batch(memory, first, seeds[first : first + width], work.mode)
             done = self.advance(batch, work, began + work.seconds * wave / len(firsts))
             if phase == BUILD:
                 for _ in range(done, work.iterations, HURRIED):
                     batch.launch(HURRY, 1)
-            rivals.enter(batch.job["chains"], first, batch.job["rows"])
+            rivals.enter(batch.chains, first, batch.rows)
         outcomes = rivals.outcomes()
         uploaded.return_absences()
         if phase == ASSESS:
-            self.setup.alone[:] = self.backend.download(self.shared["setup"]["alone"])
+            self.setup.alone[:] = self.backend.download(self.record.alone)
         return outcomes
 
-    def improve(self, rows: dict[str, Any], work: Work, report: Callable[[], object]) -> int:
+    def improve(self, rows: RowChains, work: Work, report: Callable[[], object]) -> int:
         backend, deadline, done = self.backend, self.backend.clock() + work.seconds, 0
-        width = min(self.width(self.customers), rows["rows"])
-        if self.row_batch is None or len(self.row_batch.job["chains"]) < width:
-            self.row_batch = Batch.for_rows(ChainMemory(self, self.customers, width), work.fields)
-        batch, firsts = self.row_batch, range(0, rows["rows"], width)
+        width = min(self.width(self.customers), rows.rows)
+        if self.row_batch is None or len(self.row_batch.chains) < width:
+            self.row_batch = Batch.for_rows(ChainMemory(self, self.customers, width), work.mode)
+        batch, firsts = self.row_batch, range(0, rows.rows, width)
         is_brief = len(firsts) * work.iterations <= self.iterations_in(ANNEAL, BRIEF_PIECE)
         for first in firsts:
             if backend.clock() >= deadline:
                 break
-            batch.job["rows"] = count = min(width, rows["rows"] - first)
-            wave = rows | {"chains": batch.job["chains"], "first": first, "rows": count}
-            backend.launch("open_rows", **wave)
+            batch.rows = count = min(width, rows.rows - first)
+            wave = replace(rows, chains=batch.chains, first=first, rows=count)
+            backend.launch("open_rows", wave)
             done += count * (start_all(batch, work) if is_brief else self.advance(batch, work, deadline, report))
-            backend.launch("close_rows", **wave)
+            backend.launch("close_rows", wave)
         return done
 
     def advance(self, batch: Batch, work: Work, deadline: float, report: Callable[[], object] = lambda: None) -> int:
         """Load the chains' plans, and run them in timed launches. Tells the most iterations that a chain did."""
-        clock, phase, done = self.backend.clock, work.fields["phase"], 0
+        clock, phase, done = self.backend.clock, work.mode.phase, 0
         batch.launch(phase, 0)
         began = min(clock(), deadline)
         for share, iterations, temperature in work.steps():

@@ -1,21 +1,23 @@
 """The neighbourhood of a chromosome."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.catalogue import IN_ORDER
+from cpu_fallback.catalogue import ALL_SPLITS, IN_ORDER
 from cpu_fallback.dialect.layout import dtype_of
 from cpu_fallback.scans.records import CHROMOSOME_MOVES, ChromosomeScanJob, Step
 from gpu_tdvrp.backends.base import Array, Backend
-from gpu_tdvrp.backends.records import Sizes, arrays_for
+from gpu_tdvrp.backends.records import Room, with_arrays
 from gpu_tdvrp.backends.tables import NO_LIMIT, capped
 from gpu_tdvrp.evaluation.scans.chromosome_moves import MOVES, ChromosomeMove
 from gpu_tdvrp.evaluation.scans.neighbourhood import Lines, Move, Neighbourhood
-from gpu_tdvrp.evaluation.scoring import score, split_named
+from gpu_tdvrp.evaluation.scoring import fits_alone, score
 from gpu_tdvrp.model.instance import Instance, label
+from gpu_tdvrp.model.rules import has_optional
 
 Genes = NDArray[np.int32]
 STEP_BYTES = 1 << 24
@@ -32,17 +34,13 @@ class ChromosomeNeighbourhood(Neighbourhood):
         self, backend: Backend, instance: Instance, kinds: Sequence[str], split: str, genes: Genes, types: Genes | None
     ) -> None:
         """`genes` is a valid chromosome with no padding."""
-        width, lines = len(genes), lines_of(kinds, len(genes))
-        ints = scan_ints(backend, width)
-        super().__init__(
-            backend, instance, lines, {"width": width, "split": split_named(backend, split).rule, "ints": ints}
-        )
+        super().__init__(backend, instance, lines_of(kinds, len(genes)), scan_ints(backend, len(genes)))
         self.kinds, self.split, self.genes, self.types = kinds, split, genes, types
-        for name, row in (("genes", genes), ("types", types)):
-            self.job[name] = None if row is None else backend.upload(np.concatenate([row, row[::-1]]))
-        if split in IN_ORDER:
-            self.job |= vehicle_limits(instance) | {"depth": depth_for(backend, width)}
-            self.job |= arrays_for(ChromosomeScanJob, sizes_for(width, self.job["depth"]), backend.empty)
+        job = scan_job(backend, instance, split, self.lines, len(genes), typed=types is not None)
+        job.genes, job.types = (
+            None if row is None else backend.upload(np.concatenate([row, row[::-1]])) for row in (genes, types)
+        )
+        self.job: ChromosomeScanJob = with_arrays(job, backend.empty)
 
     def price_base(self) -> None:
         self.backend.spread(
@@ -59,7 +57,8 @@ class ChromosomeNeighbourhood(Neighbourhood):
             end = min(begin + batch, last - first)
             genes = xp.empty((end - begin, width), "int32")
             types = None if self.types is None else xp.empty(genes.shape, "int32")
-            self.launch("write_neighbours", first + begin, first + end, neighbours=genes, neighbour_types=types)
+            job = replace(self.job, first=first + begin, rows=end - begin, neighbours=genes, neighbour_types=types)
+            self.backend.launch("write_neighbours", job)
             results = score(self.backend, self.instance, self.split, genes, types)
             fitness[begin:end], feasible[begin:end] = results.measures[0], results.feasible
         return fitness, feasible
@@ -93,29 +92,44 @@ def lines_of(kinds: Sequence[str], width: int) -> list[Lines]:
 
 
 def scan_ints(backend: Backend, width: int) -> int:
-    """The scratch of a move. Under a planner's rules it holds the whole neighbour."""
-    return int(
-        backend.fields["type_count"] + backend.fields["depot_count"] + width * (4 if backend.tables.has_rules else 1)
+    """The scratch of a move: its `used`, and a route's stops."""
+    return int(backend.fields["type_count"] + backend.fields["depot_count"] + width)
+
+
+def scan_job(
+    backend: Backend, instance: Instance, split: str, lines: NDArray[Any], width: int, *, typed: bool
+) -> ChromosomeScanJob:
+    """The job for any chromosome of this width, with room for it and for what its moves reuse."""
+    reuses, (counted, most_routes, most_arrivals) = split in (*IN_ORDER, "parked"), vehicle_limits(instance)
+    depth = min(width, max(1, STEP_BYTES // (2 * width * dtype_of(Step, backend.real).itemsize))) * reuses
+    return ChromosomeScanJob(
+        lines=backend.upload(lines),
+        line_count=len(lines) - 1,
+        first=0,
+        rows=0,
+        width=width,
+        genes=Room(2 * width),
+        types=Room(2 * width) if typed else None,
+        prices=Room(2 * width),
+        steps=Room(2 * width * depth),
+        leaps=Room(2 * width),
+        before=Room(width),
+        after=Room(width + 1),
+        fits_alone=fits_alone(backend) if reuses and not typed else None,
+        split=ALL_SPLITS[split].number,
+        depth=depth,
+        most_routes=most_routes,
+        most_arrivals=most_arrivals,
+        counted=counted or split == "parked",
     )
 
 
-def depth_for(backend: Backend, width: int) -> int:
-    most = 1 if backend.tables.has_rules else STEP_BYTES // (2 * width * dtype_of(Step, backend.real).itemsize)
-    return min(width, max(1, most))
-
-
-def sizes_for(width: int, depth: int) -> Sizes:
-    """Of what the moves reuse of the base."""
-    return {"steps": 2 * width * depth, "prices": 2 * width, "leaps": 2 * width, "before": width, "after": width + 1}
-
-
-def vehicle_limits(instance: Instance) -> dict[str, Any]:
-    """Where types, depots and `excess_vehicles` follow from the number of routes alone, routes need no counting."""
+def vehicle_limits(instance: Instance) -> tuple[bool, int, int]:
+    """Whether routes must be counted by type and depot, and else the most routes and the most arrivals allowed."""
     (vehicle, *others), arrivals = instance.fleet, [depot.max_arrivals for depot in instance.depots]
     end = vehicle.start if vehicle.end == "start" else vehicle.end
     any_limit = any(limit is not None for limit in arrivals)
     if others:
-        counted = any_limit or any(vehicle.count is not None for vehicle in instance.fleet)
-        return {"counted": counted, "most_routes": NO_LIMIT, "most_arrivals": NO_LIMIT}
-    most_arrivals = capped(arrivals[end] if isinstance(end, int) else None)
-    return {"counted": any_limit and end == "any", "most_routes": capped(vehicle.count), "most_arrivals": most_arrivals}
+        return any_limit or any(vehicle.count is not None for vehicle in instance.fleet), NO_LIMIT, NO_LIMIT
+    counted = (any_limit and end == "any") or (has_optional(instance) and vehicle.count is not None)
+    return counted, capped(vehicle.count), capped(arrivals[end] if isinstance(end, int) else None)

@@ -2,7 +2,7 @@
 
 import abc
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -53,18 +53,19 @@ def listed(lines: Sequence[Lines], known_kinds: Sequence[str], real: str) -> NDA
 
 
 class Neighbourhood(abc.ABC):
-    """The moves from one base. `job` holds the fields of the kernels' `ScanJob`."""
+    """The moves from one base."""
 
     kernel: ClassVar[str]
     known_kinds: ClassVar[tuple[str, ...]]
+    job: records.ScanJob
 
-    def __init__(self, backend: Backend, instance: Instance, lines: Sequence[Lines], job: dict[str, Any]) -> None:
-        self.backend, self.instance, self.job = backend, instance, job
+    def __init__(self, backend: Backend, instance: Instance, lines: Sequence[Lines], ints: int) -> None:
+        """A move needs so many `ints` of scratch."""
+        self.backend, self.instance, self.ints = backend, instance, ints
         self.prepared = False
         self.lines = listed(lines, self.known_kinds, backend.real)
         self.firsts = self.lines["first"].copy()
         self.count = int(self.firsts[-1])
-        job.update(lines=backend.upload(self.lines), line_count=len(self.lines) - 1)
 
     @abc.abstractmethod
     def move(self, index: int) -> Move: ...
@@ -92,8 +93,8 @@ class Neighbourhood(abc.ABC):
         first, kind, place, size = self.lines[np.searchsorted(self.firsts, index, side="right") - 1].item()
         return self.known_kinds[kind], place, size, index - first
 
-    def launch(self, kernel: str, first: int, last: int, **fields: Any) -> None:
-        self.backend.launch(kernel, first=first, rows=last - first, **self.job, **fields)
+    def launch(self, kernel: str, first: int, last: int) -> None:
+        self.backend.launch(kernel, replace(self.job, first=first, rows=last - first), self.ints)
 
     def score(self, first: int, last: int) -> tuple[Array, Array]:
         """The fitness and feasibility of these moves, on the back end."""
@@ -102,9 +103,11 @@ class Neighbourhood(abc.ABC):
         fitness, feasible = xp.empty(last - first, self.backend.real), xp.empty(last - first, "bool")
 
         def work(begin: int, end: int) -> None:
-            self.launch(
-                self.kernel, first + begin, first + end, fitness=fitness[begin:end], feasible=feasible[begin:end]
+            piece = slice(begin, end)
+            job = replace(
+                self.job, first=first + begin, rows=end - begin, fitness=fitness[piece], feasible=feasible[piece]
             )
+            self.backend.launch(self.kernel, job, self.ints)
 
         self.backend.spread(self.kernel, last - first, 1, work)
         return fitness, feasible

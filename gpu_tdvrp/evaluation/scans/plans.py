@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES, Price, Step, Tally
+from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES, PlanScanJob, Price, Step, Tally
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluation.scans.neighbourhood import Move, Neighbourhood, depots_depend_on_routes
 from gpu_tdvrp.evaluation.scans.plan_moves import MOVES, Change
@@ -31,26 +31,29 @@ class PlanNeighbourhood(Neighbourhood):
         base = ScheduledPlan.of(backend, base) if isinstance(base, Plan) else base
         self.kinds, self.base = kinds, base
         self.places = places = Places(instance, backend.tables, base, span)
-        arrays = {
-            "genes": np.concatenate([base.customers, places.left_out]),
-            "routes": base.records,
-            "firsts": places.starts,
-        }
-        arrays |= {"place_routes": places.place_routes, "slot_routes": places.slot_routes}
-        arrays["spare_types"] = np.flatnonzero(places.has_spare).astype(np.int32)
-        counters = len(instance.fleet) + len(instance.depots)
-        job = {name: backend.upload(array) for name, array in arrays.items()} | {
-            "steps": backend.empty(Step, places.width),
-            "prices": backend.empty(Price, LONGEST_BLOCK * len(arrays["genes"]) + len(base.routes)),
-            "total": backend.empty(Tally, 1),
-            "used": backend.xp.empty(counters, "int32"),
-            "ints": counters + 2 * int(base.records["size"].max(initial=1)),
-            "width": len(arrays["genes"]),
-            "served": places.width,
-            "route_count": len(base.routes),
-            "counted": depots_depend_on_routes(instance),
-        }
-        super().__init__(backend, instance, [lines for kind in kinds for lines in MOVES[kind].lines(places)], job)
+        counters, width = len(instance.fleet) + len(instance.depots), places.width + len(places.left_out)
+        ints = counters + 2 * int(base.records["size"].max(initial=1))
+        super().__init__(backend, instance, [lines for kind in kinds for lines in MOVES[kind].lines(places)], ints)
+        self.job = PlanScanJob(
+            lines=backend.upload(self.lines),
+            line_count=len(self.lines) - 1,
+            first=0,
+            rows=0,
+            width=width,
+            genes=backend.upload(np.concatenate([base.customers, places.left_out])),
+            routes=backend.upload(base.records),
+            firsts=backend.upload(places.starts),
+            place_routes=backend.upload(places.place_routes),
+            slot_routes=backend.upload(places.slot_routes),
+            spare_types=backend.upload(np.flatnonzero(places.has_spare).astype(np.int32)),
+            steps=backend.empty(Step, places.width),
+            prices=backend.empty(Price, LONGEST_BLOCK * width + len(base.routes)),
+            total=backend.empty(Tally, 1),
+            used=backend.empty("int32", counters),
+            route_count=len(base.routes),
+            served=places.width,
+            counted=depots_depend_on_routes(instance),
+        )
 
     def arguments(self) -> tuple[Any, ...]:
         return self.kinds, self.base.plan(self.instance, self.backend.tables.origin), self.places.span

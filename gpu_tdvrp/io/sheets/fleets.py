@@ -37,9 +37,11 @@ HEADINGS = {
     "skills": "skills skill equipment capabilities",
     "max_stops": "maxstops maxdrops maxjobs maxtasks maxorders maxdeliveries maximumstops stoplimit",
     "max_distance": "maxdistance maxkm maxmiles range maxrange maximumdistance distancelimit",
+    "max_travel_time": "maxtraveltime maxdriving maxdrivingtime maxdrivetime maximumdrivingtime drivinglimit",
     **shifts.HEADINGS,
     **{field: field for field in numbered("capacity")[1:]},
 }
+TIME_LIMITS = {"max_duration": "the shift", "max_travel_time": "the limit on driving"}
 RATES = {"distance_cost": "length", "travel_cost": "time", "duration_cost": "time", "cost_per_hour": "time"}
 PER = {"perkm": KM, "permile": KNOWN["length"]["mi"], "permin": MINUTES, "perh": HOURS, "hourly": HOURS}
 """What a cost is for, by a part of its heading."""
@@ -73,7 +75,7 @@ def fleet_entries(rows: Sequence[Row], spelling: Spelling, measures: Measures) -
         log.warning("The fleet has no column 'count', so there is no limit to any type.")
     entries = entries_of(header, body, columns, HEADINGS, told_for("fleet", spelling.units))
     units, title = entries[0].units, " ".join([*(cell for row in rows[:start] for cell in row.cells), header.sheet])
-    for field, kind in (("capacity", "load"), ("speed", "speed"), ("max_duration", "time")):
+    for field, kind in {"capacity": "load", "speed": "speed", **dict.fromkeys(TIME_LIMITS, "time")}.items():
         if units.get(field) == "" and (unit := unit_in_title(title, kind)):
             units[field] = unit.name
     if units.get("max_distance") == "" and (
@@ -149,9 +151,9 @@ def limits_of(entry: Entry, measures: Measures, loads: Sequence[Unit | None]) ->
     if "max_distance" in texts:
         distance, unit = entry.amount("max_distance", "length")
         fields["max_distance"] = distance * measures.length_factor(unit)
-    if "max_duration" in texts:
-        duration, unit = entry.amount("max_duration", "time")
-        fields["max_duration"] = duration * measures.time_factor(unit, "the shift")
+    for field in (field for field in TIME_LIMITS if field in texts):
+        duration, unit = entry.amount(field, "time")
+        fields[field] = duration * measures.time_factor(unit, TIME_LIMITS[field])
     if "count" in texts:
         fields["count"] = entry.number("count")
     elif "plate" in entry.units and "count" not in entry.units:

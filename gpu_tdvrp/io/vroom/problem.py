@@ -152,8 +152,6 @@ def unsupported(problem: Problem) -> Iterator[tuple[str, str]]:
             yield "matrices", "a matrix of costs"
         if vehicle.costs.per_task_hour:
             yield place, "the cost per_task_hour"
-        if vehicle.max_travel_time < NEVER:
-            yield place, "max_travel_time"
         for own in vehicle.breaks:
             if own.max_load is not UNSET:
                 yield place, "a break's max_load"

@@ -210,6 +210,7 @@ def terms_of(vehicle: Vehicle, clock: Clock, has_windows: bool) -> dict[str, Any
         "open": clock.time(vehicle.time_window[0]),
         "close": clock.time(vehicle.time_window[1]),
         "max_stops": None if vehicle.max_tasks is UNSET else vehicle.max_tasks,
+        "max_travel_time": vehicle.max_travel_time / clock.seconds if vehicle.max_travel_time < NEVER else math.inf,
         "breaks": [
             Break(clock.time(opens), clock.time(closes), own.service / clock.seconds)
             for own in vehicle.breaks

@@ -1,17 +1,16 @@
 """The sequences that `constructive` changes side by side, with their types and their fitness, on the back end."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from cpu_fallback.searches.records import CHANGES
+from cpu_fallback.searches.records import CHANGES, Changing
 from gpu_tdvrp.model.nodes import hours_of
 from gpu_tdvrp.model.penalties import cost_bound
 from gpu_tdvrp.search.bursts import Scorer, endless, repeated
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.sequence import Rows, usable_types
-
-HELD = ("genes", "types", "fitness")
 
 
 class Batch:
@@ -19,46 +18,51 @@ class Batch:
         """There may be fewer sequences than rows: then each stands in many."""
         self.search, self.backend, instance, width = search, search.backend, search.instance, genes.shape[1]
         self.scorer, upload = Scorer(search, "first-fit", width, typed=True), search.backend.upload
-        held = upload(genes), upload(types), endless(search, len(genes))
-        self.scorer.score(*held, trusted=trusted)
+        given = upload(genes), upload(types), endless(search, len(genes))
+        self.scorer.score(*given, trusted=trusted)
+        self.genes, self.types, self.fitness = (repeated(search, array, rows) for array in given)
         opens, closes = np.array(list(map(hours_of, (*instance.depots, *instance.customers))), float).T
-        # The fields of the kernels' `Changing` record.
-        self.job: dict[str, Any] = {
-            **{name: repeated(search, array, rows) for name, array in zip(HELD, held, strict=True)},
-            **{
-                f"changed_{name}": self.backend.xp.empty((rows, *array.shape[1:]), array.dtype)
-                for name, array in zip(HELD, held, strict=True)
-            },
-            "usable": upload(usable := usable_types(instance)),
-            "usable_count": len(usable),
-            "opens": upload(opens),
-            "closes": upload(closes),
-            "incumbent": self.scorer.job["incumbent"],
-            "costliest_stop": cost_bound(instance, search.backend.tables.scale) / width,
-            "rows": rows,
-            "width": width,
-        }
+        usable, xp = usable_types(instance), self.backend.xp
+        self.job = Changing(
+            genes=self.genes,
+            types=self.types,
+            fitness=self.fitness,
+            changed_genes=xp.empty((rows, width), "int32"),
+            changed_types=xp.empty((rows, width), "int32"),
+            changed_fitness=xp.empty(rows, self.fitness.dtype),
+            usable=upload(usable),
+            usable_count=len(usable),
+            opens=upload(opens),
+            closes=upload(closes),
+            incumbent=self.scorer.incumbent,
+            costliest_stop=cost_bound(instance, search.backend.tables.scale) / width,
+            seed=0,
+            heat=0,
+            kind=0,
+            rows=rows,
+            width=width,
+        )
 
     def try_changes(self, kind: str, rng: np.random.Generator, heat: float = 0) -> None:
-        """One for each row."""
+        """Try one change of each row."""
         job = self.job
-        job.update(kind=CHANGES.index(kind), seed=rng.integers(2**63), heat=heat)
-        self.backend.launch("change_rows", **job)
-        if self.scorer.score(job["changed_genes"], job["changed_types"], job["changed_fitness"]):
-            self.backend.launch("take_changes", **job)
+        job.kind, job.seed, job.heat = CHANGES.index(kind), rng.integers(2**63), heat
+        self.backend.launch("change_rows", job)
+        if self.scorer.score(job.changed_genes, job.changed_types, job.changed_fitness):
+            self.backend.launch("take_changes", job)
 
     def on_host(self) -> list[Any]:
-        return [self.backend.download(self.job[name]) for name in HELD]
+        return [self.backend.download(array) for array in (self.genes, self.types, self.fitness)]
 
     def cull(self) -> None:
-        """Only the fitness comes to the host, to be sorted."""
-        ranking = self.backend.download(self.job["fitness"]).argsort(kind="stable").astype(np.int32)
-        self.backend.launch("cull_rows", ranking=self.backend.upload(ranking), **self.job)
+        """Replace the least fit rows by the fittest. Only the fitness comes to the host, to be sorted."""
+        ranking = self.backend.download(self.fitness).argsort(kind="stable").astype(np.int32)
+        self.backend.launch("cull_rows", replace(self.job, ranking=self.backend.upload(ranking)))
 
     def admit(self, genes: Rows, types: Rows) -> None:
         """Put one row in the place of the least fit."""
-        job, backend = self.job, self.backend
-        row = slice(worst := int(backend.download(job["fitness"]).argmax()), worst + 1)
-        for name, values in (("genes", genes), ("types", types)):
-            backend.xp.copyto(job[name][row], backend.upload(values))
-        self.scorer.score(job["genes"][row], job["types"][row], job["fitness"][row], trusted=False)
+        backend = self.backend
+        row = slice(worst := int(backend.download(self.fitness).argmax()), worst + 1)
+        for held, values in ((self.genes, genes), (self.types, types)):
+            backend.xp.copyto(held[row], backend.upload(values))
+        self.scorer.score(self.genes[row], self.types[row], self.fitness[row], trusted=False)

@@ -57,10 +57,17 @@ def enumerate_routes(search: Search, budget: int) -> Routes:
         labels[name][: len(roots)] = values
     labels["here"][: len(roots)] = labels["start"][: len(roots)]
     buckets = min(MOST_BUCKETS, 1 << (len(search.instance.customers) + 8))
-    arrays = {name: np.zeros(buckets, np.int32) for name in ("label_heads", "column_heads")}
-    arrays |= {"labels": labels, "columns": columns, "stops": np.zeros(fields["nowhere"], np.int32)}
-    counts = {"buckets": buckets, "room": room, "label_count": len(roots)}
-    job, pace = backend.pack(EnumerationJob, arrays | counts), Pace()
+    start = EnumerationJob(
+        labels=labels,
+        columns=columns,
+        label_heads=np.zeros(buckets, np.int32),
+        column_heads=np.zeros(buckets, np.int32),
+        stops=np.zeros(fields["nowhere"], np.int32),
+        room=room,
+        buckets=buckets,
+        label_count=len(roots),
+    )
+    job, pace = backend.pack(start), Pace()
     kernel = backend.bind("enumerate_routes", job)
 
     while job["cursor"] < job["label_count"]:

@@ -12,7 +12,7 @@ from gpu_tdvrp.evaluation.chains.warps import CHAINS_PER_MULTIPROCESSOR, FIXED_C
 from gpu_tdvrp.evaluation.operators import MUTATIONS
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.search.bursts import Bursts, default_rows, follows_the_card
-from gpu_tdvrp.search.genetic.population import Population, Rules
+from gpu_tdvrp.search.genetic.population import Population, Settings
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.progress import Elite
 from gpu_tdvrp.search.states import Count, checked, expect, unpack
@@ -75,10 +75,10 @@ class Genetic(Heuristic):
     def _begin(self, search: Search, saved: bytes | None) -> Run:
         return Evolution(self, search, unpack(saved, State) if saved else None)
 
-    def _rules(self, search: Search, rows: int | None = None) -> Rules:
+    def _settings(self, search: Search, rows: int | None = None) -> Settings:
         improves = self.elite is None if self.improve is None else self.improve
         rows = rows or self.population or (improved_rows(search) if improves else default_rows(search, POPULATIONS))
-        return Rules(
+        return Settings(
             population=rows,
             breeders=None if self.elite is None else max(2, round(self.elite * rows)),
             split=self.split,
@@ -119,13 +119,13 @@ class Evolution(Bursts):
         self.annealing = float(np.interp(len(search.instance.customers), *ANNEALING))
         if saved:
             expect(len(checked("the population", saved.genes, np.int32, None, None)) > 1, "the population")
-            self.population = Population(search, method._rules(search, len(saved.genes)))
+            self.population = Population(search, method._settings(search, len(saved.genes)))
             self.population.restore(saved.genes, saved.types)
             self.population.scorer.least = saved.least, search.progress.iteration - saved.stale_generations
             self.rng, self.sheltered_until = saved.rng, saved.sheltered_until
         else:
             self.rng, self.sheltered_until = np.random.default_rng(search.seed), 0
-            self.population = Population(search, method._rules(search))
+            self.population = Population(search, method._settings(search))
             self.population.fill(method.start, self.rng, search.initial)
 
     def stale_generations(self) -> int:
@@ -156,8 +156,8 @@ class Evolution(Bursts):
 
     def state(self) -> State:
         population, download = self.population, self.search.backend.download
-        genes = download(population.job["genes"])
-        types = download(population.job["types"]) if population.typed else None
+        genes = download(population.genes)
+        types = download(population.types) if population.typed else None
         return State(genes, types, self.rng, population.scorer.least[0], self.stale_generations(), self.sheltered_until)
 
     def receive(self, migrant: Elite) -> None:

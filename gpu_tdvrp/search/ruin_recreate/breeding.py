@@ -58,7 +58,7 @@ class Breeding:
         # Plans with fewer routes are rarer, so every third cooling looks only among those.
         limits = chains.annealing_limits(fewer_routes=self.generation % 3 == 2)
         tasks = [plan._replace(limits=limits) for plan in self.plans]
-        outcomes = chains.round(tasks, course.fields(chains), [cold if ends else hot * (cold / hot) ** cooled])
+        outcomes = chains.round(tasks, course.mode(chains), [cold if ends else hot * (cold / hot) ** cooled])
         bests = [chains.offer(outcome.best) for outcome in outcomes if ends or chains.gains(outcome.rank)]
         self.plans = [
             Task(
@@ -85,7 +85,7 @@ class Breeding:
         tasks = children_of(chains.team, self.elites, limits, weights, chains.seconds_left)
         outcomes = chains.round(
             tasks,
-            course.fields(chains),
+            course.mode(chains),
             (course.arc * CHILD_TEMPERATURES).tolist(),
             CHILD_ITERATIONS / max(course.iterations, CHILD_ITERATIONS),
             plans=("bests",),
@@ -107,7 +107,7 @@ class Breeding:
         limits, weight, time_limit = chains.annealing_limits(), self.plans[0].load_weight, chains.progress.time_limit
         seconds = chains.seconds_left - (1 - self.course.end) * time_limit if time_limit < math.inf else math.inf
         work = Work(
-            self.course.fields(chains), CHILD_ITERATIONS, seconds, (self.course.arc * CHILD_TEMPERATURES).tolist()
+            self.course.mode(chains), CHILD_ITERATIONS, seconds, (self.course.arc * CHILD_TEMPERATURES).tolist()
         )
 
         def generation(team: Warps) -> list[Outcome]:

@@ -3,14 +3,14 @@
 import math
 import time
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.rules.records import LEFT_OUT
+from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.ruin_recreate.records import ChainSettings
 from gpu_tdvrp.evaluation.chains.setup import Setup
-from gpu_tdvrp.evaluation.chains.tasks import BOTH_PLANS, Outcome, Plans, Task, Work
+from gpu_tdvrp.evaluation.chains.tasks import BOTH_PLANS, Mode, Outcome, Plans, Task, Work
 from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.threads import Threads
 from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, limits_of
@@ -36,7 +36,7 @@ class Chains:
     best: Scored
     team: Team
 
-    def __init__(self, search: Search, settings: dict[str, Any], near: int, count: int | None) -> None:
+    def __init__(self, search: Search, settings: ChainSettings, near: int, count: int | None) -> None:
         backend, self.search, self.progress = search.backend, search, search.progress
         self.fields, self.setup = backend.tables.fields, Setup.of(search.instance, backend, settings, near)
         if backend.name == "cuda":
@@ -99,7 +99,7 @@ class Chains:
     def round(
         self,
         tasks: Sequence[Task],
-        fields: dict[str, Any],
+        mode: Mode,
         temperatures: Sequence[float] = (0.0,),
         share: float | None = None,
         lent: Sequence[Task] = (),
@@ -120,8 +120,8 @@ class Chains:
         elif share is None:
             seconds = self.short_round(seconds, tasks, lent, waves)
         iterations = int(min(math.ceil(iterations / turns) * turns, progress.iterations - progress.iteration))
-        fields, began = fields | {"exact": self.setup.exact and not fields["found"]}, time.perf_counter()
-        work = Work(fields, iterations, min(seconds, self.seconds_left), temperatures, rivals, plans)
+        mode, began = mode._replace(exact=self.setup.exact and not mode.found), time.perf_counter()
+        work = Work(mode, iterations, min(seconds, self.seconds_left), temperatures, rivals, plans)
         if lent and self.card:
             self.card.start_groups(lent, work)
         outcomes = self.team.run(tasks, work._replace(iterations=math.ceil(iterations / turns)))

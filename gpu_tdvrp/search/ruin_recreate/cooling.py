@@ -139,9 +139,7 @@ class Cooling:
         count = self.group_count(own, chains.count)
         tasks = groups.divide(chains.team, own, count, *chains.team.seeds(1))
         copies = tasks if not lent and temperature <= NEARLY_COLD * self.course.cold and self.has_card() else []
-        outcomes = chains.round(
-            tasks, self.course.fields(chains, count + len(lent)), [temperature], lent=copies or lent
-        )
+        outcomes = chains.round(tasks, self.course.mode(chains, count + len(lent)), [temperature], lent=copies or lent)
         if copies:  # the threads go on from their own plans, since the best of so many short chains would cool too fast
             outcomes = list(map(with_better_best, outcomes[:count], outcomes[count:]))
         # Each group's change of the price of load is partly chance, which grows with the root of their number.

@@ -1,13 +1,13 @@
 """The temperatures and prices of annealing, which scale with the cost of a plan's mean arc."""
 
 import math
-from typing import Any
 
 import msgspec
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE
+from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE, Prices
 from gpu_tdvrp.evaluation.chains.setup import LEAST_WEIGHT, cost_per_distance
+from gpu_tdvrp.evaluation.chains.tasks import Mode
 from gpu_tdvrp.evaluation.chains.visits import firsts_of, in_routes
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
 
@@ -48,20 +48,19 @@ class Course(msgspec.Struct):
     def load_price(self, chains: Chains, weight: float = FIRST_WEIGHT) -> float:
         return chains.team.load_price(weight * self.arc) if self.soft_capacity else HIGHEST_LOAD_PRICE
 
-    def fields(self, chains: Chains, groups: int = 1) -> dict[str, Any]:
-        """Of `Work`. Where the fleet comes first, a limit on routes takes the place of their price."""
+    def mode(self, chains: Chains, groups: int = 1) -> Mode:
+        """How the chains anneal from here. Where the fleet comes first, routes have a limit and no price."""
         omission_load = chains.omission_load if self.soft_capacity and groups == 1 else 0.0
         is_idle = chains.best.priority > 0 and not omission_load  # an unused price of load would sink for good
-        return {
-            "phase": ANNEAL,
-            "found": chains.best.feasible,
-            "per_route": 0 if chains.fleet_comes_first else chains.fields["per_route"],
-            "least_weight": self.load_price(chains, FIRST_WEIGHT if is_idle else LEAST_WEIGHT),
-            "light_share": SERVING_SHARE if omission_load else LIGHT_SHARE ** (1 / groups),
-            "omission_load": omission_load,
-            "least_priority": chains.best.priority,
-            "margin": chains.team.margin(self.arc),
-        }
+        prices = Prices(
+            per_route=0 if chains.fleet_comes_first else chains.fields["per_route"],
+            least_weight=self.load_price(chains, FIRST_WEIGHT if is_idle else LEAST_WEIGHT),
+            light_share=SERVING_SHARE if omission_load else LIGHT_SHARE ** (1 / groups),
+            omission_load=omission_load,
+            least_priority=chains.best.priority,
+            margin=chains.team.margin(self.arc),
+        )
+        return Mode(ANNEAL, found=chains.best.feasible, prices=prices)
 
 
 def mean_arc(chains: Chains) -> float:

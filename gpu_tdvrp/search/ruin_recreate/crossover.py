@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from cpu_fallback.dimensions.records import LEFT_OUT
 from cpu_fallback.ruin_recreate.records import QUEUED
-from cpu_fallback.rules.records import LEFT_OUT
 from gpu_tdvrp.evaluation.chains.visits import (
     Visits,
     firsts_of,

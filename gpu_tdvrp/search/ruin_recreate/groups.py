@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.ruin_recreate.records import GroupedRoute
+from cpu_fallback.ruin_recreate.records import GroupedRoute, Grouping
 from gpu_tdvrp.evaluation.chains.tasks import Task
 from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, firsts_of, in_routes, joined, limit_rows
@@ -29,16 +29,18 @@ def divide(team: Team, whole: Task, count: int, seed: int) -> list[Task]:
         return [whole]
     visits, fields, backend = in_routes(whole.visits), team.fields, team.backend
     firsts = firsts_of(visits)
-    job = {
-        "visits": backend.upload(visits),
-        "groups": backend.empty("int32", len(visits)),
-        "route_of": backend.upload(np.full(fields["nowhere"], -1, np.int32)),
-        "routes": backend.empty(GroupedRoute, len(firsts)),
-    }
-    backend.launch(
-        "group_routes", numbering=team.shared["numbering"], size=len(visits), group_count=count, seed=seed, **job
+    job = Grouping(
+        visits=backend.upload(visits),
+        groups=backend.empty("int32", len(visits)),
+        numbering=team.numbering,
+        route_of=backend.upload(np.full(fields["nowhere"], -1, np.int32)),
+        routes=backend.empty(GroupedRoute, len(firsts)),
+        seed=seed,
+        size=len(visits),
+        group_count=count,
     )
-    groups = backend.download(job["groups"])
+    backend.launch("group_routes", job)
+    groups = backend.download(job.groups)
 
     used = np.zeros((count, len(whole.limits) + 1), np.int64)
     np.add.at(used, (groups[firsts, None], limit_rows(visits.take(firsts), fields)), 1)
@@ -53,10 +55,10 @@ def divide(team: Team, whole: Task, count: int, seed: int) -> list[Task]:
 
 def nearest_groups(team: Team, served: Rows, groups: Rows, left_out: Rows, seed: int) -> Rows:
     """For each who is left out, that of a near customer in a route: mostly the nearest. With none near, any group."""
-    rng, numbering = np.random.default_rng(seed), team.setup.records["numbering"]
+    rng = np.random.default_rng(seed)
     group_of = np.full(team.fields["nowhere"], -1, np.int32)
     group_of[served] = groups
-    around = group_of[numbering["neighbours"].reshape(-1, numbering["neighbour_count"])[left_out]]
+    around = group_of[team.setup.neighbours[left_out]]
     passed = np.minimum(rng.geometric(0.5, len(left_out)), (around >= 0).sum(axis=1))
     chosen = around[np.arange(len(left_out)), ((around >= 0).cumsum(axis=1) >= passed[:, None]).argmax(axis=1)]
     return np.where(chosen >= 0, chosen, rng.choice(groups, len(left_out)))

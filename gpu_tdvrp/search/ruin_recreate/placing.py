@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.ruin_recreate.records import ABSENT, PLACE, QUEUED
 from gpu_tdvrp.evaluation.chains.setup import remoteness, urgency
-from gpu_tdvrp.evaluation.chains.tasks import Task
+from gpu_tdvrp.evaluation.chains.tasks import Mode, Task
 from gpu_tdvrp.evaluation.chains.visits import (
     Visits,
     firsts_of,
@@ -144,9 +144,8 @@ class Placing:
         return Task(visits, limits, absences=np.zeros(self.chains.fields["nowhere"], np.int64))
 
     def seek_room(self) -> None:
-        outcomes = self.chains.round(
-            self.rivals, {"phase": PLACE} | dict.fromkeys(("found", "insists"), self.chains.best.feasible)
-        )
+        found = self.chains.best.feasible
+        outcomes = self.chains.round(self.rivals, Mode(PLACE, found=found, insists=found))
         self.rivals = [
             rival._replace(visits=outcome.last) for rival, outcome in zip(self.rivals, outcomes, strict=True)
         ]

@@ -5,9 +5,9 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from cpu_fallback.routing.records import ANY, HOME
+from cpu_fallback.dimensions.records import LEFT_OUT
 from cpu_fallback.ruin_recreate.records import QUEUED
-from cpu_fallback.rules.records import LEFT_OUT
+from cpu_fallback.tables.records import ANY, HOME
 from gpu_tdvrp.evaluation.chains.tasks import Task
 from gpu_tdvrp.evaluation.chains.visits import Visits, firsts_of, limits_of, waiting
 from gpu_tdvrp.search.states import checked, expect

@@ -3,7 +3,7 @@
 import functools
 from typing import Any, NamedTuple
 
-from cpu_fallback.rules.records import LEFT_OUT
+from cpu_fallback.dimensions.records import LEFT_OUT
 from gpu_tdvrp.evaluation.chains.visits import Visits, firsts_of, limits_of, plan_of, used_by
 from gpu_tdvrp.search.progress import Candidate, rank
 

@@ -1,15 +1,15 @@
 """Tabu walks on chromosomes."""
 
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
-from cpu_fallback.scans.records import CHROMOSOME_MOVES
-from gpu_tdvrp.backends.records import Sizes
-from gpu_tdvrp.evaluation.scans.chromosomes import depth_for, lines_of, sizes_for, vehicle_limits
+from cpu_fallback.scans.records import CHROMOSOME_MOVES, ChromosomeScanJob
+from cpu_fallback.tabu import records
+from gpu_tdvrp.evaluation.scans.chromosomes import lines_of, scan_job
 from gpu_tdvrp.evaluation.scans.neighbourhood import listed
-from gpu_tdvrp.evaluation.scoring import decode, score, split_named
+from gpu_tdvrp.evaluation.scoring import decode, score
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.search import start
@@ -29,11 +29,11 @@ def chromosome_of(order: start.Rows, opens: start.Rows, split: str) -> Chromosom
     return ChromosomeState(np.array(start.as_chromosomes(order, opens, separators)[0][0]))
 
 
-class ChromosomeWalks(Walks):
+class ChromosomeWalks(Walks[ChromosomeScanJob]):
     on = "chromosome"
 
     def __init__(self, search: Search, settings: Settings, first: Position | State, split: str) -> None:
-        self.split, self.limits = split, vehicle_limits(search.instance)
+        self.split = split
         self.scored_as = "parked" if split == "marked" and has_optional(search.instance) else split
         """A walk has no `types`, so it leaves customers out by moving them past its last separator."""
         super().__init__(search, settings, first)
@@ -52,30 +52,32 @@ class ChromosomeWalks(Walks):
         self.lines = listed(lines_of(CHROMOSOME_MOVES, width), CHROMOSOME_MOVES, self.backend.real)
         return width, int(self.lines["first"][-1]), 2 * width
 
-    def scan_fields(self) -> tuple[Sizes, dict[str, Any]]:
-        depth = depth_for(self.backend, self.width)
-        fields = {"lines": self.backend.upload(self.lines), "line_count": len(self.lines) - 1, "depth": depth}
-        fields |= self.limits | {"entry_count": self.entries, "split": split_named(self.backend, self.scored_as).rule}
-        return sizes_for(self.width, depth) | {"genes": 2 * self.width}, fields
+    def scan_job(self) -> ChromosomeScanJob:
+        job = scan_job(self.backend, self.search.instance, self.scored_as, self.lines, self.width, typed=False)
+        return replace(job, entry_count=self.entries)
+
+    def with_own_fields(self, job: records.TabuWalks) -> records.TabuWalks:
+        # Where types or depots depend on earlier routes, another order of the routes is another plan.
+        shuffles = self.scored_as == "marked" and self.settings.by_links and not self.arrays.counted
+        return records.ChromosomeWalks(**vars(job), scans=self.scans, shuffles=shuffles)
 
     def place(self, positions: Sequence[Position]) -> None:
         rows = np.stack([np.pad(genes, (0, self.width - len(genes))) for genes in map(self.genes_of, positions)])
         with scoring_a_state():
             score(self.backend, self.search.instance, self.scored_as, rows, None)
-        # Where types or depots depend on earlier routes, another order of the routes is another plan.
-        shuffles = self.scored_as == "marked" and self.settings.by_links and not self.limits["counted"]
-        self.job.update(genes=self.backend.upload(rows), shuffles=shuffles)
+        self.genes = self.backend.upload(rows)
 
     def score(self) -> None:
-        scores = score(self.backend, self.search.instance, self.scored_as, self.job["genes"], None, trusted=True)
-        self.job["scores"] = scores.columns()
+        self.scores = score(
+            self.backend, self.search.instance, self.scored_as, self.genes, None, trusted=True
+        ).columns()
 
     def positions(self) -> list[Position]:
-        rows = self.backend.download(self.arrays["genes"]).reshape(self.count, -1)
+        rows = self.backend.download(self.arrays.genes).reshape(self.count, -1)
         return [ChromosomeState(row[: self.width].copy()) for row in rows]
 
     def best_of(self, walk: int) -> Position:
-        return ChromosomeState(self.part_of(self.job["best_genes"], walk, self.width))
+        return ChromosomeState(self.part_of(self.best_genes, walk, self.width))
 
     def plan_of(self, position: Position) -> Plan:
         with self.backend.active():

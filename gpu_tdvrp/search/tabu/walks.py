@@ -7,18 +7,18 @@ import abc
 import functools
 import math
 from collections.abc import Callable, Sequence
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.catalogue import KERNELS
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.scans.records import CachedRoute, Choice
-from cpu_fallback.tabu.records import LAST_ITERATION, Neighbours, TabuWalk
-from gpu_tdvrp.backends.base import Share
-from gpu_tdvrp.backends.records import Sizes, side_by_side
+from cpu_fallback.routing.records import ScoreColumns
+from cpu_fallback.scans.records import CachedRoute, Choice, MoveFilter, ScanJob
+from cpu_fallback.tabu.records import LAST_ITERATION, Neighbours, TabuWalk, TabuWalks
+from gpu_tdvrp.backends.base import Array, Share
+from gpu_tdvrp.backends.records import Room, bytes_of, side_by_side
 from gpu_tdvrp.evaluation.scans.chromosomes import scan_ints
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.bursts import Bursts, follows_the_card
@@ -36,6 +36,7 @@ from gpu_tdvrp.search.tabu.memory import (
     near_links,
 )
 
+Job = TypeVar("Job", bound=ScanJob)
 WALKS = {"cpu": 1, "cuda": 16}
 """By default, with `iterations` alone."""
 MOVES_PER_MULTIPROCESSOR, WALKS_PER_MULTIPROCESSOR = 25_000, 3
@@ -43,12 +44,16 @@ MOVES_PER_MULTIPROCESSOR, WALKS_PER_MULTIPROCESSOR = 25_000, 3
 CACHE_SIZE = 1 << 18
 """How many routes' best departures a CPU keeps from one scan to the next."""
 GENE_BYTES = 2000
-"""About the most that a walk takes for each gene, beside its tabu list and its steps."""
+"""About the most that a walk takes for each gene, beside its tabu list and its scan's arrays."""
 
 
-class Walks(Bursts):
+class Walks(Bursts, Generic[Job]):
     on: ClassVar[str]
     """The word in the names of its kernels."""
+    arrays: Job
+    """The arrays of all scans."""
+    genes: Array
+    scores: ScoreColumns
 
     def __init__(self, search: Search, settings: Settings, start: Position | State) -> None:
         super().__init__(search)
@@ -70,16 +75,20 @@ class Walks(Bursts):
         """Once they are checked: the width that holds all, and about how many moves and rows to prepare each has."""
 
     @abc.abstractmethod
-    def scan_fields(self) -> tuple[Sizes, dict[str, Any]]:
-        """Of the scans' jobs: the sizes of their own arrays, and the fields that are given."""
+    def scan_job(self) -> Job:
+        """The job of one walk's scans, with a `Room` for each array that it has to itself."""
+
+    @abc.abstractmethod
+    def with_own_fields(self, job: TabuWalks) -> TabuWalks:
+        """The job of this kind of walk, given what all kinds have."""
 
     @abc.abstractmethod
     def place(self, positions: Sequence[Position]) -> None:
-        """Put one in each walk's row of `genes`, and fill in the fields of `job` that are special."""
+        """Put one in each walk's row of `genes`, and keep what `score` needs."""
 
     @abc.abstractmethod
     def score(self) -> None:
-        """Those rows."""
+        """Put the scores of `genes` in `scores`."""
 
     @abc.abstractmethod
     def positions(self) -> list[Position]: ...
@@ -100,7 +109,7 @@ class Walks(Bursts):
         return max(int(each * self.backend.multiprocessors), 2)
 
     def load(self, states: Sequence[WalkState]) -> None:
-        backend, settings, self.count, self.scored = self.backend, self.settings, len(states), 0
+        backend, self.count, self.scored = self.backend, len(states), 0
         bests, positions = [state.best for state in states], [state.position for state in states]
         self.width, self.moves, self.entries = self.measure([*positions, *bests])
         self.ints = scan_ints(backend, self.width) + 1
@@ -109,20 +118,8 @@ class Walks(Bursts):
         """As the host last saw them."""
         for name in ("stale", "kicks"):
             self.walks[name] = [min(getattr(state, name), LAST_ITERATION // 4) for state in states]
-        # The fields of the kernels' `Walks` record.
-        self.job: dict[str, Any] = {
-            "walks": backend.upload(self.walks),
-            "scans": self.scans,
-            "best_genes": backend.zeros("int32", self.count * self.width),
-            "neighbours": backend.zeros(Neighbours, self.count * backend.fields["nowhere"]),
-            "seed": self.search.seed,
-            "tenure": settings.tenure,
-            "patience": min(settings.patience or 0, LAST_ITERATION),
-            "choice_count": backend.choice_count(self.count),
-            "rows": self.count,
-            "adapts_load": settings.load_penalty is None,
-            "adapts_time": settings.time_penalty is None,
-        }
+        self.live_walks, self.best_genes = backend.upload(self.walks), backend.zeros("int32", self.count * self.width)
+        self.neighbours = backend.zeros(Neighbours, self.count * backend.fields["nowhere"])
         for each in (bests, positions):
             self.place(each)
             self.score()
@@ -134,30 +131,44 @@ class Walks(Bursts):
         size = backend.fields["nowhere"] ** 2 if settings.by_links else max(self.moves, 1)
         size = min(states[0].tabu_list.size if states[0].tabu_list else size, LONGEST_LIST)
         expect(size > 0, "the tabu list")
-        sizes, fields = self.scan_fields()
-        needed = self.count * (4 * size + GENE_BYTES * self.width + 100 * sizes["steps"])
+        job = self.scan_job()
+        needed = self.count * (4 * size + GENE_BYTES * self.width + bytes_of(job))
         backend.require_memory(f"{self.count:,} walks", needed, "Use fewer walks.")
         lists = np.zeros((self.count, size), np.int32)
         for state, until in zip(states, lists, strict=True):
             if state.tabu_list:
                 state.tabu_list.write_to(until)
-        rules = {"near": self.near, "tabu": backend.upload(lists), "tabu_size": size, "by_links": settings.by_links}
-        fields |= {"rules": rules, "cache": self.cache, "cache_size": CACHE_SIZE, "width": self.width}
-        fields["choices"] = backend.upload(
-            make_records(Choice, backend.real, (self.count, choices), move=-1, fitness=math.inf)
-        )
-        sizes |= {"rules": {"tabu": size}, "choices": choices}
-        self.arrays, scans = side_by_side(backend, KERNELS[f"scan_{self.on}"].job, self.count, sizes, fields)
+        self.tabu = backend.upload(lists)
+        job.filter = MoveFilter(near=self.near, tabu=Room(size, self.tabu), tabu_size=size, by_links=settings.by_links)
+        none_yet = make_records(Choice, backend.real, (self.count, choices), move=-1, fitness=math.inf)
+        job.choices, job.cache, job.cache_size = Room(choices, backend.upload(none_yet)), self.cache, CACHE_SIZE
+        self.arrays, scans = side_by_side(backend, job, self.count)
         usual = {name: backend.fields[name] if own is None else own for name, own in settings.penalties().items()}
         for state, scan in zip(states, scans, strict=True):
             expect((state.weights or usual).keys() == usual.keys(), "a penalty")
             for name, penalty in (state.weights or usual).items():
-                scan["rules"][name] = penalty
+                scan["filter"][name] = penalty
         self.scans = backend.upload(scans)
 
-    def launch(self, verb: str, **fields: Any) -> None:
-        iteration = self.search.progress.iteration
-        self.backend.launch(f"{verb}_{self.on}s", ints=self.ints, iteration=iteration, **self.job, **fields)
+    def launch(self, verb: str, *, is_placed: bool = False) -> None:
+        settings = self.settings
+        job = TabuWalks(
+            walks=self.live_walks,
+            genes=self.genes,
+            best_genes=self.best_genes,
+            neighbours=self.neighbours,
+            scores=self.scores,
+            seed=self.search.seed,
+            iteration=self.search.progress.iteration,
+            tenure=settings.tenure,
+            patience=min(settings.patience or 0, LAST_ITERATION),
+            choice_count=self.backend.choice_count(self.count),
+            rows=self.count,
+            adapts_load=settings.load_penalty is None,
+            adapts_time=settings.time_penalty is None,
+            is_placed=is_placed,
+        )
+        self.backend.launch(f"{verb}_{self.on}s", self.with_own_fields(job), self.ints)
 
     def on_all(self, verb: str, parts: int) -> Callable[[int, int], None]:
         """Work on the same share of every scan."""
@@ -185,7 +196,7 @@ class Walks(Bursts):
         self.launch("judge")
 
     def collect(self) -> None:
-        progress, self.walks = self.search.progress, self.backend.download(self.job["walks"])
+        progress, self.walks = self.search.progress, self.backend.download(self.live_walks)
         scored, bests = int(self.walks["scored"].sum()), self.walks["best"]
         progress.evaluations, self.scored = progress.evaluations + scored - self.scored, scored
         walk = int(np.lexsort((bests["fitness"], -bests["feasible"]))[0])
@@ -196,17 +207,17 @@ class Walks(Bursts):
 
     def states(self) -> list[WalkState]:
         download, iteration = self.backend.download, self.search.progress.iteration
-        own = self.positions(), self.walks, download(self.scans)["rules"], download(self.arrays["rules"]["tabu"])
+        own = self.positions(), self.walks, download(self.scans)["filter"], download(self.tabu)
         return [
             WalkState(
                 position,
                 self.best_of(index),
                 int(walk["stale"]),
-                {name: float(rules[name]) for name in self.settings.penalties()},
+                {name: float(penalties[name]) for name in self.settings.penalties()},
                 TabuList.of(until, iteration),
                 int(walk["kicks"]),
             )
-            for index, (position, walk, rules, until) in enumerate(zip(*own, strict=True))
+            for index, (position, walk, penalties, until) in enumerate(zip(*own, strict=True))
         ]
 
     def state(self) -> State:

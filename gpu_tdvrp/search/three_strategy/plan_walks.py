@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
-from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES
+from cpu_fallback.routing.records import ScoreColumns
+from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES, PlanScanJob
+from cpu_fallback.tabu import records as tabu
 from gpu_tdvrp.backends.base import ScoreArrays, Share
-from gpu_tdvrp.backends.records import Sizes, side_by_side
+from gpu_tdvrp.backends.records import Room, side_by_side
 from gpu_tdvrp.evaluation.scans.neighbourhood import depots_depend_on_routes, listed
 from gpu_tdvrp.evaluation.scans.plan_moves import MOVES
 from gpu_tdvrp.evaluation.scans.plan_places import Places
@@ -19,11 +21,11 @@ from gpu_tdvrp.evaluation.scheduling import ScheduledPlan, flattened, unsettled
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.states import BadState, checked_plan
-from gpu_tdvrp.search.tabu.memory import PlanState, Position, Settings, State
+from gpu_tdvrp.search.tabu.memory import PlanState, Position, Settings, State, WalkState
 from gpu_tdvrp.search.tabu.walks import Walks
 
 
-class PlanWalks(Walks):
+class PlanWalks(Walks[PlanScanJob]):
     on = "plan"
 
     def __init__(
@@ -50,13 +52,41 @@ class PlanWalks(Walks):
         self.lines = listed(every_slot, PLAN_MOVES, self.backend.real)
         return width, int(listed(parts, PLAN_MOVES, self.backend.real)["first"][-1]), max(len(plan.routes), 1)
 
-    def scan_fields(self) -> tuple[Sizes, dict[str, Any]]:
-        width, types, lines = self.width, self.backend.fields["type_count"], len(self.lines)
-        sizes = dict.fromkeys(("genes", "routes", "place_routes", "steps"), width)
-        sizes |= {"firsts": width + 1, "slot_routes": 2 * width, "prices": (LONGEST_BLOCK + 1) * width, "lines": lines}
-        sizes |= {"spare_types": types, "used": types + self.backend.fields["depot_count"], "total": 1}
-        fields = {"lines": self.backend.upload(np.tile(self.lines, self.count)), "line_count": lines - 1}
-        return sizes, fields | {"counted": depots_depend_on_routes(self.search.instance)}
+    def scan_job(self) -> PlanScanJob:
+        backend, width, types = self.backend, self.width, self.backend.fields["type_count"]
+        return PlanScanJob(
+            lines=Room(len(self.lines), backend.upload(np.tile(self.lines, self.count))),
+            line_count=len(self.lines) - 1,
+            first=0,
+            rows=0,
+            width=width,
+            genes=Room(width),
+            routes=Room(width),
+            firsts=Room(width + 1),
+            place_routes=Room(width),
+            slot_routes=Room(2 * width),
+            spare_types=Room(types),
+            steps=Room(width),
+            prices=Room((LONGEST_BLOCK + 1) * width),
+            total=Room(1),
+            used=Room(types + backend.fields["depot_count"]),
+            route_count=0,
+            served=0,
+            counted=depots_depend_on_routes(self.search.instance),
+        )
+
+    def with_own_fields(self, job: tabu.TabuWalks) -> tabu.TabuWalks:
+        return tabu.PlanWalks(
+            **vars(job),
+            scans=self.scans,
+            schedules=self.schedules,
+            best_routes=self.best_routes,
+            span=self.span or self.width,
+        )
+
+    def load(self, states: Sequence[WalkState]) -> None:
+        self.best_routes = self.backend.zeros(ScheduledRoute, len(states) * len(self.search.instance.customers))
+        super().load(states)
 
     def place(self, positions: Sequence[Position]) -> None:
         """A plan keeps its depots, and leaves when the rules say."""
@@ -67,27 +97,31 @@ class PlanWalks(Walks):
             row["size"][: len(plan.routes)] = [len(route.customers) for route in plan.routes]
             row["departure"] = math.nan
         served = [flattened([route.customers for route in plan.routes]) for plan in plans]
-        genes = backend.upload(np.concatenate([np.r_[own, backend.tables.left_out(own)] for own in served]))
-        scores = ScoreArrays.empty(backend.xp, self.count, backend.real).columns()
-        sizes = dict.fromkeys(("customers", "routes", "stops"), self.width) | {
-            "scores": dict.fromkeys(ScoreArrays._fields, 1)
-        }
-        fields = {"customers": genes, "routes": backend.upload(routes), "scores": scores}
-        self.kept, schedules = side_by_side(backend, ScheduleJob, self.count, sizes, fields)
+        self.genes = backend.upload(np.concatenate([np.r_[own, backend.tables.left_out(own)] for own in served]))
+        scores = ScoreArrays.empty(backend.xp, self.count, backend.real)
+        measures, counts, feasible = (Room(1, array) for array in scores)
+        job = ScheduleJob(
+            customers=Room(self.width, self.genes),
+            routes=Room(self.width, backend.upload(routes)),
+            stops=Room(self.width),
+            scores=ScoreColumns(measures=measures, counts=counts, feasible=feasible, stride=self.count),
+            left_out=0,
+            rows=0,
+        )
+        self.scores, (self.kept, schedules) = scores.columns(), side_by_side(backend, job, self.count)
         schedules["left_out"] = [self.width - len(own) for own in served]
         schedules["rows"] = [len(plan.routes) for plan in plans]
-        self.job.update(genes=genes, scores=scores, schedules=backend.upload(schedules), span=self.span or self.width)
-        self.job.setdefault("best_routes", backend.zeros(ScheduledRoute, self.count * self.width))
+        self.schedules = backend.upload(schedules)
 
     def score(self) -> None:
-        self.backend.launch_each("schedule_plan", self.job["schedules"], Share(), self.ints)
+        self.backend.launch_each("schedule_plan", self.schedules, Share(), self.ints)
 
     def positions(self) -> list[Position]:
         counts = self.backend.download(self.scans)["route_count"].tolist()
-        return [self.read(self.arrays["genes"], self.arrays["routes"], *walk) for walk in enumerate(counts)]
+        return [self.read(self.arrays.genes, self.arrays.routes, *walk) for walk in enumerate(counts)]
 
     def best_of(self, walk: int) -> Position:
-        return self.read(self.job["best_genes"], self.job["best_routes"], walk, int(self.walks["best_routes"][walk]))
+        return self.read(self.best_genes, self.best_routes, walk, int(self.walks["best_routes"][walk]))
 
     def read(self, genes: Any, routes: Any, walk: int, count: int) -> Position:
         records: NDArray[Any] = self.part_of(routes, walk, count)

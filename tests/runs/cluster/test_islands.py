@@ -48,9 +48,9 @@ def test_a_guest_is_taken_in(name, fitness, backend):
 def test_marked_rows_grow_for_a_guest_with_many_routes(backend):
     instance = line(*range(1, 9), fleet=[td.VehicleType(), td.VehicleType(distance_cost=0, capacity=0)])
     island = island_of(instance, td.Genetic(population=4), 10, backend)
-    width = play(island, 1) and island.run.population.job["width"]
+    width = play(island, 1) and island.run.population.width
     island.run.population.admit(td.Plan([td.Route([customer], 1) for customer in range(1, 9)]))
-    assert width < island.run.population.job["width"] == 15
+    assert width < island.run.population.width == 15
     assert play(island, 5).emigrant.cost == 0
 
 

@@ -1,0 +1,74 @@
+"""What the dimensions carry along a route."""
+
+from typing import Annotated, NamedTuple
+
+from cpu_fallback.dialect import RULES, TIME_RULES, Int, Real
+
+NO_TYPE = -1  # in `types`, this leaves an optional customer out
+LEFT_OUT = -3  # in the place of a route or of its type, for a customer who is in none
+
+
+class Load(NamedTuple):
+    """The most that a vehicle has had on board, if its route ended here, and what it has picked up.
+
+    The `second` members hold the second kind of load. With more kinds they hold a bound on all but the first.
+    """
+
+    peak: Real
+    picked_up: Annotated[Real, RULES]
+    second_peak: Annotated[Real, RULES]
+    second_picked_up: Annotated[Real, RULES]
+
+
+class LoadSegment(NamedTuple):
+    """One kind of load over some stops in a row, as if they were a route."""
+
+    delivered: Real
+    picked_up: Real
+    peak: Real
+
+
+class Times(NamedTuple):
+    """The clock at which a vehicle leaves a node, and the times that it has added up so far."""
+
+    clock: Real
+    travel: Real
+    early: Real
+    """Waiting time or, where vehicles do not wait, earliness."""
+    late: Real
+    next_break: Annotated[Int, TIME_RULES]
+    """How many breaks it has taken."""
+
+
+class Leg(NamedTuple):
+    """The drive along one arc."""
+
+    length: Real
+    arrival: Real
+    paused: Annotated[Real, TIME_RULES]
+    """The time that went on breaks."""
+    next_break: Annotated[Int, TIME_RULES]
+
+
+class Hours(NamedTuple):
+    """A customer's window and service time, as a vehicle meets them."""
+
+    open: Real
+    close: Real
+    """A service that cannot start by then waits for the next window. It is infinity in the last one."""
+    due: Real
+    """The last window's deadline, from which lateness counts."""
+    service: Real
+    """The service time with its setup."""
+
+
+class Service(NamedTuple):
+    """When a service starts, and what came between the arrival and that."""
+
+    hours: Hours
+    start: Real
+    paused: Real
+    """The time that went on breaks."""
+    jump: Real
+    """A later start would have to wait for the next window or the next break."""
+    next_break: Int

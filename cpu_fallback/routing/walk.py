@@ -1,0 +1,188 @@
+"""The walk along a route: the one statement of a step, through which every dimension is taken.
+
+A step is a drive along an arc, and a service. Its `Times` are apart from the rest of the `Walk`, because the search
+for a departure needs only those. A function that takes an `Int` also serves a vector of routes.
+"""
+
+from typing import NamedTuple
+
+from cpu_fallback.dialect import RULES, TIME_RULES, Int, Pointer, Real
+from cpu_fallback.dialect.jit import portable, portable_routine
+from cpu_fallback.dialect.vector import larger, like, where
+from cpu_fallback.dimensions.breaks import breaks_at_start, breaks_at_stop, breaks_on_arc
+from cpu_fallback.dimensions.limits import limits_at_stop, limits_on_arc
+from cpu_fallback.dimensions.loads import has_room_for, load_at_end, load_at_start, load_at_stop
+from cpu_fallback.dimensions.records import Leg, Service, Times
+from cpu_fallback.dimensions.shifts import first_departure, shift_at_end, shift_at_start
+from cpu_fallback.dimensions.skills import skills_at_stop
+from cpu_fallback.dimensions.windows import window_at_stop
+from cpu_fallback.routing.records import Measures, Timetable, Walk
+from cpu_fallback.tables.arcs import arc_between, is_absent
+from cpu_fallback.tables.records import Tables, Vehicle
+from cpu_fallback.tables.traffic import Piece, arrive, arrive_on_piece
+
+
+class Route(NamedTuple):
+    stops: Pointer[int]
+    size: int
+    vehicle: Vehicle
+    start: int
+    end: int
+    """`Tables.nowhere` for an open route: every arc to it is empty, and it never closes."""
+
+
+@portable
+def times_at_start(tables: Tables, vehicle: Vehicle, departure: Real) -> Times:
+    zero = like(departure, 0)
+    return Times(departure, zero, zero, zero, breaks_at_start(tables, vehicle, departure) if TIME_RULES else 0)
+
+
+@portable
+def leave(tables: Tables, vehicle: Vehicle, start: int, departure: Real) -> Walk:
+    zero, breaches = like(departure, 0), shift_at_start(tables, vehicle, start) if RULES else 0
+    return Walk(start, 0, breaches, zero, times_at_start(tables, vehicle, departure), load_at_start(zero))
+
+
+@portable
+def leave_at_once(tables: Tables, vehicle: Vehicle, start: int) -> Walk:
+    return leave(tables, vehicle, start, first_departure(tables, vehicle, start))
+
+
+@portable
+def cross(tables: Tables, vehicle: Vehicle, road: int, length: Real, times: Times) -> Leg:
+    """The drive along one arc."""
+    if TIME_RULES:
+        leg, _ = breaks_on_arc(tables, vehicle, road, length, times, False)
+        return leg
+    return Leg(length, arrive(tables, road, times.clock, length, vehicle.pace), like(length, 0), 0)
+
+
+@portable
+def cross_on_piece(tables: Tables, vehicle: Vehicle, road: int, length: Real, times: Times) -> tuple[Leg, Piece]:
+    """The drive along one arc, and how its arrival moves if it is entered later."""
+    if TIME_RULES:
+        return breaks_on_arc(tables, vehicle, road, length, times, True)
+    arrival, piece = arrive_on_piece(tables, road, times.clock, length, vehicle.pace)
+    return Leg(length, arrival, like(length, 0), 0), piece
+
+
+@portable
+def drive(tables: Tables, vehicle: Vehicle, walk: Walk, destination: int) -> Leg:
+    arc = arc_between(tables, walk.here, destination)
+    return cross(tables, vehicle, arc.road, arc.length, walk.times)
+
+
+@portable
+def service_at(tables: Tables, vehicle: Vehicle, node: Int, leg: Leg) -> Service:
+    if TIME_RULES:
+        return breaks_at_stop(tables, vehicle, node, leg)
+    hours = window_at_stop(tables, node, leg.length, leg.arrival)
+    start = larger(hours.open, leg.arrival) if tables.waiting else leg.arrival
+    return Service(hours, start, leg.paused, hours.close, leg.next_break)
+
+
+@portable
+def travel_after(tables: Tables, times: Times, leg: Leg) -> Real:
+    return times.travel + (leg.arrival - times.clock - leg.paused if TIME_RULES else leg.arrival - times.clock)
+
+
+@portable
+def times_after(tables: Tables, times: Times, leg: Leg, service: Service) -> Times:
+    hours, start = service.hours, service.start
+    early = start - leg.arrival - service.paused if TIME_RULES and tables.waiting else hours.open - leg.arrival
+    return Times(
+        start + hours.service,
+        travel_after(tables, times, leg),
+        times.early + larger(early, 0),
+        times.late + larger(start - hours.due, 0),
+        service.next_break,
+    )
+
+
+@portable
+def breaches_on_arc(vehicle: Vehicle, distance: Real, travel: Real) -> Int:
+    """The breaches of an arc after which the route has so much distance and travel time. More never gives fewer."""
+    return limits_on_arc(vehicle, distance, travel)
+
+
+@portable
+def breaches_at_stop(tables: Tables, vehicle: Vehicle, customer: Int, earlier_stops: Int) -> Int:
+    return skills_at_stop(tables, vehicle, customer) + limits_at_stop(vehicle, earlier_stops)
+
+
+@portable
+def suits(tables: Tables, vehicle: Vehicle, customer: int) -> bool:
+    """Whether a vehicle type can serve a customer at all, whatever the times."""
+    return has_room_for(tables, vehicle, customer) and not (RULES and skills_at_stop(tables, vehicle, customer) > 0)
+
+
+@portable
+def serve(tables: Tables, vehicle: Vehicle, walk: Walk, customer: Int, leg: Leg) -> Walk:
+    """The walk after a leg, and the service at its end."""
+    times = times_after(tables, walk.times, leg, service_at(tables, vehicle, customer, leg))
+    distance, breaches = walk.distance + leg.length, walk.breaches + is_absent(leg.length)
+    if RULES:
+        breaches += breaches_on_arc(vehicle, distance, times.travel)
+        breaches += breaches_at_stop(tables, vehicle, customer, walk.size)
+    return Walk(customer, walk.size + 1, breaches, distance, times, load_at_stop(tables, walk.load, customer))
+
+
+@portable
+def visit(tables: Tables, vehicle: Vehicle, walk: Walk, customer: int) -> Walk:
+    return serve(tables, vehicle, walk, customer, drive(tables, vehicle, walk, customer))
+
+
+@portable
+def walk_along(tables: Tables, route: Route, departure: Real) -> Walk:
+    """The walk up to the last stop."""
+    walk = leave(tables, route.vehicle, route.start, departure)
+    for position in range(route.size):
+        walk = visit(tables, route.vehicle, walk, route.stops[position])
+    return walk
+
+
+@portable
+def closing_time(tables: Tables, vehicle: Vehicle, end: Int) -> Real:
+    return shift_at_end(vehicle, tables.nodes[end].deadline) if RULES else tables.nodes[end].deadline
+
+
+@portable
+def timetable_of(
+    tables: Tables, departure: Real, times: Times, home: Leg, close: Real, max_duration: Real
+) -> Timetable:
+    duration = home.arrival - departure
+    overtime = larger(home.arrival - close, 0) + larger(duration - max_duration, 0)
+    return Timetable(departure, travel_after(tables, times, home), duration, times.early, times.late, overtime)
+
+
+@portable
+def measure(
+    tables: Tables, vehicle: Vehicle, walk: Walk, home: Leg, departure: Real, close: Real, excess_load: Real
+) -> Measures:
+    """The measures of a walk that ends with the leg `home`."""
+    timetable = timetable_of(tables, departure, walk.times, home, close, vehicle.max_duration)
+    distance, breaches = walk.distance + home.length, walk.breaches + is_absent(home.length)
+    if RULES:
+        breaches += where(home.length > 0, breaches_on_arc(vehicle, distance, timetable.travel), 0)
+    return Measures(timetable, distance, excess_load, breaches)
+
+
+@portable
+def finish(tables: Tables, route: Route, walk: Walk, home: Leg, departure: Real) -> Measures:
+    """The measures of a route, from its walk up to the last stop and its leg from there."""
+    excess_load = load_at_end(tables, route.vehicle, walk.load, route.stops, route.size)
+    return measure(
+        tables, route.vehicle, walk, home, departure, closing_time(tables, route.vehicle, route.end), excess_load
+    )
+
+
+@portable
+def finish_earliest(tables: Tables, route: Route, walk: Walk, home: Leg) -> Measures:
+    """`finish`, for a walk that left at once."""
+    return finish(tables, route, walk, home, first_departure(tables, route.vehicle, route.start))
+
+
+@portable_routine
+def leaving_at(tables: Tables, route: Route, departure: Real) -> Measures:
+    walk = walk_along(tables, route, departure)
+    return finish(tables, route, walk, drive(tables, route.vehicle, walk, route.end), departure)

@@ -1,0 +1,156 @@
+"""What a customer would cost in one slot, by estimates. A *slot* is the link after which it would stand."""
+
+from math import inf
+from typing import NamedTuple
+
+from cpu_fallback.dialect import RULES, TIME_RULES, Pointer, Real
+from cpu_fallback.dialect.jit import portable
+from cpu_fallback.dialect.vector import larger, smaller, where
+from cpu_fallback.dimensions.records import Hours
+from cpu_fallback.dimensions.windows import window_at_stop
+from cpu_fallback.routing.walk import breaches_at_stop, breaches_on_arc
+from cpu_fallback.ruin_recreate.bounds import service_after
+from cpu_fallback.ruin_recreate.loads import excess, excess_if
+from cpu_fallback.ruin_recreate.records import IDLE_SHARE, Chain, Link, Solution
+from cpu_fallback.ruin_recreate.solution import head_of, is_stop, tail_of
+from cpu_fallback.ruin_recreate.timing import deadline_in, duration_of, joined, stretch_of
+from cpu_fallback.tables.arcs import arc_between
+from cpu_fallback.tables.records import Node, Tables, Vehicle
+from cpu_fallback.tables.traffic import advance, arrive, rough_time
+
+
+class Opening(NamedTuple):
+    """The latest that a customer's service may start, and the earliest that it can be done."""
+
+    deadline: Real
+    done: Real
+
+
+class Weight(NamedTuple):
+    """A slot is charged in steps, and is given up at the first that reaches the bar."""
+
+    charge: Real
+    peak: Real
+    """The highest of those steps."""
+
+
+@portable
+def leeway_at(tables: Tables, per_late: Real) -> Real:
+    """How much lateness a slot may add. With a `per_late` of infinity, that is none."""
+    return tables.tie if per_late == inf else inf
+
+
+@portable
+def opening_of(node: Node, leeway: Real) -> Opening:
+    return Opening(node.deadline + leeway, node.open + node.service - leeway)
+
+
+@portable
+def may_fit(links: Pointer[Link], slot: int, window: Opening) -> bool:
+    return bool((links[slot].leave <= window.deadline) & (links[links[slot].next].latest >= window.done))
+
+
+@portable
+def first_weight(tables: Tables, work: Solution, customer: int, slot: int, per_load: Real, leeway: Real) -> Weight:
+    """The charge for a slot's detour and its load. Most slots fail on that, or on time even at the top speed."""
+    node, a = tables.nodes[customer], work.links[slot]
+    b, state = work.links[a.next], work.routes[a.route]
+    vehicle = tables.fleet[state.vehicle_type]
+    there, on = arc_between(tables, a.node, customer).length, arc_between(tables, customer, b.node).length
+    charge = vehicle.distance_cost * (there + on - a.length)
+    charge += per_load * smaller(excess(tables, state.load + node.demand, vehicle), node.demand)
+    start = larger(a.leave + there * (vehicle.pace * tables.fastest), node.open)
+    late = larger(start - node.deadline, start + node.service + on * (vehicle.pace * tables.fastest) - b.latest)
+    return Weight(charge, where(late > leeway, inf, charge))
+
+
+@portable
+def charge_by_rules(tables: Tables, chain: Chain, customer: int, slot: int, detour: Real) -> Real:
+    """The charge for a slot's detour, all kinds of load, and the breaches that are sure."""
+    work, prices = chain.work, chain.prices
+    state = work.routes[work.links[slot].route]
+    vehicle, distance = tables.fleet[state.vehicle_type], state.distance + detour
+    heavier = larger(excess_if(tables, work, slot, customer) - state.excess_load, 0)
+    breaches = breaches_at_stop(tables, vehicle, customer, state.size)
+    breaches += breaches_on_arc(vehicle, distance, distance * vehicle.pace * tables.fastest)
+    charge = vehicle.distance_cost * detour + prices.per_load * heavier
+    return charge + prices.per_time * (chain.setup.breach_time * breaches)
+
+
+@portable
+def time_charge(tables: Tables, chain: Chain, slot: int, hours: Hours, inward: Real, outward: Real) -> Real:
+    """What a stop adds by the route's times, given how long the drives to it and from it take."""
+    work = chain.work
+    link, timing = work.links[slot], work.timings[slot]
+    state, tail = work.routes[link.route], work.links[tail_of(tables, link.route)]
+    vehicle = tables.fleet[state.vehicle_type]
+    whole = joined(joined(timing.up_to, inward, stretch_of(tables, hours)), outward, work.timings[link.next].onward)
+    duration = duration_of(vehicle, whole, work.links[head_of(tables, link.route)].leave)
+    violation = larger(duration - larger(vehicle.max_duration + tables.tie, state.duration), 0)
+    if not tables.waiting:
+        violation += larger((duration - whole.busy) - (state.duration - state.busy) - tables.tie, 0)
+    if not tables.hard_windows:
+        violation += larger(whole.ready - larger(tail.latest + tables.tie, tail.leave), 0)
+    longer = (1 - IDLE_SHARE) * (duration - state.duration) + IDLE_SHARE * (whole.busy - state.busy)
+    driving = vehicle.travel_cost * (inward + outward - timing.drive)
+    return driving + vehicle.duration_cost * longer + chain.prices.per_time * violation
+
+
+@portable
+def added_lateness(tables: Tables, links: Pointer[Link], vehicle: Vehicle, slot: int, customer: int) -> Real:
+    """The lateness that a customer adds in a slot. `latest` knows of no breaks, so the walk goes on while they move."""
+    a, arc = links[slot], arc_between(tables, links[slot].node, customer)
+    own = service_after(tables, vehicle, arc.road, arc.length, customer, a.leave, a.next_break)
+    late, origin, link = larger(own.start - own.hours.due, 0), customer, a.next
+    while True:
+        old, onward = links[link], arc_between(tables, origin, links[link].node)
+        clock = own.start + own.hours.service
+        own = service_after(tables, vehicle, onward.road, onward.length, old.node, clock, own.next_break)
+        if not TIME_RULES:
+            return late + larger(own.start - larger(old.latest, old.leave - own.hours.service), 0)
+        clock, service = (
+            own.start + own.hours.service,
+            window_at_stop(tables, old.node, links[old.prev].length, clock).service,
+        )
+        added = larger(
+            clock - larger(old.latest + service, old.leave), own.start - larger(own.hours.due, old.leave - service)
+        )
+        is_settled = own.next_break == vehicle.break_count or (clock <= old.leave and own.next_break >= old.next_break)
+        if added > tables.tie or is_settled or not is_stop(tables, link):
+            return late + larger(added, 0)
+        origin, link = old.node, old.next
+
+
+@portable
+def weigh(tables: Tables, chain: Chain, customer: int, slot: int, first: Weight, bar: Real, per_late: Real) -> Weight:
+    """Add what a slot's times cost to its `first` weight, which is below the bar."""
+    work, (charge, peak) = chain.work, first
+    a, timing = work.links[slot], work.timings[slot]
+    vehicle = tables.fleet[work.routes[a.route].vehicle_type]
+    inward, outward = arc_between(tables, a.node, customer), arc_between(tables, customer, work.links[a.next].node)
+    there, on, pace = inward.length, outward.length, vehicle.pace
+    if RULES:
+        charge = charge_by_rules(tables, chain, customer, slot, there + on - a.length)
+        peak = larger(charge, peak)
+        if not peak < bar:
+            return Weight(charge, inf)
+    hours = window_at_stop(tables, customer, there, timing.clock + timing.drive if chain.setup.timed else a.leave)
+    drive_there, rough = 0.0, 0.0
+    if chain.setup.timed:
+        drive_there = rough_time(tables, inward.road, timing.clock, timing.interval, there, pace)
+        drive_on = rough_time(tables, outward.road, timing.clock + drive_there, timing.interval, on, pace)
+        rough = time_charge(tables, chain, slot, hours, drive_there, drive_on)
+        peak = larger(charge + rough, peak)
+        if not peak < bar:
+            return Weight(charge, inf)
+
+    late = added_lateness(tables, work.links, vehicle, slot, customer)
+    if late > tables.tie:
+        charge += per_late * late
+    if chain.setup.timed and tables.intervals > 1 and charge < inf:
+        start = larger(smaller(timing.clock + drive_there, deadline_in(tables, hours)), hours.open)
+        drive_there, done = start - advance(tables, inward.road, start, there, -pace), start + hours.service
+        rough = time_charge(
+            tables, chain, slot, hours, drive_there, arrive(tables, outward.road, done, on, pace) - done
+        )
+    return Weight(charge + rough, larger(charge + rough, peak))

@@ -1,0 +1,67 @@
+// Written by `make headers` from cpu_fallback/dimensions/records.py. Edit that file.
+//
+// What the dimensions carry along a route.
+#pragma once
+#include "dialect/basics.cuh"
+
+constexpr int NO_TYPE = -1;  // in `types`, this leaves an optional customer out
+constexpr int LEFT_OUT = -3;  // in the place of a route or of its type, for a customer who is in none
+
+// The most that a vehicle has had on board, if its route ended here, and what it has picked up.
+//
+// The `second` members hold the second kind of load. With more kinds they hold a bound on all but the first.
+template <class T> struct Load {
+    T peak;
+    T picked_up;
+    T second_peak;
+    T second_picked_up;
+};
+
+// One kind of load over some stops in a row, as if they were a route.
+template <class T> struct LoadSegment {
+    T delivered;
+    T picked_up;
+    T peak;
+};
+
+// The clock at which a vehicle leaves a node, and the times that it has added up so far.
+template <class T> struct Times {
+    T clock;
+    T travel;
+    // Waiting time or, where vehicles do not wait, earliness.
+    T early;
+    T late;
+    // How many breaks it has taken.
+    int next_break;
+};
+
+// The drive along one arc.
+template <class T> struct Leg {
+    T length;
+    T arrival;
+    // The time that went on breaks.
+    T paused;
+    int next_break;
+};
+
+// A customer's window and service time, as a vehicle meets them.
+template <class T> struct Hours {
+    T open;
+    // A service that cannot start by then waits for the next window. It is infinity in the last one.
+    T close;
+    // The last window's deadline, from which lateness counts.
+    T due;
+    // The service time with its setup.
+    T service;
+};
+
+// When a service starts, and what came between the arrival and that.
+template <class T> struct Service {
+    Hours<T> hours;
+    T start;
+    // The time that went on breaks.
+    T paused;
+    // A later start would have to wait for the next window or the next break.
+    T jump;
+    int next_break;
+};

@@ -1,0 +1,174 @@
+// Written by `make headers` from cpu_fallback/routing/walk.py. Edit that file.
+//
+// The walk along a route: the one statement of a step, through which every dimension is taken.
+//
+// A step is a drive along an arc, and a service. Its `Times` are apart from the rest of the `Walk`, because the search
+// for a departure needs only those. A function that takes an `Int` also serves a vector of routes.
+#pragma once
+#include "dialect/basics.cuh"
+#include "generated/dimensions/breaks.cuh"
+#include "generated/dimensions/limits.cuh"
+#include "generated/dimensions/loads.cuh"
+#include "generated/dimensions/records.cuh"
+#include "generated/dimensions/shifts.cuh"
+#include "generated/dimensions/skills.cuh"
+#include "generated/dimensions/windows.cuh"
+#include "generated/routing/records.cuh"
+#include "generated/tables/arcs.cuh"
+#include "generated/tables/records.cuh"
+#include "generated/tables/traffic.cuh"
+
+template <class T> struct Route {
+    Ints stops;
+    int size;
+    const Vehicle<T> *vehicle;
+    int start;
+    // `Tables.nowhere` for an open route: every arc to it is empty, and it never closes.
+    int end;
+};
+
+template <class T> DEVICE Times<T> times_at_start(const Tables<T> &tables, const Vehicle<T> &vehicle, T departure) {
+    const T zero = T(0);
+    return {departure, zero, zero, zero, TIME_RULES ? breaks_at_start(tables, vehicle, departure) : 0};
+}
+
+template <class T> DEVICE Walk<T> leave(const Tables<T> &tables, const Vehicle<T> &vehicle, int start, T departure) {
+    const T zero = T(0);
+    const int breaches = RULES ? shift_at_start(tables, vehicle, start) : 0;
+    return {start, 0, breaches, zero, times_at_start(tables, vehicle, departure), load_at_start(zero)};
+}
+
+template <class T> DEVICE Walk<T> leave_at_once(const Tables<T> &tables, const Vehicle<T> &vehicle, int start) {
+    return leave(tables, vehicle, start, first_departure(tables, vehicle, start));
+}
+
+// The drive along one arc.
+template <class T> DEVICE Leg<T> cross(const Tables<T> &tables, const Vehicle<T> &vehicle, int road, T length, Times<T>
+        times) {
+    if (TIME_RULES) {
+        const Pair<Leg<T>, Piece<T>> value1 = breaks_on_arc(tables, vehicle, road, length, times, false);
+        const Leg<T> leg = value1.first;
+        return leg;
+    }
+    return {length, arrive(tables, road, times.clock, length, vehicle.pace), T(0), 0};
+}
+
+// The drive along one arc, and how its arrival moves if it is entered later.
+template <class T> DEVICE Pair<Leg<T>, Piece<T>> cross_on_piece(const Tables<T> &tables, const Vehicle<T> &vehicle, int
+        road, T length, Times<T> times) {
+    if (TIME_RULES) return breaks_on_arc(tables, vehicle, road, length, times, true);
+    const Pair<T, Piece<T>> value1 = arrive_on_piece(tables, road, times.clock, length, vehicle.pace);
+    const T arrival = value1.first;
+    const Piece<T> piece = value1.second;
+    return {Leg<T>{length, arrival, T(0), 0}, piece};
+}
+
+template <class T> DEVICE Leg<T> drive(const Tables<T> &tables, const Vehicle<T> &vehicle, Walk<T> walk, int
+        destination) {
+    const Arc<T> arc = arc_between(tables, walk.here, destination);
+    return cross(tables, vehicle, arc.road, arc.length, walk.times);
+}
+
+template <class T> DEVICE Service<T> service_at(const Tables<T> &tables, const Vehicle<T> &vehicle, int node, Leg<T>
+        leg) {
+    if (TIME_RULES) return breaks_at_stop(tables, vehicle, node, leg);
+    const Hours<T> hours = window_at_stop(tables, node, leg.length, leg.arrival);
+    const T start = tables.waiting ? larger(hours.open, leg.arrival) : leg.arrival;
+    return {hours, start, leg.paused, hours.close, leg.next_break};
+}
+
+template <class T> DEVICE T travel_after(const Tables<T> &tables, Times<T> times, Leg<T> leg) {
+    return times.travel + (TIME_RULES ? leg.arrival - times.clock - leg.paused : leg.arrival - times.clock);
+}
+
+template <class T> DEVICE Times<T> times_after(const Tables<T> &tables, Times<T> times, Leg<T> leg, Service<T> service)
+        {
+    const Hours<T> hours = service.hours;
+    const T start = service.start;
+    const T early = TIME_RULES && tables.waiting ? start - leg.arrival - service.paused : hours.open - leg.arrival;
+    return {start + hours.service, travel_after(tables, times, leg), times.early + larger(early, T(0)), times.late +
+            larger(start - hours.due, T(0)), service.next_break};
+}
+
+// The breaches of an arc after which the route has so much distance and travel time. More never gives fewer.
+template <class T> DEVICE int breaches_on_arc(const Vehicle<T> &vehicle, T distance, T travel) {
+    return limits_on_arc(vehicle, distance, travel);
+}
+
+template <class T> DEVICE int breaches_at_stop(const Tables<T> &tables, const Vehicle<T> &vehicle, int customer, int
+        earlier_stops) {
+    return skills_at_stop(tables, vehicle, customer) + limits_at_stop(vehicle, earlier_stops);
+}
+
+// Whether a vehicle type can serve a customer at all, whatever the times.
+template <class T> DEVICE bool suits(const Tables<T> &tables, const Vehicle<T> &vehicle, int customer) {
+    return has_room_for(tables, vehicle, customer) && !(RULES && skills_at_stop(tables, vehicle, customer) > 0);
+}
+
+// The walk after a leg, and the service at its end.
+template <class T> DEVICE Walk<T> serve(const Tables<T> &tables, const Vehicle<T> &vehicle, Walk<T> walk, int customer,
+        Leg<T> leg) {
+    const Times<T> times = times_after(tables, walk.times, leg, service_at(tables, vehicle, customer, leg));
+    const T distance = walk.distance + leg.length;
+    int breaches = walk.breaches + is_absent(leg.length);
+    if (RULES) {
+        breaches += breaches_on_arc(vehicle, distance, times.travel);
+        breaches += breaches_at_stop(tables, vehicle, customer, walk.size);
+    }
+    return {customer, walk.size + 1, breaches, distance, times, load_at_stop(tables, walk.load, customer)};
+}
+
+template <class T> DEVICE Walk<T> visit(const Tables<T> &tables, const Vehicle<T> &vehicle, Walk<T> walk, int customer)
+        {
+    return serve(tables, vehicle, walk, customer, drive(tables, vehicle, walk, customer));
+}
+
+// The walk up to the last stop.
+template <class T> DEVICE Walk<T> walk_along(const Tables<T> &tables, Route<T> route, T departure) {
+    Walk<T> walk = leave(tables, *route.vehicle, route.start, departure);
+#pragma unroll 1
+    for (int position = 0, position_end = route.size; position < position_end; ++position) {
+        walk = visit(tables, *route.vehicle, walk, route.stops[position]);
+    }
+    return walk;
+}
+
+template <class T> DEVICE T closing_time(const Tables<T> &tables, const Vehicle<T> &vehicle, int end) {
+    return RULES ? shift_at_end(vehicle, tables.nodes[end].deadline) : tables.nodes[end].deadline;
+}
+
+template <class T> DEVICE Timetable<T> timetable_of(const Tables<T> &tables, T departure, Times<T> times, Leg<T> home, T
+        close, T max_duration) {
+    const T duration = home.arrival - departure;
+    const T overtime = larger(home.arrival - close, T(0)) + larger(duration - max_duration, T(0));
+    return {departure, travel_after(tables, times, home), duration, times.early, times.late, overtime};
+}
+
+// The measures of a walk that ends with the leg `home`.
+template <class T> DEVICE Measures<T> measure(const Tables<T> &tables, const Vehicle<T> &vehicle, Walk<T> walk, Leg<T>
+        home, T departure, T close, T excess_load) {
+    const Timetable<T> timetable = timetable_of(tables, departure, walk.times, home, close, vehicle.max_duration);
+    const T distance = walk.distance + home.length;
+    int breaches = walk.breaches + is_absent(home.length);
+    if (RULES) breaches += home.length > 0 ? breaches_on_arc(vehicle, distance, timetable.travel) : 0;
+    return {timetable, distance, excess_load, breaches};
+}
+
+// The measures of a route, from its walk up to the last stop and its leg from there.
+template <class T> DEVICE Measures<T> finish(const Tables<T> &tables, Route<T> route, Walk<T> walk, Leg<T> home, T
+        departure) {
+    const T excess_load = load_at_end(tables, *route.vehicle, walk.load, route.stops, route.size);
+    return measure(tables, *route.vehicle, walk, home, departure, closing_time(tables, *route.vehicle, route.end),
+            excess_load);
+}
+
+// `finish`, for a walk that left at once.
+template <class T> DEVICE Measures<T> finish_earliest(const Tables<T> &tables, Route<T> route, Walk<T> walk, Leg<T>
+        home) {
+    return finish(tables, route, walk, home, first_departure(tables, *route.vehicle, route.start));
+}
+
+template <class T> DEVICE Measures<T> leaving_at(const Tables<T> &tables, Route<T> route, T departure) {
+    const Walk<T> walk = walk_along(tables, route, departure);
+    return finish(tables, route, walk, drive(tables, *route.vehicle, walk, route.end), departure);
+}

@@ -1,0 +1,100 @@
+// Written by `make headers` from cpu_fallback/ruin_recreate/ruin.py. Edit that file.
+//
+// Taking strings of customers out of neighbouring routes, and changes that the gaps make room for.
+#pragma once
+#include "dialect/basics.cuh"
+#include "generated/routing/walk.cuh"
+#include "generated/ruin_recreate/loads.cuh"
+#include "generated/ruin_recreate/records.cuh"
+#include "generated/ruin_recreate/solution.cuh"
+#include "generated/tables/arcs.cuh"
+#include "generated/tables/records.cuh"
+#include "generated/tables/traffic.cuh"
+
+// Take out so many customers that follow a link. Unless the route is empty, its bounds must then be updated.
+template <class T> DEVICE void link_out(const Tables<T> &tables, Chain<T> &chain, int slot, int count) {
+    Solution<T> &work = chain.work;
+    Link<T> *links = work.links;
+    const int route = work.links[slot].route;
+    RouteState<T> &state = work.routes[route];
+    int link = links[slot].next;
+    T load = state.load;
+    T service = state.service;
+    T distance = state.distance - links[slot].length;
+#pragma unroll 1
+    for (int _ = 0, __end = count; _ < __end; ++_) {
+        load = load - tables.nodes[link].demand;
+        service = service - tables.nodes[link].service;
+        distance -= links[link].length;
+        take_out(chain, link);
+        link = links[link].next;
+    }
+    join(tables, links, slot, link);
+    state.load = load;
+    state.service = service;
+    state.distance = distance + links[slot].length;
+    if (state.size == 0) count_vehicle(tables, work, route, -1);
+}
+
+// The link before a string of this size that holds a customer, with so many stops `before` it if there are.
+template <class T> DEVICE int slot_before_string(const Tables<T> &tables, Link<T> *links, int customer, int size, int
+        before) {
+    int first = customer;
+    int last = customer;
+#pragma unroll 1
+    for (int k = 0, k_end = size - 1; k < k_end; ++k) {
+        if (is_stop(tables, links[first].prev) && (k < before || !is_stop(tables, links[last].next))) {
+            first = links[first].prev;
+        } else {
+            last = links[last].next;
+        }
+    }
+    return links[first].prev;
+}
+
+template <class T> DEVICE bool reaches(const Tables<T> &tables, const Solution<T> &work, const Link<T> &first, const
+        Link<T> &second) {
+    const Arc<T> arc = arc_between(tables, first.node, second.node);
+    const T pace = tables.fleet[work.routes[first.route].vehicle_type].pace;
+    return arrive(tables, arc.road, first.leave, arc.length, pace) <= second.latest + tables.tie;
+}
+
+// Reverse all the stops that follow a link, if the windows of the first and the last allow it. Tells whether.
+template <class T> DEVICE bool turn_links(const Tables<T> &tables, Link<T> *links, int slot) {
+    int link = links[slot].next;
+    int following = tail_of(tables, links[slot].route);
+    const int last = links[following].prev;
+    if (!is_stop(tables, link) || tables.nodes[last].open > tables.nodes[link].deadline) return false;
+#pragma unroll 1
+    while (is_stop(tables, link)) {
+        const int after = links[link].next;
+        links[link].next = following;
+        following = link;
+        link = after;
+    }
+    links[slot].next = last;
+    return true;
+}
+
+// The link before a stop that must go for the route's vehicle to take the rest, or -1.
+//
+// Those that it cannot serve go first, and then those at one of the route's ends.
+template <class T> DEVICE int slot_to_shed(const Tables<T> &tables, const Solution<T> &work, int route, bool at_start) {
+    const RouteState<T> &state = work.routes[route];
+    Link<T> *links = work.links;
+    const int head = head_of(tables, route);
+    const int tail = tail_of(tables, route);
+    const Vehicle<T> &vehicle = tables.fleet[state.vehicle_type];
+    int link = head;
+    bool is_over = excess_of(tables, state) > 0;
+    if (state.size == 0) return -1;
+    if (RULES) {
+#pragma unroll 1
+        for (int _ = 0, __end = state.size; _ < __end; ++_) {
+            if (breaches_at_stop(tables, vehicle, links[link].next, 0)) return link;
+            link = links[link].next;
+        }
+        is_over = is_over || breaches_at_stop(tables, vehicle, link, state.size - 1) > 0;
+    }
+    return !is_over ? -1 : at_start ? head : links[links[tail].prev].prev;
+}
