@@ -94,4 +94,4 @@ def test_a_signature_that_it_cannot_write_is_refused(head, reason, tmp_path):
 def defined_in(path):
     names = {}
     exec(compile(path.read_text(), path, "exec"), names)
-    return names.popitem()[1]
+    return list(names.values())[-1]

@@ -57,7 +57,7 @@ DATA = {
         (("distances",), [[0, 1, 2], [1, 0, "far"], [1, 2, 0]], r"distances\[1\]\[2\] is .far."),
         (("distances",), [[0, 1, 2], [1, 0, math.nan], [1, 2, 0]], r"distances\[1\]\[2\] is nan"),
         (("objective",), "travel_time", "Did you mean 'travel-time'"),
-        (("version",), 3, "version 3 of gpu-tdvrp/instance"),
+        (("version",), 4, "version 4 of gpu-tdvrp/instance"),
         (("format",), "gpu-tdvrp/plan", "expected 'gpu-tdvrp/instance'"),
     ],
 )
