@@ -15,7 +15,7 @@ import click
 import gpu_tdvrp as td
 from bench.peers import vroom_answer
 from bench.timing import heading, row
-from tests.reference.vroom_check import random_problem, rank_of
+from tests.reference.vroom_check import RULES, random_problem, rank_of
 
 MEASURES = ("priority", "jobs served", "cost", "vehicles")
 
@@ -35,11 +35,12 @@ def our_answer(problem: dict, seconds: float) -> dict:
 @click.option("--jobs", type=int, help="In each file. [default: from 10 to 60]")
 @click.option("--seconds", default=5.0)
 @click.option("--least", default=0.0, help="The seconds that our solver gets even if VROOM is done sooner.")
-def main(files: int, first: int, jobs: int | None, seconds: float, least: float) -> None:
+@click.option("--always", multiple=True, type=click.Choice(RULES), help="A rule that every file has.")
+def main(files: int, first: int, jobs: int | None, seconds: float, least: float, always: tuple[str, ...]) -> None:
     outcomes, times = Counter[tuple[bool, str]](), []
     our_answer(random_problem(0), 0.1)
     for seed in range(first, first + files):
-        problem, began = random_problem(seed, jobs), time.perf_counter()
+        problem, began = random_problem(seed, jobs, always), time.perf_counter()
         theirs = vroom_answer(problem, seconds)
         times.append(max(time.perf_counter() - began, least))
         ours, theirs = rank_of(problem, our_answer(problem, times[-1])), rank_of(problem, theirs)

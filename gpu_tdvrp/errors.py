@@ -1,6 +1,7 @@
 """The two errors that users meet, and the words that go into them."""
 
 import difflib
+import re
 import reprlib
 import unicodedata
 from collections.abc import Iterable
@@ -35,6 +36,8 @@ def shown(value: object) -> str:
     """A value as a message quotes it: short, and with no control characters."""
     if getattr(value, "shape", None) == () and hasattr(value, "item"):
         value = value.item()
+    if isinstance(value, int) and value.bit_length() > 1000:  # Python refuses to print the longest
+        return f"a number of about {value.bit_length() * 0.301:,.0f} digits"
     return reprlib.repr(value)
 
 
@@ -54,6 +57,11 @@ def is_harmless(character: str) -> bool:
 def unknown(what: str, found: object, known: Iterable[str]) -> InputError:
     """The error for a word that is not among the known ones. It suggests the nearest."""
     names = list(known)
-    nearest = difflib.get_close_matches(str(found).lower(), names, n=1, cutoff=0.55)
+    nearest = difflib.get_close_matches(spelt(found), names, n=1, cutoff=0.55)
     hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
     return InputError(f"unknown {what} {shown(found)}.{hint} Expected one of: {', '.join(names)}.")
+
+
+def spelt(found: object) -> str:
+    """A word in lower case and with a leading digit written out, since "2-opt" is said as "two-opt"."""
+    return re.sub(r"^2", "two", found.lower()) if isinstance(found, str) else shown(found).lower()

@@ -14,7 +14,7 @@ from gpu_tdvrp.backends.tables import pack_tables
 from gpu_tdvrp.choices import BACKENDS, REALS
 from gpu_tdvrp.errors import InputError, shown, unknown
 from gpu_tdvrp.evaluation.operators import EFFORT, MOST_EFFORT, MUTATIONS, Improved, Operators
-from gpu_tdvrp.evaluation.population import as_integers, as_rows
+from gpu_tdvrp.evaluation.population import as_integers, as_rows, private
 from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
 from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
 from gpu_tdvrp.evaluation.scans.scan import Scan, kinds_of
@@ -25,7 +25,7 @@ from gpu_tdvrp.evaluation.travel_times import travel_times
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.penalties import Penalties
-from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.plan import Plan, checked_plan
 from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.model.schedule import Schedule
 
@@ -79,14 +79,14 @@ class Evaluator:
         checks.choice("split", split, SPLITS)
         with self._backend.active():
             genes, gene_types = as_rows(self._backend, self._instance, population, types, split == "marked")
-            return named(score(self._backend, self._instance, split, genes, gene_types))
+            return named(score(self._backend, self._instance, split, genes, gene_types, shared=True))
 
     def decode(self, chromosome: Any, *, split: str = "feasible", types: Any = None) -> Plan:
         """The plan that `evaluate` scores for this chromosome, with its depots, departures and breaks."""
         checks.choice("split", split, SPLITS)
         backend = self._backend
         with backend.active():
-            rows = as_rows(backend, self._instance, *one_row(backend, chromosome, types), split == "marked")
+            rows = one_row(backend, self._instance, chromosome, types, split)
             return self._pinned(decode(backend, self._instance, split, *rows))
 
     def _pinned(self, plan: Plan) -> Plan:
@@ -120,17 +120,18 @@ class Evaluator:
         if isinstance(chromosome_or_plan, Plan):
             if types is not None:
                 raise InputError("types is for a chromosome; a plan's routes have their own.")
-            for violation in self.schedule(chromosome_or_plan).violations:
+            plan = checked_plan(chromosome_or_plan, instance)
+            for violation in self.schedule(plan).violations:
                 if violation.rule in ("missing", "repeated"):
                     raise InputError(
                         f"{violation} A scan needs a plan that serves each customer once, unless it is optional."
                     )
             with self._exact.active():
-                return Scan(PlanNeighbourhood(self._exact, instance, kinds, chromosome_or_plan), top, None)
+                return Scan(PlanNeighbourhood(self._exact, instance, kinds, plan), top, None)
 
         backend = self._backend
         with backend.active():
-            genes, given = as_rows(backend, instance, *one_row(backend, chromosome_or_plan, types), split == "marked")
+            genes, given = one_row(backend, instance, chromosome_or_plan, types, split)
             score(backend, instance, "marked" if split == "marked" else "capacity", genes, given)  # checks the row
             row, row_types = (None if a is None else np.array(a[0].tolist()).astype(np.int32) for a in (genes, given))
             assert row is not None
@@ -219,9 +220,11 @@ def real_name(dtype: Any) -> str:
     raise unknown("dtype", dtype, REALS)
 
 
-def one_row(backend: Backend, chromosome: Any, types: Any) -> tuple[Array, Array]:
-    """A chromosome and its types as a population of one."""
+def one_row(backend: Backend, instance: Instance, chromosome: Any, types: Any, split: str) -> tuple[Array, Array]:
+    """A chromosome and its types as a population of one, which is a copy."""
     genes = as_integers(backend, "chromosome", chromosome)
     if genes.ndim != 1:
         raise InputError(f"chromosome has shape {genes.shape}; expected one row of genes.")
-    return genes[None], None if types is None else as_integers(backend, "types", types)[None]
+    row_types = None if types is None else as_integers(backend, "types", types)[None]
+    genes, row_types = as_rows(backend, instance, genes[None], row_types, split == "marked")
+    return private(genes), private(row_types)

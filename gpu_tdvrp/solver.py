@@ -1,5 +1,6 @@
 """One call from an instance to a plan."""
 
+import contextlib
 import importlib
 import math
 import time
@@ -9,11 +10,12 @@ from typing import Any
 
 from gpu_tdvrp import choices
 from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluation.vehicles import with_vehicles_of
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.reports.notebook import summary_html
 from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.instance import Instance, check_instance
+from gpu_tdvrp.model.instance import Instance, check_instance, has_vehicle_ids
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.rules import refuse_rules
@@ -93,8 +95,8 @@ def solve(
 
     With neither limit, a `paper()` preset runs its published iterations, `exact` a minute, and any other
     method a second for every ten customers, from 1 to 60.
-    `on_progress` is called about ten times a second. On Ctrl-C,
-    the `KeyboardInterrupt` carries the best so far as its `result`, if there is one.
+    `on_progress` is called about ten times a second. Whatever ends a search early, such as Ctrl-C or a full disk,
+    its exception carries the best so far as its `result`, if there is one.
 
     `checkpoint` is a file to save to, and to resume from; the limits are then for all parts of the run together.
     `cluster` is a Dask client, a scheduler's address or "local". `backend` and `threads` are then for each worker.
@@ -141,10 +143,14 @@ def solve(
                 run_resumable(search, method, file, saved)
             else:
                 method._run(search)
+        if file and file.failure:
+            raise file.failure
     except BadState as error:
         raise (file.refusal(error) if file else error) from None
-    except KeyboardInterrupt as interrupt:
-        vars(interrupt)["result"] = result_of(method, evaluator, progress, given) if progress.best else None
+    except (KeyboardInterrupt, Exception) as error:
+        vars(error)["result"] = None
+        with contextlib.suppress(Exception):  # what ended the search may keep its plan from being scored too
+            vars(error)["result"] = result_of(method, evaluator, progress, given) if progress.best else None
         raise
     progress.report()
     result = result_of(method, evaluator, progress, given)
@@ -157,6 +163,8 @@ def result_of(method: Method, evaluator: Evaluator, progress: Progress, given: S
     found = [evaluator.schedule(progress.best.plan())]
     if hours_matter(evaluator.instance) and not method._chooses_depots:
         found.append(evaluator.schedule(with_best_depots(evaluator, found[0].plan)))
+    if given and has_vehicle_ids(evaluator.instance):
+        found = [evaluator.schedule(with_vehicles_of(given.plan, own.plan, evaluator.instance)) for own in found]
     best = min([given, *found] if given else found, key=lambda schedule: rank(schedule.feasible, schedule.fitness))
     return Result(
         plan=best.plan,

@@ -28,6 +28,15 @@ class LoadSegment(NamedTuple):
     peak: Real
 
 
+class Rested(NamedTuple):
+    """The same vehicle, had it begun its next break in an earlier wait that was too short for it."""
+
+    clock: Annotated[Real, TIME_RULES]
+    """It is infinity if there was no such wait, or if that would have added lateness."""
+    travel: Annotated[Real, TIME_RULES]
+    """How much longer it would have driven so far."""
+
+
 class Times(NamedTuple):
     """The clock at which a vehicle leaves a node, and the times that it has added up so far."""
 
@@ -38,6 +47,7 @@ class Times(NamedTuple):
     late: Real
     next_break: Annotated[Int, TIME_RULES]
     """How many breaks it has taken."""
+    rested: Rested
 
 
 class Leg(NamedTuple):
@@ -48,6 +58,9 @@ class Leg(NamedTuple):
     paused: Annotated[Real, TIME_RULES]
     """The time that went on breaks."""
     next_break: Annotated[Int, TIME_RULES]
+    rested: Rested
+    spared: Annotated[Real, TIME_RULES]
+    """The earlier waiting that has now become a break, because the `Rested` vehicle has taken over."""
 
 
 class Hours(NamedTuple):
@@ -72,3 +85,9 @@ class Service(NamedTuple):
     jump: Real
     """A later start would have to wait for the next window or the next break."""
     next_break: Int
+    rested: Rested
+    """When that vehicle leaves."""
+    spared: Real
+    """As for a `Leg`."""
+    detour: Real
+    """The `travel` of the `Rested` vehicle, if it takes over here."""

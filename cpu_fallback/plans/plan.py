@@ -150,7 +150,7 @@ def add_omission(tables: Tables, totals: Totals, customer: int) -> None:
 
 @portable
 def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: Long) -> None:
-    """Write one column, in the order of `backends.base.MEASURES`."""
+    """Write one column, in the order of `MEASURES` and `COUNTS` in `backends.base`."""
     violation = time_violation(tables, totals.early, totals.late, totals.overtime)
     fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.breaches)
     fitness = fma(tables.per_excess_vehicle, totals.excess_vehicles, fma(tables.per_route, totals.vehicles, fitness))
@@ -168,4 +168,5 @@ def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: L
     scores.counts[column] = totals.vehicles
     scores.counts[column + stride] = totals.excess_vehicles
     scores.counts[column + 2 * stride] = totals.unserved if RULES else 0
+    scores.counts[column + 3 * stride] = totals.breaches
     scores.feasible[column] = not totals.broken and totals.excess_vehicles == 0

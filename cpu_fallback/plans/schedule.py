@@ -5,7 +5,7 @@ from math import isnan
 from cpu_fallback.dialect import RULES, TIME_RULES, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given, local
-from cpu_fallback.dimensions.breaks import breaks_at_end, note_breaks
+from cpu_fallback.dimensions.breaks import breaks_at_end, note_breaks_at_stop, note_breaks_from, note_breaks_on_arc
 from cpu_fallback.dimensions.shifts import first_departure
 from cpu_fallback.plans.plan import (
     add_measures,
@@ -42,7 +42,10 @@ def choose_depots(tables: Tables, job: ScheduleJob, totals: Totals, used: Pointe
 
 @portable
 def write_stops(tables: Tables, route: Route, departure: Real, stops: Pointer[Stop], breaks: Pointer[Real]) -> Measures:
-    """Walk a route, and note its times at each stop. Unless `breaks` is null, it takes the start of each."""
+    """Walk a route, and note its times at each stop. Unless `breaks` is null, it takes the start of each.
+
+    A break that is not pinned may be moved to an earlier stop, whose times are then not written again.
+    """
     vehicle, walk = route.vehicle, leave(tables, route.vehicle, route.start, departure)
     if TIME_RULES and given(breaks):
         for taken in range(walk.times.next_break):
@@ -51,13 +54,15 @@ def write_stops(tables: Tables, route: Route, departure: Real, stops: Pointer[St
         leg = drive(tables, vehicle, walk, route.stops[k])
         service = service_at(tables, vehicle, route.stops[k], leg)
         if TIME_RULES and given(breaks):
-            note_breaks(tables, vehicle, breaks, walk.times, leg, service.next_break)
+            note_breaks_on_arc(tables, vehicle, breaks, walk.times, leg)
+            note_breaks_at_stop(tables, vehicle, breaks, leg, service)
         walk = serve(tables, vehicle, walk, route.stops[k], leg)
         stops[k] = Stop(leg.arrival, service.start, walk.times.clock, walk.load.peak)
     home = drive(tables, vehicle, walk, route.end)
     m = finish(tables, route, walk, home, departure)
     if TIME_RULES and given(breaks):
-        note_breaks(tables, vehicle, breaks, walk.times, home, vehicle.break_count)
+        note_breaks_on_arc(tables, vehicle, breaks, walk.times, home)
+        note_breaks_from(vehicle, breaks, home.arrival, home.next_break, vehicle.break_count)
         opening, closing = first_departure(tables, vehicle, route.start), closing_time(tables, vehicle, route.end)
         breaches = m.breaches + breaks_at_end(tables, vehicle, breaks, opening, closing)
         return Measures(m.timetable, m.distance, m.excess_load, breaches)

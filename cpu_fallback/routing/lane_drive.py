@@ -12,7 +12,7 @@ from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import first_of, groups, lanes_in
 from cpu_fallback.dialect.pointer import local, place_in, record_at
 from cpu_fallback.dialect.vector import WIDTH, bits
-from cpu_fallback.dimensions.breaks import is_overdue
+from cpu_fallback.dimensions.breaks import is_overdue, not_rested
 from cpu_fallback.dimensions.records import Times
 from cpu_fallback.routing.lane_records import Drives, Spots
 from cpu_fallback.routing.walk import cross_on_piece
@@ -132,8 +132,10 @@ def complete_legs(tables: Tables, types: Pointer[int], times: Columns[Times], dr
     legs, overdue = drives.legs, 0
     for at in groups(tables, count):
         next_break = times.next_break[at]
-        legs.paused[at], legs.next_break[at] = 0, next_break
-        overdue |= bits(is_overdue(tables, tables.fleet[types[at]], next_break, legs.arrival[at])) << first_of(at)
+        legs.paused[at], legs.next_break[at], legs.spared[at] = 0, next_break, 0
+        legs.rested[at] = not_rested(legs.arrival[at])
+        is_due = is_overdue(tables, tables.fleet[types[at]], next_break, legs.arrival[at])
+        overdue |= bits(is_due | (times.rested.clock[at] < inf)) << first_of(at)
     for lane in lanes_in(overdue):
         arc, vehicle = record_at(tables.arcs, drives.arc[lane]), tables.fleet[types[lane]]
         legs[lane], drives.pieces[lane] = cross_on_piece(tables, vehicle, arc.road, arc.length, times[lane])

@@ -4,10 +4,12 @@ Every measure of a route is piecewise linear in its departure, so only corners a
 the route while it carries the clock's slope, which tells how far away the next corner is. The search probes
 from its `begin` on. No clock ever falls, so a duration shrinks by at most the time that passes: from a probe
 that is worse than the best, the search skips every corner up to where that could be made good.
+
+Each probe passes a corner, so a search has at most as many as the route has corners. With breaks, `patience` bounds it.
 """
 
 from math import inf
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, Bool, Int, Real
 from cpu_fallback.dialect.jit import portable
@@ -33,6 +35,8 @@ class RouteTerms(NamedTuple):
     """The latest departure."""
     ceiling: Real
     """A departure with more time violation is of no interest."""
+    patience: Annotated[Real, TIME_RULES]
+    """After so many probes, as many again at most share out the rest of the range. Only with breaks is it finite."""
 
 
 class Trend(NamedTuple):
@@ -68,11 +72,13 @@ class Cursor(NamedTuple):
     departure: Real
     lap_ends: Real
     resume: Real
+    probes: Annotated[Real, TIME_RULES]
+    """How many came before, in this range."""
 
 
 @portable
 def first_cursor(begin: Real) -> Cursor:
-    return Cursor(begin, like(begin, -inf), like(begin, -inf))
+    return Cursor(begin, like(begin, -inf), like(begin, -inf), like(begin, 0))
 
 
 @portable
@@ -221,6 +227,9 @@ def next_cursor(tables: Tables, terms: RouteTerms, cursor: Cursor, here: Probe, 
 
     # A step must move the route's last clock, which after a huge arc has few digits left.
     step = larger(here.step, (fabs(departure) + here.timetable.duration + tables.tie) * tables.epsilon)
+    if TIME_RULES:  # a break can hold a clock just short of a corner, which the trend does not foresee
+        evenly = (terms.last - departure) / larger(terms.patience + terms.patience - cursor.probes, 1)
+        step = where(cursor.probes >= terms.patience, larger(evenly, step), step)
     skip = hopeless_for(tables, terms, here, best, least)
     onward = smaller(departure + larger(skip, step), terms.last)
     onward = where(onward >= lap_ends, larger(resume, onward), onward)
@@ -228,4 +237,4 @@ def next_cursor(tables: Tables, terms: RouteTerms, cursor: Cursor, here: Probe, 
     walled, left = (here.hard >= least - tables.tie) & (here.wall <= here.step), terms.last - departure
     skips_rest = (skip >= step) & (walled | (skip > left + tables.tie))
     done = (here.hard > least + tables.tie) | (left <= 0) | (walled & (here.wall == 0)) | skips_rest
-    return Cursor(where(done, inf, onward), lap_ends, resume)
+    return Cursor(where(done, inf, onward), lap_ends, resume, cursor.probes + like(onward, 1))

@@ -9,7 +9,7 @@ from math import inf
 
 from cpu_fallback.dialect import TIME_RULES, Int, Real
 from cpu_fallback.dialect.jit import portable, portable_routine
-from cpu_fallback.dialect.vector import larger, like, smaller
+from cpu_fallback.dialect.vector import larger, like, smaller, where
 from cpu_fallback.dimensions.breaks import earliest_end, has_breaks
 from cpu_fallback.dimensions.shifts import first_departure, last_departure
 from cpu_fallback.dimensions.windows import window_before
@@ -20,6 +20,9 @@ from cpu_fallback.routing.walk import Route, closing_time
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import Tables, Vehicle
 from cpu_fallback.tables.traffic import retreat
+
+CORNERS_AT_STOP = 8
+"""About the most that a stop's windows and a break add to those of the traffic."""
 
 
 @portable
@@ -32,7 +35,10 @@ def range_begins(tables: Tables, route: Route, rested: int) -> Real:
 def range_ends(tables: Tables, route: Route, rested: int) -> Real:
     last = last_departure(tables, route.vehicle, route.start)
     if TIME_RULES:
-        return larger(smaller(earliest_end(route.vehicle, rested), last), range_begins(tables, route, rested))
+        # To leave within a break is no better than to leave after it, where the next range begins.
+        after = earliest_end(route.vehicle, rested)
+        last = smaller(route.vehicle.breaks[rested].latest, after) if after <= last else last
+        return larger(last, range_begins(tables, route, rested))
     return last
 
 
@@ -40,8 +46,12 @@ def range_ends(tables: Tables, route: Route, rested: int) -> Real:
 def terms_of(tables: Tables, route: Route, ceiling: Real, rested: int) -> RouteTerms:
     vehicle = route.vehicle
     close, last = closing_time(tables, vehicle, route.end), range_ends(tables, route, rested)
+    patience = ceiling
+    if TIME_RULES:
+        corners = like(last, route.size + 2) * (CORNERS_AT_STOP + 2 * like(last, tables.intervals))
+        patience = where(has_breaks(vehicle), corners, inf)
     return RouteTerms(
-        route.size, vehicle.max_duration, vehicle.travel_cost, vehicle.duration_cost, close, last, ceiling
+        route.size, vehicle.max_duration, vehicle.travel_cost, vehicle.duration_cost, close, last, ceiling, patience
     )
 
 

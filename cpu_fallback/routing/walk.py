@@ -4,6 +4,7 @@ A step is a drive along an arc, and a service. Its `Times` are apart from the re
 for a departure needs only those. A function that takes an `Int` also serves a vector of routes.
 """
 
+from math import inf
 from typing import NamedTuple
 
 from cpu_fallback.dialect import RULES, TIME_RULES, Int, Pointer, Real
@@ -12,7 +13,7 @@ from cpu_fallback.dialect.vector import larger, like, where
 from cpu_fallback.dimensions.breaks import breaks_at_start, breaks_at_stop, breaks_on_arc
 from cpu_fallback.dimensions.limits import limits_at_stop, limits_on_arc
 from cpu_fallback.dimensions.loads import has_room_for, load_at_end, load_at_start, load_at_stop
-from cpu_fallback.dimensions.records import Leg, Service, Times
+from cpu_fallback.dimensions.records import Leg, Rested, Service, Times
 from cpu_fallback.dimensions.shifts import first_departure, shift_at_end, shift_at_start
 from cpu_fallback.dimensions.skills import skills_at_stop
 from cpu_fallback.dimensions.windows import window_at_stop
@@ -34,7 +35,8 @@ class Route(NamedTuple):
 @portable
 def times_at_start(tables: Tables, vehicle: Vehicle, departure: Real) -> Times:
     zero = like(departure, 0)
-    return Times(departure, zero, zero, zero, breaks_at_start(tables, vehicle, departure) if TIME_RULES else 0)
+    taken = breaks_at_start(tables, vehicle, departure) if TIME_RULES else 0
+    return Times(departure, zero, zero, zero, taken, Rested(like(zero, inf), zero))
 
 
 @portable
@@ -54,7 +56,8 @@ def cross(tables: Tables, vehicle: Vehicle, road: int, length: Real, times: Time
     if TIME_RULES:
         leg, _ = breaks_on_arc(tables, vehicle, road, length, times, False)
         return leg
-    return Leg(length, arrive(tables, road, times.clock, length, vehicle.pace), like(length, 0), 0)
+    zero = like(length, 0)
+    return Leg(length, arrive(tables, road, times.clock, length, vehicle.pace), zero, 0, times.rested, zero)
 
 
 @portable
@@ -63,7 +66,7 @@ def cross_on_piece(tables: Tables, vehicle: Vehicle, road: int, length: Real, ti
     if TIME_RULES:
         return breaks_on_arc(tables, vehicle, road, length, times, True)
     arrival, piece = arrive_on_piece(tables, road, times.clock, length, vehicle.pace)
-    return Leg(length, arrival, like(length, 0), 0), piece
+    return Leg(length, arrival, like(length, 0), 0, times.rested, like(length, 0)), piece
 
 
 @portable
@@ -78,7 +81,7 @@ def service_at(tables: Tables, vehicle: Vehicle, node: Int, leg: Leg) -> Service
         return breaks_at_stop(tables, vehicle, node, leg)
     hours = window_at_stop(tables, node, leg.length, leg.arrival)
     start = larger(hours.open, leg.arrival) if tables.waiting else leg.arrival
-    return Service(hours, start, leg.paused, hours.close, leg.next_break)
+    return Service(hours, start, leg.paused, hours.close, leg.next_break, leg.rested, leg.spared, leg.spared)
 
 
 @portable
@@ -89,14 +92,12 @@ def travel_after(tables: Tables, times: Times, leg: Leg) -> Real:
 @portable
 def times_after(tables: Tables, times: Times, leg: Leg, service: Service) -> Times:
     hours, start = service.hours, service.start
-    early = start - leg.arrival - service.paused if TIME_RULES and tables.waiting else hours.open - leg.arrival
-    return Times(
-        start + hours.service,
-        travel_after(tables, times, leg),
-        times.early + larger(early, 0),
-        times.late + larger(start - hours.due, 0),
-        service.next_break,
-    )
+    travel, early = travel_after(tables, times, leg), times.early + larger(hours.open - leg.arrival, 0)
+    if TIME_RULES and tables.waiting:
+        waited = larger(start - leg.arrival - service.paused, 0)
+        travel, early = travel + service.detour, larger(times.early + waited - (leg.spared + service.spared), 0)
+    late = times.late + larger(start - hours.due, 0)
+    return Times(start + hours.service, travel, early, late, service.next_break, service.rested)
 
 
 @portable
@@ -152,7 +153,8 @@ def timetable_of(
 ) -> Timetable:
     duration = home.arrival - departure
     overtime = larger(home.arrival - close, 0) + larger(duration - max_duration, 0)
-    return Timetable(departure, travel_after(tables, times, home), duration, times.early, times.late, overtime)
+    early = larger(times.early - home.spared, 0) if TIME_RULES else times.early
+    return Timetable(departure, travel_after(tables, times, home), duration, early, times.late, overtime)
 
 
 @portable

@@ -4,10 +4,13 @@
 wait, so where it may not they only rule places out.
 """
 
+from math import inf
+
 from cpu_fallback.dialect import RULES, TIME_RULES, Pointer, Real
 from cpu_fallback.dialect.jit import portable, routine
 from cpu_fallback.dialect.vector import larger
-from cpu_fallback.dimensions.records import Service, Times
+from cpu_fallback.dimensions.breaks import may_rest
+from cpu_fallback.dimensions.records import Rested, Service, Times
 from cpu_fallback.dimensions.shifts import first_departure, last_departure
 from cpu_fallback.dimensions.windows import window_before
 from cpu_fallback.routing.walk import closing_time, cross, service_at
@@ -20,29 +23,48 @@ from cpu_fallback.tables.traffic import retreat
 
 
 @portable
-def service_after(
-    tables: Tables, vehicle: Vehicle, road: int, length: Real, node: int, clock: Real, next_break: int
-) -> Service:
-    """The service at the end of an arc that is entered at this clock, by a vehicle that may wait."""
-    leg = cross(tables, vehicle, road, length, Times(clock, 0.0, 0.0, 0.0, next_break))
-    own = service_at(tables, vehicle, node, leg)
-    return Service(own.hours, larger(own.start, own.hours.open), own.paused, own.jump, own.next_break)
+def service_after(tables: Tables, vehicle: Vehicle, road: int, length: Real, node: int, times: Times) -> Service:
+    """The service at the end of an arc, by a vehicle that may wait."""
+    own = service_at(tables, vehicle, node, cross(tables, vehicle, road, length, times))
+    start = larger(own.start, own.hours.open)
+    return Service(own.hours, start, own.paused, own.jump, own.next_break, own.rested, own.spared, own.detour)
+
+
+@portable
+def leaving(service: Service) -> Times:
+    """The times after a service, without their sums."""
+    return Times(service.start + service.hours.service, 0.0, 0.0, 0.0, service.next_break, service.rested)
+
+
+@portable
+def times_at(tables: Tables, links: Pointer[Link], vehicle: Vehicle, link: int) -> Times:
+    """The times at which a link is left. No link keeps its `Rested` vehicle, so that is followed again."""
+    first = link
+    while TIME_RULES and is_stop(tables, first) and may_rest(vehicle, links[first].next_break, links[first].leave):
+        first = links[first].prev
+    times = Times(links[first].leave, 0.0, 0.0, 0.0, links[first].next_break, Rested(inf, 0.0))
+    while TIME_RULES and first != link:
+        own = links[first]
+        times, first = leaving(service_after(tables, vehicle, own.road, own.length, own.next, times)), own.next
+    return times
 
 
 @portable
 def carry_leave(tables: Tables, links: Pointer[Link], vehicle: Vehicle, first: int, last: int) -> None:
     """Carry `leave` forward from link `first`, until nothing changes any more after link `last`."""
-    link, is_past = first, False
+    link, is_past, times = first, False, times_at(tables, links, vehicle, first)
     while True:
         before, here = links[link], links[links[link].next]
-        service = service_after(tables, vehicle, before.road, before.length, here.node, before.leave, before.next_break)
-        leave, link = service.start + service.hours.service, before.next
-        is_past = is_past or link == last
-        if is_past and leave == here.leave and (not TIME_RULES or service.next_break == here.next_break):
-            return
-        here.leave = leave
+        times, link = leaving(service_after(tables, vehicle, before.road, before.length, here.node, times)), before.next
+        is_past, is_same = is_past or link == last, times.clock == here.leave
         if TIME_RULES:
-            here.next_break = service.next_break
+            is_same = (
+                is_same and times.next_break == here.next_break and not may_rest(vehicle, here.next_break, here.leave)
+            )
+            here.next_break = times.next_break
+        if is_past and is_same:
+            return
+        here.leave = times.clock
         if not is_stop(tables, link):
             return
 
@@ -54,9 +76,9 @@ def carry_latest(tables: Tables, links: Pointer[Link], vehicle: Vehicle, first: 
     link, is_past = last if TIME_RULES and is_stop(tables, last) else links[last].prev, False
     while is_stop(tables, link):
         here = links[link]
-        leaving = retreat(tables, here.road, links[here.next].latest, here.length, vehicle.pace)
+        done = retreat(tables, here.road, links[here.next].latest, here.length, vehicle.pace)
         latest, is_past = (
-            window_before(tables, here.node, links[here.prev].length, leaving, True, True),
+            window_before(tables, here.node, links[here.prev].length, done, True, True),
             is_past or link == first,
         )
         if is_past and latest == here.latest:

@@ -11,7 +11,7 @@ In each, an optional customer who finds no place that is worth its charge is lef
 
 from math import exp, inf, log
 
-from cpu_fallback.dialect import RULES, Real
+from cpu_fallback.dialect import RULES, Long, Real
 from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.ruin_recreate.pricing import is_feasible, load_price, more_omitted, omits_more, price, tally
 from cpu_fallback.ruin_recreate.random import uniform
@@ -110,6 +110,19 @@ def missed(chain: Chain, solution: Solution) -> int:
 
 
 @portable
+def makes_room(chain: Chain, missed_now: Long, missed_before: Long) -> bool:
+    """Whether `work` is nearer than `current` to a place for everyone, given how much each has `missed`.
+
+    Under a planner's rules a customer has few places, so a cheaper plan with the same absences counts as nearer too.
+    """
+    work, current = chain.work, chain.current
+    is_tighter = RULES and missed_now == missed_before and work.cost <= current.cost
+    return is_feasible(work) and bool(
+        work.absent_count < current.absent_count or missed_now < missed_before or is_tighter
+    )
+
+
+@portable
 def is_tolerated(tables: Tables, chain: Chain, allowance: Real) -> bool:
     """Whether `work` is worse than `current` by less than the allowance, while the chain anneals."""
     work, current = chain.work, chain.current
@@ -124,12 +137,10 @@ def is_tolerated(tables: Tables, chain: Chain, allowance: Real) -> bool:
 
 @inline
 def is_accepted(tables: Tables, chain: Chain, allowance: Real) -> bool:
-    work, current = chain.work, chain.current
     if chain.fresh or chain.phase <= HURRY:
         return True
     if chain.phase == PLACE:
-        gains = work.absent_count < current.absent_count or missed(chain, work) < missed(chain, current)
-        return is_feasible(work) and bool(gains)
+        return makes_room(chain, missed(chain, chain.work), missed(chain, chain.current))
     return is_tolerated(tables, chain, allowance)
 
 

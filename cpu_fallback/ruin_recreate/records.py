@@ -20,6 +20,9 @@ TURN_RATE = 0.1  # likewise, under a planner's rules, that reverse a route or it
 # Several prizes may pay for a detour or a route for which none does alone, so a search leans towards serving.
 FIRST_EAGERNESS = 30.0  # the factor on prizes in the first plan
 EAGER_RATE, EAGER_SPREAD = 0.6, 2.0  # this share of the iterations has one of up to e to this power
+# A *sweep* may empty a whole route, and tries many of those who are left out. Some gains need all that at once.
+SWEEP_AFTER, MOST_SWEPT = 50, 512  # iterations between two, or one for each customer; and the most that it takes up
+SWEEP_OPEN_RATE = 0.5  # the share of sweeps that open a route, whatever it costs
 WARM_PRIZE = 0.4  # this share of the temperature is added to each prize
 ORDERS = 16  # how many rows `ChainSetup.orders` has
 LEAP_BLINKS = 0.85  # the share of places that a customer overlooks when it leaps
@@ -27,6 +30,7 @@ EXTRA_OPEN_RATE = 0.2  # added to `open_rate` in an iteration that allows violat
 VAST = 2000  # among more nodes, a customer that can have its own route looks for another only among its neighbours
 SHORTLIST = 4  # how many places for a customer are priced exactly, where an estimate is not enough
 MOST_END_ROUTES = 32  # whose ends a customer tries, where that may change their depots
+NEAR_DEPOTS = 3  # where a type may use any of many depots, so many near a route's end are tried first
 # While a route waits, a stop adds no duration. This share of its time is charged anyway, to save the waiting.
 IDLE_SHARE = 0.15
 # An iteration that allows violations draws their prices, within e to these powers of the usual ones either way.
@@ -156,6 +160,7 @@ class ChainSetup(Record, read_only=True):
     )
     orders: Pointer[Real]  # rows of a key for each of those tables' nodes, by which absent customers are sorted
     alone: Pointer[LoneService]  # likewise for each
+    near_depots: Pointer[int]  # for each node, `NEAR_DEPOTS` to come from and as many to go to; null if they are few
     fair_charge: Real  # a place that is charged less is good enough to look no further
     time_scale: Real  # about what a unit of time costs
     breach_time: Real  # the time violation that a breach counts as
@@ -163,6 +168,7 @@ class ChainSetup(Record, read_only=True):
     near: int  # beside so many neighbours a place is sought first; 0 tries all places
     timed: bool  # whether a place's charge depends on its route's timetable
     several_types: bool  # whether a route has a choice of type, or of depots
+    has_optional: bool  # whether a customer may be left out
     free_depots: bool  # whether a new first or last stop may take a route to another depot
 
 
@@ -199,6 +205,7 @@ class Prices(Record):
     eagerness: Real = LATER  # the factor on prizes
     blinks: Real = LATER  # the share of places that this customer overlooks
     allows_violations: bool = LATER
+    sweeps: bool = LATER
 
     per_route: Real
     load_weight: Real = LATER  # the price of excess load once a feasible plan is known, which adapts

@@ -29,6 +29,7 @@ from cpu_fallback.ruin_recreate.records import (
     ORDERS,
     PLACE,
     SHORTLIST,
+    SWEEP_OPEN_RATE,
     VAST,
     WARM_PRIZE,
     WIDE,
@@ -183,14 +184,20 @@ def spent(tables: Tables, chain: Chain) -> Real:
     return total
 
 
+@portable
+def open_rate(chain: Chain) -> Real:
+    """The chance that this iteration opens a route, whatever it costs."""
+    usual = chain.settings.open_rate + EXTRA_OPEN_RATE * chain.prices.allows_violations
+    return SWEEP_OPEN_RATE if RULES and chain.prices.sweeps else usual
+
+
 @inline
 def recreate(tables: Tables, chain: Chain, allowance: Real) -> bool:
     """Tells whether it got through, which it does not once the solution has clearly lost more than `allowance`."""
     work, first, left = chain.work, 0, 0
     if chain.phase != HURRY:
         sort_absent(tables, chain)
-    open_rate = chain.settings.open_rate + EXTRA_OPEN_RATE * chain.prices.allows_violations
-    if chain.phase == ANNEAL and work.route_count < chain.most_routes and uniform(chain) < open_rate:
+    if chain.phase == ANNEAL and work.route_count < chain.most_routes and uniform(chain) < open_rate(chain):
         # A new route rarely pays for its first customer, so some are opened on trust.
         assignment = random_assignment(tables, chain)
         if is_free(tables, work, assignment):

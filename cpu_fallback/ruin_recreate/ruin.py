@@ -8,7 +8,17 @@ from cpu_fallback.ruin_recreate.bounds import rebuild, update_bounds
 from cpu_fallback.ruin_recreate.loads import excess_of
 from cpu_fallback.ruin_recreate.pricing import assignment_of
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import ANNEAL, REASSIGN_RATE, SPLIT_RATE, TURN_RATE, Chain, Link, Solution
+from cpu_fallback.ruin_recreate.records import (
+    ANNEAL,
+    MOST_SWEPT,
+    REASSIGN_RATE,
+    SPLIT_RATE,
+    SWEEP_AFTER,
+    TURN_RATE,
+    Chain,
+    Link,
+    Solution,
+)
 from cpu_fallback.ruin_recreate.solution import (
     count_vehicle,
     head_of,
@@ -204,6 +214,14 @@ def shed_load(tables: Tables, chain: Chain, route: int) -> None:
         remove_after(tables, chain, slot, 1)
 
 
+@portable
+def make_absent(tables: Tables, chain: Chain, customer: int) -> None:
+    """Take up a customer who is left out."""
+    set_left_out(tables, chain, customer, -1)
+    chain.work.absent[chain.work.absent_count] = customer
+    chain.work.absent_count += 1
+
+
 @inline
 def take_up(tables: Tables, chain: Chain, seed: int) -> None:
     """Make some of the left-out customers that are nearest to the seed absent, so that they are tried again."""
@@ -212,9 +230,27 @@ def take_up(tables: Tables, chain: Chain, seed: int) -> None:
     for k in range(-1, known):
         customer = chain.numbering.neighbours[seed * known + k] if k >= 0 else seed
         if wanted and work.links[customer].route == LEFT_OUT:
-            set_left_out(tables, chain, customer, -1)
-            work.absent[work.absent_count] = customer
-            work.absent_count, wanted = work.absent_count + 1, wanted - 1
+            make_absent(tables, chain, customer)
+            wanted -= 1
+
+
+@portable
+def sweep(tables: Tables, chain: Chain, seed: int, empties: bool, share: Real) -> None:
+    """Take up this share of those who are left out, the nearest first. If it `empties`, so is the nearest route."""
+    work, known = chain.work, chain.numbering.neighbour_count
+    wanted, empties = min(1 + int(share * work.left_out), MOST_SWEPT), empties or work.left_out == 0
+    for k in range(-1, known + tables.nowhere - tables.depot_count):
+        customer = seed
+        if k >= 0:
+            customer = chain.numbering.neighbours[seed * known + k] if k < known else tables.depot_count + k - known
+        route = work.links[customer].route
+        if route >= 0 and empties:
+            touch(chain, route)
+            link_out(tables, chain, head_of(tables, route), work.routes[route].size)
+            empties = False
+        elif route == LEFT_OUT and wanted:
+            make_absent(tables, chain, customer)
+            wanted -= 1
 
 
 @routine
@@ -235,6 +271,12 @@ def ruin(tables: Tables, chain: Chain) -> None:
     if chain.prices.allows_violations:
         longest = settings.longest_string
 
+    if RULES and setup.has_optional and chain.phase == ANNEAL:
+        chain.prices.sweeps = below(chain, max(customers, SWEEP_AFTER)) == 0
+        if chain.prices.sweeps:
+            empties = below(chain, 2) == 1
+            sweep(tables, chain, seed, empties, 2 * uniform(chain))
+            return
     if RULES and work.left_out and chain.phase == ANNEAL:
         take_up(tables, chain, seed)
     one = other = -1

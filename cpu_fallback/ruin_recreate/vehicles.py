@@ -4,9 +4,11 @@ Where a type may start or end at any depot, a new first or last customer may tak
 """
 
 from math import inf
+from typing import NamedTuple
 
 from cpu_fallback.dialect import RULES, Real
 from cpu_fallback.dialect.jit import inline, never_inline_on_gpu, portable, portable_routine, routine
+from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dimensions.loads import excess_over
 from cpu_fallback.plans.plan import permitted_depots
 from cpu_fallback.routing.walk import breaches_at_stop
@@ -14,21 +16,42 @@ from cpu_fallback.ruin_recreate.bounds import rebuild
 from cpu_fallback.ruin_recreate.loads import excess, excess_of
 from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of, price, price_stops, write_stops
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import MOST_END_ROUTES, NO_BAR, Chain, Solution
+from cpu_fallback.ruin_recreate.records import MOST_END_ROUTES, NEAR_DEPOTS, NO_BAR, UNSERVABLE, Chain, Solution
 from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, lacks_room, lacks_vehicle, tail_of, touch
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import ANY, Tables
 
 
-@portable_routine
-def best_assignment(tables: Tables, chain: Chain, size: int, bar: Real, only: int) -> tuple[Real, Assignment]:
-    """The least charge for the route in the scratch, which holds no vehicle now, and the assignment that has it.
+class Offer(NamedTuple):
+    """An assignment and its charge."""
 
-    Its `vehicle_type` is -1 if none is below `bar`. `only` is the one type to try, or -1.
-    """
-    never_inline_on_gpu()
-    stops, work, best = chain.scratch.stops, chain.work, Assignment(-1, 0, 0)
-    prices = chain.prices
+    charge: Real
+    assignment: Assignment
+    is_flawed: bool
+    """Whether a far depot is worth a look: its own is full, or even a lone customer breaks a rule."""
+
+
+@portable
+def depots_to_try(tables: Tables, choice: int, start: int, narrow: bool) -> tuple[int, int]:
+    """The range that `depot_at` takes, for a type's `start` or `end`."""
+    if narrow and choice == ANY:
+        return 0, NEAR_DEPOTS + 1
+    return permitted_depots(tables, choice, start)
+
+
+@portable
+def depot_at(tables: Tables, chain: Chain, customer: int, is_end: bool, rank: int) -> int:
+    """One of the depots that are near a customer. After those comes the one of its own best route."""
+    name = chain.numbering.names[customer]
+    if rank < NEAR_DEPOTS:
+        return chain.setup.near_depots[(2 * name + is_end) * NEAR_DEPOTS + rank]
+    return min(chain.setup.alone[name].end if is_end else chain.setup.alone[name].start, tables.depot_count - 1)
+
+
+@portable
+def try_assignments(tables: Tables, chain: Chain, size: int, best: Offer, only: int, narrow: bool) -> Offer:
+    """The best of all assignments or, if `narrow`, of those with near depots; or else the `best` so far."""
+    stops, work, prices = chain.scratch.stops, chain.work, chain.prices
     load, service, inner = 0.0, 0.0, 0.0
     for k in range(size):
         load, service = load + tables.nodes[stops[k]].demand, service + tables.nodes[stops[k]].service
@@ -47,18 +70,37 @@ def best_assignment(tables: Tables, chain: Chain, size: int, bar: Real, only: in
         least = vehicle.fixed_cost + vehicle.duration_cost * service + rate * inner
         if RULES:
             least += prices.per_time * (chain.setup.breach_time * breaches)
-        low, high = permitted_depots(tables, vehicle.start, 0)
-        for start in range(low, high):
+        low, high = depots_to_try(tables, vehicle.start, 0, narrow)
+        for rank in range(low, high):
+            start = depot_at(tables, chain, stops[0], False, rank) if narrow and vehicle.start == ANY else rank
             outward = least + rate * arc_between(tables, start, stops[0]).length
-            first, last = permitted_depots(tables, vehicle.end, start)
-            for end in range(first, last if charge + outward < bar else first):
+            first, last = depots_to_try(tables, vehicle.end, start, narrow)
+            for other in range(first, last if charge + outward < best.charge else first):
+                end = depot_at(tables, chain, stops[size - 1], True, other) if narrow and vehicle.end == ANY else other
                 charged = charge + prices.per_vehicle * lacks_room(tables, work, end)
-                if charged + outward + rate * arc_between(tables, stops[size - 1], end).length < bar:
+                if charged + outward + rate * arc_between(tables, stops[size - 1], end).length < best.charge:
                     known = price_stops(chain, size, Assignment(vehicle_type, start, end))
                     charged += known.cost + prices.per_time * known.violation
-                    if charged < bar:
-                        bar, best = charged, Assignment(vehicle_type, start, end)
-    return bar, best
+                    if charged < best.charge:
+                        is_flawed = size == 1 if known.violation > 0 else lacks_room(tables, work, end)
+                        best = Offer(charged, Assignment(vehicle_type, start, end), is_flawed)
+    return best
+
+
+@portable_routine
+def best_assignment(tables: Tables, chain: Chain, size: int, bar: Real, only: int) -> tuple[Real, Assignment]:
+    """The least charge for the route in the scratch, which holds no vehicle now, and the assignment that has it.
+
+    Its `vehicle_type` is -1 if none is below `bar`. `only` is the one type to try, or -1.
+    Among many depots, the far ones are tried only where one is needed and no near one will do.
+    """
+    never_inline_on_gpu()
+    best, narrow = Offer(bar, Assignment(-1, 0, 0), size == 1), given(chain.setup.near_depots)
+    while True:
+        best = try_assignments(tables, chain, size, best, only, narrow)
+        if not (narrow and best.is_flawed and bar >= UNSERVABLE):
+            return best.charge, best.assignment
+        narrow = False
 
 
 @inline

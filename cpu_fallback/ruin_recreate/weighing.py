@@ -6,10 +6,11 @@ from typing import NamedTuple
 from cpu_fallback.dialect import RULES, TIME_RULES, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import larger, smaller, where
+from cpu_fallback.dimensions.breaks import may_rest
 from cpu_fallback.dimensions.records import Hours
 from cpu_fallback.dimensions.windows import window_at_stop
 from cpu_fallback.routing.walk import breaches_at_stop, breaches_on_arc
-from cpu_fallback.ruin_recreate.bounds import service_after
+from cpu_fallback.ruin_recreate.bounds import leaving, service_after, times_at
 from cpu_fallback.ruin_recreate.loads import excess, excess_if
 from cpu_fallback.ruin_recreate.records import IDLE_SHARE, Chain, Link, Solution
 from cpu_fallback.ruin_recreate.solution import head_of, is_stop, tail_of
@@ -100,22 +101,20 @@ def time_charge(tables: Tables, chain: Chain, slot: int, hours: Hours, inward: R
 def added_lateness(tables: Tables, links: Pointer[Link], vehicle: Vehicle, slot: int, customer: int) -> Real:
     """The lateness that a customer adds in a slot. `latest` knows of no breaks, so the walk goes on while they move."""
     a, arc = links[slot], arc_between(tables, links[slot].node, customer)
-    own = service_after(tables, vehicle, arc.road, arc.length, customer, a.leave, a.next_break)
+    own = service_after(tables, vehicle, arc.road, arc.length, customer, times_at(tables, links, vehicle, slot))
     late, origin, link = larger(own.start - own.hours.due, 0), customer, a.next
     while True:
         old, onward = links[link], arc_between(tables, origin, links[link].node)
-        clock = own.start + own.hours.service
-        own = service_after(tables, vehicle, onward.road, onward.length, old.node, clock, own.next_break)
+        own = service_after(tables, vehicle, onward.road, onward.length, old.node, leaving(own))
         if not TIME_RULES:
             return late + larger(own.start - larger(old.latest, old.leave - own.hours.service), 0)
-        clock, service = (
-            own.start + own.hours.service,
-            window_at_stop(tables, old.node, links[old.prev].length, clock).service,
-        )
+        clock = own.start + own.hours.service
+        service = window_at_stop(tables, old.node, links[old.prev].length, clock).service  # as it was, with its setup
         added = larger(
             clock - larger(old.latest + service, old.leave), own.start - larger(own.hours.due, old.leave - service)
         )
-        is_settled = own.next_break == vehicle.break_count or (clock <= old.leave and own.next_break >= old.next_break)
+        is_ahead = own.next_break + (not may_rest(vehicle, own.next_break, clock)) > old.next_break
+        is_settled = own.next_break == vehicle.break_count or (clock <= old.leave and is_ahead)
         if added > tables.tie or is_settled or not is_stop(tables, link):
             return late + larger(added, 0)
         origin, link = old.node, old.next

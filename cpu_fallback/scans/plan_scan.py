@@ -9,11 +9,12 @@ from cpu_fallback.dialect.vector import like
 from cpu_fallback.plans.plan import forget_routes
 from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note
 from cpu_fallback.scans.pending import Pending, open_pending, price, settle_moves
-from cpu_fallback.scans.plan_moves import NO_ROUTE, TRADE, Move, plan_links, plan_move, write_route
+from cpu_fallback.scans.plan_moves import NO_ROUTE, Move, plan_links, plan_move, write_route
 from cpu_fallback.scans.plan_sums import (
     emptied_route,
     is_other_in,
     known_place,
+    removal_at,
     rewalk,
     save_route,
     score_of,
@@ -22,7 +23,7 @@ from cpu_fallback.scans.plan_sums import (
     with_changed,
     without_touched,
 )
-from cpu_fallback.scans.records import LONGEST_BLOCK, PlanScanJob, Price
+from cpu_fallback.scans.records import PlanScanJob, Price
 from cpu_fallback.tables.records import Tables
 
 
@@ -40,19 +41,19 @@ def reprice(
     return price(tables, job, pending, route, size, scanned, like(tables.tie, inf))
 
 
-def prepare_plan(tables: Tables, job: PlanScanJob) -> None:
-    """A row is a route."""
-    forget_routes(tables, job.ints)
-    for route in range(job.first, job.first + job.rows):
-        save_route(tables, job, route)
-        for place in range(job.firsts[route], job.firsts[route + 1]):
-            for size in range(1, min(LONGEST_BLOCK, job.firsts[route + 1] - place) + 1):
-                removal, pending = Move(route, NO_ROUTE, place, place + size, 0, 0, TRADE), local(tables, Pending)
-                job.prices[LONGEST_BLOCK * place + size - 1] = reprice(tables, job, pending, removal, False, job.ints)
-
-
 def tally_plan(tables: Tables, job: PlanScanJob) -> None:
+    for route in range(job.route_count):
+        save_route(tables, job, route)
     tally_routes(tables, job)
+
+
+def prepare_plan(tables: Tables, job: PlanScanJob) -> None:
+    """Price each route without each block, once the plan is tallied. A row is an entry of `job.prices`."""
+    forget_routes(tables, job.ints)
+    for entry in range(job.first, job.first + job.rows):
+        removal = removal_at(job, entry)
+        if removal.one != NO_ROUTE:
+            job.prices[entry] = reprice(tables, job, local(tables, Pending), removal, False, job.ints)
 
 
 @inline

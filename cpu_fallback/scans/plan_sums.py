@@ -9,7 +9,7 @@ from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.dimensions.omissions import omission
 from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, measures_of, start_depot, uncount_route
 from cpu_fallback.routing.walk import Route
-from cpu_fallback.scans.plan_moves import NO_ROUTE, Move, type_of
+from cpu_fallback.scans.plan_moves import NO_ROUTE, TRADE, Move, type_of
 from cpu_fallback.scans.pricing import follow, harmless_delay, price_of, start_walk
 from cpu_fallback.scans.records import LONGEST_BLOCK, PlanScanJob, Price, ScanWalk, Tally
 from cpu_fallback.tables.records import Tables
@@ -19,6 +19,15 @@ from cpu_fallback.tables.records import Tables
 def own_place(job: PlanScanJob, route: int) -> int:
     """Where `job.prices` has a route as it stands."""
     return LONGEST_BLOCK * job.width + route
+
+
+@portable
+def removal_at(job: PlanScanJob, entry: int) -> Move:
+    """The move that takes out the block of an entry of `job.prices`. Its route is NO_ROUTE if there is none."""
+    place = entry // LONGEST_BLOCK
+    end, route = entry - (LONGEST_BLOCK - 1) * place + 1, job.place_routes[place] if place < job.served else NO_ROUTE
+    is_whole = route != NO_ROUTE and end <= job.firsts[route + 1]
+    return Move(route if is_whole else NO_ROUTE, NO_ROUTE, place, end, 0, 0, TRADE)
 
 
 @portable

@@ -64,7 +64,7 @@ def quick_measures(tables: Tables, route: Route, scanned: ScanWalk, home: Leg) -
         else:
             departure += harmless_delay(tables, route, scanned) if scanned.delay < 0 else scanned.delay
     m = finish(tables, route, walk, home, departure)
-    if TIME_RULES and first_range(tables, route, m.timetable) == SETTLED:
+    if TIME_RULES and tables.best_departure and first_range(tables, route, m.timetable) == SETTLED:
         return m, True
     return m, not tables.best_departure or (is_pinned and m.timetable.duration <= vehicle.max_duration)
 

@@ -155,7 +155,7 @@ def lay_out(tables: Tables, job: PlanWalks, scan: PlanScanJob, count: int) -> in
     for k in range(scan.line_count):
         scan.lines[k].first = moves
         moves += moves_in(tables, job, scan, scan.lines[k], served, served + count, spares)
-    scan.lines[scan.line_count].first, scan.route_count, scan.entry_count = moves, count, count
+    scan.lines[scan.line_count].first, scan.route_count = moves, count
     return moves
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import functools
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from gpu_tdvrp.evaluation.scores import Scores
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.violations import can_breach
 
 Rows = NDArray[np.int32]
 MEASURES = [field.name for field in dataclasses.fields(Scores) if field.name != "feasible"]
@@ -39,6 +41,11 @@ class Coding:
         depots, customers = len(evaluator.instance.depots), len(evaluator.instance.customers)
         self.genes = np.pad(depots + np.arange(customers, dtype=np.int32), (0, int(separators)))
         """The gene for each value."""
+
+    @functools.cached_property
+    def constraint_count(self) -> int:
+        """Load, time and vehicles; and breaches, where they can occur."""
+        return 3 + can_breach(self.evaluator.instance)
 
     def chromosomes(self, solutions: Any) -> NDArray[np.int32]:
         size = len(self.genes)
@@ -115,8 +122,8 @@ class Coding:
     def violations(self, scores: Scores) -> NDArray[np.float64]:
         """Those within the model's tolerances count as none, and so does lateness that is allowed at a cost."""
         time = scores.earliness + scores.overtime + scores.lateness * (self.evaluator.instance.lateness_cost is None)
-        columns = np.column_stack([scores.excess_load, time, scores.excess_vehicles])
-        return np.where(scores.feasible[:, None], 0.0, columns)
+        columns = np.column_stack([scores.excess_load, time, scores.excess_vehicles, scores.breaches])
+        return np.where(scores.feasible[:, None], 0.0, columns[:, : self.constraint_count])
 
     def decode(self, solution: Any) -> Plan:
         return self.evaluator.decode(self.chromosomes([solution])[0], split=self.split)

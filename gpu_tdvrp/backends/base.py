@@ -25,7 +25,8 @@ MEASURES = (
     *("fitness", "cost", "distance", "travel_time", "duration"),
     *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
 )
-"""The rows of `ScoreArrays.measures`."""
+COUNTS = ("vehicles", "excess_vehicles", "unserved", "breaches")
+"""The rows of `ScoreArrays.measures`, and of `ScoreArrays.counts`."""
 USUAL_PIECE, BRIEF_PIECE = 0.1, 0.02
 """In seconds. The host does not wait for a GPU's brief work."""
 
@@ -39,7 +40,7 @@ class Share(NamedTuple):
 
 
 class ScoreArrays(NamedTuple):
-    """What kernels write of each plan: a column of `MEASURES`, a column of three counts, and a flag."""
+    """What kernels write of each plan: a column of `MEASURES`, a column of `COUNTS`, and a flag."""
 
     measures: Array
     counts: Array
@@ -47,7 +48,9 @@ class ScoreArrays(NamedTuple):
 
     @classmethod
     def empty(cls, xp: Any, rows: int, real: str) -> "ScoreArrays":
-        return cls(xp.empty((len(MEASURES), rows), real), xp.empty((3, rows), "int32"), xp.empty(rows, "bool"))
+        return cls(
+            xp.empty((len(MEASURES), rows), real), xp.empty((len(COUNTS), rows), "int32"), xp.empty(rows, "bool")
+        )
 
     def columns(self) -> ScoreColumns:
         stride = len(self.feasible)

@@ -3,6 +3,7 @@
 import ctypes
 import functools
 import importlib
+import os
 import queue
 from collections.abc import Callable
 from typing import Any
@@ -36,6 +37,13 @@ CHOICES_APART = 4
 """Two threads' choices then share no line of the cache."""
 
 compiled: dict[tuple[str, str, Features], Callable[[int, int], None]] = {}
+
+if hasattr(os, "register_at_fork"):  # a fork waits for another thread's compiling, or the child could never compile
+    os.register_at_fork(
+        before=global_compiler_lock.acquire,
+        after_in_parent=global_compiler_lock.release,
+        after_in_child=global_compiler_lock.release,
+    )
 
 
 class Announcer(event.Listener):  # type: ignore[misc]

@@ -9,7 +9,7 @@ import click
 
 from gpu_tdvrp import __version__
 from gpu_tdvrp.cli.commands import check, compile_kernels, convert, doctor, evaluate, generate, plot, scan, solve, sweep
-from gpu_tdvrp.cli.status import BAD_INPUT, FAILED, INTERRUPTED
+from gpu_tdvrp.cli.status import BAD_INPUT, FAILED, INTERRUPTED, print_error_json
 from gpu_tdvrp.errors import BackendError, InputError, printable
 
 DEBUG = "GPU_TDVRP_DEBUG"
@@ -35,7 +35,10 @@ class Commands(click.Group):
             reconfigure(errors="backslashreplace")  # for names that the terminal's encoding lacks
         try:
             raise click.exceptions.Exit(super().invoke(context))
-        except (click.ClickException, click.exceptions.Exit, BrokenPipeError):
+        except click.ClickException as error:
+            print_error_json(context, error.format_message(), error.exit_code)
+            raise
+        except (click.exceptions.Exit, BrokenPipeError):
             raise
         except KeyboardInterrupt:
             status, message = INTERRUPTED, "interrupted."
@@ -52,6 +55,7 @@ class Commands(click.Group):
         finally:
             logger.removeHandler(notices)
             logger.setLevel(level)
+        print_error_json(context, message, status)
         click.echo(f"Error: {printable(message)}", err=True)
         raise click.exceptions.Exit(status)
 

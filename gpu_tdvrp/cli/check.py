@@ -1,10 +1,7 @@
 """gpu-tdvrp check"""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
-
-import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
@@ -29,7 +26,7 @@ def run(
     for path in output:
         write_schedule(path, schedule)
     if as_json:
-        click.echo(json.dumps(plan_to_dict(schedule)))
+        status.print_json(plan_to_dict(schedule))
     else:
         display.show_schedule(schedule, timetable=timetable)
         display.say_written(*output)

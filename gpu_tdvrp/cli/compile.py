@@ -1,6 +1,5 @@
 """gpu-tdvrp compile"""
 
-import json
 import time
 
 import click
@@ -25,7 +24,7 @@ def run(dtypes: tuple[str, ...], arrivals: bool, rules: bool, as_json: bool) -> 
     seconds = time.perf_counter() - began
 
     if as_json:
-        click.echo(json.dumps(facts | {"seconds": seconds}))
+        status.print_json(facts | {"seconds": seconds})
     else:
         for backend, fact in facts.items():
             click.echo(f"{backend:<4}  {f'{fact} kernels are ready' if isinstance(fact, int) else fact}")

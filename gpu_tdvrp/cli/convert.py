@@ -1,10 +1,7 @@
 """gpu-tdvrp convert"""
 
-import json
 from pathlib import Path
 from typing import Any
-
-import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
@@ -16,7 +13,7 @@ def run(instance: td.Instance, output: Path, plan: Path | None, as_json: bool, *
     else:
         td.write_instance(output, instance)
     if as_json:
-        click.echo(json.dumps({"file": str(output)}))
+        status.print_json({"file": str(output)})
     else:
         display.say_written(output)
     return status.DONE

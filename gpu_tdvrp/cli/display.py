@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -13,7 +14,19 @@ from rich.text import Text
 
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model import text
-from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, load_heading, totals_text, verdict_text
+from gpu_tdvrp.model.instance import label, node_at
+from gpu_tdvrp.model.schedule import (
+    RouteSchedule,
+    Schedule,
+    Violation,
+    absent_breaks,
+    late_stops,
+    load_heading,
+    route_label,
+    totals_text,
+    vehicle_name,
+    verdict_text,
+)
 from gpu_tdvrp.model.text import counted, load_text, time_text
 from gpu_tdvrp.search.progress import Status
 
@@ -48,6 +61,7 @@ def show_table(headings: Sequence[str], rows: Iterable[Sequence[str]], words: It
 
 def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
     instance = schedule.instance
+    warn_of_absent_breaks(schedule)
     if timetable:
         say(str(schedule))
         return
@@ -62,9 +76,26 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
     say(f"{verdict_text(schedule)}.", "bold green" if schedule.feasible else "bold red")
     say(f"{totals_text(schedule)}.")
     show_lines(schedule.violations, "--timetable")
+    if instance.lateness_cost is not None and (late := late_stops(schedule)):
+        say("Late:", "bold")
+        lines = [f"{label(instance, own)}, by {text.measure_text(instance, 'time', by)}." for own, by in late.items()]
+        show_lines(lines, "--timetable")
     if schedule.unserved:
         say("Left out:", "bold")
         show_lines(schedule.unserved, "--timetable")
+
+
+def warn_of_absent_breaks(schedule: Schedule) -> None:
+    """Name the longest route that has a break before it leaves or after its end, and count the others."""
+    instance = schedule.instance
+    if found := [(k, route) for k, route in enumerate(schedule.routes) if absent_breaks(instance, route)]:
+        index, route = max(found, key=lambda pair: pair[1].duration)
+        logging.getLogger(__name__).warning(
+            "A break is off the timetable of %s, which takes %s. %s%s",
+            *(route_label(instance, index, route), text.span_text(instance, route.duration)),
+            " ".join(absent_breaks(instance, route).values()),
+            f" So is one of {counted(len(found) - 1, 'shorter route')}." * (len(found) > 1),
+        )
 
 
 def show_lines(lines: Sequence[object], flag: str) -> None:
@@ -82,12 +113,12 @@ def show_causes(causes: Sequence[Violation]) -> None:
 
 def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]:
     instance = schedule.instance
-    stops = " ".join(map(str, route.customers))
+    stops = " ".join(printable(str(k if (own := node_at(instance, k).id) is None else own)) for k in route.customers)
     if len(instance.depots) > 1:
         stops = f"({route.start}) {stops}" + ("" if route.end is None else f" ({route.end})")
     return [
         str(index),
-        printable(instance.fleet[route.vehicle_type].name or f"type {route.vehicle_type}"),
+        printable(vehicle_name(instance, route) or f"type {route.vehicle_type}"),
         *(time_text(instance, time) for time in (route.departure, route.departure + route.duration)),
         load_text(route.load),
         *(f"{amount:.2f}" for amount in (route.distance, route.cost)),

@@ -1,11 +1,9 @@
 """gpu-tdvrp evaluate"""
 
 import dataclasses
-import json
 from pathlib import Path
 from typing import Any
 
-import click
 import numpy as np
 
 import gpu_tdvrp as td
@@ -41,7 +39,7 @@ def run(
     if as_json:
         best = {} if scores.best is None else row_of(scores, scores.best)
         summary = {"rows": len(scores), "feasible_rows": feasible, "split": split, "backend": evaluator.backend}
-        click.echo(json.dumps(summary | {"best": scores.best} | best))
+        status.print_json(summary | {"best": scores.best} | best)
         return status.DONE
 
     display.say(f"{counted(len(scores), 'row')}, {feasible:,} feasible; split {split}, {rules_text(instance)}", "bold")

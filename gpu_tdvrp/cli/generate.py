@@ -1,6 +1,5 @@
 """gpu-tdvrp generate"""
 
-import json
 from pathlib import Path
 
 import click
@@ -18,7 +17,7 @@ def run(family: str, output: Path, customers: int, seed: int, as_json: bool, **o
     td.write_instance(output, instance)
     if as_json:
         sizes = {"depots": len(instance.depots), "customers": len(instance.customers)}
-        click.echo(json.dumps({"name": instance.name, "file": str(output), **sizes}))
+        status.print_json({"name": instance.name, "file": str(output), **sizes})
     else:
         click.echo(f"Wrote {instance.name} to {printable(str(output))}.")
     return status.DONE

@@ -11,6 +11,7 @@ import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.choices import BACKENDS, DEPARTURES, OBJECTIVES, ROUNDINGS
+from gpu_tdvrp.cli.status import note_json
 from gpu_tdvrp.errors import InputError
 
 FILE = click.Path(path_type=Path, readable=False)
@@ -68,7 +69,9 @@ READING: dict[str, dict[str, Any]] = {
     "--clock/--no-clock": {"help": "Plain times are minutes after midnight, distances km and speeds km/h."},
 }
 
-json_flag = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
+json_flag = click.option(
+    "--json", "as_json", is_flag=True, is_eager=True, callback=note_json, help="Print one JSON object and nothing else."
+)
 plans_flag = click.option(
     "-o",
     "--output",

@@ -1,11 +1,8 @@
 """gpu-tdvrp plot"""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
@@ -16,7 +13,7 @@ def run(instance: td.Instance, plan: Path | None, output: Path, kinds: Sequence[
     schedule = td.Evaluator(instance, backend="cpu").schedule(td.read_plan(plan, instance)) if plan else None
     write_plot(output, schedule or instance, kinds)
     if as_json:
-        click.echo(json.dumps({"file": str(output)}))
+        status.print_json({"file": str(output)})
     else:
         display.say_written(output)
     return status.DONE

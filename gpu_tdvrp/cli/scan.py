@@ -1,11 +1,8 @@
 """gpu-tdvrp scan"""
 
-import json
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
@@ -24,7 +21,7 @@ def run(instance: td.Instance, plan: Path, moves: Sequence[str], top: int, as_js
         found.append({**vars(move), **measures, "gain": base.fitness - after.fitness, "saving": base.cost - after.cost})
 
     if as_json:
-        click.echo(json.dumps({"fitness": base.fitness, "cost": base.cost, "feasible": base.feasible, "moves": found}))
+        status.print_json({"fitness": base.fitness, "cost": base.cost, "feasible": base.feasible, "moves": found})
         return status.DONE
     display.say(f"{verdict_text(base)} ({rules_text(instance)}).", "bold")
     rows = (

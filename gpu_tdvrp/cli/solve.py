@@ -1,12 +1,9 @@
 """gpu-tdvrp solve"""
 
-import json
 import signal
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
@@ -40,14 +37,16 @@ def run(
         check_plot_path(picture)
     if (checkpoint := options["checkpoint"]) and checkpoint.resolve() in [path.resolve() for path in output]:
         raise td.InputError(f"{checkpoint}: this is the checkpoint, which the plan would replace. Name two files.")
+    failure: BaseException | None = None
     try:
         with handling(signal.default_int_handler, signal.SIGTERM), display.live_progress() as update:
             result = td.solve(instance, method=parameters, initial=start, on_progress=update, **options)
         outcome = status.DONE if result.feasible else status.INFEASIBLE
-    except KeyboardInterrupt as interrupt:
-        if not vars(interrupt).get("result"):
+    except (KeyboardInterrupt, Exception) as error:
+        if not vars(error).get("result"):
             raise
-        result, outcome = vars(interrupt)["result"], status.INTERRUPTED
+        result, outcome = vars(error)["result"], status.INTERRUPTED
+        failure = None if isinstance(error, KeyboardInterrupt) else error
 
     try:
         for path in output:
@@ -60,7 +59,7 @@ def run(
                 name: getattr(result, name) for name in ("backend", "proven", "runtime", "iterations", "evaluations")
             }
             search["causes"] = [vars(cause) for cause in result.causes]
-            click.echo(json.dumps(plan_to_dict(result.schedule) | {"search": search}))
+            status.print_json(plan_to_dict(result.schedule) | {"search": search})
         else:
             display.show_schedule(result.schedule, timetable=timetable)
             display.show_causes(result.causes)
@@ -74,4 +73,6 @@ def run(
             )
     if not as_json:
         display.say_written(*output, picture)
+    if failure:
+        raise failure
     return outcome

@@ -1,14 +1,11 @@
 """gpu-tdvrp sweep"""
 
 import contextlib
-import json
 import re
 import signal
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import click
 
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.cli.settings import methods_of
@@ -77,7 +74,7 @@ def run(
         finally:  # what is finished is shown, whatever became of the rest
             lines, finished = summarise(jobs, results.finished), sum(job.run in results.finished for job in jobs)
             if as_json:
-                click.echo(json.dumps({"runs": len(jobs), "finished": finished, "resumed": before, "summary": lines}))
+                status.print_json({"runs": len(jobs), "finished": finished, "resumed": before, "summary": lines})
             elif lines:
                 show_summary(lines)
                 resumed = f", {before:,} of them from before" if before else ""

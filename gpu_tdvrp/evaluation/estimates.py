@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.backends.tables import ABSENT, HostTables
-from gpu_tdvrp.model.outliers import GAP
+from gpu_tdvrp.model.outliers import GAP, usual_limit
 
 DETOUR = 2
 """In longest arcs."""
@@ -72,7 +72,15 @@ def mean_pace(tables: HostTables) -> float:
     if "curves" in fields:
         return float(fields["fleet"]["pace"].mean() * pace_on_curves(tables))
     laps = fields["roads"]["lap"] / fields["period"] if fields["intervals"] else np.ones(1)
-    laps = laps[laps * tables.scale.longest_drive * GAP**3 >= tables.scale.longest_arc] if len(laps) > 1 else laps
+    is_driven = laps * tables.scale.longest_drive * GAP**3 >= tables.scale.longest_arc
+    laps = laps[is_driven] if is_driven.any() else laps
     laps = np.minimum(laps, 1 / fields["fastest"])  # an arc that is never driven may have any speed
     traffic = 1 / np.minimum(laps, GAP * np.median(laps)).mean()  # an arc that takes no time has a huge speed
     return float(fields["fleet"]["pace"].mean() * traffic)
+
+
+def usual_mean(lengths: NDArray[np.float64]) -> float:
+    """The mean of some arcs, in which those count as 0 that dwarf the rest, as the marks of an unreachable stop do."""
+    positive = lengths[lengths > 0]
+    limit = usual_limit(positive, GAP * float(np.median(positive))) if positive.size else 0.0
+    return float(lengths.sum(where=lengths <= limit) / max(lengths.size, 1))

@@ -1,10 +1,10 @@
 """Crossover, mutation and local search of a user's rows."""
 
+import contextlib
 import functools
 import math
 import re
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.chains.rows import KEEP_PLANS, RowSearch
 from gpu_tdvrp.evaluation.neighbours import likely_successors
-from gpu_tdvrp.evaluation.population import as_int32, as_rows
+from gpu_tdvrp.evaluation.population import as_int32, as_rows, private
 from gpu_tdvrp.evaluation.scores import Scores, named
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.instance import Instance
@@ -57,23 +57,30 @@ def launch_breed(backend: Backend, job: BreedJob) -> None:
 class Operators:
     def __init__(self, instance: Instance, backend: Backend, exact: Backend) -> None:
         """`backend` scores, and `exact` has float64."""
-        self.instance, self.backend, self.exact, self.lock = instance, backend, exact, threading.Lock()
+        self.instance, self.backend, self.exact = instance, backend, exact
+        self.idle_searches: list[RowSearch] = []
         self.checker = exact.with_fields(best_departure=False, delay_can_fit=False)
         self.neighbours_for: Callable[[str], Array] = functools.cache(functools.partial(mutation_neighbours, exact))
 
-    @functools.cached_property
-    def search(self) -> RowSearch:
-        return RowSearch(self.instance, self.exact)
+    @contextlib.contextmanager
+    def own_search(self) -> Iterator[RowSearch]:
+        """Lend a search that no other thread is using. There is no lock, which a forked child could inherit held."""
+        try:
+            search = self.idle_searches.pop()
+        except IndexError:
+            search = RowSearch(self.instance, self.exact)
+        yield search
+        self.idle_searches.append(search)
 
     def checked(self, population: Any, types: Any, split: str, name: str, types_name: str = "types") -> Rows:
         try:
             genes, types = as_rows(self.backend, self.instance, population, types, split == "marked")
+            size = 16 * genes.size * (1 if types is None else 2)
+            self.backend.require_memory("the population and their children", size, "Pass fewer rows.")
+            genes, types = private(genes), private(types)
             score(self.checker, self.instance, "marked" if split == "marked" else "capacity", genes, types)
         except InputError as error:
             raise InputError(re.sub(r"^types", types_name, str(error).replace("population", name))) from None
-        self.backend.require_memory(
-            f"the {name} and their children", 12 * genes.size * (1 if types is None else 2), "Pass fewer rows."
-        )
         own, xp = as_int32(self.backend, genes), self.backend.xp
         if split == "marked":
             types = (
@@ -138,8 +145,8 @@ class Operators:
         genes, types = new[0], None if rows.types is None else new[1]
         best = score(self.backend, self.instance, split, genes, types)
         for turn in range(turns):
-            with self.lock:
-                self.search.improve(
+            with self.own_search() as search:
+                search.improve(
                     genes, types, split, math.ceil(effort * len(self.instance.customers) / turns), (seed + turn) % 2**64
                 )
             scores = score(self.backend, self.instance, split, genes, types)

@@ -12,6 +12,7 @@ from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance, label
 from gpu_tdvrp.model.nodes import is_optional
+from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.rules import has_optional
 
 DLPACK_ON_GPU = (2, 13)
@@ -75,6 +76,8 @@ def stacked(backend: Backend, name: str, items: Any) -> Array:
 
 
 def as_integers(backend: Backend, name: str, value: Any) -> Array:
+    if isinstance(value, Plan) or (isinstance(value, list | tuple) and value and isinstance(value[0], Plan)):
+        raise InputError(f"{name} is given as a Plan; expected rows of genes. `schedule` and `scan` take a Plan.")
     array = as_array(backend, name, value)
     if array.dtype.kind not in "iu" and (array.size or hasattr(value, "dtype")):
         for place, item in np.ndenumerate(np.array(value, object)) if isinstance(value, list | tuple) else ():
@@ -82,7 +85,10 @@ def as_integers(backend: Backend, name: str, value: Any) -> Array:
                 raise InputError(
                     f"{name}{list(place)} is {shown(item)}; expected an integer that numbers a node or type."
                 )
-        raise InputError(f"{name} holds {array.dtype}; expected integers. If they are whole, use .astype(int).")
+        if array.dtype.kind != "f" and not array.ndim:
+            raise InputError(f"{name} is {shown(value)}; expected integers.")
+        hint = " If they are whole, use .astype(int)." * hasattr(value, "astype")
+        raise InputError(f"{name} holds {array.dtype}; expected integers.{hint}")
     return array if array.dtype.kind in "iu" else array.astype(np.int32)
 
 
@@ -106,10 +112,19 @@ def as_rows(backend: Backend, instance: Instance, population: Any, types: Any, m
     return genes, gene_types
 
 
-def as_int32(backend: Backend, array: Array) -> Array:
-    """A piece of an array as kernels take it. A number that int32 cannot hold stays out of range."""
+def private(array: Array | None) -> Array:
+    """A copy to check and then use, which no other thread or stream can change in between."""
+    return None if array is None else array.copy()
+
+
+def as_int32(backend: Backend, array: Array, *, shared: bool = False) -> Array:
+    """A piece of an array as kernels take it. A number that int32 cannot hold stays out of range.
+
+    Another thread may change a `shared` array after a kernel has checked it, so the CPU's kernels get a copy.
+    A GPU's threads make their own.
+    """
     if array.dtype == np.int32:
-        return backend.upload(array)
+        return backend.upload(array.copy() if shared and backend.xp is np else array)
     narrow = array.astype(np.int32, order="C")
     if not np.can_cast(array.dtype, np.int32):
         narrow[narrow != array] = -2
@@ -139,4 +154,4 @@ def describe_flaw(instance: Instance, genes: list[int], types: list[int] | None,
         for k in np.flatnonzero(visits > 1)[:1]
     ]
     faults += [f"customer {k + depots} is missing" for k in np.flatnonzero(visits == 0)[:1]]
-    return ", and ".join(faults) + "."
+    return (", and ".join(faults) or "it changed while it was being read") + "."

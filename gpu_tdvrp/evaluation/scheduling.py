@@ -12,10 +12,11 @@ from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.plans import records as routing
 from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
 from cpu_fallback.tables.records import ANY, MOST_BREAKS
-from gpu_tdvrp.backends.base import MEASURES, Array, Backend, ScoreArrays
+from gpu_tdvrp.backends.base import COUNTS, MEASURES, Array, Backend, ScoreArrays
 from gpu_tdvrp.evaluation.unserved import explain_unserved
+from gpu_tdvrp.evaluation.vehicles import with_free_ids
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.plan import Plan, Route, check_plan
+from gpu_tdvrp.model.plan import Plan, Route, checked_plan
 from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Stop
 from gpu_tdvrp.model.violations import find_violations
@@ -36,6 +37,8 @@ class ScheduledPlan(NamedTuple):
     """Departures as the user pinned them: shifting a clock to the tables' origin and back may round."""
     breaks: tuple[Starts, ...] = ()
     """Each route's, on the user's clock, if any type has some."""
+    vehicles: tuple[str | None, ...] = ()
+    """Those that its first routes name."""
 
     @property
     def customers(self) -> NDArray[np.int32]:
@@ -43,9 +46,7 @@ class ScheduledPlan(NamedTuple):
 
     @staticmethod
     def of(backend: Backend, plan: Plan) -> "ScheduledPlan":
-        return settle(
-            backend, [list(route.customers) for route in plan.routes], *unsettled(backend, plan), breaks_of(plan)
-        )[0]
+        return settled_plan(backend, plan)[0]
 
     def changed(self, backend: Backend, routes: dict[int, list[int]], new_type: int = -1) -> "ScheduledPlan":
         """With other customers in some routes, which choose their depots after the rest. Empty routes disappear."""
@@ -68,20 +69,21 @@ class ScheduledPlan(NamedTuple):
             settled.totals,
             tuple(given[k] for k in kept),
             tuple(settled.breaks[k] for k in places if settled.breaks),
+            tuple(self.vehicles[k] for k in kept if k < len(self.vehicles)),
         )
 
     def plan(self, instance: Instance, origin: float) -> Plan:
-        routes = []
-        for customers, record, given, starts in zip(
-            self.routes, self.records, self.given, self.breaks or [None] * len(self.routes), strict=True
+        routes, types, blanks = [], self.records["vehicle_type"].tolist(), [None] * len(self.routes)
+        vehicles = with_free_ids(instance, types, [*self.vehicles, *blanks][: len(types)])
+        for customers, record, given, starts, vehicle in zip(
+            self.routes, self.records, self.given, self.breaks or blanks, vehicles, strict=True
         ):
             start, end = int(record["start"]), int(record["end"]) if record["end"] < len(instance.depots) else None
             # Adding the origin back rounds, which must not take a departure out of the depot's window.
             first, last = departure_range(instance, instance.fleet[record["vehicle_type"]], start)
             departure = min(max(float(record["departure"]) + origin, first), last)
-            routes.append(
-                Route(customers, int(record["vehicle_type"]), start, end, departure if given is None else given, starts)
-            )
+            departure = departure if given is None else given
+            routes.append(Route(customers, int(record["vehicle_type"]), start, end, departure, starts, vehicle))
         return Plan(routes)
 
 
@@ -89,8 +91,10 @@ def flattened(routes: Sequence[Sequence[int]]) -> NDArray[np.int32]:
     return np.fromiter(itertools.chain.from_iterable(routes), np.int32)
 
 
-def breaks_of(plan: Plan) -> list[Starts]:
-    return [route.breaks for route in plan.routes]
+def settled_plan(backend: Backend, plan: Plan) -> tuple[ScheduledPlan, Array]:
+    routes, breaks = [list(route.customers) for route in plan.routes], [route.breaks for route in plan.routes]
+    settled, stops = settle(backend, routes, *unsettled(backend, plan), breaks)
+    return settled._replace(vehicles=tuple(route.vehicle for route in plan.routes)), stops
 
 
 def unsettled(backend: Backend, plan: Plan) -> tuple[NDArray[Any], tuple[float | None, ...]]:
@@ -148,16 +152,17 @@ def totals_of(backend: Backend, results: ScoreArrays) -> dict[str, Any]:
     """The results of one plan, under the names of `Scores`."""
     on_host = (array if isinstance(array, np.ndarray) else backend.download(array) for array in results)
     measures, counts, feasible = (array.ravel().tolist() for array in on_host)
-    totals: dict[str, Any] = dict(zip(MEASURES, measures, strict=True))
-    return totals | {"vehicles": counts[0], "excess_vehicles": counts[1], "feasible": feasible[0]}
+    totals = dict(zip((*MEASURES, *COUNTS, "feasible"), measures + counts + feasible, strict=True))
+    del totals["unserved"]  # a schedule lists them
+    return totals
 
 
 def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
-    check_plan(plan, instance)
-    tables = backend.tables
-    scheduled, stops = settle(
-        backend, [list(route.customers) for route in plan.routes], *unsettled(backend, plan), breaks_of(plan)
-    )
+    plan, tables = checked_plan(plan, instance), backend.tables
+    scheduled, stops = settled_plan(backend, plan)
+    if any(starts and route.breaks is None for starts, route in zip(scheduled.breaks, plan.routes, strict=False)):
+        # The stops' times are sure only once every break has its place.
+        stops = settle(backend, scheduled.routes, scheduled.records.copy(), (), scheduled.breaks)[1]
     times = iter(backend.download(stops).tolist())
     routes = tuple(
         route_schedule(instance, tables.origin, route, record, [next(times) for _ in route.customers])
@@ -200,6 +205,7 @@ def route_schedule(instance: Instance, origin: float, route: Route, record: Any,
         overtime=float(record["overtime"]),
         excess_load=float(record["excess_load"]),
         breaks=tuple(route.breaks or ()),
+        vehicle=route.vehicle,
     )
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gpu_tdvrp.backends.base import MEASURES, Array, ScoreArrays
+from gpu_tdvrp.backends.base import COUNTS, MEASURES, Array, ScoreArrays
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,10 +28,12 @@ class Scores:
     excess_load: Array
     excess_vehicles: Array
     unserved: Array = None
+    breaches: Array = None
 
     def __post_init__(self) -> None:
-        if self.unserved is None:
-            vars(self)["unserved"] = 0 * self.vehicles
+        for name in ("unserved", "breaches"):
+            if getattr(self, name) is None:
+                vars(self)[name] = 0 * self.vehicles
 
     def __setstate__(self, state: dict[str, Array]) -> None:
         vars(self).update(state)
@@ -48,7 +50,7 @@ class Scores:
 
 def named(results: ScoreArrays) -> Scores:
     measures = {name: results.measures[row] for row, name in enumerate(MEASURES)}
-    counts = {name: results.counts[row] for row, name in enumerate(("vehicles", "excess_vehicles", "unserved"))}
+    counts = {name: results.counts[row] for row, name in enumerate(COUNTS)}
     return Scores(**measures, **counts, feasible=results.feasible)
 
 

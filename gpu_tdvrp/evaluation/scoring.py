@@ -9,8 +9,12 @@ from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
 from gpu_tdvrp.backends.tables import NO_LIMIT
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.population import as_int32, describe_flaw
+from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, Route
+
+MANY_ROWS = 1 << 20
+"""For fewer, it is not worth asking how much memory is free."""
 
 
 def fits_alone(backend: Backend) -> Array | None:
@@ -39,6 +43,14 @@ def fits_alone(backend: Backend) -> Array | None:
     return backend.fits_alone
 
 
+def for_cuts(backend: Backend, split: str) -> Backend:
+    """A back end that cuts rows alike and finds the same ones feasible, with no search that only sets their cost."""
+    fields = backend.fields
+    if not fields["best_departure"] or fields["delay_can_fit"] or split == "optimal" or backend.tables.has_rules:
+        return backend
+    return backend.with_fields(best_departure=False)
+
+
 def score(
     backend: Backend,
     instance: Instance,
@@ -49,16 +61,20 @@ def score(
     order: Array | None = None,
     opens: Array | None = None,
     trusted: bool = False,
+    shared: bool = False,
 ) -> ScoreArrays:
     """The results, on the host or the device as `genes` is.
 
     `order` takes each row's customers as its plan visits them. `opens` takes, beside the first customer
     of each route, the route's type, and -1 beside the others. Those who are left out come last, beside `LEFT_OUT`.
     Both are on the back end, shaped as `genes`.
-    The host does not wait to hear that `trusted` rows are chromosomes.
+    The host does not wait to hear that `trusted` rows are chromosomes. `shared` rows are a user's own arrays.
     """
     (rows, width), xp, how = genes.shape, backend.xp, ALL_SPLITS[split]
     copies_back = xp is not np and isinstance(genes, np.ndarray)
+    if rows > MANY_ROWS:
+        require = require_memory if copies_back else backend.require_memory
+        require(f"the scores of {rows:,} rows", 100 * rows, "Score fewer at once.")
     results = ScoreArrays.empty(np if copies_back else xp, rows, backend.real)
     alone = None if types is not None or how.only_cuts else fits_alone(backend)
 
@@ -74,8 +90,8 @@ def score(
     def work(first: int, last: int) -> None:
         out = ScoreArrays.empty(xp, last - first, backend.real) if copies_back else results
         job = ScoreJob(
-            genes=as_int32(backend, genes[first:last]),
-            types=None if types is None else as_int32(backend, types[first:last]),
+            genes=as_int32(backend, genes[first:last], shared=shared),
+            types=None if types is None else as_int32(backend, types[first:last], shared=shared),
             scores=out.columns(),
             first=0 if copies_back else first,
             fits_alone=alone,

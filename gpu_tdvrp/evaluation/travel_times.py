@@ -1,5 +1,6 @@
 """From arcs and departures through the `travel_times` kernel to the times that they take."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,20 +8,17 @@ import numpy as np
 from cpu_fallback.routing.records import TravelTimeJob
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import InputError, shown
-from gpu_tdvrp.evaluation.population import as_array, as_int32, as_integers
+from gpu_tdvrp.evaluation.population import as_array, as_int32, as_integers, private
 from gpu_tdvrp.model.checks import LARGEST
 
 
 def travel_times(backend: Backend, origins: Any, destinations: Any, departures: Any) -> Array:
     nodes = backend.fields["nowhere"]
-    given = [as_integers(backend, "origins", origins), as_integers(backend, "destinations", destinations)]
+    ends = {"origins": origins, "destinations": destinations}
+    given = [as_integers(backend, name, value) for name, value in ends.items()]
     given.append(as_array(backend, "departures", departures))
     if given[2].dtype.kind not in "iuf":
         raise InputError(f"departures holds {given[2].dtype}; expected numbers.")
-    given[2] = given[2].astype("float64")
-    for name, array in zip(("origins", "destinations"), given, strict=False):
-        refuse_outside(name, array, 0, nodes - 1, f"a node's number, from 0 to {nodes - 1}")
-    refuse_outside("departures", given[2], -LARGEST, LARGEST, "a finite time")
     try:
         shape = np.broadcast_shapes(*(array.shape for array in given))
     except ValueError:
@@ -29,11 +27,15 @@ def travel_times(backend: Backend, origins: Any, destinations: Any, departures: 
             f"origins, destinations and departures have shapes {shapes}, which do not broadcast."
         ) from None
 
-    xp, rows = backend.xp, int(np.prod(shape))
+    xp, rows = backend.xp, math.prod(shape)
     backend.require_memory(f"{rows:,} travel times", 24 * rows, "Ask for fewer at once.")
+    given = [private(given[0]), private(given[1]), given[2].astype("float64")]
+    for name, array in zip(ends, given, strict=False):
+        refuse_outside(name, array, 0, nodes - 1, f"a node's number, from 0 to {nodes - 1}")
+    refuse_outside("departures", given[2], -LARGEST, LARGEST, "a finite time")
     ready = [as_int32(backend, numbers.ravel()) for numbers in given[:2]]
     ready.append(backend.upload(given[2].ravel() - backend.tables.origin))
-    starts, ends, clocks = (
+    starts, stops, clocks = (
         backend.upload(xp.broadcast_to(flat.reshape(array.shape), shape).ravel())
         for flat, array in zip(ready, given, strict=True)
     )
@@ -43,7 +45,7 @@ def travel_times(backend: Backend, origins: Any, destinations: Any, departures: 
         piece = slice(first, last)
         job = TravelTimeJob(
             origins=starts[piece],
-            destinations=ends[piece],
+            destinations=stops[piece],
             departures=clocks[piece],
             times=times[piece],
             rows=last - first,

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.plans.records import NO_ROOM, NO_VEHICLE, NOT_WORTH_IT, ReasonJob
 from gpu_tdvrp.backends.base import Backend
+from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label
 from gpu_tdvrp.model.schedule import Unserved
 from gpu_tdvrp.model.text import amount_text
@@ -57,7 +58,9 @@ def in_words(instance: Instance, number: int, reason: int) -> str:
         return "there is room for it, but the plan leaves it out" if customer.priority else f"not worth it{prize}"
     fleet = [vehicle for vehicle in instance.fleet if vehicle.count != 0]
     if not (skilled := [vehicle for vehicle in fleet if set(vehicle.skills) >= set(customer.skills)]):
-        return "no vehicle can serve it, because none has its skills"
+        lacking = [skill for skill in customer.skills if not any(skill in vehicle.skills for vehicle in fleet)]
+        names = ", ".join(lacking) or f"{' and '.join(customer.skills)} together"
+        return f"no vehicle can serve it, because none has its skills ({printable(names)})"
     if all(
         np.any(np.maximum(customer.demand, customer.pickup) > np.add(vehicle.capacity, 1e-6)) for vehicle in skilled
     ):

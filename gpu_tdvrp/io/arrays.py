@@ -1,6 +1,8 @@
 """Populations as `.npy` or `.csv`, and their scores as `.csv` or `.npz`."""
 
+import csv
 import dataclasses
+import io
 import re
 import tokenize
 from pathlib import Path
@@ -11,7 +13,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.evaluation.scores import Scores
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import disk, saving
 
 SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 NUMBER = r"[-+]?+[0-9]++(?:\.[0-9]*+)?+(?:[eE][-+]?+[0-9]++)?+"
@@ -71,17 +73,20 @@ def read_row(line: str) -> NDArray[np.int64]:
 
 
 def check_scores_path(path: Path) -> None:
-    disk.check_output(path, "a sheet of scores", ".csv", ".npz")
+    saving.check_output(path, "a sheet of scores", ".csv", ".npz")
 
 
 def write_scores(path: Path, scores: Scores) -> None:
     columns = {field.name: getattr(scores, field.name) for field in dataclasses.fields(scores)}
     check_scores_path(path)
-    with disk.replacing(path) as file:
+    with saving.replacing(path) as file:
         if path.suffix.lower() == ".npz":
             np.savez(file, **columns)
             return
-        file.write((",".join(["row", *columns]) + "\n").encode())
+        text = io.TextIOWrapper(file, "ascii", newline="", write_through=True)
+        sheet = csv.writer(text, lineterminator="\n")
+        sheet.writerow(["row", *columns])
         for first in range(0, len(scores), ROWS_AT_ONCE):
-            rows = zip(*(column[first : first + ROWS_AT_ONCE].tolist() for column in columns.values()), strict=True)
-            file.write("".join(f"{k},{','.join(map(str, row))}\n" for k, row in enumerate(rows, first)).encode())
+            pieces = (column[first : first + ROWS_AT_ONCE].tolist() for column in columns.values())
+            sheet.writerows(zip(range(first, len(scores)), *pieces, strict=False))
+        text.detach()

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gpu_tdvrp.errors import printable
+from gpu_tdvrp.io.matrices.arcs import Matrix, Nodes
 from gpu_tdvrp.io.measures import Measures
-from gpu_tdvrp.io.sheets.arcs import Matrix, Nodes
 from gpu_tdvrp.io.text.rows import Spelling
 
 

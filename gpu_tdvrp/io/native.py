@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 
 from gpu_tdvrp.errors import InputError, printable, shown, unknown
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import disk, json_data, saving
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import MOST, Instance, has_ids, node_at
@@ -21,12 +21,13 @@ from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
 from gpu_tdvrp.model.text import counted
 
-FORMAT, VERSION = "gpu-tdvrp/plan", 2
+FORMAT, VERSION = "gpu-tdvrp/plan", 3
 TOTALS = [field.name for field in dataclasses.fields(Schedule) if field.repr]
 ROUTE_FIELDS = [field.name for field in dataclasses.fields(Route)]
 # What is written for the reader's eye, and computed again on reading.
 COMPUTED = ["instance", "rules", "violations", "search", "unserved", "left_out", *TOTALS]
 COMPUTED_IN_ROUTE = [field.name for field in dataclasses.fields(RouteSchedule) if field.name not in ROUTE_FIELDS]
+TYPE_NAME = "type_name"
 
 
 class Lists(msgspec.Struct):
@@ -36,7 +37,7 @@ class Lists(msgspec.Struct):
 
 
 def is_json(document: Document) -> bool:
-    return disk.is_json(document.text)
+    return json_data.is_json(document.text)
 
 
 def read_instance(document: Document) -> Instance:
@@ -44,11 +45,11 @@ def read_instance(document: Document) -> Instance:
 
 
 def instance_text(instance: Instance) -> str:
-    return disk.json_text(instance.to_dict())
+    return json_data.json_text(instance.to_dict())
 
 
 def write_plan(path: Path, schedule: Schedule) -> None:
-    disk.write_text(path, disk.json_text(plan_to_dict(schedule)))
+    saving.write_text(path, json_data.json_text(plan_to_dict(schedule)))
 
 
 def check_size(document: Document) -> None:
@@ -61,7 +62,7 @@ def check_size(document: Document) -> None:
 
 
 def read_plan(document: Document, instance: Instance) -> Plan:
-    plan = read_routes(document)
+    plan = read_routes(document, instance)
     check_count(document.data, "depots", len(instance.depots))
     check_count(document.data, "customers", len(instance.customers))
     nodes = len(instance.depots) + len(instance.customers)
@@ -103,14 +104,36 @@ def warn_of_required_customers(left_out: Any, plan: Plan, instance: Instance) ->
         )
 
 
-def read_routes(document: Document) -> Plan:
+def read_routes(document: Document, instance: Instance) -> Plan:
     fields = without_header(document.data, FORMAT, VERSION)
     for key in fields:
         if key not in (*COMPUTED, "routes", "depots", "customers", "meta"):
             raise unknown("key", key, ("routes", "depots", "customers", "meta", *COMPUTED))
     if "routes" not in fields:
         raise InputError("the key 'routes' is missing.")
-    return Plan(build_each("routes", Route, fields["routes"], ignored=COMPUTED_IN_ROUTE))
+    routes = build_each("routes", Route, fields["routes"], ignored=[*COMPUTED_IN_ROUTE, TYPE_NAME])
+    for index, (route, data) in enumerate(zip(routes, fields["routes"], strict=True)):
+        warn_of_other_stops(index, route, data.get("stops"))
+        if route.vehicle is None and isinstance(name := data.get(TYPE_NAME), str):
+            routes[index] = dataclasses.replace(route, vehicle_type=type_named(name, route.vehicle_type, instance))
+    return Plan(routes)
+
+
+def warn_of_other_stops(index: int, route: Route, stops: Any) -> None:
+    if isinstance(stops, list) and [own.get("customer") for own in stops if isinstance(own, dict)] != [
+        *route.customers
+    ]:
+        logging.getLogger(__name__).warning(
+            "routes[%d]: its 'stops' differ from its 'customers'. Only 'customers' is read, so move stops there.", index
+        )
+
+
+def type_named(name: str, former: int, instance: Instance) -> int:
+    """The number that a type has now, since the fleet may have gained or lost rows."""
+    found = [kind for kind, vehicle in enumerate(instance.fleet) if vehicle.name == name]
+    if not found:
+        logging.getLogger(__name__).warning("The fleet has no type %s, so its route gets type %d.", shown(name), former)
+    return found[0] if found and former not in found else former
 
 
 def check_count(data: dict[str, Any], key: str, count: int) -> None:
@@ -139,17 +162,20 @@ def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
     instance = schedule.instance
     left_out = [vars(own) | labelled(instance, own.customer) for own in schedule.unserved]
     rules = ("objective", "departure", "rounding", "vehicles_first")
+    routes = [route_to_dict(route, instance) for route in schedule.routes]
+    is_newest = schedule.breaches or any(route.keys() & {"vehicle", TYPE_NAME} for route in routes)
+    totals = [name for name in TOTALS if is_newest or name != "breaches"]
     return {
         "format": FORMAT,
-        "version": VERSION if has_ids(instance) or rules_of(instance) else 1,
+        "version": VERSION if is_newest else 2 if has_ids(instance) or rules_of(instance) else 1,
         "instance": instance.name,
         "depots": len(instance.depots),
         "customers": len(instance.customers),
         "rules": {rule: getattr(instance, rule) for rule in rules},
-        **{name: None if getattr(schedule, name) == math.inf else getattr(schedule, name) for name in TOTALS},
+        **{name: None if getattr(schedule, name) == math.inf else getattr(schedule, name) for name in totals},
         **({"unserved": len(left_out), "left_out": left_out} if rules_of(instance) else {}),
         "violations": [dict(vars(violation)) for violation in schedule.violations],
-        "routes": [route_to_dict(route, instance) for route in schedule.routes],
+        "routes": routes,
     }
 
 
@@ -159,7 +185,11 @@ def labelled(instance: Instance, customer: int) -> dict[str, Any]:
 
 
 def route_to_dict(route: RouteSchedule, instance: Instance) -> dict[str, Any]:
-    fields = {name: value for name, value in vars(route).items() if name != "stops" and value != ()}
+    fields = {name: value for name, value in vars(route).items() if name not in ("stops", "vehicle") and value != ()}
+    if route.vehicle:
+        fields["vehicle"] = route.vehicle
+    elif len(instance.fleet) > 1 and (name := instance.fleet[route.vehicle_type].name):
+        fields[TYPE_NAME] = name
     return {
         "customers": list(route.customers),
         **fields,

@@ -18,7 +18,7 @@ from gpu_tdvrp.io.formats import INSTANCE_READERS, PLAN_READERS
 from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.roads import Roads
 from gpu_tdvrp.io.sheets import fleets, geography, sources, stops, summary
-from gpu_tdvrp.io.text import delimited, disk
+from gpu_tdvrp.io.text import archives, delimited, disk, json_data
 from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.text.rows import DECIMALS, Spelling
@@ -31,7 +31,7 @@ from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields, with_priority
 from gpu_tdvrp.model.mapping import build
 from gpu_tdvrp.model.nodes import hours_of
-from gpu_tdvrp.model.plan import Plan, check_plan
+from gpu_tdvrp.model.plan import Plan, checked_plan
 from gpu_tdvrp.model.rules import by_kind, load_count, load_name
 from gpu_tdvrp.model.traffic import with_classes
 
@@ -139,7 +139,9 @@ def read_instance(
     if contents.headings:
         summary.log_summary(instance, contents.headings, measures, roads.has_speed)
         if instance.distances is None:
-            geography.warn_of_positions(instance)
+            geography.warn_of_positions(instance, contents.headings)
+        elif instance.depots[0].lat is not None:
+            geography.warn_of_scale(instance, stands_in=measures.stands_in, is_timed=roads.absolute == "durations")
     return instance
 
 
@@ -168,8 +170,7 @@ def read_plan(path: FilePath, instance: Instance, *, initial: bool = False) -> P
         if checks.flag("initial", initial):
             return starting.read_starting_plan(document, instance)
         plan = next(reader for reader in PLAN_READERS if reader.recognises(document)).read(document, instance)
-        check_plan(plan, instance)
-        return plan
+        return checked_plan(plan, instance)
 
 
 def spelling_of(encoding: Any, decimal: Any, columns: Any, units: Any, sheets: Any) -> Spelling:
@@ -198,10 +199,10 @@ def read_contents(source: Any, depots: Any, spelling: Spelling, options: vroom.O
     with sources.named(source, "the stops"):
         head = disk.read_head(source) if isinstance(source, Path) else ""
         vrplib.check_size(head)
-        if not (disk.is_json(head) or vrplib.KEYWORDS.search(head)):
+        if not (json_data.is_json(head) or vrplib.KEYWORDS.search(head)):
             delimited.check_rows(head, most)
         content = disk.read_bytes(source) if isinstance(source, Path) else source
-        if isinstance(content, bytes) and not content.startswith(disk.ZIP):
+        if isinstance(content, bytes) and not content.startswith(archives.ZIP):
             document = Document(disk.decode(content, spelling.encoding), source.parent, spelling)
             if contents := read_document(document, options, most):
                 if homes:
@@ -241,7 +242,9 @@ def read_fleet(found: dict[str, Any], source: Any, roads: Roads) -> None:
         depots = [{labels[k].lower() for labels in roads.nodes.labels} - {""} for k in range(len(found["depots"]))]
         with sources.named(source, "fleet"):
             rows = sources.rows_in(sources.content_of(source, "fleet"), "fleet", roads.spelling, fleets.HEADINGS)
-            if "speed" in (entries := fleets.fleet_entries(rows, roads.spelling, roads.measures))[0].units:
+            has_speed = roads.has_speed or bool(roads.absolute)
+            entries = fleets.fleet_entries(rows, roads.spelling, roads.measures, has_speed=has_speed)
+            if "speed" in entries[0].units:
                 roads.take_speed()
             found["fleet"] = fleets.read_fleet(entries, depots, roads.measures)
     else:

@@ -11,11 +11,11 @@ import numpy as np
 from gpu_tdvrp.errors import InputError, unknown
 from gpu_tdvrp.generators.profiles import PROFILES, named_traffic
 from gpu_tdvrp.io.contents import Contents, nodes_of
+from gpu_tdvrp.io.matrices.arcs import Matrix
+from gpu_tdvrp.io.matrices.reading import read_matrix
 from gpu_tdvrp.io.sheets import periods, sources
-from gpu_tdvrp.io.sheets.arcs import Matrix
-from gpu_tdvrp.io.sheets.matrices import read_matrix
 from gpu_tdvrp.io.sheets.periods import Profile
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import archives, disk, json_data
 from gpu_tdvrp.io.text.rows import Marks, Spelling, number_in
 from gpu_tdvrp.io.text.times import DAY, PADDED, clock_minutes, is_clock
 from gpu_tdvrp.io.text.units import KM, MINUTES
@@ -57,7 +57,11 @@ class Roads:
             self.found["traffic"] = self.with_classes(profile.traffic, arc_class)
 
     def take_distances(self, matrix: Matrix) -> None:
-        matrix = matrix._replace(values=matrix.values / 1000, unit=KM) if matrix.is_osrm else matrix
+        matrix = (
+            matrix._replace(values=matrix.values / (1 / unit.size), unit=KM)
+            if matrix.is_osrm and (unit := matrix.unit)
+            else matrix
+        )
         self.given = matrix
         self.measures.length = matrix.unit if matrix.unit and matrix.unit.kind == "length" else None
         if self.measures.on_globe and not matrix.unit:
@@ -76,9 +80,9 @@ class Roads:
             raise unknown("traffic profile", str(source), (*PROFILES, "a file"))
         with sources.named(source, "traffic"):
             content = sources.content_of(source, "traffic")
-            is_text = isinstance(content, bytes) and not content.startswith(disk.ZIP)
-            if is_text and disk.is_json(text := disk.decode(content, self.spelling.encoding)):
-                content = traffic_from(disk.parse_json(text))
+            is_text = isinstance(content, bytes) and not content.startswith(archives.ZIP)
+            if is_text and json_data.is_json(text := disk.decode(content, self.spelling.encoding)):
+                content = traffic_from(json_data.parse_json(text))
             if isinstance(content, Traffic):
                 self.unitless = True
                 return Profile(content, relative=True)

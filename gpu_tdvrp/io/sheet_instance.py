@@ -8,6 +8,7 @@ from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.io.benchmarks import solomon
 from gpu_tdvrp.io.sheets.entries import Entry, entries_of
 from gpu_tdvrp.io.sheets.headings import columns_of, field_of, find_header, heading_unit, regrouped, told_for
+from gpu_tdvrp.io.sheets.layouts import as_names, with_two_coordinates
 from gpu_tdvrp.io.sheets.loads import load_columns, numbered
 from gpu_tdvrp.io.sheets.stops import HEADINGS, TIMES, Stops, read_stops
 from gpu_tdvrp.io.sheets.windows import window_columns
@@ -29,7 +30,9 @@ class Sheet(NamedTuple):
 
 def read_entries(rows: Sequence[Row], spelling: Spelling, purpose: str) -> Sheet:
     told = told_for(purpose, spelling.columns)
-    preamble, header, body, headed = split_sheet(rows, told)
+    preamble, header, body, headed = split_sheet(
+        rows if told.keys() & {"x", "lat"} else with_two_coordinates(rows), told
+    )
     if not body:
         raise header.error("no rows follow these headings.")
     told = load_columns(header.cells, told) | window_columns(header.cells, HEADINGS, told) | told
@@ -125,6 +128,8 @@ def split_sheet(rows: Sequence[Row], told: Mapping[str, str]) -> tuple[Sequence[
     """The lines above the sheet, its headings, its rows, and whether the headings are the file's own."""
     start, first = find_header(rows, HEADINGS, told=told), None if told else solomon.find_body(rows)
     if first is None:
+        if start is None and (names := as_names(rows)):
+            return [], names[0], names[1:], True
         if start is None:
             beginning = " ".join(rows[0].cells).strip() if rows else ""
             raise InputError(

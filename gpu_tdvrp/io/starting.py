@@ -3,17 +3,17 @@
 import dataclasses
 import logging
 from collections import defaultdict, deque
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
-from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.io import native
 from gpu_tdvrp.io.benchmarks import mamut, sol
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.vroom import plans as vroom_plans
-from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.instance import Instance, has_vehicle_ids
 from gpu_tdvrp.model.nodes import is_optional
-from gpu_tdvrp.model.plan import Plan, Route, check_route
+from gpu_tdvrp.model.plan import Plan, Route, check_route, types_by_id
 from gpu_tdvrp.model.text import counted
 
 
@@ -25,7 +25,7 @@ def read_starting_plan(document: Document, instance: Instance) -> Plan:
     elif vroom_plans.is_plan(document):
         plan = vroom_plans.read_plan(document, instance, known_only=True)
     elif native.is_json(document):
-        plan, labels = native.read_routes(document), native.labels_in(document.data)
+        plan, labels = native.read_routes(document, instance), native.labels_in(document.data)
         if matches := matched(labels, instance):
             numbers = matches | {
                 k: k
@@ -39,11 +39,11 @@ def read_starting_plan(document: Document, instance: Instance) -> Plan:
 
     routes = [
         permitted(dataclasses.replace(route, customers=kept), instance)
-        for route in plan.routes
+        for route in with_todays_vehicles(plan, instance)
         if (kept := [numbers[customer] for customer in route.customers if customer in numbers])
     ]
     served = {customer for route in routes for customer in route.customers}
-    gone = sum(len(route.customers) for route in plan.routes) - sum(len(route.customers) for route in routes)
+    gone = sum(customer not in numbers for route in plan.routes for customer in route.customers)
     new = sum(k not in served and not is_optional(c) for k, c in enumerate(instance.customers, len(instance.depots)))
     if not (gone or new):
         return Plan(routes)
@@ -71,6 +71,18 @@ def matched(labels: Mapping[int, tuple[str, str]], instance: Instance) -> dict[i
             if labels[old][kind] and queue and not (kind and labels[old][0] and customers[queue[0]][0]):
                 numbers[old] = queue.popleft()
     return numbers
+
+
+def with_todays_vehicles(plan: Plan, instance: Instance) -> Iterator[Route]:
+    """Each route with its vehicle's type. One whose vehicle has gone is dropped, and its stops count as new."""
+    free = types_by_id(instance)
+    for route in plan.routes:
+        if route.vehicle in free:
+            yield dataclasses.replace(route, vehicle_type=free.pop(route.vehicle))
+        elif route.vehicle is None or not has_vehicle_ids(instance):
+            yield dataclasses.replace(route, vehicle=None)
+        else:
+            logging.getLogger(__name__).info("The fleet has no vehicle %s for its route.", shown(route.vehicle))
 
 
 def permitted(route: Route, instance: Instance) -> Route:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.formats import INSTANCE_WRITERS, PLAN_WRITERS, PlanWriter
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import disk, saving
 from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.plan import Plan
@@ -16,7 +16,7 @@ def write_instance(path: FilePath, instance: Instance) -> None:
     check_instance(instance)
     path = disk.as_path(path)
     check_instance_path(path)
-    disk.write_text(path, INSTANCE_WRITERS[path.suffix.lower()](instance))
+    saving.write_text(path, INSTANCE_WRITERS[path.suffix.lower()](instance))
 
 
 def write_plan(path: FilePath, plan: Plan, instance: Instance) -> None:
@@ -31,12 +31,12 @@ def write_plan(path: FilePath, plan: Plan, instance: Instance) -> None:
 
 
 def check_plan_path(path: Path, instance: Instance) -> None:
-    disk.check_output(path, "a plan", *PLAN_WRITERS)
+    saving.check_output(path, "a plan", *PLAN_WRITERS)
     writer_for(path).check(instance)
 
 
 def check_instance_path(path: Path) -> None:
-    disk.check_output(path, "an instance", *INSTANCE_WRITERS)
+    saving.check_output(path, "an instance", *INSTANCE_WRITERS)
 
 
 def write_schedule(path: Path, schedule: Schedule) -> None:

@@ -1,6 +1,7 @@
 """Checks of single values and arrays. Each returns the value in the one form that is kept."""
 
 import dataclasses
+import decimal
 import functools
 import math
 import numbers
@@ -11,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError, shown, unknown
+from gpu_tdvrp.memory import require_memory
 
 T = TypeVar("T")
 
@@ -20,15 +22,24 @@ MOST_CUSTOMERS, MOST_DEPOTS, MOST_TYPES, MOST_INTERVALS = 30_000, 1_000, 1_000, 
 MOST_LOADS, MOST_BREAKS = 8, 4
 """The kernels have room for just so many."""
 DEEPEST = 200
+MOST_WHOLE = 1e150
+"""Any whole number, and the product of two, can be printed and is a finite float."""
+
+
+def scalar(value: Any) -> Any:
+    """The Python value of any library's array with no dimensions. Anything else is left as it is."""
+    is_array = getattr(value, "shape", None) == () and hasattr(value, "item") and not np.ma.is_masked(value)
+    return value.item() if is_array and getattr(value.dtype, "kind", "") not in ("m", "M") else value
 
 
 def number(name: str, value: Any, least: float = 0.0, most: float = LARGEST, *, endless: bool = False) -> float:
     """With `endless`, infinity stands for "never" or "no limit"."""
     if type(value) is float and least <= value <= most:
         return value
-    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real):
+    value = scalar(value)
+    if isinstance(value, bool) or not isinstance(value, float | int | numbers.Real | decimal.Decimal):
         raise InputError(f"{name} is {shown(value)}; expected a number.")
-    amount: Any = value if isinstance(value, int) else float(value)  # an int may be too large for a float
+    amount: Any = value if isinstance(value, numbers.Rational) else float(value)  # it may be too large for a float
     if least <= amount <= most or (endless and amount == math.inf):
         return float(amount)
     if amount > most == LARGEST:
@@ -55,7 +66,7 @@ def positive(name: str, value: Any) -> float:
 
 def amounts(name: str, value: Any, *, endless: bool = False) -> float | tuple[float, ...]:
     """One number, or one for each kind of load. With `endless`, `None` in a list is no limit."""
-    if type(value) is float or not isinstance(value, list | tuple | np.ndarray):
+    if type(value) is float or not isinstance(value := scalar(value), list | tuple | np.ndarray):
         return number(name, value, endless=endless)
     if not 0 < len(items := sequence(name, value)) <= MOST_LOADS:
         raise InputError(
@@ -68,20 +79,29 @@ def amounts(name: str, value: Any, *, endless: bool = False) -> float | tuple[fl
 
 
 def names(name: str, value: Any) -> tuple[str, ...]:
-    """In order, and each once. A whole number counts as its digits."""
+    """The labels in order, and each once."""
     if type(value) is tuple and not value:
         return ()
     items = tuple(value) if isinstance(value, set | frozenset) else sequence(name, value)
-    for k, item in enumerate(items):
-        if isinstance(item, bool) or not isinstance(item, str | numbers.Integral) or item == "":
-            raise InputError(f"{name}[{k}] is {shown(item)}; expected a name.")
-    return tuple(sorted(set(map(str, items))))
+    return tuple(sorted({label(f"{name}[{k}]", item) for k, item in enumerate(items)}))
 
 
-def whole(name: str, value: Any, least: int = 0, most: float = math.inf) -> int:
+def label(name: str, value: Any) -> str:
+    """A name as text. A whole number counts as its digits."""
+    is_number = isinstance(value, numbers.Integral) and not isinstance(value, bool) and abs(int(value)) <= MOST_WHOLE
+    if not (is_number or (isinstance(value, str) and value)):
+        raise InputError(f"{name} is {shown(value)}; expected a name.")
+    return str(value)
+
+
+def whole(name: str, value: Any, least: int = 0, most: float = MOST_WHOLE) -> int:
+    if type(value) is int and least <= value <= most:
+        return value
+    value = scalar(value)
     is_whole = isinstance(value, int | numbers.Integral) or (isinstance(value, float) and value.is_integer())
     if isinstance(value, bool) or not is_whole or not least <= value <= most:
-        bounds = f"of at least {least}" if most == math.inf else f"from {least} to {most:,}"
+        bounds = f"of at least {least}" if most == MOST_WHOLE else f"from {least} to {most:,}"
+        bounds += f", and at most {most:g}" * bool(is_whole and value > most == MOST_WHOLE)
         raise InputError(f"{name} is {shown(value)}; expected a whole number {bounds}.")
     return int(value)
 
@@ -107,7 +127,7 @@ def shallow(name: str, value: Any) -> Any:
 
 
 def flag(name: str, value: Any) -> bool:
-    if not isinstance(value, bool | np.bool_):
+    if not isinstance(value := scalar(value), bool | np.bool_):
         raise InputError(f"{name} is {shown(value)}; expected true or false.")
     return bool(value)
 
@@ -127,6 +147,8 @@ def choice(name: str, value: Any, known: Iterable[str]) -> str:
 def sequence(name: str, value: Any) -> tuple[Any, ...]:
     if isinstance(value, str | bytes | Mapping | set | frozenset) or not np.iterable(value):
         raise InputError(f"{name} is {shown(value)}; expected a list.")
+    if isinstance(value, range):
+        require_memory(name, 40 * min(abs((value.stop - value.start) // value.step), MOST_WHOLE), "Give fewer.")
     return tuple(value)
 
 
@@ -144,6 +166,8 @@ def array(name: str, value: Any, dimensions: int, least: float, *, arcs: bool = 
     """A read-only copy, with every number from `least` to `LARGEST`. Of `arcs`, infinity and `None` are absent."""
     if np.ma.is_masked(value):
         raise InputError(f"{name} has masked entries; expected a number in every place.")
+    if isinstance(value, np.ndarray):
+        require_memory(f"a copy of {name}", 8 * value.size, "Give a smaller array.")
     try:
         result = np.array(value, order="C")
     except ValueError:  # rows of different lengths

@@ -9,7 +9,7 @@ import numpy as np
 
 from gpu_tdvrp.model.instance import Instance
 
-LABELS = ("name", "id", "meta", "clock", "loads")
+LABELS = ("name", "id", "ids", "meta", "clock", "loads")
 """Fields that no search depends on."""
 
 

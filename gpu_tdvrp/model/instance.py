@@ -66,7 +66,9 @@ class Instance:
             _departure_given=self.departure is not None,
             **{flag: checks.flag(flag, getattr(self, flag)) for flag in flags},
         )
+        stated = {"distances": self.distances, "objective": self.objective}
         take_driven_distances(self)
+        checks.assign(self, _without_traffic={k: v for k, v in stated.items() if v is not getattr(self, k)})
         departure = default_departure(self) if self.departure is None else self.departure
         checks.assign(self, departure=checks.choice("departure", departure, DEPARTURES))
         check_fleet(self)
@@ -75,10 +77,12 @@ class Instance:
         check_rules(self)
 
     def replace(self, **fields: Any) -> "Instance":
-        """A copy with other values for some fields."""
+        """A copy with other values for some fields. What it took from its traffic goes with that."""
         given = given_fields(self)
         for key in fields.keys() - given.keys():
             raise unknown("field", key, given)
+        if has_own_distances(self, fields):
+            given |= vars(self).get("_without_traffic", {})
         return Instance(**given | fields)
 
     @staticmethod
@@ -120,7 +124,7 @@ class Instance:
 
 def version_of(instance: Instance) -> int:
     """The oldest version of the file formats that holds it."""
-    if "max_travel_time" in rules_of(instance):
+    if "max_travel_time" in rules_of(instance) or any(vehicle.ids or vehicle.meta for vehicle in instance.fleet):
         return 3
     customers, fleet, has_curves = instance.customers, instance.fleet, instance.traffic and instance.traffic.functions
     amounts = [*(amount for c in customers for amount in (c.demand, c.pickup)), *(v.capacity for v in fleet)]
@@ -140,6 +144,10 @@ def has_ids(instance: Instance) -> bool:
     return any(node.id is not None for node in all_nodes(instance))
 
 
+def has_vehicle_ids(instance: Instance) -> bool:
+    return any(vehicle.ids for vehicle in instance.fleet)
+
+
 def take_driven_distances(instance: Instance) -> None:
     """Speeds that were made of durations give those durations only with the distances that they were made for."""
     driven, given = driven_distances(instance.traffic), instance.distances
@@ -148,7 +156,8 @@ def take_driven_distances(instance: Instance) -> None:
         lengths = driven if given is None else given
         if lengths is None and instance.objective == "cost":
             checks.assign(instance, objective="travel-time")
-        checks.assign(instance, distances=checks.array("distances", distances_under(traffic, lengths), 2, 0, arcs=True))
+        if not np.array_equal(lengths := distances_under(traffic, lengths), given):
+            checks.assign(instance, distances=checks.array("distances", lengths, 2, 0, arcs=True))
         return
     if driven is None:
         return
@@ -156,7 +165,17 @@ def take_driven_distances(instance: Instance) -> None:
         raise InputError("distances differ from those that Traffic.from_durations was given. Give the same, or none.")
     if given is None and vars(instance.traffic)["_stands_in"] and instance.objective == "cost":
         checks.assign(instance, objective="travel-time")
-    checks.assign(instance, distances=checks.array("distances", driven, 2, 0, arcs=True))
+    if given is None or not np.array_equal(given, driven):
+        checks.assign(instance, distances=checks.array("distances", driven, 2, 0, arcs=True))
+
+
+def has_own_distances(instance: Instance, fields: dict[str, Any]) -> bool:
+    """Whether a copy with these fields can do without the distances that the instance took from its traffic."""
+    traffic = fields.get("traffic", instance.traffic)
+    if driven_distances(traffic) is not None or (isinstance(traffic, Traffic) and traffic.functions):
+        return True
+    stated = fields.get("distances", vars(instance).get("_without_traffic", {}).get("distances"))
+    return stated is not None or all(node.x is not None or node.lat is not None for node in all_nodes(instance))
 
 
 def given_fields(instance: Instance) -> dict[str, Any]:
@@ -181,9 +200,14 @@ def node_at(instance: Instance, number: int) -> Node:
 
 
 def label(instance: Instance, number: int) -> str:
-    """A node as messages name it: "customer 7 (Harbour Bakery)"."""
-    kind, name = "depot" if number < len(instance.depots) else "customer", node_at(instance, number).name
-    return f"{kind} {number} ({printable(name)})" if name else f"{kind} {number}"
+    """A node as messages name it: "customer 7 (Harbour Bakery)", with the planner's id for the number if it has one."""
+    node, is_depot = node_at(instance, number), number < len(instance.depots)
+    key, name = str(number), node.name
+    if is_depot:
+        name = name or (None if node.id is None else f"id {node.id}")
+    elif node.id is not None:
+        key = "id " * (str(node.id).isdigit() and str(node.id) != key) + str(node.id)
+    return printable(f"{'depot' if is_depot else 'customer'} {key}" + f" ({name})" * (bool(name) and name != key))
 
 
 def type_label(instance: Instance, kind: int) -> str:
@@ -220,7 +244,11 @@ def check_fleet(instance: Instance) -> None:
             raise InputError(f"{name} is empty; an instance needs at least one depot, one customer and one vehicle.")
     if all(vehicle.count == 0 for vehicle in instance.fleet):
         raise InputError("fleet: every count is 0; an instance needs at least one vehicle.")
+    owners: dict[str, int] = {}
     for index, vehicle in enumerate(instance.fleet):
+        for name in vehicle.ids:
+            if owners.setdefault(name, index) != index:
+                raise InputError(f"fleet[{index}]: the id {shown(name)} is that of a vehicle of fleet[{owners[name]}].")
         for key in ("start", "end"):
             if isinstance(depot := getattr(vehicle, key), int) and depot >= len(instance.depots):
                 raise InputError(

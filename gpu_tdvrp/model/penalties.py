@@ -59,8 +59,8 @@ def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
 def least_step(instance: Instance) -> float:
     """By how much two sums of priorities differ at least, if the priorities have three decimals at most."""
     priorities = {customer.priority for customer in instance.customers if customer.priority} or {1.0}
-    unit = 1e-3 if min(priorities) >= 1e-3 else min(priorities)
-    return unit * math.gcd(*(round(priority / unit) for priority in priorities))
+    unit = 1e-3 if min(priorities) >= 1e-3 else max(min(priorities), 1e-200)
+    return unit * max(math.gcd(*(round(priority / unit) for priority in priorities)), 1)
 
 
 def costliest(instance: Instance, *amounts: float) -> float:

@@ -1,5 +1,6 @@
 """Plans and their routes."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,6 +23,8 @@ class Route:
     departure: float | None = None
     breaks: Sequence[float] | None = None
     """The start of each of its type's breaks."""
+    vehicle: str | None = None
+    """One of the fleet's `ids`. It decides the type."""
 
     def __post_init__(self) -> None:
         checks.fill_defaults(self)
@@ -36,6 +39,7 @@ class Route:
             end=None if self.end is None else checks.whole("end", self.end),
             departure=None if self.departure is None else checks.signed("departure", self.departure),
             breaks=None if self.breaks is None else checked_starts(self.breaks),
+            vehicle=None if self.vehicle is None else checks.label("vehicle", self.vehicle),
         )
 
 
@@ -56,13 +60,25 @@ class Plan:
         checks.assign(self, routes=checks.records("routes", self.routes, Route))
 
 
-def check_plan(plan: Plan, instance: Instance) -> None:
-    """Refuse numbers that the instance lacks, and pins that a route's type or depot forbids."""
+def checked_plan(plan: Plan, instance: Instance) -> Plan:
+    """The plan with the type of each vehicle that it names. What the instance lacks or forbids is refused."""
     if not isinstance(plan, Plan):
         raise InputError(f"the plan is {shown(plan)}; expected a Plan. `decode` makes one from a chromosome.")
-    for index, route in enumerate(plan.routes):
+    types, routes, drives = types_by_id(instance), list(plan.routes), dict[str, int]()
+    for index, route in enumerate(routes):
         with at(f"routes[{index}]"):
-            check_route(route, instance)
+            if (name := route.vehicle) is not None:
+                if name not in types:
+                    raise InputError(f"the fleet has no vehicle {shown(name)}. To plan without it, use --initial.")
+                if drives.setdefault(name, index) != index:
+                    raise InputError(f"the vehicle {shown(name)} already drives route {drives[name]}.")
+                routes[index] = dataclasses.replace(route, vehicle_type=types[name])
+            check_route(routes[index], instance)
+    return Plan(routes) if drives else plan
+
+
+def types_by_id(instance: Instance) -> dict[str, int]:
+    return {name: kind for kind, vehicle in enumerate(instance.fleet) for name in vehicle.ids}
 
 
 def check_route(route: Route, instance: Instance) -> None:

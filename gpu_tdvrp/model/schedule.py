@@ -6,6 +6,7 @@ from typing import Any
 
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
+from gpu_tdvrp.model.nodes import hours_of
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.text import (
     aligned,
@@ -51,6 +52,8 @@ class RouteSchedule:
     excess_load: float
     breaks: tuple[float, ...] = ()
     """The start of each of its type's breaks, also of those before its departure and after its end."""
+    vehicle: str | None = None
+    """Its id, where its type has `ids`."""
 
     @property
     def customers(self) -> tuple[int, ...]:
@@ -104,11 +107,14 @@ class Schedule:
     violations: tuple[Violation, ...] = field(repr=False)
     instance: Instance = field(repr=False, compare=False)
     unserved: tuple[Unserved, ...] = field(default=(), repr=False)
+    breaches: int = 0
 
     @property
     def plan(self) -> Plan:
-        """The plan, with every depot, departure and break pinned."""
-        return Plan([Route(r.customers, r.vehicle_type, r.start, r.end, r.departure, r.breaks) for r in self.routes])
+        """The plan, with every vehicle, depot, departure and break pinned."""
+        return Plan(
+            [Route(r.customers, r.vehicle_type, r.start, r.end, r.departure, r.breaks, r.vehicle) for r in self.routes]
+        )
 
     def __str__(self) -> str:
         return timetable(self)
@@ -128,6 +134,59 @@ def verdict_text(schedule: Schedule) -> str:
     verdict = "Feasible" if schedule.feasible else "Infeasible"
     left_out = f", and {counted(len(schedule.unserved), 'customer')} left out" * bool(schedule.unserved)
     return f"{verdict}: cost {amount_text(schedule.cost)} with {counted(schedule.vehicles, 'vehicle')}{left_out}"
+
+
+def vehicle_name(instance: Instance, route: RouteSchedule) -> str | None:
+    """What every message, sheet and page calls a route's vehicle: its own name, or else that of its type."""
+    kind, own = instance.fleet[route.vehicle_type], route.vehicle
+    if own is None:
+        return kind.name
+    if kind.meta and own in kind.meta:
+        return kind.meta[own]
+    if kind.name and own in kind.name and len(kind.ids) == 1:
+        return kind.name
+    return f"{kind.name} {own}" if kind.name else own
+
+
+def route_label(instance: Instance, index: int, route: RouteSchedule) -> str:
+    """A route as messages name it: "route 2", or "route 2 (van VN-3)" if its vehicle has a name of its own."""
+    return f"route {index}" + f" ({printable(vehicle_name(instance, route) or '')})" * bool(route.vehicle)
+
+
+def vehicle_facts(instance: Instance, route: RouteSchedule) -> list[str]:
+    """The other columns of its row in the fleet, such as "Driver: Kim"."""
+    kind = instance.fleet[route.vehicle_type]
+    return [f"{key}: {text}" for key, text in (kind.meta or {}).items() if key not in kind.ids]
+
+
+def deadline_of(instance: Instance, stop: Stop) -> float:
+    """The latest start of its service that is not late."""
+    customer = instance.customers[stop.customer - len(instance.depots)]
+    service = stop.leave - stop.start if customer.setup else customer.service
+    return hours_of(customer)[1] - service * instance.finish_in_window
+
+
+def lateness_at(instance: Instance, stop: Stop) -> float:
+    late = stop.start - deadline_of(instance, stop)
+    return late if late > 1e-6 else 0.0
+
+
+def late_stops(schedule: Schedule) -> dict[int, float]:
+    """By how much each customer is served late, of those that are."""
+    stops = (stop for route in schedule.routes if route.lateness for stop in route.stops)
+    return {stop.customer: late for stop in stops if (late := lateness_at(schedule.instance, stop))}
+
+
+def absent_breaks(instance: Instance, route: RouteSchedule) -> dict[str, str]:
+    """Where the breaks went that are not on a route's timetable, in a text for its "start" and one for its "end"."""
+    notes: dict[str, list[str]] = {}
+    for start, rest in zip(route.breaks, instance.fleet[route.vehicle_type].breaks, strict=True):
+        is_before = start + rest.duration <= route.departure + 1e-6
+        if rest.duration and (is_before or start >= route.departure + route.duration - 1e-6):
+            when = f"at {time_text(instance, start)}, " + ("before it leaves" if is_before else "after its end")
+            text = f"Its break of {measure_text(instance, 'time', rest.duration)} is {when}."
+            notes.setdefault("start" if is_before else "end", []).append(text)
+    return {side: " ".join(texts) for side, texts in notes.items()}
 
 
 def breaks_on(instance: Instance, route: RouteSchedule) -> list[tuple[float, float]]:
@@ -152,10 +211,13 @@ def timetable(schedule: Schedule) -> str:
     instance = schedule.instance
     lines = [f"{verdict_text(schedule)} ({rules_text(instance)})", totals_text(schedule)]
     for index, route in enumerate(schedule.routes):
-        lines += ["", f"Route {index}, {type_label(instance, route.vehicle_type)}: cost {amount_text(route.cost)}"]
+        vehicle = vehicle_name(instance, route) if route.vehicle else type_label(instance, route.vehicle_type)
+        title = f"Route {index}, {vehicle}: cost {amount_text(route.cost)}"
+        lines += ["", printable("; ".join([title, *vehicle_facts(instance, route)]))]
         lines += aligned(
             [("stop", "arrive", "wait", "start", "leave", load_heading(instance)), *route_rows(instance, route)]
         )
+        lines += [f"  {note}" for note in absent_breaks(instance, route).values()]
     if schedule.unserved:
         lines += ["", "Left out:", *(f"  {customer}" for customer in schedule.unserved)]
     if schedule.violations:
@@ -178,7 +240,10 @@ def route_rows(instance: Instance, route: RouteSchedule) -> list[tuple[str, ...]
     for stop in route.stops:
         add_breaks(stop.start)
         node = node_at(instance, stop.customer)
-        name = printable(f"{stop.customer} {node.name or ''}" + f" [{node.id}]" * (node.id not in (None, node.name)))
+        key = str(stop.customer if node.id is None else node.id)
+        name = printable(key if node.name in (None, key) else f"{key} {node.name}")
+        if late := lateness_at(instance, stop):
+            name += f" (late by {measure_text(instance, 'time', late)})"
         arrival, start, leave = (time_text(instance, time) for time in (stop.arrival, stop.start, stop.leave))
         wait = measure_text(instance, "time", waiting_at(stop, breaks))
         rows.append((name, arrival, wait, start, leave, load_text(stop.load)))

@@ -9,8 +9,16 @@ from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, type_label
 from gpu_tdvrp.model.nodes import hours_of, is_optional, last_departure
 from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, load_name, rules_of, shift_close
-from gpu_tdvrp.model.schedule import RouteSchedule, Violation
+from gpu_tdvrp.model.schedule import RouteSchedule, Violation, deadline_of, route_label
 from gpu_tdvrp.model.text import counted, measure_text, time_text
+
+BREACHED = {"skills", "max_stops", "max_distance", "max_travel_time"}
+"""The rules that count in `Scores.breaches`, beside absent arcs."""
+
+
+def can_breach(instance: Instance) -> bool:
+    has_absent_arcs = instance.distances is not None and instance.distances.max() == math.inf
+    return bool(has_absent_arcs or BREACHED.intersection(rules_of(instance)))
 
 
 def find_violations(
@@ -22,13 +30,14 @@ def find_violations(
         if route.excess_load > load_tolerance:
             yield from overloads(instance, index, route)
         for customer, rule, amount, text in breaches(instance, route, time_tolerance) if rules_of(instance) else ():
-            yield Violation(index, customer, rule, amount, f"route {index}: {text}.")
+            yield Violation(index, customer, rule, amount, f"{route_label(instance, index, route)}: {text}.")
         # The tolerance is for a route's sum. Past it, every part counts that is more than rounding.
         parts = list(time_violations(instance, route))
         if route.earliness + route.overtime + route.lateness * (instance.lateness_cost is None) > time_tolerance:
             for customer, rule, amount, text in parts:
                 if amount > time_tolerance / len(parts):
-                    message = f"route {index}: {text}, by {measure_text(instance, 'time', amount)}."
+                    by = measure_text(instance, "time", amount)
+                    message = f"{route_label(instance, index, route)}: {text}, by {by}."
                     yield Violation(index, customer, rule, amount, message)
     yield from fleet_violations(instance, routes)
 
@@ -38,9 +47,8 @@ def coverage_violations(instance: Instance, routes: Sequence[RouteSchedule]) -> 
     for index, route in enumerate(routes):
         for customer in route.customers:
             if customer in seen:
-                yield Violation(
-                    index, customer, "repeated", 1, f"route {index}: {label(instance, customer)} is served again."
-                )
+                text = f"{route_label(instance, index, route)}: {label(instance, customer)} is served again."
+                yield Violation(index, customer, "repeated", 1, text)
             seen.add(customer)
     for customer in range(depots, depots + len(instance.customers)):
         if customer not in seen and not is_optional(instance.customers[customer - depots]):
@@ -59,8 +67,8 @@ def overloads(instance: Instance, index: int, route: RouteSchedule) -> Iterator[
             peak, over, most = (
                 measure_text(instance, "load", own, kind) for own in (capacity + excess, excess, capacity)
             )
-            text = f"route {index}: the {name}{after} is {peak}, {over} above the capacity of {most}."
-            yield Violation(index, None, "capacity", excess, text)
+            text = f"the {name}{after} is {peak}, {over} above the capacity of {most}."
+            yield Violation(index, None, "capacity", excess, f"{route_label(instance, index, route)}: {text}")
 
 
 def breaches(
@@ -96,7 +104,8 @@ def absent_arcs(instance: Instance, index: int, route: RouteSchedule) -> Iterato
     path = [route.start, *route.customers, *([] if route.end is None else [route.end])]
     for origin, destination in itertools.pairwise(path if instance.distances is not None else ()):
         if instance.distances[origin, destination] == math.inf:
-            text = f"route {index}: there is no road from {label(instance, origin)} to {label(instance, destination)}."
+            ends = f"from {label(instance, origin)} to {label(instance, destination)}"
+            text = f"{route_label(instance, index, route)}: there is no road {ends}."
             yield Violation(
                 index, destination if destination >= len(instance.depots) else origin, "absent_arc", 1, text
             )
@@ -106,10 +115,8 @@ def time_violations(instance: Instance, route: RouteSchedule) -> Iterator[tuple[
     """Each way in which a route could be early or late, and by how much it is; that may be below 0."""
     vehicle = instance.fleet[route.vehicle_type]
     for stop in route.stops:
-        opens, closes = hours_of(customer := instance.customers[stop.customer - len(instance.depots)])
-        deadline = (
-            closes - (stop.leave - stop.start if customer.setup else customer.service) * instance.finish_in_window
-        )
+        opens = hours_of(instance.customers[stop.customer - len(instance.depots)])[0]
+        deadline = deadline_of(instance, stop)
         if stop.start < opens or (stop.start > deadline and instance.lateness_cost is None):
             served = f"{label(instance, stop.customer)} is served at {time_text(instance, stop.start)}"
             if stop.start < opens and not instance.waiting:

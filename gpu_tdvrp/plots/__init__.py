@@ -8,7 +8,7 @@ from typing import Any
 from gpu_tdvrp.choices import PLOTS
 from gpu_tdvrp.errors import InputError, printable, shown
 from gpu_tdvrp.extras import require
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import saving
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.schedule import Schedule, verdict_text
@@ -57,7 +57,7 @@ def plot(subject: Subject, kind: str = "routes", *, ax: Any = None) -> Any:
 
 
 def check_plot_path(path: Path) -> None:
-    disk.check_output(path, "a picture", *SUFFIXES)
+    saving.check_output(path, "a picture", *SUFFIXES)
     require("matplotlib", "plot", "a plot")
 
 
@@ -76,6 +76,6 @@ def write_plot(path: Path, subject: Subject, kinds: Sequence[str] = ()) -> None:
     warn_of_missing_glyphs([name := printable(instance.name or "")[:80]])
     title = [name * can_draw(name), verdict_text(schedule) if schedule else "", rules_text(instance)]
     figure.suptitle("  ·  ".join(filter(None, title)), fontsize=11, **plain(name))
-    with disk.replacing(path) as file, warnings.catch_warnings():
+    with saving.replacing(path) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)

@@ -1,6 +1,7 @@
 """The checkpoint file: what it holds, when it is written, and when it is refused. See `docs/formats.md`."""
 
 import json
+import logging
 import re
 import time
 import zlib
@@ -10,7 +11,7 @@ from typing import Any
 import msgspec
 
 from gpu_tdvrp.errors import InputError, printable, shown
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import disk, saving
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model.fingerprint import fingerprint
 from gpu_tdvrp.model.instance import Instance
@@ -64,7 +65,9 @@ class Checkpoint:
         self.identity = fingerprint(instance), name, settings_of(method, seed, penalties)
         self.defaults = settings_of(type(method)(), 0, None)
         self.next_save = 0.0
-        disk.check_writable(self.path)
+        self.failure: Exception | None = None
+        """Why the latest save failed, if it did."""
+        saving.check_writable(self.path)
 
     def resume(self, progress: Progress) -> list[IslandState]:
         """Bring `progress` to where the file left off, if there is one."""
@@ -74,7 +77,7 @@ class Checkpoint:
                 content = self.read()
             progress.time, progress.best, progress.history = content.time, content.best.candidate(), content.history
             progress.iteration, progress.evaluations, islands = content.iteration, content.evaluations, content.islands
-        disk.remove_drafts(self.path)
+        saving.remove_drafts(self.path)
         return islands
 
     def read(self) -> Content:
@@ -107,13 +110,20 @@ class Checkpoint:
         return time.perf_counter() >= self.next_save
 
     def save(self, progress: Progress, islands: list[IslandState], began: float) -> None:
-        """`began` is the `perf_counter` from which the states were gathered."""
+        """`began` is the `perf_counter` from which the states were gathered. The search goes on if this fails."""
         assert progress.best is not None
         counts = progress.time, progress.iteration, progress.evaluations
         body = pack(Content(*self.identity, *counts, progress.best.elite(), progress.history, islands))
-        with disk.replacing(self.path) as file:
-            file.write(b"%s %d %08x\n" % (FORMAT, VERSION, zlib.crc32(body)))
-            file.write(body)
+        try:
+            with saving.replacing(self.path) as file:
+                file.write(b"%s %d %08x\n" % (FORMAT, VERSION, zlib.crc32(body)))
+                file.write(body)
+        except (OSError, InputError) as error:
+            if self.failure is None:
+                logging.getLogger(__name__).warning("The checkpoint was not saved, and the search goes on: %s", error)
+            self.failure = error
+        else:
+            self.failure = None
         now = time.perf_counter()
         self.next_save = now + max(SHORTEST_GAP, min(SHARE * progress.time, LONGEST_GAP), (now - began) / SHARE)
 

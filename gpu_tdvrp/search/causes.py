@@ -11,7 +11,7 @@ from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import label
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.rules import by_kind, load_count, mean_amounts, rules_of
-from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
+from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, route_label
 from gpu_tdvrp.model.text import load_text
 
 UNSERVABLE, MOST_WARNINGS = "No vehicle can serve", 20
@@ -28,10 +28,8 @@ def reasons_alone(schedule: Schedule) -> tuple[Violation, ...]:
     found = []
     for index, route in enumerate(schedule.routes):
         name = label(instance, route.customers[0])
-        reason = reasons.get(
-            index, Violation(None, None, "max_arrivals", 1, ": no depot has room for its route to end.")
-        )
-        text = reason.message.partition(": ")[2].replace(f"{name} is", "it is", 1)
+        reason = reasons.get(index, Violation(None, None, "max_arrivals", 1, "no depot has room for its route to end."))
+        text = reason.message.removeprefix(f"{route_label(instance, index, route)}: ").replace(f"{name} is", "it is", 1)
         if reason.rule == "capacity":
             capacity = load_text(instance.fleet[route.vehicle_type].capacity, instance)
             plain = f"its demand of {load_text(route.load, instance)} is above the largest capacity, {capacity}."
@@ -70,7 +68,8 @@ def find_causes(evaluator: Evaluator, schedule: Schedule, unservable: Sequence[V
             causes.setdefault(customer, dataclasses.replace(violation, customer=customer, message=message))
     for index, rule, lack in surplus:
         for customer in schedule.routes[index].customers if index not in explained else ():
-            message = f"{label(schedule.instance, customer)} is in route {index}, for which {lack}."
+            place = route_label(schedule.instance, index, schedule.routes[index])
+            message = f"{label(schedule.instance, customer)} is in {place}, for which {lack}."
             causes.setdefault(customer, Violation(index, customer, rule, 1, message))
     return () if schedule.feasible else tuple(causes.values())
 

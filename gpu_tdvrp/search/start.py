@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dimensions.records import LEFT_OUT, NO_TYPE
 from gpu_tdvrp.evaluation.estimates import estimated_nodes
-from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.evaluation.scoring import for_cuts, score
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.method import Search
 
@@ -42,7 +42,7 @@ def within_windows(search: Search, rows: int, rng: np.random.Generator) -> NDArr
 
 def decode(search: Search, genes: Rows, split: str) -> tuple[Rows, Rows]:
     """The plans as `score` gives them: customers in order, and each route's type beside its first customer."""
-    backend = search.backend
+    backend = for_cuts(search.backend, split)
     order, opens = backend.xp.empty(genes.shape, "int32"), backend.xp.empty(genes.shape, "int32")
     score(backend, search.instance, split, backend.upload(genes), None, order=order, opens=opens)
     search.progress.evaluations += len(genes)

@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 from gpu_tdvrp.errors import InputError, printable
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import is_optional
-from gpu_tdvrp.model.plan import Plan, check_plan
+from gpu_tdvrp.model.plan import Plan, checked_plan
 from gpu_tdvrp.search.progress import Elite
 
 T = TypeVar("T")
@@ -91,9 +91,9 @@ def scoring_a_state() -> Iterator[None]:
         raise BadState(str(error).rstrip(".")) from None
 
 
-def checked_plan(plan: Plan, instance: Instance) -> Plan:
+def stored_plan(plan: Plan, instance: Instance) -> Plan:
     with scoring_a_state():
-        check_plan(plan, instance)
+        checked_plan(plan, instance)
     served = [customer for route in plan.routes for customer in route.customers]
     required = {len(instance.depots) + k for k, customer in enumerate(instance.customers) if not is_optional(customer)}
     expect(len(served) == len(set(served)) and required <= set(served), "a plan")
@@ -101,5 +101,5 @@ def checked_plan(plan: Plan, instance: Instance) -> Plan:
 
 
 def checked_elite(elite: Elite, instance: Instance) -> Elite:
-    checked_plan(elite.plan, instance)
+    stored_plan(elite.plan, instance)
     return elite

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import gpu_tdvrp
 from gpu_tdvrp.errors import BackendError, InputError, printable
 from gpu_tdvrp.io.native import plan_to_dict
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import json_data, saving
 from gpu_tdvrp.model.fingerprint import digest, fingerprint
 from gpu_tdvrp.model.text import counted, rules_text
 from gpu_tdvrp.runs.cluster.workers import Lost, Workers
@@ -95,7 +95,7 @@ def sweep(
             errors.append((job, outcome))
             continue
         if plans and outcome.plan:
-            disk.write_text(plan_path(plans, job), outcome.plan)
+            saving.write_text(plan_path(plans, job), outcome.plan)
         results.add(outcome.record)
         on_row()
     if errors:
@@ -156,4 +156,4 @@ def attempt(job: Job, backend: str, threads: int | None, with_plan: bool) -> Out
         "rules": rules_text(case.instance),
         "version": gpu_tdvrp.__version__,
     }
-    return Done(record, disk.json_text(plan_to_dict(result.schedule)) if with_plan else None)
+    return Done(record, json_data.json_text(plan_to_dict(result.schedule)) if with_plan else None)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from gpu_tdvrp.errors import InputError, printable, shown
-from gpu_tdvrp.io.text import delimited, disk
+from gpu_tdvrp.io.text import delimited, disk, saving
 from gpu_tdvrp.io.text.cells import as_text
 from gpu_tdvrp.io.text.rows import Row, Spelling, is_number
 
@@ -46,7 +46,7 @@ class Results:
 @contextlib.contextmanager
 def open_results(path: Path, encoding: str | None = None) -> Iterator[Results]:
     """A file that a spreadsheet or an editor has saved is first put back in the form that new rows have."""
-    disk.check_output(path, "a sweep", ".csv")
+    saving.check_output(path, "a sweep", ".csv")
     with contextlib.ExitStack() as stack:
         file = stack.enter_context(locked(path))
         with disk.reading(path):
@@ -55,7 +55,7 @@ def open_results(path: Path, encoding: str | None = None) -> Iterator[Results]:
         if (whole := delimited.csv_text([headings, *rows]).encode("utf-8-sig")) != data:
             if os.name != "posix":
                 file.close()  # an open file cannot be replaced there
-            with disk.replacing(path) as draft:
+            with saving.replacing(path) as draft:
                 draft.write(whole)
             file = stack.enter_context(locked(path))
         yield Results(file, headings, rows)

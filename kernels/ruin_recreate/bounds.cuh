@@ -15,9 +15,9 @@ DEVICE void carry_bound(const Tables<T> &tables, Link<T> *links, int first, int 
         const Link<T> &arc = links[forward ? here.prev : link];
         const T length = arc.length, driven = advance(tables, arc.road, clock, length, forward ? pace : -pace);
         const Hours<T> hours = window_at_stop(tables, here.node, length, driven);
-        const T leaving = length > 0 && clock < infinity<T>() ? driven : clock;
+        const T done = length > 0 && clock < infinity<T>() ? driven : clock;
         clock = forward ? larger(arrival_after(clock, length, driven), hours.open) + hours.service
-                        : window_before(tables, here.node, length, leaving, true, true);
+                        : window_before(tables, here.node, length, done, true, true);
         past |= link == (forward ? last : first);
         T &bound = forward ? here.leave : here.latest;
         if (past && clock == bound) break;

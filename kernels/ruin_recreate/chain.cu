@@ -54,11 +54,8 @@ template <class T> DEVICE Long missed(const Chain<T> &chain, const Solution<T> &
 }
 
 template <class T> DEVICE bool is_accepted(const Tables<T> &tables, const Chain<T> &chain, T allowance) {
-    const Solution<T> &work = chain.work, &current = chain.current;
     if (chain.fresh || chain.phase <= HURRY) return true;
-    if (chain.phase == PLACE)
-        return is_feasible(work) &&
-               (work.absent_count < current.absent_count || missed(chain, work) < missed(chain, current));
+    if (chain.phase == PLACE) return makes_room(chain, missed(chain, chain.work), missed(chain, chain.current));
     return is_tolerated(tables, chain, allowance);
 }
 

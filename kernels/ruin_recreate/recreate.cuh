@@ -111,8 +111,7 @@ template <class T> DEVICE bool recreate(const Tables<T> &tables, Chain<T> &chain
     Solution<T> &work = chain.work;
     int first = 0, left = 0;
     if (chain.phase != HURRY) sort_absent(tables, chain);
-    const T open_rate = chain.settings.open_rate + T(EXTRA_OPEN_RATE) * chain.prices.allows_violations;
-    if (chain.phase == ANNEAL && work.route_count < chain.most_routes && uniform(chain) < open_rate) {
+    if (chain.phase == ANNEAL && work.route_count < chain.most_routes && uniform(chain) < open_rate(chain)) {
         // A new route rarely pays for its first customer, so some are opened on trust.
         const Assignment assignment = random_assignment(tables, chain);
         if (is_free(tables, work, assignment)) open_route(tables, chain, work.absent[first++], assignment);

@@ -126,10 +126,7 @@ template <class T> DEVICE void take_up(const Tables<T> &tables, Chain<T> &chain,
         for (unsigned left = lanes_with((k < 0 || own != seed) && chain.work.links[own].route == LEFT_OUT);
              left && wanted; left &= left - 1, --wanted) {
             const int customer = from_lane(own, first_of(left));
-            in_one_lane([&] {
-                set_left_out(tables, chain, customer, -1);
-                chain.work.absent[chain.work.absent_count++] = customer;
-            });
+            in_one_lane([&] { make_absent(tables, chain, customer); });
         }
     }
 }
@@ -147,6 +144,15 @@ template <class T> ROUTINE void ruin(const Tables<T> &tables, Chain<T> &chain) {
     if (work.absent_count && below(chain, 2)) seed = work.absent[below(chain, work.absent_count)];
     if (chain.prices.allows_violations) longest = settings.longest_string;
 
+    if (RULES && chain.setup.has_optional && chain.phase == ANNEAL) {
+        const bool sweeps = below(chain, larger(customers, SWEEP_AFTER)) == 0;
+        in_one_lane([&] { chain.prices.sweeps = sweeps; });
+        if (sweeps) {
+            const bool empties = below(chain, 2);
+            const T share = 2 * uniform(chain);
+            return in_one_lane([&] { sweep(tables, chain, seed, empties, share); });
+        }
+    }
     if (RULES && work.left_out && chain.phase == ANNEAL) take_up(tables, chain, seed);
     int one = -1, other = -1;
     for (int rank = -1, customer; (customer = next_to_ruin(chain, seed, rank)) >= 0;) {

@@ -12,7 +12,17 @@ DEVICE Price<T> reprice(const Tables<T> &tables, const PlanScanJob<T> &job, Move
     return price(tables, pool, route, size, scanned, infinity<T>());
 }
 
-// A row is a route, and one warp takes it.
+// One block takes the plan, and each of its threads a route.
+template <class T, class Launch = PlanScanJob<T>>
+__global__ void __launch_bounds__(BLOCK, 2) tally_plan(const Tables<T> given, const Launch launch) {
+    const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
+    const Tables<T> tables = with_penalties<Launch>(given, job);
+    for (int route = threadIdx.x; route < job.route_count; route += BLOCK) save_route(tables, job, route);
+    __syncthreads();
+    if (threadIdx.x == 0) tally_routes(tables, job);
+}
+
+// Prices each route without each block, once the plan is tallied. A row is an entry of `job.prices`.
 template <class T, bool BEST, class Launch = PlanScanJob<T>>
 __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables<T> given, const Launch launch) {
     const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
@@ -21,23 +31,14 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_plan(const Tables
     const Ints used = column_of(job.ints, job.int_count), stops = used + (tables.type_count + tables.depot_count);
     Pool<T> pool = open_pool(tables, job);
     forget_routes(tables, used);
-    for (int route = job.first + team.warp(); route < job.first + job.rows; route += team.warps()) {
-        const int first = job.firsts[route], end = job.firsts[route + 1];
-        in_one_lane([&] { save_route(tables, job, route); });
-        for (int top = LONGEST_BLOCK * first; top < LONGEST_BLOCK * end; top += WARP) {
-            const int k = top + lane_index(), place = k / LONGEST_BLOCK, last = place + k % LONGEST_BLOCK + 1;
-            const Move removal = {route, NO_ROUTE, place, last, 0, 0, TRADE};
-            Price<T> price = last <= end ? reprice(tables, job, removal, false, used, stops, pool) : Price<T>{};
-            settle_price(tables, pool, price);
-            if (last <= end) job.prices[k] = price;
-        }
+    for (int top = team.thread - lane_index(); top < job.rows; top += team.threads) {
+        const int row = top + lane_index();
+        const Move removal = removal_at(job, job.first + row);
+        const bool exists = row < job.rows && removal.one != NO_ROUTE;
+        Price<T> price = exists ? reprice(tables, job, removal, false, used, stops, pool) : Price<T>{};
+        settle_price(tables, pool, price);
+        if (exists) job.prices[job.first + row] = price;
     }
-}
-
-template <class T, class Launch = PlanScanJob<T>>
-__global__ void __launch_bounds__(BLOCK, 8) tally_plan(const Tables<T> tables, const Launch launch) {
-    const PlanScanJob<T> &job = job_of<PlanScanJob<T>>(launch);
-    if (team_of<PlanScanJob<T>>(launch).thread == 0) tally_routes(tables, job);
 }
 
 // A move's fitness and feasibility. Once the fitness is known to be above `bound`, the rest is left out.

@@ -79,7 +79,7 @@ DEVICE Long lay_out(const Tables<T> &tables, const PlanWalks<T> &job, PlanScanJo
                                                                   : 0);
         if (k <= scan.line_count) scan.lines[k].first = first;
     }
-    in_one_lane([&] { scan.route_count = scan.entry_count = count; });
+    in_one_lane([&] { scan.route_count = count; });
     return moves;
 }
 

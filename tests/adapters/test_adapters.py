@@ -187,3 +187,9 @@ def test_a_toolbox_keeps_its_own_improve():
     for customers in (2, 3):
         td.register_deap(toolbox, td.Evaluator(line(*range(customers)), backend="cpu"), objectives=["cost", "vehicles"])
     assert (toolbox.improve([2, 1]), toolbox.vary([creator.Individual([2, 1, 0])], 1, 0)) == ([1, 2], [[2, 1, 0]])
+
+
+def test_a_fourth_constraint_counts_breaches_where_they_can_occur():
+    for fleet, expected in (([td.VehicleType(max_stops=1)], [[0, 0, 0, 1]]), ([td.VehicleType()], [[0, 0, 0]])):
+        problem = td.pymoo_problem(td.Evaluator(line(1, 2, fleet=fleet), backend="cpu"), split="marked")
+        assert problem.evaluate(np.array([[0, 1]]), return_values_of=["G"]).tolist() == expected

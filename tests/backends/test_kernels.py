@@ -46,7 +46,7 @@ def budget(name, features):
     real, kernel = 8 if "double" in name else 4, name.partition("<")[0]
     if kernel == "run_chain":
         return {"registers": 128, "spills": 400, "stack": 1150}  # 16 chains on a multiprocessor
-    if kernel in ("schedule_plan", "find_reasons"):
+    if kernel in ("schedule_plan", "find_reasons", "tally_plan"):
         return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
     if not KERNELS[kernel].prices_routes:
         return {"registers": 64, "spills": 0, "stack": 0}

@@ -167,3 +167,11 @@ def test_progress_on_a_terminal_and_ctrl_c(tmp_path):
     os.close(terminal)
     assert process.returncode == 130
     assert json.loads((tmp_path / "plan.json").read_text())["feasible"]
+
+
+@pytest.mark.parametrize(
+    "command", ["solve nowhere.json --json", "solve stops.csv --seed x --json", "check stops.csv --json"]
+)
+def test_json_prints_an_object_for_an_error_too(run, command):
+    printed = json.loads(run(command, 2).stdout)
+    assert (printed.keys(), printed["status"]) == ({"error", "status"}, 2)

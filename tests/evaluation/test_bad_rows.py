@@ -62,7 +62,7 @@ def test_an_unknown_type(kind, split, backend):
         ([[1, 2, 0, 3, 4]], {}, 'need split="marked"'),
         ([[1, 2, 3, 4], [1, 2]], {}, "row 1 has 2 entries, but row 0 has 4"),
         ([1, 2, 3, 4], {}, r"pass \[chromosome\]"),
-        (None, {}, "population holds object"),
+        (None, {}, "population is None; expected integers"),
         (np.ma.masked_equal([[1, 2, 3, 4]], 2), {}, "masked"),
         ([[1, 2, 3, 4]], {"types": [[0, 0, 0]]}, r"types has shape \(1, 3\)"),
         ([[1, 2, 3, 4]], {"split": "first_fit"}, "Did you mean 'first-fit'"),

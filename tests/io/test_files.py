@@ -194,10 +194,10 @@ def test_sol_files_number_the_vehicles_of_a_mixed_fleet(tmp_path, caplog):
         ("Route #1: 1\nRoute 2 3", "line 2: found 'Route 2 3'"),
         ("Cost: 5", "found no route"),
         ('{"routes": [{"customers": [1]}], "depots": 2}', "the plan is for 2 depots, but the instance has 1"),
-        ('{"routes": [{"customers": [1], "vehicle": 1}]}', r"routes\[0\]: unknown key 'vehicle'. Did you mean"),
+        ('{"routes": [{"customers": [1], "vehicles": 1}]}', r"routes\[0\]: unknown key 'vehicles'. Did you mean"),
         ('{"routes": [{"customers": []}]}', "customers is empty"),
         ('{"route": []}', "Did you mean 'routes'"),
-        ('{"format": "gpu-tdvrp/plan", "version": 3}', "version 3"),
+        ('{"format": "gpu-tdvrp/plan", "version": 4}', "version 4"),
     ],
 )
 def test_bad_plans(text, message, tmp_path):

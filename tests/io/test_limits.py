@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 import gpu_tdvrp as td
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import archives
 
 
 def peak_of_refusal(message, path, **options):
@@ -57,7 +57,7 @@ def test_large_workbooks(tmp_path, rows, cells, message):
 
 
 def test_a_gzip_bomb_is_never_held(tmp_path):
-    (path := tmp_path / "a.gz").write_bytes(gzip.compress(bytes(1 << 24)) * (disk.MOST_UNPACKED // (1 << 24) + 1))
+    (path := tmp_path / "a.gz").write_bytes(gzip.compress(bytes(1 << 24)) * (archives.MOST_UNPACKED // (1 << 24) + 1))
     assert peak_of_refusal("unpacks to more than", path) < 50e6
 
 

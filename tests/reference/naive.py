@@ -213,6 +213,7 @@ class Model:
         excess = sum(max(0, kinds.count(k) - vehicle["count"]) for k, vehicle in enumerate(self.fleet))
         excess += sum(max(0, arrivals.count(d) - self.nodes[d]["max_arrivals"]) for d in self.depots)
         return {measure: sum(walk[measure] for walk in walks) for measure in MEASURES} | {
+            "breaches": sum(walk["absent"] for walk in walks),
             "vehicles": len(walks),
             "unserved": 0,
             "excess_vehicles": excess,

@@ -123,23 +123,49 @@ class Rules(Model):
         ]
 
     def place_breaks(self, route, departure):
-        """One after another, each on the timetable that those before it give."""
-        placed = []
-        for (first, last), own in zip(self.break_ranges(route[1]), self.fleet[route[1]].get("breaks", ()), strict=True):
-            length, free = own["duration"], max(first, placed[-1][1] if placed else first)
-            start = first if first + length <= departure + 1e-6 or last < departure - 1e-6 else None
-            for _, _, arrival, begins, service in self.calls(*route, departure, placed) if start is None else ():
-                if (
-                    arrival > last + 1e-6
-                    or max(arrival, free) + length <= begins + 1e-6
-                    or begins + service > last + 1e-6
-                ):
+        """One after another, each on the timetable that those before it give, from the stop where the last was due."""
+        placed, ranges, due = [], self.break_ranges(route[1]), 0
+        for k, own in enumerate(self.fleet[route[1]].get("breaks", ())):
+            (first, last), length = ranges[k], own["duration"]
+            free = max(first, placed[-1][1] if placed else first)
+            if first + length <= departure + 1e-6 or last < departure - 1e-6:
+                placed.append((first, first + length))
+                continue
+            calls = list(self.calls(*route, departure, placed))
+            start, since = max(calls[-1][3] + calls[-1][4], free), due
+            for due, (_, _, arrival, begins, service) in list(enumerate(calls))[since:]:
+                fits = arrival <= last + 1e-6 and min(max(arrival, free), last) + length <= begins + 1e-6
+                if fits or begins + service > last + 1e-6:
                     start = min(max(arrival, free), last)
+                    limit = ranges[k + 1][1] if k + 1 < len(ranges) else INF
+                    waits = [(j, max(calls[j][2], free)) for j in range(since, due * (not fits))]
+                    start = self.sooner_break((*route, departure), placed, length, waits, due, start, limit)
                     break
-                ended = begins + service
-            start = max(ended, free) if start is None else start
             placed.append((start, start + length))
         return [start for start, _ in placed]
+
+    def sooner_break(self, trip, placed, length, waits, due, start, limit):
+        """The start in a short wait that has the vehicle ready for stop `due` sooner than `start` does, or else that.
+
+        It may add no lateness, nor get past `limit`. One is kept from stop to stop, until a later one is no worse.
+        """
+
+        def timetable(at):
+            return list(self.calls(*trip, [*placed, (at, at + length)]))
+
+        plain, kept = list(self.calls(*trip, placed)), None
+        for j, at in waits:
+            stop, _, _, begins, service = plain[j]
+            if kept is not None and timetable(kept)[j][2] > limit + 1e-6:
+                kept = None
+            if begins - at > 1e-6 and (kept is None or at + length <= timetable(kept)[j][2]):
+                kept = at
+            if kept is not None:
+                later, deadline = timetable(kept)[j][3], self.nodes[stop]["windows"][-1][1] - service * self.finishes
+                kept = None if later > max(deadline, begins) + 1e-9 or later + service > limit + 1e-6 else kept
+        if kept is None or (arrival := timetable(kept)[due][2]) > limit + 1e-6:
+            return start
+        return kept if arrival < max(timetable(start)[due][2], start + length) - 1e-6 else start
 
     def walk(self, customers, kind, start, end, departure, starts=None):
         vehicle, route, m = self.fleet[kind], (tuple(customers), kind, start, end), dict.fromkeys(MEASURES, 0.0)

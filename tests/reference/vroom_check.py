@@ -7,10 +7,10 @@ import random
 ALWAYS = [[0, 2**32 - 1]]
 
 
-def random_problem(seed, jobs=None):
+def random_problem(seed, jobs=None, always=()):
     """Each rule is in about half of them, and the fleet is often too small."""
     rng = random.Random(seed)
-    jobs, has = jobs or rng.randint(10, 60), {rule for rule in RULES if rng.random() < 0.5}
+    jobs, has = jobs or rng.randint(10, 60), {rule for rule in RULES if rng.random() < 0.5} | {*always}
     kinds, depots, places = rng.randint(1, 3) * ("loads" in has), rng.randint(1, 3), jobs * 9 // 10 + 3
     points = [(rng.uniform(0, 30_000), rng.uniform(0, 30_000)) for _ in range(places)]
     metres = [[round(math.dist(a, b) * rng.uniform(1.2, 1.4)) for b in points] for a in points]

@@ -122,7 +122,7 @@ def test_who_is_left_out_and_why(backend):
     found = td.Evaluator(instance, backend=backend).schedule(td.Plan([td.Route([1])]))
     assert (found.feasible, found.cost) == (True, 2 + 0.5 + 2)
     assert [own.reason for own in found.unserved] == ["no vehicle can", "no room", "not worth it", "no vehicle can"]
-    assert str(found.unserved[3]) == "customer 5: no vehicle can serve it, because none has its skills."
+    assert str(found.unserved[3]) == "customer 5: no vehicle can serve it, because none has its skills (lift)."
 
 
 def test_only_an_optional_customer_has_no_type(backend):
@@ -167,7 +167,7 @@ def test_rules_come_back_from_files_and_pickles(tmp_path):
     td.write_plan(tmp_path / "plan.json", plan, instance)
     assert td.read_instance(tmp_path / "instance.json") == instance == pickle.loads(pickle.dumps(instance))
     assert td.read_plan(tmp_path / "plan.json", instance) == plan
-    assert [json.loads((tmp_path / name).read_text())["version"] for name in ("instance.json", "plan.json")] == [3, 2]
+    assert [json.loads((tmp_path / name).read_text())["version"] for name in ("instance.json", "plan.json")] == [3, 3]
     with pytest.raises(td.InputError, match="VRPLIB does not take several kinds of load, pickups"):
         td.write_instance(tmp_path / "instance.vrp", instance)
 

@@ -167,3 +167,12 @@ def test_a_limit_on_driving_at_the_best_departure(seed, backend):
         assert [(list(r.customers), r.vehicle_type) for r in schedule.routes] == model.split(genes.tolist(), split)
         whole = evaluator.evaluate([scan.neighbour(k) for k in range(len(scan))], split=split)
         np.testing.assert_allclose(scan.fitness, whole.fitness, rtol=1e-9)
+
+
+def test_a_scan_that_keeps_no_stops_reads_none(backend):
+    """With the earliest departure, nothing but the walk may look at a route. The emulator sees any such read."""
+    city = td.generate("city", customers=8, seed=1, rules=True).replace(departure="earliest")
+    evaluator, row = td.Evaluator(city, backend=backend), td.random_population(city, 1, seed=1)[0]
+    scan = evaluator.scan(row, moves=["swap"], split="capacity")
+    whole = evaluator.evaluate([scan.neighbour(k) for k in range(len(scan))], split="capacity")
+    np.testing.assert_allclose(scan.fitness, whole.fitness, rtol=1e-9)

@@ -69,8 +69,8 @@ def test_limits_progress_and_interrupts(method, cupy):
 @pytest.mark.parametrize(
     ("method", "size"),
     [
-        (td.Genetic(), lambda run: run.population.rules.population),
-        (td.Genetic(improve=False), lambda run: run.population.rules.population),
+        (td.Genetic(), lambda run: run.population.settings.population),
+        (td.Genetic(improve=False), lambda run: run.population.settings.population),
         (td.Tabu(), lambda run: run.count),
         (td.ThreeStrategy(), lambda run: run.count),
         (td.Constructive(), lambda run: run.batch.job.rows),

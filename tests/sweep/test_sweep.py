@@ -33,7 +33,7 @@ def rows():
 def swept(*more, status=0):
     result = command(*SWEEP, *more, "--json")
     assert result.exit_code == status, result.output
-    return json.loads(result.stdout) if result.stdout else result.stderr
+    return result.stderr if "error" in (printed := json.loads(result.stdout)) else printed
 
 
 def test_a_row_for_each_run_and_a_summary():

@@ -2,14 +2,12 @@
 
 import contextlib
 import functools
-import json
 import logging
 import platform
 from collections.abc import Callable
 from importlib import metadata
 from pathlib import Path
 
-import click
 from llvmlite import binding
 
 import gpu_tdvrp as td
@@ -23,7 +21,7 @@ from gpu_tdvrp.cli.doctor.cases import City
 from gpu_tdvrp.cli.doctor.report import Report, Row
 from gpu_tdvrp.cli.doctor.timings import ALL_THREADS, ONE_THREAD, Measured, Side, Timing
 from gpu_tdvrp.cli.doctor.trials import Failure, GpuTrials, attempt, try_card
-from gpu_tdvrp.io.text.disk import check_output
+from gpu_tdvrp.io.text.saving import check_output
 
 EVERY_KIND = (), (RULES,), (CURVES,), (CURVES, RULES)
 """The sets of features that instances can have."""
@@ -50,7 +48,7 @@ def run(report: bool, seconds: float, output: Path | None, as_json: bool) -> int
                     found.add_row(row)
         found.add_errors(stopwatch.errors)
     if as_json:
-        click.echo(json.dumps(found.facts))
+        status.print_json(found.facts)
     # A machine with no GPU is sound. One whose GPU fails is not.
     is_faulty = stopwatch.errors or ("gpu" in found.facts and found.facts["cuda"] != "works")
     return status.FAILED if is_faulty else status.DONE

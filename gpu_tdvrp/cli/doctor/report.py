@@ -8,7 +8,7 @@ import click
 
 from gpu_tdvrp.cli.doctor.trials import Failure
 from gpu_tdvrp.errors import printable
-from gpu_tdvrp.io.text.disk import write_text
+from gpu_tdvrp.io.text.saving import write_text
 
 Cell = float | str
 """A figure, or a word that says why there is none."""

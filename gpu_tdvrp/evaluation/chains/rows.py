@@ -20,7 +20,8 @@ from gpu_tdvrp.evaluation.chains.tasks import Mode, Work
 from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.threads import Threads
 from gpu_tdvrp.evaluation.chains.warps import Warps
-from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.evaluation.estimates import usual_mean
+from gpu_tdvrp.evaluation.scoring import for_cuts, score
 from gpu_tdvrp.model.instance import Instance
 
 HOT, WARM, COLD = 7.0, 0.3, 0.03
@@ -88,7 +89,7 @@ class RowSearch:
         Tells how many iterations there were in all.
         """
         backend, xp, (rows, width), done = self.backend, self.backend.xp, genes.shape, 0
-        deadline = time.perf_counter() + seconds
+        deadline, cutter = time.perf_counter() + seconds, for_cuts(backend, split)
         first_step = first_temperature(iterations / len(self.instance.customers))
         temperatures = [
             self.arc * step
@@ -100,7 +101,7 @@ class RowSearch:
             piece = slice(first, first + at_once)
             own, own_types = genes[piece], None if types is None else types[piece]
             order, opens = xp.empty(own.shape, "int32"), xp.empty(own.shape, "int32")
-            scores = score(backend, self.instance, split, own, own_types, order=order, opens=opens, trusted=True)
+            scores = score(cutter, self.instance, split, own, own_types, order=order, opens=opens, trusted=True)
             job = RowChains(
                 genes=own,
                 types=own_types,
@@ -129,4 +130,4 @@ def usual_arc(setup: Setup, backend: Backend) -> float:
     depots, nodes = backend.fields["depot_count"], backend.fields["nowhere"]
     near = setup.neighbours[depots:, :USUAL_AMONG]
     lengths = setup.estimated_arcs["length"][np.arange(depots, nodes)[:, None], near]
-    return float(lengths.sum() / max(lengths.size, 1) * cost_per_distance(backend.tables)) or 1.0
+    return usual_mean(lengths) * cost_per_distance(backend.tables) or 1.0

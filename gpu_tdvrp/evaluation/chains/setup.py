@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.ruin_recreate.records import ORDERS, ChainSettings, ChainSetup, LoneService
+from cpu_fallback.ruin_recreate.records import NEAR_DEPOTS, ORDERS, ChainSettings, ChainSetup, LoneService
 from cpu_fallback.searches.records import NeighbourSearch
 from cpu_fallback.tables.records import ANY
 from gpu_tdvrp.backends.base import Backend
@@ -27,6 +27,8 @@ REMOVED_SHARE, FEW_REMOVED = 0.2, 4
 """An extended ruin takes at most this share of the customers, or so many. A larger one leaves too little to keep."""
 UNRANKED = 5
 """One in so many orders of insertion does not put required customers, and then higher priorities, first."""
+FEW_DEPOTS = 6
+"""Up to so many, a route tries every pair of depots."""
 MARGIN = 0.6
 """By how many mean arcs an estimate of times may be wrong before a solution is given up on it."""
 LEAST_WEIGHT = 0.01
@@ -113,6 +115,8 @@ def chain_setup(instance: Instance, tables: HostTables, near: int) -> ChainSetup
         near=near,
         orders=insertion_orders(tables),
         alone=make_records(LoneService, "float64", fields["nowhere"]),
+        near_depots=near_depots(tables),
+        has_optional=tables.has_optional,
         timed=time_costs or limited or soft or not instance.waiting,
         several_types=len(fleet) > 1 or (len(instance.depots) > 1 and ANY in (*fleet["start"], *fleet["end"])),
         free_depots=len(instance.depots) > 1
@@ -122,6 +126,15 @@ def chain_setup(instance: Instance, tables: HostTables, near: int) -> ChainSetup
         fair_charge=round_trip,
         time_scale=round_trip / (2 * tables.scale.longest_drive or 1.0),
     )
+
+
+def near_depots(tables: HostTables) -> NDArray[np.int32] | None:
+    """For each node, the nearest depots to come from, and then to go to. `None` if all can be tried."""
+    depots, lengths = tables.fields["depot_count"], tables.fields["arcs"]["length"]
+    if depots <= FEW_DEPOTS:
+        return None
+    both = np.stack([lengths[:depots, :-1].T, lengths[:, :depots]], axis=1)
+    return np.where(np.signbit(both), np.inf, both).argsort(kind="stable")[..., :NEAR_DEPOTS].astype(np.int32)
 
 
 def needs_exact_prices(instance: Instance) -> bool:
@@ -153,7 +166,9 @@ def insertion_orders(tables: HostTables) -> NDArray[np.float64]:
     orders += [nodes["deadline"] - nodes["open"], nodes["open"], -nodes["deadline"]] * 2
     assert len(orders) == ORDERS
     if tables.has_rules and (needs := tables.fields["needs"][:-1])["optional"].any():
-        orders[1], orders[2] = -needs["prize"], -needs["prize"] / (nodes["demand"] + (nodes["demand"].mean() or 1.0))
+        sizes = nodes["demand"] + (nodes["demand"].mean() or 1.0)
+        orders[1], orders[2] = -needs["prize"], -needs["prize"] / sizes
+        orders[UNRANKED] = -urgency(tables) / sizes if needs["priority"].any() else orders[UNRANKED]
         levels = len(nodes) * ranks_of(-urgency(tables))
         orders = [levels * (k % UNRANKED > 0) + ranks_of(keys) for k, keys in enumerate(orders)]
     return np.array(orders)

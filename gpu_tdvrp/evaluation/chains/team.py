@@ -49,6 +49,8 @@ class Team(abc.ABC):
         """Outliers count as absent until `price_outliers`, so that how huge they are changes no step."""
         orders, alone = map(backend.upload, (setup.record.orders, setup.alone))
         self.record = replace(setup.record, tables=backend.upload(self.pricing.record), orders=orders, alone=alone)
+        if setup.record.near_depots is not None:
+            self.record.near_depots = backend.upload(setup.record.near_depots)
         names = backend.upload(np.arange(self.fields["nowhere"] + 1, dtype=np.int32))
         self.numbering = Numbering(
             names=names,

@@ -28,8 +28,8 @@ if TYPE_CHECKING:
 
 PIECE = 0.01
 """The most seconds in the kernel between two looks at the clock."""
-MOST_AT_ONCE = 1024
-"""Iterations in one call of the kernel."""
+MOST_AT_ONCE, MOST_BUILT = 1024, 16
+"""Iterations in one call of the kernel. Those that build a plan grow dearer with its routes."""
 
 
 class Threads(Team):
@@ -161,9 +161,9 @@ class Chain:
 
     def run_until(self, iterations: int, deadline: float, stop: threading.Event) -> int:
         phase = int(self.job["phase"])
-        done, pace = 0, self.paces[phase]
+        done, pace, most = 0, self.paces[phase], MOST_BUILT if phase == BUILD else MOST_AT_ONCE
         while done < iterations and (began := time.perf_counter()) < deadline and not stop.is_set():
-            count = self.step(min(iterations - done, pace.rows_in(min(PIECE, deadline - began)), MOST_AT_ONCE))
+            count = self.step(min(iterations - done, pace.rows_in(min(PIECE, deadline - began)), most))
             pace.note(began, count)
             done += count
             if phase == PLACE and not self.job["work"]["absent_count"]:

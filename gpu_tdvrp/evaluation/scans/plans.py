@@ -59,8 +59,9 @@ class PlanNeighbourhood(Neighbourhood):
         return self.kinds, self.base.plan(self.instance, self.backend.tables.origin), self.places.span
 
     def price_base(self) -> None:
-        self.backend.spread("prepare_plan", len(self.base.routes), 1, lambda *rows: self.launch("prepare_plan", *rows))
         self.launch("tally_plan", 0, 1)
+        entries = LONGEST_BLOCK * self.places.width
+        self.backend.spread("prepare_plan", entries, 1, lambda *rows: self.launch("prepare_plan", *rows))
 
     def change(self, index: int) -> Change:
         kind, *line = self.line_of(index)

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from gpu_tdvrp.errors import InputError, at, printable, shown
 from gpu_tdvrp.io.sheets import entries, headings, sources
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import archives, disk, json_data
 from gpu_tdvrp.io.text.rows import Spelling
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.mapping import as_object
@@ -34,8 +34,8 @@ def read_best_known(path: Path, spelling: Spelling) -> dict[str, Known]:
     """By name, in lower case."""
     with disk.reading(path):
         data, found = disk.read_bytes(path), dict[str, Known]()
-        is_json = not data.startswith(disk.ZIP) and disk.is_json(text := disk.decode(data, spelling.encoding))
-        for place, name, known in in_json(disk.parse_json(text)) if is_json else in_table(data, spelling):
+        is_json = not data.startswith(archives.ZIP) and json_data.is_json(text := disk.decode(data, spelling.encoding))
+        for place, name, known in in_json(json_data.parse_json(text)) if is_json else in_table(data, spelling):
             if found.setdefault(stem_of(name).lower(), known) != known:
                 raise InputError(f"{place}: {shown(name)} is listed twice, with two values.")
         return found

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError, at
 from gpu_tdvrp.io.benchmarks.columns import Pair, check_lengths, edges_from, nodes_from
-from gpu_tdvrp.io.text.disk import typed
 from gpu_tdvrp.io.text.document import Document
+from gpu_tdvrp.io.text.json_data import typed
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance

@@ -7,7 +7,7 @@ import numpy as np
 
 from gpu_tdvrp.errors import at, unknown
 from gpu_tdvrp.io.benchmarks.columns import nodes_from
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import json_data
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.fleet import VehicleType
@@ -43,7 +43,7 @@ def read_keyed(document: Document) -> Instance:
     nodes = []
     for key in keys:
         with at(key):
-            nodes.append(disk.typed(data[key], Node))
+            nodes.append(json_data.typed(data[key], Node))
     depots, customers = nodes_from(
         [(node.coordinates.x, node.coordinates.y) for node in nodes],
         [(node.ready_time, node.due_time) for node in nodes],

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.io.benchmarks.columns import Pair, check_lengths, edges_from, nodes_from
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import disk, json_data
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.model.arrivals import arc_name
 from gpu_tdvrp.model.fleet import VehicleType
@@ -71,7 +71,7 @@ def read_mamut(document: Document) -> Instance:
     data, folder = document.data, document.folder
     if isinstance(td := data.get("td"), dict) and td.get("model") not in MODELS:
         raise InputError(f"td.model is {shown(td.get('model'))}; expected {' or '.join(map(repr, MODELS))}.")
-    file = disk.typed(data, File)
+    file = json_data.typed(data, File)
     lists = {name: getattr(file, name) for name in ("coordinates", "time_windows", "demands", "service_times")}
     check_lengths(file.num_customers + 1, **lists)
     if file.depot != 0:
@@ -108,7 +108,7 @@ def read_beside(path: Path, key: str, sha256: str | None, most: int) -> Any:
     data = disk.read_bytes(path, most_unpacked=most)
     if sha256 and sha256.strip().lower() != hashlib.sha256(data).hexdigest():
         raise InputError(f"its SHA-256 is not the instance's {key}, so it is damaged or for another instance.")
-    return disk.parse_json(disk.decode(data))
+    return json_data.parse_json(disk.decode(data))
 
 
 def read_arrivals(folder: Path, named: Arrivals, nodes: int) -> dict[str, Any]:
@@ -116,7 +116,7 @@ def read_arrivals(folder: Path, named: Arrivals, nodes: int) -> dict[str, Any]:
     path, functions = folder / disk.as_path(named.atf_path.strip()), dict[tuple[int, int], Any]()
     with disk.reading(path):
         data = read_beside(path, "atf_sha256", named.atf_sha256, MOST_ARC_BYTES * nodes * nodes + (1 << 20))
-        for origin, destination, *function in disk.typed(data, Arcs).arcs:
+        for origin, destination, *function in json_data.typed(data, Arcs).arcs:
             if (origin, destination) in functions:
                 raise InputError(f"{arc_name(origin, destination)} is listed twice.")
             functions[origin, destination] = function
@@ -129,7 +129,7 @@ def read_categories(folder: Path, speeds: Speeds, nodes: int) -> NDArray[np.uint
     path = folder / disk.as_path(speeds.categories_path.strip())
     with disk.reading(path):
         data = read_beside(path, "categories_sha256", speeds.categories_sha256, 2 * nodes * (nodes + 64) + (1 << 20))
-        rows = disk.typed(data, Categories).categories
+        rows = json_data.typed(data, Categories).categories
         check_lengths(nodes, categories=rows)
         for k, row in enumerate(rows):
             if len(row) != nodes or not (row.isascii() and row.isdigit()):
@@ -146,7 +146,7 @@ def is_mamut_solution(document: Document) -> bool:
 def read_mamut_solution(document: Document, instance: Instance) -> Plan:
     data = document.data
     routes = []
-    for index, customers in enumerate(disk.typed(data, Solution).routes):
+    for index, customers in enumerate(json_data.typed(data, Solution).routes):
         with at(f"routes[{index}]"):
             routes.append(Route(customers))
     return Plan(routes)

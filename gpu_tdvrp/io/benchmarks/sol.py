@@ -13,7 +13,7 @@ from pathlib import Path
 
 from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.evaluator import Evaluator
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import saving
 from gpu_tdvrp.model.instance import Instance, type_label
 from gpu_tdvrp.model.plan import Plan, Route, check_route
 from gpu_tdvrp.model.rules import has_optional
@@ -80,4 +80,4 @@ def write_sol(path: Path, schedule: Schedule) -> None:
             "Write .json to keep them.",
             path,
         )
-    disk.write_text(path, text)
+    saving.write_text(path, text)

@@ -7,14 +7,14 @@ from typing import Any
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.io.reports.visits import CLOCKS, visits
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import json_data, saving
 from gpu_tdvrp.model.instance import Instance, node_at
-from gpu_tdvrp.model.schedule import Schedule, verdict_text
+from gpu_tdvrp.model.schedule import Schedule, vehicle_name, verdict_text
 from gpu_tdvrp.model.text import clock_text, rules_text
 
 
 def write_geojson(path: Path, schedule: Schedule) -> None:
-    disk.write_text(path, disk.json_text(geojson(schedule)))
+    saving.write_text(path, json_data.json_text(geojson(schedule)))
 
 
 def check_geographic(instance: Instance) -> None:
@@ -51,6 +51,7 @@ def geojson(schedule: Schedule) -> dict[str, Any]:
     for index, route in enumerate(schedule.routes):
         path = [route.start, *route.customers, *([] if route.end is None else [route.end])]
         totals = {name: getattr(route, name) for name in ("vehicle_type", "load", "distance", "duration", "cost")}
+        totals |= {"vehicle": vehicle_name(instance, route), "vehicle id": route.vehicle} if route.vehicle else {}
         lines = cut_at_antimeridian([*map(position, path)])
         kind = "LineString" if len(lines) == 1 else "MultiLineString"
         features.append(feature(kind, lines[0] if len(lines) == 1 else lines, {"route": index, **totals}))

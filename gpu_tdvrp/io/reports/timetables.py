@@ -17,7 +17,7 @@ from gpu_tdvrp.io.reports.visits import (
     vehicle_title,
     visits,
 )
-from gpu_tdvrp.io.text import delimited, disk, workbook
+from gpu_tdvrp.io.text import delimited, saving, workbook
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.model.text import clock_text, load_text, rules_text
@@ -25,6 +25,8 @@ from gpu_tdvrp.model.text import clock_text, load_text, rules_text
 RELEASED = ("route", "vehicle", "node", "name", "arrive", "wait", "start", "leave", "load", "violation", "rules")
 """Programs count on these columns' places, names and values."""
 ADDED = ("id", "kind", "vehicle no", "stop no", "window", "reason")
+LAST = ("vehicle id", "late", "note")
+"""These follow the planner's own columns, so that those keep their places."""
 LONGEST_TITLE = 31
 """Of a workbook's sheet."""
 
@@ -39,16 +41,19 @@ def sheet_rows(schedule: Schedule, clock_cell: Callable[[float], Any]) -> Iterat
     instance, rules = schedule.instance, {"rules": rules_text(schedule.instance)}
     columns = [*RELEASED, *ADDED, *amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
     others = meta_columns(instance)
-    yield [*map(printable, columns), *(printable(key) + " (given)" * (key.lower() in columns) for key in others)]
+    given = [printable(key) + " (given)" * (key.lower() in columns) for key in others]
+    last = [key + " (planned)" * (key in map(str.lower, others)) for key in LAST]
+    yield [*map(printable, columns), *given, *last]
     for visit in visits(schedule):
         cells = [cell(column, (visit | rules if column in rules else visit).get(column)) for column in columns]
-        yield cells + [cell(key, visit.get("meta", {}).get(key)) for key in others]
+        cells += [cell(key, visit.get("meta", {}).get(key)) for key in others]
+        yield cells + [cell(key, visit.get(key)) for key in LAST]
 
 
 def write_csv(path: Path, schedule: Schedule) -> None:
     """The mark at the start tells Excel that it is UTF-8."""
     text = delimited.csv_text(sheet_rows(schedule, lambda time: clock_text(time, seconds=True)))
-    with disk.replacing(path) as file:
+    with saving.replacing(path) as file:
         file.write(text.encode("utf-8-sig"))
 
 
@@ -63,7 +68,7 @@ def write_xlsx(path: Path, schedule: Schedule) -> None:
     routes, others = by_route(schedule)
     tables = {sheet_title(schedule, index): own for index, own in enumerate(routes)} | {"Left out": others}
     sheets = {title: driver_table(schedule.instance, own, cell) for title, own in tables.items() if own}
-    with disk.replacing(path) as file:
+    with saving.replacing(path) as file:
         workbook.write_sheets(file, {"timetable": sheet_rows(schedule, cell), **sheets})
 
 

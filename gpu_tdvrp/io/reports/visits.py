@@ -8,8 +8,18 @@ from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, all_nodes, label, node_at
 from gpu_tdvrp.model.nodes import Node, windows_of
 from gpu_tdvrp.model.rules import by_kind, load_count
-from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, breaks_on, waiting_at
-from gpu_tdvrp.model.text import load_labels, time_text, unit_of
+from gpu_tdvrp.model.schedule import (
+    RouteSchedule,
+    Schedule,
+    Violation,
+    absent_breaks,
+    breaks_on,
+    late_stops,
+    lateness_at,
+    vehicle_name,
+    waiting_at,
+)
+from gpu_tdvrp.model.text import load_labels, measure_text, time_text, unit_of
 
 CLOCKS = ("arrive", "start", "leave")
 Visit = dict[str, Any]
@@ -19,36 +29,42 @@ Visit = dict[str, Any]
 def visits(schedule: Schedule) -> Iterator[Visit]:
     """Each route's, and then the customers that are in none."""
     instance = schedule.instance
-    faults: dict[tuple[int | None, int | None], list[str]] = {}
+    faults: dict[tuple[int | None, int | None], list[Violation]] = {}
     for violation in schedule.violations:
-        faults.setdefault((violation.route, violation.customer), []).append(violation.message)
+        faults.setdefault((violation.route, violation.customer), []).append(violation)
 
     def with_fault(visit: Visit, route: int | None, customer: int | None) -> Visit:
-        return visit | {"violation": " ".join(faults.pop((route, customer), ())) or None}
+        return visit | {"violation": " ".join(map(str, faults.pop((route, customer), ()))) or None}
 
     for index, route in enumerate(schedule.routes):
-        vehicle = {"route": index, "vehicle": type_name(instance, route), "vehicle no": index + 1}
+        vehicle = {"route": index, "vehicle": name_or_type(instance, route), "vehicle no": index + 1}
+        vehicle |= {"vehicle id": route.vehicle} if route.vehicle else {}
         for visit in route_visits(instance, route):
             customer = visit["node"] if visit["kind"] == "stop" else None
             yield with_fault(vehicle | visit, index, customer)
     for own in schedule.unserved:
         yield at_node(instance, own.customer, "left out") | {"reason": reason_text(own.message, own.customer, instance)}
-    for (_, customer), messages in faults.items():
-        yield ({} if customer is None else at_node(instance, customer, "missing")) | {"violation": " ".join(messages)}
+    for route_index, customer in list(faults):
+        yield with_fault({} if customer is None else at_node(instance, customer, "missing"), route_index, customer)
 
 
 def route_visits(instance: Instance, route: RouteSchedule) -> Iterator[Visit]:
+    """A break that is not among them is told of in the `note` of the first or the last."""
     breaks = breaks_on(instance, route)
     pauses: list[Visit] = [{"kind": "break", "start": start, "leave": end} for start, end in breaks]
-    yield at_node(instance, route.start, "start") | {"leave": route.departure, "load": route.load}
+    own = [at_node(instance, route.start, "start") | {"leave": route.departure, "load": route.load}]
     for number, stop in enumerate(route.stops, 1):
         while pauses and pauses[0]["start"] < stop.start - 1e-6:
-            yield pauses.pop(0)
+            own.append(pauses.pop(0))
         times = {"arrive": stop.arrival, "wait": waiting_at(stop, breaks), "start": stop.start, "leave": stop.leave}
-        yield at_node(instance, stop.customer, "stop") | times | {"load": stop.load, "stop no": number}
-    yield from pauses
+        times |= {"late": late} if (late := lateness_at(instance, stop)) else {}
+        own.append(at_node(instance, stop.customer, "stop") | times | {"load": stop.load, "stop no": number})
+    own += pauses
     if route.end is not None:
-        yield at_node(instance, route.end, "end") | {"arrive": route.departure + route.duration}
+        own.append(at_node(instance, route.end, "end") | {"arrive": route.departure + route.duration})
+    for side, note in absent_breaks(instance, route).items():
+        own[0 if side == "start" else -1]["note"] = note
+    return iter(own)
 
 
 def at_node(instance: Instance, number: int, kind: str) -> Visit:
@@ -71,13 +87,18 @@ def meta_columns(instance: Instance) -> list[str]:
     return list(dict.fromkeys(key for node in all_nodes(instance) for key in node.meta or ()))
 
 
-def type_name(instance: Instance, route: RouteSchedule) -> str:
-    return instance.fleet[route.vehicle_type].name or f"type {route.vehicle_type}"
+def name_or_type(instance: Instance, route: RouteSchedule) -> str:
+    return vehicle_name(instance, route) or f"type {route.vehicle_type}"
+
+
+def marked_stops(schedule: Schedule) -> set[int | None]:
+    """The customers that break a rule or are late."""
+    return {violation.customer for violation in schedule.violations} | late_stops(schedule).keys()
 
 
 def vehicle_title(schedule: Schedule, index: int) -> str:
     """For drivers, vehicles count from 1."""
-    name = schedule.instance.fleet[schedule.routes[index].vehicle_type].name
+    name = vehicle_name(schedule.instance, schedule.routes[index])
     return f"Vehicle {index + 1}" + (f": {printable(name)}" if name else "")
 
 
@@ -89,7 +110,7 @@ def reason_text(message: str, customer: int, instance: Instance) -> str:
 def fault_text(violation: Violation) -> str:
     """With the vehicle's number in the place of the route's."""
     own = violation.route
-    return violation.message if own is None else violation.message.replace(f"route {own}:", f"Vehicle {own + 1}:", 1)
+    return violation.message if own is None else violation.message.replace(f"route {own}", f"Vehicle {own + 1}", 1)
 
 
 def window_text(instance: Instance, node: Node) -> str:
@@ -124,6 +145,8 @@ def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[
     ]
     columns.append(("name", [visit.get("name") or (None if "id" in visit else visit.get("node")) for visit in own]))
     columns += [(key + unit, [clock_cell(visit[key]) if key in visit else None for visit in own]) for key in CLOCKS]
+    lates = [measure_text(instance, "time", visit["late"]) if "late" in visit else None for visit in own]
+    columns.append(("late by", lates))
     amounts = [*amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
     columns += [(key, [visit.get(key) for visit in own]) for key in ("window", "id", *amounts)]
     if any(key in visit for key in amounts for visit in own):
@@ -133,10 +156,15 @@ def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[
     columns = [(key[0].upper() + key[1:], cells) for key, cells in columns]
     keys = dict.fromkeys(key for visit in own for key in visit.get("meta", ()))
     columns += [(key, [visit.get("meta", {}).get(key) for visit in own]) for key in keys]
-    columns.append(("Reason", [visit.get("reason") for visit in own]))
-    faults = [(visit.get("violation") or "").replace(f"route {visit.get('route')}: ", "") or None for visit in own]
+    columns += [(key.capitalize(), [visit.get(key) for visit in own]) for key in ("reason", "note")]
+    faults = [(visit.get("violation") or "").replace(route_prefix(visit), "") or None for visit in own]
     kept = [[key, *cells] for key, cells in (*columns, ("Violation", faults)) if any(c is not None for c in cells)]
     return [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in zip(*kept, strict=True)]
+
+
+def route_prefix(visit: Visit) -> str:
+    """What the messages of its route begin with."""
+    return f"route {visit.get('route')}" + (f" ({printable(visit['vehicle'])}): " if "vehicle id" in visit else ": ")
 
 
 def stop_name(instance: Instance, number: int) -> str:

@@ -1,4 +1,4 @@
-"""Which rows of a sheet of stops are depots."""
+"""Which rows of a sheet of stops are depots, and which are pickups."""
 
 import logging
 import re
@@ -11,6 +11,7 @@ from gpu_tdvrp.io.sheets.entries import Entry
 DEPOT = re.compile(r"\b(d[eé]p[oô]t|warehouse|hub)\b", re.IGNORECASE)
 DEPOT_TYPE = re.compile(rf"{DEPOT.pattern}|base|dc|distribution cent(re|er)", re.IGNORECASE)
 PICKUP = re.compile(r"p|pu|(.* )?(pick[ _-]?ups?|collect(ion)?s?|returns?|backhaul)( .*)?", re.IGNORECASE)
+DELIVERY = re.compile(r"[cd]?|(.* )?(deliver|drop|customer|client|stop|order|job|visit).*", re.IGNORECASE)
 YES, NO = {"1", "yes", "y", "true", "x", "depot"}, {"", "0", "no", "n", "false"}
 
 
@@ -37,6 +38,26 @@ def find_depots(entries: Sequence[Entry], nodes: Sequence[dict[str, Any]], *, qu
     return found or [0]
 
 
+def is_pickup(word: str) -> bool:
+    """Whether a cell of the column `type` means a pickup, also if it is cut short, as "COL" and "Coll." are."""
+    return bool(PICKUP.fullmatch(word)) or is_short_for(word, "collection", "pickup")
+
+
+def is_short_for(word: str, *whole: str) -> bool:
+    return len(letters := word.lower().rstrip(".")) >= 3 and any(own.startswith(letters) for own in whole)
+
+
+def warn_of_other_types(customers: Sequence[Entry]) -> None:
+    """C is a customer, unless it stands beside D, where it may be a collection."""
+    words = dict.fromkeys(entry.texts.get("type", "") for entry in customers)
+    others = [w for w in words if not (is_pickup(w) or DELIVERY.fullmatch(w) or is_short_for(w, "delivery"))]
+    if others := others + ["C"] * ({"c", "d"} <= set(map(str.lower, words))):
+        logging.getLogger(__name__).warning(
+            "Stops of the type %s are read as deliveries. For a collection, write 'pickup' there.",
+            ", ".join(map(shown, others[:10])) + " and more" * (len(others) > 10),
+        )
+
+
 def is_marked(entry: Entry) -> bool:
     return bool(DEPOT_TYPE.fullmatch(entry.texts.get("type", ""))) or entry.texts.get("depot", "").lower() in YES
 
@@ -45,7 +66,7 @@ def lettered(entries: Sequence[Entry], idle: Sequence[int]) -> list[int]:
     """D is a depot beside C for a customer, and a delivery beside P for a pickup."""
     kinds = [entry.texts.get("type", "").lower() for entry in entries]
     found = [k for k, kind in enumerate(kinds) if kind == "d"]
-    is_depot = set(found) <= set(idle) and 2 * len(found) <= len(kinds) and not any(map(PICKUP.fullmatch, kinds))
+    is_depot = set(found) <= set(idle) and 2 * len(found) <= len(kinds) and not any(map(is_pickup, kinds))
     return found if is_depot else []
 
 

@@ -16,6 +16,8 @@ from gpu_tdvrp.io.text.units import Unit, amount_in, folded, unit_named
 TOTALS = r"(grand |sub-? ?)?totals?|sum|summe|gesamt|totaal|totale|average|overall"
 HAS_TOTAL, IS_TOTAL = re.compile(rf"\b({TOTALS})\b|^all\b", re.IGNORECASE), re.compile(rf"({TOTALS}):?", re.IGNORECASE)
 SUMMED, ALWAYS_GIVEN = ("demand", "count", "capacity"), ("x", "lat", "count", "id")
+FEW_ROWS = 3
+"""The sum of so few may be the next row's amount by chance."""
 
 
 class Entry(NamedTuple):
@@ -122,10 +124,15 @@ def refuse_totals(entries: Sequence[Entry]) -> None:
         first, lacks = next(filter(None, entry.row.cells)), index > 0 and not given <= fields
         is_last = index + 1 == len(entries)
         unnamed = is_last and "name" in entries[0].texts and not fields & {"name", "id", "x", "lat"}
-        says = (lacks or (sums_up and not fields & {"x", "lat"})) and HAS_TOTAL.search(first)
+        is_odd = lacks or (sums_up and (not fields & {"x", "lat"} or (is_last and index > FEW_ROWS)))
+        says = is_odd and any(map(HAS_TOTAL.search, (first, entry.texts.get("name", ""))))
         if IS_TOTAL.fullmatch(first) or says or (unnamed and sums_up):
             raise entry.row.error(
                 "this looks like a row of totals, and not an entry. Remove it, or give it another name."
+            )
+        if is_last and sums_up and index > FEW_ROWS:
+            logging.getLogger(__name__).warning(
+                "%s is read as an entry, but its amount is the sum of all above. If it is a total, remove it.", entry
             )
         given &= fields
 

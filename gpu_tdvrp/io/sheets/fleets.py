@@ -11,12 +11,12 @@ from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.sheets import shifts
 from gpu_tdvrp.io.sheets.clocks import clocks_of
 from gpu_tdvrp.io.sheets.entries import Entry, column_unit, entries_of
-from gpu_tdvrp.io.sheets.headings import columns_of, find_header, told_for
+from gpu_tdvrp.io.sheets.headings import columns_of, find_header, heading_words, told_for
 from gpu_tdvrp.io.sheets.loads import capacity_columns, kind_of, numbered
 from gpu_tdvrp.io.sheets.stops import skills_in
 from gpu_tdvrp.io.text.rows import Row, Spelling, number_in
 from gpu_tdvrp.io.text.units import HOURS, KM, KNOWN, MINUTES, Unit, converted, folded, unit_in_title, unit_named
-from gpu_tdvrp.model.fleet import VehicleType
+from gpu_tdvrp.model.fleet import VehicleType, distinct
 
 HEADINGS = {
     "name": "name vehicletype type vehicle van model id",
@@ -52,7 +52,8 @@ MOST_ALIKE = 100
 """A "Number" of so many or more is painted on a van."""
 
 
-def fleet_entries(rows: Sequence[Row], spelling: Spelling, measures: Measures) -> list[Entry]:
+def fleet_entries(rows: Sequence[Row], spelling: Spelling, measures: Measures, *, has_speed: bool) -> list[Entry]:
+    """`has_speed` tells that something other than the fleet says how fast vehicles drive."""
     told, log = told_for("fleet", spelling.columns), logging.getLogger(__name__)
     start = find_header(rows, HEADINGS, least=1, told=told)
     if start is None or start == len(rows) - 1:
@@ -71,9 +72,17 @@ def fleet_entries(rows: Sequence[Row], spelling: Spelling, measures: Measures) -
             name,
         )
         columns["plate"] = columns.pop("count")
-    if not columns.keys() & {"count", "plate"}:
+    if "speed" in columns.keys() - told.keys() and "max" in (heading := header.cells[columns["speed"]]).lower():
+        if has_speed:
+            del columns["speed"]
+        else:
+            log.warning("%s is read as the speed on every road. For a usual speed, give --speed.", shown(heading))
+    if not columns.keys() & {"count", "plate"} and "name" in columns and lists_vehicles(header, body, columns):
+        log.warning("The fleet has no column 'count', and each row is read as one vehicle.")
+        columns["plate"] = columns.pop("name")
+    elif not columns.keys() & {"count", "plate"}:
         log.warning("The fleet has no column 'count', so there is no limit to any type.")
-    entries = entries_of(header, body, columns, HEADINGS, told_for("fleet", spelling.units))
+    entries = entries_of(header, body, columns, HEADINGS, told_for("fleet", spelling.units), carries=True)
     units, title = entries[0].units, " ".join([*(cell for row in rows[:start] for cell in row.cells), header.sheet])
     for field, kind in {"capacity": "load", "speed": "speed", **dict.fromkeys(TIME_LIMITS, "time")}.items():
         if units.get(field) == "" and (unit := unit_in_title(title, kind)):
@@ -91,6 +100,15 @@ def fleet_entries(rows: Sequence[Row], spelling: Spelling, measures: Measures) -
         )
         units[field] = stated[1] if stated else next((unit.name for part, unit in PER.items() if part in letters), "")
     return entries
+
+
+def lists_vehicles(header: Row, body: Sequence[Row], columns: dict[str, int]) -> bool:
+    """Whether the rows are single vehicles: two are alike but for their labels, or their names are numbered ids."""
+    names = ["".join(row.cells[columns["name"] :][:1]) for row in body]
+    terms = [tuple("".join(row.cells[k:][:1]) for field, k in columns.items() if field != "name") for row in body]
+    numbers = [int(found[1]) if (found := re.search(r"(?<![\d.,])(\d{1,9})$", name)) else None for name in names]
+    is_numbered = len(body) > 1 and None not in numbers and 1 in numbers
+    return len(set(terms)) < len(terms) or is_numbered or heading_words(header.cells[columns["name"]])[0][-1:] == ["id"]
 
 
 def numbers_vehicles(header: Row, body: Sequence[Row], index: int) -> bool:
@@ -124,6 +142,7 @@ def read_fleet(entries: Sequence[Entry], depots: Sequence[set[str]], measures: M
     clocks = clocks_of(entries, shifts.time_fields(entries), on_globe=measures.clock)
     if clocks.calendar:
         measures.needs_clock("the fleet has clock times")
+    plates = iter(distinct([entry.texts["plate"] for entry in entries if "plate" in entry.texts]))
     for entry, speed in zip(entries, speeds_in_units or [1.0] * len(entries), strict=True):
         with at(entry):
             fields = limits_of(entry, measures, loads) | costs_of(entry, measures, currencies)
@@ -132,7 +151,9 @@ def read_fleet(entries: Sequence[Entry], depots: Sequence[set[str]], measures: M
             start = depot_in(entry.texts.get("start", "any" if len(depots) > 1 else ""), depots, "any")
             end = depot_in(entry.texts.get("end", "start"), depots, "start", "any", "open")
             name = " ".join(entry.texts[field] for field in ("name", "plate") if field in entry.texts) or None
-            fleet.append(VehicleType(name=name, start=start, end=end, **fields))
+            if "plate" in entry.texts and (plate := next(plates)) and fields.get("count") == 1:
+                fields["ids"] = [plate]
+            fleet.append(VehicleType(name=name, start=start, end=end, meta=entry.others, **fields))
     return fleet
 
 

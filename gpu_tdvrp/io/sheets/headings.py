@@ -14,6 +14,7 @@ FILLERS = {
     *("store", "shop", "customer", "cust", "client", "order", "job", "task", "visit", "stop", "site", "location"),
     *("delivery", "drop", "dropoff", "dest", "destination", "geo", "gps", "vehicle", "truck", "van", "depot"),
     *("time", "window", "tw", "total", "gross", "num", "no", "number", "of", "est", "estimated", "planned", "max"),
+    *("req", "required", "package", "parcel", "shipment", "item"),
 }
 """Words that may stand around a known heading, as in `store_name`."""
 VAGUE = {
@@ -36,6 +37,10 @@ VAGUE = {
     "shift",
 }
 """Headings that mean their field only when they stand alone."""
+PRICED = re.compile(r"(.*(?:cost|rate|prize|penalty)\b.*?)(?: in)?(?<! per) (?!min|day|max|avg)[a-z]{3}")
+"""A heading of money, and then three letters, which are a currency's code."""
+TOP_ROWS = 40
+"""The headings are among so many."""
 LOOSE = 1000
 """Added to the rank of a heading that is known only without its fillers."""
 
@@ -79,6 +84,8 @@ def match_of(heading: str, vocabulary: Vocabulary, *, loose: bool = True) -> Mat
         return found
     if found := exact_match(words, unit or "".join(filter(is_unit, words if len(words) == 1 else ())), vocabulary):
         return found
+    if priced := PRICED.fullmatch(" ".join(words)):
+        return match_of(priced[1], vocabulary, loose=loose)
     if len(words) > 1 and is_unit(words[-1]):
         bare = words[: -2 if words[-2] == "in" else -1]
         if found := match_of(" ".join(bare), vocabulary, loose=loose):
@@ -140,10 +147,21 @@ def find_header(
     named = {" ".join(heading.lower().split()): field for field, heading in told.items() if heading}
     fields = (
         {named.get(cell.lower()) or field_of(cell, vocabulary) for cell in row.cells[:200] if not is_number(cell)}
-        for row in rows[:40]
+        for row in rows[:TOP_ROWS]
     )
     counts = [len(found - {None}) for found in fields]
+    counts = [count * (not is_data(rows, index, count)) for index, count in enumerate(counts)]
     return counts.index(max(counts)) if max(counts, default=0) >= least else None
+
+
+def is_data(rows: Sequence[Row], index: int, known: int) -> bool:
+    """Whether a row with so many known headings is rather an entry, such as one that says "Van" or "Depot".
+
+    Any two of these tell it: it has a number, the row above is as full, and it has only one known heading.
+    """
+    filled = [cell for cell in rows[index].cells if cell]
+    follows = index > 0 and sum(map(bool, rows[index - 1].cells)) >= len(filled)
+    return any(map(is_number, filled[:200])) + follows + (known == 1) >= 2
 
 
 def told_for(purpose: str, told: Mapping[str, str]) -> dict[str, str]:

@@ -27,8 +27,8 @@ def numbered(field: str, count: int = MOST_LOADS) -> tuple[str, ...]:
 def kind_of(heading: str) -> str:
     """Of the load that a heading names, by a word or a unit. Empty if it names none."""
     words, unit = heading_words(heading)
-    kinds = (KINDS.get(word) or (own.kind if (own := known_unit(word, "load")) else "") for word in (*words, unit))
-    return next(filter(None, kinds), "")
+    units = (own.kind for word in (*words, unit) if (own := known_unit(word, "load")))
+    return next(filter(None, map(KINDS.get, words)), None) or next(units, "")
 
 
 def by_kind(headings: Sequence[str], plain: set[str], marks: set[str] | None = None) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """A sheet of traffic: from, to, and for each road class a speed, or a percentage added to the driving time."""
 
+import itertools
 import logging
 import re
 from collections.abc import Sequence
@@ -12,13 +13,16 @@ from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.sheets.clocks import clocks_of
 from gpu_tdvrp.io.sheets.entries import Entry, entries_of
 from gpu_tdvrp.io.sheets.headings import columns_of, find_header, told_for
+from gpu_tdvrp.io.sheets.shifts import is_window
 from gpu_tdvrp.io.text.rows import Row, Spelling, number_in
-from gpu_tdvrp.io.text.times import DAY
+from gpu_tdvrp.io.text.times import DAY, clock_minutes, window_ends
 from gpu_tdvrp.io.text.units import unit_in_title
 from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.text import clock_text
 from gpu_tdvrp.model.traffic import Traffic
 
 HEADINGS = {"from": "from start begin starttime timefrom", "to": "to end until endtime timeto"}
+SLOTS = {"hour": "hour hourofday", "start": f"time timeofday period slot {HEADINGS['from']}"}
 NUMERIC = re.compile(r"[-+\u2212]?[.,]?\d[\d., ]*([eE][-+]?\d+)?(%|[a-zA-Z/]*)$")
 PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
 VAGUE = re.compile(
@@ -42,6 +46,8 @@ class Period(NamedTuple):
 
 def read_periods(rows: Sequence[Row], spelling: Spelling, measures: Measures) -> Profile:
     told = told_for("traffic", spelling.columns)
+    if find_header(rows, HEADINGS, told=told) is None:
+        rows = with_ends(rows)
     start = find_header(rows, HEADINGS, told=told)
     if start is None or start == len(rows) - 1:
         raise InputError("found no sheet; expected the headings from, to and speed, and a row for each period.")
@@ -85,6 +91,26 @@ def read_periods(rows: Sequence[Row], spelling: Spelling, measures: Measures) ->
                     unit, fastest, "the speed"
                 )
     return Profile(as_traffic(periods, relative, measures.clock), relative)
+
+
+def with_ends(rows: Sequence[Row]) -> Sequence[Row]:
+    """A sheet with one column of times as one with two. The last period is as long as the one before it."""
+    if (start := find_header(rows, SLOTS, least=1)) is None or len(rows) - start < 3:
+        return rows
+    header, body = rows[start], rows[start + 1 :]
+    field, index = min(columns_of(header, SLOTS).items(), key=lambda pair: pair[1])
+    cells = ["".join(row.cells[index:][:1]) for row in body]
+    if all(map(is_window, cells)):
+        ends = [window_ends(cell) for cell in cells]
+    else:
+        starts = []
+        for row, cell in zip(body, cells, strict=True):
+            with at(f"line {row.line}"):
+                starts.append(clock_minutes(f"{cell}:00" if field == "hour" and cell.isdigit() else cell, field))
+        times = [clock_text(time, seconds=True) for time in (*starts, starts[-1] + (starts[-1] - starts[-2]) % DAY)]
+        ends = list(itertools.pairwise(times))
+    pairs = zip(rows[start:], [("from", "to"), *ends], strict=True)
+    return [*rows[:start], *(row.with_cells(index, own) for row, own in pairs)]
 
 
 def is_relative(header: Row, classes: dict[str, int], entries: Sequence[Entry]) -> bool:

@@ -18,7 +18,7 @@ HEADINGS = {
     "earlieststart twstart",
     "close": "shiftend shiftto shiftuntil shiftends shiftclose endtime availableuntil availableto close to "
     "until latestend twend",
-    "hours": "hours workinghours shifthours timewindow window",
+    "hours": "hours workinghours shifthours shifttime shifttimes timewindow window",
     "break": "break breaks lunch lunchbreak",
     "break_window": "breakwindow lunchwindow breaktimewindow",
     "break_open": "breakopen breakfrom breakstart breakearliest earliestbreak breakwindowstart lunchfrom lunchstart",

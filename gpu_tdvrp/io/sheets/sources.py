@@ -9,7 +9,7 @@ from typing import Any
 
 from gpu_tdvrp.errors import InputError, printable, shown, unknown
 from gpu_tdvrp.io.sheets.headings import Vocabulary, find_header
-from gpu_tdvrp.io.text import delimited, disk, workbook
+from gpu_tdvrp.io.text import archives, delimited, disk, json_data, workbook
 from gpu_tdvrp.io.text.cells import as_text
 from gpu_tdvrp.io.text.rows import Row, Spelling, TooManyRows
 from gpu_tdvrp.model.checks import MOST_CUSTOMERS, MOST_DEPOTS, MOST_INTERVALS, MOST_TYPES
@@ -56,7 +56,7 @@ def rows_in(
         frame = source.reset_index() if source.index.name else source
         lines = enumerate([frame.columns, *frame.itertuples(index=False)], 1)
         return [row for number, values in lines if any((row := Row(number, [*map(as_text, values)])).cells)]
-    if source.startswith(disk.ZIP):
+    if source.startswith(archives.ZIP):
         return workbook.read_sheet(source, functools.partial(choose_sheet, purpose, spelling, headings), spelling, most)
     delimited.check_rows(text := disk.decode(source, spelling.encoding), most)
     return delimited.cells_of(text, spelling)
@@ -66,7 +66,7 @@ def content_of(source: Any, purpose: str) -> Any:
     """A file's bytes, or else the source itself."""
     if not disk.is_path(source):
         return source
-    if not disk.is_json(head := disk.read_head(path := disk.as_path(source))):
+    if not json_data.is_json(head := disk.read_head(path := disk.as_path(source))):
         delimited.check_rows(head, MOST_ROWS.get(purpose, MOST_ARCS))
     return disk.read_bytes(path)
 

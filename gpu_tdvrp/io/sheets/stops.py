@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from gpu_tdvrp.errors import InputError, at
 from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.sheets.clocks import Clocks, clocks_of
-from gpu_tdvrp.io.sheets.depots import NO, PICKUP, YES, find_depots
+from gpu_tdvrp.io.sheets.depots import NO, YES, find_depots, is_pickup, warn_of_other_types
 from gpu_tdvrp.io.sheets.entries import Entry, column_unit
 from gpu_tdvrp.io.sheets.loads import numbered as numbered_fields
 from gpu_tdvrp.io.sheets.windows import (
@@ -104,6 +104,7 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
                 customers.append(as_customer(fields, shift if written else None))
     if not numbered:
         warn_of_repeats(entries)
+    warn_of_other_types([entries[index] for index in order[len(homes) :] if "demand" in nodes[index]])
     return Stops(depots, customers, measures, order, [entries[index].texts.get("id", "") for index in order])
 
 
@@ -148,7 +149,7 @@ def rule_fields(entry: Entry, measures: Measures) -> dict[str, Any]:
     """A row of the type pickup, or with a yes in that column, has its pickup under the demand."""
     texts, units = entry.texts, (measures.load, *measures.other_loads)
     is_flag = (flag := texts.get("pickup", "0").lower()) in YES | NO and not flag.isdigit()
-    is_pickup = (is_flag and texts.pop("pickup").lower() in YES) or bool(PICKUP.fullmatch(texts.get("type", "")))
+    collects = (is_flag and texts.pop("pickup").lower() in YES) or is_pickup(texts.get("type", ""))
     fields: dict[str, Any] = {field: entry.number(field) for field in texts.keys() & {"priority", "prize"}}
     for name in ("demand", "pickup"):
         own = zip(numbered_fields(name), units, strict=False)
@@ -156,7 +157,7 @@ def rule_fields(entry: Entry, measures: Measures) -> dict[str, Any]:
             amounts := [converted(*entry.amount(field, "load"), unit) if field in texts else 0.0 for field, unit in own]
         ):
             fields[name] = amounts if measures.other_loads else amounts[0]
-    if is_pickup and "demand" in fields and "pickup" not in fields:
+    if collects and "demand" in fields and "pickup" not in fields:
         fields["pickup"] = fields.pop("demand")
     return fields | ({"skills": skills_in(texts["skills"])} if "skills" in texts else {})
 

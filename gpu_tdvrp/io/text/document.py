@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import json_data
 from gpu_tdvrp.io.text.rows import Row, Spelling, words_of
 from gpu_tdvrp.model.mapping import as_object
 
@@ -22,7 +22,7 @@ class Document:
     @functools.cached_property
     def data(self) -> dict[str, Any]:
         """Its JSON object, which is empty if it is no JSON."""
-        return as_object(disk.parse_json(self.text)) if disk.is_json(self.text) else {}
+        return as_object(json_data.parse_json(self.text)) if json_data.is_json(self.text) else {}
 
     def rows(self) -> list[Row]:
         """Its lines, as words."""

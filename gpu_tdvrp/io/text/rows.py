@@ -51,6 +51,11 @@ class Row(NamedTuple):
     def error(self, cause: str) -> InputError:
         return InputError(f"line {self.line}: {cause}")
 
+    def with_cells(self, index: int, cells: Sequence[str]) -> "Row":
+        """The row with these cells in the place of one."""
+        merged = frozenset(k + (len(cells) - 1) * (k > index) for k in self.merged)
+        return self._replace(cells=[*self.cells[:index], *cells, *self.cells[index + 1 :]], merged=merged)
+
     def number(self, index: int, name: str) -> float:
         try:
             return number_in(self.cells[index], name, self.marks)

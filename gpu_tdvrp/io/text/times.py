@@ -1,8 +1,8 @@
 """Times of day and lengths of time, as people write them in a cell."""
 
+import contextlib
 import datetime
 import functools
-import itertools
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -26,7 +26,6 @@ DATED = re.compile(
     r"(?P<time>.+?) ?(?P<zone>Z|UTC|(?<=:\d\d:\d\d)[-+]\d\d:?\d\d|\+\d\d(?::?\d\d)?)?",
     re.ASCII,
 )
-MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 WORDS = {"noon": "12:00", "midday": "12:00", "midnight": "0:00"}
 ALL_DAY = re.compile(r"all[ -]?day|any( ?time)?|24 ?(h|hrs|hours|/7)|none|n/a|-", re.IGNORECASE)
 DASH = re.compile(r" ?(?:[-\u2013\u2014~]|\b(?:to|until|till)\b) ?", re.IGNORECASE)
@@ -128,17 +127,17 @@ class Calendar(NamedTuple):
 
 def ordinal(date: str, day_first: bool) -> int:
     """0 for a date that does not exist."""
-    parts = re.findall(r"\w+", date.lower())
-    for name in filter(str.isalpha, parts):
-        parts, day_first = [*filter(str.isdigit, parts)], True
-        parts.insert(1, str(MONTHS.index(name[:3]) + 1) if name[:3] in MONTHS else "0")
-    year, month, day = map(int, parts if len(parts[0]) == 4 else (parts[2], parts[day_first], parts[not day_first]))
-    try:
-        return datetime.date(year + 2000 * (year < 100), month, day).toordinal()
-    except ValueError:
-        return 0
+    words = " ".join(part[:3] if part.isalpha() else part for part in re.findall(r"\w+", date))
+    order = "%d %m" if day_first else "%m %d"
+    for layout in ("%Y %m %d", f"{order} %Y", f"{order} %y", "%d %b %Y", "%d %b %y", "%b %d %Y"):
+        with contextlib.suppress(ValueError):
+            return datetime.datetime.strptime(words, layout).toordinal()
+    return 0
 
 
 def zone_minutes(zone: str) -> float:
-    digits = "".join(itertools.chain(filter(str.isdigit, zone), "0000"))
-    return (60 * int(digits[:2]) + int(digits[2:4])) * (-1 if zone.startswith("-") else 1)
+    try:
+        offset = datetime.time.fromisoformat("00:00" + zone.replace("UTC", "Z")).utcoffset()
+    except ValueError:
+        raise InputError(f"there is no time zone {shown(zone)}.") from None
+    return offset.total_seconds() / 60 if offset else 0.0

@@ -14,8 +14,8 @@ from typing import IO, Any
 
 from gpu_tdvrp.errors import BackendError, InputError, printable, shown
 from gpu_tdvrp.extras import require
+from gpu_tdvrp.io.text.archives import check_archive
 from gpu_tdvrp.io.text.cells import as_text
-from gpu_tdvrp.io.text.disk import check_archive
 from gpu_tdvrp.io.text.rows import DECIMALS, Marks, Row, Spelling, TooManyRows
 from gpu_tdvrp.io.text.units import NAMES, folded
 

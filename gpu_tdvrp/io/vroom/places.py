@@ -6,8 +6,8 @@ import numpy as np
 from msgspec import UNSET, UnsetType
 
 from gpu_tdvrp.errors import InputError, at
-from gpu_tdvrp.io.sheets.arcs import Matrix, Nodes
-from gpu_tdvrp.io.sheets.matrices import read_matrix
+from gpu_tdvrp.io.matrices.arcs import Matrix, Nodes
+from gpu_tdvrp.io.matrices.reading import read_matrix
 from gpu_tdvrp.io.text.rows import Spelling
 from gpu_tdvrp.io.text.units import METRES, SECONDS
 from gpu_tdvrp.io.vroom.problem import Location, Problem
@@ -29,20 +29,24 @@ class Places(NamedTuple):
     locations: dict[int, Location]
     size: int
     is_indexed: bool
+    on_globe: bool
+    """Beside a matrix, locations may be points of a plane."""
 
     @property
     def depots(self) -> list[int]:
         return list(dict.fromkeys([*self.starts, *(end for end in self.ends if end != NOWHERE)]))
 
     def node_fields(self, place: int) -> dict[str, Any]:
-        position = dict(zip(("lon", "lat"), self.locations.get(place, ()), strict=False))
+        position = dict(
+            zip(("lon", "lat") if self.on_globe else ("x", "y"), self.locations.get(place, ()), strict=False)
+        )
         return position | {"meta": {"location_index": str(place)} if self.is_indexed and place != NOWHERE else {}}
 
     def read_matrix(self, source: Any, purpose: str, spelling: Spelling) -> Matrix:
         """The file's own, or another of the same places. One that states no unit is in seconds or metres."""
         if not isinstance(source, Matrix):
-            numbers = range(self.size)
-            known = np.array([self.locations[k][::-1] for k in numbers]) if len(self.locations) == self.size else None
+            numbers, is_known = range(self.size), self.on_globe and len(self.locations) == self.size
+            known = np.array([self.locations[k][::-1] for k in numbers]) if is_known else None
             nodes = Nodes(numbers, [[*map(str, numbers)]], [f"location {k}" for k in numbers], known)
             source = read_matrix(source, purpose, nodes, spelling)
         beside = source.beside and self.read_matrix(source.beside, "distances", spelling)
@@ -65,6 +69,10 @@ class Places(NamedTuple):
         return great_circle(points, points)
 
 
+def is_on_globe(location: Location) -> bool:
+    return abs(location[0]) <= 180 and abs(location[1]) <= 90
+
+
 def find_places(problem: Problem, size: int | None) -> Places:
     """`size` is that of the file's matrices, if it has any."""
     is_indexed = size is not None or problem.jobs[0].location_index is not UNSET
@@ -83,6 +91,10 @@ def find_places(problem: Problem, size: int | None) -> Places:
             raise InputError(f"{name}_index is {index}, and the matrices have the rows 0 to {size - 1}.")
         if location is not UNSET:
             locations.setdefault(index, location)
+            if not (is_indexed or is_on_globe(location)):
+                raise InputError(
+                    f"{name} is {list(location)}; expected a longitude within ±180 and a latitude within ±90."
+                )
         return index
 
     starts, ends, jobs = [], [], []
@@ -97,4 +109,12 @@ def find_places(problem: Problem, size: int | None) -> Places:
             jobs.append(place_of("location", job.location_index, job.location))
             if jobs[-1] == NOWHERE:
                 raise InputError("it has neither a location nor a location_index; expected at least one.")
-    return Places(starts, ends, jobs, locations, size or max(*starts, *ends, *jobs) + 1, is_indexed)
+    return Places(
+        starts,
+        ends,
+        jobs,
+        locations,
+        size or max(*starts, *ends, *jobs) + 1,
+        is_indexed,
+        all(map(is_on_globe, locations.values())),
+    )

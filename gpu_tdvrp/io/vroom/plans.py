@@ -1,6 +1,8 @@
 """Plans in VROOM's terms: the routes of a solution, and the `steps` of a problem's vehicles."""
 
-from collections.abc import Iterable
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from msgspec import UNSET, Struct
@@ -12,6 +14,7 @@ from gpu_tdvrp.io.vroom.problem import Step, is_problem, parsed
 from gpu_tdvrp.io.vroom.source import Driver, Label, source_of
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.schedule import RouteSchedule
 
 TIMELESS = ("repeated", "capacity", "skills", "max_stops", "max_distance")
 """The rules that no traffic and no placing of breaks can be blamed for."""
@@ -34,34 +37,51 @@ def job_ids(instance: Instance) -> dict[int, int]:
 
 
 def drivers_of(instance: Instance, kind: int, count: int) -> list[Driver]:
-    """For so many routes of a type. An instance from elsewhere numbers its vehicles from 1, as a `.sol` file does."""
+    """For so many routes of a type. From elsewhere, vehicles count from 1 unless all their ids are numbers."""
     if (source := source_of(instance)) and source.drivers:
         own = source.drivers[kind]
         return [own[k % len(own)] for k in range(count)]
     sizes, vehicle = sizes_of(instance), instance.fleet[kind]
     breaks = [Label(k + 1) for k in range(len(vehicle.breaks))]
-    return [Driver(sum(sizes[:kind]) + k % max(sizes[kind], 1) + 1, vehicle.name or "", breaks) for k in range(count)]
+    keys = [name for own in instance.fleet for name in own.ids if name.isascii() and name.isdigit() and len(name) <= 20]
+    numbers = [sum(sizes[:kind]) + k + 1 for k in range(min(max(sizes[kind], 1), count))]
+    if vehicle.ids and len(set(map(int, keys))) == sum(sizes):
+        numbers = list(map(int, vehicle.ids))
+    names = vehicle.ids if len(vehicle.ids) > 1 or not vehicle.name else [vehicle.name]
+    return [Driver(numbers[k % len(numbers)], names[k % len(names)] if names else "", breaks) for k in range(count)]
+
+
+def route_drivers(instance: Instance, routes: Sequence[RouteSchedule]) -> list[Driver]:
+    """That of each route's own vehicle, or else the next of its type."""
+    counts, fleet = Counter(route.vehicle_type for route in routes), instance.fleet
+    drivers = {kind: drivers_of(instance, kind, max(count, len(fleet[kind].ids))) for kind, count in counts.items()}
+    turns = {kind: itertools.count(len(fleet[kind].ids)) for kind in counts}
+    places = (fleet[r.vehicle_type].ids.index(r.vehicle) if r.vehicle else next(turns[r.vehicle_type]) for r in routes)
+    return [drivers[route.vehicle_type][place] for route, place in zip(routes, places, strict=True)]
 
 
 def sizes_of(instance: Instance) -> list[int]:
     return [len(instance.customers) if own.count is None else min(own.count, 10**6) for own in instance.fleet]
 
 
-def plan_of(instance: Instance, routes: Iterable[tuple[int, list[int]]], *, known_only: bool = False) -> Plan:
-    """From each route's type and its jobs' ids. `known_only` passes over the jobs that the instance lacks."""
+def plan_of(instance: Instance, routes: Iterable[tuple[int, int, list[int]]], *, known_only: bool = False) -> Plan:
+    """From each route's type, place in it and jobs' ids. `known_only` passes over the jobs that the instance lacks."""
     numbers, found = {key: number for number, key in job_ids(instance).items()}, []
-    for kind, jobs in routes:
+    taken: set[str | None] = set()
+    for kind, place, jobs in routes:
         for key in () if known_only else set(jobs) - numbers.keys():
             raise InputError(f"a step has the job {key}, which the instance lacks.")
         if customers := [numbers[key] for key in jobs if key in numbers]:
-            found.append(Route(customers, kind))
+            vehicle = next(iter(instance.fleet[kind].ids[place:]), None)
+            found.append(Route(customers, kind, vehicle=None if vehicle in taken else vehicle))
+            taken.add(vehicle)
     return Plan(found)
 
 
 def starting_plan(instance: Instance, *, known_only: bool = True) -> Plan | None:
     """That of the vehicles' `steps`."""
     drivers = source.drivers if (source := source_of(instance)) else []
-    routes = [(kind, driver.steps) for kind, own in enumerate(drivers) for driver in own if driver.steps]
+    routes = [(kind, k, one.steps) for kind, own in enumerate(drivers) for k, one in enumerate(own) if one.steps]
     return plan if routes and (plan := plan_of(instance, routes, known_only=known_only)).routes else None
 
 
@@ -87,8 +107,10 @@ def read_plan(document: Document, instance: Instance, *, known_only: bool = Fals
     elif "routes" not in data:
         raise InputError("this is VROOM's report of an error, and holds no plan.")
     kinds: dict[int, int] = {}
+    places: dict[int, int] = {}
     for kind, size in enumerate(sizes_of(instance)):
-        for driver in drivers_of(instance, kind, size):
+        for place, driver in enumerate(drivers_of(instance, kind, size)):
+            places.setdefault(driver.id, place)
             kinds[driver.id] = kind if kinds.get(driver.id, kind) == kind else -1
     routes = []
     for index, route in enumerate(parsed(data, Solution).routes):
@@ -97,5 +119,6 @@ def read_plan(document: Document, instance: Instance, *, known_only: bool = Fals
             raise InputError(f"routes[{index}]: {fault} the id {route.vehicle}.")
         if any(step.type in ("pickup", "delivery") for step in route.steps):
             raise InputError(f"routes[{index}]: gpu-tdvrp cannot plan with shipments.")
-        routes.append((kinds[route.vehicle], [s.id for s in route.steps if s.type == "job" and s.id is not UNSET]))
+        jobs = [step.id for step in route.steps if step.type == "job" and step.id is not UNSET]
+        routes.append((kinds[route.vehicle], places[route.vehicle], jobs))
     return plan_of(instance, routes, known_only=known_only)

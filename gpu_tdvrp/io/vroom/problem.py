@@ -16,7 +16,7 @@ Key = Annotated[int, Meta(ge=0)]
 Whole = Annotated[int, Meta(ge=0, le=NEVER)]
 Window = tuple[Whole, Whole]
 Windows = Annotated[list[Window], Meta(min_length=1)]
-Location = tuple[Annotated[float, Meta(ge=-180, le=180)], Annotated[float, Meta(ge=-90, le=90)]]
+Location = tuple[Annotated[float, Meta(ge=-1e18, le=1e18)], Annotated[float, Meta(ge=-1e18, le=1e18)]]
 """Longitude first."""
 Grid = list[list[Whole]]
 

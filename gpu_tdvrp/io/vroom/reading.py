@@ -12,15 +12,15 @@ from msgspec import UNSET
 
 from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.io.contents import Contents
+from gpu_tdvrp.io.matrices.arcs import Matrix
 from gpu_tdvrp.io.measures import Measures
-from gpu_tdvrp.io.sheets.arcs import Matrix
 from gpu_tdvrp.io.text.units import KM, MINUTES, SECONDS
 from gpu_tdvrp.io.vroom.clock import DAY, EXAMPLES, midnight_of
 from gpu_tdvrp.io.vroom.places import NOWHERE, Places, find_places
 from gpu_tdvrp.io.vroom.problem import NEVER, Job, Problem, Vehicle, read_problem
 from gpu_tdvrp.io.vroom.source import Driver, Label, Source
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.fleet import Break, VehicleType
+from gpu_tdvrp.model.fleet import Break, VehicleType, distinct
 from gpu_tdvrp.model.nodes import Customer, Depot
 from gpu_tdvrp.model.traffic import TINY
 
@@ -177,6 +177,8 @@ def fleet_of(
     depots = {place: number for number, place in enumerate(places.depots)}
     for index, (vehicle, start, end) in enumerate(zip(problem.vehicles, places.starts, places.ends, strict=True)):
         with at(f"vehicles[{index}]"):
+            if len({own.id for own in vehicle.breaks}) < len(vehicle.breaks):
+                raise InputError("two of its breaks have the same id; expected a different one for each.")
             kind = VehicleType(
                 start=depots[start],
                 end="open" if end == NOWHERE else depots[end],
@@ -188,7 +190,11 @@ def fleet_of(
         steps = [step.id for step in vehicle.steps if step.type == "job" and step.id is not UNSET]
         breaks = [Label(own.id, own.description) for own in vehicle.breaks]
         fleet.setdefault(kind, []).append(Driver(vehicle.id, vehicle.description, breaks, steps))
-    return {dataclasses.replace(kind, count=len(own), name=name_of(own)): own for kind, own in fleet.items()}
+    ids, named = iter(distinct([str(driver.id) for own in fleet.values() for driver in own])), {}
+    for kind, own in fleet.items():
+        names = {next(ids): driver.description or f"id {driver.id}" for driver in own}
+        named[dataclasses.replace(kind, ids=list(names), meta=names, name=name_of(own))] = own
+    return named
 
 
 def name_of(drivers: list[Driver]) -> str:

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import msgspec
 
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import json_data, saving
 from gpu_tdvrp.io.text.units import known_unit
-from gpu_tdvrp.io.vroom.plans import drivers_of, job_ids
+from gpu_tdvrp.io.vroom.plans import job_ids, route_drivers
 from gpu_tdvrp.io.vroom.source import Driver, Source, source_of
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.instance import Instance, cost_rates, node_at
@@ -49,7 +49,7 @@ def whole(amount: float) -> int:
 
 
 def write_solution(path: Path, schedule: Schedule) -> None:
-    disk.write_text(path, disk.json_text(Writer(schedule).solution()))
+    saving.write_text(path, json_data.json_text(Writer(schedule).solution()))
 
 
 class Writer:
@@ -61,10 +61,8 @@ class Writer:
         self.seconds, self.metres = round(60 * time.size, 9) if time else 1, 1000 * length.size if length else 1
 
     def solution(self) -> Json:
-        schedule, instance = self.schedule, self.instance
-        counts = Counter(route.vehicle_type for route in schedule.routes)
-        drivers = {kind: iter(drivers_of(instance, kind, count)) for kind, count in counts.items()}
-        routes = [self.route(k, route, next(drivers[route.vehicle_type])) for k, route in enumerate(schedule.routes)]
+        schedule, drivers = self.schedule, route_drivers(self.instance, self.schedule.routes)
+        routes = [self.route(k, route, drivers[k]) for k, route in enumerate(schedule.routes)]
         served = [customer for route in schedule.routes for customer in route.customers]
         unassigned = [self.job(number) for number in sorted(self.ids.keys() - set(served))]
         summary = {name: sum(route[name] for route in routes) for name in SUMS if self.states(name)}
@@ -160,7 +158,8 @@ class Writer:
     def place(self, number: int) -> Json:
         node = node_at(self.instance, number)
         index = self.kept(number, "location_index") if self.is_own else number
-        fields = {"location_index": index, "location": None if node.lat is None else [node.lon, node.lat]}
+        point = [node.x, node.y] if self.is_own and node.x is not None else [node.lon, node.lat]
+        fields = {"location_index": index, "location": None if None in point else point}
         return {name: value for name, value in fields.items() if value is not None}
 
     def kept(self, number: int, name: str) -> int | None:

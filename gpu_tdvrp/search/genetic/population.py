@@ -92,8 +92,9 @@ class Population:
         self.scorer.score(genes, types, fitness)
         if self.local_search:  # the scores before it leave a plan, however soon the time is up
             self.scorer.collect()
-            self.improve(genes, types, FIRST_EFFORT * customers)
-            self.score(genes, types, fitness)
+            if self.search.progress.has_time():
+                self.improve(genes, types, FIRST_EFFORT * customers)
+                self.score(genes, types, fitness)
         self.scorer.least = math.inf, self.search.progress.iteration
         self.settle(
             *(

@@ -57,7 +57,7 @@ class RuinRecreate(Heuristic):
         settings = setup.chain_settings(
             search.instance, self.removed, self.longest_string, self.blink_rate, self.extended
         )
-        chains = Chains(search, settings, self.neighbours or 0, self.chains)
+        chains = Chains(search, settings, min(self.neighbours or 0, checks.MOST_CUSTOMERS), self.chains)
         return RuinRecreateRun(chains, self.extended, self.temperatures, unpack(saved, State) if saved else None)
 
     def _regions(self, progress: Progress, reports: Sequence[bytes], workers: int) -> list[bytes | None]:

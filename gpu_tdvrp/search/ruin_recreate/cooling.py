@@ -89,7 +89,7 @@ class Cooling:
         course = self.course
         effort = course.effort * (self.region.count if self.region else 1)
         hot = course.hot if effort >= 1 else max(course.hot * effort, course.cold)
-        return float(hot * (course.cold / hot) ** share)
+        return float(hot and hot * (course.cold / hot) ** share)
 
     def polish(self) -> str:
         if not self.chains.goes_on():
@@ -143,7 +143,9 @@ class Cooling:
         if copies:  # the threads go on from their own plans, since the best of so many short chains would cool too fast
             outcomes = list(map(with_better_best, outcomes[:count], outcomes[count:]))
         # Each group's change of the price of load is partly chance, which grows with the root of their number.
-        change = sum(math.log(outcome.load_weight / plan.load_weight) for outcome in outcomes)
+        change = sum(
+            math.log(own.load_weight / plan.load_weight) for own in outcomes if plan.load_weight and own.load_weight
+        )
         load_weight = plan.load_weight * math.exp(change / math.sqrt(len(outcomes)))
         self.plan = Task(joined([outcome.last for outcome in outcomes]), plan.limits, load_weight)
         best = joined([outcome.best for outcome in outcomes])

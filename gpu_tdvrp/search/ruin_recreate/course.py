@@ -9,6 +9,7 @@ from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE, Price
 from gpu_tdvrp.evaluation.chains.setup import LEAST_WEIGHT, cost_per_distance
 from gpu_tdvrp.evaluation.chains.tasks import Mode
 from gpu_tdvrp.evaluation.chains.visits import firsts_of, in_routes
+from gpu_tdvrp.evaluation.estimates import usual_mean
 from gpu_tdvrp.search.ruin_recreate.chains import Chains
 
 FIRST_WEIGHT = 10
@@ -71,5 +72,5 @@ def mean_arc(chains: Chains) -> float:
     firsts, stops = firsts_of(visits), visits["customer"]
     origins = np.where(visits["size"] > 0, visits["start"], np.roll(stops, 1))
     lengths = np.r_[arcs[origins, stops], arcs[stops[firsts + visits["size"][firsts] - 1], visits["end"][firsts]]]
-    length = lengths.sum(where=lengths <= tables.scale.longest_arc) / max(len(lengths), 1)
+    length = usual_mean(np.where(lengths <= tables.scale.longest_arc, lengths, 0))
     return float(length * cost_per_distance(tables) or chains.best.cost / len(chains.best.visits) or 1.0)

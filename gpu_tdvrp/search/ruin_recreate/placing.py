@@ -24,8 +24,10 @@ from gpu_tdvrp.search.ruin_recreate.chains import Chains
 
 PLACING = 0.5
 """The share of the limits that may go on finding a feasible plan, and one with fewer routes."""
-ADMITTING, FEW_ABSENT, FEW_SHARE = (0.05, 0.4), 3, 0.02
-"""Likewise on serving every priority: the first, or the second while only so many, and this share, are absent."""
+MENDING, ADMITTING = (PLACING, 0.85), (0.05, 0.4)
+"""Likewise on serving who is required, and every priority. The second holds while the goal is near."""
+FEW_ABSENT, FEW_SHARE = 3, 0.02
+"""It is near while only so many customers, and this share of them, are absent."""
 MOST_RIVALS = 16
 """Each has the whole plan."""
 
@@ -72,7 +74,7 @@ class Placing:
 
     def mend(self) -> str:
         """Seek room for their customers in the rest."""
-        if not self.chains.best.feasible and self.chains.goes_on(PLACING) and self.fewest_absent():
+        if not self.chains.best.feasible and self.fewest_absent() and self.chains.goes_on(MENDING[self.is_near()]):
             self.seek_room()
             return "mend"
         if not self.chains.best.feasible:
@@ -94,9 +96,8 @@ class Placing:
 
     def admit(self) -> str:
         """Seek room for them. Where many find none, annealing is better at choosing who stays out."""
-        chains, absent = self.chains, self.fewest_absent()
-        is_near = absent <= FEW_ABSENT + FEW_SHARE * len(chains.best.visits)
-        if len(chains.wanted) and absent and chains.goes_on(ADMITTING[is_near]):
+        chains = self.chains
+        if len(chains.wanted) and self.fewest_absent() and chains.goes_on(ADMITTING[self.is_near()]):
             self.seek_room()
             return "admit"
         if len(chains.wanted):
@@ -105,6 +106,9 @@ class Placing:
 
     def fewest_absent(self) -> int:
         return min(map(absent_count, self.rivals))
+
+    def is_near(self) -> bool:
+        return self.fewest_absent() <= FEW_ABSENT + FEW_SHARE * len(self.chains.best.visits)
 
     def give_up(self) -> None:
         """Put in the absent customers of the rival that has fewest, as a first plan would."""

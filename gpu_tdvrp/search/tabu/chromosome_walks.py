@@ -67,6 +67,11 @@ class ChromosomeWalks(Walks[ChromosomeScanJob]):
             score(self.backend, self.search.instance, self.scored_as, rows, None)
         self.genes = self.backend.upload(rows)
 
+    def prepare(self) -> bool:
+        if is_ready := self.while_time_lasts("prepare chromosomes", "prepare", self.count * self.entries):
+            self.on_all("tally", 1)(0, 1)
+        return is_ready
+
     def score(self) -> None:
         self.scores = score(
             self.backend, self.search.instance, self.scored_as, self.genes, None, trusted=True

@@ -87,6 +87,10 @@ class Walks(Bursts, Generic[Job]):
         """Put one in each walk's row of `genes`, and keep what `score` needs."""
 
     @abc.abstractmethod
+    def prepare(self) -> bool:
+        """Work out what the moves reuse of each position. Tells whether there was time for that."""
+
+    @abc.abstractmethod
     def score(self) -> None:
         """Put the scores of `genes` in `scores`."""
 
@@ -180,17 +184,21 @@ class Walks(Bursts, Generic[Job]):
     def step(self) -> bool:
         return self.moves > 0 and super().step()
 
-    def iterate(self) -> None:
-        """It takes the best of the moves that there was time for."""
-        backend, entries, moves = self.backend, self.count * self.entries, self.count * self.moves
-        backend.spread(f"prepare {self.on}s", entries, 1, self.on_all("prepare", entries))
-        self.on_all("tally", 1)(0, 1)
-        kind, scan = f"{'scan' if self.near is None else 'narrowed'} of {self.on}s", self.on_all("scan", moves)
+    def while_time_lasts(self, kind: str, verb: str, rows: int) -> bool:
+        """Do so many rows of all scans together. Tells whether there was time for all."""
+        backend, share = self.backend, self.on_all(verb, rows)
 
         def work(first: int, last: int) -> None:
-            backend.spread(kind, last - first, 1, lambda begin, end: scan(first + begin, first + end))
+            backend.spread(kind, last - first, 1, lambda begin, end: share(first + begin, first + end))
 
-        backend.in_turn(kind, moves, work, self.search.progress.has_time)
+        return backend.in_turn(kind, rows, work, self.search.progress.has_time) == rows
+
+    def iterate(self) -> None:
+        """Take the best of the moves that there was time for, or none if even their preparation took too long."""
+        if not self.prepare():
+            return
+        kind = f"{'scan' if self.near is None else 'narrowed'} of {self.on}s"
+        self.while_time_lasts(kind, "scan", self.count * self.moves)
         self.launch("move")
         self.score()
         self.launch("judge")

@@ -20,7 +20,7 @@ from gpu_tdvrp.evaluation.scans.plan_places import Places
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan, flattened, unsettled
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.method import Search
-from gpu_tdvrp.search.states import BadState, checked_plan
+from gpu_tdvrp.search.states import BadState, stored_plan
 from gpu_tdvrp.search.tabu.memory import PlanState, Position, Settings, State, WalkState
 from gpu_tdvrp.search.tabu.walks import Walks
 
@@ -41,7 +41,7 @@ class PlanWalks(Walks[PlanScanJob]):
     def plan_of(self, position: Position) -> Plan:
         if not isinstance(position, PlanState):
             raise BadState("it holds a chromosome in the place of a plan")
-        return checked_plan(position.plan, self.search.instance)
+        return stored_plan(position.plan, self.search.instance)
 
     def measure(self, positions: Sequence[Position]) -> tuple[int, int, int]:
         plan = ScheduledPlan.of(self.backend, self.plan_of(positions[0]))
@@ -50,7 +50,7 @@ class PlanWalks(Walks[PlanScanJob]):
         width = len(self.search.instance.customers)
         every_slot = [part._replace(places=np.arange(2 * width), counts=0) for part in parts]
         self.lines = listed(every_slot, PLAN_MOVES, self.backend.real)
-        return width, int(listed(parts, PLAN_MOVES, self.backend.real)["first"][-1]), max(len(plan.routes), 1)
+        return width, int(listed(parts, PLAN_MOVES, self.backend.real)["first"][-1]), LONGEST_BLOCK * width
 
     def scan_job(self) -> PlanScanJob:
         backend, width, types = self.backend, self.width, self.backend.fields["type_count"]
@@ -70,6 +70,7 @@ class PlanWalks(Walks[PlanScanJob]):
             prices=Room((LONGEST_BLOCK + 1) * width),
             total=Room(1),
             used=Room(types + backend.fields["depot_count"]),
+            entry_count=self.entries,
             route_count=0,
             served=0,
             counted=depots_depend_on_routes(self.search.instance),
@@ -112,6 +113,10 @@ class PlanWalks(Walks[PlanScanJob]):
         schedules["left_out"] = [self.width - len(own) for own in served]
         schedules["rows"] = [len(plan.routes) for plan in plans]
         self.schedules = backend.upload(schedules)
+
+    def prepare(self) -> bool:
+        self.on_all("tally", 1)(0, 1)
+        return self.while_time_lasts("prepare plans", "prepare", self.count * self.entries)
 
     def score(self) -> None:
         self.backend.launch_each("schedule_plan", self.schedules, Share(), self.ints)

@@ -7,7 +7,7 @@ from gpu_tdvrp.evaluation.scheduling import ScheduledPlan
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.progress import Candidate
-from gpu_tdvrp.search.states import checked_plan, expect, reals_of, restore_reals
+from gpu_tdvrp.search.states import expect, reals_of, restore_reals, stored_plan
 from gpu_tdvrp.search.tabu.memory import PlanState
 
 
@@ -19,7 +19,7 @@ class OnPlan(NamedTuple):
     def of(search: Search, source: Plan | PlanState) -> "OnPlan":
         if isinstance(source, Plan):
             return OnPlan(search, ScheduledPlan.of(search.backend, source))
-        scheduled = ScheduledPlan.of(search.backend, checked_plan(source.plan, search.instance))
+        scheduled = ScheduledPlan.of(search.backend, stored_plan(source.plan, search.instance))
         restore_reals("a route", scheduled.records, source.measures)
         expect(len(source.given) == len(scheduled.routes) and source.totals.keys() == set(MEASURES), "a plan")
         return OnPlan(search, scheduled._replace(totals=scheduled.totals | source.totals, given=tuple(source.given)))

@@ -24,6 +24,14 @@ template <class T> struct LoadSegment {
     T peak;
 };
 
+// The same vehicle, had it begun its next break in an earlier wait that was too short for it.
+template <class T> struct Rested {
+    // It is infinity if there was no such wait, or if that would have added lateness.
+    T clock;
+    // How much longer it would have driven so far.
+    T travel;
+};
+
 // The clock at which a vehicle leaves a node, and the times that it has added up so far.
 template <class T> struct Times {
     T clock;
@@ -33,6 +41,7 @@ template <class T> struct Times {
     T late;
     // How many breaks it has taken.
     int next_break;
+    Rested<T> rested;
 };
 
 // The drive along one arc.
@@ -42,6 +51,9 @@ template <class T> struct Leg {
     // The time that went on breaks.
     T paused;
     int next_break;
+    Rested<T> rested;
+    // The earlier waiting that has now become a break, because the `Rested` vehicle has taken over.
+    T spared;
 };
 
 // A customer's window and service time, as a vehicle meets them.
@@ -64,4 +76,10 @@ template <class T> struct Service {
     // A later start would have to wait for the next window or the next break.
     T jump;
     int next_break;
+    // When that vehicle leaves.
+    Rested<T> rested;
+    // As for a `Leg`.
+    T spared;
+    // The `travel` of the `Rested` vehicle, if it takes over here.
+    T detour;
 };

@@ -157,7 +157,7 @@ template <class T> DEVICE void add_omission(const Tables<T> &tables, Totals<T> &
     totals.unserved += 1;
 }
 
-// Write one column, in the order of `backends.base.MEASURES`.
+// Write one column, in the order of `MEASURES` and `COUNTS` in `backends.base`.
 template <class T> DEVICE void write_scores(const Tables<T> &tables, const Totals<T> &totals, const ScoreColumns<T>
         &scores, Long column) {
     const T violation = time_violation(tables, totals.early, totals.late, totals.overtime);
@@ -180,5 +180,6 @@ template <class T> DEVICE void write_scores(const Tables<T> &tables, const Total
     scores.counts[column] = totals.vehicles;
     scores.counts[column + stride] = totals.excess_vehicles;
     scores.counts[column + 2 * stride] = RULES ? totals.unserved : 0;
+    scores.counts[column + 3 * stride] = totals.breaches;
     scores.feasible[column] = !totals.broken && totals.excess_vehicles == 0;
 }

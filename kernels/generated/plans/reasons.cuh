@@ -8,8 +8,12 @@
 #include "generated/plans/plan.cuh"
 #include "generated/plans/records.cuh"
 #include "generated/routing/fit.cuh"
+#include "generated/routing/records.cuh"
 #include "generated/routing/walk.cuh"
 #include "generated/tables/records.cuh"
+
+// A route of up to so many stops has every place tried, which takes the square of its length.
+constexpr int MOST_TRIED = 50;
 
 template <class T> ROUTINE bool is_feasible(const Tables<T> &tables, Route<T> route) {
     const Vehicle<T> &vehicle = *route.vehicle;
@@ -19,6 +23,10 @@ template <class T> ROUTINE bool is_feasible(const Tables<T> &tables, Route<T> ro
             route.stops[0]));
     const bool fitting = value1.first;
     return fitting;
+}
+
+template <class T> DEVICE bool is_late(const Tables<T> &tables, Walk<T> walk) {
+    return walk.times.late * tables.hard_windows > tables.time_tolerance;
 }
 
 // The reason that follows from the routes which would serve only the first of `stops`.
@@ -31,12 +39,14 @@ template <class T> DEVICE int reason_alone(const Tables<T> &tables, const Reason
         const int low = value1.first;
         const int high = value1.second;
 #pragma unroll 1
-        for (int start = low, start_end = vehicle.count ? high : low; start < start_end; ++start) {
+        for (int start = low, start_end = vehicle.count > 0 && suits(tables, vehicle, stops[0]) ? high : low; start <
+                start_end; ++start) {
             const Pair<int, int> value2 = permitted_depots(tables, vehicle.end, start);
             const int first = value2.first;
             const int last = value2.second;
+            const Walk<T> walk = visit(tables, vehicle, leave_at_once(tables, vehicle, start), stops[0]);
 #pragma unroll 1
-            for (int end = first, end_end = last; end < end_end; ++end) {
+            for (int end = first, end_end = is_late(tables, walk) ? first : last; end < end_end; ++end) {
                 const bool has_room = end == tables.nowhere || job.used[tables.type_count + end] <
                         tables.depots[end].max_arrivals;
                 const int gains = has_room && job.used[vehicle_type] < vehicle.count ? NOT_WORTH_IT : NO_ROOM;
@@ -47,7 +57,26 @@ template <class T> DEVICE int reason_alone(const Tables<T> &tables, const Reason
     return reason;
 }
 
-// Whether some route of the plan has a feasible place for a customer.
+// The place with the least detour, among those that make neither the customer nor the next stop late.
+template <class T> DEVICE int likeliest_place(const Tables<T> &tables, Route<T> route, int customer) {
+    const Vehicle<T> &vehicle = *route.vehicle;
+    int best = 0;
+    T least = infinity<T>();
+    Walk<T> walk = leave_at_once(tables, vehicle, route.start);
+#pragma unroll 1
+    for (int place = 0, place_end = route.size + 1; place < place_end; ++place) {
+        const int following = place < route.size ? route.stops[place] : route.end;
+        const Walk<T> longer = visit(tables, vehicle, visit(tables, vehicle, walk, customer), following);
+        walk = visit(tables, vehicle, walk, following);
+        if (longer.distance - walk.distance < least && !is_late(tables, longer)) {
+            best = place;
+            least = longer.distance - walk.distance;
+        }
+    }
+    return best;
+}
+
+// Whether some route of the plan has a feasible place for a customer. A long route has only its likeliest tried.
 template <class T> DEVICE bool fits_somewhere(const Tables<T> &tables, const ReasonJob<T> &job, Ints stops, int
         customer) {
     int served = 0;
@@ -55,18 +84,23 @@ template <class T> DEVICE bool fits_somewhere(const Tables<T> &tables, const Rea
     for (int index = 0, index_end = job.route_count; index < index_end; ++index) {
         const ScheduledRoute<T> &own = job.routes[index];
         const Vehicle<T> &vehicle = tables.fleet[job.routes[index].vehicle_type];
-#pragma unroll 1
-        for (int k = 0, k_end = own.size; k < k_end; ++k) {
-            stops[k + 1] = job.customers[served + k];
+        const Route<T> route = Route<T>{job.customers + served, own.size, &vehicle, own.start, own.end};
+        int first = 0;
+        int last = own.size + 1;
+        served = served + own.size;
+        if (breaches_at_stop(tables, vehicle, customer, own.size)) continue;
+        if (own.size > MOST_TRIED) {
+            first = likeliest_place(tables, route, customer);
+            last = first + 1;
         }
 #pragma unroll 1
-        for (int place = 0, place_end = breaches_at_stop(tables, vehicle, customer, own.size) ? 0 : own.size + 1; place
-                < place_end; ++place) {
-            stops[larger(place - 1, 0)] = stops[place];
-            stops[place] = customer;
+        for (int place = first, place_end = last; place < place_end; ++place) {
+#pragma unroll 1
+            for (int k = 0, k_end = own.size + 1; k < k_end; ++k) {
+                stops[k] = k == place ? customer : route.stops[k - (k > place)];
+            }
             if (is_feasible(tables, Route<T>{stops, own.size + 1, &vehicle, own.start, own.end})) return true;
         }
-        served += own.size;
     }
     return false;
 }

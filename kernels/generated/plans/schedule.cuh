@@ -32,6 +32,8 @@ template <class T> DEVICE void choose_depots(const Tables<T> &tables, const Sche
 }
 
 // Walk a route, and note its times at each stop. Unless `breaks` is null, it takes the start of each.
+//
+// A break that is not pinned may be moved to an earlier stop, whose times are then not written again.
 template <class T> DEVICE Measures<T> write_stops(const Tables<T> &tables, Route<T> route, T departure, Stop<T> *stops,
         T *breaks) {
     const Vehicle<T> &vehicle = *route.vehicle;
@@ -46,14 +48,18 @@ template <class T> DEVICE Measures<T> write_stops(const Tables<T> &tables, Route
     for (int k = 0, k_end = route.size; k < k_end; ++k) {
         const Leg<T> leg = drive(tables, vehicle, walk, route.stops[k]);
         const Service<T> service = service_at(tables, vehicle, route.stops[k], leg);
-        if (TIME_RULES && breaks != nullptr) note_breaks(tables, vehicle, breaks, walk.times, leg, service.next_break);
+        if (TIME_RULES && breaks != nullptr) {
+            note_breaks_on_arc(tables, vehicle, breaks, walk.times, leg);
+            note_breaks_at_stop(tables, vehicle, breaks, leg, service);
+        }
         walk = serve(tables, vehicle, walk, route.stops[k], leg);
         stops[k] = Stop<T>{leg.arrival, service.start, walk.times.clock, walk.load.peak};
     }
     const Leg<T> home = drive(tables, vehicle, walk, route.end);
     const Measures<T> m = finish(tables, route, walk, home, departure);
     if (TIME_RULES && breaks != nullptr) {
-        note_breaks(tables, vehicle, breaks, walk.times, home, vehicle.break_count);
+        note_breaks_on_arc(tables, vehicle, breaks, walk.times, home);
+        note_breaks_from(vehicle, breaks, home.arrival, home.next_break, vehicle.break_count);
         const T opening = first_departure(tables, vehicle, route.start);
         const T closing = closing_time(tables, vehicle, route.end);
         const int breaches = m.breaches + breaks_at_end(tables, vehicle, breaks, opening, closing);

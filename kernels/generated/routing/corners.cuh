@@ -13,6 +13,8 @@
 
 // How many corners one pass carries, on its thread's stack. A wider range takes several passes.
 constexpr int CORNERS = 32;
+// Stops.
+constexpr int LONG_ROUTE = 100;
 
 template <class T> struct Corners {
     T departure[CORNERS];
@@ -38,9 +40,9 @@ template <class T> DEVICE int insert_corner(Corners<T> &corners, int count, int 
     return count;
 }
 
-// Add to every value, and turn clocks into positions or positions into clocks. Tells the new count.
+// Add to every value, and turn clocks into positions or back. If it `grows`, it gains corners. Tells the count.
 template <class T> DEVICE int carry(const Tables<T> &tables, Corners<T> &corners, int count, int road, T added, bool
-        to_position) {
+        to_position, bool grows) {
     Place<T> first = {};
     T x = {};
     T until = {};
@@ -87,7 +89,7 @@ template <class T> DEVICE int carry(const Tables<T> &tables, Corners<T> &corners
             index += 1;
         }
         if (index == count) break;
-        if (previous < until) count = insert_corner(corners, count, index, previous, until);
+        if (grows && previous < until) count = insert_corner(corners, count, index, previous, until);
         entry += wraps ? 1 - tables.intervals : 1;
         laps = wraps ? laps + tables.repeats : laps;
     }
@@ -95,42 +97,58 @@ template <class T> DEVICE int carry(const Tables<T> &tables, Corners<T> &corners
 }
 
 // The earliest of the departures from `first` to `last` that give the shortest duration.
+//
+// A long route has too many corners to carry all. Its first pass only samples the range, and since a duration shrinks
+// by at most the time that passes, later passes skip what cannot beat the best sample.
 template <class T> DEVICE T shortest_between(const Tables<T> &tables, Route<T> route, T first, T last) {
     Corners<T> corners;
     T *departures = corners.departure;
     T *values = corners.value;
     T best = first;
     T least = T(-1);
+    T sampled = infinity<T>();
+    bool samples = route.size > LONG_ROUTE;
 #pragma unroll 1
     while (first < last) {
-        departures[0] = first;
-        values[0] = first;
-        departures[1] = last;
-        values[1] = last;
-        int count = 2;
+        int count = samples ? CORNERS : 2;
         int here = route.start;
         T service = T(0);
+#pragma unroll 1
+        for (int k = 0, k_end = count; k < k_end; ++k) {
+            departures[k] = fma(last - first, T(k) / T(count - 1), first);
+            values[k] = departures[k];
+        }
+        departures[count - 1] = last;
+        values[count - 1] = departures[count - 1];
 #pragma unroll 1
         for (int position = 0, position_end = route.size + 1; position < position_end; ++position) {
             const int destination = position < route.size ? route.stops[position] : route.end;
             const Arc<T> arc = arc_between(tables, here, destination);
             if (arc.length > 0) {
-                count = carry(tables, corners, count, arc.road, service, true);
-                count = carry(tables, corners, count, arc.road, arc.length * route.vehicle->pace, false);
+                count = carry(tables, corners, count, arc.road, service, true, !samples);
+                count = carry(tables, corners, count, arc.road, arc.length * route.vehicle->pace, false, !samples);
                 service = T(0);
             }
             here = destination;
             service = service + tables.nodes[destination].service;
         }
+        T duration = least;
 #pragma unroll 1
         for (int k = 0, k_end = count; k < k_end; ++k) {
-            const T duration = values[k] - departures[k] + service;
-            if (duration < least - tables.tie || least < 0) {
+            duration = values[k] - departures[k] + service;
+            if (samples) {
+                sampled = smaller(duration, sampled);
+            } else if (duration < least - tables.tie || least < 0) {
                 best = departures[k];
                 least = larger(duration, T(0));
             }
         }
-        first = larger(departures[count - 1], fma(fabs(first) + tables.tie, tables.epsilon, first));
+        if (!samples) {
+            const T hopeless = sampled < infinity<T>() ? larger(duration - smaller(sampled, least) -
+                    tables.time_tolerance, T(0)) : 0;
+            first = larger(departures[count - 1] + hopeless, fma(fabs(first) + tables.tie, tables.epsilon, first));
+        }
+        samples = false;
     }
     return best;
 }

@@ -6,6 +6,9 @@
 // while it carries the clock's slope, which tells how far away the next corner is. The search probes from its `begin`
 // on. No clock ever falls, so a duration shrinks by at most the time that passes: from a probe that is worse than the
 // best, the search skips every corner up to where that could be made good.
+//
+// Each probe passes a corner, so a search has at most as many as the route has corners. With breaks, `patience` bounds
+// it.
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/records.cuh"
@@ -27,6 +30,8 @@ template <class T> struct RouteTerms {
     T last;
     // A departure with more time violation is of no interest.
     T ceiling;
+    // After so many probes, as many again at most share out the rest of the range. Only with breaks is it finite.
+    T patience;
 };
 
 // How a walk's clock changes if it leaves later, up to its first wait.
@@ -60,10 +65,12 @@ template <class T> struct Cursor {
     T departure;
     T lap_ends;
     T resume;
+    // How many came before, in this range.
+    T probes;
 };
 
 template <class T> DEVICE Cursor<T> first_cursor(T begin) {
-    return {begin, -infinity<T>(), -infinity<T>()};
+    return {begin, -infinity<T>(), -infinity<T>(), T(0)};
 }
 
 // A timetable that any probe is `better` than. It keeps the departure and the waiting of the earliest.
@@ -208,7 +215,12 @@ template <class T> DEVICE Cursor<T> next_cursor(const Tables<T> &tables, RouteTe
     resume = new_lap ? resume : cursor.resume;
     const T lap_ends = new_lap ? departure + tables.cycle : cursor.lap_ends;
     // A step must move the route's last clock, which after a huge arc has few digits left.
-    const T step = larger(here.step, (fabs(departure) + here.timetable.duration + tables.tie) * tables.epsilon);
+    T step = larger(here.step, (fabs(departure) + here.timetable.duration + tables.tie) * tables.epsilon);
+    // a break can hold a clock just short of a corner, which the trend does not foresee
+    if (TIME_RULES) {
+        const T evenly = (terms.last - departure) / larger(terms.patience + terms.patience - cursor.probes, T(1));
+        step = cursor.probes >= terms.patience ? larger(evenly, step) : step;
+    }
     const T skip = hopeless_for(tables, terms, here, best, least);
     T onward = smaller(departure + larger(skip, step), terms.last);
     onward = onward >= lap_ends ? larger(resume, onward) : onward;
@@ -217,5 +229,5 @@ template <class T> DEVICE Cursor<T> next_cursor(const Tables<T> &tables, RouteTe
     const T left = terms.last - departure;
     const bool skips_rest = skip >= step && (walled || skip > left + tables.tie);
     const bool done = ((here.hard > least + tables.tie || left <= 0) || (walled && here.wall == 0)) || skips_rest;
-    return {done ? infinity<T>() : onward, lap_ends, resume};
+    return {done ? infinity<T>() : onward, lap_ends, resume, cursor.probes + T(1)};
 }

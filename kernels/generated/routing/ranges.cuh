@@ -18,15 +18,21 @@
 #include "generated/tables/records.cuh"
 #include "generated/tables/traffic.cuh"
 
+// About the most that a stop's windows and a break add to those of the traffic.
+constexpr int CORNERS_AT_STOP = 8;
+
 template <class T> DEVICE T range_begins(const Tables<T> &tables, Route<T> route, int rested) {
     const T first = first_departure(tables, *route.vehicle, route.start);
     return TIME_RULES && rested > 0 ? larger(earliest_end(*route.vehicle, rested - 1), first) : first;
 }
 
 template <class T> DEVICE T range_ends(const Tables<T> &tables, Route<T> route, int rested) {
-    const T last = last_departure(tables, *route.vehicle, route.start);
+    T last = last_departure(tables, *route.vehicle, route.start);
     if (TIME_RULES) {
-        return larger(smaller(earliest_end(*route.vehicle, rested), last), range_begins(tables, route, rested));
+        // To leave within a break is no better than to leave after it, where the next range begins.
+        const T after = earliest_end(*route.vehicle, rested);
+        last = after <= last ? smaller(route.vehicle->breaks[rested].latest, after) : last;
+        return larger(last, range_begins(tables, route, rested));
     }
     return last;
 }
@@ -35,7 +41,13 @@ template <class T> DEVICE RouteTerms<T> terms_of(const Tables<T> &tables, Route<
     const Vehicle<T> &vehicle = *route.vehicle;
     const T close = closing_time(tables, vehicle, route.end);
     const T last = range_ends(tables, route, rested);
-    return {route.size, vehicle.max_duration, vehicle.travel_cost, vehicle.duration_cost, close, last, ceiling};
+    T patience = ceiling;
+    if (TIME_RULES) {
+        const T corners = T(route.size + 2) * (CORNERS_AT_STOP + 2 * T(tables.intervals));
+        patience = has_breaks(vehicle) ? corners : infinity<T>();
+    }
+    return {route.size, vehicle.max_duration, vehicle.travel_cost, vehicle.duration_cost, close, last, ceiling,
+            patience};
 }
 
 // A departure that reaches the first customer by `due` even at the lowest speed, or else the earliest.

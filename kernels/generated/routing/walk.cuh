@@ -29,7 +29,8 @@ template <class T> struct Route {
 
 template <class T> DEVICE Times<T> times_at_start(const Tables<T> &tables, const Vehicle<T> &vehicle, T departure) {
     const T zero = T(0);
-    return {departure, zero, zero, zero, TIME_RULES ? breaks_at_start(tables, vehicle, departure) : 0};
+    const int taken = TIME_RULES ? breaks_at_start(tables, vehicle, departure) : 0;
+    return {departure, zero, zero, zero, taken, Rested<T>{infinity<T>(), zero}};
 }
 
 template <class T> DEVICE Walk<T> leave(const Tables<T> &tables, const Vehicle<T> &vehicle, int start, T departure) {
@@ -50,7 +51,8 @@ template <class T> DEVICE Leg<T> cross(const Tables<T> &tables, const Vehicle<T>
         const Leg<T> leg = value1.first;
         return leg;
     }
-    return {length, arrive(tables, road, times.clock, length, vehicle.pace), T(0), 0};
+    const T zero = T(0);
+    return {length, arrive(tables, road, times.clock, length, vehicle.pace), zero, 0, times.rested, zero};
 }
 
 // The drive along one arc, and how its arrival moves if it is entered later.
@@ -60,7 +62,7 @@ template <class T> DEVICE Pair<Leg<T>, Piece<T>> cross_on_piece(const Tables<T> 
     const Pair<T, Piece<T>> value1 = arrive_on_piece(tables, road, times.clock, length, vehicle.pace);
     const T arrival = value1.first;
     const Piece<T> piece = value1.second;
-    return {Leg<T>{length, arrival, T(0), 0}, piece};
+    return {Leg<T>{length, arrival, T(0), 0, times.rested, T(0)}, piece};
 }
 
 template <class T> DEVICE Leg<T> drive(const Tables<T> &tables, const Vehicle<T> &vehicle, Walk<T> walk, int
@@ -74,7 +76,7 @@ template <class T> DEVICE Service<T> service_at(const Tables<T> &tables, const V
     if (TIME_RULES) return breaks_at_stop(tables, vehicle, node, leg);
     const Hours<T> hours = window_at_stop(tables, node, leg.length, leg.arrival);
     const T start = tables.waiting ? larger(hours.open, leg.arrival) : leg.arrival;
-    return {hours, start, leg.paused, hours.close, leg.next_break};
+    return {hours, start, leg.paused, hours.close, leg.next_break, leg.rested, leg.spared, leg.spared};
 }
 
 template <class T> DEVICE T travel_after(const Tables<T> &tables, Times<T> times, Leg<T> leg) {
@@ -85,9 +87,15 @@ template <class T> DEVICE Times<T> times_after(const Tables<T> &tables, Times<T>
         {
     const Hours<T> hours = service.hours;
     const T start = service.start;
-    const T early = TIME_RULES && tables.waiting ? start - leg.arrival - service.paused : hours.open - leg.arrival;
-    return {start + hours.service, travel_after(tables, times, leg), times.early + larger(early, T(0)), times.late +
-            larger(start - hours.due, T(0)), service.next_break};
+    T travel = travel_after(tables, times, leg);
+    T early = times.early + larger(hours.open - leg.arrival, T(0));
+    if (TIME_RULES && tables.waiting) {
+        const T waited = larger(start - leg.arrival - service.paused, T(0));
+        travel = travel + service.detour;
+        early = larger(times.early + waited - (leg.spared + service.spared), T(0));
+    }
+    const T late = times.late + larger(start - hours.due, T(0));
+    return {start + hours.service, travel, early, late, service.next_break, service.rested};
 }
 
 // The breaches of an arc after which the route has so much distance and travel time. More never gives fewer.
@@ -141,7 +149,8 @@ template <class T> DEVICE Timetable<T> timetable_of(const Tables<T> &tables, T d
         close, T max_duration) {
     const T duration = home.arrival - departure;
     const T overtime = larger(home.arrival - close, T(0)) + larger(duration - max_duration, T(0));
-    return {departure, travel_after(tables, times, home), duration, times.early, times.late, overtime};
+    const T early = TIME_RULES ? larger(times.early - home.spared, T(0)) : times.early;
+    return {departure, travel_after(tables, times, home), duration, early, times.late, overtime};
 }
 
 // The measures of a walk that ends with the leg `home`.

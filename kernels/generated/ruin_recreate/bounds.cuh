@@ -6,6 +6,7 @@
 // where it may not they only rule places out.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/breaks.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/dimensions/shifts.cuh"
 #include "generated/dimensions/windows.cuh"
@@ -15,12 +16,36 @@
 #include "generated/tables/records.cuh"
 #include "generated/tables/traffic.cuh"
 
-// The service at the end of an arc that is entered at this clock, by a vehicle that may wait.
+// The service at the end of an arc, by a vehicle that may wait.
 template <class T> DEVICE Service<T> service_after(const Tables<T> &tables, const Vehicle<T> &vehicle, int road, T
-        length, int node, T clock, int next_break) {
-    const Leg<T> leg = cross(tables, vehicle, road, length, Times<T>{clock, T(0.0), T(0.0), T(0.0), next_break});
-    const Service<T> own = service_at(tables, vehicle, node, leg);
-    return {own.hours, larger(own.start, own.hours.open), own.paused, own.jump, own.next_break};
+        length, int node, Times<T> times) {
+    const Service<T> own = service_at(tables, vehicle, node, cross(tables, vehicle, road, length, times));
+    const T start = larger(own.start, own.hours.open);
+    return {own.hours, start, own.paused, own.jump, own.next_break, own.rested, own.spared, own.detour};
+}
+
+// The times after a service, without their sums.
+template <class T> DEVICE Times<T> leaving(Service<T> service) {
+    return {service.start + service.hours.service, T(0.0), T(0.0), T(0.0), service.next_break, service.rested};
+}
+
+// The times at which a link is left. No link keeps its `Rested` vehicle, so that is followed again.
+template <class T> DEVICE Times<T> times_at(const Tables<T> &tables, Link<T> *links, const Vehicle<T> &vehicle, int
+        link) {
+    int first = link;
+#pragma unroll 1
+    while (TIME_RULES && is_stop(tables, first) && may_rest(vehicle, links[first].next_break, links[first].leave)) {
+        first = links[first].prev;
+    }
+    Times<T> times = Times<T>{links[first].leave, T(0.0), T(0.0), T(0.0), links[first].next_break,
+            Rested<T>{infinity<T>(), T(0.0)}};
+#pragma unroll 1
+    while (TIME_RULES && first != link) {
+        const Link<T> &own = links[first];
+        times = leaving(service_after(tables, vehicle, own.road, own.length, own.next, times));
+        first = own.next;
+    }
+    return times;
 }
 
 // Carry `leave` forward from link `first`, until nothing changes any more after link `last`.
@@ -28,18 +53,21 @@ template <class T> DEVICE void carry_leave(const Tables<T> &tables, Link<T> *lin
         first, int last) {
     int link = first;
     bool is_past = false;
+    Times<T> times = times_at(tables, links, vehicle, first);
 #pragma unroll 1
     while (true) {
         const Link<T> &before = links[link];
         Link<T> &here = links[links[link].next];
-        const Service<T> service = service_after(tables, vehicle, before.road, before.length, here.node, before.leave,
-                before.next_break);
-        const T leave = service.start + service.hours.service;
+        times = leaving(service_after(tables, vehicle, before.road, before.length, here.node, times));
         link = before.next;
         is_past = is_past || link == last;
-        if (is_past && leave == here.leave && (!TIME_RULES || service.next_break == here.next_break)) return;
-        here.leave = leave;
-        if (TIME_RULES) here.next_break = service.next_break;
+        bool is_same = times.clock == here.leave;
+        if (TIME_RULES) {
+            is_same = is_same && times.next_break == here.next_break && !may_rest(vehicle, here.next_break, here.leave);
+            here.next_break = times.next_break;
+        }
+        if (is_past && is_same) return;
+        here.leave = times.clock;
         if (!is_stop(tables, link)) return;
     }
 }
@@ -53,8 +81,8 @@ template <class T> DEVICE void carry_latest(const Tables<T> &tables, Link<T> *li
 #pragma unroll 1
     while (is_stop(tables, link)) {
         Link<T> &here = links[link];
-        const T leaving = retreat(tables, here.road, links[here.next].latest, here.length, vehicle.pace);
-        const T latest = window_before(tables, here.node, links[here.prev].length, leaving, true, true);
+        const T done = retreat(tables, here.road, links[here.next].latest, here.length, vehicle.pace);
+        const T latest = window_before(tables, here.node, links[here.prev].length, done, true, true);
         is_past = is_past || link == first;
         if (is_past && latest == here.latest) return;
         here.latest = latest;

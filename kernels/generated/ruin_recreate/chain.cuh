@@ -23,6 +23,16 @@ template <class T> DEVICE bool is_new_best(const Chain<T> &chain) {
     return work.fitness * (1 + T(LEAST_GAIN)) < chain.best_fitness;
 }
 
+// Whether `work` is nearer than `current` to a place for everyone, given how much each has `missed`.
+//
+// Under a planner's rules a customer has few places, so a cheaper plan with the same absences counts as nearer too.
+template <class T> DEVICE bool makes_room(const Chain<T> &chain, Long missed_now, Long missed_before) {
+    const Solution<T> &work = chain.work;
+    const Solution<T> &current = chain.current;
+    const bool is_tighter = RULES && missed_now == missed_before && work.cost <= current.cost;
+    return is_feasible(work) && (work.absent_count < current.absent_count || missed_now < missed_before || is_tighter);
+}
+
 // Whether `work` is worse than `current` by less than the allowance, while the chain anneals.
 template <class T> DEVICE bool is_tolerated(const Tables<T> &tables, const Chain<T> &chain, T allowance) {
     const Solution<T> &work = chain.work;

@@ -20,6 +20,9 @@ constexpr double TURN_RATE = 0.1;  // likewise, under a planner's rules, that re
 // Several prizes may pay for a detour or a route for which none does alone, so a search leans towards serving.
 constexpr double FIRST_EAGERNESS = 30.0;  // the factor on prizes in the first plan
 constexpr double EAGER_RATE = 0.6, EAGER_SPREAD = 2.0;  // this share of the iterations has one of up to e to this power
+// A *sweep* may empty a whole route, and tries many of those who are left out. Some gains need all that at once.
+constexpr int SWEEP_AFTER = 50, MOST_SWEPT = 512;  // iterations between two, or one for each customer; and the most that it takes up
+constexpr double SWEEP_OPEN_RATE = 0.5;  // the share of sweeps that open a route, whatever it costs
 constexpr double WARM_PRIZE = 0.4;  // this share of the temperature is added to each prize
 constexpr int ORDERS = 16;  // how many rows `ChainSetup.orders` has
 constexpr double LEAP_BLINKS = 0.85;  // the share of places that a customer overlooks when it leaps
@@ -27,6 +30,7 @@ constexpr double EXTRA_OPEN_RATE = 0.2;  // added to `open_rate` in an iteration
 constexpr int VAST = 2000;  // among more nodes, a customer that can have its own route looks for another only among its neighbours
 constexpr int SHORTLIST = 4;  // how many places for a customer are priced exactly, where an estimate is not enough
 constexpr int MOST_END_ROUTES = 32;  // whose ends a customer tries, where that may change their depots
+constexpr int NEAR_DEPOTS = 3;  // where a type may use any of many depots, so many near a route's end are tried first
 // While a route waits, a stop adds no duration. This share of its time is charged anyway, to save the waiting.
 constexpr double IDLE_SHARE = 0.15;
 // An iteration that allows violations draws their prices, within e to these powers of the usual ones either way.
@@ -145,6 +149,7 @@ template <class T> struct ChainSetup {
     Tables<T> *tables;
     T *orders;  // rows of a key for each of those tables' nodes, by which absent customers are sorted
     LoneService<T> *alone;  // likewise for each
+    int *near_depots;  // for each node, `NEAR_DEPOTS` to come from and as many to go to; null if they are few
     T fair_charge;  // a place that is charged less is good enough to look no further
     T time_scale;  // about what a unit of time costs
     T breach_time;  // the time violation that a breach counts as
@@ -152,6 +157,7 @@ template <class T> struct ChainSetup {
     int near;  // beside so many neighbours a place is sought first; 0 tries all places
     bool timed;  // whether a place's charge depends on its route's timetable
     bool several_types;  // whether a route has a choice of type, or of depots
+    bool has_optional;  // whether a customer may be left out
     bool free_depots;  // whether a new first or last stop may take a route to another depot
 };
 
@@ -185,6 +191,7 @@ template <class T> struct Prices {
     T eagerness;  // the factor on prizes
     T blinks;  // the share of places that this customer overlooks
     bool allows_violations;
+    bool sweeps;
 
     T per_route;
     T load_weight;  // the price of excess load once a feasible plan is known, which adapts

@@ -59,3 +59,9 @@ template <class T> DEVICE T spent_on(const Tables<T> &tables, const Chain<T> &ch
     if (old.size && !tables.hard_windows) before = larger(before, old.cost + chain.prices.per_route);
     return estimate(tables, chain, chain.work.routes[route]) - before;
 }
+
+// The chance that this iteration opens a route, whatever it costs.
+template <class T> DEVICE T open_rate(const Chain<T> &chain) {
+    const T usual = chain.settings.open_rate + T(EXTRA_OPEN_RATE) * chain.prices.allows_violations;
+    return RULES && chain.prices.sweeps ? T(SWEEP_OPEN_RATE) : usual;
+}

@@ -3,6 +3,7 @@
 // Taking strings of customers out of neighbouring routes, and changes that the gaps make room for.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/records.cuh"
 #include "generated/routing/walk.cuh"
 #include "generated/ruin_recreate/loads.cuh"
 #include "generated/ruin_recreate/records.cuh"
@@ -97,4 +98,35 @@ template <class T> DEVICE int slot_to_shed(const Tables<T> &tables, const Soluti
         is_over = is_over || breaches_at_stop(tables, vehicle, link, state.size - 1) > 0;
     }
     return !is_over ? -1 : at_start ? head : links[links[tail].prev].prev;
+}
+
+// Take up a customer who is left out.
+template <class T> DEVICE void make_absent(const Tables<T> &tables, Chain<T> &chain, int customer) {
+    set_left_out(tables, chain, customer, -1);
+    chain.work.absent[chain.work.absent_count] = customer;
+    chain.work.absent_count += 1;
+}
+
+// Take up this share of those who are left out, the nearest first. If it `empties`, so is the nearest route.
+template <class T> DEVICE void sweep(const Tables<T> &tables, Chain<T> &chain, int seed, bool empties, T share) {
+    const Solution<T> &work = chain.work;
+    const int known = chain.numbering.neighbour_count;
+    int wanted = smaller(1 + int(share * work.left_out), MOST_SWEPT);
+    empties = empties || work.left_out == 0;
+#pragma unroll 1
+    for (int k = -1, k_end = known + tables.nowhere - tables.depot_count; k < k_end; ++k) {
+        int customer = seed;
+        if (k >= 0) {
+            customer = k < known ? chain.numbering.neighbours[seed * known + k] : tables.depot_count + k - known;
+        }
+        const int route = work.links[customer].route;
+        if (route >= 0 && empties) {
+            touch(chain, route);
+            link_out(tables, chain, head_of(tables, route), work.routes[route].size);
+            empties = false;
+        } else if (route == LEFT_OUT && wanted) {
+            make_absent(tables, chain, customer);
+            wanted -= 1;
+        }
+    }
 }

@@ -15,14 +15,33 @@
 #include "generated/tables/arcs.cuh"
 #include "generated/tables/records.cuh"
 
-// The least charge for the route in the scratch, which holds no vehicle now, and the assignment that has it.
-//
-// Its `vehicle_type` is -1 if none is below `bar`. `only` is the one type to try, or -1.
-template <class T> ROUTINE Pair<T, Assignment> best_assignment(const Tables<T> &tables, const Chain<T> &chain, int size,
-        T bar, int only) {
+// An assignment and its charge.
+template <class T> struct Offer {
+    T charge;
+    Assignment assignment;
+    // Whether a far depot is worth a look: its own is full, or even a lone customer breaks a rule.
+    bool is_flawed;
+};
+
+// The range that `depot_at` takes, for a type's `start` or `end`.
+template <class T> DEVICE Pair<int, int> depots_to_try(const Tables<T> &tables, int choice, int start, bool narrow) {
+    if (narrow && choice == ANY) return {0, NEAR_DEPOTS + 1};
+    return permitted_depots(tables, choice, start);
+}
+
+// One of the depots that are near a customer. After those comes the one of its own best route.
+template <class T> DEVICE int depot_at(const Tables<T> &tables, const Chain<T> &chain, int customer, bool is_end, int
+        rank) {
+    const int name = chain.numbering.names[customer];
+    if (rank < NEAR_DEPOTS) return chain.setup.near_depots[(2 * name + is_end) * NEAR_DEPOTS + rank];
+    return smaller(is_end ? chain.setup.alone[name].end : chain.setup.alone[name].start, tables.depot_count - 1);
+}
+
+// The best of all assignments or, if `narrow`, of those with near depots; or else the `best` so far.
+template <class T> DEVICE Offer<T> try_assignments(const Tables<T> &tables, const Chain<T> &chain, int size, Offer<T>
+        best, int only, bool narrow) {
     Ints stops = chain.scratch.stops;
     const Solution<T> &work = chain.work;
-    Assignment best = Assignment{-1, 0, 0};
     const Prices<T> &prices = chain.prices;
     T load = T(0.0);
     T service = T(0.0);
@@ -53,30 +72,50 @@ template <class T> ROUTINE Pair<T, Assignment> best_assignment(const Tables<T> &
                 tables.fastest;
         T least = vehicle.fixed_cost + vehicle.duration_cost * service + rate * inner;
         if (RULES) least += prices.per_time * (chain.setup.breach_time * breaches);
-        const Pair<int, int> value1 = permitted_depots(tables, vehicle.start, 0);
+        const Pair<int, int> value1 = depots_to_try(tables, vehicle.start, 0, narrow);
         const int low = value1.first;
         const int high = value1.second;
 #pragma unroll 1
-        for (int start = low, start_end = high; start < start_end; ++start) {
+        for (int rank = low, rank_end = high; rank < rank_end; ++rank) {
+            const int start = narrow && vehicle.start == ANY ? depot_at(tables, chain, stops[0], false, rank) : rank;
             const T outward = least + rate * arc_between(tables, start, stops[0]).length;
-            const Pair<int, int> value2 = permitted_depots(tables, vehicle.end, start);
+            const Pair<int, int> value2 = depots_to_try(tables, vehicle.end, start, narrow);
             const int first = value2.first;
             const int last = value2.second;
 #pragma unroll 1
-            for (int end = first, end_end = charge + outward < bar ? last : first; end < end_end; ++end) {
+            for (int other = first, other_end = charge + outward < best.charge ? last : first; other < other_end;
+                    ++other) {
+                const int end = narrow && vehicle.end == ANY ? depot_at(tables, chain, stops[size - 1], true, other) :
+                        other;
                 T charged = charge + prices.per_vehicle * lacks_room(tables, work, end);
-                if (charged + outward + rate * arc_between(tables, stops[size - 1], end).length < bar) {
+                if (charged + outward + rate * arc_between(tables, stops[size - 1], end).length < best.charge) {
                     const CachedPrice<T> known = price_stops(chain, size, Assignment{vehicle_type, start, end});
                     charged += known.cost + prices.per_time * known.violation;
-                    if (charged < bar) {
-                        bar = charged;
-                        best = Assignment{vehicle_type, start, end};
+                    if (charged < best.charge) {
+                        const bool is_flawed = known.violation > 0 ? size == 1 : lacks_room(tables, work, end);
+                        best = Offer<T>{charged, Assignment{vehicle_type, start, end}, is_flawed};
                     }
                 }
             }
         }
     }
-    return {bar, best};
+    return best;
+}
+
+// The least charge for the route in the scratch, which holds no vehicle now, and the assignment that has it.
+//
+// Its `vehicle_type` is -1 if none is below `bar`. `only` is the one type to try, or -1. Among many depots, the far
+// ones are tried only where one is needed and no near one will do.
+template <class T> ROUTINE Pair<T, Assignment> best_assignment(const Tables<T> &tables, const Chain<T> &chain, int size,
+        T bar, int only) {
+    Offer<T> best = Offer<T>{bar, Assignment{-1, 0, 0}, size == 1};
+    bool narrow = chain.setup.near_depots != nullptr;
+#pragma unroll 1
+    while (true) {
+        best = try_assignments(tables, chain, size, best, only, narrow);
+        if (!(narrow && best.is_flawed && bar >= T(UNSERVABLE))) return {best.charge, best.assignment};
+        narrow = false;
+    }
 }
 
 template <class T> DEVICE bool is_free(const Tables<T> &tables, const Solution<T> &work, Assignment assignment) {

@@ -3,6 +3,7 @@
 // What a customer would cost in one slot, by estimates. A *slot* is the link after which it would stand.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/breaks.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/dimensions/windows.cuh"
 #include "generated/routing/walk.cuh"
@@ -99,7 +100,8 @@ template <class T> DEVICE T added_lateness(const Tables<T> &tables, Link<T> *lin
         int customer) {
     const Link<T> &a = links[slot];
     const Arc<T> arc = arc_between(tables, links[slot].node, customer);
-    Service<T> own = service_after(tables, vehicle, arc.road, arc.length, customer, a.leave, a.next_break);
+    Service<T> own = service_after(tables, vehicle, arc.road, arc.length, customer, times_at(tables, links, vehicle,
+            slot));
     const T late = larger(own.start - own.hours.due, T(0));
     int origin = customer;
     int link = a.next;
@@ -107,17 +109,15 @@ template <class T> DEVICE T added_lateness(const Tables<T> &tables, Link<T> *lin
     while (true) {
         const Link<T> &old = links[link];
         const Arc<T> onward = arc_between(tables, origin, links[link].node);
-        T clock = own.start + own.hours.service;
-        own = service_after(tables, vehicle, onward.road, onward.length, old.node, clock, own.next_break);
+        own = service_after(tables, vehicle, onward.road, onward.length, old.node, leaving(own));
         if (!TIME_RULES) return late + larger(own.start - larger(old.latest, old.leave - own.hours.service), T(0));
-        const T value1 = own.start + own.hours.service;
-        const T value2 = window_at_stop(tables, old.node, links[old.prev].length, clock).service;
-        clock = value1;
-        const T service = value2;
+        const T clock = own.start + own.hours.service;
+        // as it was, with its setup
+        const T service = window_at_stop(tables, old.node, links[old.prev].length, clock).service;
         const T added = larger(clock - larger(old.latest + service, old.leave), own.start - larger(own.hours.due,
                 old.leave - service));
-        const bool is_settled = own.next_break == vehicle.break_count || (clock <= old.leave && own.next_break >=
-                old.next_break);
+        const bool is_ahead = own.next_break + !may_rest(vehicle, own.next_break, clock) > old.next_break;
+        const bool is_settled = own.next_break == vehicle.break_count || (clock <= old.leave && is_ahead);
         if (added > tables.tie || is_settled || !is_stop(tables, link)) return late + larger(added, T(0));
         origin = old.node;
         link = old.next;

@@ -18,6 +18,15 @@ template <class T> DEVICE int own_place(const PlanScanJob<T> &job, int route) {
     return LONGEST_BLOCK * job.width + route;
 }
 
+// The move that takes out the block of an entry of `job.prices`. Its route is NO_ROUTE if there is none.
+template <class T> DEVICE Move removal_at(const PlanScanJob<T> &job, int entry) {
+    const int place = floor_divide(entry, LONGEST_BLOCK);
+    const int end = entry - (LONGEST_BLOCK - 1) * place + 1;
+    const int route = place < job.served ? job.place_routes[place] : NO_ROUTE;
+    const bool is_whole = route != NO_ROUTE && end <= job.firsts[route + 1];
+    return {is_whole ? route : NO_ROUTE, NO_ROUTE, place, end, 0, 0, TRADE};
+}
+
 template <class T> DEVICE Price<T> emptied_route(const Tables<T> &tables) {
     return {T(0), 0, 0, 0, 0};
 }

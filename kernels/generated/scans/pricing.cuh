@@ -68,7 +68,7 @@ template <class T> DEVICE Pair<Measures<T>, bool> quick_measures(const Tables<T>
         }
     }
     const Measures<T> m = finish(tables, route, walk, home, departure);
-    if (TIME_RULES && first_range(tables, route, m.timetable) == SETTLED) return {m, true};
+    if (TIME_RULES && tables.best_departure && first_range(tables, route, m.timetable) == SETTLED) return {m, true};
     return {m, !tables.best_departure || (is_pinned && m.timetable.duration <= vehicle.max_duration)};
 }
 

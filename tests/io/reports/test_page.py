@@ -111,7 +111,7 @@ def test_a_narrow_screen_needs_no_scrolling_sideways(show, day):
 def test_violations_lead_to_their_stops(show, day):
     page = show(day[0], td.Plan([td.Route([2], departure=700)]))
     assert page.inner_text(".verdict") == "Infeasible: 1 violation"
-    page.click("text=Vehicle 1: customer 2 (Pier) is served at 11:54")
+    page.click("text=Vehicle 1: customer A2 (Pier) is served at 11:54")
     assert marked(page, ".mark.chosen.bad") == ["2"]
 
 
@@ -141,3 +141,35 @@ def test_plans_with_little_to_draw(show):
     page = show(line({"x": 1, "prize": 0}), td.Plan([]))
     click_on_plan(page, 1)
     assert "not worth it" in page.inner_text("li.chosen")
+
+
+def addressed(count):
+    meta = {
+        "Street": "Juniper Lane 118",
+        "Postcode": "3441 CN",
+        "Phone": "030-5550100",
+        "Notes": "back door, code at the kiosk",
+    }
+    stops = (
+        {"x": k, "id": f"SO-24{k:03}", "name": f"Cedar Hardware {k}", "demand": [20, 1], "close": 9999, "meta": meta}
+        for k in range(count)
+    )
+    return line(*stops, fleet=[td.VehicleType(ids=["VN-7"])], loads=["kg", "m3"]), td.Plan(
+        [td.Route(range(1, count + 1))]
+    )
+
+
+@pytest.mark.parametrize(("stops", "pages"), [(16, 1), (80, 2)])
+def test_every_printed_page_names_its_vehicle(show, stops, pages):
+    from pypdf import PdfReader
+
+    sheets = PdfReader(io.BytesIO(show(*addressed(stops)).pdf(prefer_css_page_size=True))).pages
+    assert ["VN-7" in sheet.extract_text() for sheet in sheets] == [True] * pages
+
+
+def test_a_phone_shows_the_address(show):
+    page = show(*addressed(3))
+    page.set_viewport_size({"width": 375, "height": 700})
+    (cell := page.get_by_text("Juniper Lane 118").first).scroll_into_view_if_needed()
+    assert page.eval_on_selector(".scroller", "own => own.scrollWidth <= own.clientWidth")
+    assert 0 <= cell.bounding_box()["x"] <= 375 - cell.bounding_box()["width"]

@@ -19,7 +19,7 @@ def test_new_columns_follow_the_released_ones(day, tmp_path):
     td.write_plan(path := tmp_path / "a.csv", plan, instance)
     rows = list(csv.DictReader(path.read_text("utf-8-sig").splitlines()))
     assert list(rows[0])[:11] == RELEASED
-    assert list(rows[0])[-3:] == ["Address", "Notes", "route (given)"]
+    assert list(rows[0])[-6:] == ["Address", "Notes", "route (given)", "vehicle id", "late", "note"]
     assert [row["kind"] for row in rows] == [
         "start",
         "stop",
@@ -108,7 +108,7 @@ def test_a_plan_that_was_made_to_leave_customers_out(tmp_path, caplog):
 
 def test_a_result_in_a_notebook(day):
     text = td.solve(day[0].replace(fleet=[td.VehicleType(name="<b>", capacity=[200, 4])]), iterations=50)._repr_html_()
-    assert all(part in text for part in ("Feasible: cost", "Vehicle 1: &lt;b&gt;", "Left out: customer 4 (Farm)"))
+    assert all(part in text for part in ("Feasible: cost", "Vehicle 1: &lt;b&gt;", "Left out: customer A4 (Farm)"))
     large = td.solve(
         line(*[{"x": 1, "demand": 1}] * 99, fleet=[td.VehicleType(capacity=1)]), iterations=1
     )._repr_html_()

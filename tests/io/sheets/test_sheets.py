@@ -182,10 +182,10 @@ def test_a_separator_in_a_name_is_not_the_file_s(read, name):
     assert read(STOPS.replace("Mill", name), speed=9).customers[0].name == name.replace("\t", " ")
 
 
-def test_one_stray_byte_spoils_no_other_name(tmp_path, caplog):
-    (tmp_path / "a.csv").write_bytes(STOPS.replace("Mill", "Мельница").encode().replace(b"Depot", b"Depot \xe9"))
-    assert td.read_instance(tmp_path / "a.csv", speed=9).customers[0].name == "Мельница"
-    assert "on line 2" in caplog.text
+def test_one_stray_byte_makes_it_a_guess_that_is_said_aloud(tmp_path, caplog):
+    (tmp_path / "a.csv").write_bytes(STOPS.replace("Mill", "Mühle").encode().replace(b"Depot", b"Depot \xe9"))
+    assert td.read_instance(tmp_path / "a.csv", speed=9).depots[0].name == "Depot é"
+    assert "is read as Windows-1252" in caplog.text
 
 
 def test_code_pages(tmp_path, caplog):

@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -12,16 +11,16 @@ from gpu_tdvrp.io.reports.markup import Markup, joined, tag
 from gpu_tdvrp.io.reports.page.plan import plan_view
 from gpu_tdvrp.io.reports.page.timeline import timeline_view
 from gpu_tdvrp.io.reports.visits import Visit, by_route, driver_table, fault_text, stop_name, vehicle_title
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import saving
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.schedule import Schedule, vehicle_facts
 from gpu_tdvrp.model.text import amount_text, clock_text, counted, measure_text, rules_text, span_text, time_text
 
 SCRIPTS = ("choosing.js", "zooming.js")
 
 
 def write_page(path: Path, schedule: Schedule) -> None:
-    disk.write_text(path, page_text(schedule))
+    saving.write_text(path, page_text(schedule))
 
 
 def asset(name: str) -> Markup:
@@ -88,24 +87,31 @@ def driver_sheet(schedule: Schedule, index: int, visits: list[Visit], title: str
     return tag(
         "section.sheet",
         tag("h2", vehicle_title(schedule, index), data_route=index),
-        tag("p", " · ".join(facts), tag("span.day", f" · {title}")),
-        table(instance, visits),
+        tag("p", " · ".join([*facts, *vehicle_facts(instance, route)]), tag("span.day", f" · {title}")),
+        table(instance, visits, vehicle_title(schedule, index)),
         id=f"vehicle-{index + 1}",
         style=f"--colour:{colour_of(index)};--rows:{len(visits)}",
     )
 
 
-def table(instance: Instance, visits: list[Visit]) -> Markup:
-    def cells(name: str, row: list[Any]) -> Iterator[Markup]:
-        for cell in row:
-            yield tag(name, amount_text(cell) if isinstance(cell, float) else cell)
+def table(instance: Instance, visits: list[Visit], title: str) -> Markup:
+    """A printer repeats its head, and so the vehicle's name, on every page. A phone labels each cell instead."""
 
     def line(visit: Visit, row: list[Any]) -> Markup:
         stop = None if visit["kind"] in ("start", "break", "end") else visit["node"]
-        classes = ".pause" * (visit["kind"] == "break") + ".bad" * bool(visit.get("violation"))
+        classes = ".pause" * (visit["kind"] == "break") + ".bad" * bool(visit.get("violation") or visit.get("late"))
         place = {} if stop is None else {"data_route": visit.get("route"), "data_stop": stop, "tabindex": 0}
-        return tag(f"tr{classes}", *cells("td", row), **place)
+        cells = (
+            tag("td", amount_text(cell) if isinstance(cell, float) else cell, data_label=None if cell is None else name)
+            for name, cell in zip(headings, row, strict=True)
+        )
+        return tag(f"tr{classes}", *cells, **place)
 
     headings, *rows = driver_table(instance, visits, clock_text if instance.clock else amount_text)
-    head = tag("thead", tag("tr", *cells("th", headings)))
-    return tag("div.scroller", tag("table", head, tag("tbody", *map(line, visits, rows))))
+    running = tag("tr.running", tag("td", title, colspan=len(headings)))
+    head = tag("thead", running, tag("tr", *(tag("th", heading) for heading in headings)))
+    letters = sum(
+        max(len(amount_text(c) if isinstance(c, float) else str(c or "")) for c in column) + 2
+        for column in zip(*rows, strict=True)
+    )
+    return tag("div.scroller", tag("table", head, tag("tbody", *map(line, visits, rows)), style=f"--letters:{letters}"))

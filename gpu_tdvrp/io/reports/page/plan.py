@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.io.reports.colours import colour_of
 from gpu_tdvrp.io.reports.markup import Markup, tag
-from gpu_tdvrp.io.reports.visits import stop_name
+from gpu_tdvrp.io.reports.visits import marked_stops, stop_name
 from gpu_tdvrp.model.distances import positions
 from gpu_tdvrp.model.instance import Instance, all_nodes
 from gpu_tdvrp.model.schedule import Schedule
@@ -26,7 +26,7 @@ def plan_view(schedule: Schedule) -> Markup:
     points = (points - points.min(axis=0)) * SIZE / (np.ptp(points, axis=0).max() or 1)
     numbers = range(len(points)) if is_sketch else placed
     at = {number: f"{x:.3f} {y:.3f}" for number, (x, y) in zip(numbers, points.tolist(), strict=True)}
-    faulty = {violation.customer for violation in schedule.violations}
+    faulty = marked_stops(schedule)
 
     def mark(kind: str, number: int, **fields: object) -> Markup:
         name = f"path.mark.{kind}" + ".bad" * (number in faulty)

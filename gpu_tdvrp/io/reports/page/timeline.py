@@ -3,12 +3,10 @@
 import math
 from collections.abc import Iterator
 
-import numpy as np
-
 from gpu_tdvrp.io.reports.colours import colour_of
 from gpu_tdvrp.io.reports.markup import Markup, tag
 from gpu_tdvrp.io.reports.traffic import slowness, time_span
-from gpu_tdvrp.io.reports.visits import stop_name, vehicle_title, window_text
+from gpu_tdvrp.io.reports.visits import marked_stops, stop_name, vehicle_title, window_text
 from gpu_tdvrp.model.instance import Instance, node_at
 from gpu_tdvrp.model.schedule import Schedule, breaks_on
 from gpu_tdvrp.model.text import amount_text, clock_text, time_text
@@ -19,7 +17,7 @@ CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 def timeline_view(schedule: Schedule) -> Markup:
     instance, (first, last) = schedule.instance, time_span(schedule.instance, schedule)
-    faulty = {violation.customer for violation in schedule.violations}
+    faulty = marked_stops(schedule)
 
     def percent(time: float) -> float:
         return 100 * (time - first) / (last - first)
@@ -86,5 +84,5 @@ def ticks(instance: Instance, first: float, last: float) -> list[tuple[float, st
     least, last = (last - first) / MOST_TICKS, last - 0.05 * (last - first)
     decimal = (factor * 10 ** math.floor(math.log10(least)) for factor in (1, 2, 5, 10))
     step = next(step for step in (*CLOCK_STEPS * instance.clock, *decimal) if step >= least)
-    times = (step * np.arange(math.ceil(first / step), math.floor(last / step) + 1)).tolist()
+    times = [step * k for k in range(math.ceil(first / step), math.floor(last / step) + 1)]
     return [(time, clock_text(time) if instance.clock else amount_text(time)) for time in times]

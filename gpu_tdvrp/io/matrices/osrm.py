@@ -1,5 +1,6 @@
-"""A saved reply of OSRM's `table` service."""
+"""A saved reply of OSRM's `table` service, or of one that answers like it."""
 
+import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -8,14 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError, shown
-from gpu_tdvrp.io.sheets.arcs import Matrix, Nodes, arranged, as_array
-from gpu_tdvrp.io.text import disk
-from gpu_tdvrp.io.text.units import METRES, SECONDS
+from gpu_tdvrp.io.matrices.arcs import Matrix, Nodes, arranged, as_array
+from gpu_tdvrp.io.text import json_data
+from gpu_tdvrp.io.text.units import METRES, SECONDS, unit_named
 from gpu_tdvrp.model.distances import great_circle
 
 UNITS = {"durations": SECONDS, "distances": METRES}
 SNAP, UNTOLD_SNAP = 0.5, 3.0
 """A waypoint is moved to a road. By so many km that may differ from what the reply says, or if it says nothing."""
+SAME_PLACE = 0.1
+"""Km by which the positions of one address may differ, as when one of them is rounded."""
 
 
 class Waypoint(msgspec.Struct):
@@ -23,11 +26,23 @@ class Waypoint(msgspec.Struct):
     """Longitude and latitude."""
     distance: float = 0.0
     """Metres from the place that was asked for."""
+    snapped_distance: float = 0.0
+    """The same, as openrouteservice calls it."""
+
+
+class Query(msgspec.Struct):
+    units: str = ""
+
+
+class Metadata(msgspec.Struct):
+    query: Query = msgspec.field(default_factory=Query)
 
 
 class Reply(msgspec.Struct):
     sources: list[Waypoint] | None = None
     destinations: list[Waypoint] | None = None
+    units: str = ""
+    metadata: Metadata = msgspec.field(default_factory=Metadata)
 
 
 def from_reply(reply: dict[str, Any], purpose: str, nodes: Nodes) -> Matrix:
@@ -35,7 +50,7 @@ def from_reply(reply: dict[str, Any], purpose: str, nodes: Nodes) -> Matrix:
         raise InputError(f"this OSRM reply is an error: {shown(reply['code'])}, {shown(reply.get('message'))}.")
     if purpose not in reply.keys() & UNITS.keys():
         raise InputError(f"it has no {purpose!r}; expected an OSRM table reply, with annotations=duration,distance.")
-    values, ends, places = as_array(reply[purpose]), disk.typed(reply, Reply), nodes.places
+    values, ends, places = as_array(reply[purpose]), json_data.typed(reply, Reply), nodes.places
     orders: list[Sequence[int]] = []
     if ends.sources and ends.destinations:
         if values.shape != (len(ends.sources), len(ends.destinations)):
@@ -44,8 +59,11 @@ def from_reply(reply: dict[str, Any], purpose: str, nodes: Nodes) -> Matrix:
             places = locations(ends.sources)[list(nodes.order)]
         if places is not None:
             orders = [order_of(waypoints, places, nodes) for waypoints in (ends.sources, ends.destinations)]
+            if nodes.places is not None and (purpose == "distances" or "distances" not in reply):
+                warn_of_moved(ends.sources, orders[0], places, nodes)
     beside = from_reply(reply, "distances", nodes) if purpose == "durations" and "distances" in reply else None
-    return Matrix(arranged(values, nodes, *orders), UNITS[purpose], is_osrm=True, beside=beside)
+    stated = unit_named(ends.units or ends.metadata.query.units, "length", purpose) if purpose == "distances" else None
+    return Matrix(arranged(values, nodes, *orders), stated or UNITS[purpose], is_osrm=True, beside=beside)
 
 
 def locations(waypoints: Sequence[Waypoint]) -> NDArray[np.float64]:
@@ -54,10 +72,11 @@ def locations(waypoints: Sequence[Waypoint]) -> NDArray[np.float64]:
 
 def order_of(waypoints: Sequence[Waypoint], places: NDArray[np.float64], nodes: Nodes) -> Sequence[int]:
     """For each node, its waypoint. The stops' own order stands, unless another fits much better."""
+    moved = np.array([point.distance or point.snapped_distance for point in waypoints]) / 1000
     with np.errstate(invalid="ignore"):
-        misses = abs(great_circle(places, locations(waypoints)) - [point.distance / 1000 for point in waypoints])
+        misses = abs(great_circle(places, locations(waypoints)) - moved)
     nearest, least = misses.argmin(axis=1), misses.min(axis=1)
-    snap = SNAP if any(point.distance for point in waypoints) else UNTOLD_SNAP
+    snap = SNAP if moved.any() else UNTOLD_SNAP
     shared = len(set(nearest)) < len(np.unique(places.round(4), axis=0))
     if len(waypoints) == len(places):
         in_order = misses[range(len(places)), nodes.order]
@@ -68,4 +87,25 @@ def order_of(waypoints: Sequence[Waypoint], places: NDArray[np.float64], nodes: 
         raise InputError(
             f"none of its waypoints is within {least.max():,.1f} km of {title}. Ask OSRM again, for these stops."
         )
+    rivals = [
+        k
+        for k in np.flatnonzero(least > SAME_PLACE).tolist()
+        if shared and least[nearest == nearest[k]].min() < least[k]
+    ]
+    for k in rivals if len(waypoints) < len(places) else ():
+        raise InputError(f"it has no waypoint of its own for {nodes.titles[k]}. Ask OSRM again, for these stops.")
     return list(nearest)
+
+
+def warn_of_moved(
+    waypoints: Sequence[Waypoint], order: Sequence[int], places: NDArray[np.float64], nodes: Nodes
+) -> None:
+    """A reply tells how far each waypoint is from the place that was asked for, so it shows a stop that is new."""
+    own = [waypoints[k] for k in order]
+    moved = np.array([point.distance or point.snapped_distance for point in own]) / 1000
+    misses = abs(great_circle(places, locations(own)).diagonal() - moved)
+    if (moved.any() or len(set(order)) < len(order)) and misses.max() > SAME_PLACE:
+        logging.getLogger(__name__).warning(
+            "%s takes the row of a place that is %.0f m or more away. If it is new, ask OSRM again.",
+            *(nodes.titles[int(misses.argmax())], 1000 * misses.max()),
+        )

@@ -1,5 +1,6 @@
 """A matrix in a sheet: a grid with or without labels, or a list with a row for each arc."""
 
+import itertools
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -7,17 +8,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from gpu_tdvrp.errors import InputError, printable, shown
-from gpu_tdvrp.io.sheets.arcs import Matrix, Nodes, arranged
+from gpu_tdvrp.io.matrices.arcs import Matrix, Nodes, arranged
 from gpu_tdvrp.io.sheets.headings import columns_of, field_of, find_header, told_for
 from gpu_tdvrp.io.text.rows import Row, Spelling, is_number, number_in
 from gpu_tdvrp.io.text.times import duration_in
 from gpu_tdvrp.io.text.units import BRACKETS, MINUTES, Unit, amount_in, converted, unit_in_title, unit_named
 
 KINDS = {"distances": "length", "durations": "time", "arc_class": "length"}
+PLACES, KEYS = (
+    ("", "location", "node", "stop", "site", "customer", "place", "point"),
+    ("", "id", "name", "code", "index"),
+)
 ENDS = {
-    "from": "from origin source start fromid originid sourceid fromname fromnode fromstop fromlocation i",
-    "to": "to destination target end toid destinationid targetid toname tonode tostop tolocation dest j",
+    field: " ".join([*map("".join, itertools.product(words.split(), PLACES, KEYS)), letter])
+    for field, words, letter in (
+        ("from", "from origin source start", "i"),
+        ("to", "to destination target end dest", "j"),
+    )
 }
+"""Such headings as `from`, `origin_id` and `to_location_id`."""
 VALUES = {
     "distances": "distance dist length km miles metres meters m",
     "durations": "duration time traveltime drivetime drivingtime minutes min mins seconds sec s hours h",
@@ -67,7 +76,8 @@ def from_grid(titles: Sequence[Row], rows: Sequence[Row], purpose: str, nodes: N
     """Labels may stand above the numbers and to their left. With both, it may have more places than the stops."""
     count, top = len(nodes.order), rows[0].cells if rows else []
     width = max((max(k for k, cell in enumerate(row.cells) if cell) + 1 for row in rows), default=0)
-    size = width - 1 if width > count + 1 and len(rows) == width else count
+    is_labelled = top[1:width] == [row.cells[0] for row in rows[1:]] and not all(map(is_amount, top[1:]))
+    size = width - 1 if len(rows) == width and (width > count + 1 or is_labelled) else count
     if len(rows) not in (size, size + 1) or width > size + 1:
         raise InputError(
             f"the matrix is {len(rows)} x {width}; expected {count} x {count} for the stops, and any labels."

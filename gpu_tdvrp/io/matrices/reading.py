@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from gpu_tdvrp.errors import InputError, shown
-from gpu_tdvrp.io.sheets import grids, osrm
-from gpu_tdvrp.io.sheets.arcs import Matrix, Nodes, arranged, as_array
+from gpu_tdvrp.io.matrices import grids, osrm
+from gpu_tdvrp.io.matrices.arcs import Matrix, Nodes, arranged, as_array
 from gpu_tdvrp.io.sheets.sources import is_frame, rows_in
-from gpu_tdvrp.io.text import disk
+from gpu_tdvrp.io.text import archives, disk, json_data
 from gpu_tdvrp.io.text.cells import as_text
 from gpu_tdvrp.io.text.rows import Row, Spelling
 from gpu_tdvrp.io.text.units import unit_named
@@ -17,10 +17,14 @@ from gpu_tdvrp.io.text.units import unit_named
 
 def read_matrix(source: Any, purpose: str, nodes: Nodes, spelling: Spelling) -> Matrix:
     """In the nodes' order, with infinity for an absent arc."""
-    matrix = as_given(source, purpose, nodes, spelling)
-    if purpose in spelling.units and not matrix.is_osrm:
-        matrix = matrix._replace(unit=unit_named(spelling.units[purpose], grids.KINDS[purpose], purpose))
-    return completed(matrix, purpose, nodes)
+    return completed(in_told_unit(as_given(source, purpose, nodes, spelling), purpose, spelling), purpose, nodes)
+
+
+def in_told_unit(matrix: Matrix, purpose: str, spelling: Spelling) -> Matrix:
+    """A unit that the user names holds whatever the source says, and for the distances beside durations too."""
+    told = unit_named(spelling.units.get(purpose, ""), grids.KINDS[purpose], purpose)
+    beside = matrix.beside and in_told_unit(matrix.beside, "distances", spelling)
+    return matrix._replace(unit=told or matrix.unit, beside=beside)
 
 
 def as_given(source: Any, purpose: str, nodes: Nodes, spelling: Spelling) -> Matrix:
@@ -35,10 +39,10 @@ def as_given(source: Any, purpose: str, nodes: Nodes, spelling: Spelling) -> Mat
         return grids.from_rows([Row(number, cells) for number, cells in enumerate(lines, 1)], purpose, nodes, spelling)
     if data is None:
         return Matrix(arranged(as_array(source), nodes))
-    if data.startswith(b"\x93NUMPY") or (data.startswith(disk.ZIP) and b"xl/workbook.xml" not in data):
+    if data.startswith(b"\x93NUMPY") or (data.startswith(archives.ZIP) and b"xl/workbook.xml" not in data):
         return from_numpy(data, purpose, nodes)
-    if not data.startswith(disk.ZIP) and disk.is_json(text := disk.decode(data, spelling.encoding)):
-        reply = disk.parse_json(text)
+    if not data.startswith(archives.ZIP) and json_data.is_json(text := disk.decode(data, spelling.encoding)):
+        reply = json_data.parse_json(text)
         return (
             osrm.from_reply(reply, purpose, nodes)
             if isinstance(reply, dict)
@@ -49,7 +53,7 @@ def as_given(source: Any, purpose: str, nodes: Nodes, spelling: Spelling) -> Mat
 
 def from_numpy(data: bytes, purpose: str, nodes: Nodes) -> Matrix:
     """An `.npz` holds one array, or one named as the option; and for time slots, their `edges`."""
-    arrays = disk.load_arrays(data)
+    arrays = archives.load_arrays(data)
     edges = arrays.pop("edges", None)
     if purpose not in arrays and len(arrays) != 1:
         raise InputError(f"it holds the arrays {shown(list(arrays))}; expected one named {purpose!r}.")
