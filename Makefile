@@ -14,13 +14,14 @@ demo: .venv/installed
 
 test-cpu: .venv/test-tools
 	$(PYTEST) -m "not cuda and not broad" tests/model tests/evaluation tests/rules tests/search/ruin_recreate/test_solving.py \
-		tests/backends/test_translator.py tests/backends/test_kernels.py::test_the_generated_headers_are_not_stale
+		--ignore tests/evaluation/test_arrays.py tests/backends/test_translator.py tests/backends/test_kernels.py::test_the_generated_headers_are_not_stale
 
 test: .venv/test-tools
 	$(PYTEST)
 
-# The page in Chromium, the wheel, `compile`, the report, a slow card and the emulator's counts. The seeded comparisons
-# again with more seeds, on the kernels' host build; every build for every GPU architecture; and `test-oldest`.
+# The page in Chromium, the wheel, `compile`, the report, a slow card, the arrays under rules and the emulator's counts.
+# The seeded comparisons again with more seeds,
+# on the kernels' host build; every build for every GPU architecture; and `test-oldest`.
 test-broad: .venv/test-tools build/oldest/installed
 	$(MAKE) --jobs 2 --output-sync test-marked test-oldest
 	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) -m "" tests/evaluation/test_reference.py \
@@ -29,7 +30,7 @@ test-broad: .venv/test-tools build/oldest/installed
 
 test-marked: .venv/test-tools
 	$(BIN)/python -m pytest --quiet -m broad tests/io/reports tests/test_package.py tests/backends/test_counts.py \
-		tests/search/test_large_card.py tests/cli/test_doctor.py -k "not every_build"
+		tests/search/test_large_card.py tests/cli tests/evaluation/test_arrays.py tests/io/test_vroom.py -k "not every_build"
 
 # As on a hosted GPU machine, with CUDA 12, the oldest numba and few extras: every kernel, `bench.card`, and the CPU's answers.
 test-oldest: build/oldest/installed

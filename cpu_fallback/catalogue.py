@@ -7,7 +7,7 @@ from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, RecordClass
 from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
 from cpu_fallback.genetic.records import BreedJob, Generation
-from cpu_fallback.plans.records import ReasonJob, ScheduleJob
+from cpu_fallback.plans.records import DetailJob, ReasonJob, ScheduleJob
 from cpu_fallback.routing.records import JobBatch, TravelTimeJob
 from cpu_fallback.ruin_recreate.records import (
     Chain,
@@ -18,10 +18,17 @@ from cpu_fallback.ruin_recreate.records import (
     Grouping,
     RowChains,
 )
-from cpu_fallback.scans.records import ChromosomeScanJob, PlanScanJob, ScanBatch
+from cpu_fallback.scans.records import (
+    ChromosomeListing,
+    ChromosomeScanJob,
+    PlanListing,
+    PlanScanJob,
+    RowScans,
+    ScanBatch,
+)
 from cpu_fallback.searches.records import Changing, Keeping, NeighbourSearch
 from cpu_fallback.splits import scratch
-from cpu_fallback.splits.records import CAPACITY, FEASIBLE, MARKED, PARKED, AsideJob, ScoreJob
+from cpu_fallback.splits.records import CAPACITY, FEASIBLE, MARKED, PARKED, AsideJob, RoutesJob, ScoreJob
 from cpu_fallback.tabu.records import ChromosomeWalks, PlanWalks
 
 ONE_BLOCK = 0
@@ -105,12 +112,14 @@ IN_ORDER = tuple(name for name, split in SPLITS.items() if split.kernel == "scor
 """The splits whose routes take the following genes, so that a move changes few routes."""
 ALL_SPLITS = SPLITS | {"parked": SPLITS["marked"]._replace(number=PARKED)}
 """Only `tabu` uses `parked`."""
-SPLIT_SCRATCH = {split.kernel: split.scratch for split in SPLITS.values()}
+SPLIT_SCRATCH = {split.kernel: split.scratch for split in SPLITS.values()} | {"score_routes": scratch.single}
 
 CHROMOSOME_SCAN = Kernel("scans/chromosome_scan", ChromosomeScanJob, float32=True, prices_routes=True, each=ScanBatch)
 PLAN_SCAN = Kernel("scans/plan_scan", PlanScanJob, prices_routes=True, each=ScanBatch)
 KERNELS = {
     **{split.kernel: Kernel(split.file, ScoreJob, float32=True, prices_routes=True) for split in SPLITS.values()},
+    "score_routes": Kernel("splits/single", RoutesJob, float32=True, prices_routes=True),
+    "write_detail": Kernel("plans/detail", DetailJob, float32=True, drives=True, by_rules=True),
     "set_aside": Kernel("splits/aside", AsideJob, float32=True, needs_rules=True),
     "find_reasons": Kernel("plans/reasons", ReasonJob, drives=True, by_rules=True, needs_rules=True),
     "schedule_plan": Kernel(
@@ -125,6 +134,11 @@ KERNELS = {
     "prepare_plan": PLAN_SCAN,
     "tally_plan": PLAN_SCAN._replace(threads_per_row=ONE_BLOCK, prices_routes=False, drives=True, by_rules=True),
     "scan_plan": PLAN_SCAN,
+    "list_chromosome_moves": Kernel("scans/chromosome_listing", ChromosomeListing, float32=True),
+    "list_plan_moves": Kernel("scans/plan_listing", PlanListing, by_rules=True),
+    "open_scans": Kernel("scans/rows", RowScans, float32=True),
+    "choose_scored": Kernel("scans/rows", ChromosomeScanJob, float32=True),
+    "take_choices": Kernel("scans/rows", RowScans, float32=True),
     "choose_parents": Kernel("genetic/selection", Generation),
     "pair_off": Kernel("genetic/selection", Generation, threads_per_row=ONE_BLOCK),
     "survive": Kernel("genetic/selection", Generation, threads_per_row=WARP),

@@ -10,8 +10,10 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.errors import BackendError, InputError
     from gpu_tdvrp.evaluation.operators import Improved
     from gpu_tdvrp.evaluation.population import random_population
+    from gpu_tdvrp.evaluation.scans.best_moves import Moved
+    from gpu_tdvrp.evaluation.scans.neighbourhood import Move
     from gpu_tdvrp.evaluation.scans.scan import Scan
-    from gpu_tdvrp.evaluation.scores import Scores
+    from gpu_tdvrp.evaluation.scores import DetailedScores, RouteArrays, Scores, StopArrays
     from gpu_tdvrp.evaluator import Evaluator
     from gpu_tdvrp.generators import generate
     from gpu_tdvrp.io.reading import read_instance, read_plan
@@ -21,12 +23,13 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.model.nodes import Customer, Depot
     from gpu_tdvrp.model.penalties import Penalties
     from gpu_tdvrp.model.plan import Plan, Route
-    from gpu_tdvrp.model.schedule import Schedule
+    from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Stop, Unserved, Violation
     from gpu_tdvrp.model.traffic import Traffic
     from gpu_tdvrp.plots import plot
     from gpu_tdvrp.search.constructive import Constructive
     from gpu_tdvrp.search.exact import Exact
     from gpu_tdvrp.search.genetic import Genetic
+    from gpu_tdvrp.search.progress import Improvement, Status
     from gpu_tdvrp.search.ruin_recreate import RuinRecreate
     from gpu_tdvrp.search.tabu import Tabu
     from gpu_tdvrp.search.three_strategy import ThreeStrategy
@@ -40,24 +43,35 @@ __all__ = [
     "Constructive",
     "Customer",
     "Depot",
+    "DetailedScores",
     "Evaluator",
     "Exact",
     "Genetic",
     "Improved",
+    "Improvement",
     "InputError",
     "Instance",
+    "Move",
+    "Moved",
     "Penalties",
     "Plan",
     "Result",
     "Route",
+    "RouteArrays",
+    "RouteSchedule",
     "RuinRecreate",
     "Scan",
     "Schedule",
     "Scores",
+    "Status",
+    "Stop",
+    "StopArrays",
     "Tabu",
     "ThreeStrategy",
     "Traffic",
+    "Unserved",
     "VehicleType",
+    "Violation",
     "generate",
     "plot",
     "pymoo_problem",
@@ -73,7 +87,8 @@ __all__ = [
 # A name is imported on first use, so that `gpu-tdvrp --help` does not wait for NumPy.
 _HOMES = (
     *("errors", "model.fleet", "model.nodes", "model.traffic", "model.instance", "model.penalties", "model.plan"),
-    *("model.schedule", "generators", "evaluation.population", "evaluation.operators", "evaluator"),
+    *("model.schedule", "generators", "evaluation.population", "evaluation.scores", "evaluation.operators"),
+    *("evaluation.scans.neighbourhood", "evaluator", "search.progress"),
     *("io.reading", "io.writing", "solver"),
     *(f"search.{method.replace('-', '_')}" for method in search.METHODS),
     *("adapters", "plots"),

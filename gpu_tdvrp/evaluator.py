@@ -1,33 +1,43 @@
 """The batch evaluator."""
 
 import functools
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal, TypeAlias, cast, overload
 
 import numpy as np
-from numpy.typing import DTypeLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from cpu_fallback.catalogue import SPLITS
 from cpu_fallback.genetic.records import CROSSOVERS
 from gpu_tdvrp.backends import open_backend
 from gpu_tdvrp.backends.base import Array, Backend
-from gpu_tdvrp.backends.tables import pack_tables
-from gpu_tdvrp.choices import BACKENDS, REALS
+from gpu_tdvrp.backends.tables import check_range, pack_tables
+from gpu_tdvrp.choices import BACKENDS, REALS, ChromosomeMove, PlanMove, Split
 from gpu_tdvrp.errors import InputError, shown, unknown
+from gpu_tdvrp.evaluation.detail import score_in_detail
+from gpu_tdvrp.evaluation.neighbours import near_links
 from gpu_tdvrp.evaluation.operators import EFFORT, MOST_EFFORT, MUTATIONS, Improved, Operators
-from gpu_tdvrp.evaluation.population import as_integers, as_rows, private
+from gpu_tdvrp.evaluation.population import as_integers, as_rows, encode, private
+from gpu_tdvrp.evaluation.scans.best_moves import Moved, RowScanner
 from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
+from gpu_tdvrp.evaluation.scans.neighbourhood import Neighbourhood
 from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
 from gpu_tdvrp.evaluation.scans.scan import Scan, kinds_of
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan, schedule_plan
-from gpu_tdvrp.evaluation.scores import Scores, named
+from gpu_tdvrp.evaluation.scores import DetailedScores, Integers, Reals, Scores, named
 from gpu_tdvrp.evaluation.scoring import decode, score
-from gpu_tdvrp.evaluation.travel_times import travel_times
+from gpu_tdvrp.evaluation.single_routes import score_routes
+from gpu_tdvrp.evaluation.travel_times import distances, travel_times
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
-from gpu_tdvrp.model.penalties import Penalties
+from gpu_tdvrp.model.penalties import Penalties, complete, with_defaults
 from gpu_tdvrp.model.plan import Plan, checked_plan
 from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.model.schedule import Schedule
+
+ChromosomeMoves: TypeAlias = ChromosomeMove | Sequence[ChromosomeMove]
+PlanMoves: TypeAlias = PlanMove | Sequence[PlanMove]
+Routes: TypeAlias = ArrayLike | Sequence[Sequence[int]]
 
 
 class Evaluator:
@@ -36,6 +46,10 @@ class Evaluator:
     `backend` is "auto" (the GPU if one works, else the CPU), "cpu" or "cuda". `dtype="float32"` is
     approximate, for screening. `threads` limits the CPU's cores, and by default all are used.
     """
+
+    _root: "Evaluator | None" = None
+    """The one whose tables it shares."""
+    _defaults: tuple[object, Penalties] = None, Penalties()
 
     def __init__(
         self,
@@ -48,12 +62,11 @@ class Evaluator:
     ) -> None:
         check_instance(instance)
         checks.choice("backend", backend, BACKENDS)
-        if penalties is not None and not isinstance(penalties, Penalties):
-            raise InputError(f"penalties is {shown(penalties)}; expected a Penalties.")
+        penalties = checked_penalties(penalties)
         self._instance = instance
         self._threads = None if threads is None else checks.whole("threads", threads, 1)
         self._backend = open_backend(
-            backend, pack_tables(instance, penalties or Penalties(), real_name(dtype), self._threads), self._threads
+            backend, pack_tables(instance, penalties, real_name(dtype), self._threads), self._threads
         )
 
     @property
@@ -74,14 +87,80 @@ class Evaluator:
     def dtype(self) -> str:
         return self._backend.real
 
-    def evaluate(self, population: Any, *, split: str = "feasible", types: Any = None) -> Scores:
-        """Cut each row into routes and score its plan. Arrays on a GPU give CuPy arrays back."""
+    def with_penalties(self, penalties: Penalties | None) -> "Evaluator":
+        """An evaluator that shares this one's tables. A penalty that is left out has its default."""
+        twin, root = object.__new__(Evaluator), self._root or self
+        whole = root._completed(checked_penalties(penalties))
+        twin._instance, twin._threads, twin._root = self._instance, self._threads, root
+        twin._backend = root._backend.with_penalties(whole)
+        return twin
+
+    def _completed(self, given: Penalties) -> Penalties:
+        """The defaults depend on two of the penalties, and are kept for the latest values of those."""
+        tables, key, (known, defaults) = self._backend.tables, (given.per_route, given.priority), self._defaults
+        if known != key:
+            defaults = complete(Penalties(per_route=key[0], priority=key[1]), self._instance, tables.scale)
+            self._defaults = key, defaults
+        whole = with_defaults(given, defaults)
+        if self.dtype == "float32" and highest(whole) > highest(tables.penalties):
+            check_range(self._instance, tables.scale, whole)
+        return whole
+
+    @overload
+    def evaluate(
+        self, population: ArrayLike, *, split: Split = ..., types: ArrayLike | None = ..., detail: Literal[True]
+    ) -> DetailedScores: ...
+    @overload
+    def evaluate(
+        self, population: ArrayLike, *, split: Split = ..., types: ArrayLike | None = ..., detail: bool = ...
+    ) -> Scores: ...
+    def evaluate(
+        self, population: ArrayLike, *, split: Split = "feasible", types: ArrayLike | None = None, detail: bool = False
+    ) -> Scores:
+        """Cut each row into routes and score its plan. Arrays on a GPU give CuPy arrays back.
+
+        With `detail`, the scores also have arrays of each row's `stops` and `routes`.
+        """
         checks.choice("split", split, SPLITS)
         with self._backend.active():
             genes, gene_types = as_rows(self._backend, self._instance, population, types, split == "marked")
+            if detail is not False and checks.flag("detail", detail):
+                return score_in_detail(self._backend, self._instance, split, genes, gene_types)
             return named(score(self._backend, self._instance, split, genes, gene_types, shared=True))
 
-    def decode(self, chromosome: Any, *, split: str = "feasible", types: Any = None) -> Plan:
+    @overload
+    def evaluate_routes(
+        self,
+        routes: Routes,
+        *,
+        types: ArrayLike | None = ...,
+        departures: ArrayLike | None = ...,
+        detail: Literal[True],
+    ) -> DetailedScores: ...
+    @overload
+    def evaluate_routes(
+        self, routes: Routes, *, types: ArrayLike | None = ..., departures: ArrayLike | None = ..., detail: bool = ...
+    ) -> Scores: ...
+    def evaluate_routes(
+        self,
+        routes: Routes,
+        *,
+        types: ArrayLike | None = None,
+        departures: ArrayLike | None = None,
+        detail: bool = False,
+    ) -> Scores:
+        """Score rows that each are one route: any distinct customers, padded with -1.
+
+        A row has one of `types`, and one of `departures`, where NaN follows the instance's rule.
+        """
+        with self._backend.active():
+            return score_routes(self._backend, self._instance, routes, types, departures, checks.flag("detail", detail))
+
+    def encode(self, plans: Plan | Iterable[Plan]) -> tuple[Integers, Integers]:
+        """A population and its types for `split="marked"`, padded with -1. Depots and times are dropped."""
+        return encode(self._instance, plans)
+
+    def decode(self, chromosome: ArrayLike, *, split: Split = "feasible", types: ArrayLike | None = None) -> Plan:
         """The plan that `evaluate` scores for this chromosome, with its depots, departures and breaks."""
         checks.choice("split", split, SPLITS)
         backend = self._backend
@@ -98,58 +177,149 @@ class Evaluator:
         with self._exact.active():
             return schedule_plan(self._exact, self._instance, plan)
 
-    def travel_time(self, origins: Any, destinations: Any, departures: Any) -> Array:
+    def travel_time(self, origins: ArrayLike, destinations: ArrayLike, departures: ArrayLike) -> Reals:
         """The time that arcs take at vehicle speed 1. The arguments broadcast. Always in float64."""
         with self._exact.active():
-            return travel_times(self._exact, origins, destinations, departures)
+            return cast(Reals, travel_times(self._exact, origins, destinations, departures))
 
+    def distance(self, origins: ArrayLike, destinations: ArrayLike) -> Reals:
+        """The lengths of arcs, and infinity for an absent one. The arguments broadcast. Always in float64."""
+        with self._exact.active():
+            return cast(Reals, distances(self._exact, origins, destinations))
+
+    @overload
     def scan(
         self,
-        chromosome_or_plan: Any,
+        chromosome_or_plan: Plan,
         *,
-        moves: Any = None,
-        split: str = "feasible",
-        types: Any = None,
+        moves: PlanMoves | None = ...,
+        split: Split = ...,
+        types: ArrayLike | None = ...,
+        top: int | None = ...,
+        near: int | None = ...,
+    ) -> Scan[Plan]: ...
+    @overload
+    def scan(
+        self,
+        chromosome_or_plan: ArrayLike,
+        *,
+        moves: ChromosomeMoves | None = ...,
+        split: Split = ...,
+        types: ArrayLike | None = ...,
+        top: int | None = ...,
+        near: int | None = ...,
+    ) -> Scan[Integers]: ...
+    def scan(
+        self,
+        chromosome_or_plan: Plan | ArrayLike,
+        *,
+        moves: PlanMoves | ChromosomeMoves | None = None,
+        split: Split = "feasible",
+        types: ArrayLike | None = None,
         top: int | None = None,
-    ) -> Scan:
-        """Score every move from a chromosome or a plan. With `top`, keep only so many of the best."""
+        near: int | None = None,
+    ) -> Scan[Plan | Integers]:
+        """Score every move from a chromosome or a plan. With `top`, keep only so many of the best.
+
+        With `near`, score only those that make a customer the next stop after one that has it among so many neighbours.
+        """
         checks.choice("split", split, SPLITS)
-        top = None if top is None else checks.whole("top", top)
-        instance = self._instance
-        kinds = kinds_of(moves, isinstance(chromosome_or_plan, Plan), has_optional(instance))
-        if isinstance(chromosome_or_plan, Plan):
-            if types is not None:
-                raise InputError("types is for a chromosome; a plan's routes have their own.")
-            plan = checked_plan(chromosome_or_plan, instance)
-            for violation in self.schedule(plan).violations:
-                if violation.rule in ("missing", "repeated"):
-                    raise InputError(
-                        f"{violation} A scan needs a plan that serves each customer once, unless it is optional."
-                    )
-            with self._exact.active():
-                return Scan(PlanNeighbourhood(self._exact, instance, kinds, plan), top, None)
+        top, base = None if top is None else checks.whole("top", top), chromosome_or_plan
+        kinds = kinds_of(moves, isinstance(base, Plan), has_optional(self._instance))
+        with self._backend.active():
+            links = self._near_links(near)
+            found, genes = (
+                (self._moves_of(base, kinds, types), None)
+                if isinstance(base, Plan)
+                else self._moves_of_row(base, kinds, split, types)
+            )
+            if links is not None:
+                found.narrow(links)
+            return Scan(found, top, genes)
 
-        backend = self._backend
+    def _near_links(self, near: int | None) -> Array | None:
+        return None if near is None else near_links(self._backend, checks.whole("near", near, 1), with_depots=False)
+
+    def _moves_of(self, plan: Plan, kinds: Sequence[str], types: object) -> Neighbourhood:
+        if types is not None:
+            raise InputError("types is for a chromosome; a plan's routes have their own.")
+        for violation in self.schedule(plan := checked_plan(plan, self._instance)).violations:
+            if violation.rule in ("missing", "repeated"):
+                raise InputError(
+                    f"{violation} A scan needs a plan that serves each customer once, unless it is optional."
+                )
+        return PlanNeighbourhood(self._exact, self._instance, kinds, plan)
+
+    def _moves_of_row(
+        self, chromosome: Any, kinds: Sequence[str], split: str, types: Any
+    ) -> tuple[Neighbourhood, Array]:
+        """The moves, and a copy of the chromosome where it was."""
+        backend, instance = self._backend, self._instance
+        genes, given = one_row(backend, instance, chromosome, types, split)
+        score(backend, instance, "marked" if split == "marked" else "capacity", genes, given)  # checks the row
+        row, row_types = (None if a is None else np.array(a[0].tolist()).astype(np.int32) for a in (genes, given))
+        assert row is not None
+        width = int((row >= 0).sum())
+        base = row[:width], None if row_types is None else row_types[:width]
+        return ChromosomeNeighbourhood(backend, instance, kinds, split, *base), genes[0]
+
+    def best_moves(
+        self,
+        population: ArrayLike,
+        *,
+        moves: ChromosomeMoves | None = None,
+        split: Split = "feasible",
+        types: ArrayLike | None = None,
+        near: int | None = None,
+        frozen: ArrayLike | None = None,
+        aspiration: ArrayLike | None = None,
+    ) -> Moved:
+        """Scan every row, and give each after its move of least fitness, feasible or not.
+
+        A move that names a customer with `frozen[row, customer]` counts only if its fitness is under `aspiration[row]`.
+        """
+        checks.choice("split", split, SPLITS)
+        backend, kinds = self._backend, kinds_of(moves, of_plan=False)
         with backend.active():
-            genes, given = one_row(backend, instance, chromosome_or_plan, types, split)
-            score(backend, instance, "marked" if split == "marked" else "capacity", genes, given)  # checks the row
-            row, row_types = (None if a is None else np.array(a[0].tolist()).astype(np.int32) for a in (genes, given))
-            assert row is not None
-            width = int((row >= 0).sum())
-            base = row[:width], None if row_types is None else row_types[:width]
-            return Scan(ChromosomeNeighbourhood(backend, instance, kinds, split, *base), top, genes[0].copy())
+            rows = as_rows(backend, self._instance, population, types, split == "marked")
+            scanner = RowScanner(backend, self._instance, kinds, split, self._near_links(near))
+            return scanner.best_moves(*rows, frozen, aspiration)
 
+    @overload
     def crossover(
         self,
-        parents: Any,
-        mates: Any,
+        parents: ArrayLike,
+        mates: ArrayLike,
+        *,
+        seed: int,
+        kind: str = ...,
+        split: Split = ...,
+        types: None = ...,
+        mate_types: None = ...,
+    ) -> Integers: ...
+    @overload
+    def crossover(
+        self,
+        parents: ArrayLike,
+        mates: ArrayLike,
+        *,
+        seed: int,
+        kind: str = ...,
+        split: Split = ...,
+        types: ArrayLike,
+        mate_types: ArrayLike,
+    ) -> tuple[Integers, Integers]: ...
+    def crossover(
+        self,
+        parents: ArrayLike,
+        mates: ArrayLike,
         *,
         seed: int,
         kind: str = "order",
-        split: str = "feasible",
-        types: Any = None,
-        mate_types: Any = None,
-    ) -> Any:
+        split: Split = "feasible",
+        types: ArrayLike | None = None,
+        mate_types: ArrayLike | None = None,
+    ) -> Integers | tuple[Integers, Integers]:
         """A child of each row of `parents` and that of `mates`: an array or, with types, a pair of arrays."""
         checks.choice("split", split, SPLITS)
         kind, seed = checks.choice("crossover", kind, CROSSOVERS), checks.seed(seed)
@@ -161,16 +331,38 @@ class Evaluator:
                 rows, self._operators.checked(mates, mate_types, split, "mates", "mate_types"), kind, seed
             )
 
+    @overload
     def mutate(
         self,
-        population: Any,
+        population: ArrayLike,
+        *,
+        seed: int,
+        kind: str = ...,
+        rate: float = ...,
+        split: Split = ...,
+        types: None = ...,
+    ) -> Integers: ...
+    @overload
+    def mutate(
+        self,
+        population: ArrayLike,
+        *,
+        seed: int,
+        kind: str = ...,
+        rate: float = ...,
+        split: Split = ...,
+        types: ArrayLike,
+    ) -> tuple[Integers, Integers]: ...
+    def mutate(
+        self,
+        population: ArrayLike,
         *,
         seed: int,
         kind: str = "guided",
         rate: float = 1.0,
-        split: str = "feasible",
-        types: Any = None,
-    ) -> Any:
+        split: Split = "feasible",
+        types: ArrayLike | None = None,
+    ) -> Integers | tuple[Integers, Integers]:
         """A copy of each row, the share `rate` of them changed: an array or, with types, a pair of arrays."""
         checks.choice("split", split, SPLITS)
         settings = checks.choice("mutation", kind, MUTATIONS), checks.number("rate", rate, 0, 1), checks.seed(seed)
@@ -178,7 +370,13 @@ class Evaluator:
             return self._operators.mutate(self._operators.checked(population, types, split, "population"), *settings)
 
     def improve(
-        self, population: Any, *, split: str = "feasible", types: Any = None, effort: float = EFFORT, seed: int = 0
+        self,
+        population: ArrayLike,
+        *,
+        split: Split = "feasible",
+        types: ArrayLike | None = None,
+        effort: float = EFFORT,
+        seed: int = 0,
     ) -> Improved:
         """Each row after its own local search, and never less fit. `effort` is the iterations for each customer."""
         checks.choice("split", split, SPLITS)
@@ -196,6 +394,8 @@ class Evaluator:
     def _exact(self) -> Backend:
         if self.dtype == "float64":
             return self._backend
+        if self._root:
+            return self._root._exact.with_penalties(self.penalties)
         with self._backend.active():
             return open_backend(self.backend, pack_tables(self._instance, self.penalties, "float64"), self._threads)
 
@@ -211,6 +411,16 @@ class Evaluator:
         return f"<Evaluator of {self._instance!r}: backend={self.backend!r}, dtype={self.dtype!r}>"
 
 
+def checked_penalties(penalties: object) -> Penalties:
+    if penalties is not None and not isinstance(penalties, Penalties):
+        raise InputError(f"penalties is {shown(penalties)}; expected a Penalties.")
+    return penalties or Penalties()
+
+
+def highest(penalties: Penalties) -> float:
+    return max(filter(None, vars(penalties).values()), default=0.0)
+
+
 def real_name(dtype: Any) -> str:
     for name in REALS:
         if dtype in (name, np.dtype(name).type) or (isinstance(dtype, np.dtype) and dtype == name):
@@ -220,7 +430,7 @@ def real_name(dtype: Any) -> str:
     raise unknown("dtype", dtype, REALS)
 
 
-def one_row(backend: Backend, instance: Instance, chromosome: Any, types: Any, split: str) -> tuple[Array, Array]:
+def one_row(backend: Backend, instance: Instance, chromosome: ArrayLike, types: Any, split: str) -> tuple[Array, Array]:
     """A chromosome and its types as a population of one, which is a copy."""
     genes = as_integers(backend, "chromosome", chromosome)
     if genes.ndim != 1:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from gpu_tdvrp import choices
+from gpu_tdvrp.choices import MethodName
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.evaluation.vehicles import with_vehicles_of
 from gpu_tdvrp.evaluator import Evaluator
@@ -79,7 +80,7 @@ class Result:
 def solve(
     instance: Instance,
     *,
-    method: str | Method = "auto",
+    method: MethodName | Method = "auto",
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -90,11 +91,15 @@ def solve(
     on_progress: Callable[[Status], object] | None = None,
     checkpoint: FilePath | None = None,
     cluster: Any = None,
+    target: float | None = None,
+    patience: float | None = None,
 ) -> Result:
     """Search until either limit is reached. The plan is never worse than `initial`.
 
     With neither limit, a `paper()` preset runs its published iterations, `exact` a minute, and any other
-    method a second for every ten customers, from 1 to 60.
+    method a second for every ten customers, from 1 to 60. It also stops at a feasible plan that costs `target` or less,
+    and after `patience` seconds with no better plan.
+
     `on_progress` is called about ten times a second. Whatever ends a search early, such as Ctrl-C or a full disk,
     its exception carries the best so far as its `result`, if there is one.
 
@@ -108,6 +113,8 @@ def solve(
     time_limit = None if time_limit is None else checks.number("time_limit", time_limit, endless=True)
     iterations = None if iterations is None else checks.whole("iterations", iterations)
     seed = checks.seed(seed)
+    target = -math.inf if target is None else checks.signed("target", target, endless=True)
+    patience = math.inf if patience is None else checks.number("patience", patience, endless=True)
     if on_progress is not None and not callable(on_progress):
         raise InputError(f"on_progress is {shown(on_progress)}; expected a function.")
     if (checkpoint is not None or cluster is not None) and not isinstance(method, Heuristic):
@@ -124,6 +131,7 @@ def solve(
         time_limit = seconds if iterations is None else None
 
     progress = Progress(evaluator._backend, began, time_limit, iterations, on_progress)
+    progress.target, progress.patience = target, patience
     file = None if checkpoint is None else Checkpoint(checkpoint, instance, name_of(method), method, seed, penalties)
     saved = file.resume(progress) if file else []
     given = None if initial is None else evaluator.schedule(initial)

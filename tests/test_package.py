@@ -10,10 +10,16 @@ import subprocess
 import sys
 import zipfile
 from pathlib import Path
+from typing import get_args
 
+import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from cpu_fallback.catalogue import SPLITS
+from cpu_fallback.scans.records import CHROMOSOME_MOVES, PLAN_MOVES
+from gpu_tdvrp import choices
+from gpu_tdvrp.search import METHODS
 from tests import ROOT
 
 
@@ -58,15 +64,52 @@ def test_the_api_page_names_everything_public():
     assert [name for name in td.__all__ if f"`{name}" not in page] == []
 
 
-@pytest.mark.parametrize(
-    "page", [f"docs/{name}.md" for name in ("api", "frameworks", "rules", "scans", "sheets", "tutorial")]
-)
+PAGES = [f"docs/{name}.md" for name in ("api", "arrays", "frameworks", "rules", "scans", "sheets", "tutorial")]
+
+
+def python_in(page):
+    return "\n".join(re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL))
+
+
+@pytest.mark.broad
+def test_the_examples_pass_strict_mypy_and_a_wrong_word_does_not(tmp_path):
+    for page in ("README.md", *PAGES):
+        (tmp_path / f"page_{Path(page).stem}.py").write_text(python_in(page), "utf-8")
+    for name in ("own_tabu", "longest_route", "price_columns"):
+        shutil.copy(ROOT / "examples" / f"{name}.py", tmp_path)
+    wrong = (
+        "import gpu_tdvrp as td",
+        "own: td.Evaluator",
+        "own.decode([1], split='best')",
+        "own.evaluate([]).cost.upper()",
+    )
+    (tmp_path / "wrong.py").write_text("\n".join(wrong))
+    flags = [
+        "--config-file",
+        ROOT / "pyproject.toml",
+        "--ignore-missing-imports",
+        "--follow-imports=silent",
+        "--cache-dir",
+        tmp_path / "cache",
+    ]
+    said = subprocess.run(
+        [sys.executable, "-m", "mypy", *flags, *tmp_path.glob("*.py")], cwd=ROOT, capture_output=True, text=True
+    ).stdout
+    assert re.findall(r"(\w+\.py:\d+): error", said) == ["wrong.py:3", "wrong.py:4"], said
+
+
+def test_the_literal_types_list_every_choice():
+    assert get_args(choices.Split) == tuple(SPLITS)
+    assert (get_args(choices.ChromosomeMove), get_args(choices.PlanMove)) == (CHROMOSOME_MOVES, PLAN_MOVES)
+    assert get_args(choices.MethodName) == ("auto", *METHODS)
+
+
+@pytest.mark.parametrize("page", PAGES)
 def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    blocks, names = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL), {}
-    exec("\n".join(blocks), names)
+    exec(python_in(page), names := {})
     assert names["result"].feasible
 
 
@@ -87,6 +130,37 @@ def test_the_memetic_example_runs_unchanged_on_cupy(cupy):
     evolve, city = runpy.run_path(ROOT / "examples" / "own_ga.py")["evolve"], td.generate("city", customers=6, seed=1)
     cpu, gpu = (evolve(td.Evaluator(city, backend=backend), rows=4, generations=2) for backend in ("cpu", "cuda"))
     assert [route.customers for route in gpu.routes] == [route.customers for route in cpu.routes]
+
+
+def example(name, function):
+    return runpy.run_path(ROOT / "examples" / f"{name}.py")[function]
+
+
+@pytest.mark.broad
+def test_the_examples_of_arrays_are_the_same_on_cupy(cupy):
+    city = td.generate("city", customers=6, seed=1).replace(departure="earliest")
+
+    def results(evaluator, xp):
+        yield example("own_tabu", "tabu_search")(evaluator, xp, walks=2, iterations=3).routes[0].customers
+        yield example("longest_route", "nsga2")(evaluator, xp, size=6, generations=1)[1].min(axis=0).tolist()
+        yield [cost for cost, _ in example("price_columns", "price_columns")(evaluator, xp, xp.full(7, 90.0), beam=4)]
+
+    for cpu, gpu in zip(
+        results(td.Evaluator(city, backend="cpu"), np), results(td.Evaluator(city, backend="cuda"), cupy), strict=True
+    ):
+        assert len(cpu) > 0
+        assert gpu == pytest.approx(cpu)
+
+
+def test_the_example_tabu_search_leaves_its_arrays_on_the_card(card):
+    """The host reads only the one word that tells it that every row is a chromosome."""
+    evaluator, downloads = td.Evaluator(td.generate("city", customers=6, seed=1), backend="cuda"), []
+    evaluator.decode = len  # what follows the loop depends on the plan
+    for iterations in (1, 1, 4):
+        card.forget()
+        example("own_tabu", "tabu_search")(evaluator, evaluator._backend.xp, walks=3, iterations=iterations)
+        downloads.append(collections.Counter(card.downloads))
+    assert downloads[2] - downloads[1] == {4: 3}
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "examples").glob("*.py")), ids=lambda path: path.name)

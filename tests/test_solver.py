@@ -101,3 +101,24 @@ def test_a_customer_that_nobody_can_serve_is_named():
 def test_bad_arguments(call, message):
     with pytest.raises(td.InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("method", ["auto", "genetic", "tabu", "three-strategy", "constructive", "exact"])
+def test_a_target_or_patience_ends_a_search(method):
+    city, options = td.generate("city", customers=30, seed=1), {"method": method, "time_limit": 1e6, "backend": "cpu"}
+    result = td.solve(city, target=900, **options)
+    assert (result.feasible, result.cost <= 900, result.proven) == (True, True, False)
+    result = td.solve(city, patience=0.05, **options)
+    assert result.runtime >= result.history[-1].time + 0.05
+
+
+def test_a_target_that_only_an_infeasible_plan_meets_ends_nothing():
+    instance = td.Instance(depots=[td.Depot(x=0, y=0)], customers=[td.Customer(x=9, y=0, close=1)] * 2)
+    assert td.solve(instance, target=100, iterations=50, backend="cpu").iterations == 50
+
+
+def test_a_search_that_met_its_target_goes_on_from_its_checkpoint(tmp_path):
+    city, options = td.generate("city", customers=30, seed=1), {"iterations": 2000, "threads": 1, "backend": "cpu"}
+    whole = td.solve(city, **options)
+    assert td.solve(city, target=1.05 * whole.cost, checkpoint=tmp_path / "run", **options).iterations < 2000
+    assert td.solve(city, checkpoint=tmp_path / "run", **options).plan == whole.plan

@@ -119,6 +119,22 @@ def rests_in_wait(tables: Tables, own: Break, clock: Real, start: Real, rested: 
 
 
 @portable
+def begins_to_rest(tables: Tables, vehicle: Vehicle, leg: Leg, service: Service) -> bool:
+    """Whether the `Rested` vehicle that leaves a stop has taken its break there."""
+    own = vehicle.breaks[service.next_break]
+    return bool(
+        service.next_break != leg.next_break or rests_in_wait(tables, own, leg.arrival, service.start, leg.rested)
+    )
+
+
+@portable
+def times_of_rested(times: Times) -> Times:
+    """The clock and the breaks of the `Rested` vehicle, as those of one that drives on by itself."""
+    clock = times.rested.clock
+    return Times(clock, times.travel, times.early, times.late, times.next_break + 1, not_rested(clock))
+
+
+@portable
 def rested_at_stop(
     tables: Tables, vehicle: Vehicle, node: Int, length: Real, next_break: Int, start: Real, rested: Rested
 ) -> Rested:

@@ -47,11 +47,16 @@ def uncount_route(tables: Tables, used: Pointer[int], vehicle_type: int, end: in
 
 
 @portable
-def begin_plan(tables: Tables, totals: Totals, used: Pointer[int]) -> None:
+def clear_totals(totals: Totals) -> None:
     totals.cost = totals.distance = totals.travel = totals.duration = 0
     totals.early = totals.late = totals.overtime = totals.excess_load = totals.priority = 0
     totals.breaches = totals.vehicles = totals.excess_vehicles = totals.unserved = 0
     totals.broken = False
+
+
+@portable
+def begin_plan(tables: Tables, totals: Totals, used: Pointer[int]) -> None:
+    clear_totals(totals)
     forget_routes(tables, used)
 
 

@@ -2,11 +2,19 @@
 
 from typing import NamedTuple
 
-from cpu_fallback.dialect import LATER, NULL, Pointer, Real, Record
+from cpu_fallback.dialect import LATER, NULL, Long, Pointer, Real, Record
 from cpu_fallback.routing.records import ScoreColumns
 from cpu_fallback.tables.records import Vehicle
 
 NO_VEHICLE, NO_ROOM, NOT_WORTH_IT = range(3)  # why a customer is left out
+
+# The layers of a `DetailJob`'s arrays.
+STOP_COUNTS, STOP_TIMES = ("route", "position", "previous"), ("arrival", "start", "leave")
+ROUTE_COUNTS = ("size", "vehicle_type", "start", "end", "breaches")
+ROUTE_MEASURES = (
+    *("departure", "cost", "distance", "travel_time", "duration"),
+    *("waiting_time", "lateness", "earliness", "overtime", "excess_load"),
+)
 
 
 class ScheduledRoute(Record):
@@ -62,5 +70,31 @@ class ReasonJob(Record):
     ints: Pointer[int] = LATER  # scratch, for a route with one more stop
     int_count: int = LATER
     route_count: int
+    first: int
+    rows: int
+
+
+class DetailJob(Record, read_only=True):
+    """Rows that have been split and scored, and the arrays that tell of their stops and routes.
+
+    Each array has a layer for each of its names, with an entry for each row and each node, or each of `most_routes`.
+    """
+
+    order: Pointer[int]  # `width` for each row, as a `ScoreJob` writes them; or a single route, padded with -1
+    opens: Pointer[int]  # likewise, or null for single routes
+    route_types: Pointer[int]  # of single routes, or null for type 0
+    departures: Pointer[Real]  # as a `ScoreJob` or a `RoutesJob` writes them, or null if all leave at once
+    stop_counts: Pointer[int]  # STOP_COUNTS
+    stop_times: Pointer[Real]  # STOP_TIMES
+    loads: Pointer[Real]  # one layer, with each kind of load in each entry
+    route_counts: Pointer[int]  # ROUTE_COUNTS
+    route_measures: Pointer[Real]  # ROUTE_MEASURES
+    feasible: Pointer[bool]  # one layer, of routes
+    ints: Pointer[int] = LATER  # scratch, for `used`
+    origin: Real  # the clock time that the tables call 0
+    all_rows: Long  # of a layer
+    int_count: int = LATER
+    most_routes: int
+    width: int
     first: int
     rows: int

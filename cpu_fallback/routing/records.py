@@ -98,7 +98,7 @@ class ScoreColumns(Record, read_only=True):
     """Where scores go, with a column for each plan."""
 
     measures: Pointer[Real]  # the rows that `write_scores` names
-    counts: Pointer[int]  # three rows: vehicles, excess vehicles and customers left out
+    counts: Pointer[int]  # likewise
     feasible: Pointer[bool]
     stride: Long  # the length of a row
 
@@ -117,6 +117,6 @@ class TravelTimeJob(Record):
 
     origins: Pointer[int]
     destinations: Pointer[int]
-    departures: Pointer[Real]
+    departures: Pointer[Real]  # or null, and `times` then takes the arcs' lengths
     times: Pointer[Real]
     rows: int

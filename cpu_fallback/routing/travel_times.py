@@ -3,6 +3,7 @@
 from math import inf
 
 from cpu_fallback.dialect.jit import portable
+from cpu_fallback.dialect.pointer import given
 from cpu_fallback.routing.records import TravelTimeJob
 from cpu_fallback.tables.arcs import arc_between, is_absent
 from cpu_fallback.tables.records import Tables
@@ -11,8 +12,10 @@ from cpu_fallback.tables.traffic import arrive
 
 @portable
 def note_travel_time(tables: Tables, job: TravelTimeJob, row: int) -> None:
-    arc, clock = arc_between(tables, job.origins[row], job.destinations[row]), job.departures[row]
-    time = arrive(tables, arc.road, clock, arc.length, 1.0) - clock if tables.intervals else arc.length
+    arc = arc_between(tables, job.origins[row], job.destinations[row])
+    time = arc.length
+    if given(job.departures) and tables.intervals > 0:
+        time = arrive(tables, arc.road, job.departures[row], arc.length, 1.0) - job.departures[row]
     job.times[row] = inf if is_absent(arc.length) else time
 
 

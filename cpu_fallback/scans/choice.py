@@ -10,7 +10,7 @@ from cpu_fallback.dialect import Long, Real
 from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import like
-from cpu_fallback.scans.records import ScanJob
+from cpu_fallback.scans.records import INSERT, SWAP, ScanJob
 from cpu_fallback.tables.records import ROUNDING_ERRORS, Tables
 
 
@@ -32,6 +32,12 @@ def line_of(job: ScanJob, move: Long) -> int:
         line += half if job.lines[line + half].first <= move else 0
         count -= half
     return line
+
+
+@portable
+def number_at(job: ScanJob, row: int) -> Long:
+    """The number of a row's move."""
+    return job.numbers[job.first + row] if given(job.numbers) else job.first + row
 
 
 @portable
@@ -57,9 +63,26 @@ def is_tabu(tables: Tables, job: ScanJob, move: Long, links: Links) -> bool:
 
 
 @portable
+def names_frozen(job: ScanJob, move: Long) -> bool:
+    """Whether a move of a chromosome names a frozen gene."""
+    line, before = job.lines[line_of(job, move)], job.filter.frozen
+    i, j = line.i, line.i if line.kind == INSERT else line.i + 1 + int(move - line.first)
+    between = before[j] - before[i + 1] if line.kind == SWAP else 0
+    return bool(before[j + 1] - before[i] > between)
+
+
+@portable
 def changes_plan(tables: Tables, job: ScanJob, fitness: Real) -> bool:
     """Whether a move does more than reorder the routes."""
     return bool(abs(fitness - job.filter.current) > tables.epsilon * fitness * like(fitness, ROUNDING_ERRORS))
+
+
+@portable
+def is_allowed(tables: Tables, job: ScanJob, move: Long, links: Links, fitness: Real, feasible: bool) -> bool:
+    aspires = bool(fitness < job.filter.aspiration)
+    if given(job.filter.frozen):
+        return aspires or not names_frozen(job, move)
+    return changes_plan(tables, job, fitness) and ((feasible and aspires) or not is_tabu(tables, job, move, links))
 
 
 @inline
@@ -70,13 +93,12 @@ def bound_of(tables: Tables, job: ScanJob) -> Real:
 
 @inline
 def note(tables: Tables, job: ScanJob, row: int, links: Links, fitness: Real, feasible: bool) -> None:
-    if not given(job.choices):
+    if given(job.fitness):
         job.fitness[row], job.feasible[row] = fitness, feasible
         return
     best = job.choices[0]
     best.scored += 1
     # A tie goes to the lower number, so the order of a scan's pieces does not matter.
     leads = fitness < best.fitness or (fitness == best.fitness and job.first + row < best.move)
-    gains = leads and changes_plan(tables, job, fitness)
-    if gains and ((feasible and fitness < job.filter.aspiration) or not is_tabu(tables, job, job.first + row, links)):
+    if leads and is_allowed(tables, job, job.first + row, links, fitness, feasible):
         best.move, best.fitness, best.feasible = job.first + row, fitness, feasible

@@ -7,10 +7,8 @@ from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import where
 from cpu_fallback.scans.choice import Links, line_of
-from cpu_fallback.scans.records import CHROMOSOME_MOVES, ChromosomeScanJob, Line
+from cpu_fallback.scans.records import INSERT, REVERSE, SWAP, ChromosomeScanJob, Line
 from cpu_fallback.tables.records import Tables
-
-SWAP, REVERSE, INSERT = map(CHROMOSOME_MOVES.index, ("swap", "reverse", "insert"))
 
 
 class Move(NamedTuple):

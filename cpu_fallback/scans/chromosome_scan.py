@@ -3,12 +3,15 @@
 `job.ints` holds the counters of `used`, and then the stops of the route that is being cut.
 """
 
+from math import inf
+
 from cpu_fallback.dialect import RULES, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, local
+from cpu_fallback.dialect.vector import like
 from cpu_fallback.plans.plan import as_route, forget_routes
 from cpu_fallback.routing.fit import fits
-from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note
+from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note, number_at
 from cpu_fallback.scans.chromosome_cuts import (
     ENDS,
     SKIPPED,
@@ -91,17 +94,25 @@ def score_neighbour(
 
 
 def scan_chromosome(tables: Tables, job: ChromosomeScanJob) -> None:
-    line, pending = job.lines[line_of(job, job.first)], local(tables, Pending)
+    line, pending = job.lines[line_of(job, number_at(job, 0))], local(tables, Pending)
     open_pending(job, pending)
     forget_routes(tables, job.ints)
     for row in range(job.rows):
-        while line[1].first <= job.first + row:
+        number = number_at(job, row)
+        while line[1].first <= number:
             line = line[1]
-        move = chromosome_move(line, job.first + row - line.first, job.width)
-        links = chromosome_links(tables, job, move) if given(job.choices) else Links(0, 0, 0, 0)
+        move = chromosome_move(line, number - line.first, job.width)
+        links = (
+            chromosome_links(tables, job, move)
+            if given(job.filter.near) or not given(job.fitness)
+            else Links(0, 0, 0, 0)
+        )
         if not given(job.filter.near) or is_near(tables, job, links):
-            pending.row = row
-            fitness, feasible = score_neighbour(tables, job, pending, move, job.ints, bound_of(tables, job))
+            bound, listed, pooled, stops = bound_of(tables, job), pending.count, pending.pool.count, pending.stops
+            pending.row, pending.least = row, 0
+            fitness, feasible = score_neighbour(tables, job, pending, move, job.ints, bound)
+            if fitness + pending.least > bound:  # its routes need no search
+                fitness, pending.count, pending.pool.count, pending.stops = like(bound, inf), listed, pooled, stops
             note(tables, job, row, links, fitness, feasible)
         settle_moves(tables, job, pending, row + 1 == job.rows)
 
@@ -109,6 +120,6 @@ def scan_chromosome(tables: Tables, job: ChromosomeScanJob) -> None:
 def write_neighbours(tables: Tables, job: ChromosomeScanJob) -> None:
     """For `first-fit` and `optimal`, where a move can change every route, so that neighbours are scored whole."""
     for row in range(job.rows):
-        move = move_numbered(job, job.first + row)
+        move = move_numbered(job, number_at(job, row))
         for position in range(job.width):
             write_gene(job, move, row, position)

@@ -6,7 +6,7 @@ Each lane takes a move, and walks its changed routes with the vector steps of `l
 from cpu_fallback.dialect import LANES, Columns, Record
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import groups, lanes_in
-from cpu_fallback.dialect.pointer import local
+from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.vector import smaller
 from cpu_fallback.dimensions.loads import load_bound
 from cpu_fallback.dimensions.shifts import first_departure
@@ -14,8 +14,8 @@ from cpu_fallback.plans.plan import nearest_end
 from cpu_fallback.routing.costs import broken, route_fitness
 from cpu_fallback.routing.lane_records import LaneWalks
 from cpu_fallback.routing.walk import closing_time, measure
-from cpu_fallback.scans.choice import Links, line_of, note
-from cpu_fallback.scans.chromosome_moves import Move, chromosome_move, entry_at, run_end
+from cpu_fallback.scans.choice import Links, is_near, line_of, note, number_at
+from cpu_fallback.scans.chromosome_moves import Move, chromosome_links, chromosome_move, entry_at, run_end
 from cpu_fallback.scans.chromosome_sums import skip_known, total
 from cpu_fallback.scans.records import ChromosomeScanJob, Tally
 from cpu_fallback.splits.lanes import Lanes, park_lanes, start_vehicle, step_lanes
@@ -77,16 +77,20 @@ def scan_lanes(tables: Tables, job: ChromosomeScanJob) -> None:
     park_lanes(tables, lanes, new, LANES)
     for lane in range(LANES):
         moves.moves[lane] = Move(0, 0, 0, 0, 0)
-    line, row, busy, ended = job.lines[line_of(job, job.first)], 0, 0, -1
+    line, row, busy, ended = job.lines[line_of(job, number_at(job, 0))], 0, 0, -1
     while True:
         for lane in lanes_in(ended):
             move, has_move = moves.moves[lane], busy >> lane & 1 == 1
             sums = with_route_of_lane(tables, lanes, moves, lane, old) if has_move else job.before[0]
             while has_move or row < job.rows:
                 if not has_move:
-                    while line[1].first <= job.first + row:
+                    number = number_at(job, row)
+                    while line[1].first <= number:
                         line = line[1]
-                    move = chromosome_move(line, job.first + row - line.first, job.width)
+                    move = chromosome_move(line, number - line.first, job.width)
+                    if given(job.filter.near) and not is_near(tables, job, chromosome_links(tables, job, move)):
+                        row += 1
+                        continue
                     moves.moves[lane] = move
                     lanes.row[lane], row, sums = row, row + 1, job.before[move.low]
                 sums = skip_known(job, move, sums)

@@ -2,7 +2,7 @@
 
 Such a move's score is written without those routes, and completed once they are settled. `job.pending` lists
 them: the number in the pool as `routes`, and the move's row as `position`. Their stops are kept in `job.ints`,
-from `job.int_count` on. A search for the best move has no pool, because it needs each price at once for its bound.
+from `job.int_count` on. A tabu search has no pool, because it needs each price at once for its bound.
 """
 
 from cpu_fallback.dialect import Real, Record
@@ -22,10 +22,13 @@ from cpu_fallback.tables.records import Tables
 
 PENDING_ROUTES, PENDING_STOPS = 2048, 1 << 16
 """The pool is settled once so many routes wait, or their stops take so much room."""
+ALMOST = 0.999
+"""This keeps a lower bound clear of rounding."""
 
 
 class Pending(Record):
     pool: Pool
+    least: Real  # the waiting routes of the move that is being scored add at least so much
     count: int  # of `job.pending`
     stops: int  # how much room the pool's stops take
     row: int  # of the move that is being scored
@@ -34,7 +37,18 @@ class Pending(Record):
 @inline
 def open_pending(job: ScanJob, pending: Pending) -> None:
     open_pool(pending.pool, job.pool, job.ints + job.int_count, PENDING_STOPS + job.width + WIDTH)
-    pending.count = pending.stops = pending.row = 0
+    pending.count = pending.stops = pending.row = pending.least = 0
+
+
+@inline
+def least_fitness(tables: Tables, route: Route, distance: Real) -> Real:
+    """No route costs less than it would at the top speed and with no waiting."""
+    vehicle, service = route.vehicle, 0.0
+    for k in range(route.size):
+        service += tables.nodes[route.stops[k]].service
+    travel = distance * vehicle.pace * tables.fastest
+    cost = vehicle.distance_cost * distance + vehicle.travel_cost * travel + vehicle.duration_cost * (travel + service)
+    return (cost + vehicle.fixed_cost + tables.per_route) * ALMOST
 
 
 @inline
@@ -47,6 +61,8 @@ def defer(tables: Tables, job: ScanJob, pending: Pending, route: Route, walk: Wa
     index = add_to_pool(
         tables, pool, Route(stops, route.size, route.vehicle, route.start, route.end), walk, home, ceiling
     )
+    if given(job.choices):
+        pending.least += least_fitness(tables, route, pool.routes[index].measures.distance)
     job.pending[pending.count] = Tally(0.0, index, 0, pending.row)
     pending.count, pending.stops = pending.count + 1, pending.stops + (route.size if index == known else 0)
 

@@ -7,7 +7,7 @@ from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.vector import like
 from cpu_fallback.plans.plan import forget_routes
-from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note
+from cpu_fallback.scans.choice import Links, bound_of, is_near, line_of, note, number_at
 from cpu_fallback.scans.pending import Pending, open_pending, price, settle_moves
 from cpu_fallback.scans.plan_moves import NO_ROUTE, Move, plan_links, plan_move, write_route
 from cpu_fallback.scans.plan_sums import (
@@ -73,12 +73,13 @@ def score_change(
 
 
 def scan_plan(tables: Tables, job: PlanScanJob) -> None:
-    line, pending = job.lines[line_of(job, job.first)], local(tables, Pending)
+    line, pending = job.lines[line_of(job, number_at(job, 0))], local(tables, Pending)
     open_pending(job, pending)
     for row in range(job.rows):
-        while line[1].first <= job.first + row:
+        number = number_at(job, row)
+        while line[1].first <= number:
             line = line[1]
-        move = plan_move(tables, job, line, job.first + row - line.first)
+        move = plan_move(tables, job, line, number - line.first)
         links = plan_links(job, move) if given(job.choices) else Links(0, 0, 0, 0)
         if not given(job.filter.near) or is_near(tables, job, links):
             pending.row = row

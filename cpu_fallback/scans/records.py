@@ -9,6 +9,7 @@ from cpu_fallback.routing.records import JobBatch, Leeway, PoolMemory, Walk
 # Kernels know a kind of move by its place in its list.
 CHROMOSOME_MOVES = ("swap", "reverse", "insert")
 PLAN_MOVES = ("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3", "drop", "take-in", "replace")
+SWAP, REVERSE, INSERT = map(CHROMOSOME_MOVES.index, ("swap", "reverse", "insert"))
 
 LONGEST_BLOCK = 3  # how many customers in a row a move of a plan may take elsewhere
 OTHER_ORDERS = 5  # of three customers
@@ -90,6 +91,9 @@ class MoveFilter(Record, read_only=True):
 
     near: Pointer[int]  # a bit for each link; a move with neither bit set is not scanned; may be null
     tabu: Pointer[int]  # until which iteration a link, or a move, is tabu
+    # In the place of `tabu`: for each position of a chromosome and its end, how many frozen genes come before it.
+    # A move that names one is allowed if it is fitter than `aspiration`, and any other move always.
+    frozen: Pointer[int] = NULL
     current: Real = LATER  # a move that leaves the fitness at this only reorders routes, and is never allowed
     aspiration: Real = LATER  # a tabu move is allowed if it is feasible and fitter than this
     per_excess_load: Real = LATER  # in a batch, this takes the place of that of the tables
@@ -104,9 +108,10 @@ class ScanJob(Record, read_only=True):
 
     lines: Pointer[Line]  # one more ends the list
     first: Long
-    fitness: Pointer[Real] = NULL  # for each row
+    numbers: Pointer[Long] = NULL  # if not null, only these moves count, in ascending order
+    fitness: Pointer[Real] = NULL  # for each row; beside `choices`, it is exact only if it is within their bound
     feasible: Pointer[bool] = NULL  # likewise
-    choices: Pointer[Choice] = NULL  # if not null, only the best allowed move is kept: that of each thread or warp
+    choices: Pointer[Choice] = NULL  # if not null, the best allowed move of each thread or warp, and a bound
     filter: MoveFilter = NULL  # with `choices`
 
     # Scratch.
@@ -171,3 +176,43 @@ class PlanScanJob(ScanJob, read_only=True):
     route_count: int
     served: int  # how many customers are in routes
     counted: bool  # whether a route's end depends on the other routes
+
+
+class Listing(Record, read_only=True):
+    """The moves of a scan that are listed without a score. What is null is not written."""
+
+    marks: Pointer[bool] = NULL  # for each row, whether its move is near
+    kinds: Pointer[int] = NULL  # for each row, its kind's place among those that were asked for
+    counts: Pointer[int] = NULL  # with `kinds`: how many customers it names
+    customers: Pointer[int] = NULL  # `most` for each row, padded with -1
+    kind_places: Pointer[int] = NULL  # with `kinds`: that place for each kind
+    most: int = LATER
+    rows: int
+
+
+class ChromosomeListing(Listing, read_only=True):
+    scan: ChromosomeScanJob
+
+
+class PlanListing(Listing, read_only=True):
+    scan: PlanScanJob
+
+
+class RowScans(Record):
+    """So many `rows` of a population, and a scan for each. A row is changed in place by the move that is chosen."""
+
+    scans: Pointer[ChromosomeScanJob]
+    genes: Pointer[int]
+    types: Pointer[int]  # or null
+    frozen: Pointer[bool]  # for each row and node, or null
+    aspiration: Pointer[Real]  # for each row, or null
+    asked: Pointer[int]  # the `kind_count` kinds of move
+    fitness: Pointer[Real]  # this and the next three are for each row, and are written if it has a move
+    feasible: Pointer[bool]
+    kinds: Pointer[int]  # places in `asked`
+    customers: Pointer[int]  # `most` for each
+    kind_count: int
+    choice_count: int
+    most: int
+    width: int
+    rows: int

@@ -124,6 +124,6 @@ def score_first_fit(tables: Tables, job: ScoreJob) -> None:
             busy = choose_steps(tables, job, lanes, new, pool, busy)
             settle_pool(tables, pool, AT_ONCE if busy else 1)
         for lane in range(rows):
-            add_settled(tables, lanes.totals[lane], job.ints + lane * job.int_count, pool)
+            add_settled(tables, job, top + lane, lanes.totals[lane], job.ints + lane * job.int_count, pool)
             write_scores(tables, lanes.totals[lane], job.scores, job.first + top + lane)
         make_room(pool)

@@ -103,6 +103,6 @@ def score_in_order(tables: Tables, job: ScoreJob) -> None:
             begin_plan(tables, lanes.totals[lane], job.ints + lane * job.int_count)
         cut_rows(tables, job, lanes, rows, pool)
         for lane in range(rows):
-            add_settled(tables, lanes.totals[lane], job.ints + lane * job.int_count, pool)
+            add_settled(tables, job, top + lane, lanes.totals[lane], job.ints + lane * job.int_count, pool)
             write_scores(tables, lanes.totals[lane], job.scores, job.first + top + lane)
         make_room(pool)

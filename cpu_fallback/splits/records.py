@@ -24,6 +24,7 @@ class ScoreJob(Record, read_only=True):
     first: Long  # the column of row 0
     order: Pointer[int] = NULL  # takes each row's customers as its plan visits them
     opens: Pointer[int] = NULL  # takes a route's type beside its first customer in `order`, and -1 beside the others
+    departures: Pointer[Real] = NULL  # takes each row's best departures, route by route, in a row of `width`
     flaw: Pointer[int] = LATER  # takes the first row that is no chromosome
     fits_alone: Pointer[bool]  # see `opening_type`; null if there are `types`, or no optional customers
     aside: Pointer[int] = NULL  # for each row, how many genes at its front are left out
@@ -39,6 +40,14 @@ class ScoreJob(Record, read_only=True):
     rows: int
     width: int
     split: int  # what ends a route
+
+
+class RoutesJob(ScoreJob, read_only=True):
+    """A row is one route, padded with -1. Its place in `departures` takes the departure that it gets."""
+
+    route_types: Pointer[int]  # for each row, or null for type 0
+    pins: Pointer[Real]  # for each row a departure or NaN; or null
+    latest: Pointer[Real]  # for each depot, the last departure that may be pinned
 
 
 class AsideJob(Record, read_only=True):

@@ -5,13 +5,14 @@ A lane's part of `job.ints` begins with its `used`, and then has the numbers of 
 
 from cpu_fallback.dialect import Pointer
 from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.pointer import prefetch
+from cpu_fallback.dialect.pointer import given, prefetch
 from cpu_fallback.dimensions.records import Leg
 from cpu_fallback.plans.plan import add_measures
 from cpu_fallback.routing.lane_records import Pool
 from cpu_fallback.routing.pool import add_to_pool
 from cpu_fallback.routing.records import Totals, Walk
 from cpu_fallback.routing.walk import Route, drive, finish_earliest
+from cpu_fallback.splits.records import ScoreJob
 from cpu_fallback.splits.routes import ceiling_for, count_closed
 from cpu_fallback.tables.records import Tables
 
@@ -38,9 +39,11 @@ def add_route(
 
 
 @inline
-def add_settled(tables: Tables, totals: Totals, used: Pointer[int], pool: Pool) -> None:
+def add_settled(tables: Tables, job: ScoreJob, row: int, totals: Totals, used: Pointer[int], pool: Pool) -> None:
     routes, count = used + (tables.type_count + tables.depot_count), totals.vehicles if tables.best_departure else 0
     for k in range(count):
         prefetch(pool.routes[routes[min(k + AHEAD, count - 1)]])
         route = pool.routes[routes[k]]
         add_measures(tables, totals, tables.fleet[route.vehicle_type], route.measures)
+        if given(job.departures):
+            job.departures[row * job.width + k] = route.measures.timetable.departure

@@ -2,12 +2,16 @@
 
 from typing import NamedTuple
 
+from cpu_fallback.routing.records import POOL_ROUTES, POOL_STOPS
+
 GRADES = 32
 """Into how many grades the CPU's `first-fit` sorts deadlines and demands."""
 LISTED, LONE_IN_A_ROUND = 256, 4
 """How many rounds the `optimal` split lists routes before it offers them, and how many lone ones a round may add."""
 MEMO = 1 << 13
 """So many settled routes stay in a core's own cache."""
+ROUTES_IN_A_LANE = 32
+"""Of single routes, so many for each lane are settled together."""
 
 
 class Scratch(NamedTuple):
@@ -38,3 +42,7 @@ def optimal(width: int, counters: int) -> Scratch:
     """Its rows share more routes, and those cost more, so that a memo pays even outside the cache."""
     cuts, listed = width + 1, (LISTED + 1) * (LONE_IN_A_ROUND + 1)
     return Scratch(2 * cuts, 2 * (cuts + listed), reals=cuts, pooled=LISTED, memo=8 * MEMO, lone=True)
+
+
+def single(width: int, counters: int) -> Scratch:
+    return Scratch(POOL_ROUTES + POOL_STOPS, ROUTES_IN_A_LANE + 2, pooled=ROUTES_IN_A_LANE, order=True)

@@ -1,50 +1,61 @@
 """The evaluator inside other people's frameworks for genetic algorithms."""
 
-import importlib
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any
 
 from gpu_tdvrp.adapters import deap_operators
-from gpu_tdvrp.adapters.coding import Coding
+from gpu_tdvrp.adapters.coding import Coding, Functions, Objectives
+from gpu_tdvrp.choices import Split
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.extras import require
+
+if TYPE_CHECKING:
+    from gpu_tdvrp.adapters.problem import RoutingProblem
 
 
 def pymoo_problem(
     evaluator: Evaluator,
     *,
-    objectives: str | Sequence[str] = "fitness",
-    split: str = "feasible",
+    objectives: Objectives = "fitness",
+    split: Split = "feasible",
     separators: int = 0,
     keys: bool = False,
-) -> Any:
+    constraints: Functions = (),
+) -> "RoutingProblem":
     """A pymoo `Problem` that scores each generation in one batch. Its `decode(x)` gives a solution's `Plan`,
     and its `operators()` breed and improve a whole generation.
 
     A solution is a permutation of `range(n_var)` or, with `keys`, numbers from 0 to 1 whose order is one.
-    `objectives` are fields of `Scores`. The constraints are the excess load, the time violation and the excess
-    vehicles, and are all 0 exactly when the plan is feasible.
+    `objectives` are fields of `Scores`, or functions of them. The first constraints are the excess load, the time
+    violation, the excess vehicles and any breaches, and are all 0 exactly when the plan is feasible. Each of
+    `constraints` is a function of `Scores` that is at most 0 where it is kept.
     """
-    coding = Coding(evaluator, objectives, split, separators, keys)
+    coding = Coding(evaluator, objectives, split, separators, keys, constraints)
     require("pymoo", "pymoo", "pymoo_problem")
-    return importlib.import_module(f"{__name__}.problem").RoutingProblem(coding)
+    from gpu_tdvrp.adapters.problem import RoutingProblem
+
+    return RoutingProblem(coding)
 
 
 def register_deap(
     toolbox: Any,
     evaluator: Evaluator,
     *,
-    objectives: str | Sequence[str] = "fitness",
-    split: str = "feasible",
+    objectives: Objectives = "fitness",
+    split: Split = "feasible",
     separators: int = 0,
+    constraints: Functions = (),
 ) -> None:
     """Register `evaluate` and `map` in a DEAP toolbox, so that its algorithms score each generation in one batch.
 
     An individual is a permutation of `range(customers + separators)`, and `toolbox.decode(individual)` is its `Plan`.
     `tournament`, `vary` and `improve` take a whole generation, unless the toolbox has its own of those names.
+
+    DEAP has no constraints, so with `constraints` a fitness has one more value in front: the sum of those above 0.
     """
-    coding = Coding(evaluator, objectives, split, separators, keys=False)
+    coding = Coding(evaluator, objectives, split, separators, keys=False, constraints=constraints)
+    coding.leads_with_excess = bool(coding.constraints)
     if not (hasattr(toolbox, "register") and hasattr(toolbox, "map")):
         raise InputError(f"toolbox is {shown(toolbox)}; expected a deap.base.Toolbox.")
     toolbox.register("evaluate", coding.values_of_one)

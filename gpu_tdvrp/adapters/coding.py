@@ -3,15 +3,15 @@
 import contextlib
 import dataclasses
 import functools
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeAlias, cast
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from cpu_fallback.catalogue import SPLITS
+from gpu_tdvrp.choices import SPLIT_NAMES
 from gpu_tdvrp.errors import InputError, shown
-from gpu_tdvrp.evaluation.scores import Scores
+from gpu_tdvrp.evaluation.scores import DetailedScores, RouteArrays, Scores, StopArrays
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
@@ -19,22 +19,76 @@ from gpu_tdvrp.model.violations import can_breach
 
 Rows = NDArray[np.int32]
 MEASURES = [field.name for field in dataclasses.fields(Scores) if field.name != "feasible"]
+Function: TypeAlias = Callable[[DetailedScores], ArrayLike]
+"""A user's function, which gives a number for each row."""
+Functions: TypeAlias = Function | Sequence[Function]
+Objectives: TypeAlias = str | Function | Sequence[str | Function]
+
+
+class LazyScores(DetailedScores):
+    """Scores that get their detail only if a user's function asks for it."""
+
+    @staticmethod
+    def of(scores: Scores, detailed: Callable[[], DetailedScores]) -> "LazyScores":
+        lazy = LazyScores(**vars(scores))
+        vars(lazy)["detailed"] = functools.cache(detailed)
+        return lazy
+
+    @property
+    def stops(self) -> StopArrays:
+        return cast(StopArrays, vars(self)["detailed"]().stops)
+
+    @property
+    def routes(self) -> RouteArrays:
+        return cast(RouteArrays, vars(self)["detailed"]().routes)
+
+
+def as_list(name: str, value: Any) -> list[Any]:
+    return [value] if isinstance(value, str) or callable(value) else list(checks.sequence(name, value))
+
+
+def column_of(name: str, source: str | Function, scores: DetailedScores) -> NDArray[Any]:
+    """A field of the scores, or what a user's function makes of them."""
+    values = np.asarray(getattr(scores, source) if isinstance(source, str) else source(scores))
+    if values.shape != (len(scores),) or values.dtype.kind not in "biuf":
+        raise InputError(
+            f"{name} gives {values.dtype} of shape {values.shape}; expected a number for each of {len(scores)} rows."
+        )
+    if np.isnan(values).any():
+        raise InputError(f"{name} gives NaN for row {np.isnan(values).argmax()}; expected a number.")
+    return values
 
 
 class Coding:
     """A value below the number of customers is that customer, counted from 0. Any other is a separator."""
 
+    needs_detail = False
+    """Whether a user's function has asked for `stops` or `routes`."""
+    constraints: Sequence[Function] = ()
+    leads_with_excess = False
+    """Whether the sum of the user's constraints that are above 0 is the first objective."""
+
     def __init__(
-        self, evaluator: Evaluator, objectives: str | Sequence[str], split: str, separators: int, keys: bool
+        self,
+        evaluator: Evaluator,
+        objectives: Objectives,
+        split: str,
+        separators: int,
+        keys: bool,
+        constraints: Functions = (),
     ) -> None:
         if not isinstance(evaluator, Evaluator):
             raise InputError(f"evaluator is {shown(evaluator)}; expected an Evaluator.")
-        names = [objectives] if isinstance(objectives, str) else checks.sequence("objectives", objectives)
-        self.objectives = [checks.choice("objective", name, MEASURES) for name in names]
+        listed = as_list("objectives", objectives)
+        self.objectives = [own if callable(own) else checks.choice("objective", own, MEASURES) for own in listed]
         if not self.objectives:
-            raise InputError("objectives is empty; expected at least one field of Scores.")
+            raise InputError("objectives is empty; expected at least one field of Scores, or a function of them.")
+        self.constraints = as_list("constraints", constraints)
+        for index, own in enumerate(self.constraints):
+            if not callable(own):
+                raise InputError(f"constraints[{index}] is {shown(own)}; expected a function of Scores.")
         self.evaluator = evaluator
-        self.split = checks.choice("split", split, SPLITS)
+        self.split = checks.choice("split", split, SPLIT_NAMES)
         self.keys = checks.flag("keys", keys)
         if bool(checks.whole("separators", separators, 0, checks.MOST_CUSTOMERS)) and split != "marked":
             raise InputError(f'separators is {separators}, and only split="marked" has any.')
@@ -75,14 +129,20 @@ class Coding:
         values[values < 0] = np.tile(np.arange(customers, len(self.genes)), len(values))
         return np.asarray((values.argsort(axis=1) + 0.5) / len(self.genes) if self.keys else values)
 
-    def scores(self, solutions: Any) -> Scores:
+    def scores(self, solutions: Any) -> DetailedScores:
         return self.scored(self.chromosomes(solutions))
 
-    # These four take chromosomes.
+    # These five take chromosomes.
 
-    def scored(self, rows: Rows) -> Scores:
+    def scored(self, rows: Rows) -> DetailedScores:
         with self.explaining():
-            return self.evaluator.evaluate(rows, split=self.split)
+            if self.needs_detail:
+                return self.in_detail(rows)
+            return LazyScores.of(self.evaluator.evaluate(rows, split=self.split), lambda: self.in_detail(rows))
+
+    def in_detail(self, rows: Rows) -> DetailedScores:
+        self.needs_detail = True
+        return self.evaluator.evaluate(rows, split=self.split, detail=True)
 
     def crossed(self, parents: Rows, mates: NDArray[np.intp], crosses: NDArray[np.bool_], kind: str, seed: int) -> Rows:
         """`mates` numbers one for each parent. Where `crosses` is false, the child is a copy."""
@@ -112,18 +172,25 @@ class Coding:
             hint = f"Customer {self.genes[0]} is the value 0 of a solution. Use operators that keep permutations."
             raise InputError(f"{error} {hint}") from None
 
-    def values(self, scores: Scores) -> NDArray[np.float64]:
+    def values(self, scores: DetailedScores) -> NDArray[np.float64]:
         """A column for each objective."""
-        return np.column_stack([getattr(scores, name) for name in self.objectives]).astype(np.float64)
+        columns = [column_of(f"objectives[{k}]", own, scores) for k, own in enumerate(self.objectives)]
+        if self.leads_with_excess:
+            columns.insert(0, self.violations(scores)[:, self.constraint_count :].clip(min=0).sum(axis=1))
+        return np.column_stack(columns).astype(np.float64)
 
     def values_of_one(self, solution: Any) -> tuple[float, ...]:
         return tuple(self.values(self.scores([solution]))[0].tolist())
 
-    def violations(self, scores: Scores) -> NDArray[np.float64]:
-        """Those within the model's tolerances count as none, and so does lateness that is allowed at a cost."""
+    def violations(self, scores: DetailedScores) -> NDArray[np.float64]:
+        """Those within the model's tolerances count as none, and so does lateness that is allowed at a cost.
+
+        The user's constraints come last.
+        """
         time = scores.earliness + scores.overtime + scores.lateness * (self.evaluator.instance.lateness_cost is None)
         columns = np.column_stack([scores.excess_load, time, scores.excess_vehicles, scores.breaches])
-        return np.where(scores.feasible[:, None], 0.0, columns[:, : self.constraint_count])
+        own = (column_of(f"constraints[{k}]", function, scores) for k, function in enumerate(self.constraints))
+        return np.column_stack([np.where(scores.feasible[:, None], 0.0, columns[:, : self.constraint_count]), *own])
 
     def decode(self, solution: Any) -> Plan:
         return self.evaluator.decode(self.chromosomes([solution])[0], split=self.split)

@@ -16,7 +16,12 @@ class RoutingProblem(Problem):  # type: ignore[misc]
     def __init__(self, coding: Coding) -> None:
         size, self._coding = len(coding.genes), coding
         bounds = {"xl": 0.0, "xu": 1.0, "vtype": float} if coding.keys else {"xl": 0, "xu": size - 1, "vtype": int}
-        super().__init__(n_var=size, n_obj=len(coding.objectives), n_ieq_constr=coding.constraint_count, **bounds)
+        super().__init__(
+            n_var=size,
+            n_obj=len(coding.objectives),
+            n_ieq_constr=coding.constraint_count + len(coding.constraints),
+            **bounds,
+        )
 
     def _evaluate(self, x: Any, out: dict[str, Any], *args: Any, **keywords: Any) -> None:
         scores = self._coding.scores(x)

@@ -3,6 +3,7 @@
 import abc
 import contextlib
 import copy
+import dataclasses
 import functools
 import logging
 import time
@@ -17,7 +18,8 @@ from cpu_fallback.dialect.layout import Item, dtype_of, fields_of
 from cpu_fallback.routing.records import ScoreColumns
 from cpu_fallback.tables.records import Tables
 from gpu_tdvrp.backends.pace import Pace, Work
-from gpu_tdvrp.backends.tables import HostTables
+from gpu_tdvrp.backends.tables import HostTables, penalty_fields
+from gpu_tdvrp.model.penalties import Penalties
 
 Array: TypeAlias = Any
 """A NumPy array on the CPU, and a CuPy array on CUDA."""
@@ -72,6 +74,8 @@ class Backend(abc.ABC):
         self.paces: dict[str, Pace] = {}
         self.fits_alone: Array | None = None
         """The table that `scoring.fits_alone` keeps."""
+        self.kept: dict[object, Array] = {}
+        """Arrays that calls make once and use again. Twins share them, so no penalty may decide what they hold."""
         # The record holds bare addresses, so the arrays are kept here.
         self.fields = {k: self.upload(v) if isinstance(v, np.ndarray) else v for k, v in tables.fields.items()}
         self.record = self.pack(Tables(**self.fields))
@@ -113,6 +117,15 @@ class Backend(abc.ABC):
     @abc.abstractmethod
     def require_memory(self, what: str, needed: int, advice: str) -> None: ...
 
+    def spread_each(self, kernel: str, kind: str, jobs: Array, rows: int, ints: int) -> None:
+        """Run a kernel on all of each job of an array of records, in pieces. Each has about so many rows."""
+        total = len(jobs) * rows
+        self.spread(kind, total, 1, lambda a, b: self.launch_each(kernel, jobs, Share(a, b, total), ints, b - a))
+
+    def choose_each(self, kind: str, scans: Array, moves: int, ints: int) -> None:
+        """Find the best allowed move of each scan of a chromosome. Each has about so many."""
+        self.spread_each("scan_chromosome", kind, scans, moves, ints)
+
     def in_turn(self, kind: str, rows: int, work: Work, has_time: Callable[[], bool]) -> int:
         """Do `work` on one piece after another while there is time, and tell on how many rows."""
         pace, first = self.paces.setdefault(f"{kind} in turn", Pace()), 0
@@ -136,11 +149,19 @@ class Backend(abc.ABC):
     def with_fields(self, **fields: Any) -> Self:
         """The same tables, with other numbers or arrays in some fields."""
         twin = copy.copy(self)
-        twin.record, twin.fields, twin.fits_alone = self.record.copy(), self.fields.copy(), None
+        twin.record, twin.fields, twin.fits_alone = copied(self.record), self.fields.copy(), None
         for name, value in fields.items():
             is_array = isinstance(value, np.ndarray)
             twin.fields[name] = self.upload(value) if is_array else value
             twin.record[name] = self.address(twin.fields[name]) if is_array else value
+        return twin
+
+    def with_penalties(self, penalties: Penalties) -> Self:
+        """The same tables under other penalties, which leave none to its default."""
+        fields = penalty_fields(penalties)
+        twin = self.with_fields(**fields)
+        twin.tables = dataclasses.replace(self.tables, fields=self.tables.fields | fields, penalties=penalties)
+        twin.fits_alone = self.fits_alone
         return twin
 
     def wait(self) -> None:  # noqa: B027
@@ -183,6 +204,11 @@ class Backend(abc.ABC):
             yield
         finally:
             self.compile_times.append(time.perf_counter() - began)
+
+
+def copied(record: NDArray[Any]) -> NDArray[Any]:
+    """NumPy would copy field by field, which takes ten times as long."""
+    return np.ndarray((), record.dtype, bytearray(record.tobytes()))
 
 
 @functools.cache

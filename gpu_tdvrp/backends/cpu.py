@@ -25,7 +25,7 @@ from cpu_fallback.splits.records import LoneRoute, ScoreJob
 from cpu_fallback.splits.scratch import MEMO
 from cpu_fallback.tables.records import Tables
 from gpu_tdvrp import memory
-from gpu_tdvrp.backends.base import Array, Backend, Share, announce_compiling
+from gpu_tdvrp.backends.base import Array, Backend, Share, announce_compiling, copied
 from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.backends.threads import MOST_THREADS, run_shared, usable_cores
@@ -35,6 +35,8 @@ MOST_GENES = 1 << 21
 """In one piece, which is what a thread holds if the population has to be converted."""
 CHOICES_APART = 4
 """Two threads' choices then share no line of the cache."""
+CHOICE_CUTS = np.array([0, 0.1, 1])
+"""A choice among the first moves of a piece bounds the rest."""
 
 compiled: dict[tuple[str, str, Features], Callable[[int, int], None]] = {}
 
@@ -68,9 +70,16 @@ class CpuBackend(Backend):
     def __init__(self, tables: HostTables, threads: int | None) -> None:
         super().__init__(tables)
         self.threads = min(threads or usable_cores(), MOST_THREADS)
-        self.free_choices = queue.SimpleQueue[int]()
-        for thread in range(self.threads):
-            self.free_choices.put(thread * CHOICES_APART * dtype_of(Choice, self.real).itemsize)
+        self.choices_of: dict[int, queue.SimpleQueue[int]] = {}
+
+    def free_choices(self) -> queue.SimpleQueue[int]:
+        """The offsets of those that no thread is using. A forked child has its own, since it lacks those threads."""
+        if os.getpid() not in self.choices_of:
+            free = queue.SimpleQueue[int]()
+            for thread in range(self.threads):
+                free.put(thread * CHOICES_APART * dtype_of(Choice, self.real).itemsize)
+            self.choices_of.setdefault(os.getpid(), free)
+        return self.choices_of[os.getpid()]
 
     def upload(self, array: Array) -> Array:
         return array if array.flags.c_contiguous and array.flags.aligned else np.array(array, order="C")
@@ -100,32 +109,83 @@ class CpuBackend(Backend):
         pace = self.paces.get(kind) or self.paces.setdefault(kind, Pace())
         run_shared(work, rows, max(1, MOST_GENES // width), self.threads, pace)
 
+    def spread_each(self, kernel: str, kind: str, jobs: Array, rows: int, ints: int) -> None:
+        self.spread_jobs(kind, jobs, rows, lambda own, share: self.launch_each(kernel, own, share, ints))
+
+    def spread_jobs(self, kind: str, jobs: Array, rows: int, run: Callable[[Array, Share], None]) -> None:
+        """A piece takes few jobs whole and not a part of each, so that it stays in the cache and makes few calls."""
+
+        def work(first: int, last: int) -> None:
+            while first < last:
+                index, begin = divmod(first, rows)
+                count = 1 if begin else max((last - first) // rows, 1)
+                end = min(rows, begin + last - first)
+                run(jobs[index : index + count], Share(begin, end, rows))
+                first += count * (end - begin)
+
+        self.spread(kind, len(jobs) * rows, 1, work)
+
+    def choose_each(self, kind: str, scans: Array, moves: int, ints: int) -> None:
+        """Scores are written first and chosen from afterwards, so that the scans can use lanes or a pool."""
+        width, in_lanes = int(scans["width"].max()), self.fits_lanes(scans["counted"][0], scans["types"][0] != 0)
+        scan, choose = self.entry("scan_lanes" if in_lanes else "scan_chromosome"), self.entry("choose_scored")
+
+        def run(whole: Array, share: Share) -> None:
+            most, jobs = share.last - share.first + 1, whole.repeat(len(CHOICE_CUTS) - 1).reshape(len(whole), -1)
+            scratch: dict[str, Any] = {"fitness": np.empty(most, self.real), "feasible": np.empty(most, bool)}
+            scratch |= self.scan_scratch(width, ints)
+            packed = self.pack(ScanJob(lines=None, first=0, line_count=0, rows=0, width=0), **scratch)
+            for name in scratch:
+                jobs[name] = packed[name]
+            first, last = (whole["move_count"][:, None] * end // share.parts for end in share[:2])
+            cuts, choice = first + ((last - first) * CHOICE_CUTS).astype(np.int64), self.free_choices().get()
+            jobs["first"], jobs["rows"], jobs["choices"] = (
+                cuts[:, :-1],
+                np.diff(cuts),
+                jobs["choices"] + np.uint64(choice),
+            )
+            tables, top = self.address(self.record), self.address(jobs)
+            try:
+                for job in range(top, top + jobs.nbytes, jobs.itemsize):
+                    scan(tables, job)
+                    choose(tables, job)
+            finally:
+                self.free_choices().put(choice)
+
+        self.spread_jobs(kind, scans, moves, run)
+
     def launch(self, kernel: str, job: Record, ints: int = 0) -> None:
-        scratch: dict[str, Any] = {}
+        scratch: dict[str, Any] = {"ints": np.empty(ints, np.int32)} if ints else {}
         if isinstance(job, ScoreJob):
             scratch = self.split_scratch(kernel, job)
-        elif isinstance(job, ScanJob) and job.fitness is not None:
-            if self.fields["best_departure"]:
-                routes = PENDING_ROUTES + job.width
-                pool, pending = self.pool_memory(routes, MEMO), self.empty(Tally, routes)
-                scratch = {"pool": pool, "pending": pending, "int_count": ints}
-                ints += PENDING_STOPS + job.width + WIDTH
-            elif isinstance(job, ChromosomeScanJob) and self.fits_lanes(job):
+        elif isinstance(job, ScanJob) and job.fitness is not None and job.choices is None:
+            scratch = self.scan_scratch(job.width, ints)
+            if isinstance(job, ChromosomeScanJob) and self.fits_lanes(job.counted, job.types is not None):
                 kernel = "scan_lanes"
-        if ints:
-            scratch["ints"] = np.empty(ints, np.int32)
         packed = self.pack(job, KERNELS[kernel].job, **scratch)
         entry = self.entry(kernel)
         entry(self.address(self.record), self.address(packed))
 
-    def fits_lanes(self, job: ChromosomeScanJob) -> bool:
-        """Whether `scan_lanes` can do a scan: its routes are unbroken runs, and a `Load` holds all that they carry."""
-        skips = self.tables.has_optional and job.types is not None
-        return not (job.counted or skips or self.fields.get("load_count", 1) > 2)
+    def scan_scratch(self, width: int, ints: int) -> dict[str, Any]:
+        """The scratch of a scan that writes every score."""
+        if not self.fields["best_departure"]:
+            return {"ints": np.empty(ints, np.int32)}
+        routes, stops = PENDING_ROUTES + width, np.empty(ints + PENDING_STOPS + width + WIDTH, np.int32)
+        return {
+            "pool": self.pool_memory(routes, MEMO),
+            "pending": self.empty(Tally, routes),
+            "int_count": ints,
+            "ints": stops,
+        }
+
+    def fits_lanes(self, counted: bool, has_types: bool) -> bool:
+        """Whether `scan_lanes` can do a scan: its routes are unbroken runs, leave at once, and fit a `Load`."""
+        skips = self.tables.has_optional and has_types
+        return not (self.fields["best_departure"] or counted or skips or self.fields.get("load_count", 1) > 2)
 
     def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
-        tables, scratch, choice = copied(self.record), np.empty(ints, np.int32), self.free_choices.get()
-        entry = self.entry(kernel)
+        tables, scratch, entry = copied(self.record), np.empty(ints, np.int32), self.entry(kernel)
+        choice = self.free_choices().get()
         try:
             for index in range(len(jobs)):
                 job = copied(jobs[index : index + 1])
@@ -141,7 +201,7 @@ class CpuBackend(Backend):
                         tables[penalty] = job["filter"][penalty]
                 entry(self.address(tables), self.address(job))
         finally:
-            self.free_choices.put(choice)
+            self.free_choices().put(choice)
 
     def split_scratch(self, kernel: str, job: ScoreJob) -> dict[str, Any]:
         lanes, width, nodes = min(job.rows, LANES), job.width, self.fields["nowhere"]
@@ -178,11 +238,6 @@ class CpuBackend(Backend):
             with global_compiler_lock, self.compiling():
                 load(*key)
         return compiled[key]
-
-
-def copied(record: NDArray[Any]) -> NDArray[Any]:
-    """NumPy would copy field by field, which takes ten times as long."""
-    return np.ndarray((), record.dtype, bytearray(record.tobytes()))
 
 
 def load(kernel: str, real: str, features: Features) -> Callable[[int, int], None]:

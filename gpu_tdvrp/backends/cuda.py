@@ -277,7 +277,7 @@ class CudaBackend(Backend):
         if isinstance(job, ScoreJob):  # each thread has its own copy of its row, and checks it with a bit for each node
             needs = SPLIT_SCRATCH[name](job.width, self.fields["type_count"] + self.fields["depot_count"])
             row = job.width * (1 if job.types is None else 2)
-            ints, reals = row + max(needs.cuda_ints, self.fields["nowhere"] // 32 + 1), needs.reals
+            ints, reals = row + needs.cuda_ints + self.fields["nowhere"] // 32 + 1, needs.reals
         scans = pools and name in ("scan_chromosome", "scan_plan")
         scratch: dict[str, tuple[Item, int]] = {
             "ints": ("int32", ints + POOL_STOPS * scans),

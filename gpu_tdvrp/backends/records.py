@@ -33,25 +33,25 @@ def with_arrays(record: R, make: Callable[[Item, int], Array]) -> R:
     return filled
 
 
-def rooms_in(record: Record) -> Iterator[tuple[tuple[str, ...], int]]:
-    """For each `Room`, the names that lead to it and its bytes in float64."""
+def rooms_in(record: Record, real: str) -> Iterator[tuple[tuple[str, ...], int]]:
+    """For each `Room`, the names that lead to it and its bytes."""
     for name, value in vars(record).items():
         if isinstance(value, Record):
-            yield from (((name, *path), size) for path, size in rooms_in(value))
+            yield from (((name, *path), size) for path, size in rooms_in(value, real))
         elif isinstance(value, Room):
-            yield (name,), value.items * dtype_of(fields_of(type(record))[name].item, "float64").itemsize
+            yield (name,), value.items * dtype_of(fields_of(type(record))[name].item, real).itemsize
 
 
 def bytes_of(record: Record) -> int:
-    """How many bytes a record's rooms take."""
-    return sum(size for _, size in rooms_in(record))
+    """How many bytes a record's rooms take, at most."""
+    return sum(size for _, size in rooms_in(record, "float64"))
 
 
 def side_by_side(backend: Backend, record: R, rows: int) -> tuple[R, NDArray[Any]]:
     """The record with arrays that hold all rows, and a packed copy for each row that points to its own rooms."""
     whole = with_arrays(record, lambda item, count: backend.zeros(item, rows * count))
     records = backend.pack(whole).repeat(rows)
-    for path, size in rooms_in(record):
+    for path, size in rooms_in(record, backend.real):
         pointers = records
         for name in path:
             pointers = pointers[name]

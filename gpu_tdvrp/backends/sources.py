@@ -40,8 +40,6 @@ def instantiation(kernel: str, real: str, split: int, best_departure: bool, each
 
 
 def instantiations(kernel: str, real: str) -> list[str]:
-    """Every name that the back end can ask for. Only searches launch batches, and they have float64."""
-    variants = itertools.product(
-        {GIVEN, *(split.number for split in SPLITS.values())}, (False, True), {False, real == "float64"}
-    )
+    """Every name that the back end can ask for."""
+    variants = itertools.product({GIVEN, *(split.number for split in SPLITS.values())}, (False, True), (False, True))
     return sorted({instantiation(kernel, real, *variant) for variant in variants})

@@ -97,13 +97,8 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
         "best_departure": instance.departure == "best",
         "delay_can_fit": instance.departure == "best" and departure_can_break(instance),
         "any_end": any(vehicle.end == "any" for vehicle in instance.fleet),
-        "per_excess_load": penalties.excess_load,
-        "per_time_violation": penalties.time_violation,
-        "per_breach": penalties.breach,
-        "per_excess_vehicle": penalties.excess_vehicles,
-        "per_route": penalties.per_route,
-        "per_priority": penalties.priority or 0.0,
     }
+    fields |= penalty_fields(penalties)
     if real == "float32":
         check_range(instance, scale, penalties)
     return HostTables(
@@ -117,6 +112,17 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
         features_of(instance),
         has_optional(instance),
     )
+
+
+def penalty_fields(penalties: Penalties) -> dict[str, Any]:
+    return {
+        "per_excess_load": penalties.excess_load,
+        "per_time_violation": penalties.time_violation,
+        "per_breach": penalties.breach,
+        "per_excess_vehicle": penalties.excess_vehicles,
+        "per_route": penalties.per_route,
+        "per_priority": penalties.priority or 0.0,
+    }
 
 
 def features_of(instance: Instance) -> Features:

@@ -18,6 +18,8 @@ from gpu_tdvrp.search import METHODS
 @click.option("--method", type=click.Choice(["auto", *METHODS]), default="auto", help="How to search.")
 @searches
 @click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan.")
+@click.option("--target", type=float, help="Also stop at a feasible plan of this cost or less.")
+@click.option("--patience", type=float, help="Also stop after so many seconds with no better plan.")
 @click.option("--initial", type=FILE, help="A plan to start from.")
 @click.option("--checkpoint", type=FILE, help="Save the search to this file, and resume from it if it is there.")
 @timetable_flag

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 import gpu_tdvrp as td
+from gpu_tdvrp.choices import Split
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.errors import at
 from gpu_tdvrp.io import arrays
@@ -19,12 +20,13 @@ def run(
     instance: td.Instance,
     population: Path,
     output: Path | None,
-    split: str,
+    split: Split,
     types: Path | None,
     as_json: bool,
     **options: Any,
 ) -> int:
-    genes, kinds = (path and arrays.read_population(path, ragged=split == "marked") for path in (population, types))
+    genes = arrays.read_population(population, ragged=split == "marked")
+    kinds = arrays.read_population(types, ragged=split == "marked") if types else None
     if output:
         arrays.check_scores_path(output)
         if any(path and output.exists() and output.samefile(path) for path in (population, types)):

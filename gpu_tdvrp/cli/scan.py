@@ -11,7 +11,7 @@ from gpu_tdvrp.model.text import amount_text, rules_text
 
 
 def run(instance: td.Instance, plan: Path, moves: Sequence[str], top: int, as_json: bool, **options: Any) -> int:
-    kinds = [kind for text in moves for kind in text.replace(",", " ").split()]
+    kinds: list[Any] = [kind for text in moves for kind in text.replace(",", " ").split()]
     routes, evaluator = td.read_plan(plan, instance), td.Evaluator(instance, **options)
     base, scan = evaluator.schedule(routes), evaluator.scan(routes, moves=kinds or None, top=top)
     found = []

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.searches.records import LATE_WEIGHT, WAIT_WEIGHT
+from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace
 from gpu_tdvrp.model.distances import BLOCK
@@ -37,3 +38,17 @@ def likely_successors(tables: HostTables, count: int) -> NDArray[np.int32]:
         order = np.argsort(np.take_along_axis(drive, near, axis=1), axis=1, kind="stable")
         result[depots:][rows] = depots + np.take_along_axis(near, order, axis=1)
     return result
+
+
+def near_links(backend: Backend, count: int, *, with_depots: bool) -> Array:
+    """A bit for each link: from a customer to its likely successors and, `with_depots`, to and from those."""
+    depots, nodes = backend.fields["depot_count"], backend.fields["nowhere"]
+    if (key := ("near", min(count, nodes), with_depots)) not in backend.kept:
+        customers = np.arange(depots, nodes)
+        onward = customers[:, None] * nodes + likely_successors(backend.tables, count)[depots:]
+        links = np.concatenate([onward.ravel(), *(customers, customers * nodes) * with_depots])
+        bits = np.zeros(nodes**2 // 32 + 1, np.uint32)
+        np.bitwise_or.at(bits, links // 32, (1 << links % 32).astype(np.uint32))
+        backend.kept[key] = backend.upload(bits.view(np.int32))
+        backend.wait()  # it may be used on another stream
+    return backend.kept[key]

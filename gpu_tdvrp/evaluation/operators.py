@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias, cast
 
 import numpy as np
 
@@ -17,7 +17,7 @@ from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.chains.rows import KEEP_PLANS, RowSearch
 from gpu_tdvrp.evaluation.neighbours import likely_successors
 from gpu_tdvrp.evaluation.population import as_int32, as_rows, private
-from gpu_tdvrp.evaluation.scores import Scores, named
+from gpu_tdvrp.evaluation.scores import Integers, Scores, named
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.model.instance import Instance
 
@@ -26,14 +26,16 @@ NEIGHBOURS = 24
 FILLING_TURNS = 4
 EFFORT, MOST_EFFORT = 2, 10_000
 """Iterations of a local search for each customer."""
+Children: TypeAlias = Integers | tuple[Integers, Integers]
+"""Rows, with their types if their parents had any."""
 
 
 @dataclass(frozen=True, eq=False)
 class Improved:
     """The rows after their local searches, their types if any were given, and their scores."""
 
-    population: Array
-    types: Array | None
+    population: Integers
+    types: Integers | None
     scores: Scores
 
 
@@ -94,19 +96,19 @@ class Operators:
     def where_it_was(self, rows: Rows, array: Array | None) -> Array:
         return self.backend.download(array) if rows.were_on_host and array is not None else array
 
-    def crossover(self, parents: Rows, mates: Rows, kind: str, seed: int) -> Any:
+    def crossover(self, parents: Rows, mates: Rows, kind: str, seed: int) -> Children:
         if parents.genes.shape != mates.genes.shape:
             raise InputError(
                 f"mates has shape {mates.genes.shape}; expected that of the parents, {parents.genes.shape}."
             )
         return self.children(parents, mates, seed, crossover=kind, mutation="swap", rate=0)
 
-    def mutate(self, rows: Rows, kind: str, rate: float, seed: int) -> Any:
+    def mutate(self, rows: Rows, kind: str, rate: float, seed: int) -> Children:
         return self.children(rows, rows, seed, crossover=None, mutation=kind, rate=rate)
 
     def children(
         self, parents: Rows, mates: Rows, seed: int, *, crossover: str | None, mutation: str, rate: float
-    ) -> Any:
+    ) -> Children:
         xp, (rows, width), neighbours = self.backend.xp, parents.genes.shape, self.neighbours_for(mutation)
         genes, types = (None if own is None else xp.empty((rows, width), "int32") for own in parents[:2])
         job = BreedJob(
@@ -136,7 +138,7 @@ class Operators:
             lambda first, last: launch_breed(self.exact, replace(job, first=first, rows=last - first)),
         )
         genes, types = (self.where_it_was(parents, array) for array in (genes, types))
-        return genes if types is None else (genes, types)
+        return cast(Children, genes if types is None else (genes, types))
 
     def improve(self, rows: Rows, split: str, effort: float, seed: int) -> Improved:
         """A split that fills its routes may spoil a plan, so its search is scored several times on the way."""

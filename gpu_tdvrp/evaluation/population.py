@@ -1,5 +1,7 @@
 """Populations: making them, taking them from users, and saying what is wrong with a row."""
 
+from collections import Counter
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,12 +9,12 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dimensions.records import NO_TYPE
 from gpu_tdvrp.backends.base import Array, Backend
-from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance, label
 from gpu_tdvrp.model.nodes import is_optional
-from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.plan import Plan, checked_plan
 from gpu_tdvrp.model.rules import has_optional
 
 DLPACK_ON_GPU = (2, 13)
@@ -27,6 +29,32 @@ def random_population(instance: Instance, rows: int, *, seed: int) -> NDArray[np
     require_memory(f"{rows:,} rows of {n:,} genes", 4 * rows * n, "Ask for fewer rows.")
     population = np.tile(np.arange(depots, depots + n, dtype=np.int32), (rows, 1))
     return np.random.default_rng(checks.seed(seed)).permuted(population, axis=1, out=population)
+
+
+def encode(instance: Instance, plans: Plan | Iterable[Plan]) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """A marked row and its types for each plan."""
+    rows = []
+    for index, plan in enumerate([plans] if isinstance(plans, Plan) else checks.sequence("plans", plans)):
+        with at(f"plans[{index}]"):
+            rows.append(marked_row(instance, checked_plan(plan, instance)))
+    shape = len(rows), max((len(genes) for genes, _ in rows), default=len(instance.customers))
+    population, types = np.full(shape, -1, np.int32), np.full(shape, -1, np.int32)
+    for index, (genes, kinds) in enumerate(rows):
+        population[index, : len(genes)], types[index, : len(genes)] = genes, kinds
+    return population, types
+
+
+def marked_row(instance: Instance, plan: Plan) -> tuple[list[int], list[int]]:
+    """Depot 0 separates the routes, and has the type of the one after it."""
+    genes = [gene for route in plan.routes for gene in (0, *route.customers)][1:]
+    types = [route.vehicle_type for route in plan.routes for _ in range(1 + len(route.customers))][1:]
+    visits, depots = Counter(genes), len(instance.depots)
+    for number, customer in enumerate(instance.customers, depots):
+        if visits[number] > 1 or not (visits[number] or is_optional(customer)):
+            fault = "is served again" if visits[number] else "is missing"
+            raise InputError(f"{label(instance, number)} {fault}; a row has each customer once.")
+    left_out = [number for number in range(depots, depots + len(instance.customers)) if not visits[number]]
+    return genes + left_out, types + [NO_TYPE] * len(left_out)
 
 
 def on_gpu(array: Any) -> bool:
@@ -77,7 +105,7 @@ def stacked(backend: Backend, name: str, items: Any) -> Array:
 
 def as_integers(backend: Backend, name: str, value: Any) -> Array:
     if isinstance(value, Plan) or (isinstance(value, list | tuple) and value and isinstance(value[0], Plan)):
-        raise InputError(f"{name} is given as a Plan; expected rows of genes. `schedule` and `scan` take a Plan.")
+        raise InputError(f"{name} is given as a Plan; expected rows of genes. `encode` makes those of plans.")
     array = as_array(backend, name, value)
     if array.dtype.kind not in "iu" and (array.size or hasattr(value, "dtype")):
         for place, item in np.ndenumerate(np.array(value, object)) if isinstance(value, list | tuple) else ():
@@ -90,6 +118,19 @@ def as_integers(backend: Backend, name: str, value: Any) -> Array:
         hint = " If they are whole, use .astype(int)." * hasattr(value, "astype")
         raise InputError(f"{name} holds {array.dtype}; expected integers.{hint}")
     return array if array.dtype.kind in "iu" else array.astype(np.int32)
+
+
+def as_reals(backend: Backend, name: str, value: Any) -> Array:
+    if (array := as_array(backend, name, value)).dtype.kind not in "iuf":
+        raise InputError(f"{name} holds {array.dtype}; expected numbers.")
+    return array
+
+
+def for_each_row(name: str, array: Array, rows: int) -> Array:
+    """An array with an entry for each row, from that or from one number for all."""
+    if array.shape not in ((), (rows,)):
+        raise InputError(f"{name} has shape {array.shape}; expected one number, or one for each of {rows:,} rows.")
+    return array if array.ndim else array.reshape(1).repeat(rows)
 
 
 def as_rows(backend: Backend, instance: Instance, population: Any, types: Any, marked: bool) -> tuple[Array, Array]:

@@ -4,31 +4,85 @@ import contextlib
 import functools
 import math
 from dataclasses import dataclass
+from typing import Any, TypeAlias, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gpu_tdvrp.backends.base import COUNTS, MEASURES, Array, ScoreArrays
+
+Reals: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int32]
+Flags: TypeAlias = NDArray[np.bool_]
+"""Results are typed as NumPy's arrays. They are CuPy's where the input was on a GPU, and float32 on request."""
+ABSENT: Any = None
+"""A field that older releases lack."""
+
+
+@dataclass(frozen=True, eq=False)
+class StopArrays:
+    """An entry for each row and node. A depot and a customer who is left out have the `route` -1, and else 0."""
+
+    route: Integers
+    position: Integers
+    previous: Integers
+    arrival: Reals
+    start: Reals
+    leave: Reals
+    load: Reals
+    """On leaving, with a last axis for several kinds."""
+
+
+@dataclass(frozen=True, eq=False)
+class RouteArrays:
+    """An entry for each row and route, and 0 past a row's last route. An open route has the `end` -1."""
+
+    size: Integers
+    vehicle_type: Integers
+    start: Integers
+    end: Integers
+    departure: Reals
+    feasible: Flags
+    cost: Reals
+    distance: Reals
+    travel_time: Reals
+    duration: Reals
+    waiting_time: Reals
+    lateness: Reals
+    earliness: Reals
+    overtime: Reals
+    excess_load: Reals
+    breaches: Integers
 
 
 @dataclass(frozen=True, eq=False)
 class Scores:
     """One array for each measure, with an entry for each row. See `docs/model.md`."""
 
-    fitness: Array
-    cost: Array
-    feasible: Array
-    vehicles: Array
-    distance: Array
-    travel_time: Array
-    duration: Array
-    waiting_time: Array
-    lateness: Array
-    earliness: Array
-    overtime: Array
-    excess_load: Array
-    excess_vehicles: Array
-    unserved: Array = None
-    breaches: Array = None
+    fitness: Reals
+    cost: Reals
+    feasible: Flags
+    vehicles: Integers
+    distance: Reals
+    travel_time: Reals
+    duration: Reals
+    waiting_time: Reals
+    lateness: Reals
+    earliness: Reals
+    overtime: Reals
+    excess_load: Reals
+    excess_vehicles: Integers
+    unserved: Integers = ABSENT
+    breaches: Integers = ABSENT
+
+    @property
+    def stops(self) -> "StopArrays | None":
+        """Each row's stops, if `detail` was asked for. Unlike the arrays above, this and `routes` are no fields."""
+        return vars(self).get("_stops")
+
+    @property
+    def routes(self) -> "RouteArrays | None":
+        return vars(self).get("_routes")
 
     def __post_init__(self) -> None:
         for name in ("unserved", "breaches"):
@@ -46,6 +100,18 @@ class Scores:
 
     def __len__(self) -> int:
         return len(self.fitness)
+
+
+class DetailedScores(Scores):
+    """`Scores` that are known to have their `stops` and `routes`."""
+
+    @property
+    def stops(self) -> StopArrays:
+        return cast(StopArrays, super().stops)
+
+    @property
+    def routes(self) -> RouteArrays:
+        return cast(RouteArrays, super().routes)
 
 
 def named(results: ScoreArrays) -> Scores:

@@ -51,6 +51,19 @@ def for_cuts(backend: Backend, split: str) -> Backend:
     return backend.with_fields(best_departure=False)
 
 
+def room_for_scores(backend: Backend, genes: Array) -> ScoreArrays:
+    """For each row, on the host or the device as `genes` is."""
+    rows, on_host = len(genes), isinstance(genes, np.ndarray)
+    if rows > MANY_ROWS:
+        require = require_memory if on_host else backend.require_memory
+        require(f"the scores of {rows:,} rows", 100 * rows, "Score fewer at once.")
+    return ScoreArrays.empty(np if on_host else backend.xp, rows, backend.real)
+
+
+def rows_of(array: Array | None, first: int, last: int) -> Array | None:
+    return None if array is None else array[first:last]
+
+
 def score(
     backend: Backend,
     instance: Instance,
@@ -60,6 +73,7 @@ def score(
     *,
     order: Array | None = None,
     opens: Array | None = None,
+    departures: Array | None = None,
     trusted: bool = False,
     shared: bool = False,
 ) -> ScoreArrays:
@@ -67,15 +81,12 @@ def score(
 
     `order` takes each row's customers as its plan visits them. `opens` takes, beside the first customer
     of each route, the route's type, and -1 beside the others. Those who are left out come last, beside `LEFT_OUT`.
-    Both are on the back end, shaped as `genes`.
+    `departures` takes those of its routes, under the best departure. All three are on the back end, shaped as `genes`.
     The host does not wait to hear that `trusted` rows are chromosomes. `shared` rows are a user's own arrays.
     """
     (rows, width), xp, how = genes.shape, backend.xp, ALL_SPLITS[split]
     copies_back = xp is not np and isinstance(genes, np.ndarray)
-    if rows > MANY_ROWS:
-        require = require_memory if copies_back else backend.require_memory
-        require(f"the scores of {rows:,} rows", 100 * rows, "Score fewer at once.")
-    results = ScoreArrays.empty(np if copies_back else xp, rows, backend.real)
+    results = room_for_scores(backend, genes)
     alone = None if types is not None or how.only_cuts else fits_alone(backend)
 
     def launch(kernel: str, job: ScoreJob, top: int) -> None:
@@ -105,7 +116,7 @@ def score(
             job.order, job.opens = (xp.empty((job.rows, width), "int32") for _ in range(2))
             launch(how.kernel, job, first)
             job.genes, job.types, job.aside, job.split = job.order, job.opens, None, GIVEN
-        job.order, job.opens = (None if array is None else array[first:last] for array in (order, opens))
+        job.order, job.opens, job.departures = (rows_of(array, first, last) for array in (order, opens, departures))
         launch("score_in_order" if how.only_cuts else how.kernel, job, first)
         if copies_back:
             for whole, piece in zip(results, out, strict=True):

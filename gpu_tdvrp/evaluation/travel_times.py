@@ -1,4 +1,4 @@
-"""From arcs and departures through the `travel_times` kernel to the times that they take."""
+"""From arcs and departures through the `travel_times` kernel to their lengths, or the times that they take."""
 
 import math
 from typing import Any
@@ -8,54 +8,54 @@ import numpy as np
 from cpu_fallback.routing.records import TravelTimeJob
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import InputError, shown
-from gpu_tdvrp.evaluation.population import as_array, as_int32, as_integers, private
+from gpu_tdvrp.evaluation.population import as_int32, as_integers, as_reals, private
 from gpu_tdvrp.model.checks import LARGEST
 
 
 def travel_times(backend: Backend, origins: Any, destinations: Any, departures: Any) -> Array:
-    nodes = backend.fields["nowhere"]
-    ends = {"origins": origins, "destinations": destinations}
-    given = [as_integers(backend, name, value) for name, value in ends.items()]
-    given.append(as_array(backend, "departures", departures))
-    if given[2].dtype.kind not in "iuf":
-        raise InputError(f"departures holds {given[2].dtype}; expected numbers.")
-    try:
-        shape = np.broadcast_shapes(*(array.shape for array in given))
-    except ValueError:
-        shapes = ", ".join(str(array.shape) for array in given)
-        raise InputError(
-            f"origins, destinations and departures have shapes {shapes}, which do not broadcast."
-        ) from None
-
-    xp, rows = backend.xp, math.prod(shape)
-    backend.require_memory(f"{rows:,} travel times", 24 * rows, "Ask for fewer at once.")
-    given = [private(given[0]), private(given[1]), given[2].astype("float64")]
-    for name, array in zip(ends, given, strict=False):
-        refuse_outside(name, array, 0, nodes - 1, f"a node's number, from 0 to {nodes - 1}")
-    refuse_outside("departures", given[2], -LARGEST, LARGEST, "a finite time")
-    ready = [as_int32(backend, numbers.ravel()) for numbers in given[:2]]
-    ready.append(backend.upload(given[2].ravel() - backend.tables.origin))
-    starts, stops, clocks = (
-        backend.upload(xp.broadcast_to(flat.reshape(array.shape), shape).ravel())
-        for flat, array in zip(ready, given, strict=True)
+    return of_arcs(
+        backend, "travel times", origins, destinations, departures=as_reals(backend, "departures", departures)
     )
-    times = xp.empty(rows, "float64")
+
+
+def distances(backend: Backend, origins: Any, destinations: Any) -> Array:
+    return of_arcs(backend, "distances", origins, destinations)
+
+
+def of_arcs(backend: Backend, what: str, origins: Any, destinations: Any, **clocks: Array) -> Array:
+    """A number for each arc, from arrays that broadcast. `clocks` holds the departures, if there are any."""
+    ends = {"origins": origins, "destinations": destinations}
+    given = {name: as_integers(backend, name, value) for name, value in ends.items()} | clocks
+    try:
+        shape = np.broadcast_shapes(*(array.shape for array in given.values()))
+    except ValueError:
+        *others, last = given
+        shapes = ", ".join(str(array.shape) for array in given.values())
+        raise InputError(f"{', '.join(others)} and {last} have shapes {shapes}, which do not broadcast.") from None
+    xp, rows = backend.xp, math.prod(shape)
+    backend.require_memory(f"{rows:,} {what}", 24 * rows, "Ask for fewer at once.")
+    ready = {name: checked(backend, name, array).reshape(array.shape) for name, array in given.items()}
+    columns = {name: backend.upload(xp.broadcast_to(array, shape).ravel()) for name, array in ready.items()}
+    found = xp.empty(rows, "float64")
 
     def work(first: int, last: int) -> None:
-        piece = slice(first, last)
-        job = TravelTimeJob(
-            origins=starts[piece],
-            destinations=stops[piece],
-            departures=clocks[piece],
-            times=times[piece],
-            rows=last - first,
-        )
-        backend.launch("travel_times", job)
+        pieces = {"departures": None} | {name: column[first:last] for name, column in columns.items()}
+        backend.launch("travel_times", TravelTimeJob(**pieces, times=found[first:last], rows=last - first))
 
-    backend.spread("travel_times", rows, 1, work)
-    if all(isinstance(array, np.ndarray) for array in given):
-        return backend.download(times).reshape(shape)[()]
-    return times.reshape(shape)
+    backend.spread(what, rows, 1, work)
+    if all(isinstance(array, np.ndarray) for array in given.values()):
+        return backend.download(found).reshape(shape)[()]
+    return found.reshape(shape)
+
+
+def checked(backend: Backend, name: str, array: Array) -> Array:
+    """A flat copy of nodes or departures, as the kernel takes them."""
+    if name == "departures":
+        refuse_outside(name, array := array.astype("float64"), -LARGEST, LARGEST, "a finite time")
+        return backend.upload(array.ravel() - backend.tables.origin)
+    last = backend.fields["nowhere"] - 1
+    refuse_outside(name, array := private(array), 0, last, f"a node's number, from 0 to {last}")
+    return as_int32(backend, array.ravel())
 
 
 def refuse_outside(name: str, array: Array, least: float, most: float, expected: str) -> None:

@@ -5,8 +5,8 @@ import decimal
 import functools
 import math
 import numbers
-from collections.abc import Iterable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from gpu_tdvrp.errors import InputError, shown, unknown
 from gpu_tdvrp.memory import require_memory
 
 T = TypeVar("T")
+Word = TypeVar("Word", bound=str)
 
 LARGEST = 1e18
 """No number is larger than this, and no speed smaller than its inverse, so that no sum overflows."""
@@ -138,10 +139,10 @@ def text(name: str, value: Any) -> str | None:
     return None if value is None else str(value)
 
 
-def choice(name: str, value: Any, known: Iterable[str]) -> str:
+def choice(name: str, value: Any, known: Collection[Word]) -> Word:
     if not isinstance(value, str) or value not in known:
         raise unknown(name, value, known)
-    return str(value)
+    return cast(Word, str(value))
 
 
 def sequence(name: str, value: Any) -> tuple[Any, ...]:

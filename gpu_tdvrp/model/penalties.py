@@ -53,6 +53,10 @@ def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
         breach=min(10 * weight, 1e200),
         priority=priority and min(priority, 1e200),
     )
+    return with_defaults(given, defaults)
+
+
+def with_defaults(given: Penalties, defaults: Penalties) -> Penalties:
     return dataclasses.replace(defaults, **{name: value for name, value in vars(given).items() if value is not None})
 
 

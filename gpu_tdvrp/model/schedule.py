@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
 
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
@@ -28,7 +27,7 @@ class Stop:
     arrival: float
     start: float
     leave: float
-    load: Any
+    load: float | tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ class RouteSchedule:
     start: int
     end: int | None
     departure: float
-    load: Any
+    load: float | tuple[float, ...]
     stops: tuple[Stop, ...]
     cost: float
     distance: float

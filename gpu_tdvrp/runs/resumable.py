@@ -20,7 +20,7 @@ def run_resumable(search: Search, method: Heuristic, checkpoint: Checkpoint, sav
             run.receive(progress.best.elite())
         goes_on = True
         while goes_on:
-            goes_on = run.step() and not interrupted()
+            goes_on = not progress.is_content and run.step() and not interrupted()
             if not goes_on:  # the result tells the time that the file holds, so a resumed run never tells less
                 progress.stop_clock()
             if checkpoint.is_due() or not goes_on:

@@ -11,6 +11,7 @@ from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.searches.records import Incumbent, Keeping
 from gpu_tdvrp.backends.base import Array
 from gpu_tdvrp.backends.pace import Pace
+from gpu_tdvrp.choices import Split
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.search.method import Run, Search
 from gpu_tdvrp.search.progress import REPORT_EVERY, Candidate, beats
@@ -62,7 +63,7 @@ def default_rows(search: Search, fixed: dict[str, int]) -> int:
 class Scorer:
     """Scores a search's own rows, and keeps the best of them on the back end."""
 
-    def __init__(self, search: Search, split: str, width: int, *, typed: bool) -> None:
+    def __init__(self, search: Search, split: Split, width: int, *, typed: bool) -> None:
         self.search, self.split, backend = search, split, search.backend
         known = search.progress.best or Candidate(math.inf, math.inf, 0, False, NotImplemented)
         self.seen = make_records(Incumbent, backend.real, 1, best=known[:4], least=math.inf)
@@ -107,6 +108,7 @@ class Scorer:
         fitness, cost, vehicles, feasible = self.seen["best"].item()
         if beats(bool(feasible), fitness, search.progress.best):
             genes, types = (None if row is None else download(row).copy() for row in (self.best_genes, self.best_types))
+            assert genes is not None
             plan = functools.partial(search.evaluator.decode, genes, split=self.split, types=types)
             search.progress.offer(Candidate(fitness, cost, vehicles, bool(feasible), functools.cache(plan)))
 

@@ -121,5 +121,5 @@ class Heuristic(Method):
 
     def _run(self, search: Search) -> None:
         run = self._begin(search, None)
-        while run.step():
+        while not search.progress.is_content and run.step():
             pass

@@ -99,6 +99,8 @@ class Progress:
         self.backend, self.began, self.on_progress = backend, began, on_progress
         self.time_limit = math.inf if time_limit is None else time_limit
         self.iterations = math.inf if iterations is None else iterations
+        self.target, self.patience = -math.inf, math.inf
+        """The search also ends at a feasible plan of this cost, or after so many seconds with no better plan."""
         self.iteration = self.evaluations = 0
         self.best: Candidate | None = None
         self.history: list[Improvement] = []
@@ -128,6 +130,18 @@ class Progress:
         shares = ((self.time, self.time_limit), (self.iteration, self.iterations))
         return max(1.0 if used >= limit else used / limit for used, limit in shares)
 
+    @property
+    def content_at(self) -> float:
+        """When the search ends by its `target` or its `patience`, unless a better plan comes first."""
+        if self.best is None or not self.history:
+            return math.inf
+        return 0.0 if self.best.feasible and self.best.cost <= self.target else self.history[-1].time + self.patience
+
+    @property
+    def is_content(self) -> bool:
+        """A heuristic asks this between its steps, so that a checkpoint can go on as if it had been interrupted."""
+        return self.time >= self.content_at
+
     def has_time(self) -> bool:
         """For long iterations to ask on their way. A search goes on until it has some plan."""
         if self.time >= self.reported + REPORT_EVERY:
@@ -150,6 +164,7 @@ class Progress:
     def prelude(self, share: float, iterations: int) -> Iterator["Progress"]:
         """Limits for another method to run first, within a share of the time. What it finds counts here."""
         inner = Progress(self.backend, self.began, share * self.time_limit, iterations, None)
+        inner.target, inner.patience = self.target, self.patience
         try:
             yield inner
         finally:

@@ -43,8 +43,7 @@ DEVICE void note(const Tables<T> &tables, const ScanJob<T> &job, Choice<T> &best
         return;
     }
     ++best.scored;
-    if (fitness < best.fitness && changes_plan(tables, job, fitness) &&
-        ((feasible && fitness < job.filter.aspiration) || !is_tabu(tables, job, job.first + row, links_of(row))))
+    if (fitness < best.fitness && is_allowed(tables, job, job.first + row, links_of(row), fitness, feasible))
         best = {job.first + row, fitness, feasible, best.scored};
 }
 

@@ -96,7 +96,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_chromosome(const Tab
             }
             while (state < GROWING && row < job.rows && pool.has_room() && pending.has_room()) {
                 if (state == NO_MOVE) {
-                    const Move move = move_numbered(job, job.first + row);
+                    const Move move = move_numbered(job, number_at(job, row));
                     if (job.filter.near && !is_near(tables, job, chromosome_links(tables, job, move))) {
                         row += team.threads;
                         continue;
@@ -124,7 +124,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_chromosome(const Tab
 template <class T>
 __global__ void __launch_bounds__(BLOCK, 8) write_neighbours(const Tables<T> tables, const ChromosomeScanJob<T> job) {
     for (int row = warp_index(); row < job.rows; row += warp_count()) {
-        const Move move = move_numbered(job, job.first + row);
+        const Move move = move_numbered(job, number_at(job, row));
         in_lanes(job.width, [&](int position) { write_gene(job, move, row, position); });
     }
 }

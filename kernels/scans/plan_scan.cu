@@ -73,7 +73,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_plan(const Tables<T>
         const int row = top + lane_index();
         const T bound = bound_of(job, best);
         if (row < job.rows) {
-            const Move move = plan_move_numbered(tables, job, job.first + row);
+            const Move move = plan_move_numbered(tables, job, number_at(job, row));
             if (!job.filter.near || is_near(tables, job, plan_links(job, move))) {
                 const Pair<T, bool> score = score_change(tables, job, move, used, bound, pool, pending);
                 defer(tables, job, pending, pool, best, row, score, links_of);

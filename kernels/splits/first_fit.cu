@@ -98,7 +98,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) score_first_fit(const Tab
             row.scratch[tables.type_count + tables.depot_count + position] = position;
         do {
             cut_rows(tables, job, row, Long(index) * job.width, at, totals, pool);
-            add_settled(tables, totals, pool);
+            add_settled(tables, job, index, totals, pool);
         } while (any_lane(at.left > 0));
         if (row.valid) write_scores(tables, totals, job.scores, job.first + index);
     }

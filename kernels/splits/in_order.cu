@@ -87,7 +87,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) score_in_order(const Tabl
         Progress<T> at = {row.valid ? 0 : job.width + 1};
         do {
             cut_rows(tables, job, row, index, at, totals, pool);
-            add_settled(tables, totals, pool);
+            add_settled(tables, job, index, totals, pool);
         } while (any_lane(at.position <= job.width));
         if (row.valid) write_scores(tables, totals, job.scores, job.first + index);
     }

@@ -17,9 +17,12 @@ DEVICE void add_route(const Tables<T> &tables, Totals<T> &totals, Ints used, Poo
 }
 
 // The whole warp calls this.
-template <class T> DEVICE void add_settled(const Tables<T> &tables, Totals<T> &totals, Pool<T> &pool) {
+template <class T>
+DEVICE void add_settled(const Tables<T> &tables, const ScoreJob<T> &job, int row, Totals<T> &totals, Pool<T> &pool) {
     settle_pool(tables, pool);
     for (int k = 0; k < pool.count; ++k)
         add_measures(tables, totals, tables.fleet[pool[k].vehicle_type], pool[k].measures);
+    for (int k = 0; job.departures && k < pool.count; ++k)
+        job.departures[Long(row) * job.width + totals.vehicles - pool.count + k] = pool[k].measures.timetable.departure;
     pool.count = 0;
 }

@@ -193,3 +193,44 @@ def test_a_fourth_constraint_counts_breaches_where_they_can_occur():
     for fleet, expected in (([td.VehicleType(max_stops=1)], [[0, 0, 0, 1]]), ([td.VehicleType()], [[0, 0, 0]])):
         problem = td.pymoo_problem(td.Evaluator(line(1, 2, fleet=fleet), backend="cpu"), split="marked")
         assert problem.evaluate(np.array([[0, 1]]), return_values_of=["G"]).tolist() == expected
+
+
+def longest(scores):
+    return scores.routes.distance.max(axis=1)
+
+
+def test_functions_of_the_scores_get_detail_only_if_they_ask(monkeypatch):
+    evaluator, asked, evaluate = td.Evaluator(line(1, 2, -4), backend="cpu"), [], td.Evaluator.evaluate
+    monkeypatch.setattr(td.Evaluator, "evaluate", lambda *a, **k: asked.append("detail" in k) or evaluate(*a, **k))
+    options, solutions = {"split": "marked", "separators": 1}, np.array([[0, 1, 3, 2], [0, 1, 2, 3]])
+    assert td.pymoo_problem(evaluator, objectives=lambda s: 2 * s.vehicles, **options).evaluate(solutions)[
+        0
+    ].tolist() == [[4], [2]]
+    problem = td.pymoo_problem(
+        evaluator, objectives=["cost", longest], constraints=lambda s: longest(s) - 10, **options
+    )
+    for _ in range(2):
+        values, constraints = problem.evaluate(solutions)
+        assert (values.tolist(), constraints.tolist()) == ([[12, 8], [12, 12]], [[0, 0, 0, -2], [0, 0, 0, 2]])
+    assert asked == [False, False, True, True]
+
+
+def test_deap_puts_the_excess_over_its_constraints_first():
+    toolbox, evaluator = base.Toolbox(), td.Evaluator(line(1, 2, -4), backend="cpu")
+    td.register_deap(
+        toolbox, evaluator, objectives=longest, constraints=[lambda s: longest(s) - 10], split="marked", separators=1
+    )
+    assert toolbox.map(toolbox.evaluate, [[0, 1, 3, 2], [0, 1, 2, 3]]) == [(0, 8), (2, 12)]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"objectives": lambda scores: scores.routes.cost}, r"objectives\[0\] gives float64 of shape \(1, 1\)"),
+        ({"constraints": [longest, lambda scores: scores.cost * np.nan]}, r"constraints\[1\] gives NaN for row 0"),
+        ({"constraints": "cost"}, "expected a function of Scores"),
+    ],
+)
+def test_a_function_must_give_a_number_for_each_row(options, message):
+    with pytest.raises(td.InputError, match=message):
+        td.pymoo_problem(td.Evaluator(line(1, 2), backend="cpu"), **options).evaluate(np.array([[0, 1]]))

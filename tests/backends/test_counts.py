@@ -63,6 +63,46 @@ def test_breeding(kind, instructions, card):
     assert_within(card, "breed", 256, instructions, 20)
 
 
+def test_detail(card):
+    td.Evaluator(CITY, backend="cuda").evaluate(td.random_population(CITY, 256, seed=1), detail=True)
+    assert_within(card, "write_detail", 256, 1250, 18)
+
+
+def test_single_routes(card):
+    """Those of rows that `first-fit` has split, which differ in length."""
+    on_cpu = td.Evaluator(CITY, backend="cpu")
+    plans = (on_cpu.decode(row, split="first-fit") for row in td.random_population(CITY, 400, seed=1))
+    routes = [list(route.customers) for plan in plans for route in plan.routes]
+    evaluator = td.Evaluator(CITY, backend="cuda")
+    evaluator._backend.most_blocks, evaluator._backend.fewest_rows = 4, lambda _: 10**6
+    evaluator.evaluate_routes(routes)
+    assert_within(card, "score_routes", len(routes), 480, 18)
+
+
+@pytest.mark.parametrize(("kernel", "of_plan"), [("list_chromosome_moves", False), ("list_plan_moves", True)])
+def test_listing_moves(kernel, of_plan, card):
+    evaluator, row = td.Evaluator(SMALL_CITY, backend="cuda"), td.random_population(SMALL_CITY, 1, seed=1)[0]
+    base = evaluator.decode(row, split="first-fit") if of_plan else row
+    assert len(evaluator.scan(base, near=10).customers)
+    assert_within(card, kernel, len(td.Evaluator(SMALL_CITY, backend="cpu").scan(base)), 20, 26)
+
+
+@pytest.mark.parametrize(
+    ("split", "rows", "kernels"),
+    [
+        ("feasible", 64, {"open_scans": 75, "scan_chromosome": 420_000, "take_choices": 35}),
+        ("first-fit", 1, {"choose_scored": 11_000}),
+    ],
+)
+def test_best_moves(split, rows, kernels, card):
+    city = td.generate("city", customers=20, seed=1)
+    evaluator = td.Evaluator(city, backend="cuda")
+    evaluator._backend.fewest_rows = lambda _: 10**6
+    evaluator.best_moves(td.random_population(city, rows, seed=1), split=split)
+    for kernel, instructions in kernels.items():
+        assert_within(card, kernel, rows, instructions, 16)
+
+
 def test_improve(card):
     evaluator = td.Evaluator(CITY, backend="cuda")
     rows = td.Evaluator(CITY, backend="cpu").improve(td.random_population(CITY, 32, seed=1)).population

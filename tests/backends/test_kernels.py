@@ -34,9 +34,11 @@ CPU_ONLY_FUNCTIONS = {
     "scans/chromosome_scan": {"cut_route", "score_neighbour"},
     "splits/first_fit": {"try_gene", "keep_or_undo", "choose_steps"},
     "splits/in_order": {"close_route"},
+    "splits/single": {"open_row", "close_row", "walk_rows"},
+    "scans/pending": {"least_fitness"},
     "splits/optimal": {"open_route", "open_next", "is_missed", "listed_by", "note_listed", "offer_listed"},
 }
-TARGETS = [("float", "75"), ("double", "120")]
+TARGETS = [("float", "75")]
 if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
     TARGETS = [(real, architecture) for real in ("double", "float") for architecture in ("75", "80", "90", "120")]
 
@@ -46,7 +48,7 @@ def budget(name, features):
     real, kernel = 8 if "double" in name else 4, name.partition("<")[0]
     if kernel == "run_chain":
         return {"registers": 128, "spills": 400, "stack": 1150}  # 16 chains on a multiprocessor
-    if kernel in ("schedule_plan", "find_reasons", "tally_plan"):
+    if kernel in ("schedule_plan", "find_reasons", "tally_plan", "write_detail"):
         return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
     if not KERNELS[kernel].prices_routes:
         return {"registers": 64, "spills": 0, "stack": 0}

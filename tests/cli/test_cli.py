@@ -135,6 +135,11 @@ def test_without_a_driver(run, card):
     card.present = False
     assert "no NVIDIA driver was found" in run("solve solomon.txt --backend cuda", 3).stderr
     assert json.loads(run("doctor --json").stdout)["cuda"] == "cannot run: no NVIDIA driver was found."
+
+
+@pytest.mark.broad
+def test_compiling_without_a_driver(run, card):
+    card.present = False
     assert "cuda  cannot run: no NVIDIA driver was found." in run("compile --dtype float32").stdout
 
 

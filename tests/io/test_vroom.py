@@ -50,6 +50,7 @@ def changed(*path, to):
     return problem
 
 
+@pytest.mark.broad
 def test_the_recorded_cases(read, answer):
     for case in json.loads((outside.folder("data/rules/vroom") / "cases.json").read_text()):
         if case["output"]["code"] or case["name"] in REFUSED:

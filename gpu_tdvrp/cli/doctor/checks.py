@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.catalogue import SPLITS
 from cpu_fallback.genetic.records import CROSSOVERS
-from gpu_tdvrp.choices import DEPARTURES, REALS
+from gpu_tdvrp.choices import DEPARTURES, REALS, SPLIT_NAMES, Split
 from gpu_tdvrp.cli.doctor.cases import City
 from gpu_tdvrp.evaluation.population import random_population
 from gpu_tdvrp.evaluator import Evaluator
@@ -42,9 +41,12 @@ def all_checks() -> Iterator[Check]:
         kind = city.family + (" with rules" if city.time_rules else " with simple rules") * city.rules
         for departure in DEPARTURES:
             own, words = city._replace(departure=departure), f"{kind}, {departure}"
-            for real, split in itertools.product(REALS, SPLITS):
+            for real, split in itertools.product(REALS, SPLIT_NAMES):
                 yield f"evaluate {split}, {words}, {real}", partial(scores_agree, own, real, split, ROWS)
                 yield f"scan {split}, {words}, {real}", partial(scans_agree, own, real, split)
+            for real in REALS:
+                yield f"evaluate_routes in detail, {words}, {real}", partial(routes_agree, own, real)
+                yield f"best_moves, {words}, {real}", partial(best_moves_agree, own, real, "marked")
             yield f"decode and schedule, {words}", partial(schedules_agree, own)
             yield f"travel_time, {words}", partial(travel_times_agree, own)
             yield f"scan of a plan, {words}", partial(plan_scans_agree, own)
@@ -60,6 +62,8 @@ def all_checks() -> Iterator[Check]:
 def search_checks(city: City) -> Iterator[Check]:
     for name, method in {"plain": Genetic(population=ROWS, improve=False), "paper": Genetic.paper()}.items():
         yield f"genetic, {name}", partial(generations_agree, city, method)
+    for real in REALS:
+        yield f"best_moves first-fit, {real}", partial(best_moves_agree, city, real, "first-fit")
     for kind in CROSSOVERS:
         yield f"crossover {kind}", partial(children_agree, city, kind, ROWS)
     yield "constructive", partial(searches_agree, city, Constructive(batch=32), 3)
@@ -78,7 +82,7 @@ def rows_of(city: City, count: int, split: str = "feasible") -> NDArray[np.int32
     return np.insert(genes, range(7, city.customers, 8), 0, axis=1) if split == "marked" else genes
 
 
-def scores_agree(city: City, real: str, split: str, count: int) -> bool:
+def scores_agree(city: City, real: str, split: Split, count: int) -> bool:
     rows = rows_of(city, count, split)
     cpu, gpu = (evaluator.evaluate(rows, split=split).fitness for evaluator in city.on_both(real))
     return agree(cpu, gpu, real)
@@ -92,10 +96,10 @@ def typed_scores_agree(city: City, real: str) -> bool:
     return agree(cpu, gpu, real)
 
 
-def scans_agree(city: City, real: str, split: str) -> bool:
+def scans_agree(city: City, real: str, split: Split) -> bool:
     row = rows_of(city, 1, split)[0]
-    cpu, gpu = (evaluator.scan(row, moves=["swap"], split=split).fitness for evaluator in city.on_both(real))
-    return agree(cpu, gpu, real)
+    cpu, gpu = (evaluator.scan(row, moves=["swap"], split=split) for evaluator in city.on_both(real))
+    return agree(cpu.fitness, gpu.fitness, real) and np.array_equal(cpu.customers, gpu.customers)
 
 
 def schedules_agree(city: City) -> bool:
@@ -106,13 +110,27 @@ def schedules_agree(city: City) -> bool:
 
 def travel_times_agree(city: City) -> bool:
     origins, destinations, times = rows_of(city, 3)
-    return agree(*(evaluator.travel_time(origins, destinations, 37.0 * times) for evaluator in city.on_both()))
+    cpu, gpu = (evaluator.travel_time(origins, destinations, 37.0 * times) for evaluator in city.on_both())
+    return agree(cpu, gpu)
 
 
 def plan_scans_agree(city: City) -> bool:
     evaluators = city.on_both()
     plan = evaluators[0].decode(rows_of(city, 1)[0])
-    return agree(*(evaluator.scan(plan, moves=["relocate", "two-opt-star"]).fitness for evaluator in evaluators))
+    cpu, gpu = (evaluator.scan(plan, moves=["relocate", "two-opt-star"]) for evaluator in evaluators)
+    return agree(cpu.fitness, gpu.fitness) and np.array_equal(cpu.customers, gpu.customers)
+
+
+def routes_agree(city: City, real: str) -> bool:
+    routes = rows_of(city, ROWS)[:, :4]
+    cpu, gpu = (evaluator.evaluate_routes(routes, detail=True) for evaluator in city.on_both(real))
+    return agree(cpu.fitness, gpu.fitness, real) and agree(cpu.stops.leave, gpu.stops.leave, real)
+
+
+def best_moves_agree(city: City, real: str, split: Split) -> bool:
+    rows = rows_of(city, 2, split)
+    cpu, gpu = (each.best_moves(rows, moves="swap", split=split, near=2).fitness for each in city.on_both(real))
+    return agree(cpu, gpu, real)
 
 
 def generations_agree(city: City, method: Genetic) -> bool:

@@ -3,14 +3,14 @@
 import functools
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.backends.base import Array
 from gpu_tdvrp.backends.threads import usable_cores
-from gpu_tdvrp.choices import REALS
+from gpu_tdvrp.choices import REALS, MethodName
 from gpu_tdvrp.cli.doctor.cases import City
 from gpu_tdvrp.cli.doctor.checks import agree
 from gpu_tdvrp.errors import BackendError
@@ -31,6 +31,8 @@ TURNS, ENOUGH = 5, 0.5
 """The quickest of so many calls counts. A CPU makes fewer once they have taken so many seconds. A GPU does not, since
 its first calls allocate and find their pace.
 """
+DETAILED, ROUTE_STOPS, NEAR = 1 / 32, 5, 10
+"""The share of a population whose detail is asked for, the length of a single route, and the `near` of a best move."""
 SAMPLE = 1000
 """So many of a call's answers are compared between the back ends."""
 
@@ -71,7 +73,9 @@ def all_timings(seconds: float) -> Iterator[Timing]:
         yield from (timing._replace(work=f"{timing.work}, {words}") for timing in evaluator_timings(city))
     for words, city in (plain | others).items():
         for method in (name for name in METHODS if name != "exact") if words in plain else ["ruin-recreate"]:
-            timing = Timing(f"{method}, {words}", partial(search, city, method, seconds), ("plans/s", "cost"))
+            timing = Timing(
+                f"{method}, {words}", partial(search, city, cast(MethodName, method), seconds), ("plans/s", "cost")
+            )
             yield timing
             if method == "ruin-recreate" and words in plain:
                 yield timing._replace(work=f"{method} with the GPU beside the CPU, {words}", gpu=GPU_BESIDE_THREADS)
@@ -85,6 +89,9 @@ def evaluator_timings(city: City) -> Iterator[Timing]:
     yield from evaluate_timings(city)
     yield Timing("scan of a chromosome", partial(scan, city, False), ("moves/s",))
     yield Timing("scan of a plan", partial(scan, city, True), ("moves/s",))
+    yield Timing("evaluate in detail", partial(in_detail, city), ("rows/s",))
+    yield Timing("evaluate_routes", partial(single_routes, city), ("routes/s",))
+    yield Timing("best_moves", partial(best_moves, city), ("rows/s",))
 
 
 def timed(evaluator: Evaluator, call: Callable[[], Any]) -> tuple[float, Any]:
@@ -109,6 +116,29 @@ def population_for(evaluator: Evaluator, threads: int) -> Array:
     count = min(WAVES * ROWS_PER_MULTIPROCESSOR * backend.multiprocessors, backend.spare_bytes // (4 * customers))
     rows = random_population(evaluator.instance, min(count, MOST_GENES // customers), seed=1)
     return backend.upload(np.resize(rows, (count, customers)))
+
+
+def on_rows(city: City, side: Side, share: float, unit: str, call: Callable[[Evaluator, Array], Any]) -> Measured:
+    """A call on this share of the rows that `evaluate` gets. Its result has a `fitness` for each."""
+    evaluator = Evaluator(city.instance, backend=side.backend, threads=side.threads)
+    with evaluator._backend.active():
+        rows = population_for(evaluator, side.threads or usable_cores())
+        rows = rows[: max(int(share * len(rows)), 1)]
+        seconds, result = timed(evaluator, lambda: call(evaluator, rows))
+        return Measured({unit: len(rows) / seconds}, on_host(result.fitness[:1]))
+
+
+def in_detail(city: City, side: Side) -> Measured:
+    return on_rows(city, side, DETAILED, "rows/s", lambda evaluator, rows: evaluator.evaluate(rows, detail=True))
+
+
+def single_routes(city: City, side: Side) -> Measured:
+    return on_rows(city, side, 1, "routes/s", lambda evaluator, rows: evaluator.evaluate_routes(rows[:, :ROUTE_STOPS]))
+
+
+def best_moves(city: City, side: Side) -> Measured:
+    share = 1 / (NEAR * city.customers)
+    return on_rows(city, side, share, "rows/s", lambda evaluator, rows: evaluator.best_moves(rows, near=NEAR))
 
 
 def evaluate(city: City, real: str, side: Side) -> Measured:
@@ -136,7 +166,7 @@ def scan(city: City, of_plan: bool, side: Side) -> Measured:
         return Measured({"moves/s": len(moves) / seconds}, on_host(moves.fitness[:: len(moves) // SAMPLE + 1]))
 
 
-def search(city: City, method: str, seconds: float, side: Side) -> Measured:
+def search(city: City, method: MethodName, seconds: float, side: Side) -> Measured:
     result = solve(city.instance, method=method, time_limit=seconds, backend=side.backend, threads=side.threads)
     if side.backend != "cpu" and result.backend != "cuda":
         return Measured(dict.fromkeys(("plans/s", "cost"), "unused"))

@@ -21,6 +21,10 @@ class ChromosomeMove(abc.ABC):
     def other(self, i: int, rank: int) -> int:
         return i + 1 + rank
 
+    def most_named(self, customers: int) -> int:
+        """The most customers that one of these moves names."""
+        return min(len(self.moved(0, customers)), customers)
+
     @abc.abstractmethod
     def apply(self, row: NDArray[np.intp], i: int, j: int) -> None: ...
 

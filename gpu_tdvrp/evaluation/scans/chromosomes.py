@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.catalogue import ALL_SPLITS, IN_ORDER
 from cpu_fallback.dialect.layout import dtype_of
-from cpu_fallback.scans.records import CHROMOSOME_MOVES, ChromosomeScanJob, Step
+from cpu_fallback.scans.records import CHROMOSOME_MOVES, ChromosomeListing, ChromosomeScanJob, Step
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.backends.records import Room, with_arrays
 from gpu_tdvrp.backends.tables import NO_LIMIT, capped
@@ -27,7 +27,7 @@ WHOLE_GENES = 1 << 22
 
 
 class ChromosomeNeighbourhood(Neighbourhood):
-    kernel = "scan_chromosome"
+    kernel, lister = "scan_chromosome", "list_chromosome_moves"
     known_kinds = CHROMOSOME_MOVES
 
     def __init__(
@@ -41,6 +41,9 @@ class ChromosomeNeighbourhood(Neighbourhood):
             None if row is None else backend.upload(np.concatenate([row, row[::-1]])) for row in (genes, types)
         )
         self.job: ChromosomeScanJob = with_arrays(job, backend.empty)
+
+    def listing(self, scan: Any, **fields: Any) -> ChromosomeListing:
+        return ChromosomeListing(scan=scan, **fields)
 
     def price_base(self) -> None:
         self.backend.spread(

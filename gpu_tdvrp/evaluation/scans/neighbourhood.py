@@ -16,6 +16,9 @@ from gpu_tdvrp.backends.tables import pack_tables
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 
+MARKED_AT_ONCE = 1 << 24
+CUSTOMERS_ADVICE = "Pass top= or near=, or leave out the kinds of move that name a whole stretch."
+
 
 @dataclass(frozen=True)
 class Move:
@@ -57,6 +60,9 @@ class Neighbourhood(abc.ABC):
 
     kernel: ClassVar[str]
     known_kinds: ClassVar[tuple[str, ...]]
+    lister: ClassVar[str]
+    """The kernel that lists its moves, which takes a `listing`."""
+    kinds: Sequence[str]
     job: records.ScanJob
 
     def __init__(self, backend: Backend, instance: Instance, lines: Sequence[Lines], ints: int) -> None:
@@ -69,6 +75,9 @@ class Neighbourhood(abc.ABC):
 
     @abc.abstractmethod
     def move(self, index: int) -> Move: ...
+
+    @abc.abstractmethod
+    def listing(self, scan: Any, **fields: Any) -> records.Listing: ...
 
     @abc.abstractmethod
     def price_base(self) -> None:
@@ -87,6 +96,54 @@ class Neighbourhood(abc.ABC):
         if not self.prepared:
             self.price_base()
             self.prepared = True
+
+    def narrow(self, near: Array) -> None:
+        """Keep only the moves that make one of these links. Rows then count among those, which `job.numbers` lists."""
+        backend, found = self.backend, [self.backend.xp.empty(0, "int64")]
+        for first in range(0, self.count, MARKED_AT_ONCE):
+            marks = self.marks(first, min(first + MARKED_AT_ONCE, self.count), near)
+            found.append(first + backend.xp.flatnonzero(marks))
+            backend.require_memory("the list of the near moves", 16 * sum(map(len, found)), "Use a smaller near.")
+        self.job.numbers = backend.xp.concatenate(found)
+        self.count = len(self.job.numbers)
+
+    def marks(self, first: int, last: int, near: Array) -> Array:
+        """For each of these rows, whether its move makes one of the links."""
+        allowed = records.MoveFilter(near=near, tabu=None, tabu_size=0, by_links=False)
+        marks = self.backend.xp.empty(last - first, "bool")
+        self.list_moves(replace(self.job, first=first, filter=allowed), {"marks": marks})
+        return marks
+
+    def kinds_and_counts(self, numbers: Array | None) -> tuple[Array, Array]:
+        """For these moves, or for all: their kinds' places in `kinds`, and how many customers each names."""
+        count, xp = self.count if numbers is None else len(numbers), self.backend.xp
+        self.backend.require_memory(f"the kinds of {count:,} moves", 8 * count, "Pass top= or near=.")
+        places = [self.kinds.index(kind) if kind in self.kinds else -1 for kind in self.known_kinds]
+        arrays = {"kinds": xp.empty(count, "int32"), "counts": xp.empty(count, "int32")}
+        self.list_moves(
+            replace(self.job, numbers=numbers), arrays, kind_places=self.backend.upload(np.array(places, np.int32))
+        )
+        return arrays["kinds"], arrays["counts"]
+
+    def customers(self, numbers: Array | None, most: int) -> Array:
+        """For these moves, or for all, a row of the customers that each names."""
+        count = self.count if numbers is None else len(numbers)
+        self.backend.require_memory(f"the customers of {count:,} moves", 4 * count * most, CUSTOMERS_ADVICE)
+        customers = self.backend.xp.empty((count, most), "int32")
+        if most:
+            self.list_moves(replace(self.job, numbers=numbers), {"customers": customers}, most=most)
+        return customers
+
+    def list_moves(self, scan: records.ScanJob, arrays: dict[str, Array], **fields: Any) -> None:
+        """Fill a listing's arrays, which have a row for each of the scan's moves from its `first` on."""
+        self.prepare()  # the moves of a plan depend on its tally
+
+        def work(first: int, last: int) -> None:
+            pieces = {name: array[first:last] for name, array in arrays.items()}
+            job = self.listing(replace(scan, first=scan.first + first), **pieces, **fields, rows=last - first)
+            self.backend.launch(self.lister, job)
+
+        self.backend.spread(f"scan's {' '.join(arrays)}", len(next(iter(arrays.values()))), 1, work)
 
     def line_of(self, index: int) -> tuple[str, int, int, int]:
         """A move's kind, the place where it begins, how many customers it takes, and its rank in its line."""

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES, PlanScanJob, Price, Step, Tally
+from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES, PlanListing, PlanScanJob, Price, Step, Tally
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluation.scans.neighbourhood import Move, Neighbourhood, depots_depend_on_routes
 from gpu_tdvrp.evaluation.scans.plan_moves import MOVES, Change
@@ -16,7 +16,7 @@ from gpu_tdvrp.model.plan import Plan
 
 
 class PlanNeighbourhood(Neighbourhood):
-    kernel = "scan_plan"
+    kernel, lister = "scan_plan", "list_plan_moves"
     known_kinds = PLAN_MOVES
 
     def __init__(
@@ -57,6 +57,9 @@ class PlanNeighbourhood(Neighbourhood):
 
     def arguments(self) -> tuple[Any, ...]:
         return self.kinds, self.base.plan(self.instance, self.backend.tables.origin), self.places.span
+
+    def listing(self, scan: Any, **fields: Any) -> PlanListing:
+        return PlanListing(scan=scan, **fields)
 
     def price_base(self) -> None:
         self.launch("tally_plan", 0, 1)

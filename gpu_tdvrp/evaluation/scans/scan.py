@@ -2,20 +2,20 @@
 
 import functools
 import math
-from typing import Any
+from typing import Any, Generic, SupportsIndex, TypeVar, cast, overload
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cpu_fallback.scans.records import CHROMOSOME_MOVES, PLAN_MOVES
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import InputError, unknown
 from gpu_tdvrp.evaluation.population import as_array
 from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
-from gpu_tdvrp.evaluation.scans.neighbourhood import Move, Neighbourhood
+from gpu_tdvrp.evaluation.scans.neighbourhood import CUSTOMERS_ADVICE, Move, Neighbourhood
 from gpu_tdvrp.evaluation.scans.plan_moves import OPTIONAL_MOVES
 from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
-from gpu_tdvrp.evaluation.scores import best_of
+from gpu_tdvrp.evaluation.scores import Flags, Integers, Reals, best_of
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
 
@@ -25,24 +25,69 @@ SCORE_BYTES, TOP_BYTES = 9, 80
 ADVICE = "Pass top= to keep only the best moves."
 
 
-class Scan:
+Neighbour = TypeVar("Neighbour", covariant=True)
+
+
+class Scan(Generic[Neighbour]):
     """The `fitness` and `feasible` of each move's neighbour. With `top`, those of the best moves, best first."""
 
-    fitness: Array
-    feasible: Array
+    fitness: Reals
+    feasible: Flags
 
     def __init__(self, moves: Neighbourhood, top: int | None, chromosome: Array | None) -> None:
         self._moves, self._chromosome, backend = moves, chromosome, moves.backend
-        self._numbers: NDArray[np.int64] | None = None
-        on_device = chromosome is not None and not isinstance(chromosome, np.ndarray)
+        self._numbers: Array | None = None
+        """Of its moves, unless it has all."""
+        near = moves.job.numbers
         if top is not None:
-            self._numbers, *scores = best_moves(moves, top)
-            self.fitness, self.feasible = map(backend.upload, scores) if on_device else scores
-        elif on_device or backend.xp is np:
+            places, *scores = fittest_moves(moves, top)
+            self._numbers = places if near is None else backend.download(near[backend.upload(places)])
+            self.fitness, self.feasible = map(backend.upload, scores) if self._is_on_device else scores
+            return
+        if self._is_on_device or backend.xp is np:
             backend.require_memory(f"the scores of {moves.count:,} moves", SCORE_BYTES * moves.count, ADVICE)
             self.fitness, self.feasible = moves.score(0, moves.count)
         else:
             self.fitness, self.feasible = downloaded_scores(moves)
+        self._numbers = None if near is None else self._placed(near)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The kinds of move that were scanned."""
+        return tuple(self._moves.kinds)
+
+    @property
+    def kinds(self) -> Integers:
+        """For each move, the index of its kind in `names`."""
+        return self._kinds_and_most[0]
+
+    @functools.cached_property
+    def customers(self) -> Integers:
+        """For each move, a row of the customers that it names, padded with -1."""
+        moves, most = self._moves, self._kinds_and_most[1]
+        if not self._is_on_device:
+            require_memory(f"the customers of {len(self):,} moves", 4 * len(self) * most, CUSTOMERS_ADVICE)
+        with moves.backend.active():
+            return cast(Integers, self._placed(moves.customers(self._uploaded_numbers(), most)))
+
+    @functools.cached_property
+    def _kinds_and_most(self) -> tuple[Integers, int]:
+        with self._moves.backend.active():
+            kinds, counts = self._moves.kinds_and_counts(self._uploaded_numbers())
+            return self._placed(kinds), int(counts.max()) if len(counts) else 0
+
+    @property
+    def _is_on_device(self) -> bool:
+        return self._chromosome is not None and not isinstance(self._chromosome, np.ndarray)
+
+    def _placed(self, array: Array) -> Array:
+        return array if self._is_on_device else self._moves.backend.download(array)
+
+    def _uploaded_numbers(self) -> Array | None:
+        numbers, backend = self._numbers, self._moves.backend
+        if numbers is not None and backend.xp is np and not isinstance(numbers, np.ndarray):
+            numbers = numbers.get()  # a pickled scan opens on the CPU
+        return None if numbers is None else backend.upload(numbers)
 
     def __len__(self) -> int:
         return len(self.fitness)
@@ -55,11 +100,15 @@ class Scan:
         """The feasible move of least fitness or, if none is feasible, the move of least fitness."""
         return best_of(self.fitness, self.feasible)
 
-    def move(self, k: int) -> Move:
+    def move(self, k: SupportsIndex | None) -> Move:
         """What move k is."""
         return self._moves.move(self._number(k))
 
-    def neighbour(self, k: int, of: Any = None) -> Any:
+    @overload
+    def neighbour(self, k: SupportsIndex | None, of: None = None) -> Neighbour: ...
+    @overload
+    def neighbour(self, k: SupportsIndex | None, of: ArrayLike) -> NDArray[Any]: ...
+    def neighbour(self, k: SupportsIndex | None, of: Any = None) -> Any:
         """The chromosome or the `Plan` after move k. With `of`, such as `types`, that array is moved instead."""
         moves, number = self._moves, self._number(k)
         with moves.backend.active():
@@ -78,7 +127,7 @@ class Scan:
     def _number(self, k: Any) -> int:
         if not len(self):
             raise InputError("this scan has no moves.")
-        k = checks.whole("k", k.item() if getattr(k, "shape", None) == () else k, -len(self), len(self) - 1) % len(self)
+        k = checks.whole("k", k, -len(self), len(self) - 1) % len(self)
         return int(k if self._numbers is None else self._numbers[k])
 
 
@@ -109,7 +158,7 @@ def downloaded_scores(moves: Neighbourhood) -> tuple[Array, Array]:
     return fitness, feasible
 
 
-def best_moves(moves: Neighbourhood, top: int) -> tuple[NDArray[np.int64], Array, Array]:
+def fittest_moves(moves: Neighbourhood, top: int) -> tuple[NDArray[np.int64], Array, Array]:
     """Numbers, fitness and feasibility. Moves are scored in batches, and only a batch's best leave the device."""
     backend, top = moves.backend, min(top, moves.count)
     require_memory(f"the best {top:,} moves", TOP_BYTES * top, "Ask for fewer.")

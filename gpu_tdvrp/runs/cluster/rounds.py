@@ -66,9 +66,9 @@ class Rounds:
         checkpoint = self.checkpoint
         with held_back(self.progress) if checkpoint else contextlib.nullcontext(lambda: False) as interrupted:
             try:
-                while not (self.has_finished() or interrupted()):
+                while not (self.has_finished() or interrupted() or self.progress.is_content):
                     self.play_round(searches=True, saves=bool(checkpoint and checkpoint.is_due()))
-                if interrupted():
+                if interrupted() or (checkpoint and self.progress.is_content):
                     self.play_round(searches=False, saves=True)
             except ClusterError as error:
                 if not self.progress.backends:

@@ -55,11 +55,16 @@ class Exact(Method):
         require("highspy", "exact", 'method "exact"')
         with search.progress.prelude(WARM_UP_SHARE, self.warm_up * customers) as progress:
             RuinRecreate(chains=1)._run(search._replace(progress=progress))
+        if search.progress.is_content:
+            return
         try:
             choose(search, enumerate_routes(search, self.routes))
             search.progress.proven = True
         except Unfinished as reason:
-            logging.getLogger(__name__).warning("exact has proved nothing: %s. The plan is the best it found.", reason)
+            if not search.progress.is_content:
+                logging.getLogger(__name__).warning(
+                    "exact has proved nothing: %s. The plan is the best it found.", reason
+                )
 
 
 def choose(search: Search, routes: Routes) -> None:

@@ -38,7 +38,7 @@ class Model:
 
     def run(self) -> str:
         """The name of the status. HiGHS works on another thread, so that this one can report and take Ctrl-C."""
-        left = max(self.progress.time_limit - self.progress.time, 0)
+        left = max(min(self.progress.time_limit, self.progress.content_at) - self.progress.time, 0)
         self.set(time_limit=self.highs.getRunTime() + left)
         running = threads.executor.submit(self.highs.run)
         try:

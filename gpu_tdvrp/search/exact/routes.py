@@ -73,7 +73,7 @@ def enumerate_routes(search: Search, budget: int) -> Routes:
     while job["cursor"] < job["label_count"]:
         if job["full"]:
             raise Unfinished(f"it reached its budget of {budget:,} routes, which the parameter `routes` raises")
-        if not progress.has_time():
+        if not progress.has_time() or progress.is_content:
             raise Unfinished(f"its time ran out after it had listed {int(job['label_count']):,} routes")
         job["rows"], began = min(pace.rows_in(PIECE), 2 * int(job["rows"]) + 1), time.perf_counter()
         kernel()

@@ -8,6 +8,7 @@ import numpy as np
 
 from cpu_fallback.catalogue import SPLITS
 from cpu_fallback.genetic.records import CROSSOVERS
+from gpu_tdvrp.choices import Split
 from gpu_tdvrp.evaluation.chains.warps import CHAINS_PER_MULTIPROCESSOR, FIXED_CHAINS
 from gpu_tdvrp.evaluation.operators import MUTATIONS
 from gpu_tdvrp.model import checks
@@ -36,7 +37,7 @@ class Genetic(Heuristic):
     _ring = True
 
     population: int | None = None
-    split: str = "marked"
+    split: Split = "marked"
     start: str = "windows"
     elite: float | None = None
     tournament: int = 8

@@ -10,6 +10,7 @@ import numpy as np
 from cpu_fallback.dialect.records import CERTAIN
 from cpu_fallback.genetic.records import CROSSOVERS, Generation
 from gpu_tdvrp.backends.base import Array
+from gpu_tdvrp.choices import Split
 from gpu_tdvrp.evaluation.chains.rows import EVERYWHERE, WARM, Focus, RowSearch, first_temperature
 from gpu_tdvrp.evaluation.operators import launch_breed, mutation_neighbours
 from gpu_tdvrp.evaluation.scores import named
@@ -40,7 +41,7 @@ class Settings(NamedTuple):
     population: int
     breeders: int | None
     """So many of the fittest rows breed in pairs. With `None`, every row gets a child."""
-    split: str
+    split: Split
     tournament: int
     crossover: str
     crossover_rate: float

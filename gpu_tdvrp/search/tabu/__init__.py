@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cpu_fallback.catalogue import IN_ORDER
+from gpu_tdvrp.choices import Split
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.method import Heuristic, Run, Search
@@ -18,7 +19,7 @@ from gpu_tdvrp.search.tabu.memory import MOST_WALKS, ChromosomeState, Settings, 
 class Tabu(Heuristic):
     """The parameters of `method="tabu"`. `docs/methods.md` says what each does."""
 
-    split: str = "marked"
+    split: Split = "marked"
     memory: str = "arcs"
     tenure: float = 10
     neighbours: int | None = 8

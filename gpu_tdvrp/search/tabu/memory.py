@@ -6,10 +6,7 @@ import msgspec
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_tdvrp.backends.base import Array
-from gpu_tdvrp.evaluation.neighbours import likely_successors
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.search.method import Search
 from gpu_tdvrp.search.states import Count, checked, expect
 
 LONGEST_LIST = 4_194_301
@@ -79,14 +76,3 @@ class State(WalkState):
     """The first walk, and the others."""
 
     others: list[WalkState] = []
-
-
-def near_links(search: Search, count: int) -> Array:
-    """A bit for each link: from a customer to its likely successors, and to and from the depots."""
-    depots, nodes = search.backend.fields["depot_count"], search.backend.fields["nowhere"]
-    customers = np.arange(depots, nodes)
-    onward = customers[:, None] * nodes + likely_successors(search.backend.tables, count)[depots:]
-    links = np.concatenate([onward.ravel(), customers, customers * nodes])
-    bits = np.zeros(nodes**2 // 32 + 1, np.uint32)
-    np.bitwise_or.at(bits, links // 32, (1 << links % 32).astype(np.uint32))
-    return search.backend.upload(bits.view(np.int32))

@@ -19,6 +19,7 @@ from cpu_fallback.scans.records import CachedRoute, Choice, MoveFilter, ScanJob
 from cpu_fallback.tabu.records import LAST_ITERATION, Neighbours, TabuWalk, TabuWalks
 from gpu_tdvrp.backends.base import Array, Share
 from gpu_tdvrp.backends.records import Room, bytes_of, side_by_side
+from gpu_tdvrp.evaluation.neighbours import near_links
 from gpu_tdvrp.evaluation.scans.chromosomes import scan_ints
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.bursts import Bursts, follows_the_card
@@ -33,7 +34,6 @@ from gpu_tdvrp.search.tabu.memory import (
     State,
     TabuList,
     WalkState,
-    near_links,
 )
 
 Job = TypeVar("Job", bound=ScanJob)
@@ -58,7 +58,9 @@ class Walks(Bursts, Generic[Job]):
     def __init__(self, search: Search, settings: Settings, start: Position | State) -> None:
         super().__init__(search)
         self.settings, self.backend = settings, search.backend
-        self.near = None if settings.neighbours is None else near_links(search, settings.neighbours)
+        self.near = (
+            None if settings.neighbours is None else near_links(self.backend, settings.neighbours, with_depots=True)
+        )
         remembers = self.backend.name == "cpu" and search.instance.departure == "best"
         self.cache = make_records(CachedRoute, self.backend.real, CACHE_SIZE) if remembers else None
         if isinstance(start, State):

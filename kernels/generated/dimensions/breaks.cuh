@@ -117,6 +117,19 @@ template <class T> DEVICE bool rests_in_wait(const Tables<T> &tables, const Brea
     return start - begins > tables.time_tolerance && begins + own.duration <= rested.clock;
 }
 
+// Whether the `Rested` vehicle that leaves a stop has taken its break there.
+template <class T> DEVICE bool begins_to_rest(const Tables<T> &tables, const Vehicle<T> &vehicle, Leg<T> leg, Service<T>
+        service) {
+    const Break<T> &own = vehicle.breaks[service.next_break];
+    return service.next_break != leg.next_break || rests_in_wait(tables, own, leg.arrival, service.start, leg.rested);
+}
+
+// The clock and the breaks of the `Rested` vehicle, as those of one that drives on by itself.
+template <class T> DEVICE Times<T> times_of_rested(Times<T> times) {
+    const T clock = times.rested.clock;
+    return {clock, times.travel, times.early, times.late, times.next_break + 1, not_rested(clock)};
+}
+
 // The `Rested` vehicle after a stop that the other starts to serve at `start`.
 template <class T> DEVICE Rested<T> rested_at_stop(const Tables<T> &tables, const Vehicle<T> &vehicle, int node, T
         length, int next_break, T start, Rested<T> rested) {

@@ -43,7 +43,7 @@ template <class T> DEVICE int uncount_route(const Tables<T> &tables, Ints used, 
     return excess;
 }
 
-template <class T> DEVICE void begin_plan(const Tables<T> &tables, Totals<T> &totals, Ints used) {
+template <class T> DEVICE void clear_totals(Totals<T> &totals) {
     totals.cost = 0;
     totals.distance = totals.cost;
     totals.travel = totals.cost;
@@ -58,6 +58,10 @@ template <class T> DEVICE void begin_plan(const Tables<T> &tables, Totals<T> &to
     totals.excess_vehicles = totals.breaches;
     totals.unserved = totals.breaches;
     totals.broken = false;
+}
+
+template <class T> DEVICE void begin_plan(const Tables<T> &tables, Totals<T> &totals, Ints used) {
+    clear_totals(totals);
     forget_routes(tables, used);
 }
 

@@ -61,3 +61,27 @@ template <class T> struct ReasonJob {
     int first;
     int rows;
 };
+
+// Rows that have been split and scored, and the arrays that tell of their stops and routes.
+//
+// Each array has a layer for each of its names, with an entry for each row and each node, or each of `most_routes`.
+template <class T> struct DetailJob {
+    int *order;  // `width` for each row, as a `ScoreJob` writes them; or a single route, padded with -1
+    int *opens;  // likewise, or null for single routes
+    int *route_types;  // of single routes, or null for type 0
+    T *departures;  // as a `ScoreJob` or a `RoutesJob` writes them, or null if all leave at once
+    int *stop_counts;  // STOP_COUNTS
+    T *stop_times;  // STOP_TIMES
+    T *loads;  // one layer, with each kind of load in each entry
+    int *route_counts;  // ROUTE_COUNTS
+    T *route_measures;  // ROUTE_MEASURES
+    bool *feasible;  // one layer, of routes
+    int *ints;  // scratch, for `used`
+    T origin;  // the clock time that the tables call 0
+    Long all_rows;  // of a layer
+    int int_count;
+    int most_routes;
+    int width;
+    int first;
+    int rows;
+};

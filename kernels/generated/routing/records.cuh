@@ -89,7 +89,7 @@ template <class T> struct Totals {
 // Where scores go, with a column for each plan.
 template <class T> struct ScoreColumns {
     T *measures;  // the rows that `write_scores` names
-    int *counts;  // three rows: vehicles, excess vehicles and customers left out
+    int *counts;  // likewise
     bool *feasible;
     Long stride;  // the length of a row
 };
@@ -106,7 +106,7 @@ template <class T> struct JobBatch {
 template <class T> struct TravelTimeJob {
     int *origins;
     int *destinations;
-    T *departures;
+    T *departures;  // or null, and `times` then takes the arcs' lengths
     T *times;
     int rows;
 };

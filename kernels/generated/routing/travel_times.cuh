@@ -10,7 +10,9 @@
 
 template <class T> DEVICE void note_travel_time(const Tables<T> &tables, const TravelTimeJob<T> &job, int row) {
     const Arc<T> arc = arc_between(tables, job.origins[row], job.destinations[row]);
-    const T clock = job.departures[row];
-    const T time = tables.intervals ? arrive(tables, arc.road, clock, arc.length, T(1.0)) - clock : arc.length;
+    T time = arc.length;
+    if (job.departures != nullptr && tables.intervals > 0) {
+        time = arrive(tables, arc.road, job.departures[row], arc.length, T(1.0)) - job.departures[row];
+    }
     job.times[row] = is_absent(arc.length) ? infinity<T>() : time;
 }

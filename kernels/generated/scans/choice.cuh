@@ -29,6 +29,11 @@ template <class T> DEVICE int line_of(const ScanJob<T> &job, Long move) {
     return line;
 }
 
+// The number of a row's move.
+template <class T> DEVICE Long number_at(const ScanJob<T> &job, int row) {
+    return job.numbers != nullptr ? job.numbers[job.first + row] : job.first + row;
+}
+
 template <class T> DEVICE int link_number(const Tables<T> &tables, int origin, int destination) {
     return origin * tables.nowhere + destination;
 }
@@ -48,7 +53,24 @@ template <class T> DEVICE bool is_tabu(const Tables<T> &tables, const ScanJob<T>
     return larger(tabu[floor_modulo(one, size)], tabu[floor_modulo(other, size)]) > job.filter.iteration;
 }
 
+// Whether a move of a chromosome names a frozen gene.
+template <class T> DEVICE bool names_frozen(const ScanJob<T> &job, Long move) {
+    const Line<T> &line = job.lines[line_of(job, move)];
+    Ints before = job.filter.frozen;
+    const int i = line.i;
+    const int j = line.kind == INSERT ? line.i : line.i + 1 + int(move - line.first);
+    const int between = line.kind == SWAP ? before[j] - before[i + 1] : 0;
+    return before[j + 1] - before[i] > between;
+}
+
 // Whether a move does more than reorder the routes.
 template <class T> DEVICE bool changes_plan(const Tables<T> &tables, const ScanJob<T> &job, T fitness) {
     return fabs(fitness - job.filter.current) > tables.epsilon * fitness * T(ROUNDING_ERRORS);
+}
+
+template <class T> DEVICE bool is_allowed(const Tables<T> &tables, const ScanJob<T> &job, Long move, Links links, T
+        fitness, bool feasible) {
+    const bool aspires = fitness < job.filter.aspiration;
+    if (job.filter.frozen != nullptr) return aspires || !names_frozen(job, move);
+    return changes_plan(tables, job, fitness) && ((feasible && aspires) || !is_tabu(tables, job, move, links));
 }

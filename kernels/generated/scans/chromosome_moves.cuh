@@ -7,8 +7,6 @@
 #include "generated/scans/records.cuh"
 #include "generated/tables/records.cuh"
 
-constexpr int SWAP = 0, REVERSE = 1, INSERT = 2;
-
 // The positions from `low` to `high` change. Those two take the entries `at_low` and `at_high` of `job.genes`, and a
 // position between them takes the entry `shift` further on.
 struct Move {

@@ -5,6 +5,7 @@
 #include "dialect/basics.cuh"
 #include "generated/plans/records.cuh"
 #include "generated/routing/records.cuh"
+constexpr int SWAP = 0, REVERSE = 1, INSERT = 2;
 
 constexpr int LONGEST_BLOCK = 3;  // how many customers in a row a move of a plan may take elsewhere
 constexpr int OTHER_ORDERS = 5;  // of three customers
@@ -77,6 +78,9 @@ template <class T> struct Choice {
 template <class T> struct MoveFilter {
     int *near;  // a bit for each link; a move with neither bit set is not scanned; may be null
     int *tabu;  // until which iteration a link, or a move, is tabu
+    // In the place of `tabu`: for each position of a chromosome and its end, how many frozen genes come before it.
+    // A move that names one is allowed if it is fitter than `aspiration`, and any other move always.
+    int *frozen;
     T current;  // a move that leaves the fitness at this only reorders routes, and is never allowed
     T aspiration;  // a tabu move is allowed if it is feasible and fitter than this
     T per_excess_load;  // in a batch, this takes the place of that of the tables
@@ -90,9 +94,10 @@ template <class T> struct MoveFilter {
 template <class T> struct ScanJob {
     Line<T> *lines;  // one more ends the list
     Long first;
-    T *fitness;  // for each row
+    Long *numbers;  // if not null, only these moves count, in ascending order
+    T *fitness;  // for each row; beside `choices`, it is exact only if it is within their bound
     bool *feasible;  // likewise
-    Choice<T> *choices;  // if not null, only the best allowed move is kept: that of each thread or warp
+    Choice<T> *choices;  // if not null, the best allowed move of each thread or warp, and a bound
     MoveFilter<T> filter;  // with `choices`
 
     // Scratch.
@@ -154,4 +159,42 @@ template <class T> struct PlanScanJob : ScanJob<T> {
     int route_count;
     int served;  // how many customers are in routes
     bool counted;  // whether a route's end depends on the other routes
+};
+
+// The moves of a scan that are listed without a score. What is null is not written.
+template <class T> struct Listing {
+    bool *marks;  // for each row, whether its move is near
+    int *kinds;  // for each row, its kind's place among those that were asked for
+    int *counts;  // with `kinds`: how many customers it names
+    int *customers;  // `most` for each row, padded with -1
+    int *kind_places;  // with `kinds`: that place for each kind
+    int most;
+    int rows;
+};
+
+template <class T> struct ChromosomeListing : Listing<T> {
+    ChromosomeScanJob<T> scan;
+};
+
+template <class T> struct PlanListing : Listing<T> {
+    PlanScanJob<T> scan;
+};
+
+// So many `rows` of a population, and a scan for each. A row is changed in place by the move that is chosen.
+template <class T> struct RowScans {
+    ChromosomeScanJob<T> *scans;
+    int *genes;
+    int *types;  // or null
+    bool *frozen;  // for each row and node, or null
+    T *aspiration;  // for each row, or null
+    int *asked;  // the `kind_count` kinds of move
+    T *fitness;  // this and the next three are for each row, and are written if it has a move
+    bool *feasible;
+    int *kinds;  // places in `asked`
+    int *customers;  // `most` for each
+    int kind_count;
+    int choice_count;
+    int most;
+    int width;
+    int rows;
 };

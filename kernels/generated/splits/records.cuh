@@ -23,6 +23,7 @@ template <class T> struct ScoreJob {
     Long first;  // the column of row 0
     int *order;  // takes each row's customers as its plan visits them
     int *opens;  // takes a route's type beside its first customer in `order`, and -1 beside the others
+    T *departures;  // takes each row's best departures, route by route, in a row of `width`
     int *flaw;  // takes the first row that is no chromosome
     bool *fits_alone;  // see `opening_type`; null if there are `types`, or no optional customers
     int *aside;  // for each row, how many genes at its front are left out
@@ -38,6 +39,13 @@ template <class T> struct ScoreJob {
     int rows;
     int width;
     int split;  // what ends a route
+};
+
+// A row is one route, padded with -1. Its place in `departures` takes the departure that it gets.
+template <class T> struct RoutesJob : ScoreJob<T> {
+    int *route_types;  // for each row, or null for type 0
+    T *pins;  // for each row a departure or NaN; or null
+    T *latest;  // for each depot, the last departure that may be pinned
 };
 
 // A piece of a population, and a copy of it in which those who are left out come first.
