@@ -22,6 +22,10 @@ class Libraries:
         result = np.int32 if reduce in (np.argmin, np.argmax) else values.dtype
         self.memory.view(target, 1, result, writes=True)[0] = reduce(values)
 
+    def cub_device_segmented_reduce(self, workspace, size, source, target, segments, length, stream, op, dtype):
+        values = self.array(source, as_int(segments) * as_int(length), dtype).reshape(as_int(segments), -1)
+        self.array(target, segments, dtype, writes=True)[:] = REDUCTIONS[as_int(op)](values, axis=1)
+
     def cub_device_scan(self, workspace, size, source, target, count, stream, op, dtype):
         self.array(target, count, dtype, writes=True)[:] = self.array(source, count, dtype).cumsum()
 
@@ -29,6 +33,7 @@ class Libraries:
         return WORKSPACE
 
     cub_device_scan_get_workspace_size = cub_device_reduce_get_workspace_size
+    cub_device_segmented_reduce_get_workspace_size = cub_device_reduce_get_workspace_size
 
     def thrust_sort(self, dtype, values, keys, shape):
         self.array(values, length_of(shape), dtype).sort()
