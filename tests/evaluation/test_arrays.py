@@ -363,3 +363,12 @@ ROW = [[*range(2, 14)]]
 def test_bad_input(call, message, backend):
     with pytest.raises(td.InputError, match=message):
         call(td.Evaluator(CITY, backend=backend))
+
+
+@pytest.mark.parametrize("split", ["first-fit", "optimal"])
+def test_the_moves_of_a_split_that_reuses_nothing_are_listed_with_optional_customers(split, backend):
+    instance = td.generate("city", customers=10, seed=1, rules=True, depots=2, types=3)
+    evaluator, row = td.Evaluator(instance, backend=backend), td.random_population(instance, 1, seed=1)[0]
+    for near in (None, 2):
+        scan = evaluator.scan(row, moves="swap", split=split, near=near)
+        assert list(map(tuple, scan.customers.tolist())) == [scan.move(k).customers for k in range(len(scan))] != []

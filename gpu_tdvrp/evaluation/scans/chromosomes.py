@@ -46,6 +46,8 @@ class ChromosomeNeighbourhood(Neighbourhood):
         return ChromosomeListing(scan=scan, **fields)
 
     def price_base(self) -> None:
+        if self.split not in IN_ORDER:  # such neighbours reuse nothing, and the job has no room for it
+            return
         self.backend.spread(
             "prepare_chromosome", 2 * len(self.genes), 1, lambda *rows: self.launch("prepare_chromosome", *rows)
         )
