@@ -7,7 +7,7 @@ OLDEST_NUMBA := $(shell sed -n 's/.*"numba>=\([0-9.]*\).*/\1/p' pyproject.toml)
 # numba's releases would overwrite each other's cache.
 OLDEST_PYTEST := NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/numba build/oldest/bin/python -m pytest --quiet
 
-.PHONY: demo test-cpu test test-broad test-marked test-oldest lint headers clean
+.PHONY: demo test-cpu test test-broad test-marked test-targets test-oldest lint headers clean
 
 demo: .venv/installed
 	$(BIN)/gpu-tdvrp solve examples/city.json
@@ -19,18 +19,20 @@ test-cpu: .venv/test-tools
 test: .venv/test-tools
 	$(PYTEST)
 
-# The page in Chromium, the wheel, `compile`, the report, a slow card, the arrays under rules and the emulator's counts.
-# The seeded comparisons again with more seeds,
-# on the kernels' host build; every build for every GPU architecture; and `test-oldest`.
+# Three jobs that share two cores, and then the seeded comparisons again with more seeds, on the kernels' host build.
 test-broad: .venv/test-tools build/oldest/installed
-	$(MAKE) --jobs 2 --output-sync test-marked test-oldest
-	GPU_TDVRP_SEEDS=150 GPU_TDVRP_ALL_TARGETS=1 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) -m "" tests/evaluation/test_reference.py \
+	$(MAKE) --jobs 2 --output-sync test-marked test-oldest test-targets
+	GPU_TDVRP_SEEDS=150 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) -m "" tests/evaluation/test_reference.py \
 		tests/evaluation/test_pool.py tests/evaluation/test_arrivals.py tests/rules/test_reference.py \
-		tests/search/ruin_recreate/test_gpu.py tests/backends/test_kernels.py::test_compiles_within_budget
+		tests/search/ruin_recreate/test_gpu.py
 
+# The broad tests that the next two leave: the page in Chromium, the wheel, `compile`, the counts, and builds that are slow to compile.
 test-marked: .venv/test-tools
-	$(BIN)/python -m pytest --quiet -m broad tests/io/reports tests/test_package.py tests/backends/test_counts.py \
-		tests/search/test_large_card.py tests/cli tests/evaluation/test_arrays.py tests/io/test_vroom.py -k "not every_build"
+	$(BIN)/python -m pytest --quiet -m broad --ignore tests/test_card_script.py -k "not every_build and not within_budget"
+
+# Every build, for the GPU architectures.
+test-targets: .venv/test-tools
+	$(BIN)/python -m pytest --quiet -m broad tests/backends/test_kernels.py::test_compiles_within_budget
 
 # As on a hosted GPU machine, with CUDA 12, the oldest numba and few extras: every kernel, `bench.card`, and the CPU's answers.
 test-oldest: build/oldest/installed

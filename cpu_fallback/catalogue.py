@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, RecordClass
+from cpu_fallback.dialect import CURVES, MEASURED, RULES, TIME_RULES, RecordClass
 from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
 from cpu_fallback.genetic.records import BreedJob, Generation
@@ -35,7 +35,7 @@ ONE_BLOCK = 0
 Features = tuple[str, ...]
 ALL_RULES = RULES, TIME_RULES
 KINDS: list[Features] = [(*traffic, *rules) for traffic in ((), (CURVES,)) for rules in ((), (RULES,), ALL_RULES)]
-"""The features that an instance can have."""
+"""The features that an instance can have. With a user's measures, `MEASURED` and their program's name follow."""
 
 
 class Kernel(NamedTuple):
@@ -56,6 +56,8 @@ class Kernel(NamedTuple):
     """Whether it looks at the traffic. All do that price routes."""
     by_rules: bool = False
     """Whether a planner's rules change what it does. They do for all that price routes."""
+    measures: bool = False
+    """Whether a user's own measures change what it does. They do for all that price routes."""
     needs_rules: bool = False
     """Whether it only ever runs on instances with such rules."""
     cpu_only: bool = False
@@ -74,10 +76,12 @@ class Kernel(NamedTuple):
         Only the splits and scans under step speeds have one for `RULES` alone, where it gains the most.
         """
         traffic = (CURVES,) * (CURVES in features and (self.drives or self.prices_routes))
+        own = features[features.index(MEASURED) :] if MEASURED in features else ()
+        own *= self.measures or self.prices_routes
         if RULES not in features or not (self.by_rules or self.prices_routes):
-            return traffic
+            return (*traffic, *own)
         is_light = self.has_light_build and not traffic and TIME_RULES not in features
-        return (RULES,) if is_light else (*traffic, *ALL_RULES)
+        return (RULES, *own) if is_light else (*traffic, *ALL_RULES, *own)
 
     @property
     def has_light_build(self) -> bool:
@@ -119,11 +123,17 @@ PLAN_SCAN = Kernel("scans/plan_scan", PlanScanJob, prices_routes=True, each=Scan
 KERNELS = {
     **{split.kernel: Kernel(split.file, ScoreJob, float32=True, prices_routes=True) for split in SPLITS.values()},
     "score_routes": Kernel("splits/single", RoutesJob, float32=True, prices_routes=True),
-    "write_detail": Kernel("plans/detail", DetailJob, float32=True, drives=True, by_rules=True),
+    "write_detail": Kernel("plans/detail", DetailJob, float32=True, drives=True, by_rules=True, measures=True),
     "set_aside": Kernel("splits/aside", AsideJob, float32=True, needs_rules=True),
-    "find_reasons": Kernel("plans/reasons", ReasonJob, drives=True, by_rules=True, needs_rules=True),
+    "find_reasons": Kernel("plans/reasons", ReasonJob, drives=True, by_rules=True, measures=True, needs_rules=True),
     "schedule_plan": Kernel(
-        "plans/schedule", ScheduleJob, drives=True, by_rules=True, threads_per_row=ONE_BLOCK, each=JobBatch
+        "plans/schedule",
+        ScheduleJob,
+        drives=True,
+        by_rules=True,
+        measures=True,
+        threads_per_row=ONE_BLOCK,
+        each=JobBatch,
     ),
     "travel_times": Kernel("routing/travel_times", TravelTimeJob, drives=True),
     "prepare_chromosome": CHROMOSOME_SCAN,
@@ -132,7 +142,9 @@ KERNELS = {
     "scan_lanes": Kernel("scans/lane_scan", ChromosomeScanJob, float32=True, drives=True, by_rules=True, cpu_only=True),
     "write_neighbours": Kernel("scans/chromosome_scan", ChromosomeScanJob, float32=True, threads_per_row=WARP),
     "prepare_plan": PLAN_SCAN,
-    "tally_plan": PLAN_SCAN._replace(threads_per_row=ONE_BLOCK, prices_routes=False, drives=True, by_rules=True),
+    "tally_plan": PLAN_SCAN._replace(
+        threads_per_row=ONE_BLOCK, prices_routes=False, drives=True, by_rules=True, measures=True
+    ),
     "scan_plan": PLAN_SCAN,
     "list_chromosome_moves": Kernel("scans/chromosome_listing", ChromosomeListing, float32=True),
     "list_plan_moves": Kernel("scans/plan_listing", PlanListing, by_rules=True),
@@ -155,11 +167,13 @@ KERNELS = {
     "group_routes": Kernel("ruin_recreate/groups", Grouping, threads_per_row=ONE_BLOCK),
     "extract_group": Kernel("ruin_recreate/groups", Extract, by_rules=True, threads_per_row=WARP, batch=ExtractBatch),
     "run_chain": Kernel(
-        "ruin_recreate/chain", Chain, drives=True, by_rules=True, threads_per_row=WARP, batch=ChainBatch
+        "ruin_recreate/chain", Chain, drives=True, by_rules=True, measures=True, threads_per_row=WARP, batch=ChainBatch
     ),
     "choose_rivals": Kernel("ruin_recreate/rivals", Choosing, threads_per_row=WARP),
     "open_rows": Kernel("ruin_recreate/rows", RowChains, by_rules=True),
     "close_rows": Kernel("ruin_recreate/rows", RowChains),
-    "enumerate_routes": Kernel("exact/enumeration", EnumerationJob, drives=True, by_rules=True, cpu_only=True),
+    "enumerate_routes": Kernel(
+        "exact/enumeration", EnumerationJob, drives=True, by_rules=True, measures=True, cpu_only=True
+    ),
 }
 CUDA_KERNELS = {name: kernel for name, kernel in KERNELS.items() if not kernel.cpu_only}

@@ -18,6 +18,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.generators import generate
     from gpu_tdvrp.io.reading import read_instance, read_plan
     from gpu_tdvrp.io.writing import write_instance, write_plan
+    from gpu_tdvrp.measures.measure import Measure
     from gpu_tdvrp.model.fleet import Break, VehicleType
     from gpu_tdvrp.model.instance import Instance
     from gpu_tdvrp.model.nodes import Customer, Depot
@@ -26,6 +27,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Stop, Unserved, Violation
     from gpu_tdvrp.model.traffic import Traffic
     from gpu_tdvrp.plots import plot
+    from gpu_tdvrp.ready_made.fuel import fuel
     from gpu_tdvrp.search.constructive import Constructive
     from gpu_tdvrp.search.exact import Exact
     from gpu_tdvrp.search.genetic import Genetic
@@ -51,6 +53,7 @@ __all__ = [
     "Improvement",
     "InputError",
     "Instance",
+    "Measure",
     "Move",
     "Moved",
     "Penalties",
@@ -72,6 +75,7 @@ __all__ = [
     "Unserved",
     "VehicleType",
     "Violation",
+    "fuel",
     "generate",
     "plot",
     "pymoo_problem",
@@ -87,9 +91,9 @@ __all__ = [
 # A name is imported on first use, so that `gpu-tdvrp --help` does not wait for NumPy.
 _HOMES = (
     *("errors", "model.fleet", "model.nodes", "model.traffic", "model.instance", "model.penalties", "model.plan"),
-    *("model.schedule", "generators", "evaluation.population", "evaluation.scores", "evaluation.operators"),
-    *("evaluation.scans.neighbourhood", "evaluator", "search.progress"),
-    *("io.reading", "io.writing", "solver"),
+    *("model.schedule", "measures.measure", "generators", "evaluation.population", "evaluation.scores"),
+    *("evaluation.operators", "evaluation.scans.neighbourhood", "evaluator", "search.progress"),
+    *("io.reading", "io.writing", "ready_made.fuel", "solver"),
     *(f"search.{method.replace('-', '_')}" for method in search.METHODS),
     *("adapters", "plots"),
 )

@@ -28,6 +28,7 @@ from gpu_tdvrp.evaluation.scores import DetailedScores, Integers, Reals, Scores,
 from gpu_tdvrp.evaluation.scoring import decode, score
 from gpu_tdvrp.evaluation.single_routes import score_routes
 from gpu_tdvrp.evaluation.travel_times import distances, travel_times
+from gpu_tdvrp.measures.measure import Measure, checked_measures
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.penalties import Penalties, complete, with_defaults
@@ -45,6 +46,7 @@ class Evaluator:
 
     `backend` is "auto" (the GPU if one works, else the CPU), "cpu" or "cuda". `dtype="float32"` is
     approximate, for screening. `threads` limits the CPU's cores, and by default all are used.
+    `measures` are a user's own costs and limits, which every call then includes.
     """
 
     _root: "Evaluator | None" = None
@@ -59,15 +61,15 @@ class Evaluator:
         penalties: Penalties | None = None,
         dtype: DTypeLike = "float64",
         threads: int | None = None,
+        measures: Measure | Sequence[Measure] = (),
     ) -> None:
         check_instance(instance)
         checks.choice("backend", backend, BACKENDS)
         penalties = checked_penalties(penalties)
         self._instance = instance
         self._threads = None if threads is None else checks.whole("threads", threads, 1)
-        self._backend = open_backend(
-            backend, pack_tables(instance, penalties, real_name(dtype), self._threads), self._threads
-        )
+        tables = pack_tables(instance, penalties, real_name(dtype), self._threads, checked_measures(measures))
+        self._backend = open_backend(backend, tables, self._threads)
 
     @property
     def instance(self) -> Instance:
@@ -86,6 +88,10 @@ class Evaluator:
     @property
     def dtype(self) -> str:
         return self._backend.real
+
+    @property
+    def measures(self) -> tuple[Measure, ...]:
+        return self._backend.tables.measures
 
     def with_penalties(self, penalties: Penalties | None) -> "Evaluator":
         """An evaluator that shares this one's tables. A penalty that is left out has its default."""
@@ -126,7 +132,7 @@ class Evaluator:
             genes, gene_types = as_rows(self._backend, self._instance, population, types, split == "marked")
             if detail is not False and checks.flag("detail", detail):
                 return score_in_detail(self._backend, self._instance, split, genes, gene_types)
-            return named(score(self._backend, self._instance, split, genes, gene_types, shared=True))
+            return named(self._backend, score(self._backend, self._instance, split, genes, gene_types, shared=True))
 
     @overload
     def evaluate_routes(
@@ -226,7 +232,7 @@ class Evaluator:
         checks.choice("split", split, SPLITS)
         top, base = None if top is None else checks.whole("top", top), chromosome_or_plan
         kinds = kinds_of(moves, isinstance(base, Plan), has_optional(self._instance))
-        with self._backend.active():
+        with self._backend.active(), (self._exact if isinstance(base, Plan) else self._backend).active():
             links = self._near_links(near)
             found, genes = (
                 (self._moves_of(base, kinds, types), None)
@@ -381,7 +387,7 @@ class Evaluator:
         """Each row after its own local search, and never less fit. `effort` is the iterations for each customer."""
         checks.choice("split", split, SPLITS)
         settings = checks.number("effort", effort, 0, MOST_EFFORT), checks.seed(seed)
-        with self._backend.active():
+        with self._backend.active(), self._exact.active():
             return self._operators.improve(
                 self._operators.checked(population, types, split, "population"), split, *settings
             )
@@ -396,12 +402,19 @@ class Evaluator:
             return self._backend
         if self._root:
             return self._root._exact.with_penalties(self.penalties)
+        tables = pack_tables(self._instance, self.penalties, "float64", measures=self.measures)
         with self._backend.active():
-            return open_backend(self.backend, pack_tables(self._instance, self.penalties, "float64"), self._threads)
+            return open_backend(self.backend, tables, self._threads)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        options = {"backend": self.backend, "penalties": self.penalties, "dtype": self.dtype, "threads": self._threads}
-        return functools.partial(Evaluator, **options), (self._instance,)  # type: ignore[arg-type]
+        options: dict[str, Any] = {
+            "backend": self.backend,
+            "penalties": self.penalties,
+            "dtype": self.dtype,
+            "threads": self._threads,
+        }
+        options |= {"measures": self.measures} if self.measures else {}
+        return functools.partial(Evaluator, **options), (self._instance,)
 
     def __deepcopy__(self, _: object) -> "Evaluator":
         """It never changes, so a framework that copies its problem need not pack the instance again."""

@@ -4,7 +4,7 @@ import contextlib
 import importlib
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -15,6 +15,7 @@ from gpu_tdvrp.evaluation.vehicles import with_vehicles_of
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.reports.notebook import summary_html
 from gpu_tdvrp.io.text.disk import FilePath
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance, has_vehicle_ids
 from gpu_tdvrp.model.penalties import Penalties
@@ -93,12 +94,13 @@ def solve(
     cluster: Any = None,
     target: float | None = None,
     patience: float | None = None,
+    measures: Measure | Sequence[Measure] = (),
 ) -> Result:
     """Search until either limit is reached. The plan is never worse than `initial`.
 
     With neither limit, a `paper()` preset runs its published iterations, `exact` a minute, and any other
     method a second for every ten customers, from 1 to 60. It also stops at a feasible plan that costs `target` or less,
-    and after `patience` seconds with no better plan.
+    and after `patience` seconds with no better plan. `measures` are a user's own costs and limits.
 
     `on_progress` is called about ten times a second. Whatever ends a search early, such as Ctrl-C or a full disk,
     its exception carries the best so far as its `result`, if there is one.
@@ -124,7 +126,7 @@ def solve(
         instance, f'method "{name_of(method)}"', method._refuses, "Choose another method, such as the default."
     )
     here = method._backend_for(backend) if cluster is None else "cpu"
-    evaluator = Evaluator(instance, backend=here, threads=threads, penalties=penalties)
+    evaluator = Evaluator(instance, backend=here, threads=threads, penalties=penalties, measures=measures)
     if time_limit is None and iterations is None:
         iterations = method.iterations
         seconds = method._seconds or min(max(len(instance.customers) / CUSTOMERS_A_SECOND, SHORTEST), LONGEST)
@@ -132,7 +134,11 @@ def solve(
 
     progress = Progress(evaluator._backend, began, time_limit, iterations, on_progress)
     progress.target, progress.patience = target, patience
-    file = None if checkpoint is None else Checkpoint(checkpoint, instance, name_of(method), method, seed, penalties)
+    file = (
+        None
+        if checkpoint is None
+        else Checkpoint(checkpoint, instance, name_of(method), method, seed, penalties, evaluator.measures)
+    )
     saved = file.resume(progress) if file else []
     given = None if initial is None else evaluator.schedule(initial)
     if given and given.fitness == math.inf and given.routes:
@@ -145,7 +151,9 @@ def solve(
         with evaluator._backend.active():
             if isinstance(method, Heuristic) and cluster is not None:
                 limits = progress.time_limit, progress.iterations
-                setup = IslandSetup(instance, method, backend, threads, penalties, *limits, seed)
+                setup = IslandSetup(
+                    instance, method, backend, threads, penalties, *limits, seed, measures=evaluator.measures
+                )
                 run_on(cluster, setup, progress, file, saved)
             elif isinstance(method, Heuristic) and file:
                 run_resumable(search, method, file, saved)

@@ -27,6 +27,8 @@ def has_gpu():
 
 
 DEVICE = "gpu" if has_gpu() else "host" if os.environ.get("GPU_TDVRP_HOST_BUILD") else "emulator"
+SLOW_TO_COMPILE = "tests/rules/", "tests/evaluation/test_arrivals.py", "tests/measures/test_reference.py"
+"""Their CUDA tests need builds of their own, which take minutes."""
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -35,6 +37,8 @@ def pytest_collection_modifyitems(items):
         backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
         if "cupy" in item.fixturenames or backend == "cuda":
             item.add_marker("cuda")
+            if DEVICE == "emulator" and item.nodeid.startswith(SLOW_TO_COMPILE):
+                item.add_marker("broad")
 
 
 @pytest.fixture(autouse=True)

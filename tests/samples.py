@@ -202,8 +202,8 @@ def line(*customers, **fields):
     return td.Instance(**{"depots": [td.Depot(x=0, y=0)], "customers": records} | fields)
 
 
-def search_of(instance, backend, seed=0, initial=None, time_limit=None, iterations=None):
-    evaluator = td.Evaluator(instance, backend=backend)
+def search_of(instance, backend, seed=0, initial=None, time_limit=None, iterations=None, measures=()):
+    evaluator = td.Evaluator(instance, backend=backend, measures=measures)
     progress = Progress(evaluator._backend, 0, time_limit, iterations, None)
     return Search(instance, evaluator, evaluator._backend, progress, seed, initial)
 

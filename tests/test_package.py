@@ -64,7 +64,9 @@ def test_the_api_page_names_everything_public():
     assert [name for name in td.__all__ if f"`{name}" not in page] == []
 
 
-PAGES = [f"docs/{name}.md" for name in ("api", "arrays", "frameworks", "rules", "scans", "sheets", "tutorial")]
+PAGES = [
+    f"docs/{name}.md" for name in ("api", "arrays", "frameworks", "measures", "rules", "scans", "sheets", "tutorial")
+]
 
 
 def python_in(page):
@@ -104,13 +106,14 @@ def test_the_literal_types_list_every_choice():
     assert get_args(choices.MethodName) == ("auto", *METHODS)
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [pytest.param(own, marks=[pytest.mark.broad] * ("measures" in own)) for own in PAGES])
 def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
+    """Each measure has builds of its own, and its source must be in a file."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("MPLBACKEND", "agg")
-    exec(python_in(page), names := {})
-    assert names["result"].feasible
+    Path("page.py").write_text(python_in(page), "utf-8")
+    assert runpy.run_path(str(tmp_path / "page.py"))["result"].feasible
 
 
 def test_the_readme_shows_what_its_example_prints(capsys):

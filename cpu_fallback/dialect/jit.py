@@ -17,7 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin
 
-from cpu_fallback.dialect import FEATURES, RecordClass
+from cpu_fallback.dialect import FEATURES, RecordClass, programs
 from cpu_fallback.dialect.fragment import KernelPipeline, call_fragment, compile_fragment, type_calls
 from cpu_fallback.dialect.pointer import PointerType
 
@@ -33,7 +33,9 @@ OPTIONS: dict[str, Any] = {"_nrt": False, "no_cfunc_wrapper": True, "nogil": Tru
 def internal(function: F, *, merged: bool) -> F:
     @functools.cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
-        return compile_fragment(function, arguments, features_of(function, arguments), merged=merged)
+        features = features_of(function, arguments)
+        program = programs.program_in(features) if function.__module__ == programs.EMPTY else None
+        return compile_fragment(getattr(program, function.__name__, function), arguments, features, merged=merged)
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return call_fragment(context, builder, compiled(signature.args), values)
@@ -186,6 +188,7 @@ def compile_kernel(
 ) -> Callable[[int, int], None]:
     """Compile `function(tables, job)`. The result takes two addresses and releases the GIL."""
     body = callable_body(function)
+    programs.program_in(features)  # a cached kernel names the module, and numba imports that
 
     def entry(tables: Any, job: Any) -> None:
         body(tables, job)

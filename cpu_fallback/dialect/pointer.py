@@ -346,6 +346,17 @@ def given(_: Any, pointer: Any) -> Any:
 
 
 @intrinsic
+def set_flag(_: Any, pointer: Any) -> Any:
+    """Write 1 to an integer, which other threads may be doing too."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.store(I32(1), at(builder, values[0], 0, I32))
+        return context.get_dummy_value()
+
+    return types.none(pointer), lower
+
+
+@intrinsic
 def copy(_: Any, target: Any, source: Any) -> Any:
     """Copy one record."""
 

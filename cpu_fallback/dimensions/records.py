@@ -2,10 +2,15 @@
 
 from typing import Annotated, NamedTuple
 
-from cpu_fallback.dialect import RULES, TIME_RULES, Int, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Int, Pointer, Real, Record
+from cpu_fallback.tables.records import MOST_MEASURES
 
 NO_TYPE = -1  # in `types`, this leaves an optional customer out
 LEFT_OUT = -3  # in the place of a route or of its type, for a customer who is in none
+
+BAD_VALUE, BAD_RANGE, FAULTS = range(3)  # each measure has so many places in `Tables.faults`, and arrays follow
+MOST_VALUE = 1e30  # of a route in a user's measure, which keeps its price finite
+MOST_TURNS = 100_000  # of all loops in one call of a user's function
 
 
 class Load(NamedTuple):
@@ -91,3 +96,57 @@ class Service(NamedTuple):
     """As for a `Leg`."""
     detour: Real
     """The `travel` of the `Rested` vehicle, if it takes over here."""
+
+
+class Charge(NamedTuple):
+    """What a user's measures add to a route's cost, and what they add only to its fitness."""
+
+    cost: Annotated[Real, MEASURED]
+    surcharge: Annotated[Real, MEASURED]
+
+
+class Sums(Record):
+    """A route's value in each of a user's measures."""
+
+    values: Annotated[Pointer[Real], MOST_MEASURES]
+    turns: Real  # that the loops of the function at hand have taken
+
+
+class Drive(NamedTuple):
+    """What a user's function is told of a stretch or of an arc. To those functions every number is a real."""
+
+    vehicle_type: Real
+    departure: Real
+    origin: Real
+    destination: Real
+    clock: Real
+    distance: Real
+    time: Real
+    speed: Real
+    load: Real
+
+
+class Served(NamedTuple):
+    """What a user's function is told of a stop."""
+
+    vehicle_type: Real
+    departure: Real
+    customer: Real
+    position: Real
+    arrival: Real
+    start: Real
+    leave: Real
+    load: Real
+
+
+class Closed(NamedTuple):
+    """What a user's function is told of a route, beside its measure's own `sum`."""
+
+    vehicle_type: Real
+    departure: Real
+    size: Real
+    distance: Real
+    travel_time: Real
+    duration: Real
+    waiting_time: Real
+    lateness: Real

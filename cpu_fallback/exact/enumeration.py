@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from cpu_fallback.dialect import RULES, Int, Real
+from cpu_fallback.dialect import MEASURED, RULES, Int, Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.random import mix
 from cpu_fallback.dialect.vector import larger
@@ -16,6 +16,7 @@ from cpu_fallback.exact.records import EnumerationJob, Label
 from cpu_fallback.plans.plan import permitted_depots
 from cpu_fallback.routing.costs import broken, route_cost
 from cpu_fallback.routing.departure import measure_route
+from cpu_fallback.routing.measuring import with_own_measures
 from cpu_fallback.routing.walk import Route, breaches_at_stop
 from cpu_fallback.tables.arcs import arc_between, is_absent
 from cpu_fallback.tables.records import HOME, Tables, Vehicle
@@ -34,7 +35,7 @@ def is_monotone(tables: Tables, vehicle: Vehicle) -> bool:
     It need not, where being early is a fault, where a later drive may be cheaper, or where the best
     departure shortens a duration that matters.
     """
-    if RULES:  # a label's clock then only rules routes out
+    if RULES or MEASURED:  # a label's clock then only rules routes out
         return False
     duration_matters = vehicle.duration_cost > 0 or vehicle.max_duration < inf
     drives_differ = vehicle.travel_cost > 0 and tables.intervals > 0
@@ -123,9 +124,10 @@ def close(tables: Tables, job: EnumerationJob, index: int) -> None:
     vehicle = tables.fleet[label.vehicle_type]
     first, last = permitted_depots(tables, vehicle.end, label.start)
     for end in range(first, last):
-        m = measure_route(tables, Route(stops, label.size, vehicle, label.start, end))
+        route = Route(stops, label.size, vehicle, label.start, end)
+        m = with_own_measures(tables, route, measure_route(tables, route))
         if not broken(tables, m):
-            offer(tables, job, index, end, route_cost(tables, vehicle, m))
+            offer(tables, job, index, end, route_cost(tables, vehicle, m) + m.charge.surcharge)
 
 
 def enumerate_routes(tables: Tables, job: EnumerationJob) -> None:

@@ -2,17 +2,19 @@
 
 from math import inf
 
-from cpu_fallback.dialect import RULES, TIME_RULES, Long, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Long, Pointer, Real
 from cpu_fallback.dialect.jit import portable
-from cpu_fallback.dialect.pointer import given
+from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.vector import like, where
 from cpu_fallback.dimensions.breaks import begins_to_rest, times_of_rested
 from cpu_fallback.dimensions.loads import segment_of
-from cpu_fallback.dimensions.records import LEFT_OUT, Times
+from cpu_fallback.dimensions.program import measure_count
+from cpu_fallback.dimensions.records import LEFT_OUT, Sums, Times
 from cpu_fallback.dimensions.shifts import first_departure
 from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, nearest_end, start_depot
 from cpu_fallback.plans.records import DetailJob
 from cpu_fallback.routing.costs import broken, route_cost
+from cpu_fallback.routing.measuring import with_values
 from cpu_fallback.routing.records import Measures, Walk
 from cpu_fallback.routing.walk import Route, cross, drive, finish, leave, serve, service_at, times_after
 from cpu_fallback.tables.arcs import arc_between
@@ -86,6 +88,11 @@ def write_rested(
 def write_measures(tables: Tables, job: DetailJob, entry: Long, route: Route, m: Measures) -> None:
     """Write one route, in the order of `ROUTE_COUNTS` and `ROUTE_MEASURES`."""
     counts, out, stride = job.route_counts + entry, job.route_measures + entry, job.all_rows * job.most_routes
+    if MEASURED:
+        sums = local(tables, Sums)
+        m = with_values(tables, route, m, sums.values)
+        for k in range(measure_count(tables)):
+            out[(10 + k) * stride] = sums.values[k]
     counts[0], counts[stride], counts[2 * stride] = route.size, route.vehicle.number, route.start
     counts[3 * stride], counts[4 * stride] = -1 if route.end == tables.nowhere else route.end, m.breaches
     out[0], out[stride] = m.timetable.departure + job.origin, route_cost(tables, route.vehicle, m)

@@ -5,17 +5,20 @@
 
 from math import inf
 
-from cpu_fallback.dialect import RULES, Long, Pointer
+from cpu_fallback.dialect import MEASURED, RULES, Long, Pointer, Real
 from cpu_fallback.dialect.jit import portable
+from cpu_fallback.dialect.pointer import local
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.dimensions.omissions import is_optional
-from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.dimensions.program import measure_count
+from cpu_fallback.dimensions.records import LEFT_OUT, Charge, Sums
 from cpu_fallback.plans.records import ScheduledRoute
 from cpu_fallback.routing.costs import broken, penalty, route_cost, time_violation
+from cpu_fallback.routing.measuring import with_values
 from cpu_fallback.routing.records import Measures, ScoreColumns, Timetable, Totals
 from cpu_fallback.routing.walk import Route, suits
 from cpu_fallback.tables.arcs import arc_between, is_absent
-from cpu_fallback.tables.records import ANY, HOME, Tables, Vehicle
+from cpu_fallback.tables.records import ANY, HOME, MOST_MEASURES, Tables, Vehicle
 
 
 @portable
@@ -52,6 +55,10 @@ def clear_totals(totals: Totals) -> None:
     totals.early = totals.late = totals.overtime = totals.excess_load = totals.priority = 0
     totals.breaches = totals.vehicles = totals.excess_vehicles = totals.unserved = 0
     totals.broken = False
+    if MEASURED:
+        totals.surcharge = 0
+        for k in range(MOST_MEASURES):
+            totals.values[k] = 0
 
 
 @portable
@@ -129,7 +136,8 @@ def as_route(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: int, s
 @portable
 def measures_of(route: ScheduledRoute) -> Measures:
     timetable = Timetable(route.departure, route.travel, route.duration, route.early, route.late, route.overtime)
-    return Measures(timetable, route.distance, route.excess_load, int(route.breaches))
+    charge = Charge(route.charge, route.surcharge)
+    return Measures(timetable, route.distance, route.excess_load, int(route.breaches), charge)
 
 
 @portable
@@ -144,6 +152,25 @@ def add_measures(tables: Tables, totals: Totals, vehicle: Vehicle, m: Measures) 
     totals.excess_load += m.excess_load
     totals.breaches += m.breaches
     totals.broken |= broken(tables, m)
+    if MEASURED:
+        totals.surcharge += m.charge.surcharge
+
+
+@portable
+def add_values(tables: Tables, totals: Totals, values: Pointer[Real]) -> None:
+    """Add a route's values in a user's measures."""
+    for k in range(measure_count(tables)):
+        totals.values[k] += values[k]
+
+
+@portable
+def add_walked(tables: Tables, totals: Totals, route: Route, m: Measures) -> None:
+    """Add a route that has not been through a pool, and so has yet to get a user's own measures."""
+    if MEASURED:
+        sums = local(tables, Sums)
+        m = with_values(tables, route, m, sums.values)
+        add_values(tables, totals, sums.values)
+    add_measures(tables, totals, route.vehicle, m)
 
 
 @portable
@@ -160,6 +187,10 @@ def write_scores(tables: Tables, totals: Totals, scores: ScoreColumns, column: L
     fitness = totals.cost + penalty(tables, violation, totals.excess_load, totals.breaches)
     fitness = fma(tables.per_excess_vehicle, totals.excess_vehicles, fma(tables.per_route, totals.vehicles, fitness))
     out, stride, zero = scores.measures + column, scores.stride, like(fitness, 0)
+    if MEASURED:
+        fitness += totals.surcharge
+        for k in range(measure_count(tables)):
+            out[(10 + k) * stride] = totals.values[k]
     out[0] = fma(tables.per_priority, totals.priority, fitness) if RULES else fitness
     out[stride] = totals.cost
     out[2 * stride] = totals.distance

@@ -3,7 +3,7 @@
 from math import inf
 
 from cpu_fallback.dialect import Pointer
-from cpu_fallback.dialect.jit import never_inline, never_inline_on_gpu, portable, portable_routine
+from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dimensions.loads import excess_over
 from cpu_fallback.dimensions.shifts import first_departure
 from cpu_fallback.plans.plan import permitted_depots
@@ -20,7 +20,6 @@ MOST_TRIED = 50
 @portable_routine
 def is_feasible(tables: Tables, route: Route) -> bool:
     never_inline()
-    never_inline_on_gpu()
     vehicle = route.vehicle
     if excess_over(tables, vehicle, route.stops, route.size) > tables.load_tolerance:
         return False

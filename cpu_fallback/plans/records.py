@@ -30,6 +30,8 @@ class ScheduledRoute(Record):
     overtime: Real
     excess_load: Real
     breaches: Real
+    charge: Real  # of a user's measures, as a `Charge` has it
+    surcharge: Real
     size: int
     vehicle_type: int
     start: int  # ANY leaves it to the rules
@@ -52,6 +54,7 @@ class ScheduleJob(Record):
     stops: Pointer[Stop]  # one for each of `customers`
     vehicles: Pointer[Vehicle] = NULL  # for each route, its type with the breaks that it pins
     breaks: Pointer[Real] = NULL  # takes `MOST_BREAKS` starts for each route
+    values: Pointer[Real] = NULL  # takes for each route its value in each of a user's measures
     scores: ScoreColumns
     ints: Pointer[int] = LATER  # scratch, for `used`
     int_count: int = LATER
@@ -88,7 +91,7 @@ class DetailJob(Record, read_only=True):
     stop_times: Pointer[Real]  # STOP_TIMES
     loads: Pointer[Real]  # one layer, with each kind of load in each entry
     route_counts: Pointer[int]  # ROUTE_COUNTS
-    route_measures: Pointer[Real]  # ROUTE_MEASURES
+    route_measures: Pointer[Real]  # ROUTE_MEASURES, and then a user's own
     feasible: Pointer[bool]  # one layer, of routes
     ints: Pointer[int] = LATER  # scratch, for `used`
     origin: Real  # the clock time that the tables call 0

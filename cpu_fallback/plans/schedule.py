@@ -2,10 +2,12 @@
 
 from math import isnan
 
-from cpu_fallback.dialect import RULES, TIME_RULES, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given, local
-from cpu_fallback.dimensions.breaks import breaks_at_end, note_breaks_at_stop, note_breaks_from, note_breaks_on_arc
+from cpu_fallback.dimensions.breaks import breaks_at_end
+from cpu_fallback.dimensions.program import measure_count
+from cpu_fallback.dimensions.records import Sums
 from cpu_fallback.dimensions.shifts import first_departure
 from cpu_fallback.plans.plan import (
     add_measures,
@@ -20,8 +22,9 @@ from cpu_fallback.plans.plan import (
 from cpu_fallback.plans.records import ScheduleJob, Stop
 from cpu_fallback.routing.costs import route_cost
 from cpu_fallback.routing.departure import measure_route
+from cpu_fallback.routing.measuring import with_values
 from cpu_fallback.routing.records import Measures, Totals
-from cpu_fallback.routing.walk import Route, closing_time, drive, finish, leave, serve, service_at
+from cpu_fallback.routing.walk import Route, closing_time, drive, finish, leave, note_breaks, serve, service_at
 from cpu_fallback.tables.records import ANY, MOST_BREAKS, Tables
 
 
@@ -47,25 +50,18 @@ def write_stops(tables: Tables, route: Route, departure: Real, stops: Pointer[St
     A break that is not pinned may be moved to an earlier stop, whose times are then not written again.
     """
     vehicle, walk = route.vehicle, leave(tables, route.vehicle, route.start, departure)
-    if TIME_RULES and given(breaks):
-        for taken in range(walk.times.next_break):
-            breaks[taken] = vehicle.breaks[taken].earliest
     for k in range(route.size):
         leg = drive(tables, vehicle, walk, route.stops[k])
         service = service_at(tables, vehicle, route.stops[k], leg)
-        if TIME_RULES and given(breaks):
-            note_breaks_on_arc(tables, vehicle, breaks, walk.times, leg)
-            note_breaks_at_stop(tables, vehicle, breaks, leg, service)
         walk = serve(tables, vehicle, walk, route.stops[k], leg)
         stops[k] = Stop(leg.arrival, service.start, walk.times.clock, walk.load.peak)
     home = drive(tables, vehicle, walk, route.end)
     m = finish(tables, route, walk, home, departure)
     if TIME_RULES and given(breaks):
-        note_breaks_on_arc(tables, vehicle, breaks, walk.times, home)
-        note_breaks_from(vehicle, breaks, home.arrival, home.next_break, vehicle.break_count)
+        note_breaks(tables, route, departure, breaks)
         opening, closing = first_departure(tables, vehicle, route.start), closing_time(tables, vehicle, route.end)
         breaches = m.breaches + breaks_at_end(tables, vehicle, breaks, opening, closing)
-        return Measures(m.timetable, m.distance, m.excess_load, breaches)
+        return Measures(m.timetable, m.distance, m.excess_load, breaches, m.charge)
     return m
 
 
@@ -79,6 +75,12 @@ def time_route(tables: Tables, job: ScheduleJob, index: int, first: int) -> None
         scheduled.departure = measure_route(tables, route).timetable.departure
     breaks = job.breaks + (MOST_BREAKS * index if given(job.breaks) else 0)
     m = write_stops(tables, route, scheduled.departure, job.stops + first, breaks)
+    if MEASURED:
+        sums = local(tables, Sums)
+        m = with_values(tables, route, m, sums.values)
+        for k in range(measure_count(tables) if given(job.values) else 0):
+            job.values[index * measure_count(tables) + k] = sums.values[k]
+    scheduled.charge, scheduled.surcharge = m.charge
     _, scheduled.travel, scheduled.duration, scheduled.early, scheduled.late, scheduled.overtime = m.timetable
     scheduled.distance, scheduled.excess_load, scheduled.breaches = m.distance, m.excess_load, m.breaches
     scheduled.cost = route_cost(tables, vehicle, m)

@@ -1,6 +1,6 @@
 """What a route's measures cost, and whether they break a rule. Each function also serves a vector of routes."""
 
-from cpu_fallback.dialect import Bool, Int, Real
+from cpu_fallback.dialect import MEASURED, Bool, Int, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import fma, larger, where
 from cpu_fallback.routing.records import Measures, Timetable
@@ -33,7 +33,7 @@ def broken(tables: Tables, m: Measures) -> Bool:
 @portable
 def route_cost(tables: Tables, vehicle: Vehicle, m: Measures) -> Real:
     cost = fma(vehicle.distance_cost, m.distance, vehicle.fixed_cost)
-    cost = fma(vehicle.travel_cost, m.timetable.travel, cost)
+    cost = fma(vehicle.travel_cost, m.timetable.travel, cost + m.charge.cost if MEASURED else cost)
     return fma(tables.lateness_cost, m.timetable.late, fma(vehicle.duration_cost, m.timetable.duration, cost))
 
 
@@ -46,7 +46,9 @@ def penalty(tables: Tables, violation: Real, excess_load: Real, breaches: Int) -
 @portable
 def route_fitness(tables: Tables, vehicle: Vehicle, m: Measures) -> Real:
     penalties = penalty(tables, violation_of(tables, m.timetable), m.excess_load, m.breaches)
-    return route_cost(tables, vehicle, m) + penalties + tables.per_route
+    return (
+        route_cost(tables, vehicle, m) + (penalties + m.charge.surcharge if MEASURED else penalties) + tables.per_route
+    )
 
 
 @portable

@@ -88,7 +88,7 @@ def with_timetable(tables: Tables, route: Route, earliest: Measures, timetable: 
     breaches = earliest.breaches
     if RULES and departure_decides(tables, route.vehicle, earliest.distance):
         breaches = leaving_at(tables, route, timetable.departure).breaches
-    return Measures(timetable, earliest.distance, earliest.excess_load, breaches)
+    return Measures(timetable, earliest.distance, earliest.excess_load, breaches, earliest.charge)
 
 
 @portable

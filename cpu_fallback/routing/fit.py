@@ -6,7 +6,7 @@ departure stays true as it grows, so that few of its stops need a search.
 
 from math import inf
 
-from cpu_fallback.dialect import RULES, TIME_RULES, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Real
 from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dialect.vector import like, smaller, where
 from cpu_fallback.dimensions.breaks import has_breaks
@@ -15,6 +15,7 @@ from cpu_fallback.dimensions.records import Leg
 from cpu_fallback.dimensions.shifts import first_departure, last_departure, shift_at_end
 from cpu_fallback.routing.costs import broken, hard_lateness
 from cpu_fallback.routing.departure import departure_decides, search_from, with_timetable
+from cpu_fallback.routing.measuring import has_limits, with_own_measures
 from cpu_fallback.routing.probe import nothing_yet
 from cpu_fallback.routing.ranges import (
     cap_of,
@@ -30,7 +31,7 @@ from cpu_fallback.routing.walk import Route, breaches_on_arc, closing_time, driv
 from cpu_fallback.tables.records import Tables, Vehicle
 
 NO, YES, UNSURE = range(3)
-"""Whether a route fits."""
+"""Whether a route fits, by all but the limits of a user's measures."""
 
 
 @portable
@@ -95,6 +96,12 @@ def quick_fit(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leewa
     return UNSURE if tables.delay_can_fit and is_sound and not outlasts(tables, route, home, leeway.latest) else NO
 
 
+@portable
+def is_sure(tables: Tables, fit: int) -> bool:
+    """Whether a verdict is the last. The limits of a user's measures are judged at the departure that a route gets."""
+    return fit == NO or (fit == YES and not has_limits(tables)) if MEASURED else fit != UNSURE
+
+
 @portable_routine
 def narrow_leeway(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> tuple[int, Leeway]:
     """What backward walks can tell where `quick_fit` is unsure. The new `harmless` holds only if the route fits."""
@@ -113,29 +120,36 @@ def narrow_leeway(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: L
 
 @portable
 def search_fits(tables: Tables, route: Route, walk: Walk, home: Leg, harmless: Real) -> bool:
-    """Whether some departure fits, where `narrow_leeway` is unsure."""
+    """Whether some departure fits, where no other verdict `is_sure`."""
     earliest, ceiling, enough = (
         finish_earliest(tables, route, walk, home),
         fitting_ceiling(tables),
         tables.time_tolerance,
     )
     best, rested, begin, is_whole = nothing_yet(earliest.timetable), 0, harmless, False
-    if RULES and (has_breaks(route.vehicle) or departure_decides(tables, route.vehicle, earliest.distance)):
+    is_open = departure_decides(tables, route.vehicle, earliest.distance) if RULES else False
+    if is_open or has_breaks(route.vehicle) or has_limits(tables):
         # The verdict must be that on the departure which the route will get, so this is the same search.
         best, ceiling, is_whole = earliest.timetable, like(ceiling, inf), True
         rested = max(first_range(tables, route, best), 0) if TIME_RULES else 0
-        enough = where(departure_decides(tables, route.vehicle, earliest.distance), -1, enough)
-    if is_whole or not tables.waiting:
-        begin = first_worthwhile(tables, route, walk.times.early, walk.times.clock, ceiling, rested)
-    best = search_from(tables, route, begin, rested, best, ceiling, enough)
-    return not broken(tables, with_timetable(tables, route, earliest, best))
+        enough = where(is_open or has_limits(tables), -1, enough)
+    if not MEASURED or tables.best_departure:
+        if is_whole or not tables.waiting:
+            begin = first_worthwhile(tables, route, walk.times.early, walk.times.clock, ceiling, rested)
+        best = search_from(tables, route, begin, rested, best, ceiling, enough)
+    m = with_timetable(tables, route, earliest, best)
+    if MEASURED and tables.has_limits:
+        m = with_own_measures(tables, route, m)
+    return not broken(tables, m)
 
 
 @portable
-def delay_fits(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leeway) -> tuple[bool, Leeway]:
-    """Whether a route fits where `quick_fit` is unsure, and its leeway; or that without its last stop if it fails."""
-    fit, narrowed = narrow_leeway(tables, route, walk, home, leeway)
-    fitting = fit == YES or (fit == UNSURE and search_fits(tables, route, walk, home, narrowed.harmless))
+def second_look(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leeway, fit: int) -> tuple[bool, Leeway]:
+    """Whether a route fits whose `quick_fit` is not sure, and its leeway; or that without its last stop if it fails."""
+    narrowed = leeway
+    if not MEASURED or fit == UNSURE:
+        fit, narrowed = narrow_leeway(tables, route, walk, home, leeway)
+    fitting = fit == YES if is_sure(tables, fit) else search_fits(tables, route, walk, home, narrowed.harmless)
     return fitting, narrowed if fitting else Leeway(leeway.harmless, narrowed.latest)
 
 
@@ -146,6 +160,6 @@ def fits(tables: Tables, route: Route, walk: Walk, leeway: Leeway) -> tuple[bool
         return False, leeway
     home = drive(tables, route.vehicle, walk, route.end)
     fit = quick_fit(tables, route, walk, home, leeway)
-    if fit == UNSURE:
-        return delay_fits(tables, route, walk, home, leeway)
+    if not is_sure(tables, fit):
+        return second_look(tables, route, walk, home, leeway, fit)
     return fit == YES, leeway

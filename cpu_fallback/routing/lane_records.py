@@ -19,6 +19,7 @@ class Pool(Record):
     routes: Pointer[PooledRoute]
     stops: Pointer[int]  # the array in which their stops stand
     queue: Pointer[int]  # the waiting routes, the longest first
+    values: Pointer[Real]  # for each route, its value in each of a user's measures
     slots: Pointer[int]  # a hash table of the routes
     memo_size: int
     stop_count: int  # the length of `stops`

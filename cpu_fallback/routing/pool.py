@@ -5,15 +5,16 @@ most of their routes, and each distinct one is settled once. Routes are compared
 depends on the rows beside it.
 """
 
-from cpu_fallback.dialect import TIME_RULES, Pointer, Real
+from cpu_fallback.dialect import MEASURED, TIME_RULES, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import first_of, groups
 from cpu_fallback.dialect.pointer import offset_of
 from cpu_fallback.dialect.vector import WIDTH, bits, pattern_of
+from cpu_fallback.dimensions.program import measure_count
 from cpu_fallback.dimensions.records import Leg
 from cpu_fallback.routing.lane_records import SIZES, Pool
 from cpu_fallback.routing.lane_search import find_beginnings, search_routes
-from cpu_fallback.routing.pooled import enter_pool, range_of
+from cpu_fallback.routing.pooled import enter_pool, measure_entry, range_of, route_in
 from cpu_fallback.routing.records import SETTLED, PoolMemory, Walk
 from cpu_fallback.routing.walk import Route, finish_earliest
 from cpu_fallback.tables.records import Tables
@@ -31,7 +32,7 @@ def open_pool(pool: Pool, memory: PoolMemory, stops: Pointer[int], stop_count: i
     """A route's stops must stay in `stops` for as long as it is in the pool."""
     pool.routes, pool.queue, pool.slots = memory.routes, memory.queue, memory.queue + memory.size
     pool.stops, pool.stop_count, pool.memo_size = stops, stop_count, memory.memo_size
-    pool.count = pool.settled = 0
+    pool.values, pool.count, pool.settled = memory.values, 0, 0
 
 
 @inline
@@ -65,21 +66,34 @@ def add_to_pool(tables: Tables, pool: Pool, route: Route, walk: Walk, home: Leg,
 
 
 @inline
-def queue_by_size(pool: Pool) -> int:
-    """Queue the waiting routes, the longest first, so that neighbours take as many steps. Tells how many they are."""
+def queue_by_size(pool: Pool, every: bool) -> int:
+    """Queue the routes that need a search, or `every` one that waits, the longest first. Tells how many they are."""
     places = pool.places
     for rank in range(SIZES + 1):
         places[rank] = 0
     for index in range(pool.settled, pool.count):
-        places[max(SIZES - pool.routes[index].size, 0) + 1] += range_of(pool.routes[index]) != SETTLED
+        places[max(SIZES - pool.routes[index].size, 0) + 1] += every | (range_of(pool.routes[index]) != SETTLED)
     for rank in range(SIZES):
         places[rank + 1] += places[rank]
     for index in range(pool.settled, pool.count):
-        if range_of(pool.routes[index]) != SETTLED:
+        if every or range_of(pool.routes[index]) != SETTLED:
             rank = max(SIZES - pool.routes[index].size, 0)
             pool.queue[places[rank]] = index
             places[rank] += 1
     return places[SIZES]
+
+
+@inline
+def values_of(tables: Tables, pool: Pool, index: int) -> Pointer[Real]:
+    return pool.values + index * measure_count(tables)
+
+
+@inline
+def measure_routes(tables: Tables, pool: Pool, waiting: int) -> None:
+    """Add a user's own measures to the routes of the queue."""
+    for place in range(waiting):
+        entry, values = pool.routes[pool.queue[place]], values_of(tables, pool, pool.queue[place])
+        measure_entry(tables, entry, route_in(tables, entry, pool.stops + entry.first), values)
 
 
 @routine
@@ -87,10 +101,12 @@ def settle_pool(tables: Tables, pool: Pool, fewest: int) -> None:
     """If so many routes wait, give each the measures of its best departure. A round searches one range of each."""
     never_inline()
     while pool.count - pool.settled >= fewest:
-        waiting = queue_by_size(pool)
+        waiting = queue_by_size(pool, False)
         find_beginnings(tables, pool, waiting)
         search_routes(tables, pool, waiting)
         if not TIME_RULES or waiting == 0:
+            if MEASURED:
+                measure_routes(tables, pool, queue_by_size(pool, True))
             pool.settled = pool.count
 
 

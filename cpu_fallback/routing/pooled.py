@@ -7,6 +7,7 @@ from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import like
 from cpu_fallback.dimensions.breaks import has_breaks
 from cpu_fallback.routing.departure import with_timetable
+from cpu_fallback.routing.measuring import with_values
 from cpu_fallback.routing.probe import nothing_yet
 from cpu_fallback.routing.ranges import first_range, next_range
 from cpu_fallback.routing.records import Measures, PooledRoute, Timetable
@@ -24,7 +25,7 @@ def enter_pool(
         entry.rested = first_range(tables, route, earliest.timetable)
         if has_breaks(route.vehicle):  # its search is approximate, so it must be that of `best_departure`
             best, ceiling = earliest.timetable, like(ceiling, inf)
-    entry.measures = Measures(best, earliest.distance, earliest.excess_load, earliest.breaches)
+    entry.measures = Measures(best, earliest.distance, earliest.excess_load, earliest.breaches, earliest.charge)
     entry.begin, entry.ceiling = clock, ceiling
     entry.size, entry.vehicle_type, entry.start, entry.end = route.size, route.vehicle.number, route.start, route.end
 
@@ -46,3 +47,10 @@ def end_range(tables: Tables, entry: PooledRoute, route: Route, best: Timetable)
     if TIME_RULES:
         entry.rested = next_range(tables, route, entry.rested)
     entry.measures = with_timetable(tables, route, entry.measures, best)
+
+
+@portable
+def measure_entry(tables: Tables, entry: PooledRoute, route: Route, values: Pointer[Real]) -> None:
+    """Add a user's own measures to a settled route, unless it has no departure under its ceiling."""
+    if entry.measures.timetable.overtime < inf:
+        entry.measures = with_values(tables, route, entry.measures, values)

@@ -1,9 +1,10 @@
 """A route's walk and its measures, a plan's totals, and the jobs of this folder."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
-from cpu_fallback.dialect import LATER, Int, Key, Long, Pointer, Real, Record
-from cpu_fallback.dimensions.records import Load, Times
+from cpu_fallback.dialect import LATER, NULL, Int, Key, Long, Pointer, Real, Record
+from cpu_fallback.dimensions.records import Charge, Load, Times
+from cpu_fallback.tables.records import MOST_MEASURES
 
 SETTLED = -1  # in the place of a range of departures, when none is left to search
 POOL_ROUTES = 32  # how many routes a GPU's thread may have in a pool
@@ -41,6 +42,8 @@ class Measures(NamedTuple):
     distance: Real
     excess_load: Real
     breaches: Int
+    charge: Charge
+    """It is 0 until `measuring.py` adds a user's own measures."""
 
 
 class Leeway(NamedTuple):
@@ -71,6 +74,7 @@ class PoolMemory(Record, read_only=True):
 
     routes: Pointer[PooledRoute]
     queue: Pointer[int]  # routes in the order in which they are settled; on the CPU, a hash table follows
+    values: Pointer[Real] = NULL  # for each route, its value in each of a user's measures
     size: int = LATER  # CPU only: room in `routes`
     memo_size: int = LATER  # CPU only: how many settled routes are kept for the rows to come
 
@@ -87,18 +91,20 @@ class Totals(Record):
     overtime: Real
     excess_load: Real
     priority: Real  # of the customers that are left out
+    surcharge: Real  # of a user's measures
     breaches: int
     vehicles: int
     excess_vehicles: int
     unserved: int
     broken: bool  # whether a route breaks a rule
+    values: Annotated[Pointer[Real], MOST_MEASURES]  # in a user's measures
 
 
 class ScoreColumns(Record, read_only=True):
     """Where scores go, with a column for each plan."""
 
-    measures: Pointer[Real]  # the rows that `write_scores` names
-    counts: Pointer[int]  # likewise
+    measures: Pointer[Real]  # the rows that `write_scores` names, and then those of a user's measures
+    counts: Pointer[int]  # the rows that `write_scores` names
     feasible: Pointer[bool]
     stride: Long  # the length of a row
 

@@ -10,10 +10,17 @@ from typing import NamedTuple
 from cpu_fallback.dialect import RULES, TIME_RULES, Int, Pointer, Real
 from cpu_fallback.dialect.jit import portable, portable_routine
 from cpu_fallback.dialect.vector import larger, like, where
-from cpu_fallback.dimensions.breaks import breaks_at_start, breaks_at_stop, breaks_on_arc
+from cpu_fallback.dimensions.breaks import (
+    breaks_at_start,
+    breaks_at_stop,
+    breaks_on_arc,
+    note_breaks_at_stop,
+    note_breaks_from,
+    note_breaks_on_arc,
+)
 from cpu_fallback.dimensions.limits import limits_at_stop, limits_on_arc
 from cpu_fallback.dimensions.loads import has_room_for, load_at_end, load_at_start, load_at_stop
-from cpu_fallback.dimensions.records import Leg, Rested, Service, Times
+from cpu_fallback.dimensions.records import Charge, Leg, Rested, Service, Times
 from cpu_fallback.dimensions.shifts import first_departure, shift_at_end, shift_at_start
 from cpu_fallback.dimensions.skills import skills_at_stop
 from cpu_fallback.dimensions.windows import window_at_stop
@@ -143,6 +150,25 @@ def walk_along(tables: Tables, route: Route, departure: Real) -> Walk:
 
 
 @portable
+def note_breaks(tables: Tables, route: Route, departure: Real, starts: Pointer[Real]) -> None:
+    """Write when each of a route's breaks starts."""
+    vehicle, here, times = route.vehicle, route.start, times_at_start(tables, route.vehicle, departure)
+    for taken in range(times.next_break):
+        starts[taken] = vehicle.breaks[taken].earliest
+    for position in range(route.size + 1):
+        node = route.end if position == route.size else route.stops[position]
+        arc = arc_between(tables, here, node)
+        leg = cross(tables, vehicle, arc.road, arc.length, times)
+        note_breaks_on_arc(tables, vehicle, starts, times, leg)
+        if position == route.size:
+            note_breaks_from(vehicle, starts, leg.arrival, leg.next_break, vehicle.break_count)
+        else:
+            service = service_at(tables, vehicle, node, leg)
+            note_breaks_at_stop(tables, vehicle, starts, leg, service)
+            here, times = node, times_after(tables, times, leg, service)
+
+
+@portable
 def closing_time(tables: Tables, vehicle: Vehicle, end: Int) -> Real:
     return shift_at_end(vehicle, tables.nodes[end].deadline) if RULES else tables.nodes[end].deadline
 
@@ -166,7 +192,7 @@ def measure(
     distance, breaches = walk.distance + home.length, walk.breaches + is_absent(home.length)
     if RULES:
         breaches += where(home.length > 0, breaches_on_arc(vehicle, distance, timetable.travel), 0)
-    return Measures(timetable, distance, excess_load, breaches)
+    return Measures(timetable, distance, excess_load, breaches, Charge(like(distance, 0), like(distance, 0)))
 
 
 @portable

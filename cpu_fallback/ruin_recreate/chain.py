@@ -11,7 +11,7 @@ In each, an optional customer who finds no place that is worth its charge is lef
 
 from math import exp, inf, log
 
-from cpu_fallback.dialect import RULES, Long, Real
+from cpu_fallback.dialect import MEASURED, RULES, Long, Real
 from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.ruin_recreate.pricing import is_feasible, load_price, more_omitted, omits_more, price, tally
 from cpu_fallback.ruin_recreate.random import uniform
@@ -56,6 +56,7 @@ def set_prices(tables: Tables, chain: Chain) -> None:
     """What this iteration charges for each violation while it recreates."""
     prices = chain.prices
     prices.allows_violations = chain.phase == ANNEAL and uniform(chain) < chain.setup.violation_rate
+    prices.checks_places = MEASURED and uniform(chain) < chain.setup.check_rate
     prices.per_load, prices.per_time = tables.per_excess_load, tables.per_time_violation
     prices.per_vehicle = tables.per_excess_vehicle
     if chain.phase == PLACE:

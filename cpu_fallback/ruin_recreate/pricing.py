@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.dialect import RULES, Key, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, Key, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, never_inline_on_gpu, portable, portable_routine
 from cpu_fallback.dialect.random import mix
 from cpu_fallback.routing.costs import route_cost, violation_of
 from cpu_fallback.routing.departure import measure_route
+from cpu_fallback.routing.measuring import with_own_measures
 from cpu_fallback.routing.walk import Route
 from cpu_fallback.ruin_recreate.loads import excess_of
 from cpu_fallback.ruin_recreate.records import (
@@ -73,16 +74,18 @@ def look_up_price(chain: Chain, first: int, size: int, assignment: Assignment) -
     vehicle, end, key = tables.fleet[assignment.vehicle_type], names[assignment.end], np.uint64(0)
     for k in range(size):
         stops[k] = names[chain.scratch.stops[first + k]]
-    if tables.intervals or tables.best_departure:
+    if MEASURED or tables.intervals or tables.best_departure:
         key = mix(mix(mix(key, assignment.vehicle_type), assignment.start), end)
         for k in range(size):
             key = mix(key, stops[k])
         if chain.scratch.cache[cache_place(chain, key)].route == key:
             return chain.scratch.cache[cache_place(chain, key)]
-    m = measure_route(tables, Route(stops, size, vehicle, assignment.start, end))
+    route = Route(stops, size, vehicle, assignment.start, end)
+    m = with_own_measures(tables, route, measure_route(tables, route))
     violation = violation_of(tables, m.timetable)
     violation = (violation if violation > tables.time_tolerance else 0.0) + m.breaches * chain.setup.breach_time
-    return CachedPrice(key, route_cost(tables, vehicle, m), violation, m.timetable.departure)
+    cost = route_cost(tables, vehicle, m)
+    return CachedPrice(key, cost + m.charge.surcharge if MEASURED else cost, violation, m.timetable.departure)
 
 
 @portable

@@ -16,7 +16,7 @@ PULLING = 16  # so many of a customer's neighbours pull their routes into its gr
 
 SPLIT_RATE = 0.5  # the share of strings that spare a stretch
 REASSIGN_RATE = 0.1  # the share of iterations that give a route another assignment
-TURN_RATE = 0.1  # likewise, under a planner's rules, that reverse a route or its end
+TURN_RATE = 0.1  # likewise, under a planner's rules or a user's measures, that reverse a route or its end
 # Several prizes may pay for a detour or a route for which none does alone, so a search leans towards serving.
 FIRST_EAGERNESS = 30.0  # the factor on prizes in the first plan
 EAGER_RATE, EAGER_SPREAD = 0.6, 2.0  # this share of the iterations has one of up to e to this power
@@ -105,7 +105,7 @@ class RouteState(Record):
     service: Real
     busy: Real  # time spent driving and serving, estimated
     duration: Real  # estimated
-    cost: Real  # exact, while `priced`
+    cost: Real  # exact, while `priced`; to a chain, a measure's surcharge is a cost too
     violation: Real  # of time; likewise
     departure: Real  # likewise
     size: int
@@ -152,6 +152,13 @@ class LoneService(Record):
     end: int
 
 
+class FittedRates(Record, read_only=True):
+    """For one vehicle type, the parts of the estimate of a user's measures for which a `Vehicle` has no rate."""
+
+    per_stop: Real
+    per_haul: Real  # for a unit of load over a unit of distance
+
+
 class ChainSetup(Record, read_only=True):
     """What every chain knows of the instance."""
 
@@ -161,6 +168,9 @@ class ChainSetup(Record, read_only=True):
     orders: Pointer[Real]  # rows of a key for each of those tables' nodes, by which absent customers are sorted
     alone: Pointer[LoneService]  # likewise for each
     near_depots: Pointer[int]  # for each node, `NEAR_DEPOTS` to come from and as many to go to; null if they are few
+    fitted: Pointer[FittedRates]  # for each type, or null; a chain's own fleet has the other fitted rates added
+    doubt: Real  # by how much a place's estimate of a user's measures may be wrong
+    check_rate: Real  # the share of iterations that price places exactly, because of that
     fair_charge: Real  # a place that is charged less is good enough to look no further
     time_scale: Real  # about what a unit of time costs
     breach_time: Real  # the time violation that a breach counts as
@@ -205,6 +215,7 @@ class Prices(Record):
     eagerness: Real = LATER  # the factor on prizes
     blinks: Real = LATER  # the share of places that this customer overlooks
     allows_violations: bool = LATER
+    checks_places: bool = LATER  # see `check_rate`
     sweeps: bool = LATER
 
     per_route: Real

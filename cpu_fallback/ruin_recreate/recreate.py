@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cpu_fallback.dialect import RULES, Real
+from cpu_fallback.dialect import MEASURED, RULES, Real
 from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import local
 from cpu_fallback.ruin_recreate.bounds import update_bounds
@@ -102,6 +102,18 @@ def exact_charge(tables: Tables, chain: Chain, customer: int, slot: int) -> Real
 
 
 @portable
+def is_exact(chain: Chain) -> bool:
+    """Whether this iteration prices even those places exactly that break nothing by their estimates."""
+    return chain.exact or (MEASURED and chain.prices.checks_places)
+
+
+@portable
+def is_outdone(chain: Chain, estimated: Real, least: Real) -> bool:
+    """Whether a place need not be priced exactly, where only a user's measures call for that."""
+    return chain.found and not chain.prices.allows_violations and bool(estimated - chain.setup.doubt >= least)
+
+
+@portable
 def worth(tables: Tables, chain: Chain, customer: int) -> Real:
     """What serving a customer is worth. A place must be charged less."""
     needs = tables.needs[customer]
@@ -126,12 +138,14 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
     for attempt in range(LATE + 1):
         if attempt == LATE and tables.hard_windows:
             per_late = prices.per_time
-        exact = (chain.exact or prices.allows_violations or attempt == LATE) and chain.phase != HURRY
+        exact = (is_exact(chain) or prices.allows_violations or attempt == LATE) and chain.phase != HURRY
         places.size, places.bar = SHORTLIST if exact else 1, FORBIDDEN if exact else least
         looks_nearby = attempt == WIDE and near and tables.nowhere > VAST and least < setup.fair_charge
         reach = near if attempt == NEAR else known if looks_nearby else wide
         shortlist(tables, chain, places, customer, reach, per_late)
         for k in range(places.count):
+            if MEASURED and is_outdone(chain, places.estimate[k], least):
+                break
             charge = exact_charge(tables, chain, customer, places.slot[k]) if exact else places.estimate[k]
             if charge < least:
                 least, best = charge, places.slot[k]

@@ -1,6 +1,6 @@
 """Taking strings of customers out of neighbouring routes, and changes that the gaps make room for."""
 
-from cpu_fallback.dialect import RULES, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, Pointer, Real
 from cpu_fallback.dialect.jit import inline, portable, routine
 from cpu_fallback.dimensions.records import LEFT_OUT
 from cpu_fallback.routing.walk import breaches_at_stop
@@ -301,7 +301,7 @@ def ruin(tables: Tables, chain: Chain) -> None:
     elif one >= 0 and uniform(chain) < settings.cut_rate:
         cut_route(tables, chain, one)
         reshaped = True
-    elif RULES and one >= 0 and uniform(chain) < TURN_RATE:
+    elif (RULES or MEASURED) and one >= 0 and uniform(chain) < TURN_RATE:
         turn_route(tables, chain, one if below(chain, 2) else head_of(tables, links[one].route))
         reshaped = True
     for k in range(changes.touched_count if reshaped else 0):

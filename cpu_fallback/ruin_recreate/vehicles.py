@@ -6,7 +6,7 @@ Where a type may start or end at any depot, a new first or last customer may tak
 from math import inf
 from typing import NamedTuple
 
-from cpu_fallback.dialect import RULES, Real
+from cpu_fallback.dialect import MEASURED, RULES, Real
 from cpu_fallback.dialect.jit import inline, never_inline_on_gpu, portable, portable_routine, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dimensions.loads import excess_over
@@ -66,8 +66,9 @@ def try_assignments(tables: Tables, chain: Chain, size: int, best: Offer, only: 
                 breaches += breaches_at_stop(tables, vehicle, stops[k], k)
         charge = prices.per_load * overload + prices.per_vehicle * lacks_vehicle(tables, work, vehicle_type)
         # No route costs less than it would at the top speed and with no waiting.
-        rate = vehicle.distance_cost + (vehicle.travel_cost + vehicle.duration_cost) * vehicle.pace * tables.fastest
-        least = vehicle.fixed_cost + vehicle.duration_cost * service + rate * inner
+        sure = chain.setup.tables[0].fleet[vehicle_type] if MEASURED else vehicle
+        rate = sure.distance_cost + (sure.travel_cost + sure.duration_cost) * vehicle.pace * tables.fastest
+        least = sure.fixed_cost + sure.duration_cost * service + rate * inner
         if RULES:
             least += prices.per_time * (chain.setup.breach_time * breaches)
         low, high = depots_to_try(tables, vehicle.start, 0, narrow)

@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from cpu_fallback.dialect import RULES, TIME_RULES, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import larger, smaller, where
 from cpu_fallback.dimensions.breaks import may_rest
@@ -79,6 +79,21 @@ def charge_by_rules(tables: Tables, chain: Chain, customer: int, slot: int, deto
 
 
 @portable
+def fitted_charge(tables: Tables, chain: Chain, customer: int, slot: int, there: Real, detour: Real) -> Real:
+    """What a user's measures add for the stop, for carrying its load, and for carrying the others' on its detour."""
+    links, state = chain.work.links, chain.work.routes[chain.work.links[slot].route]
+    rates, reach, on_board, link = chain.setup.fitted[state.vehicle_type], there, state.load, slot
+    while rates.per_haul > 0 and is_stop(tables, link):
+        on_board += (tables.needs[link].pickup if RULES else 0.0) - tables.nodes[link].demand
+        link = links[link].prev
+        reach += links[link].length
+    haul = tables.nodes[customer].demand * reach + on_board * detour
+    if RULES:
+        haul += tables.needs[customer].pickup * (state.distance + detour - reach)
+    return rates.per_stop + rates.per_haul * haul
+
+
+@portable
 def time_charge(tables: Tables, chain: Chain, slot: int, hours: Hours, inward: Real, outward: Real) -> Real:
     """What a stop adds by the route's times, given how long the drives to it and from it take."""
     work = chain.work
@@ -133,6 +148,8 @@ def weigh(tables: Tables, chain: Chain, customer: int, slot: int, first: Weight,
         peak = larger(charge, peak)
         if not peak < bar:
             return Weight(charge, inf)
+    if MEASURED:
+        charge += fitted_charge(tables, chain, customer, slot, there, there + on - a.length)
     hours = window_at_stop(tables, customer, there, timing.clock + timing.drive if chain.setup.timed else a.leave)
     drive_there, rough = 0.0, 0.0
     if chain.setup.timed:

@@ -1,6 +1,6 @@
 """Cutting one route of a chromosome's neighbour, gene by gene."""
 
-from cpu_fallback.dialect import RULES, Pointer, Real, Record
+from cpu_fallback.dialect import MEASURED, RULES, Pointer, Real, Record
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import like
@@ -67,7 +67,7 @@ def is_skipped(tables: Tables, job: ChromosomeScanJob, at: Neighbour, position: 
 @portable
 def keeps_stops(tables: Tables) -> bool:
     """Whether anything looks at a route's stops again after its walk."""
-    return tables.best_departure or (RULES and many_loads(tables))
+    return MEASURED or tables.best_departure or (RULES and many_loads(tables))
 
 
 @portable

@@ -18,14 +18,14 @@ from cpu_fallback.tables.records import Tables
 
 @inline
 def checksum(key: Int, m: Timetable) -> Int:
-    for value in (m.travel, m.duration, m.early, m.late, m.overtime):
+    for value in (m.departure, m.travel, m.duration, m.early, m.late, m.overtime):
         key = key * np.uint64(SCATTER) + np.float64(value).view(np.uint64)
     return key
 
 
 @inline
 def recall_across_scans(tables: Tables, job: ScanJob, route: Route, earliest: Measures, clock: Real) -> Measures:
-    """`departure.best_departure`, but for the departure itself.
+    """`departure.best_departure`, from the cache if that has it.
 
     A search's threads share `job.cache` with no lock. A record counts only if its `check` matches a hash of
     the route and of the record's own numbers, which also rules out one that is half written.
@@ -37,12 +37,11 @@ def recall_across_scans(tables: Tables, job: ScanJob, route: Route, earliest: Me
         for k in range(route.size):
             key = mix(key, route.stops[k])
         known = job.cache[key % np.uint64(job.cache_size)]
-        departure = earliest.timetable.departure
-        timetable = Timetable(departure, known.travel, known.duration, known.early, known.late, known.overtime)
+        timetable = Timetable(known.departure, known.travel, known.duration, known.early, known.late, known.overtime)
         if checksum(key, timetable) == known.check:
-            return Measures(timetable, earliest.distance, earliest.excess_load, earliest.breaches)
+            return Measures(timetable, earliest.distance, earliest.excess_load, earliest.breaches, earliest.charge)
     m = best_departure(tables, route, earliest, clock)
     if remembers:
-        _, known.travel, known.duration, known.early, known.late, known.overtime = m.timetable
+        known.departure, known.travel, known.duration, known.early, known.late, known.overtime = m.timetable
         known.check = checksum(key, m.timetable)
     return m

@@ -12,6 +12,7 @@ from cpu_fallback.dialect.vector import WIDTH
 from cpu_fallback.dimensions.records import Leg
 from cpu_fallback.routing.costs import broken, route_fitness
 from cpu_fallback.routing.lane_records import Pool
+from cpu_fallback.routing.measuring import with_own_measures
 from cpu_fallback.routing.pool import add_to_pool, open_pool, settle_pool
 from cpu_fallback.routing.records import Walk
 from cpu_fallback.routing.walk import Route, drive, finish_earliest
@@ -79,7 +80,7 @@ def price(
             defer(tables, job, pending, route, walk, home, ceiling)
             return pending_price(tables, route, genes)
         m = recall_across_scans(tables, job, route, finish_earliest(tables, route, walk, home), walk.times.clock)
-    return price_of(tables, route, genes, m)
+    return price_of(tables, route, genes, with_own_measures(tables, route, m))
 
 
 @inline

@@ -70,6 +70,7 @@ class CachedRoute(Record):
     """The measures of a route's best departure, from an earlier scan."""
 
     check: Key  # a hash of the route and of these numbers
+    departure: Real
     travel: Real
     duration: Real
     early: Real

@@ -119,7 +119,7 @@ def score_first_fit(tables: Tables, job: ScoreJob) -> None:
             old, new = new, old
             refused = busy & step_by_fit(tables, lanes, old, new, whole_vectors(rows))
             if needs_second_look(tables):
-                refused = still_refused(tables, lanes, new, job.order, refused)
+                refused = still_refused(tables, lanes, new, job.order, refused, pool, False)
             keep_or_undo(tables, job, lanes, old, new, busy, refused)
             busy = choose_steps(tables, job, lanes, new, pool, busy)
             settle_pool(tables, pool, AT_ONCE if busy else 1)

@@ -88,7 +88,7 @@ def cut_rows(tables: Tables, job: ScoreJob, lanes: Lanes, rows: int, pool: Pool)
         fetch_genes(tables, job.genes, lanes, count)
         ended = busy & step_lanes(tables, job.split, lanes, old, new, job.genes, count)
         if needs_second_look(tables) and job.split == FEASIBLE:
-            ended = still_refused(tables, lanes, new, job.genes, ended)
+            ended = still_refused(tables, lanes, new, job.genes, ended, pool, True)
 
 
 def score_in_order(tables: Tables, job: ScoreJob) -> None:

@@ -4,7 +4,7 @@ Each round takes every lane one gene further in vector code, from its `old` walk
 something has happened are then served one by one.
 """
 
-from cpu_fallback.dialect import RULES, Columns, Int, PerLane, Pointer, Real, Record
+from cpu_fallback.dialect import MEASURED, RULES, Columns, Int, PerLane, Pointer, Real, Record
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import first_of, groups, lanes_in
 from cpu_fallback.dialect.pointer import prefetch
@@ -162,6 +162,8 @@ def step_by_fit(tables: Tables, lanes: Lanes, old: LaneWalks, new: LaneWalks, co
         excess_load = load_bound(tables, vehicle, walk.load)
         m = measure(tables, vehicle, walk, new.home.legs[at], lanes.leeways.harmless[at], close, excess_load)
         is_doubtful = broken(tables, m) | departure_decides(tables, vehicle, m.distance) if RULES else broken(tables, m)
+        if MEASURED:
+            is_doubtful = is_doubtful | tables.has_limits
         mask |= bits((is_doubtful & (walk.size > 1)) | (lanes.cursor[at] > lanes.limit[at])) << first_of(at)
     return mask
 

@@ -5,11 +5,12 @@ from math import inf
 from cpu_fallback.dialect import TIME_RULES, Real
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import fma, larger, like, smaller, where
-from cpu_fallback.dimensions.records import Leg
+from cpu_fallback.dimensions.records import Charge, Leg
 from cpu_fallback.dimensions.shifts import first_departure
 from cpu_fallback.plans.plan import as_route, start_depot
 from cpu_fallback.routing.costs import cut_fitness, route_cost
 from cpu_fallback.routing.lane_records import Pool
+from cpu_fallback.routing.measuring import with_own_measures
 from cpu_fallback.routing.pool import add_to_pool, settle_pool
 from cpu_fallback.routing.records import Measures, Timetable, Walk
 from cpu_fallback.routing.walk import Route, drive, finish_earliest, leave_at_once, visit
@@ -33,9 +34,12 @@ def price_lone_routes(tables: Tables, job: ScoreJob, pool: Pool) -> None:
             route = as_route(tables, vehicle, job.genes + position, 1, start_depot(tables, vehicle, customer), customer)
             walk = visit(tables, vehicle, leave_at_once(tables, vehicle, route.start), customer)
             lone, home = lone_route(tables, job, customer, vehicle_type), drive(tables, vehicle, walk, route.end)
-            lone.walk, lone.fitness = walk, cut_fitness(tables, vehicle, finish_earliest(tables, route, walk, home))
+            lone.walk = walk
             if tables.best_departure:
                 job.ints[position] = add_to_pool(tables, pool, route, walk, home, like(tables.tie, inf))
+            else:
+                m = with_own_measures(tables, route, finish_earliest(tables, route, walk, home))
+                lone.fitness = cut_fitness(tables, vehicle, m)
         settle_pool(tables, pool, 1)
         for position in range(job.width if tables.best_departure else 0):
             m = pool.routes[job.ints[position]].measures
@@ -63,4 +67,4 @@ def least_cost(tables: Tables, lanes: Lanes, lane: int, route: Route, walk: Walk
     busy = fma(home.length, pace, tighten_latest(tables, lanes, lane, route.vehicle, walk))
     duration = larger(busy, home.arrival - lanes.leeways.latest[lane])
     timetable = Timetable(zero, distance * pace, duration, zero, zero if TIME_RULES else walk.times.late, zero)
-    return route_cost(tables, route.vehicle, Measures(timetable, distance, zero, 0))
+    return route_cost(tables, route.vehicle, Measures(timetable, distance, zero, 0, Charge(zero, zero)))

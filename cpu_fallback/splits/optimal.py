@@ -20,6 +20,7 @@ from cpu_fallback.routing.costs import broken, cut_fitness
 from cpu_fallback.routing.fit import NO, fitting_ceiling, hopeless, is_after_hours, quick_fit
 from cpu_fallback.routing.lane_drive import whole_vectors
 from cpu_fallback.routing.lane_records import LaneWalks, Pool
+from cpu_fallback.routing.measuring import with_own_measures
 from cpu_fallback.routing.pool import AT_ONCE, add_to_pool, make_room, open_pool, settle_pool
 from cpu_fallback.routing.records import Measures
 from cpu_fallback.routing.walk import finish_earliest
@@ -111,7 +112,8 @@ def list_route(tables: Tables, job: ScoreJob, lanes: Lanes, lane: int, walks: La
     else:
         offer_listed(tables, job, lanes, lane, pool)
         first = lanes.first[lane] - (lanes.limit[lane] - job.width)
-        offer_route(tables, job, lane, first, route.size, vehicle_type, finish_earliest(tables, route, walk, home))
+        m = with_own_measures(tables, route, finish_earliest(tables, route, walk, home))
+        offer_route(tables, job, lane, first, route.size, vehicle_type, m)
     return not is_missed(tables, job, lanes, lane, cursor, walk.times.clock)
 
 

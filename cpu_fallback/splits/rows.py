@@ -3,13 +3,13 @@
 A lane's part of `job.ints` begins with its `used`, and then has the numbers of its routes in the pool.
 """
 
-from cpu_fallback.dialect import Pointer
+from cpu_fallback.dialect import MEASURED, Pointer
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.pointer import given, prefetch
 from cpu_fallback.dimensions.records import Leg
-from cpu_fallback.plans.plan import add_measures
+from cpu_fallback.plans.plan import add_measures, add_values, add_walked
 from cpu_fallback.routing.lane_records import Pool
-from cpu_fallback.routing.pool import add_to_pool
+from cpu_fallback.routing.pool import add_to_pool, values_of
 from cpu_fallback.routing.records import Totals, Walk
 from cpu_fallback.routing.walk import Route, drive, finish_earliest
 from cpu_fallback.splits.records import ScoreJob
@@ -35,7 +35,7 @@ def add_route(
         index = add_to_pool(tables, pool, route, walk, home, ceiling_for(tables, route, nearest.end, fitting))
         used[tables.type_count + tables.depot_count + totals.vehicles - 1] = index
     else:
-        add_measures(tables, totals, route.vehicle, finish_earliest(tables, route, walk, home))
+        add_walked(tables, totals, route, finish_earliest(tables, route, walk, home))
 
 
 @inline
@@ -45,5 +45,7 @@ def add_settled(tables: Tables, job: ScoreJob, row: int, totals: Totals, used: P
         prefetch(pool.routes[routes[min(k + AHEAD, count - 1)]])
         route = pool.routes[routes[k]]
         add_measures(tables, totals, tables.fleet[route.vehicle_type], route.measures)
+        if MEASURED:
+            add_values(tables, totals, values_of(tables, pool, routes[k]))
         if given(job.departures):
             job.departures[row * job.width + k] = route.measures.timetable.departure

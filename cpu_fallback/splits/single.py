@@ -6,18 +6,18 @@ then its number in the pool; and after those a bit for each node.
 
 from math import inf, isnan, nan
 
-from cpu_fallback.dialect import LANES, RULES, Long, Pointer, Real
+from cpu_fallback.dialect import LANES, MEASURED, RULES, Long, Pointer, Real
 from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.loops import lanes_in
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.vector import larger, like, smaller
 from cpu_fallback.dimensions.shifts import first_departure
-from cpu_fallback.plans.plan import add_measures, clear_totals, start_depot, write_scores
+from cpu_fallback.plans.plan import add_measures, add_values, add_walked, clear_totals, start_depot, write_scores
 from cpu_fallback.routing.lane_drive import first_lanes, whole_vectors
 from cpu_fallback.routing.lane_records import LaneWalks, Pool
-from cpu_fallback.routing.pool import add_to_pool, make_room, open_pool, settle_pool
+from cpu_fallback.routing.pool import add_to_pool, make_room, open_pool, settle_pool, values_of
 from cpu_fallback.routing.records import Measures, Totals
-from cpu_fallback.routing.walk import finish, leave
+from cpu_fallback.routing.walk import Route, finish, leave
 from cpu_fallback.splits.lanes import Lanes, fetch_genes, lane_route, park_lanes, start_vehicle, step_by_load
 from cpu_fallback.splits.records import RoutesJob
 from cpu_fallback.splits.scratch import ROUTES_IN_A_LANE
@@ -74,13 +74,28 @@ def write_no_route(tables: Tables, job: RoutesJob, row: int, totals: Totals) -> 
 
 
 @portable
-def write_route_scores(tables: Tables, job: RoutesJob, row: int, totals: Totals, m: Measures) -> None:
-    clear_totals(totals)
+def write_route_scores(tables: Tables, job: RoutesJob, row: int, totals: Totals, departure: Real) -> None:
+    """Write a row, once `totals` has its route."""
     totals.vehicles = 1
-    add_measures(tables, totals, tables.fleet[type_of_row(job, row)], m)
     write_scores(tables, totals, job.scores, job.first + row)
     if given(job.departures):
-        job.departures[row] = m.timetable.departure
+        job.departures[row] = departure
+
+
+@portable
+def write_walked(tables: Tables, job: RoutesJob, row: int, totals: Totals, route: Route, m: Measures) -> None:
+    clear_totals(totals)
+    add_walked(tables, totals, route, m)
+    write_route_scores(tables, job, row, totals, m.timetable.departure)
+
+
+@portable
+def write_settled(tables: Tables, job: RoutesJob, row: int, totals: Totals, m: Measures, values: Pointer[Real]) -> None:
+    clear_totals(totals)
+    add_measures(tables, totals, tables.fleet[type_of_row(job, row)], m)
+    if MEASURED:
+        add_values(tables, totals, values)
+    write_route_scores(tables, job, row, totals, m.timetable.departure)
 
 
 @inline
@@ -101,7 +116,7 @@ def close_row(tables: Tables, job: RoutesJob, lanes: Lanes, lane: int, walks: La
     if tables.best_departure and isnan(pin):
         return add_to_pool(tables, pool, route, walk, home, like(tables.tie, inf))
     departure = first_departure(tables, route.vehicle, route.start) if isnan(pin) else pin
-    write_route_scores(tables, job, row, lanes.totals[0], finish(tables, route, walk, home, departure))
+    write_walked(tables, job, row, lanes.totals[0], route, finish(tables, route, walk, home, departure))
     return -1
 
 
@@ -144,6 +159,8 @@ def score_routes(tables: Tables, job: RoutesJob) -> None:
         walk_rows(tables, job, lanes, top, rows, pool)
         settle_pool(tables, pool, 1)
         for row in range(top, top + rows):
-            if job.ints[row - top] >= 0:
-                write_route_scores(tables, job, row, lanes.totals[0], pool.routes[job.ints[row - top]].measures)
+            index = job.ints[row - top]
+            if index >= 0:
+                m = pool.routes[index].measures
+                write_settled(tables, job, row, lanes.totals[0], m, values_of(tables, pool, index))
         make_room(pool)

@@ -2,11 +2,12 @@
 
 from typing import Annotated
 
-from cpu_fallback.dialect import LATER, NULL, Pointer, Real, Record
+from cpu_fallback.dialect import LATER, NULL, Long, Pointer, Real, Record
 
 ANY, HOME = -1, -2  # in place of a depot: the nearest one, or the one that the route left
 ROUNDING_ERRORS = 16  # two sums that differ by no more times `epsilon`, relative, are the same
 MOST_BREAKS = 4  # of one vehicle type
+MOST_MEASURES = 8  # of a user's own
 
 
 class Node(Record, read_only=True, aligned=True):
@@ -145,6 +146,22 @@ class Amount(Record, read_only=True, aligned=True):
     pickup: Real
 
 
+class MeasureTerms(Record, read_only=True):
+    """What one of a user's measures costs for one vehicle type, and how high it may be."""
+
+    rate: Real  # in the cost
+    surcharge: Real  # the rate that is only in the fitness
+    limit: Real  # with its tolerance
+
+
+class DataArray(Record, read_only=True):
+    """An array of a measure's data."""
+
+    first: Long  # in `Tables.data`
+    lengths: Annotated[Pointer[int], 3]
+    fault: int  # its place in `Tables.faults`
+
+
 class Tables(Record, read_only=True):
     """The instance. Every kernel takes this, and then its job."""
 
@@ -194,6 +211,14 @@ class Tables(Record, read_only=True):
     second_scale: Real = 0  # how much of the first kind of load an excess in a `Load`'s second counts as at most
     finish_in_window: Real = 0  # 1 or 0
 
+    # A user's own measures.
+    terms: Pointer[MeasureTerms] = NULL  # a row for each type
+    data: Pointer[Real] = NULL  # their numbers, and then the items of their arrays
+    arrays: Pointer[DataArray] = NULL
+    faults: Pointer[int] = NULL  # takes a 1 for each thing that a function has done wrong
+    origin: Real = 0  # the user's clock time that the tables call 0
+    clock_grid: Real = 0  # adding this and taking it away again rounds a clock's last bits off
+
     # Penalties.
     per_excess_load: Real
     per_time_violation: Real
@@ -220,4 +245,5 @@ class Tables(Record, read_only=True):
     best_departure: bool
     delay_can_fit: bool  # whether leaving later can make a route feasible
     several_windows: bool = False  # whether some customer has more than one
+    has_limits: bool = False  # whether a user's measure has a limit
     any_end: bool  # whether some type ends at ANY

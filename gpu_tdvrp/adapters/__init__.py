@@ -27,9 +27,9 @@ def pymoo_problem(
     and its `operators()` breed and improve a whole generation.
 
     A solution is a permutation of `range(n_var)` or, with `keys`, numbers from 0 to 1 whose order is one.
-    `objectives` are fields of `Scores`, or functions of them. The first constraints are the excess load, the time
-    violation, the excess vehicles and any breaches, and are all 0 exactly when the plan is feasible. Each of
-    `constraints` is a function of `Scores` that is at most 0 where it is kept.
+    `objectives` are fields of `Scores`, names of the evaluator's measures, or functions of `Scores`. The first
+    constraints are the excess load, the time violation, the excess vehicles and any breaches, and are all 0 exactly
+    when the plan is feasible. Each of `constraints` is a function of `Scores` that is at most 0 where it is kept.
     """
     coding = Coding(evaluator, objectives, split, separators, keys, constraints)
     require("pymoo", "pymoo", "pymoo_problem")

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from gpu_tdvrp.choices import SPLIT_NAMES
 from gpu_tdvrp.errors import InputError, shown
-from gpu_tdvrp.evaluation.scores import DetailedScores, RouteArrays, Scores, StopArrays
+from gpu_tdvrp.evaluation.scores import DetailedScores, RouteArrays, Scores, StopArrays, recast
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
@@ -30,7 +30,7 @@ class LazyScores(DetailedScores):
 
     @staticmethod
     def of(scores: Scores, detailed: Callable[[], DetailedScores]) -> "LazyScores":
-        lazy = LazyScores(**vars(scores))
+        lazy = recast(scores, LazyScores)
         vars(lazy)["detailed"] = functools.cache(detailed)
         return lazy
 
@@ -48,8 +48,11 @@ def as_list(name: str, value: Any) -> list[Any]:
 
 
 def column_of(name: str, source: str | Function, scores: DetailedScores) -> NDArray[Any]:
-    """A field of the scores, or what a user's function makes of them."""
-    values = np.asarray(getattr(scores, source) if isinstance(source, str) else source(scores))
+    """A field of the scores, one of a user's measures, or what a user's function makes of them."""
+    if isinstance(source, str):
+        values = np.asarray(getattr(scores, source) if source in MEASURES else scores.measures[source])
+    else:
+        values = np.asarray(source(scores))
     if values.shape != (len(scores),) or values.dtype.kind not in "biuf":
         raise InputError(
             f"{name} gives {values.dtype} of shape {values.shape}; expected a number for each of {len(scores)} rows."
@@ -79,8 +82,8 @@ class Coding:
     ) -> None:
         if not isinstance(evaluator, Evaluator):
             raise InputError(f"evaluator is {shown(evaluator)}; expected an Evaluator.")
-        listed = as_list("objectives", objectives)
-        self.objectives = [own if callable(own) else checks.choice("objective", own, MEASURES) for own in listed]
+        listed, known = as_list("objectives", objectives), [*MEASURES, *(own.name for own in evaluator.measures)]
+        self.objectives = [own if callable(own) else checks.choice("objective", own, known) for own in listed]
         if not self.objectives:
             raise InputError("objectives is empty; expected at least one field of Scores, or a function of them.")
         self.constraints = as_list("constraints", constraints)
@@ -99,7 +102,8 @@ class Coding:
     @functools.cached_property
     def constraint_count(self) -> int:
         """Load, time and vehicles; and breaches, where they can occur."""
-        return 3 + can_breach(self.evaluator.instance)
+        has_limits = any(measure.limit is not None for measure in self.evaluator.measures)
+        return 3 + (has_limits or can_breach(self.evaluator.instance))
 
     def chromosomes(self, solutions: Any) -> NDArray[np.int32]:
         size = len(self.genes)

@@ -19,6 +19,7 @@ from cpu_fallback.routing.records import ScoreColumns
 from cpu_fallback.tables.records import Tables
 from gpu_tdvrp.backends.pace import Pace, Work
 from gpu_tdvrp.backends.tables import HostTables, penalty_fields
+from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model.penalties import Penalties
 
 Array: TypeAlias = Any
@@ -42,17 +43,11 @@ class Share(NamedTuple):
 
 
 class ScoreArrays(NamedTuple):
-    """What kernels write of each plan: a column of `MEASURES`, a column of `COUNTS`, and a flag."""
+    """What kernels write of each plan: a column of `MEASURES` and of a user's own, a column of `COUNTS`, and a flag."""
 
     measures: Array
     counts: Array
     feasible: Array
-
-    @classmethod
-    def empty(cls, xp: Any, rows: int, real: str) -> "ScoreArrays":
-        return cls(
-            xp.empty((len(MEASURES), rows), real), xp.empty((len(COUNTS), rows), "int32"), xp.empty(rows, "bool")
-        )
 
     def columns(self) -> ScoreColumns:
         stride = len(self.feasible)
@@ -76,6 +71,8 @@ class Backend(abc.ABC):
         """The table that `scoring.fits_alone` keeps."""
         self.kept: dict[object, Array] = {}
         """Arrays that calls make once and use again. Twins share them, so no penalty may decide what they hold."""
+        self.faults: list[str] = []
+        """The message for each time that a user's function was found at fault. Twins share them."""
         # The record holds bare addresses, so the arrays are kept here.
         self.fields = {k: self.upload(v) if isinstance(v, np.ndarray) else v for k, v in tables.fields.items()}
         self.record = self.pack(Tables(**self.fields))
@@ -142,6 +139,12 @@ class Backend(abc.ABC):
     def zeros(self, item: Item, count: int) -> Array:
         return np.zeros(count, dtype_of(item, self.real))
 
+    def empty_scores(self, rows: int, *, on_host: bool = False) -> ScoreArrays:
+        xp, measures = np if on_host else self.xp, len(MEASURES) + len(self.tables.measures)
+        return ScoreArrays(
+            xp.empty((measures, rows), self.real), xp.empty((len(COUNTS), rows), "int32"), xp.empty(rows, "bool")
+        )
+
     def ranked(self, values: Array) -> Array:
         """Their places, as int32, from that of the least on."""
         return self.xp.argsort(values, kind="stable").astype("int32")
@@ -169,7 +172,23 @@ class Backend(abc.ABC):
 
     def active(self) -> contextlib.AbstractContextManager[Any]:
         """The context in which this back end's arrays are made and used."""
-        return contextlib.nullcontext()
+        return self.faults_raised() if self.tables.measures else contextlib.nullcontext()
+
+    @contextlib.contextmanager
+    def faults_raised(self) -> Iterator[None]:
+        """Threads share the flags. A call that overlaps with another's fault raises too, so none is ever missed."""
+        known = len(self.faults)
+        yield
+        self.raise_fault(known)
+
+    def raise_fault(self, known: int | None = None) -> None:
+        """Raise if a user's function has done something wrong, beyond the `faults` that are known."""
+        known = len(self.faults) if known is None else known
+        if self.tables.measures and len(found := np.flatnonzero(self.download(self.fields["faults"]))):
+            self.faults.append(self.tables.program.faults[found[-1]])  # a bad index may be why a value is bad
+            self.fields["faults"].fill(0)
+        if len(self.faults) > known:
+            raise InputError(self.faults[known])
 
     def pack(self, record: Record, kind: RecordClass | None = None, **scratch: Any) -> NDArray[Any]:
         """A record as kernels read it, with these fields of scratch filled in. `kind` may be a base of its class."""

@@ -179,9 +179,10 @@ class CpuBackend(Backend):
         }
 
     def fits_lanes(self, counted: bool, has_types: bool) -> bool:
-        """Whether `scan_lanes` can do a scan: its routes are unbroken runs, leave at once, and fit a `Load`."""
-        skips = self.tables.has_optional and has_types
-        return not (self.fields["best_departure"] or counted or skips or self.fields.get("load_count", 1) > 2)
+        """Whether `scan_lanes` can do a scan: its routes are unbroken runs, and nothing needs their stops again."""
+        skips, fields = self.tables.has_optional and has_types, self.fields
+        looks_back = fields["best_departure"] or fields.get("load_count", 1) > 2 or self.tables.measures
+        return not (looks_back or counted or skips)
 
     def launch_each(self, kernel: str, jobs: Array, share: Share, ints: int, rows: int = 1) -> None:
         tables, scratch, entry = copied(self.record), np.empty(ints, np.int32), self.entry(kernel)
@@ -210,7 +211,8 @@ class CpuBackend(Backend):
         # `is_chromosome` takes a byte for each node.
         scratch = {"ints": np.empty(lanes * ints + nodes // 4, np.int32), "int_count": ints}
         if self.fields["best_departure"] and KERNELS[kernel].prices_routes:
-            scratch["pool"] = self.pool_memory(lanes * max(needs.pooled, width), needs.memo)
+            routes = width * (2 if self.fields.get("has_limits") else 1)  # each gene is tested, and may close a route
+            scratch["pool"] = self.pool_memory(lanes * max(needs.pooled, routes), needs.memo)
         if needs.reals:
             scratch |= {"reals": np.empty(lanes * needs.reals, self.real), "real_count": needs.reals}
         if needs.lone:
@@ -223,8 +225,13 @@ class CpuBackend(Backend):
         """For a pool that takes so many routes at a time. Its hash table has two slots for each that it keeps."""
         memo = min(1 << routes.bit_length(), most_kept)
         queue = np.empty(routes + memo + 2 * memo, np.int32)
+        values = np.empty((routes + memo) * count, self.real) if (count := len(self.tables.measures)) else None
         return PoolMemory(
-            routes=self.empty(PooledRoute, routes + memo), queue=queue, size=routes + memo, memo_size=memo
+            routes=self.empty(PooledRoute, routes + memo),
+            queue=queue,
+            values=values,
+            size=routes + memo,
+            memo_size=memo,
         )
 
     def bind(self, kernel: str, job: NDArray[Any]) -> Callable[[], None]:

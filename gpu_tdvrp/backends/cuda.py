@@ -149,7 +149,7 @@ class CudaBackend(Backend):
         for name in ("roads", "nodes", "by_time", "by_position", "fleet"):
             size = -(-arrays[name].nbytes // 16) * 16 if name in arrays else 0
             self.shared_bytes += size if self.shared_bytes + size <= SHARED_BYTES else 0
-        with self.active():
+        with self.on_device():
             self.require_memory("the tables", sum(array.nbytes for array in arrays.values()), 'Use backend="cpu".')
             super().__init__(tables)
             self.wait()  # they may be used on another stream
@@ -165,6 +165,11 @@ class CudaBackend(Backend):
 
     @contextlib.contextmanager
     def active(self) -> Iterator[None]:
+        with self.on_device(), super().active():
+            yield
+
+    @contextlib.contextmanager
+    def on_device(self) -> Iterator[None]:
         check_process()
         cuda = self.xp.cuda
         try:
@@ -284,6 +289,7 @@ class CudaBackend(Backend):
             "reals": ("real", reals),
             "routes": (PooledRoute, POOL_ROUTES * pools),
             "queue": ("int32", POOL_ROUTES * pools),
+            "values": ("real", POOL_ROUTES * pools * len(self.tables.measures)),
             "pending": (Tally, POOL_ROUTES * scans),
         }
         return {field: (item, count) for field, (item, count) in scratch.items() if count}
@@ -313,7 +319,9 @@ class CudaBackend(Backend):
         blocks = teams * max(1, min(-(-rows * listed.threads_per_row // (teams * BLOCK)), most // teams))
         fields = {field: self.empty(item, blocks * users * count) for field, (item, count) in scratch.items()}
         if "routes" in fields:
-            fields["pool"] = PoolMemory(routes=fields.pop("routes"), queue=fields.pop("queue"))
+            fields["pool"] = PoolMemory(
+                routes=fields.pop("routes"), queue=fields.pop("queue"), values=fields.pop("values", None)
+            )
         return blocks, fields | {
             f"{field[:-1]}_count": scratch[field][1] for field in ("ints", "reals") if field in scratch
         }

@@ -6,7 +6,7 @@ import itertools
 from pathlib import Path
 
 from cpu_fallback.catalogue import KERNELS, SPLITS, Features
-from cpu_fallback.dialect import FEATURES
+from cpu_fallback.dialect import FEATURES, programs
 from cpu_fallback.splits.records import GIVEN
 
 C_TYPES = {"float64": "double", "float32": "float"}
@@ -16,7 +16,18 @@ FOLDER = PACKAGE / "kernels" if any((PACKAGE / "kernels").rglob("*.cu")) else PA
 
 
 def source(kernel: str, features: Features = ()) -> str:
-    return defines(features) + (FOLDER / f"{KERNELS[kernel].file}.cu").read_text(encoding="utf-8")
+    return (
+        defines(features) + program_text(features) + (FOLDER / f"{KERNELS[kernel].file}.cu").read_text(encoding="utf-8")
+    )
+
+
+def program_text(features: Features) -> str:
+    """The C++ of a user's measures, if the features have any. Only those need the translator, and so numba."""
+    if not (program := programs.program_in(features)):
+        return ""
+    from gpu_tdvrp.translator import headers
+
+    return headers.program_text(program)
 
 
 def defines(features: Features) -> str:

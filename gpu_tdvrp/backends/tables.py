@@ -2,6 +2,7 @@
 
 import logging
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,9 @@ from gpu_tdvrp.backends.rule_tables import pack_rules
 from gpu_tdvrp.backends.threads import run_each, usable_cores
 from gpu_tdvrp.backends.traffic_tables import extreme_paces, pack_traffic, span_numbers, without_far_period
 from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.measures.estimating import Estimate, estimate
+from gpu_tdvrp.measures.measure import Measure
+from gpu_tdvrp.measures.program import Program, program_of
 from gpu_tdvrp.memory import require_memory, shortage_named
 from gpu_tdvrp.model.distances import distance_blocks
 from gpu_tdvrp.model.instance import Instance, cost_rates, departure_can_break
@@ -55,6 +59,10 @@ class HostTables:
     features: Features
     has_optional: bool
     """Whether a plan may leave some customer out."""
+    measures: tuple[Measure, ...]
+    program: Program
+    estimate: Estimate | None
+    """Of what the `measures` cost, if there are any."""
 
     @property
     def has_rules(self) -> bool:
@@ -70,9 +78,11 @@ class HostTables:
 
 
 @shortage_named("the instance's tables")
-def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: int | None = 1) -> HostTables:
+def pack_tables(
+    instance: Instance, penalties: Penalties, real: str, threads: int | None = 1, measures: Sequence[Measure] = ()
+) -> HostTables:
     check_size(instance, real)
-    unusual = unusual_arcs(instance)
+    unusual, program = unusual_arcs(instance), program_of(measures, instance, real)
     with np.errstate(over="ignore"):
         fields = pack_arcs(instance, unusual, real, threads or usable_cores())
         scale = scale_of(instance, fields.pop("longest"), fields.pop("longest_drive"))
@@ -85,6 +95,10 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
         fields |= pack_nodes(instance, scale, traffic, origin, real) | {"fleet": pack_fleet(instance, real)}
         if rules_of(instance):
             fields |= pack_rules(instance, fields["fleet"], origin, real)
+    estimated = estimate(measures, instance, unusual) if measures else None
+    if estimated:
+        scale = scale._replace(measured_trip=estimated.trip)
+        fields |= {**program.fields, "origin": origin, "clock_grid": clock_grid(scale, real)}
     penalties = complete(penalties, instance, scale)
     has_open_routes = any(vehicle.end == "open" for vehicle in instance.fleet)
     fields |= grades(instance, fields["nodes"][len(instance.depots) : -1], scale.reach)
@@ -109,9 +123,17 @@ def pack_tables(instance: Instance, penalties: Penalties, real: str, threads: in
         scale,
         span_numbers(traffic),
         unusual,
-        features_of(instance),
+        features_of(instance) + program.features,
         has_optional(instance),
+        tuple(measures),
+        program,
+        estimated,
     )
+
+
+def clock_grid(scale: Scale, real: str) -> float:
+    """The clocks that a user's functions see lose about ten bits. float32 has none to spare."""
+    return math.ldexp(1, math.frexp(scale.reach)[1] + 10) if real == "float64" and scale.reach else 0.0
 
 
 def penalty_fields(penalties: Penalties) -> dict[str, Any]:

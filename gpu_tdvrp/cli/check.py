@@ -6,6 +6,7 @@ from pathlib import Path
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.io.native import plan_to_dict
+from gpu_tdvrp.io.reading import read_measured_plan
 from gpu_tdvrp.io.writing import check_plan_path, write_schedule
 
 
@@ -15,14 +16,16 @@ def run(
     output: Sequence[Path],
     backend: str,
     threads: int | None,
+    measures: Sequence[td.Measure],
     timetable: bool,
     as_json: bool,
 ) -> int:
-    routes = td.read_plan(plan, instance)
+    routes = read_measured_plan(plan, instance, measures)
     for path in output:
         check_plan_path(path, instance)
     # One plan is no work for a GPU, which takes longer to start than the CPU takes to answer.
-    schedule = td.Evaluator(instance, backend="cpu" if backend == "auto" else backend, threads=threads).schedule(routes)
+    backend = "cpu" if backend == "auto" else backend
+    schedule = td.Evaluator(instance, backend=backend, threads=threads, measures=measures).schedule(routes)
     for path in output:
         write_schedule(path, schedule)
     if as_json:

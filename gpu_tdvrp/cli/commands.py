@@ -7,7 +7,16 @@ import click
 from cpu_fallback.catalogue import SPLITS
 from cpu_fallback.scans.records import PLAN_MOVES
 from gpu_tdvrp import choices
-from gpu_tdvrp.cli.options import FILE, json_flag, plans_flag, reads_instance, searches, takes_reading, timetable_flag
+from gpu_tdvrp.cli.options import (
+    FILE,
+    json_flag,
+    plans_flag,
+    reads_instance,
+    searches,
+    takes_measures,
+    takes_reading,
+    timetable_flag,
+)
 from gpu_tdvrp.search import METHODS
 
 
@@ -23,6 +32,7 @@ from gpu_tdvrp.search import METHODS
 @click.option("--initial", type=FILE, help="A plan to start from.")
 @click.option("--checkpoint", type=FILE, help="Save the search to this file, and resume from it if it is there.")
 @timetable_flag
+@takes_measures
 @json_flag
 def solve(**arguments: Any) -> int:
     """Search for a good plan."""
@@ -36,6 +46,7 @@ def solve(**arguments: Any) -> int:
 @click.argument("plan", type=FILE)
 @plans_flag
 @timetable_flag
+@takes_measures
 @json_flag
 def check(**arguments: Any) -> int:
     """Score a plan from any source, and list what it breaks."""
@@ -51,6 +62,7 @@ def check(**arguments: Any) -> int:
 @click.option("--split", type=click.Choice(list(SPLITS)), default="feasible", help="How a row is cut into routes.")
 @click.option("--types", type=FILE, help="A vehicle type for each gene, shaped like POPULATION.")
 @click.option("--dtype", type=click.Choice(choices.REALS), default="float64", help="float32 is approximate.")
+@takes_measures
 @json_flag
 def evaluate(**arguments: Any) -> int:
     """Score a population, given as .npy or .csv with a chromosome in each row."""
@@ -66,6 +78,7 @@ def evaluate(**arguments: Any) -> int:
     "--moves", multiple=True, help=f"Any of {', '.join(PLAN_MOVES)}, with commas. [default: all but permute3]"
 )
 @click.option("--top", type=int, default=10, show_default=True, help="How many moves to show.")
+@takes_measures
 @json_flag
 def scan(**arguments: Any) -> int:
     """Show the best moves from a plan, and what each gains."""
@@ -95,6 +108,7 @@ def generate(**arguments: Any) -> int:
 @reads_instance
 @click.argument("output", type=FILE)
 @click.option("--plan", type=FILE, help="Convert this plan for the instance, and not the instance itself.")
+@takes_measures
 @json_flag
 def convert(**arguments: Any) -> int:
     """Write an instance as .json or .vrp, or a plan in any format of `solve`."""
@@ -125,6 +139,7 @@ def plot(**arguments: Any) -> int:
 @searches
 @click.option("--best-known", type=FILE, help="Costs by name, as JSON or a sheet. [default: solution files beside]")
 @click.option("--plans", type=FILE, help="A folder for each run's plan.")
+@takes_measures
 @json_flag
 def sweep(**arguments: Any) -> int:
     """Solve each instance with each method and seed, and show the gaps to the best known."""

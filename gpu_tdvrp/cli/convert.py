@@ -1,15 +1,21 @@
 """gpu-tdvrp convert"""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
+from gpu_tdvrp.io.reading import read_measured_plan
 
 
-def run(instance: td.Instance, output: Path, plan: Path | None, as_json: bool, **_: Any) -> int:
+def run(
+    instance: td.Instance, output: Path, plan: Path | None, measures: Sequence[td.Measure], as_json: bool, **_: Any
+) -> int:
     if plan:
-        td.write_plan(output, td.read_plan(plan, instance), instance)
+        td.write_plan(output, read_measured_plan(plan, instance, measures), instance, measures=measures)
+    elif measures:
+        raise td.InputError("an instance's file holds no measures. They go with --plan.")
     else:
         td.write_instance(output, instance)
     if as_json:

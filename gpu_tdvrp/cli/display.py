@@ -68,7 +68,17 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
     sizes = f"{counted(len(instance.customers), 'customer')}, {counted(len(instance.depots), 'depot')}"
     say(f"{printable(instance.name or 'The instance')}: {sizes}; {text.rules_text(instance)}", "bold")
     distance = f"distance ({unit})" if (unit := text.unit_of(instance, "distance")) else "distance"
-    headings = ("route", "vehicle", "leaves", "ends", load_heading(instance), distance, "cost", "stops")
+    headings = (
+        "route",
+        "vehicle",
+        "leaves",
+        "ends",
+        load_heading(instance),
+        distance,
+        "cost",
+        *map(printable, schedule.measures),
+        "stops",
+    )
     rows = (route_row(schedule, index, route) for index, route in enumerate(schedule.routes[:MOST_ROUTES]))
     show_table(headings, rows, words=("vehicle", "stops"))
     if len(schedule.routes) > MOST_ROUTES:
@@ -121,7 +131,7 @@ def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]
         printable(vehicle_name(instance, route) or f"type {route.vehicle_type}"),
         *(time_text(instance, time) for time in (route.departure, route.departure + route.duration)),
         load_text(route.load),
-        *(f"{amount:.2f}" for amount in (route.distance, route.cost)),
+        *(f"{amount:.2f}" for amount in (route.distance, route.cost, *route.measures.values())),
         stops,
     ]
 

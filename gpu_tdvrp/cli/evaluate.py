@@ -9,7 +9,7 @@ import numpy as np
 import gpu_tdvrp as td
 from gpu_tdvrp.choices import Split
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.errors import at
+from gpu_tdvrp.errors import at, printable
 from gpu_tdvrp.io import arrays
 from gpu_tdvrp.model.text import amount_text, counted, rules_text
 
@@ -45,15 +45,22 @@ def run(
         return status.DONE
 
     display.say(f"{counted(len(scores), 'row')}, {feasible:,} feasible; split {split}, {rules_text(instance)}", "bold")
-    measures = ("fitness", "cost", "vehicles", "distance", "duration")
+    columns = {name: getattr(scores, name) for name in ("fitness", "cost", "vehicles", "distance", "duration")}
+    columns |= scores.measures
     rows = [
-        [str(row), "yes" if scores.feasible[row] else "no", *(amount_text(row_of(scores, row)[m]) for m in measures)]
+        [
+            str(row),
+            "yes" if scores.feasible[row] else "no",
+            *(amount_text(column[row].item()) for column in columns.values()),
+        ]
         for row in np.lexsort((scores.fitness, ~scores.feasible))[:SHOWN_ROWS].tolist()
     ]
-    display.show_table(("best rows", "feasible", *measures), rows)
+    display.show_table(("best rows", "feasible", *map(printable, columns)), rows)
     display.say_written(output)
     return status.DONE
 
 
 def row_of(scores: td.Scores, row: int) -> dict[str, Any]:
-    return {field.name: getattr(scores, field.name)[row].item() for field in dataclasses.fields(scores)}
+    fields = {field.name: getattr(scores, field.name)[row].item() for field in dataclasses.fields(scores)}
+    own = {name: values[row].item() for name, values in scores.measures.items()}
+    return fields | ({"measures": own} if own else {})

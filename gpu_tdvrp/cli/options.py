@@ -148,6 +148,24 @@ def reads_instance(command: Command) -> Command:
     return click.argument("instance", type=FILE)(takes_reading(with_instance))
 
 
+def takes_measures(command: Command) -> Command:
+    """Adds `--fuel` and `--measure`, and passes the command the `measures` that they name."""
+
+    @functools.wraps(command)
+    def with_measures(fuel: float | None, measure: Sequence[str], **flags: Any) -> Any:
+        if fuel is None and not measure:
+            return command(measures=[], **flags)
+        from gpu_tdvrp.cli.measures import measures_of
+
+        return command(measures=measures_of(fuel, measure), **flags)
+
+    fuel = click.option("--fuel", type=float, metavar="PRICE", help="Add the litres of fuel, at this price each.")
+    own = click.option(
+        "--measure", metavar="FILE.py:NAME", multiple=True, help="Run this Python file, and add its Measure."
+    )
+    return fuel(own(with_measures))
+
+
 def searches(command: Command) -> Command:
     """Adds the flags that `solve` and `sweep` share."""
     seconds = "Seconds. [default: one for every ten customers, from 1 to 60; for exact, 60]"

@@ -6,13 +6,14 @@ from typing import Any
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
+from gpu_tdvrp.io.reading import read_measured_plan
 from gpu_tdvrp.model.schedule import verdict_text
 from gpu_tdvrp.model.text import amount_text, rules_text
 
 
 def run(instance: td.Instance, plan: Path, moves: Sequence[str], top: int, as_json: bool, **options: Any) -> int:
     kinds: list[Any] = [kind for text in moves for kind in text.replace(",", " ").split()]
-    routes, evaluator = td.read_plan(plan, instance), td.Evaluator(instance, **options)
+    routes, evaluator = read_measured_plan(plan, instance, options["measures"]), td.Evaluator(instance, **options)
     base, scan = evaluator.schedule(routes), evaluator.scan(routes, moves=kinds or None, top=top)
     found = []
     for k in range(len(scan)):

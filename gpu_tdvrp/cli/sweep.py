@@ -10,6 +10,7 @@ from typing import Any
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.cli.settings import methods_of
 from gpu_tdvrp.errors import InputError, printable, shown
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.text import counted
 from gpu_tdvrp.runs.cluster.workers import connected_workers
@@ -44,6 +45,7 @@ def run(
     cluster: str | None,
     backend: str,
     threads: int | None,
+    measures: Sequence[Measure],
     as_json: bool,
 ) -> int:
     limits = (
@@ -54,7 +56,7 @@ def run(
         Configuration(method, *limits) for method in methods_of(items_in(methods) or ["auto"], paper, settings)
     ]
     numbers, threads = seeds_in(items_in(seeds) or ["0"]), checks.limit("threads", threads, 1)
-    jobs, outcome = jobs_of(read_cases(instances, best_known, reading), configurations, numbers), status.DONE
+    jobs, outcome = jobs_of(read_cases(instances, best_known, reading, measures), configurations, numbers), status.DONE
     if plans:
         if plans.exists() and not plans.is_dir():
             raise InputError(f"{printable(str(plans))}: this is a file; --plans takes a folder.")

@@ -7,7 +7,7 @@ import numpy as np
 
 from cpu_fallback.plans.records import ROUTE_COUNTS, ROUTE_MEASURES, STOP_COUNTS, STOP_TIMES, DetailJob
 from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
-from gpu_tdvrp.evaluation.scores import DetailedScores, RouteArrays, StopArrays, named
+from gpu_tdvrp.evaluation.scores import DetailedScores, RouteArrays, StopArrays, named, recast, with_measures
 from gpu_tdvrp.evaluation.scoring import score
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model.instance import Instance
@@ -31,7 +31,7 @@ def require_room(backend: Backend, shape: tuple[int, int], routes: int, *, on_ho
     stops = fields["nowhere"] * (STOP_BYTES + LOAD_BYTES * fields.get("load_count", 1))
     demand = (
         f"the detail of {rows:,} rows",
-        rows * (GENE_BYTES * width + stops + ROUTE_BYTES * routes),
+        rows * (GENE_BYTES * width + stops + (ROUTE_BYTES + 8 * len(backend.tables.measures)) * routes),
         "Pass fewer rows.",
     )
     backend.require_memory(*demand)
@@ -64,7 +64,7 @@ def with_detail(backend: Backend, results: ScoreArrays, settled: Settled) -> Det
         stop_times=xp.zeros((len(STOP_TIMES), *stops), real),
         loads=xp.zeros((*stops, kinds) if kinds > 1 else stops, real),
         route_counts=xp.zeros((len(ROUTE_COUNTS), *routes), "int32"),
-        route_measures=xp.zeros((len(ROUTE_MEASURES), *routes), real),
+        route_measures=xp.zeros((len(ROUTE_MEASURES) + len(backend.tables.measures), *routes), real),
         feasible=xp.zeros(routes, "bool"),
         origin=backend.tables.origin,
         all_rows=rows,
@@ -85,9 +85,10 @@ def with_detail(backend: Backend, results: ScoreArrays, settled: Settled) -> Det
         return dict(zip(names, placed(array), strict=True))
 
     backend.spread("detail", rows, width, work)
-    scores = DetailedScores(**vars(named(results)))
+    scores = recast(named(backend, results), DetailedScores)
     of_stops = layers(STOP_COUNTS, job.stop_counts) | layers(STOP_TIMES, job.stop_times)
-    of_routes = layers(ROUTE_COUNTS, job.route_counts) | layers(ROUTE_MEASURES, job.route_measures)
+    measures = placed(job.route_measures)
+    of_routes = layers(ROUTE_COUNTS, job.route_counts) | dict(zip(ROUTE_MEASURES, measures, strict=False))
     vars(scores)["_stops"] = StopArrays(**of_stops, load=placed(job.loads))
-    vars(scores)["_routes"] = RouteArrays(**of_routes, feasible=placed(job.feasible))
+    vars(scores)["_routes"] = with_measures(RouteArrays(**of_routes, feasible=placed(job.feasible)), backend, measures)
     return scores

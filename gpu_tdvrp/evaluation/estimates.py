@@ -26,6 +26,16 @@ def estimated_arcs(tables: HostTables) -> NDArray[Any]:
     return arcs
 
 
+def estimated_fleet(tables: HostTables) -> NDArray[Any]:
+    """Each type's rates, with those that come nearest to a user's measures."""
+    fleet: NDArray[Any] = tables.fields["fleet"]
+    if tables.estimate:
+        fleet = fleet.copy()
+        for name in tables.estimate.rates.keys() & set(fleet.dtype.names or ()):
+            fleet[name] += tables.estimate.rates[name]
+    return fleet
+
+
 def without_outliers(tables: HostTables) -> NDArray[Any]:
     """The arcs, with each outlier absent."""
     arcs: NDArray[Any] = tables.fields["arcs"]

@@ -157,5 +157,7 @@ class Operators:
             best = ScoreArrays(*(xp.where(gains, *pair) for pair in zip(scores, best, strict=True)))
         genes, *given = (self.where_it_was(rows, array) for array in kept)
         return Improved(
-            genes, given[0] if given else None, named(ScoreArrays(*(self.where_it_was(rows, array) for array in best)))
+            genes,
+            given[0] if given else None,
+            named(self.backend, ScoreArrays(*(self.where_it_was(rows, array) for array in best))),
         )

@@ -12,14 +12,15 @@ from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.plans import records as routing
 from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
 from cpu_fallback.tables.records import ANY, MOST_BREAKS
-from gpu_tdvrp.backends.base import COUNTS, MEASURES, Array, Backend, ScoreArrays
+from gpu_tdvrp.backends.base import COUNTS, MEASURES, Backend, ScoreArrays
 from gpu_tdvrp.evaluation.unserved import explain_unserved
 from gpu_tdvrp.evaluation.vehicles import with_free_ids
+from gpu_tdvrp.measures.measure import for_each_type
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, Route, checked_plan
 from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Stop
-from gpu_tdvrp.model.violations import find_violations
+from gpu_tdvrp.model.violations import Limits, find_violations
 
 Starts = Sequence[float] | None
 UNPINNED = {"start": ANY, "end": ANY, "departure": math.nan}
@@ -91,10 +92,10 @@ def flattened(routes: Sequence[Sequence[int]]) -> NDArray[np.int32]:
     return np.fromiter(itertools.chain.from_iterable(routes), np.int32)
 
 
-def settled_plan(backend: Backend, plan: Plan) -> tuple[ScheduledPlan, Array]:
+def settled_plan(backend: Backend, plan: Plan) -> tuple[ScheduledPlan, ScheduleJob]:
     routes, breaks = [list(route.customers) for route in plan.routes], [route.breaks for route in plan.routes]
-    settled, stops = settle(backend, routes, *unsettled(backend, plan), breaks)
-    return settled._replace(vehicles=tuple(route.vehicle for route in plan.routes)), stops
+    settled, job = settle(backend, routes, *unsettled(backend, plan), breaks)
+    return settled._replace(vehicles=tuple(route.vehicle for route in plan.routes)), job
 
 
 def unsettled(backend: Backend, plan: Plan) -> tuple[NDArray[Any], tuple[float | None, ...]]:
@@ -117,15 +118,16 @@ def settle(
     records: NDArray[Any],
     given: tuple[float | None, ...],
     pins: Sequence[Starts] = (),
-) -> tuple[ScheduledPlan, Array]:
-    """Fill in what `records` leaves to the rules, and all measures. The `Stop` records come too, on the back end."""
+) -> tuple[ScheduledPlan, ScheduleJob]:
+    """Fill in what `records` leaves to the rules, and all measures. The job has the stops and a user's measures."""
     customers, records["size"] = flattened(routes), [len(route) for route in routes]
     tables, left_out = backend.tables, backend.tables.left_out(customers)
-    results = ScoreArrays.empty(backend.xp, 1, backend.real)
+    results = backend.empty_scores(1)
     job = ScheduleJob(
         customers=backend.upload(np.concatenate([customers, left_out])),
         routes=backend.upload(records),
         stops=backend.empty(routing.Stop, len(customers)),
+        values=backend.empty("real", len(routes) * len(tables.measures)) if tables.measures else None,
         scores=results.columns(),
         left_out=len(left_out),
         rows=len(routes),
@@ -145,31 +147,37 @@ def settle(
         found = np.where(np.isnan(starts), backend.download(job.breaks).reshape(starts.shape) + tables.origin, starts)
         breaks = [np.maximum.accumulate(row[:count]).tolist() for row, count in zip(found, counts, strict=True)]
     settled = ScheduledPlan(routes, backend.download(job.routes), totals_of(backend, results), given, tuple(breaks))
-    return settled, job.stops
+    return settled, job
 
 
 def totals_of(backend: Backend, results: ScoreArrays) -> dict[str, Any]:
     """The results of one plan, under the names of `Scores`."""
     on_host = (array if isinstance(array, np.ndarray) else backend.download(array) for array in results)
     measures, counts, feasible = (array.ravel().tolist() for array in on_host)
-    totals = dict(zip((*MEASURES, *COUNTS, "feasible"), measures + counts + feasible, strict=True))
+    totals = dict(zip((*MEASURES, *COUNTS, "feasible"), measures[: len(MEASURES)] + counts + feasible, strict=True))
     del totals["unserved"]  # a schedule lists them
     return totals
 
 
 def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
     plan, tables = checked_plan(plan, instance), backend.tables
-    scheduled, stops = settled_plan(backend, plan)
+    scheduled, job = settled_plan(backend, plan)
+    values = values_of(backend, job)
     if any(starts and route.breaks is None for starts, route in zip(scheduled.breaks, plan.routes, strict=False)):
         # The stops' times are sure only once every break has its place.
-        stops = settle(backend, scheduled.routes, scheduled.records.copy(), (), scheduled.breaks)[1]
-    times = iter(backend.download(stops).tolist())
+        job = settle(backend, scheduled.routes, scheduled.records.copy(), (), scheduled.breaks)[1]
+    times = iter(backend.download(job.stops).tolist())
     routes = tuple(
-        route_schedule(instance, tables.origin, route, record, [next(times) for _ in route.customers])
-        for route, record in zip(scheduled.plan(instance, tables.origin).routes, scheduled.records, strict=True)
+        route_schedule(instance, tables.origin, route, record, [next(times) for _ in route.customers], own)
+        for route, record, own in zip(
+            scheduled.plan(instance, tables.origin).routes, scheduled.records, values, strict=True
+        )
     )
     tolerances = tables.fields["time_tolerance"], tables.fields["load_tolerance"]
-    violations, totals = tuple(find_violations(instance, routes, *tolerances)), scheduled.totals
+    violations, totals = (
+        tuple(find_violations(instance, routes, limits_of(backend, instance), *tolerances)),
+        scheduled.totals,
+    )
     if any(violation.rule in ("missing", "repeated") for violation in violations):
         totals |= {"fitness": math.inf, "feasible": False}
     return Schedule(
@@ -178,10 +186,24 @@ def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
         violations=violations,
         instance=instance,
         unserved=explain_unserved(backend, instance, scheduled.customers, scheduled.records),
+        measures={own.name: float(sum(route[own.name] for route in values)) for own in tables.measures},
     )
 
 
-def route_schedule(instance: Instance, origin: float, route: Route, record: Any, times: list[Any]) -> RouteSchedule:
+def values_of(backend: Backend, job: ScheduleJob) -> list[dict[str, float]]:
+    """Each route's values in a user's measures."""
+    names = [measure.name for measure in backend.tables.measures]
+    rows = backend.download(job.values).reshape(job.rows, len(names)).tolist() if names else [[]] * job.rows
+    return [dict(zip(names, row, strict=True)) for row in rows]
+
+
+def limits_of(backend: Backend, instance: Instance) -> Limits:
+    return {own.name: for_each_type(own, "limit", instance) for own in backend.tables.measures}
+
+
+def route_schedule(
+    instance: Instance, origin: float, route: Route, record: Any, times: list[Any], values: dict[str, float]
+) -> RouteSchedule:
     assert route.start is not None
     assert route.departure is not None
     loads, early = loads_along(instance, route, [delivered for *_, delivered in times]), float(record["early"])
@@ -206,6 +228,7 @@ def route_schedule(instance: Instance, origin: float, route: Route, record: Any,
         excess_load=float(record["excess_load"]),
         breaks=tuple(route.breaks or ()),
         vehicle=route.vehicle,
+        measures=values,
     )
 
 

@@ -4,12 +4,12 @@ import contextlib
 import functools
 import math
 from dataclasses import dataclass
-from typing import Any, TypeAlias, cast
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_tdvrp.backends.base import COUNTS, MEASURES, Array, ScoreArrays
+from gpu_tdvrp.backends.base import COUNTS, MEASURES, Array, Backend, ScoreArrays
 
 Reals: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int32]
@@ -54,6 +54,11 @@ class RouteArrays:
     excess_load: Reals
     breaches: Integers
 
+    @property
+    def measures(self) -> dict[str, Reals]:
+        """Each of a user's measures, by its name."""
+        return dict(vars(self).get("_measures", {}))
+
 
 @dataclass(frozen=True, eq=False)
 class Scores:
@@ -76,8 +81,13 @@ class Scores:
     breaches: Integers = ABSENT
 
     @property
+    def measures(self) -> dict[str, Reals]:
+        """Each of a user's measures, by its name. Unlike the arrays above, this, `stops` and `routes` are no fields."""
+        return dict(vars(self).get("_measures", {}))
+
+    @property
     def stops(self) -> "StopArrays | None":
-        """Each row's stops, if `detail` was asked for. Unlike the arrays above, this and `routes` are no fields."""
+        """Each row's stops, if `detail` was asked for."""
         return vars(self).get("_stops")
 
     @property
@@ -114,10 +124,28 @@ class DetailedScores(Scores):
         return cast(RouteArrays, super().routes)
 
 
-def named(results: ScoreArrays) -> Scores:
+S = TypeVar("S", bound=Scores)
+A = TypeVar("A", Scores, RouteArrays)
+
+
+def named(backend: Backend, results: ScoreArrays) -> Scores:
     measures = {name: results.measures[row] for row, name in enumerate(MEASURES)}
     counts = {name: results.counts[row] for row, name in enumerate(COUNTS)}
-    return Scores(**measures, **counts, feasible=results.feasible)
+    return with_measures(Scores(**measures, **counts, feasible=results.feasible), backend, results.measures)
+
+
+def with_measures(arrays: A, backend: Backend, layers: Array) -> A:
+    """The arrays with a user's measures, which are the last of these layers."""
+    if names := [measure.name for measure in backend.tables.measures]:
+        vars(arrays)["_measures"] = dict(zip(names, layers[-len(names) :], strict=True))
+    return arrays
+
+
+def recast(scores: Scores, kind: type[S]) -> S:
+    """The same arrays in a subclass."""
+    twin = object.__new__(kind)
+    vars(twin).update(vars(scores))
+    return twin
 
 
 def best_of(fitness: Array, feasible: Array) -> int | None:

@@ -24,7 +24,7 @@ def fits_alone(backend: Backend) -> Array | None:
         depots["max_arrivals"] = NO_LIMIT
         roomy, customers = backend.with_fields(depots=depots), fields["nowhere"] - fields["depot_count"]
         genes, types = np.indices((customers, fields["type_count"]), np.int32).reshape(2, -1, 1)
-        scores = ScoreArrays.empty(backend.xp, len(genes), backend.real)
+        scores = backend.empty_scores(len(genes))
         genes, types = backend.upload(genes + fields["depot_count"]), backend.upload(types)
         job = ScoreJob(
             genes=genes,
@@ -39,6 +39,7 @@ def fits_alone(backend: Backend) -> Array | None:
         job.flaw = backend.zeros("int32", 1)
         roomy.launch("score_in_order", job)
         backend.wait()  # it may be used on another stream
+        backend.raise_fault()
         backend.fits_alone = scores.feasible
     return backend.fits_alone
 
@@ -46,7 +47,8 @@ def fits_alone(backend: Backend) -> Array | None:
 def for_cuts(backend: Backend, split: str) -> Backend:
     """A back end that cuts rows alike and finds the same ones feasible, with no search that only sets their cost."""
     fields = backend.fields
-    if not fields["best_departure"] or fields["delay_can_fit"] or split == "optimal" or backend.tables.has_rules:
+    decides = fields["delay_can_fit"] or fields.get("has_limits") or split == "optimal" or backend.tables.has_rules
+    if decides or not fields["best_departure"]:
         return backend
     return backend.with_fields(best_departure=False)
 
@@ -56,8 +58,8 @@ def room_for_scores(backend: Backend, genes: Array) -> ScoreArrays:
     rows, on_host = len(genes), isinstance(genes, np.ndarray)
     if rows > MANY_ROWS:
         require = require_memory if on_host else backend.require_memory
-        require(f"the scores of {rows:,} rows", 100 * rows, "Score fewer at once.")
-    return ScoreArrays.empty(np if on_host else backend.xp, rows, backend.real)
+        require(f"the scores of {rows:,} rows", (100 + 8 * len(backend.tables.measures)) * rows, "Score fewer at once.")
+    return backend.empty_scores(rows, on_host=on_host)
 
 
 def rows_of(array: Array | None, first: int, last: int) -> Array | None:
@@ -99,7 +101,7 @@ def score(
             raise InputError(f"population row {row}: {fault}")
 
     def work(first: int, last: int) -> None:
-        out = ScoreArrays.empty(xp, last - first, backend.real) if copies_back else results
+        out = backend.empty_scores(last - first) if copies_back else results
         job = ScoreJob(
             genes=as_int32(backend, genes[first:last], shared=shared),
             types=None if types is None else as_int32(backend, types[first:last], shared=shared),

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from cpu_fallback.splits.records import MARKED, RoutesJob
-from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
+from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import InputError, at
 from gpu_tdvrp.evaluation.detail import Settled, require_room, with_detail
 from gpu_tdvrp.evaluation.population import WIDEST, as_int32, as_integers, as_reals, for_each_row, private
@@ -36,7 +36,7 @@ def score_routes(
     copies_back, latest = xp is not np and isinstance(genes, np.ndarray), last_departures(backend, instance)
 
     def work(first: int, last: int) -> None:
-        out = ScoreArrays.empty(xp, last - first, backend.real) if copies_back else results
+        out = backend.empty_scores(last - first) if copies_back else results
         job = RoutesJob(
             genes=as_int32(backend, own_genes[first:last]),
             types=None,
@@ -62,7 +62,11 @@ def score_routes(
             whole[..., first:last] = backend.download(piece)
 
     backend.spread("routes", rows, width, work)
-    return with_detail(backend, results, Settled(own_genes, None, own_types, chosen)) if detail else named(results)
+    return (
+        with_detail(backend, results, Settled(own_genes, None, own_types, chosen))
+        if detail
+        else named(backend, results)
+    )
 
 
 def as_routes(backend: Backend, routes: Any) -> Array:

@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from gpu_tdvrp.errors import InputError, at, shown
+from gpu_tdvrp.errors import InputError, at, printable, shown
 from gpu_tdvrp.evaluation.scores import Scores
-from gpu_tdvrp.io.text import disk, saving
+from gpu_tdvrp.io.text import delimited, disk, saving
 
 SEPARATOR = re.compile(r"\s*[,;]\s*|\s+")
 NUMBER = r"[-+]?+[0-9]++(?:\.[0-9]*+)?+(?:[eE][-+]?+[0-9]++)?+"
 ROW = re.compile(rf"{NUMBER}(?:(?:\s*+[,;]\s*+|\s++){NUMBER})*+")
 ROWS_AT_ONCE = 10_000
+TAKEN = ("row", "file", "allow_pickle")
+"""A measure cannot have its own name in a sheet of scores, or in `numpy.savez`, if that is one of these."""
 
 
 def read_population(path: Path, *, ragged: bool) -> NDArray[Any]:
@@ -78,14 +80,15 @@ def check_scores_path(path: Path) -> None:
 
 def write_scores(path: Path, scores: Scores) -> None:
     columns = {field.name: getattr(scores, field.name) for field in dataclasses.fields(scores)}
+    columns |= {name + "_" * (name in TAKEN): values for name, values in scores.measures.items()}
     check_scores_path(path)
     with saving.replacing(path) as file:
         if path.suffix.lower() == ".npz":
             np.savez(file, **columns)
             return
-        text = io.TextIOWrapper(file, "ascii", newline="", write_through=True)
+        text = io.TextIOWrapper(file, "utf-8", newline="", write_through=True)
         sheet = csv.writer(text, lineterminator="\n")
-        sheet.writerow(["row", *columns])
+        sheet.writerow(["row", *(delimited.as_inert(printable(name)) for name in columns)])
         for first in range(0, len(scores), ROWS_AT_ONCE):
             pieces = (column[first : first + ROWS_AT_ONCE].tolist() for column in columns.values())
             sheet.writerows(zip(range(first, len(scores)), *pieces, strict=False))

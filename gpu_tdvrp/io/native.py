@@ -4,14 +4,17 @@ import contextlib
 import dataclasses
 import logging
 import math
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import msgspec
 
+from cpu_fallback.tables.records import MOST_MEASURES
 from gpu_tdvrp.errors import InputError, printable, shown, unknown
 from gpu_tdvrp.io.text import disk, json_data, saving
 from gpu_tdvrp.io.text.document import Document
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import MOST, Instance, has_ids, node_at
 from gpu_tdvrp.model.mapping import build_each, without_header
@@ -25,7 +28,7 @@ FORMAT, VERSION = "gpu-tdvrp/plan", 3
 TOTALS = [field.name for field in dataclasses.fields(Schedule) if field.repr]
 ROUTE_FIELDS = [field.name for field in dataclasses.fields(Route)]
 # What is written for the reader's eye, and computed again on reading.
-COMPUTED = ["instance", "rules", "violations", "search", "unserved", "left_out", *TOTALS]
+COMPUTED = ["instance", "rules", "violations", "search", "unserved", "left_out", "measures", *TOTALS]
 COMPUTED_IN_ROUTE = [field.name for field in dataclasses.fields(RouteSchedule) if field.name not in ROUTE_FIELDS]
 TYPE_NAME = "type_name"
 
@@ -90,6 +93,16 @@ def warn_of_other_rules(stated: Any, instance: Instance) -> None:
                 "The plan was made with %s %s, and is scored with %s. For its own cost, add %s.",
                 *(rule, shown(then), shown(own), advice),
             )
+
+
+def warn_of_absent_measures(document: Document, given: Sequence[Measure]) -> None:
+    """Where a plan's file records measures, and none of them is given."""
+    stated = document.data.get("measures") if is_json(document) and isinstance(document.data, dict) else None
+    if isinstance(stated, dict) and stated and not stated.keys() & {measure.name for measure in given}:
+        logging.getLogger(__name__).warning(
+            "The plan was made with the measures %s, and is scored without them. Add --fuel or --measure.",
+            ", ".join(map(shown, list(stated)[:MOST_MEASURES])),
+        )
 
 
 def warn_of_required_customers(left_out: Any, plan: Plan, instance: Instance) -> None:
@@ -163,7 +176,7 @@ def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
     left_out = [vars(own) | labelled(instance, own.customer) for own in schedule.unserved]
     rules = ("objective", "departure", "rounding", "vehicles_first")
     routes = [route_to_dict(route, instance) for route in schedule.routes]
-    is_newest = schedule.breaches or any(route.keys() & {"vehicle", TYPE_NAME} for route in routes)
+    is_newest = schedule.breaches or schedule.measures or any(route.keys() & {"vehicle", TYPE_NAME} for route in routes)
     totals = [name for name in TOTALS if is_newest or name != "breaches"]
     return {
         "format": FORMAT,
@@ -174,6 +187,7 @@ def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
         "rules": {rule: getattr(instance, rule) for rule in rules},
         **{name: None if getattr(schedule, name) == math.inf else getattr(schedule, name) for name in totals},
         **({"unserved": len(left_out), "left_out": left_out} if rules_of(instance) else {}),
+        **({"measures": schedule.measures} if schedule.measures else {}),
         "violations": [dict(vars(violation)) for violation in schedule.violations],
         "routes": routes,
     }
@@ -185,7 +199,9 @@ def labelled(instance: Instance, customer: int) -> dict[str, Any]:
 
 
 def route_to_dict(route: RouteSchedule, instance: Instance) -> dict[str, Any]:
-    fields = {name: value for name, value in vars(route).items() if name not in ("stops", "vehicle") and value != ()}
+    fields = {
+        name: value for name, value in vars(route).items() if name not in ("stops", "vehicle") and value not in ((), {})
+    }
     if route.vehicle:
         fields["vehicle"] = route.vehicle
     elif len(instance.fleet) > 1 and (name := instance.fleet[route.vehicle_type].name):

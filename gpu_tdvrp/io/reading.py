@@ -1,10 +1,11 @@
 """Reading instances and plans. A file's content tells its format, and options add what it does not say."""
 
+import contextlib
 import dataclasses
 import logging
 import math
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from gpu_tdvrp.io.benchmarks import vrplib
 from gpu_tdvrp.io.contents import Contents
 from gpu_tdvrp.io.formats import INSTANCE_READERS, PLAN_READERS
 from gpu_tdvrp.io.measures import Measures
+from gpu_tdvrp.io.native import warn_of_absent_measures
 from gpu_tdvrp.io.roads import Roads
 from gpu_tdvrp.io.sheets import fleets, geography, sources, stops, summary
 from gpu_tdvrp.io.text import archives, delimited, disk, json_data
@@ -26,6 +28,7 @@ from gpu_tdvrp.io.text.units import MINUTES, converted, unit_named
 from gpu_tdvrp.io.vroom import plans as vroom_plans
 from gpu_tdvrp.io.vroom import reading as vroom
 from gpu_tdvrp.io.vroom.problem import is_problem
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields, with_priority
@@ -164,13 +167,29 @@ def read_plan(path: FilePath, instance: Instance, *, initial: bool = False) -> P
     An `initial` plan may be for another day: its stops are matched by id or name, and those that have gone are dropped.
     """
     check_instance(instance)
-    path = disk.as_path(path)
-    with disk.reading(path):
-        document = Document(disk.read_text(path), path.parent, Spelling())
+    with plan_document(path) as document:
         if checks.flag("initial", initial):
             return starting.read_starting_plan(document, instance)
-        plan = next(reader for reader in PLAN_READERS if reader.recognises(document)).read(document, instance)
-        return checked_plan(plan, instance)
+        return plan_in(document, instance)
+
+
+def read_measured_plan(path: FilePath, instance: Instance, measures: Sequence[Measure]) -> Plan:
+    """A plan that is to be scored with these measures. If it was made with others, a warning says so."""
+    with plan_document(path) as document:
+        plan = plan_in(document, instance)
+        warn_of_absent_measures(document, measures)
+        return plan
+
+
+@contextlib.contextmanager
+def plan_document(file: FilePath) -> Iterator[Document]:
+    with disk.reading(path := disk.as_path(file)):
+        yield Document(disk.read_text(path), path.parent, Spelling())
+
+
+def plan_in(document: Document, instance: Instance) -> Plan:
+    plan = next(reader for reader in PLAN_READERS if reader.recognises(document)).read(document, instance)
+    return checked_plan(plan, instance)
 
 
 def spelling_of(encoding: Any, decimal: Any, columns: Any, units: Any, sheets: Any) -> Spelling:

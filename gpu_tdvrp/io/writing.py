@@ -1,11 +1,13 @@
 """Writing instances and plans. A file's suffix chooses its format."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.formats import INSTANCE_WRITERS, PLAN_WRITERS, PlanWriter
 from gpu_tdvrp.io.text import disk, saving
 from gpu_tdvrp.io.text.disk import FilePath
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.schedule import Schedule
@@ -19,15 +21,15 @@ def write_instance(path: FilePath, instance: Instance) -> None:
     saving.write_text(path, INSTANCE_WRITERS[path.suffix.lower()](instance))
 
 
-def write_plan(path: FilePath, plan: Plan, instance: Instance) -> None:
+def write_plan(path: FilePath, plan: Plan, instance: Instance, *, measures: Measure | Sequence[Measure] = ()) -> None:
     """Write `.json`, `.vroom.json` or `.sol`, a timetable as `.csv` or `.xlsx`, `.html` or `.geojson`, by the suffix.
 
-    The old file stays until the new one is whole.
+    The plan is scored with any `measures`. The old file stays until the new one is whole.
     """
     check_instance(instance)
     path = disk.as_path(path)
     check_plan_path(path, instance)
-    write_schedule(path, Evaluator(instance, backend="cpu").schedule(plan))
+    write_schedule(path, Evaluator(instance, backend="cpu", measures=measures).schedule(plan))
 
 
 def check_plan_path(path: Path, instance: Instance) -> None:

@@ -9,6 +9,9 @@ from gpu_tdvrp.model.instance import Instance, cost_rates
 from gpu_tdvrp.model.rules import first_kind, rules_of
 from gpu_tdvrp.model.scale import Scale
 
+UNSEEN = 100
+"""A user's measures are taken to charge at most so many times more than on the routes that were sampled."""
+
 
 @dataclass(frozen=True)
 class Penalties:
@@ -35,7 +38,8 @@ def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
     service = sum(customer.service + customer.setup for customer in customers) / len(customers)
     demand = sum(first_kind(customer.demand) + first_kind(customer.pickup) for customer in customers) / len(customers)
     round_trip_time = 2 * scale.longest_drive + service
-    round_trip = costliest(instance, 1, 2 * scale.longest_arc, 2 * scale.longest_drive, round_trip_time) or 1.0
+    round_trip = costliest(instance, 1, 2 * scale.longest_arc, 2 * scale.longest_drive, round_trip_time)
+    round_trip = round_trip + scale.measured_trip or 1.0
 
     per_route = given.per_route
     if per_route is None:
@@ -82,6 +86,7 @@ def cost_bound(instance: Instance, scale: Scale) -> float:
     bound = costliest(
         instance, n, 2 * n * scale.longest_arc, travel, busy + n * (scale.last_open - scale.first_departure)
     )
+    bound += UNSEEN * n * scale.measured_trip
     # No departure is later than a period past the horizon, and no window closes before the earliest opens.
     lateness = scale.horizon + scale.period + busy - scale.first_open
     return bound + (instance.lateness_cost or 0.0) * n * lateness + sum(c.prize or 0.0 for c in instance.customers)

@@ -27,6 +27,8 @@ class Scale(NamedTuple):
     first_open: float = 0.0
     last_open: float = 0.0
     period: float = 0.0
+    measured_trip: float = 0.0
+    """About the most that a user's measures charge for a customer, even in a route of its own."""
 
     def is_usual(self, time: Any) -> Any:
         return abs(time - self.first_departure) <= self.reach

@@ -53,6 +53,11 @@ class RouteSchedule:
     """The start of each of its type's breaks, also of those before its departure and after its end."""
     vehicle: str | None = None
     """Its id, where its type has `ids`."""
+    measures: dict[str, float] = field(default_factory=dict, hash=False)
+    """Its value in each of a user's measures."""
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"measures": {}} | state)
 
     @property
     def customers(self) -> tuple[int, ...]:
@@ -107,6 +112,11 @@ class Schedule:
     instance: Instance = field(repr=False, compare=False)
     unserved: tuple[Unserved, ...] = field(default=(), repr=False)
     breaches: int = 0
+    measures: dict[str, float] = field(default_factory=dict, repr=False, hash=False)
+    """The routes' sum in each of a user's measures."""
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update({"measures": {}} | state)
 
     @property
     def plan(self) -> Plan:
@@ -123,10 +133,16 @@ def totals_text(schedule: Schedule) -> str:
     always = {"Distance": schedule.distance, "travel time": schedule.travel_time, "duration": schedule.duration}
     at_times = {"waiting": schedule.waiting_time, "lateness": schedule.lateness}
     measures = always | {name: amount for name, amount in at_times.items() if amount > 1e-6}
-    return ", ".join(
+    texts = (
         f"{name} {measure_text(schedule.instance, 'distance' if name == 'Distance' else 'time', amount)}"
         for name, amount in measures.items()
     )
+    return ", ".join([*texts, *value_texts(schedule)])
+
+
+def value_texts(measured: Schedule | RouteSchedule) -> list[str]:
+    """The name and the value of each of a user's measures."""
+    return [f"{printable(name)} {amount_text(value)}" for name, value in measured.measures.items()]
 
 
 def verdict_text(schedule: Schedule) -> str:
@@ -211,7 +227,7 @@ def timetable(schedule: Schedule) -> str:
     lines = [f"{verdict_text(schedule)} ({rules_text(instance)})", totals_text(schedule)]
     for index, route in enumerate(schedule.routes):
         vehicle = vehicle_name(instance, route) if route.vehicle else type_label(instance, route.vehicle_type)
-        title = f"Route {index}, {vehicle}: cost {amount_text(route.cost)}"
+        title = ", ".join([f"Route {index}, {vehicle}: cost {amount_text(route.cost)}", *value_texts(route)])
         lines += ["", printable("; ".join([title, *vehicle_facts(instance, route)]))]
         lines += aligned(
             [("stop", "arrive", "wait", "start", "leave", load_heading(instance)), *route_rows(instance, route)]

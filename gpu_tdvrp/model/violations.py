@@ -3,17 +3,22 @@
 import itertools
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeAlias
 
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, type_label
 from gpu_tdvrp.model.nodes import hours_of, is_optional, last_departure
 from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, load_name, rules_of, shift_close
 from gpu_tdvrp.model.schedule import RouteSchedule, Violation, deadline_of, route_label
-from gpu_tdvrp.model.text import counted, measure_text, time_text
+from gpu_tdvrp.model.text import amount_text, counted, measure_text, time_text
 
 BREACHED = {"skills", "max_stops", "max_distance", "max_travel_time"}
 """The rules that count in `Scores.breaches`, beside absent arcs."""
+LIMIT_TOLERANCE = 1e-9
+"""A user's measure may be above its limit by this share of it."""
+Limits: TypeAlias = Mapping[str, Sequence[float]]
+"""For each of a user's measures, its limit for each vehicle type."""
 
 
 def can_breach(instance: Instance) -> bool:
@@ -22,7 +27,7 @@ def can_breach(instance: Instance) -> bool:
 
 
 def find_violations(
-    instance: Instance, routes: Sequence[RouteSchedule], time_tolerance: float, load_tolerance: float
+    instance: Instance, routes: Sequence[RouteSchedule], limits: Limits, time_tolerance: float, load_tolerance: float
 ) -> Iterator[Violation]:
     yield from coverage_violations(instance, routes)
     for index, route in enumerate(routes):
@@ -31,6 +36,7 @@ def find_violations(
             yield from overloads(instance, index, route)
         for customer, rule, amount, text in breaches(instance, route, time_tolerance) if rules_of(instance) else ():
             yield Violation(index, customer, rule, amount, f"{route_label(instance, index, route)}: {text}.")
+        yield from exceeded_limits(instance, index, route, limits)
         # The tolerance is for a route's sum. Past it, every part counts that is more than rounding.
         parts = list(time_violations(instance, route))
         if route.earliness + route.overtime + route.lateness * (instance.lateness_cost is None) > time_tolerance:
@@ -98,6 +104,14 @@ def breaches(
             bound = f"before {time_text(instance, first)}" if start < first else f"after {time_text(instance, last)}"
             yield None, "break", off, f"break {k + 1} starts at {time_text(instance, start)}, and may not {bound}"
         free = max(start + own.duration, free)
+
+
+def exceeded_limits(instance: Instance, index: int, route: RouteSchedule, limits: Limits) -> Iterator[Violation]:
+    for name, value in route.measures.items():
+        if value > (limit := limits[name][route.vehicle_type]) * (1 + LIMIT_TOLERANCE):
+            text = "is {}, {} above the limit of {}.".format(*map(amount_text, (value, value - limit, limit)))
+            message = f"{route_label(instance, index, route)}: its {printable(name)} {text}"
+            yield Violation(index, None, name, value - limit, message)
 
 
 def absent_arcs(instance: Instance, index: int, route: RouteSchedule) -> Iterator[Violation]:

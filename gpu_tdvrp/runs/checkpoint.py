@@ -5,6 +5,7 @@ import logging
 import re
 import time
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,8 +13,8 @@ import msgspec
 
 from gpu_tdvrp.errors import InputError, printable, shown
 from gpu_tdvrp.io.text import disk, saving
+from gpu_tdvrp.measures.measure import Measure, problem_fingerprint
 from gpu_tdvrp.memory import require_memory
-from gpu_tdvrp.model.fingerprint import fingerprint
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.search.method import Method
@@ -39,7 +40,7 @@ class IslandState(msgspec.Struct):
 
 class Content(msgspec.Struct):
     instance: str
-    """Its fingerprint."""
+    """Its `problem_fingerprint`, so that a release that knows no measures refuses a checkpoint with some."""
     method: str
     settings: dict[str, Any]
     time: float
@@ -59,10 +60,17 @@ def settings_of(method: Method, seed: int, penalties: Penalties | None) -> dict[
 
 class Checkpoint:
     def __init__(
-        self, path: Any, instance: Instance, name: str, method: Method, seed: int, penalties: Penalties | None
+        self,
+        path: Any,
+        instance: Instance,
+        name: str,
+        method: Method,
+        seed: int,
+        penalties: Penalties | None,
+        measures: Sequence[Measure] = (),
     ) -> None:
         self.path, self.instance = disk.as_path(path), instance
-        self.identity = fingerprint(instance), name, settings_of(method, seed, penalties)
+        self.identity = problem_fingerprint(instance, measures), name, settings_of(method, seed, penalties)
         self.defaults = settings_of(type(method)(), 0, None)
         self.next_save = 0.0
         self.failure: Exception | None = None
@@ -94,8 +102,11 @@ class Checkpoint:
 
     def check_identity(self, content: Content) -> None:
         instance, method, settings = self.identity
-        if content.instance != instance:
+        if content.instance.partition(" ")[0] != instance.partition(" ")[0]:
             raise InputError(f"this checkpoint is of another instance, or of this one under other rules. {WAY_OUT}")
+        if content.instance != instance:
+            made = "other measures, or their data, rates or limits differ" if " " in content.instance else "no measures"
+            raise InputError(f"this checkpoint was made under {made}. {WAY_OUT}")
         if content.method != method:
             raise InputError(f"this checkpoint is of the method {shown(content.method)}, not {method!r}. {WAY_OUT}")
         for name, value in settings.items():

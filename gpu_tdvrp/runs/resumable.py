@@ -21,6 +21,7 @@ def run_resumable(search: Search, method: Heuristic, checkpoint: Checkpoint, sav
         goes_on = True
         while goes_on:
             goes_on = not progress.is_content and run.step() and not interrupted()
+            search.backend.raise_fault()
             if not goes_on:  # the result tells the time that the file holds, so a resumed run never tells less
                 progress.stop_clock()
             if checkpoint.is_due() or not goes_on:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from gpu_tdvrp.evaluation.scheduling import ScheduledPlan
+from gpu_tdvrp.evaluation.scheduling import settled_plan, values_of
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import label
 from gpu_tdvrp.model.plan import Plan, Route
@@ -63,7 +63,8 @@ def find_causes(evaluator: Evaluator, schedule: Schedule, unservable: Sequence[V
             causes.setdefault(violation.customer, violation)
             continue
         route = schedule.routes[violation.route]
-        for customer in too_heavy(schedule, route) if violation.rule == "capacity" else [too_slow(evaluator, route)]:
+        is_heavy = violation.rule == "capacity"
+        for customer in too_heavy(schedule, route) if is_heavy else [most_to_blame(evaluator, route, violation.rule)]:
             message = f"{label(schedule.instance, customer)} does not fit in {violation.message}"
             causes.setdefault(customer, dataclasses.replace(violation, customer=customer, message=message))
     for index, rule, lack in surplus:
@@ -106,15 +107,21 @@ def too_heavy(schedule: Schedule, route: RouteSchedule) -> Iterator[int]:
         yield customer
 
 
-def too_slow(evaluator: Evaluator, route: RouteSchedule) -> int:
-    """The customer without whom the route has the least overtime. Of a long route, only the last are tried."""
+def most_to_blame(evaluator: Evaluator, route: RouteSchedule, rule: str) -> int:
+    """The customer without whom the route has the least overtime, or the least of the user's measure of that name.
+
+    Of a long route, only the last are tried.
+    """
     stops = route.customers
     if len(stops) == 1:
         return stops[0]
     tried = stops[-MOST_TRIED:]
     shorter = [Route([c for c in stops if c != out], route.vehicle_type, route.start, route.end) for out in tried]
     with evaluator._exact.active():
-        records = ScheduledPlan.of(evaluator._exact, Plan(shorter)).records
+        scheduled, job = settled_plan(evaluator._exact, Plan(shorter))
+        records, values = scheduled.records, values_of(evaluator._exact, job)
+    if rule in route.measures:
+        return tried[int(np.argmin([own[rule] for own in values]))]
     return tried[int(np.lexsort((records["duration"], records["overtime"]))[0])]
 
 

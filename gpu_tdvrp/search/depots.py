@@ -79,7 +79,7 @@ def with_best_depots(evaluator: Evaluator, plan: Plan) -> Plan:
             + records["early"] * (not instance.waiting)
         )
         late[late <= evaluator._exact.fields["time_tolerance"]] = 0
-        routes.append(options[np.lexsort((records["cost"], late, records["breaches"]))[0]])
+        routes.append(options[np.lexsort((records["cost"] + records["surcharge"], late, records["breaches"]))[0]])
         arrivals[routes[-1].end] += 1
     return evaluator.schedule(Plan(routes)).plan
 

@@ -122,4 +122,4 @@ class Heuristic(Method):
     def _run(self, search: Search) -> None:
         run = self._begin(search, None)
         while not search.progress.is_content and run.step():
-            pass
+            search.backend.raise_fault()

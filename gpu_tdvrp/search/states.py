@@ -76,7 +76,7 @@ def reals_of(records: NDArray[Any]) -> dict[str, Any]:
 
 
 def restore_reals(what: str, records: NDArray[Any], saved: dict[str, Any]) -> None:
-    saved = {"breaches": np.zeros(len(records))} | saved  # the first release had no absent arcs
+    saved = dict.fromkeys(("breaches", "charge", "surcharge"), np.zeros(len(records))) | saved  # releases lacked some
     for name, field in reals_of(records).items():
         field[:] = checked(what, saved.get(name), field.dtype, len(field))
         expect(not np.isnan(field).any(), what)

@@ -13,6 +13,7 @@ from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.benchmarks.best_known import Known, read_best_known, stem_of
 from gpu_tdvrp.io.reading import read_instance, read_plan
 from gpu_tdvrp.io.text.rows import Spelling
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model.instance import Instance
 
 SOLOMON = re.compile(r"((?:.*[^a-z])?(?:rc|r|c)[12])(?:\d\d(_\d+)?|(_\d+)_\d+)(?!\d)", re.IGNORECASE)
@@ -25,6 +26,7 @@ class Case(NamedTuple):
     name: str
     instance: Instance
     known: Known | None = None
+    measures: tuple[Measure, ...] = ()
 
     @property
     def family(self) -> str:
@@ -37,7 +39,9 @@ class Case(NamedTuple):
         return 100 * (cost / self.known.cost - 1) if self.known and self.known.cost else None
 
 
-def read_cases(paths: Sequence[Path], best_known: Path | None, options: Mapping[str, Any]) -> list[Case]:
+def read_cases(
+    paths: Sequence[Path], best_known: Path | None, options: Mapping[str, Any], measures: Sequence[Measure] = ()
+) -> list[Case]:
     """All are read before any is solved, so that a bad file does not end a sweep after hours."""
     spelling = Spelling(options.get("encoding"), options.get("decimal"))
     listed, cases, unusable = read_best_known(best_known, spelling) if best_known else {}, [], []
@@ -45,8 +49,8 @@ def read_cases(paths: Sequence[Path], best_known: Path | None, options: Mapping[
         name, instance = stem_of(path.name), read_instance(path, **options)
         known = listed.get(name.lower()) or listed.get((instance.name or "").lower())
         solutions = [*path.parent.glob(f"{glob.escape(name)}.sol"), *path.parent.glob(f"{glob.escape(name)}.bks.*json")]
-        known = known or best_among(solutions, instance)
-        cases.append(Case(name, instance, known))
+        known = known or best_among(solutions, instance, measures)
+        cases.append(Case(name, instance, known, tuple(measures)))
         unusable += [printable(name)] * (known is None and bool(best_known or solutions))
     if unusable:
         logging.getLogger(__name__).warning(
@@ -58,11 +62,11 @@ def read_cases(paths: Sequence[Path], best_known: Path | None, options: Mapping[
     return cases
 
 
-def best_among(solutions: Sequence[Path], instance: Instance) -> Known | None:
+def best_among(solutions: Sequence[Path], instance: Instance, measures: Sequence[Measure]) -> Known | None:
     """The plans are scored anew, because a file's own cost may be in other units or under other rules."""
     schedules = []
     for path in solutions:
         with contextlib.suppress(InputError):
-            schedules.append(Evaluator(instance, backend="cpu").schedule(read_plan(path, instance)))
+            schedules.append(Evaluator(instance, backend="cpu", measures=measures).schedule(read_plan(path, instance)))
     best = min((each for each in schedules if each.feasible), key=lambda each: each.fitness, default=None)
     return Known(best.cost, best.vehicles) if best else None

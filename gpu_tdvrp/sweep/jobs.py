@@ -11,7 +11,8 @@ import gpu_tdvrp
 from gpu_tdvrp.errors import BackendError, InputError, printable
 from gpu_tdvrp.io.native import plan_to_dict
 from gpu_tdvrp.io.text import json_data, saving
-from gpu_tdvrp.model.fingerprint import digest, fingerprint
+from gpu_tdvrp.measures.measure import problem_fingerprint
+from gpu_tdvrp.model.fingerprint import digest
 from gpu_tdvrp.model.text import counted, rules_text
 from gpu_tdvrp.runs.cluster.workers import Lost, Workers
 from gpu_tdvrp.search.method import Method
@@ -53,7 +54,7 @@ Outcome = Done | InputError | BackendError
 
 def jobs_of(cases: Sequence[Case], configurations: Sequence[Configuration], seeds: Sequence[int]) -> list[Job]:
     """Seed by seed, so that a sweep that is cut short has covered the instances."""
-    keyed, jobs = [(case, fingerprint(case.instance)) for case in cases], {}
+    keyed, jobs = [(case, problem_fingerprint(case.instance, case.measures)) for case in cases], {}
     for seed in seeds:
         for case, key in keyed:
             for configuration in configurations:
@@ -134,7 +135,13 @@ def attempt(job: Job, backend: str, threads: int | None, with_plan: bool) -> Out
     limits: dict[str, Any] = {"time_limit": configuration.time_limit, "iterations": configuration.iterations}
     try:
         result = solve(
-            case.instance, method=configuration.method, seed=seed, backend=backend, threads=threads, **limits
+            case.instance,
+            method=configuration.method,
+            seed=seed,
+            backend=backend,
+            threads=threads,
+            measures=case.measures,
+            **limits,
         )
     except (InputError, BackendError) as error:
         return error
@@ -153,7 +160,7 @@ def attempt(job: Job, backend: str, threads: int | None, with_plan: bool) -> Out
         "best_known": case.known.cost if case.known else None,
         "gap": case.gap(result.cost) if result.feasible else None,
         **{name: getattr(result, name) for name in ("runtime", "iterations", "evaluations", "backend")},
-        "rules": rules_text(case.instance),
+        "rules": ", ".join([rules_text(case.instance), *(f"measure {own.name}" for own in case.measures)]),
         "version": gpu_tdvrp.__version__,
     }
     return Done(record, json_data.json_text(plan_to_dict(result.schedule)) if with_plan else None)

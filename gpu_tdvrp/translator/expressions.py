@@ -28,9 +28,14 @@ ROUNDING_DOWN = {ast.FloorDiv: "floor_divide", ast.Mod: "floor_modulo"}
 
 CASTS = {int: INT, vector.whole: INT, np.int64: LONG, np.uint64: KEY}
 EXTREMES = {max: "larger", vector.larger: "larger", min: "smaller", vector.smaller: "smaller"}
+OF_MATH = (
+    *("exp", "expm1", "log", "log1p", "log2", "log10", "pow", "sqrt", "hypot", "copysign", "erf", "erfc"),
+    *("sin", "cos", "tan", "asin", "acos", "atan", "atan2", "sinh", "cosh", "tanh", "asinh", "acosh", "atanh"),
+)
+"""The functions that have the same name in C++."""
 OF_REALS: dict[Any, tuple[str, Kind]] = {
     **{function: (function.__name__, REAL) for function in (vector.fabs, vector.floor, vector.fma)},
-    **{function: (function.__name__, REAL) for function in (math.exp, math.log, math.sqrt)},
+    **{getattr(math, name): (name, REAL) for name in OF_MATH},
     **{function: (function.__name__, BOOL) for function in (vector.signbit, math.isnan)},
     abs: ("fabs", REAL),
 }
@@ -217,9 +222,10 @@ class Expressions(abc.ABC):
         return Value(f"(&{whole.at(UNARY)})[{offset}]", whole.kind, owners=whole.owners)
 
     def binary(self, node: ast.expr, first: ast.expr, operator: Any, second: ast.expr) -> Value:
-        if operator is ast.Add and isinstance((left := self.value(first)).kind, PointerTo):
+        left = self.value(first)
+        if operator is ast.Add and isinstance(left.kind, PointerTo):
             return Value(f"{left.at(SUM)} + {self.converted(second, LONG).at(PRODUCT)}", left.kind, SUM)
-        left, right = self.number(first), self.number(second)
+        left, right = left if left.kind in NUMBERS else self.number(first), self.number(second)
         kind = widest(left.kind, right.kind, INT)
         if operator in ARITHMETIC:
             symbol, binding = ARITHMETIC[operator]
@@ -273,9 +279,12 @@ class Expressions(abc.ABC):
                 return self.test(value).cast(BOOL)
             case [value] if function is pointer.given:
                 return Value(f"{self.value(value).at(SUM)} != nullptr", BOOL, COMPARISON)
+            case [flag] if function is pointer.set_flag:
+                return Value(f"atomicMax(&{self.value(flag).at(ATOM)}[0], 1)", VOID)
             case [_, _] if function in EXTREMES:
-                kind = widest(*(self.number(each).kind for each in arguments), INT)
-                pair = ", ".join(self.number(each).cast(kind).code for each in arguments)
+                values = list(map(self.number, arguments))
+                kind = widest(*(each.kind for each in values), INT)
+                pair = ", ".join(each.cast(kind).code for each in values)
                 return Value(f"{EXTREMES[function]}({pair})", kind)
             case [model, value] if function is vector.like:
                 return self.number(value).cast(self.number(model).kind)

@@ -4,6 +4,7 @@ The header has the module's numbers, records, named tuples and `portable` functi
 """
 
 import ast
+import functools
 import importlib
 import inspect
 import itertools
@@ -14,7 +15,7 @@ from types import ModuleType
 from typing import Any
 
 import cpu_fallback
-from cpu_fallback.dialect import Record, RecordClass, jit
+from cpu_fallback.dialect import Record, RecordClass, jit, programs
 from cpu_fallback.dialect.layout import dtype_of
 from gpu_tdvrp.translator import kinds
 from gpu_tdvrp.translator.functions import INDENT, translated
@@ -43,6 +44,22 @@ def path_of(name: str) -> str:
 
 
 def header(module: ModuleType) -> str:
+    top = [f"// Written by `make headers` from {module.__name__.replace('.', '/')}.py. Edit that file.", "//"]
+    top += [*comment(module.__doc__), "#pragma once"]
+    includes, body = translation(module)
+    if module.__name__ == programs.EMPTY:
+        body = ["", "#if !WITH_MEASURED", *body, "", "#endif"]
+    return "\n".join(part for line in (*top, *includes, *body) for part in wrapped(line)) + "\n"
+
+
+@functools.cache
+def program_text(program: ModuleType) -> str:
+    """The C++ of a user's measures, which goes before that of a kernel."""
+    return "\n".join(itertools.chain(*translation(program))) + "\n#line 1\n"
+
+
+def translation(module: ModuleType) -> tuple[list[str], list[str]]:
+    """The lines that include what a module needs, and those of its own code."""
     source = inspect.getsource(module)
     text, statements, body = source.splitlines(), ast.parse(source).body, list[str]()
     for node, following in itertools.pairwise([*statements, ast.Pass()]):
@@ -59,9 +76,7 @@ def header(module: ModuleType) -> str:
         path_of(node.module) for node in imports if node.module and "." in node.module and has_header(node.module)
     ]
     needed += ["dialect/basics.cuh"] * (module.__name__ != "cpu_fallback.dialect.records")
-    top = [f"// Written by `make headers` from {module.__name__.replace('.', '/')}.py. Edit that file.", "//"]
-    top += [*comment(module.__doc__), "#pragma once", *(f'#include "{path}"' for path in sorted(needed))]
-    return "\n".join(part for line in (*top, *body) for part in wrapped(line)) + "\n"
+    return [f'#include "{path}"' for path in sorted(needed)], body
 
 
 def without_comment(line: str) -> str:

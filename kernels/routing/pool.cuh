@@ -8,9 +8,11 @@
 #include "routing/fit.cuh"
 #include "routing/tables.cuh"
 
-// `routes`, `queue` and `stops` are the warp's, whose threads' routes are interleaved. `count` is the thread's own.
+// `routes`, `values`, `queue` and `stops` are the warp's, whose threads' routes are interleaved. `count` is the
+// thread's own.
 template <class T> struct Pool {
     PooledRoute<T> *routes;
+    T *values;
     int *queue, *stops;
     int count;
     DEVICE PooledRoute<T> &operator[](int own) const { return routes[own * WARP + lane_index()]; }
@@ -21,8 +23,8 @@ template <class T> struct Pool {
 template <class T, template <class> class Job> DEVICE Pool<T> open_pool(const Tables<T> &tables, const Job<T> &job) {
     if (!tables.best_departure) return {};
     const Long first = Long(warp_index()) * WARP;
-    return {job.pool.routes + first * POOL_ROUTES, job.pool.queue + first * POOL_ROUTES,
-            job.ints + first * job.int_count, 0};
+    return {job.pool.routes + first * POOL_ROUTES, job.pool.values + first * POOL_ROUTES * measure_count(tables),
+            job.pool.queue + first * POOL_ROUTES, job.ints + first * job.int_count, 0};
 }
 
 // At its `earliest`, the route leaves its last stop at `clock`.
@@ -38,20 +40,24 @@ template <class T> DEVICE Route<T> route_of(const Tables<T> &tables, const Pool<
     return route_in(tables, entry, {pool.stops + entry.first, WARP});
 }
 
-// Queues the warp's waiting routes, the longest first, so that neighbours take as many steps. Tells how many they are.
-template <class T> DEVICE int queue_by_size(const Pool<T> &pool) {
+template <class T> DEVICE T *values_of(const Tables<T> &tables, const Pool<T> &pool, const PooledRoute<T> &entry) {
+    return pool.values + int(&entry - pool.routes) * measure_count(tables);
+}
+
+// Queues the warp's routes that need a search, or `every` one, the longest first. Tells how many they are.
+template <class T> DEVICE int queue_by_size(const Pool<T> &pool, bool every) {
     __shared__ int all_places[BLOCK];
     const int lane = lane_index();
     int *places = all_places + (threadIdx.x - lane), count = 0;
     places[lane] = 0;
     __syncwarp();
     for (int k = 0; k < pool.count; ++k)
-        if (range_of(pool[k]) != SETTLED) atomicAdd(places + larger(WARP - pool[k].size, 0), 1);
+        if (every || range_of(pool[k]) != SETTLED) atomicAdd(places + larger(WARP - pool[k].size, 0), 1);
     __syncwarp();
     places[lane] = take_places(count, places[lane]);
     __syncwarp();
     for (int k = 0; k < pool.count; ++k)
-        if (range_of(pool[k]) != SETTLED)
+        if (every || range_of(pool[k]) != SETTLED)
             pool.queue[atomicAdd(places + larger(WARP - pool[k].size, 0), 1)] = k * WARP + lane;
     __syncwarp();
     return count;
@@ -91,10 +97,17 @@ template <class T> DEVICE void search_routes(const Tables<T> &tables, const Pool
     __syncwarp();
 }
 
+// Adds a user's own measures to the routes of the queue.
+template <class T> DEVICE void measure_routes(const Tables<T> &tables, const Pool<T> &pool, int waiting) {
+    for_queued(tables, pool, waiting, [&](PooledRoute<T> &entry, const Route<T> &route) {
+        measure_entry(tables, entry, route, values_of(tables, pool, entry));
+    });
+}
+
 // Gives each route the measures of its best departure. A round searches one range of each. The whole warp calls this.
 template <class T> DEVICE void settle_pool(const Tables<T> &tables, const Pool<T> &pool) {
     for (bool goes_on = tables.best_departure; goes_on;) {
-        const int waiting = queue_by_size(pool);
+        const int waiting = queue_by_size(pool, false);
         for_queued(tables, pool, waiting, [&](PooledRoute<T> &entry, const Route<T> &route) {
             entry.begin = first_worthwhile(tables, route, entry.measures.timetable.early, entry.begin, entry.ceiling,
                                            range_of(entry));
@@ -106,4 +119,5 @@ template <class T> DEVICE void settle_pool(const Tables<T> &tables, const Pool<T
             });
         goes_on = TIME_RULES && waiting > 0;
     }
+    if (MEASURED && tables.best_departure) measure_routes(tables, pool, queue_by_size(pool, true));
 }

@@ -25,15 +25,6 @@ template <class T> DEVICE Tables<T> with_shared_tables(Tables<T> tables) {
     return tables;
 }
 
-// For a kernel that hands them to a `ROUTINE`, for which each thread would else make a copy. The whole block calls
-// this.
-template <class T> DEVICE const Tables<T> &in_shared_memory(const Tables<T> &given) {
-    __shared__ Tables<T> tables;
-    if (threadIdx.x == 0) tables = given;
-    __syncthreads();
-    return tables;
-}
-
 // The tables with the choice of departure as a constant, so that a kernel for "earliest" holds no search.
 template <bool BEST, class T> DEVICE Tables<T> with_departure(Tables<T> tables) {
     tables.best_departure = BEST;

@@ -12,6 +12,7 @@ template <class T> DEVICE T random_factor(Chain<T> &chain, int spread) {
 template <class T> DEVICE void set_prices(const Tables<T> &tables, Chain<T> &chain) {
     Prices<T> &prices = chain.prices;
     const bool allows_violations = chain.phase == ANNEAL && uniform(chain) < chain.setup.violation_rate;
+    const bool checks_places = MEASURED && uniform(chain) < chain.setup.check_rate;
     T per_load = tables.per_excess_load, per_time = tables.per_time_violation, per_vehicle = tables.per_excess_vehicle;
     if (chain.phase == PLACE) per_load = per_time = per_vehicle = T(BARRED);
     if (chain.phase == ANNEAL && chain.found) per_load = load_price(chain), per_time = per_vehicle = T(BARRED);
@@ -34,6 +35,7 @@ template <class T> DEVICE void set_prices(const Tables<T> &tables, Chain<T> &cha
         }
         prices.per_load = per_load, prices.per_time = per_time, prices.per_vehicle = per_vehicle;
         prices.allows_violations = allows_violations;
+        prices.checks_places = checks_places;
     });
 }
 

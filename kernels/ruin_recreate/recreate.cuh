@@ -60,11 +60,12 @@ template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, 
         const T per_late = tables.hard_windows == 0 ? tables.lateness_cost
                            : may_be_late            ? prices.per_time
                                                     : infinity<T>();
-        const bool exact = (chain.exact || may_be_late) && chain.phase != HURRY;
+        const bool exact = (is_exact(chain) || may_be_late) && chain.phase != HURRY;
         const bool looks_nearby = attempt == WIDE && near && tables.nowhere > VAST && least < setup.fair_charge;
         Shortlist<T> places = {0, -1, exact ? T(FORBIDDEN) : least, 0, exact ? SHORTLIST : 1};
         shortlist(tables, chain, places, customer, attempt == NEAR ? near : looks_nearby ? known : wide, per_late);
         for (int k = 0; k < places.count; ++k) {
+            if (MEASURED && is_outdone(chain, from_lane(places.estimate, k), least)) break;
             const int slot = from_lane(places.slot, k);
             const T charge = exact ? from_one_lane([&] { return exact_charge(tables, chain, customer, slot); })
                                    : from_lane(places.estimate, k);

@@ -169,7 +169,7 @@ template <class T> ROUTINE void ruin(const Tables<T> &tables, Chain<T> &chain) {
         trade_tails(tables, chain, one, other);
     else if (one >= 0 && uniform(chain) < settings.cut_rate)
         cut_route(tables, chain, one);
-    else if (RULES && one >= 0 && uniform(chain) < T(TURN_RATE))
+    else if ((RULES || MEASURED) && one >= 0 && uniform(chain) < T(TURN_RATE))
         turn_route(tables, chain, below(chain, 2) ? one : head_of(tables, work.links[one].route));
     else
         return;

@@ -9,16 +9,21 @@ constexpr int EIGHTHS_TO_OPEN = 5;  // of a warp wait before it opens further ro
 // Offers the next gene before `limit` to the route of each `active` lane. NO ends it. The whole warp calls this.
 template <class T>
 DEVICE int grow_cut(const Tables<T> &tables, const ChromosomeScanJob<T> &job, const Neighbour<T> &at, int limit,
-                    Cut<T> &cut, Ints stops, bool active) {
+                    Cut<T> &cut, Trial &trial, Ints stops, bool active) {
     const Vehicle<T> &vehicle = tables.fleet[cut.vehicle_type];
     const int gene = active ? next_gene(tables, job, at, cut, limit, stops) : ENDS;
     const ScanWalk<T> longer = gene >= 0 ? follow(tables, vehicle, cut.scanned, gene) : cut.scanned;
+    const auto keep = [&] {
+        if (gene != ENDS) cut.scanned = longer, cut.size += 1;
+    };
+    trial.tries = gene >= 0 && cut.size;
     int fit = YES;
     if (job.split == FEASIBLE) {
         const Route<T> route = as_route(tables, vehicle, stops, longer.walk.size, cut.start, longer.walk.here);
-        fit = fit_in_warp(tables, route, longer.walk, cut.leeway, gene >= 0 && cut.size, active);
+        fit = fit_in_warp(tables, route, longer.walk, cut.leeway, trial, active, keep);
+    } else {
+        keep();
     }
-    if (gene != ENDS && fit == YES) cut.scanned = longer, cut.size += 1;
     return gene != ENDS ? fit : NO;
 }
 
@@ -43,10 +48,11 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) prepare_chromosome(const 
         const bool taken = top + lane_index() < job.rows;
         Neighbour<T> at = {};
         Cut<T> cut = {};
+        Trial trial = {};
         const int vehicle_type = taken ? open_base(tables, job, at, entry, used) : ANY;
         if (vehicle_type >= 0) open_cut(tables, job, at, cut, vehicle_type, 0, stops);
         for (bool growing = vehicle_type >= 0; any_lane(growing);) {
-            const int fit = grow_cut(tables, job, at, limit, cut, stops, growing);
+            const int fit = grow_cut(tables, job, at, limit, cut, trial, stops, growing);
             if (fit == YES) save_step(job, entry, cut);
             growing = fit != NO;
         }
@@ -79,6 +85,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_chromosome(const Tab
     Choice<T> best = earlier_choice(job, team);
     Neighbour<T> at = {};
     Cut<T> cut = {};
+    Trial trial = {};
     enum { NO_MOVE, NO_ROUTE, GROWING, ENDED } state = NO_MOVE;
     forget_routes(tables, used);
     for (int row = team.thread;;) {
@@ -113,7 +120,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) scan_chromosome(const Tab
                 }
             }
         }
-        const int fit = grow_cut(tables, job, at, job.width, cut, stops + pending.stops, state == GROWING);
+        const int fit = grow_cut(tables, job, at, job.width, cut, trial, stops + pending.stops, state == GROWING);
         if (state == GROWING && fit == NO) state = ENDED;
     }
     end_choice(job, team, best);

@@ -25,7 +25,7 @@ DEVICE Price<T> price(const Tables<T> &tables, Pool<T> &pool, const Route<T> &ro
                       const ScanWalk<T> &scanned, T ceiling) {
     const Leg<T> home = drive(tables, *route.vehicle, scanned.walk, route.end);
     const auto [m, is_final] = quick_measures(tables, route, scanned, home);
-    if (is_final) return price_of(tables, route, genes, m);
+    if (is_final) return price_of(tables, route, genes, with_own_measures(tables, route, m));
     add_to_pool(tables, pool, route, finish_earliest(tables, route, scanned.walk, home), scanned.walk.times.clock,
                 ceiling);
     return pending_price(tables, route, genes);
@@ -55,8 +55,10 @@ DEVICE void settle_moves(const Tables<T> &tables, const ScanJob<T> &job, Pending
                          Choice<T> &best, LinksOf links_of) {
     if (!tables.best_departure) return;
     settle_pool(tables, pool);
+#pragma unroll 1
     for (int k = 0, route = 0; k <= pending.count; ++k) {
         const Tally<T> move = k < pending.count ? pending.moves[k] : Tally<T>{0, pool.count};
+#pragma unroll 1
         for (; route < move.routes; ++route) {
             pending.fitness += route_fitness(tables, tables.fleet[pool[route].vehicle_type], pool[route].measures);
             pending.broken |= broken(tables, pool[route].measures);

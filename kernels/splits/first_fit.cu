@@ -49,6 +49,7 @@ DEVICE void cut_rows(const Tables<T> &tables, const ScoreJob<T> &job, const Row 
                      Totals<T> &totals, Pool<T> &pool) {
     const Ints unserved = row.scratch + (tables.type_count + tables.depot_count);
     bool found = false;
+    Trial trial = {};
     for (int position = 0; any_lane(at.left > 0 && pool.has_room());) {
         const bool active = at.left > 0 && pool.has_room();
         do {
@@ -67,8 +68,8 @@ DEVICE void cut_rows(const Tables<T> &tables, const ScoreJob<T> &job, const Row 
         const Walk<T> longer =
             found ? visit(tables, vehicle, at.walk, stops[at.walk.size] = row.genes[position]) : at.walk;
         const Route<T> route = as_route(tables, vehicle, stops, longer.size, at.start, longer.here);
-        const int fit = fit_in_warp(tables, route, longer, at.leeway, found && at.walk.size > 0, active);
-        if (found && fit == YES) at.walk = longer;
+        trial.tries = found && at.walk.size > 0;
+        const int fit = fit_in_warp(tables, route, longer, at.leeway, trial, active, [&] { at.walk = longer; });
         if (found && fit == NO) unserved[at.kept++] = position;
         if (found && fit != UNSURE) found = false, ++at.next;
 
@@ -100,6 +101,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) score_first_fit(const Tab
             cut_rows(tables, job, row, Long(index) * job.width, at, totals, pool);
             add_settled(tables, job, index, totals, pool);
         } while (any_lane(at.left > 0));
+        if (TIME_RULES && !BEST) recount(tables, totals, row.scratch);
         if (row.valid) write_scores(tables, totals, job.scores, job.first + index);
     }
 }

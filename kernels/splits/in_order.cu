@@ -38,7 +38,8 @@ DEVICE Route<T> route_to(const Tables<T> &tables, const Row &row, const Progress
 template <class T>
 DEVICE void cut_rows(const Tables<T> &tables, const ScoreJob<T> &job, const Row &row, int index, Progress<T> &at,
                      Totals<T> &totals, Pool<T> &pool) {
-    while (true) {
+    const int eighths = has_limits(tables) ? 8 : EIGHTHS_TO_SEARCH;  // under a limit, each soon needs a search
+    for (Trial trial = {};;) {
         const bool active = at.position <= job.width && pool.has_room();
         if (!any_lane(active)) return;
         const int gene = active && at.position < job.width ? row.genes[at.position] : ANY;
@@ -58,12 +59,17 @@ DEVICE void cut_rows(const Tables<T> &tables, const ScoreJob<T> &job, const Row 
         }
         if (customer && at.walk.size == 0) customer = open_route(tables, job, row, index, at, totals, gene);
         const Walk<T> longer = customer ? visit(tables, tables.fleet[at.vehicle_type], at.walk, gene) : at.walk;
+        const auto keep = [&] {
+            if (active) at.walk = longer, at.position += 1;
+        };
+        trial.tries = customer && at.walk.size > 0;
         int fit = YES;
         if (job.split == FEASIBLE)
-            fit = fit_in_warp(tables, route_to(tables, row, at, longer), longer, at.leeway,
-                              customer && at.walk.size > 0, active);
+            fit =
+                fit_in_warp(tables, route_to(tables, row, at, longer), longer, at.leeway, trial, active, keep, eighths);
+        else
+            keep();
         if (active) at.refused = fit == NO;
-        if (active && fit == YES) at.walk = longer, at.position += 1;
     }
 }
 
@@ -89,6 +95,7 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) score_in_order(const Tabl
             cut_rows(tables, job, row, index, at, totals, pool);
             add_settled(tables, job, index, totals, pool);
         } while (any_lane(at.position <= job.width));
+        if (TIME_RULES && !BEST) recount(tables, totals, row.scratch);
         if (row.valid) write_scores(tables, totals, job.scores, job.first + index);
     }
 }

@@ -52,7 +52,8 @@ DEVICE void list_route(const Tables<T> &tables, const ScoreJob<T> &job, const Ro
     const Measures<T> earliest = finish_earliest(tables, route, at.walk, home);
     const Leeway<T> leeway = {earliest.timetable.departure, latest_fit(tables, vehicle, at.start)};
     if (!tables.best_departure)
-        offer_route(tables, job, row, cuts, at.first, route.size, at.vehicle_type, earliest);
+        offer_route(tables, job, row, cuts, at.first, route.size, at.vehicle_type,
+                    with_own_measures(tables, route, earliest));
     else if (route.size == 1 || quick_fit(tables, route, at.walk, home, leeway) != NO)
         add_to_pool(tables, pool, route, earliest, at.walk.times.clock, ceiling_for(tables, route, route.end, true));
 

@@ -18,7 +18,7 @@ DEVICE bool walk_row(const Tables<T> &tables, const RoutesJob<T> &job, int row, 
         return true;
     }
     Totals<T> totals;
-    write_route_scores(tables, job, row, totals, m);
+    write_walked(tables, job, row, totals, route, m);
     return false;
 }
 
@@ -41,7 +41,8 @@ __global__ void __launch_bounds__(BLOCK, BEST ? 3 : 4) score_routes(const Tables
         }
         if (!BEST || !any_lane(!pool.has_room() || kept > POOL_STOPS || top + thread_count() >= job.rows)) continue;
         settle_pool(tables, pool);
-        for (int k = 0; k < pool.count; ++k) write_route_scores(tables, job, rows[k], totals, pool[k].measures);
+        for (int k = 0; k < pool.count; ++k)
+            write_settled(tables, job, rows[k], totals, pool[k].measures, values_of(tables, pool, pool[k]));
         pool.count = kept = 0;
     }
 }

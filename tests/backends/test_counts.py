@@ -113,8 +113,52 @@ def test_improve(card):
         assert_within(card, kernel, 32, *budget)
 
 
-def begun(instance, method, plan):
-    run = method._begin(search_of(instance, "cuda", initial=plan, iterations=400), None)
+def counted_with_fuel(card, work, *measures):
+    """Warp instructions of `work` with each of these lists of measures, as the share of its speed that is kept."""
+    counts = []
+    for own in ([], *measures):
+        card.forget()
+        work(own)
+        counts.append(card.total("instructions", ""))
+    print("\nShares with fuel:", *(f"{counts[0] / count:.2f}" for count in counts[1:]))
+    return [counts[0] / count for count in counts[1:]]
+
+
+def test_evaluate_with_fuel(card):
+    def work(measures):
+        td.Evaluator(CITY, backend="cuda", measures=measures).evaluate(td.random_population(CITY, 256, seed=1))
+
+    priced, *limited = counted_with_fuel(card, work, *([td.fuel(1.4, limit=limit)] for limit in (None, 100, 12)))
+    assert priced >= 0.5
+    assert min(limited) >= 0.095  # the goal is 0.25, and `docs/performance.md` says why it is missed
+
+
+@pytest.mark.parametrize("of_plan", [False, True])
+def test_scan_with_fuel(of_plan, card):
+    plan = td.solve(CITY, iterations=3000, backend="cpu", threads=1).plan
+
+    def work(measures):
+        evaluator = td.Evaluator(CITY, backend="cuda", measures=measures)
+        evaluator._backend.fewest_rows = lambda _: 10**6
+        evaluator.scan(plan if of_plan else td.random_population(CITY, 1, seed=1)[0])
+
+    assert counted_with_fuel(card, work, [td.fuel(1.4)])[0] >= 0.5
+
+
+def test_ruin_recreate_with_fuel(card):
+    plan = td.solve(CITY, iterations=3000, backend="cpu", threads=1).plan
+
+    def work(measures):
+        run = begun(CITY, td.RuinRecreate(chains=1), plan, measures)
+        card.forget()
+        run.chains.progress.iterations = 400 * 200
+        run.cooling.anneal(0.1 * run.cooling.course.arc)
+
+    assert counted_with_fuel(card, work, [td.fuel(1.4)])[0] >= 0.4
+
+
+def begun(instance, method, plan, measures=()):
+    run = method._begin(search_of(instance, "cuda", initial=plan, iterations=400, measures=measures), None)
     while run.stage != "cool":
         run.step()
     return run

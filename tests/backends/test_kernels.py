@@ -20,9 +20,15 @@ from tests.host import build
 from tests.host.kernel import Kernel
 from tests.samples import line
 
+TARGETS = [(real, architecture) for real in ("double", "float") for architecture in ("75", "80", "90", "120")]
+RULE_TARGETS = (
+    TARGETS if os.environ.get("GPU_TDVRP_ALL_TARGETS") else [("float", "75"), ("double", "90"), ("double", "120")]
+)
+"""The builds for a planner's rules would take half an hour of a core for all targets."""
 BUILDS = [
-    pytest.param(file, features, marks=[pytest.mark.broad] * bool(features), id="-".join([file, *features]))
+    pytest.param(file, features, *target, id="-".join([file, *features, *target]))
     for file, features in sorted({(own.file, features) for own in CUDA_KERNELS.values() for features in own.builds})
+    for target in (RULE_TARGETS if RULES in features else TARGETS)
 ]
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither.
 CPU_ONLY_FILES = re.compile(r"(dialect|exact)/.*|.*/(lane.*|sieve|lone|memo|scratch)")
@@ -38,9 +44,6 @@ CPU_ONLY_FUNCTIONS = {
     "scans/pending": {"least_fitness"},
     "splits/optimal": {"open_route", "open_next", "is_missed", "listed_by", "note_listed", "offer_listed"},
 }
-TARGETS = [("float", "75")]
-if os.environ.get("GPU_TDVRP_ALL_TARGETS"):
-    TARGETS = [(real, architecture) for real in ("double", "float") for architecture in ("75", "80", "90", "120")]
 
 
 def budget(name, features):
@@ -63,8 +66,8 @@ def budget(name, features):
     return {"registers": 168, "spills": 192 if features else 160, "stack": 160}
 
 
-@pytest.mark.parametrize(("real", "architecture"), TARGETS)
-@pytest.mark.parametrize(("file", "features"), BUILDS)
+@pytest.mark.broad
+@pytest.mark.parametrize(("file", "features", "real", "architecture"), BUILDS)
 def test_compiles_within_budget(file, features, real, architecture):
     kernels = [name for name, kernel in CUDA_KERNELS.items() if kernel.file == file]
     names = [

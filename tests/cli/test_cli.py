@@ -58,7 +58,16 @@ def test_scan(run):
     assert "is a move of a chromosome" in run("scan a.json a.sol --moves swap", 2).stderr
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/cli.md", "docs/runs.md", "docs/tutorial.md"])
+@pytest.mark.parametrize(
+    "page",
+    [
+        "README.md",
+        "docs/cli.md",
+        "docs/runs.md",
+        "docs/tutorial.md",
+        pytest.param("docs/measures.md", marks=pytest.mark.broad),
+    ],
+)
 def test_the_commands_in_the_docs(run, page):
     shutil.copytree(ROOT / "examples", "examples")
     blocks = "".join(re.findall(r"```sh\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL))

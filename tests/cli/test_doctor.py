@@ -12,6 +12,7 @@ import pytest
 
 import gpu_tdvrp as td
 from cpu_fallback.catalogue import CUDA_KERNELS
+from cpu_fallback.dialect import MEASURED
 from gpu_tdvrp.backends import ahead, cpu, cuda
 from gpu_tdvrp.cli.doctor import checks, timings
 from gpu_tdvrp.cli.doctor.cases import City
@@ -61,7 +62,7 @@ def is_figure(cell):
 def test_the_checks_launch_every_build_of_every_kernel(card, small, monkeypatch):
     monkeypatch.setattr(cuda, "loaded", {})
     assert [name for name, check in checks.all_checks() if not check()] == []
-    assert {key[1:] for key in cuda.loaded} == {
+    assert {key[1:] for key in cuda.loaded if MEASURED not in key[2]} == {
         (name, features)
         for kernel, listed in CUDA_KERNELS.items()
         for name in build.instantiations(kernel)
@@ -190,7 +191,7 @@ def test_compile_leaves_nothing_to_compile(run, cupy, small, monkeypatch):
     run("compile --rules")
     run("compile --rules --arrivals")
     monkeypatch.setattr(cpu, "compile_kernel", None)
-    assert all(check() for _, check in checks.all_checks())
+    assert all(check() for name, check in checks.all_checks() if "with fuel" not in name)
     city = td.generate("city", customers=6, seed=1).replace(departure="earliest")
     assert td.solve(city, iterations=5, backend="cpu").feasible
     assert len(td.Evaluator(city, backend="cpu", dtype="float32").scan([1, 2, 3, 4, 5, 6])) == 60

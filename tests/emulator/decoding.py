@@ -54,7 +54,7 @@ class Instruction:
 def decode(text, register, line):
     """`register` numbers an operand."""
     negated, guard, name, operands = re.fullmatch(r"(?:@(!?)(\S+)\s+)?(\S+)\s*(.*)", text.strip(), re.DOTALL).groups()
-    op, *suffixes = name.replace("::cta", "").split(".")
+    op, *suffixes = name.replace("::cta", "").replace("fma.rm.ftz.f32", "mad_down.f32").split(".")
     types = [TYPES[suffix] for suffix in suffixes if suffix in TYPES]
     result = Instruction(SYNONYMS.get(op, op), *types[:2], guard=register(guard or "_"), line=line)
     result.guard_negated = bool(negated)

@@ -28,7 +28,29 @@
 #define __align__(n) __attribute__((aligned(n)))
 #define __shared__ thread_local
 
+using std::acos;
+using std::acosh;
+using std::asin;
+using std::asinh;
+using std::atan;
+using std::atan2;
+using std::atanh;
+using std::copysign;
+using std::cos;
+using std::cosh;
+using std::erf;
+using std::erfc;
 using std::exp;
+using std::expm1;
+using std::hypot;
+using std::log10;
+using std::log1p;
+using std::log2;
+using std::pow;
+using std::sin;
+using std::sinh;
+using std::tan;
+using std::tanh;
 using std::fabs;
 using std::floor;
 using std::fma;

@@ -38,13 +38,13 @@ def cheapest_routes(evaluator):
             (routes["excess_load"] <= 1e-6) & (routes["breaches"] == 0) & (late <= backend.fields["time_tolerance"])
         ):
             costs = found.setdefault(frozenset(orders[k]), {})
-            costs[kind, end] = min(costs.get((kind, end), math.inf), routes["cost"][k])
+            costs[kind, end] = min(costs.get((kind, end), math.inf), routes["cost"][k] + routes["surcharge"][k])
     return found
 
 
-def optimum(instance):
+def optimum(instance, measures=()):
     """The priorities left out, the routes (0 unless they come first) and the cost of the best plan, or `None`."""
-    routes = cheapest_routes(td.Evaluator(instance, backend="cpu"))
+    routes = cheapest_routes(td.Evaluator(instance, backend="cpu", measures=measures))
     limits = {("type", k): v.count for k, v in enumerate(instance.fleet)}
     limits |= {("end", k): depot.max_arrivals for k, depot in enumerate(instance.depots)}
 
@@ -68,11 +68,11 @@ def optimum(instance):
     return found if found[2] < math.inf else None
 
 
-def assert_optimal(result, expected):
+def assert_optimal(result, expected, surcharge=0):
     assert result.feasible == (expected is not None)
     if expected:
         instance = result.schedule.instance
         left_out = [instance.customers[own.customer - len(instance.depots)] for own in result.schedule.unserved]
         assert sum(customer.priority or 0 for customer in left_out) == expected[0]
         assert result.schedule.vehicles * instance.vehicles_first == expected[1]
-        assert math.isclose(result.cost, expected[2], rel_tol=1e-7, abs_tol=1e-6), (result.cost, expected)
+        assert math.isclose(result.cost + surcharge, expected[2], rel_tol=1e-7, abs_tol=1e-6), (result.cost, expected)

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.generators import generate
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.ready_made.fuel import fuel
 
 
 class City(NamedTuple):
@@ -21,6 +23,12 @@ class City(NamedTuple):
     departure: str = "best"
     time_rules: bool = True
     """Whether its `rules` include those that change a vehicle's clock."""
+    litres: float | None = None
+    """If it has any, routes pay for their fuel and may burn so much."""
+
+    @property
+    def measures(self) -> list[Measure]:
+        return [] if self.litres is None else [fuel(1.5, limit=self.litres)]
 
     @property
     def family(self) -> str:
@@ -32,7 +40,9 @@ class City(NamedTuple):
 
     def on_both(self, real: str = "float64") -> list[Evaluator]:
         """Its evaluator on the CPU, and that on CUDA."""
-        return [Evaluator(self.instance, backend=backend, dtype=real) for backend in ("cpu", "cuda")]
+        return [
+            Evaluator(self.instance, backend=backend, dtype=real, measures=self.measures) for backend in ("cpu", "cuda")
+        ]
 
 
 @functools.lru_cache(maxsize=2)

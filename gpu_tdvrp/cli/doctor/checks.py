@@ -28,6 +28,8 @@ ROWS, CUSTOMERS, DIVIDED = 300, 40, 120
 """The rows and customers of a check, and the customers of a plan that is large enough to be divided."""
 AGREEMENT = {"float64": (1e-9, 1.0), "float32": (1e-3, 0.95)}
 """The relative error that is allowed, and the share of rows that must keep to it: in float32 a close cut may flip."""
+LITRES = 15
+"""A limit that some routes of a check would break."""
 PARTING = 0.1
 """Rounding may part the chains of the two back ends, and their costs by this share."""
 Check = tuple[str, Callable[[], bool]]
@@ -57,6 +59,13 @@ def all_checks() -> Iterator[Check]:
         yield f"ruin-recreate, {kind}", partial(searches_agree, city, RuinRecreate(chains=2), 20, PARTING)
         yield f"genetic with a local search, {kind}", partial(searches_agree, city, Genetic(population=2), 1, PARTING)
     yield from search_checks(City(CUSTOMERS, is_mixed=True))
+    yield from measure_checks(City(CUSTOMERS, is_mixed=True, litres=LITRES))
+
+
+def measure_checks(city: City) -> Iterator[Check]:
+    """A user's measures have builds of their own, so these stand for all."""
+    yield "evaluate with fuel", partial(scores_agree, city, "float64", "feasible", ROWS)
+    yield "ruin-recreate with fuel", partial(searches_agree, city, RuinRecreate(chains=2), 20, PARTING)
 
 
 def search_checks(city: City) -> Iterator[Check]:
@@ -148,10 +157,17 @@ def searches_agree(city: City, method: Method, iterations: int, parting: float =
     """The GPU's plan must also cost what its kernels said."""
     instance, said = city.instance, list[Status]()
     cpu, gpu = (
-        solve(instance, method=method, iterations=iterations, backend=backend, on_progress=said.append)
+        solve(
+            instance,
+            method=method,
+            iterations=iterations,
+            backend=backend,
+            on_progress=said.append,
+            measures=city.measures,
+        )
         for backend in ("cpu", "cuda")
     )
-    is_honest = agree(Evaluator(instance, backend="cpu").schedule(gpu.plan).cost, said[-1].cost)
+    is_honest = agree(Evaluator(instance, backend="cpu", measures=city.measures).schedule(gpu.plan).cost, said[-1].cost)
     return is_honest and (agree(cpu.cost, gpu.cost) or abs(gpu.cost / cpu.cost - 1) < parting)
 
 

@@ -13,8 +13,8 @@ from gpu_tdvrp.evaluation.chains.setup import (
     LEAST_WEIGHT,
     NEAR,
     Setup,
+    arc_cost,
     chain_settings,
-    cost_per_distance,
 )
 from gpu_tdvrp.evaluation.chains.tasks import Mode, Work
 from gpu_tdvrp.evaluation.chains.team import Team
@@ -130,4 +130,4 @@ def usual_arc(setup: Setup, backend: Backend) -> float:
     depots, nodes = backend.fields["depot_count"], backend.fields["nowhere"]
     near = setup.neighbours[depots:, :USUAL_AMONG]
     lengths = setup.estimated_arcs["length"][np.arange(depots, nodes)[:, None], near]
-    return usual_mean(lengths) * cost_per_distance(backend.tables) or 1.0
+    return arc_cost(backend.tables, usual_mean(lengths)) or 1.0

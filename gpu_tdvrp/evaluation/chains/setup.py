@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.ruin_recreate.records import NEAR_DEPOTS, ORDERS, ChainSettings, ChainSetup, LoneService
+from cpu_fallback.ruin_recreate.records import NEAR_DEPOTS, ORDERS, ChainSettings, ChainSetup, FittedRates, LoneService
 from cpu_fallback.searches.records import NeighbourSearch
 from cpu_fallback.tables.records import ANY
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.tables import HostTables
-from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_nodes, mean_pace, without_outliers
+from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_fleet, estimated_nodes, mean_pace, without_outliers
 from gpu_tdvrp.model.instance import Instance, departure_can_break
 from gpu_tdvrp.model.penalties import costliest
 from gpu_tdvrp.model.rules import has_time_rules, rules_of
@@ -33,6 +33,12 @@ MARGIN = 0.6
 """By how many mean arcs an estimate of times may be wrong before a solution is given up on it."""
 LEAST_WEIGHT = 0.01
 """The lowest price of a mean demand of excess load, in mean arcs."""
+DEVIATIONS = 2
+"""A place's estimate of a user's measures is doubted by so many times an arc's usual error."""
+MOST_DOUBT = 0.25
+"""Where the estimate of a user's measures may be wrong by this share of an arc's cost, all iterations check places."""
+ARCS_FROM_DEPOT = 3
+"""A customer lies about so many of a plan's arcs from its depot."""
 
 
 def chain_settings(
@@ -65,6 +71,7 @@ class Setup(NamedTuple):
     estimated_arcs: NDArray[Any]
     arcs_without_outliers: NDArray[Any]
     exact: bool
+    """Whether places are priced exactly until there is a feasible plan."""
     departure_counts: bool
 
     @staticmethod
@@ -107,15 +114,19 @@ def find_neighbours(backend: Backend, near: int) -> NDArray[np.int32]:
 
 
 def chain_setup(instance: Instance, tables: HostTables, near: int) -> ChainSetup:
-    fields, fleet = tables.fields, tables.fields["fleet"]
+    fields, fleet, estimate = tables.fields, estimated_fleet(tables), tables.estimate
     limited, soft = bool(np.isfinite(fleet["max_duration"]).any()), instance.lateness_cost is not None
     time_costs = bool(fleet["travel_cost"].any() or fleet["duration_cost"].any())
-    round_trip = costliest(instance, 1, 2 * tables.scale.longest_arc, *[2 * tables.scale.longest_drive] * 2) or 1.0
+    round_trip = costliest(instance, 1, 2 * tables.scale.longest_arc, *[2 * tables.scale.longest_drive] * 2)
+    round_trip = round_trip + tables.scale.measured_trip or 1.0
     return ChainSetup(
         near=near,
         orders=insertion_orders(tables),
         alone=make_records(LoneService, "float64", fields["nowhere"]),
         near_depots=near_depots(tables),
+        fitted=fitted_rates(tables),
+        doubt=DEVIATIONS * estimate.error if estimate else 0.0,
+        check_rate=check_rate(tables),
         has_optional=tables.has_optional,
         timed=time_costs or limited or soft or not instance.waiting,
         several_types=len(fleet) > 1 or (len(instance.depots) > 1 and ANY in (*fleet["start"], *fleet["end"])),
@@ -126,6 +137,13 @@ def chain_setup(instance: Instance, tables: HostTables, near: int) -> ChainSetup
         fair_charge=round_trip,
         time_scale=round_trip / (2 * tables.scale.longest_drive or 1.0),
     )
+
+
+def fitted_rates(tables: HostTables) -> NDArray[Any] | None:
+    if not tables.estimate:
+        return None
+    rates = {name: tables.estimate.rates[name] for name in ("per_stop", "per_haul")}
+    return make_records(FittedRates, "float64", tables.fields["type_count"], **rates)
 
 
 def near_depots(tables: HostTables) -> NDArray[np.int32] | None:
@@ -145,11 +163,22 @@ def needs_exact_prices(instance: Instance) -> bool:
     return limited or instance.lateness_cost is not None or not instance.waiting
 
 
+def check_rate(tables: HostTables) -> float:
+    """The worse a user's measures follow their fitted rates, the more iterations price places exactly.
+
+    All do under a limit, of which estimates know nothing.
+    """
+    if not (estimate := tables.estimate) or tables.fields["has_limits"]:
+        return float(bool(estimate))
+    arc = estimate.arc + cost_per_distance(tables, fitted=False) * float(remoteness(tables).mean()) / ARCS_FROM_DEPOT
+    return min(DEVIATIONS * estimate.error / (MOST_DOUBT * arc), 1.0) if arc else 0.0
+
+
 def departure_counts(instance: Instance, tables: HostTables) -> bool:
     """Whether a later departure can change what a route costs or breaks."""
     fleet, speeds_change = tables.fields["fleet"], tables.fields["intervals"] > 1
     time_costs = fleet["duration_cost"].any() or (speeds_change and fleet["travel_cost"].any())
-    return bool(time_costs or departure_can_break(instance) or instance.lateness_cost is not None)
+    return bool(time_costs or departure_can_break(instance) or instance.lateness_cost is not None or tables.measures)
 
 
 def remoteness(tables: HostTables) -> NDArray[np.float64]:
@@ -187,6 +216,15 @@ def urgency(tables: HostTables) -> NDArray[np.float64]:
     return np.asarray(np.where(needs["optional"], needs["priority"], 2 * needs["priority"].max() + 1))
 
 
-def cost_per_distance(tables: HostTables) -> float:
-    fleet = tables.fields["fleet"]
-    return float((fleet["distance_cost"] + (fleet["travel_cost"] + fleet["duration_cost"]) * mean_pace(tables)).mean())
+def cost_per_distance(tables: HostTables, *, fitted: bool = True) -> float:
+    """With the `fitted` rates of a user's measures."""
+    fleet = estimated_fleet(tables) if fitted else tables.fields["fleet"]
+    rates = fleet["distance_cost"] + (fleet["travel_cost"] + fleet["duration_cost"]) * mean_pace(tables)
+    if fitted and tables.estimate:
+        rates += tables.estimate.rates["per_haul"] * tables.estimate.load
+    return float(rates.mean())
+
+
+def arc_cost(tables: HostTables, length: float) -> float:
+    """What an arc of this length costs, with the part of a user's measures that no rate explains."""
+    return length * cost_per_distance(tables) + (tables.estimate.error if tables.estimate else 0.0)

@@ -26,11 +26,14 @@ from gpu_tdvrp.backends.records import Room
 from gpu_tdvrp.evaluation.chains.setup import MARGIN, Setup
 from gpu_tdvrp.evaluation.chains.tasks import Mode, Outcome, Task, Work
 from gpu_tdvrp.evaluation.chains.visits import limits_of, waiting
+from gpu_tdvrp.evaluation.estimates import estimated_fleet
 
 GROUP_TABLES = ("nodes", "needs", "nearest", "arcs")
 """The fields of `Tables` that a group has its own copies of, in its `Extract`."""
 CACHE_BITS = 6
 """A chain's cache of prices doubles with each customer, from this power of 2 on."""
+DOUBTED_PLACES = 12
+"""An iteration changes about so many places, and its estimate of a user's measures may be wrong about each."""
 HEADROOM = 1.3
 """A chain's memory takes a group so much larger than the one that it was made for."""
 
@@ -45,12 +48,16 @@ class Team(abc.ABC):
         self.exact_backend = exact = backend if setup.departure_counts else backend.with_fields(best_departure=False)
         self.fields, is_usual = backend.tables.fields, backend.tables.unusual_arcs is None
         self.backend = backend if is_usual else backend.with_fields(arcs=setup.estimated_arcs)
+        if backend.tables.measures:
+            self.backend = self.backend.with_fields(fleet=estimated_fleet(backend.tables))
         self.pricing = exact if is_usual else exact.with_fields(arcs=setup.arcs_without_outliers)
         """Outliers count as absent until `price_outliers`, so that how huge they are changes no step."""
         orders, alone = map(backend.upload, (setup.record.orders, setup.alone))
         self.record = replace(setup.record, tables=backend.upload(self.pricing.record), orders=orders, alone=alone)
         if setup.record.near_depots is not None:
             self.record.near_depots = backend.upload(setup.record.near_depots)
+        if setup.record.fitted is not None:
+            self.record.fitted = backend.upload(setup.record.fitted)
         names = backend.upload(np.arange(self.fields["nowhere"] + 1, dtype=np.int32))
         self.numbering = Numbering(
             names=names,
@@ -98,8 +105,8 @@ class Team(abc.ABC):
         """`Prices.margin`, where a mean arc costs so much."""
         if self.backend.tables.unusual_arcs is not None:
             return math.inf  # a route with a gap across an absent arc can still gain any amount
-        if self.record.timed:
-            return MARGIN * arc
+        if self.record.timed or self.backend.tables.measures:
+            return float(MARGIN * arc + DOUBTED_PLACES * self.record.doubt)
         return math.inf if len(self.fields["fleet"]) > 1 else 0  # and so can one that changes its type at the end
 
     def completed(self, tasks: Sequence[Task], seconds: float) -> list[Outcome]:

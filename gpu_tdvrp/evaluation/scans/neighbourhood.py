@@ -13,6 +13,7 @@ from cpu_fallback.scans import records
 from gpu_tdvrp.backends import open_backend
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.backends.tables import pack_tables
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 
@@ -89,12 +90,14 @@ class Neighbourhood(abc.ABC):
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A back end holds bare addresses, so a copy opens its own."""
-        return reopened, (type(self), self.instance, self.backend.tables.penalties, self.backend.real, self.arguments())
+        tables = self.backend.tables
+        return reopened, (type(self), self.instance, tables.penalties, tables.real, self.arguments(), tables.measures)
 
     def prepare(self) -> None:
         """This waits for the first score, so that a scan that is too large is refused before any work."""
         if not self.prepared:
             self.price_base()
+            self.backend.raise_fault()
             self.prepared = True
 
     def narrow(self, near: Array) -> None:
@@ -170,8 +173,17 @@ class Neighbourhood(abc.ABC):
         return fitness, feasible
 
 
-def reopened(kind: Any, instance: Instance, penalties: Penalties, real: str, arguments: tuple[Any, ...]) -> Any:
-    return kind(open_backend("cpu", pack_tables(instance, penalties, real), None), instance, *arguments)
+def reopened(
+    kind: Any,
+    instance: Instance,
+    penalties: Penalties,
+    real: str,
+    arguments: tuple[Any, ...],
+    measures: Sequence[Measure] = (),
+) -> Any:
+    return kind(
+        open_backend("cpu", pack_tables(instance, penalties, real, measures=measures), None), instance, *arguments
+    )
 
 
 def depots_depend_on_routes(instance: Instance) -> bool:

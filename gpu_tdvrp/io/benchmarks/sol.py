@@ -73,8 +73,12 @@ def sol_text(plan: Plan, instance: Instance, cost: float) -> str:
 
 def write_sol(path: Path, schedule: Schedule) -> None:
     text = sol_text(schedule.plan, schedule.instance, schedule.cost)
-    again = Evaluator(schedule.instance, backend="cpu").schedule(read_sol(text, schedule.instance))
-    if again.feasible != schedule.feasible or not math.isclose(again.cost, schedule.cost, rel_tol=1e-9, abs_tol=1e-6):
+    evaluator = Evaluator(schedule.instance, backend="cpu")
+    again, plain = (
+        evaluator.schedule(read_sol(text, schedule.instance)),
+        evaluator.schedule(schedule.plan) if schedule.measures else schedule,
+    )
+    if again.feasible != plain.feasible or not math.isclose(again.cost, plain.cost, rel_tol=1e-9, abs_tol=1e-6):
         logging.getLogger(__name__).warning(
             "%s holds no depots, departures or breaks, and without them the plan scores differently. "
             "Write .json to keep them.",

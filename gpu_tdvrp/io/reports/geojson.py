@@ -52,6 +52,7 @@ def geojson(schedule: Schedule) -> dict[str, Any]:
         path = [route.start, *route.customers, *([] if route.end is None else [route.end])]
         totals = {name: getattr(route, name) for name in ("vehicle_type", "load", "distance", "duration", "cost")}
         totals |= {"vehicle": vehicle_name(instance, route), "vehicle id": route.vehicle} if route.vehicle else {}
+        totals |= {"measures": route.measures} if route.measures else {}
         lines = cut_at_antimeridian([*map(position, path)])
         kind = "LineString" if len(lines) == 1 else "MultiLineString"
         features.append(feature(kind, lines[0] if len(lines) == 1 else lines, {"route": index, **totals}))

@@ -16,13 +16,13 @@ def summary_html(schedule: Schedule, footnote: str) -> str:
             *(vehicle_title(schedule, index), len(route.stops)),
             *(time_text(instance, time) for time in (route.departure, route.departure + route.duration)),
             *(load_text(route.load, instance), measure_text(instance, "distance", route.distance)),
-            amount_text(route.cost),
+            *map(amount_text, (route.cost, *route.measures.values())),
         ]
         for index, route in enumerate(routes[:MOST_ROUTES])
     ]
     lines = [*map(fault_text, schedule.violations), *(f"Left out: {own}" for own in schedule.unserved)]
     lines[MOST_LINES:] = [f"and {len(lines) - MOST_LINES:,} more"] * (len(lines) > MOST_LINES)
-    head = tag("tr", *(tag("th", heading) for heading in HEADINGS))
+    head = tag("tr", *(tag("th", heading) for heading in (*HEADINGS, *schedule.measures)))
     return tag(
         "div.tex2jax_ignore.mathjax_ignore",
         tag("p", tag("strong", f"{verdict_text(schedule)}."), f" {totals_text(schedule)}."),

@@ -13,6 +13,7 @@ from gpu_tdvrp.io.reports.visits import (
     amount_columns,
     by_route,
     driver_table,
+    measure_heading,
     meta_columns,
     vehicle_title,
     visits,
@@ -43,11 +44,12 @@ def sheet_rows(schedule: Schedule, clock_cell: Callable[[float], Any]) -> Iterat
     others = meta_columns(instance)
     given = [printable(key) + " (given)" * (key.lower() in columns) for key in others]
     last = [key + " (planned)" * (key in map(str.lower, others)) for key in LAST]
-    yield [*map(printable, columns), *given, *last]
+    yield [*map(printable, columns), *given, *last, *map(measure_heading, schedule.measures)]
     for visit in visits(schedule):
         cells = [cell(column, (visit | rules if column in rules else visit).get(column)) for column in columns]
         cells += [cell(key, visit.get("meta", {}).get(key)) for key in others]
-        yield cells + [cell(key, visit.get(key)) for key in LAST]
+        cells += [cell(key, visit.get(key)) for key in LAST]
+        yield cells + [cell("measure", visit.get("measures", {}).get(name)) for name in schedule.measures]
 
 
 def write_csv(path: Path, schedule: Schedule) -> None:

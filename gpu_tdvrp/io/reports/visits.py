@@ -23,7 +23,10 @@ from gpu_tdvrp.model.text import load_labels, measure_text, time_text, unit_of
 
 CLOCKS = ("arrive", "start", "leave")
 Visit = dict[str, Any]
-"""By the columns of a timetable. Its `kind` is start, stop, break, end, left out or missing."""
+"""By the columns of a timetable. Its `kind` is start, stop, break, end, left out or missing.
+
+A route's last one has the route's values in any `measures` of a user.
+"""
 
 
 def visits(schedule: Schedule) -> Iterator[Visit]:
@@ -62,6 +65,7 @@ def route_visits(instance: Instance, route: RouteSchedule) -> Iterator[Visit]:
     own += pauses
     if route.end is not None:
         own.append(at_node(instance, route.end, "end") | {"arrive": route.departure + route.duration})
+    own[-1] |= {"measures": route.measures} if route.measures else {}
     for side, note in absent_breaks(instance, route).items():
         own[0 if side == "start" else -1]["note"] = note
     return iter(own)
@@ -81,6 +85,10 @@ def at_node(instance: Instance, number: int, kind: str) -> Visit:
 
 def amount_columns(instance: Instance, word: str) -> list[str]:
     return [f"{word} ({own})" if own else word for own in load_labels(instance)]
+
+
+def measure_heading(name: str) -> str:
+    return f"{printable(name)} (route)"
 
 
 def meta_columns(instance: Instance) -> list[str]:
@@ -156,6 +164,10 @@ def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[
     columns = [(key[0].upper() + key[1:], cells) for key, cells in columns]
     keys = dict.fromkeys(key for visit in own for key in visit.get("meta", ()))
     columns += [(key, [visit.get("meta", {}).get(key) for visit in own]) for key in keys]
+    names = dict.fromkeys(name for visit in own for name in visit.get("measures", ()))
+    for name in names:
+        values = [round(visit["measures"][name], 6) if "measures" in visit else None for visit in own]
+        columns.append((measure_heading(name), values))
     columns += [(key.capitalize(), [visit.get(key) for visit in own]) for key in ("reason", "note")]
     faults = [(visit.get("violation") or "").replace(route_prefix(visit), "") or None for visit in own]
     kept = [[key, *cells] for key, cells in (*columns, ("Violation", faults)) if any(c is not None for c in cells)]

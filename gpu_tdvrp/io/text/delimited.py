@@ -60,11 +60,12 @@ def cells_of(text: str, spelling: Spelling) -> list[Row]:
     return marked(lines, spelling, "," if separator == ";" else ".")
 
 
-def csv_text(rows: Iterable[Iterable[Any]]) -> str:
+def as_inert(cell: Any) -> Any:
     """Text that a spreadsheet would take for a formula gets an apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell
+
+
+def csv_text(rows: Iterable[Iterable[Any]]) -> str:
     text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
-        (f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(tuple("=+-@")) else cell for cell in row)
-        for row in rows
-    )
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(map(as_inert, row) for row in rows)
     return text.getvalue()

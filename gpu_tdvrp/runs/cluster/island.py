@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import msgspec
 
 from gpu_tdvrp.evaluator import Evaluator
+from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan
@@ -32,6 +33,7 @@ class IslandSetup(NamedTuple):
     iteration: int = 0
     initial: Plan | None = None
     saved: IslandState | None = None
+    measures: tuple[Measure, ...] = ()
 
 
 class Round(NamedTuple):
@@ -74,7 +76,11 @@ class Island:
         setup, began = self.setup, time.perf_counter() - now
         instance, saved = setup.instance, setup.saved
         evaluator = Evaluator(
-            instance, backend=setup.method._backend_for(setup.backend), threads=setup.threads, penalties=setup.penalties
+            instance,
+            backend=setup.method._backend_for(setup.backend),
+            threads=setup.threads,
+            penalties=setup.penalties,
+            measures=setup.measures,
         )
         progress = Progress(evaluator._backend, began, setup.time_limit, setup.iterations, None)
         progress.iteration = saved.iteration if saved else setup.iteration

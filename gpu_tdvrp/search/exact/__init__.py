@@ -77,9 +77,13 @@ def choose(search: Search, routes: Routes) -> None:
         progress.offer(Candidate.of(schedule))
 
     def known(measure: str) -> float:
-        return float(getattr(progress.best, measure)) if progress.best and progress.best.feasible else math.inf
+        is_partial = measure == "cost" and not all(own.in_cost for own in tables.measures)
+        best = progress.best
+        return float(getattr(best, measure)) if best and best.feasible and not is_partial else math.inf
 
     bound = cost_bound(search.instance, tables.scale)
+    if tables.measures:  # that is only an estimate of them
+        bound = len(search.instance.customers) * costs.max(initial=0)
     if per_route <= bound or costs.max(initial=0) > bound:
         partition.solve(costs + per_route, known("fitness"), 0, offer)
     elif (fewest := partition.solve(np.ones(len(costs)), known("vehicles"), 1, offer)) < math.inf:

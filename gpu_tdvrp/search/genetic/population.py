@@ -154,7 +154,7 @@ class Population:
         plan = functools.partial(
             search.evaluator.decode, genes[0], split=split, types=None if types is None else types[0]
         )
-        return Candidate.in_row(named(score(self.backend, search.instance, split, genes, types)), plan)
+        return Candidate.in_row(named(self.backend, score(self.backend, search.instance, split, genes, types)), plan)
 
     def parent_reach(self) -> int:
         """Improved rows would soon be alike, so at first each is its own child's parent, and only mates are shared."""

@@ -73,7 +73,9 @@ def completed(evaluator: Evaluator, plan: Plan, progress: Progress) -> Plan:
             routes.append(dataclasses.replace(route, customers=customers))
         seen.update(customers)
     if evaluator.backend != "cpu":
-        evaluator = Evaluator(evaluator.instance, backend="cpu", penalties=evaluator.penalties)
+        evaluator = Evaluator(
+            evaluator.instance, backend="cpu", penalties=evaluator.penalties, measures=evaluator.measures
+        )
     inner, method = Progress(evaluator._backend, progress.began, progress.time_limit, 0, None), RuinRecreate(chains=1)
     method._begin(Search.of(method, evaluator, inner, 0, Plan(routes)), None)
     assert inner.best is not None

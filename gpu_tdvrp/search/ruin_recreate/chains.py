@@ -86,7 +86,7 @@ class Chains:
         scored = Scored.of(visits, self.fields)
         if not hasattr(self, "best") or self.gains(rank(scored.feasible, scored.fitness)):
             self.best = scored
-            self.progress.offer(scored.candidate(self.fields["nowhere"]))
+            self.progress.offer(scored.candidate(self.search.backend))
         return scored
 
     def gains(self, standing: tuple[bool, float]) -> bool:
@@ -120,7 +120,10 @@ class Chains:
         elif share is None:
             seconds = self.short_round(seconds, tasks, lent, waves)
         iterations = int(min(math.ceil(iterations / turns) * turns, progress.iterations - progress.iteration))
-        mode, began = mode._replace(exact=self.setup.exact and not mode.found), time.perf_counter()
+        mode, began = (
+            mode._replace(exact=self.setup.exact and not mode.found),
+            time.perf_counter(),
+        )
         work = Work(mode, iterations, min(seconds, self.seconds_left), temperatures, rivals, plans)
         if lent and self.card:
             self.card.start_groups(lent, work)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from gpu_tdvrp.evaluation.chains.tasks import Outcome, Task
 from gpu_tdvrp.evaluation.chains.visits import joined
+from gpu_tdvrp.evaluation.estimates import estimated_fleet
 from gpu_tdvrp.search.ruin_recreate import groups
 from gpu_tdvrp.search.ruin_recreate.chains import MOST_CHAINS, Chains
 from gpu_tdvrp.search.ruin_recreate.course import OUTLIERS_FROM, Course, mean_arc
@@ -67,7 +68,11 @@ class Cooling:
 
     def saturation(self) -> float:
         """The iterations of all chains beyond which one cooling gains little. Rivals on a group get there sooner."""
-        chains, customers, fleet = self.chains, len(self.plan.visits), self.chains.fields["fleet"]
+        chains, customers, fleet = (
+            self.chains,
+            len(self.plan.visits),
+            estimated_fleet(self.chains.search.backend.tables),
+        )
         time_costs = fleet["travel_cost"].any() or fleet["duration_cost"].any()
         has_rivals = self.group_count(self.plan, chains.count) < chains.count
         gains_longer = chains.search.instance.traffic is not None and time_costs and not has_rivals

@@ -6,7 +6,7 @@ import msgspec
 import numpy as np
 
 from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE, Prices
-from gpu_tdvrp.evaluation.chains.setup import LEAST_WEIGHT, cost_per_distance
+from gpu_tdvrp.evaluation.chains.setup import LEAST_WEIGHT, arc_cost
 from gpu_tdvrp.evaluation.chains.tasks import Mode
 from gpu_tdvrp.evaluation.chains.visits import firsts_of, in_routes
 from gpu_tdvrp.evaluation.estimates import usual_mean
@@ -73,4 +73,4 @@ def mean_arc(chains: Chains) -> float:
     origins = np.where(visits["size"] > 0, visits["start"], np.roll(stops, 1))
     lengths = np.r_[arcs[origins, stops], arcs[stops[firsts + visits["size"][firsts] - 1], visits["end"][firsts]]]
     length = usual_mean(np.where(lengths <= tables.scale.longest_arc, lengths, 0))
-    return float(length * cost_per_distance(tables) or chains.best.cost / len(chains.best.visits) or 1.0)
+    return float(arc_cost(tables, length) or chains.best.cost / len(chains.best.visits) or 1.0)

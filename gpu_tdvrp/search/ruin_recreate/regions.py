@@ -69,7 +69,7 @@ def merged(progress: Progress, reports: Sequence[RegionReport]) -> Visits | None
         chosen[report.region.index] = min(rivals, key=lambda rival: rival[0].rank)
     before, lasts = reports[0].region.plan.visits(fields), joined([last for _, last in chosen.values()])
     if is_whole(bests := joined([best.visits for best, _ in chosen.values()]), fields):
-        progress.offer(Scored.of(bests, fields).candidate(fields["nowhere"]))
+        progress.offer(Scored.of(bests, fields).candidate(progress.backend))
     routes, left_out = in_routes(before), before[(before["size"] < 0) & ~np.isin(before["customer"], lasts["customer"])]
     plan = joined([lasts, without(routes, np.isin(routes["customer"], lasts["customer"])), left_out])
     return plan if is_whole(plan, fields) else None

@@ -4,7 +4,9 @@ import functools
 from typing import Any, NamedTuple
 
 from cpu_fallback.dimensions.records import LEFT_OUT
+from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluation.chains.visits import Visits, firsts_of, limits_of, plan_of, used_by
+from gpu_tdvrp.evaluation.scheduling import ScheduledPlan
 from gpu_tdvrp.search.progress import Candidate, rank
 
 
@@ -40,6 +42,9 @@ class Scored(NamedTuple):
     def rank(self) -> tuple[bool, float]:
         return rank(self.feasible, self.fitness)
 
-    def candidate(self, nowhere: int) -> Candidate:
-        plan = functools.cache(lambda: plan_of(self.visits, nowhere))
-        return Candidate(self.fitness, self.cost, self.vehicles, self.feasible, plan)
+    def candidate(self, backend: Backend) -> Candidate:
+        """A chain's cost includes the measures that are not `in_cost`, and a candidate's does not."""
+        plan, cost = functools.cache(lambda: plan_of(self.visits, backend.fields["nowhere"])), self.cost
+        if not all(measure.in_cost for measure in backend.tables.measures):
+            cost = ScheduledPlan.of(backend, plan()).totals["cost"]
+        return Candidate(self.fitness, cost, self.vehicles, self.feasible, plan)

@@ -12,7 +12,7 @@ from cpu_fallback.plans.records import ScheduledRoute, ScheduleJob
 from cpu_fallback.routing.records import ScoreColumns
 from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES, PlanScanJob
 from cpu_fallback.tabu import records as tabu
-from gpu_tdvrp.backends.base import ScoreArrays, Share
+from gpu_tdvrp.backends.base import Share
 from gpu_tdvrp.backends.records import Room, side_by_side
 from gpu_tdvrp.evaluation.scans.neighbourhood import depots_depend_on_routes, listed
 from gpu_tdvrp.evaluation.scans.plan_moves import MOVES
@@ -99,7 +99,7 @@ class PlanWalks(Walks[PlanScanJob]):
             row["departure"] = math.nan
         served = [flattened([route.customers for route in plan.routes]) for plan in plans]
         self.genes = backend.upload(np.concatenate([np.r_[own, backend.tables.left_out(own)] for own in served]))
-        scores = ScoreArrays.empty(backend.xp, self.count, backend.real)
+        scores = backend.empty_scores(self.count)
         measures, counts, feasible = (Room(1, array) for array in scores)
         job = ScheduleJob(
             customers=Room(self.width, self.genes),

@@ -3,9 +3,14 @@
 // What the dimensions carry along a route.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/tables/records.cuh"
 
 constexpr int NO_TYPE = -1;  // in `types`, this leaves an optional customer out
 constexpr int LEFT_OUT = -3;  // in the place of a route or of its type, for a customer who is in none
+
+constexpr int BAD_VALUE = 0, BAD_RANGE = 1, FAULTS = 2;  // each measure has so many places in `Tables.faults`, and arrays follow
+constexpr double MOST_VALUE = 1e+30;  // of a route in a user's measure, which keeps its price finite
+constexpr int MOST_TURNS = 100000;  // of all loops in one call of a user's function
 
 // The most that a vehicle has had on board, if its route ended here, and what it has picked up.
 //
@@ -82,4 +87,53 @@ template <class T> struct Service {
     T spared;
     // The `travel` of the `Rested` vehicle, if it takes over here.
     T detour;
+};
+
+// What a user's measures add to a route's cost, and what they add only to its fitness.
+template <class T> struct Charge {
+    T cost;
+    T surcharge;
+};
+
+// A route's value in each of a user's measures.
+template <class T> struct Sums {
+    T values[MOST_MEASURES];
+    T turns;  // that the loops of the function at hand have taken
+};
+
+// What a user's function is told of a stretch or of an arc. To those functions every number is a real.
+template <class T> struct Drive {
+    T vehicle_type;
+    T departure;
+    T origin;
+    T destination;
+    T clock;
+    T distance;
+    T time;
+    T speed;
+    T load;
+};
+
+// What a user's function is told of a stop.
+template <class T> struct Served {
+    T vehicle_type;
+    T departure;
+    T customer;
+    T position;
+    T arrival;
+    T start;
+    T leave;
+    T load;
+};
+
+// What a user's function is told of a route, beside its measure's own `sum`.
+template <class T> struct Closed {
+    T vehicle_type;
+    T departure;
+    T size;
+    T distance;
+    T travel_time;
+    T duration;
+    T waiting_time;
+    T lateness;
 };

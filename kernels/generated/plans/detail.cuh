@@ -5,11 +5,13 @@
 #include "dialect/basics.cuh"
 #include "generated/dimensions/breaks.cuh"
 #include "generated/dimensions/loads.cuh"
+#include "generated/dimensions/program.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/dimensions/shifts.cuh"
 #include "generated/plans/plan.cuh"
 #include "generated/plans/records.cuh"
 #include "generated/routing/costs.cuh"
+#include "generated/routing/measuring.cuh"
 #include "generated/routing/records.cuh"
 #include "generated/routing/walk.cuh"
 #include "generated/tables/arcs.cuh"
@@ -99,6 +101,14 @@ template <class T> DEVICE void write_measures(const Tables<T> &tables, const Det
     Ints counts = job.route_counts + entry;
     T *out = job.route_measures + entry;
     const Long stride = job.all_rows * job.most_routes;
+    if (MEASURED) {
+        Sums<T> sums;
+        m = with_values(tables, route, m, sums.values);
+#pragma unroll 1
+        for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
+            out[(10 + k) * stride] = sums.values[k];
+        }
+    }
     counts[0] = route.size;
     counts[stride] = route.vehicle->number;
     counts[2 * stride] = route.start;

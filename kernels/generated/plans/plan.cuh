@@ -6,9 +6,11 @@
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/omissions.cuh"
+#include "generated/dimensions/program.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/plans/records.cuh"
 #include "generated/routing/costs.cuh"
+#include "generated/routing/measuring.cuh"
 #include "generated/routing/records.cuh"
 #include "generated/routing/walk.cuh"
 #include "generated/tables/arcs.cuh"
@@ -58,6 +60,13 @@ template <class T> DEVICE void clear_totals(Totals<T> &totals) {
     totals.excess_vehicles = totals.breaches;
     totals.unserved = totals.breaches;
     totals.broken = false;
+    if (MEASURED) {
+        totals.surcharge = 0;
+#pragma unroll 1
+        for (int k = 0, k_end = MOST_MEASURES; k < k_end; ++k) {
+            totals.values[k] = 0;
+        }
+    }
 }
 
 template <class T> DEVICE void begin_plan(const Tables<T> &tables, Totals<T> &totals, Ints used) {
@@ -138,7 +147,8 @@ template <class T> DEVICE Route<T> as_route(const Tables<T> &tables, const Vehic
 template <class T> DEVICE Measures<T> measures_of(const ScheduledRoute<T> &route) {
     const Timetable<T> timetable = Timetable<T>{route.departure, route.travel, route.duration, route.early, route.late,
             route.overtime};
-    return {timetable, route.distance, route.excess_load, int(route.breaches)};
+    const Charge<T> charge = Charge<T>{route.charge, route.surcharge};
+    return {timetable, route.distance, route.excess_load, int(route.breaches), charge};
 }
 
 template <class T> DEVICE void add_measures(const Tables<T> &tables, Totals<T> &totals, const Vehicle<T> &vehicle,
@@ -153,6 +163,25 @@ template <class T> DEVICE void add_measures(const Tables<T> &tables, Totals<T> &
     totals.excess_load += m.excess_load;
     totals.breaches += m.breaches;
     totals.broken = totals.broken || broken(tables, m);
+    if (MEASURED) totals.surcharge += m.charge.surcharge;
+}
+
+// Add a route's values in a user's measures.
+template <class T> DEVICE void add_values(const Tables<T> &tables, Totals<T> &totals, T *values) {
+#pragma unroll 1
+    for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
+        totals.values[k] += values[k];
+    }
+}
+
+// Add a route that has not been through a pool, and so has yet to get a user's own measures.
+template <class T> DEVICE void add_walked(const Tables<T> &tables, Totals<T> &totals, Route<T> route, Measures<T> m) {
+    if (MEASURED) {
+        Sums<T> sums;
+        m = with_values(tables, route, m, sums.values);
+        add_values(tables, totals, sums.values);
+    }
+    add_measures(tables, totals, *route.vehicle, m);
 }
 
 template <class T> DEVICE void add_omission(const Tables<T> &tables, Totals<T> &totals, int customer) {
@@ -171,6 +200,13 @@ template <class T> DEVICE void write_scores(const Tables<T> &tables, const Total
     T *out = scores.measures + column;
     const Long stride = scores.stride;
     const T zero = T(0);
+    if (MEASURED) {
+        fitness += totals.surcharge;
+#pragma unroll 1
+        for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
+            out[(10 + k) * stride] = totals.values[k];
+        }
+    }
     out[0] = RULES ? fma(tables.per_priority, totals.priority, fitness) : fitness;
     out[stride] = totals.cost;
     out[2 * stride] = totals.distance;

@@ -15,7 +15,7 @@
 // A route of up to so many stops has every place tried, which takes the square of its length.
 constexpr int MOST_TRIED = 50;
 
-template <class T> ROUTINE bool is_feasible(const Tables<T> &tables, Route<T> route) {
+template <class T> DEVICE bool is_feasible(const Tables<T> &tables, Route<T> route) {
     const Vehicle<T> &vehicle = *route.vehicle;
     if (excess_over(tables, vehicle, route.stops, route.size) > tables.load_tolerance) return false;
     const Walk<T> walk = walk_along(tables, route, first_departure(tables, vehicle, route.start));

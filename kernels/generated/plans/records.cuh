@@ -20,6 +20,8 @@ template <class T> struct ScheduledRoute {
     T overtime;
     T excess_load;
     T breaches;
+    T charge;  // of a user's measures, as a `Charge` has it
+    T surcharge;
     int size;
     int vehicle_type;
     int start;  // ANY leaves it to the rules
@@ -41,6 +43,7 @@ template <class T> struct ScheduleJob {
     Stop<T> *stops;  // one for each of `customers`
     Vehicle<T> *vehicles;  // for each route, its type with the breaks that it pins
     T *breaks;  // takes `MOST_BREAKS` starts for each route
+    T *values;  // takes for each route its value in each of a user's measures
     ScoreColumns<T> scores;
     int *ints;  // scratch, for `used`
     int int_count;
@@ -74,7 +77,7 @@ template <class T> struct DetailJob {
     T *stop_times;  // STOP_TIMES
     T *loads;  // one layer, with each kind of load in each entry
     int *route_counts;  // ROUTE_COUNTS
-    T *route_measures;  // ROUTE_MEASURES
+    T *route_measures;  // ROUTE_MEASURES, and then a user's own
     bool *feasible;  // one layer, of routes
     int *ints;  // scratch, for `used`
     T origin;  // the clock time that the tables call 0

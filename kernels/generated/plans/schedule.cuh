@@ -4,11 +4,14 @@
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/breaks.cuh"
+#include "generated/dimensions/program.cuh"
+#include "generated/dimensions/records.cuh"
 #include "generated/dimensions/shifts.cuh"
 #include "generated/plans/plan.cuh"
 #include "generated/plans/records.cuh"
 #include "generated/routing/costs.cuh"
 #include "generated/routing/departure.cuh"
+#include "generated/routing/measuring.cuh"
 #include "generated/routing/records.cuh"
 #include "generated/routing/walk.cuh"
 #include "generated/tables/records.cuh"
@@ -38,32 +41,21 @@ template <class T> DEVICE Measures<T> write_stops(const Tables<T> &tables, Route
         T *breaks) {
     const Vehicle<T> &vehicle = *route.vehicle;
     Walk<T> walk = leave(tables, *route.vehicle, route.start, departure);
-    if (TIME_RULES && breaks != nullptr) {
-#pragma unroll 1
-        for (int taken = 0, taken_end = walk.times.next_break; taken < taken_end; ++taken) {
-            breaks[taken] = vehicle.breaks[taken].earliest;
-        }
-    }
 #pragma unroll 1
     for (int k = 0, k_end = route.size; k < k_end; ++k) {
         const Leg<T> leg = drive(tables, vehicle, walk, route.stops[k]);
         const Service<T> service = service_at(tables, vehicle, route.stops[k], leg);
-        if (TIME_RULES && breaks != nullptr) {
-            note_breaks_on_arc(tables, vehicle, breaks, walk.times, leg);
-            note_breaks_at_stop(tables, vehicle, breaks, leg, service);
-        }
         walk = serve(tables, vehicle, walk, route.stops[k], leg);
         stops[k] = Stop<T>{leg.arrival, service.start, walk.times.clock, walk.load.peak};
     }
     const Leg<T> home = drive(tables, vehicle, walk, route.end);
     const Measures<T> m = finish(tables, route, walk, home, departure);
     if (TIME_RULES && breaks != nullptr) {
-        note_breaks_on_arc(tables, vehicle, breaks, walk.times, home);
-        note_breaks_from(vehicle, breaks, home.arrival, home.next_break, vehicle.break_count);
+        note_breaks(tables, route, departure, breaks);
         const T opening = first_departure(tables, vehicle, route.start);
         const T closing = closing_time(tables, vehicle, route.end);
         const int breaches = m.breaches + breaks_at_end(tables, vehicle, breaks, opening, closing);
-        return {m.timetable, m.distance, m.excess_load, breaches};
+        return {m.timetable, m.distance, m.excess_load, breaches, m.charge};
     }
     return m;
 }
@@ -76,13 +68,24 @@ template <class T> DEVICE void time_route(const Tables<T> &tables, const Schedul
     const Route<T> route = Route<T>{job.customers + first, scheduled.size, &vehicle, scheduled.start, scheduled.end};
     if (isnan(scheduled.departure)) scheduled.departure = measure_route(tables, route).timetable.departure;
     T *breaks = job.breaks + (job.breaks != nullptr ? MOST_BREAKS * index : 0);
-    const Measures<T> m = write_stops(tables, route, scheduled.departure, job.stops + first, breaks);
-    const Timetable<T> value1 = m.timetable;
-    scheduled.travel = value1.travel;
-    scheduled.duration = value1.duration;
-    scheduled.early = value1.early;
-    scheduled.late = value1.late;
-    scheduled.overtime = value1.overtime;
+    Measures<T> m = write_stops(tables, route, scheduled.departure, job.stops + first, breaks);
+    if (MEASURED) {
+        Sums<T> sums;
+        m = with_values(tables, route, m, sums.values);
+#pragma unroll 1
+        for (int k = 0, k_end = job.values != nullptr ? measure_count(tables) : 0; k < k_end; ++k) {
+            job.values[index * measure_count(tables) + k] = sums.values[k];
+        }
+    }
+    const Charge<T> value1 = m.charge;
+    scheduled.charge = value1.cost;
+    scheduled.surcharge = value1.surcharge;
+    const Timetable<T> value2 = m.timetable;
+    scheduled.travel = value2.travel;
+    scheduled.duration = value2.duration;
+    scheduled.early = value2.early;
+    scheduled.late = value2.late;
+    scheduled.overtime = value2.overtime;
     scheduled.distance = m.distance;
     scheduled.excess_load = m.excess_load;
     scheduled.breaches = m.breaches;

@@ -27,7 +27,7 @@ template <class T> DEVICE bool broken(const Tables<T> &tables, Measures<T> m) {
 
 template <class T> DEVICE T route_cost(const Tables<T> &tables, const Vehicle<T> &vehicle, Measures<T> m) {
     T cost = fma(vehicle.distance_cost, m.distance, vehicle.fixed_cost);
-    cost = fma(vehicle.travel_cost, m.timetable.travel, cost);
+    cost = fma(vehicle.travel_cost, m.timetable.travel, MEASURED ? cost + m.charge.cost : cost);
     return fma(tables.lateness_cost, m.timetable.late, fma(vehicle.duration_cost, m.timetable.duration, cost));
 }
 
@@ -38,7 +38,7 @@ template <class T> DEVICE T penalty(const Tables<T> &tables, T violation, T exce
 
 template <class T> DEVICE T route_fitness(const Tables<T> &tables, const Vehicle<T> &vehicle, Measures<T> m) {
     const T penalties = penalty(tables, violation_of(tables, m.timetable), m.excess_load, m.breaches);
-    return route_cost(tables, vehicle, m) + penalties + tables.per_route;
+    return route_cost(tables, vehicle, m) + (MEASURED ? penalties + m.charge.surcharge : penalties) + tables.per_route;
 }
 
 // A route's fitness, without the penalty of a violation that is only rounding, which would decide ties.

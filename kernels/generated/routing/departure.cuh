@@ -75,7 +75,7 @@ template <class T> DEVICE Measures<T> with_timetable(const Tables<T> &tables, Ro
     if (RULES && departure_decides(tables, *route.vehicle, earliest.distance)) {
         breaches = leaving_at(tables, route, timetable.departure).breaches;
     }
-    return {timetable, earliest.distance, earliest.excess_load, breaches};
+    return {timetable, earliest.distance, earliest.excess_load, breaches, earliest.charge};
 }
 
 // The best timetable while only the duration changes, and where probes must go on from there, or infinity.

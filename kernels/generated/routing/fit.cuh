@@ -12,13 +12,14 @@
 #include "generated/dimensions/shifts.cuh"
 #include "generated/routing/costs.cuh"
 #include "generated/routing/departure.cuh"
+#include "generated/routing/measuring.cuh"
 #include "generated/routing/probe.cuh"
 #include "generated/routing/ranges.cuh"
 #include "generated/routing/records.cuh"
 #include "generated/routing/walk.cuh"
 #include "generated/tables/records.cuh"
 
-// Whether a route fits.
+// Whether a route fits, by all but the limits of a user's measures.
 constexpr int NO = 0, YES = 1, UNSURE = 2;
 
 // A route's first `Leeway.latest`. One that leaves after a break may end sooner, so then there is no bound.
@@ -77,6 +78,11 @@ template <class T> DEVICE int quick_fit(const Tables<T> &tables, Route<T> route,
     return tables.delay_can_fit && is_sound && !outlasts(tables, route, home, leeway.latest) ? UNSURE : NO;
 }
 
+// Whether a verdict is the last. The limits of a user's measures are judged at the departure that a route gets.
+template <class T> DEVICE bool is_sure(const Tables<T> &tables, int fit) {
+    return MEASURED ? fit == NO || (fit == YES && !has_limits(tables)) : fit != UNSURE;
+}
+
 // What backward walks can tell where `quick_fit` is unsure. The new `harmless` holds only if the route fits.
 template <class T> DEVICE Pair<int, Leeway<T>> narrow_leeway(const Tables<T> &tables, Route<T> route, Walk<T> walk,
         Leg<T> home, Leeway<T> leeway) {
@@ -97,7 +103,7 @@ template <class T> DEVICE Pair<int, Leeway<T>> narrow_leeway(const Tables<T> &ta
     return {outlasts(tables, route, home, latest) ? NO : UNSURE, Leeway<T>{harmless, latest}};
 }
 
-// Whether some departure fits, where `narrow_leeway` is unsure.
+// Whether some departure fits, where no other verdict `is_sure`.
 template <class T> DEVICE bool search_fits(const Tables<T> &tables, Route<T> route, Walk<T> walk, Leg<T> home, T
         harmless) {
     const Measures<T> earliest = finish_earliest(tables, route, walk, home);
@@ -107,28 +113,36 @@ template <class T> DEVICE bool search_fits(const Tables<T> &tables, Route<T> rou
     int rested = 0;
     T begin = harmless;
     bool is_whole = false;
-    if (RULES && (has_breaks(*route.vehicle) || departure_decides(tables, *route.vehicle, earliest.distance))) {
+    const bool is_open = RULES ? departure_decides(tables, *route.vehicle, earliest.distance) : false;
+    if (is_open || has_breaks(*route.vehicle) || has_limits(tables)) {
         // The verdict must be that on the departure which the route will get, so this is the same search.
         best = earliest.timetable;
         ceiling = infinity<T>();
         is_whole = true;
         rested = TIME_RULES ? larger(first_range(tables, route, best), 0) : 0;
-        enough = departure_decides(tables, *route.vehicle, earliest.distance) ? -1 : enough;
+        enough = is_open || has_limits(tables) ? -1 : enough;
     }
-    if (is_whole || !tables.waiting) {
-        begin = first_worthwhile(tables, route, walk.times.early, walk.times.clock, ceiling, rested);
+    if (!MEASURED || tables.best_departure) {
+        if (is_whole || !tables.waiting) {
+            begin = first_worthwhile(tables, route, walk.times.early, walk.times.clock, ceiling, rested);
+        }
+        best = search_from(tables, route, begin, rested, best, ceiling, enough);
     }
-    best = search_from(tables, route, begin, rested, best, ceiling, enough);
-    return !broken(tables, with_timetable(tables, route, earliest, best));
+    Measures<T> m = with_timetable(tables, route, earliest, best);
+    if (MEASURED && tables.has_limits) m = with_own_measures(tables, route, m);
+    return !broken(tables, m);
 }
 
-// Whether a route fits where `quick_fit` is unsure, and its leeway; or that without its last stop if it fails.
-template <class T> DEVICE Pair<bool, Leeway<T>> delay_fits(const Tables<T> &tables, Route<T> route, Walk<T> walk, Leg<T>
-        home, Leeway<T> leeway) {
-    const Pair<int, Leeway<T>> value1 = narrow_leeway(tables, route, walk, home, leeway);
-    const int fit = value1.first;
-    const Leeway<T> narrowed = value1.second;
-    const bool fitting = fit == YES || (fit == UNSURE && search_fits(tables, route, walk, home, narrowed.harmless));
+// Whether a route fits whose `quick_fit` is not sure, and its leeway; or that without its last stop if it fails.
+template <class T> DEVICE Pair<bool, Leeway<T>> second_look(const Tables<T> &tables, Route<T> route, Walk<T> walk,
+        Leg<T> home, Leeway<T> leeway, int fit) {
+    Leeway<T> narrowed = leeway;
+    if (!MEASURED || fit == UNSURE) {
+        const Pair<int, Leeway<T>> value1 = narrow_leeway(tables, route, walk, home, leeway);
+        fit = value1.first;
+        narrowed = value1.second;
+    }
+    const bool fitting = is_sure(tables, fit) ? fit == YES : search_fits(tables, route, walk, home, narrowed.harmless);
     return {fitting, fitting ? narrowed : Leeway<T>{leeway.harmless, narrowed.latest}};
 }
 
@@ -138,6 +152,6 @@ template <class T> DEVICE Pair<bool, Leeway<T>> fits(const Tables<T> &tables, Ro
     if (hopeless(tables, route, walk)) return {false, leeway};
     const Leg<T> home = drive(tables, *route.vehicle, walk, route.end);
     const int fit = quick_fit(tables, route, walk, home, leeway);
-    if (fit == UNSURE) return delay_fits(tables, route, walk, home, leeway);
+    if (!is_sure(tables, fit)) return second_look(tables, route, walk, home, leeway, fit);
     return {fit == YES, leeway};
 }

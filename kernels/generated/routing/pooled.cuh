@@ -5,6 +5,7 @@
 #include "dialect/basics.cuh"
 #include "generated/dimensions/breaks.cuh"
 #include "generated/routing/departure.cuh"
+#include "generated/routing/measuring.cuh"
 #include "generated/routing/probe.cuh"
 #include "generated/routing/ranges.cuh"
 #include "generated/routing/records.cuh"
@@ -23,7 +24,7 @@ template <class T> DEVICE void enter_pool(const Tables<T> &tables, PooledRoute<T
             ceiling = infinity<T>();
         }
     }
-    entry.measures = Measures<T>{best, earliest.distance, earliest.excess_load, earliest.breaches};
+    entry.measures = Measures<T>{best, earliest.distance, earliest.excess_load, earliest.breaches, earliest.charge};
     entry.begin = clock;
     entry.ceiling = ceiling;
     entry.size = route.size;
@@ -46,4 +47,12 @@ template <class T> DEVICE void end_range(const Tables<T> &tables, PooledRoute<T>
         best) {
     if (TIME_RULES) entry.rested = next_range(tables, route, entry.rested);
     entry.measures = with_timetable(tables, route, entry.measures, best);
+}
+
+// Add a user's own measures to a settled route, unless it has no departure under its ceiling.
+template <class T> DEVICE void measure_entry(const Tables<T> &tables, PooledRoute<T> &entry, Route<T> route, T *values)
+        {
+    if (entry.measures.timetable.overtime < infinity<T>()) {
+        entry.measures = with_values(tables, route, entry.measures, values);
+    }
 }

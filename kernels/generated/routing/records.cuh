@@ -4,6 +4,7 @@
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/records.cuh"
+#include "generated/tables/records.cuh"
 
 constexpr int SETTLED = -1;  // in the place of a range of departures, when none is left to search
 constexpr int POOL_ROUTES = 32;  // how many routes a GPU's thread may have in a pool
@@ -37,6 +38,8 @@ template <class T> struct Measures {
     T distance;
     T excess_load;
     int breaches;
+    // It is 0 until `measuring.py` adds a user's own measures.
+    Charge<T> charge;
 };
 
 // What is known of the departures at which a growing route may fit.
@@ -64,6 +67,7 @@ template <class T> struct PooledRoute {
 template <class T> struct PoolMemory {
     PooledRoute<T> *routes;
     int *queue;  // routes in the order in which they are settled; on the CPU, a hash table follows
+    T *values;  // for each route, its value in each of a user's measures
     int size;  // CPU only: room in `routes`
     int memo_size;  // CPU only: how many settled routes are kept for the rows to come
 };
@@ -79,17 +83,19 @@ template <class T> struct Totals {
     T overtime;
     T excess_load;
     T priority;  // of the customers that are left out
+    T surcharge;  // of a user's measures
     int breaches;
     int vehicles;
     int excess_vehicles;
     int unserved;
     bool broken;  // whether a route breaks a rule
+    T values[MOST_MEASURES];  // in a user's measures
 };
 
 // Where scores go, with a column for each plan.
 template <class T> struct ScoreColumns {
-    T *measures;  // the rows that `write_scores` names
-    int *counts;  // likewise
+    T *measures;  // the rows that `write_scores` names, and then those of a user's measures
+    int *counts;  // the rows that `write_scores` names
     bool *feasible;
     Long stride;  // the length of a row
 };

@@ -141,6 +141,32 @@ template <class T> DEVICE Walk<T> walk_along(const Tables<T> &tables, Route<T> r
     return walk;
 }
 
+// Write when each of a route's breaks starts.
+template <class T> DEVICE void note_breaks(const Tables<T> &tables, Route<T> route, T departure, T *starts) {
+    const Vehicle<T> &vehicle = *route.vehicle;
+    int here = route.start;
+    Times<T> times = times_at_start(tables, *route.vehicle, departure);
+#pragma unroll 1
+    for (int taken = 0, taken_end = times.next_break; taken < taken_end; ++taken) {
+        starts[taken] = vehicle.breaks[taken].earliest;
+    }
+#pragma unroll 1
+    for (int position = 0, position_end = route.size + 1; position < position_end; ++position) {
+        const int node = position == route.size ? route.end : route.stops[position];
+        const Arc<T> arc = arc_between(tables, here, node);
+        const Leg<T> leg = cross(tables, vehicle, arc.road, arc.length, times);
+        note_breaks_on_arc(tables, vehicle, starts, times, leg);
+        if (position == route.size) {
+            note_breaks_from(vehicle, starts, leg.arrival, leg.next_break, vehicle.break_count);
+        } else {
+            const Service<T> service = service_at(tables, vehicle, node, leg);
+            note_breaks_at_stop(tables, vehicle, starts, leg, service);
+            here = node;
+            times = times_after(tables, times, leg, service);
+        }
+    }
+}
+
 template <class T> DEVICE T closing_time(const Tables<T> &tables, const Vehicle<T> &vehicle, int end) {
     return RULES ? shift_at_end(vehicle, tables.nodes[end].deadline) : tables.nodes[end].deadline;
 }
@@ -160,7 +186,7 @@ template <class T> DEVICE Measures<T> measure(const Tables<T> &tables, const Veh
     const T distance = walk.distance + home.length;
     int breaches = walk.breaches + is_absent(home.length);
     if (RULES) breaches += home.length > 0 ? breaches_on_arc(vehicle, distance, timetable.travel) : 0;
-    return {timetable, distance, excess_load, breaches};
+    return {timetable, distance, excess_load, breaches, Charge<T>{T(0), T(0)}};
 }
 
 // The measures of a route, from its walk up to the last stop and its leg from there.

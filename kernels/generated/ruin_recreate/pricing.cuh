@@ -6,6 +6,7 @@
 #include "generated/dialect/random.cuh"
 #include "generated/routing/costs.cuh"
 #include "generated/routing/departure.cuh"
+#include "generated/routing/measuring.cuh"
 #include "generated/routing/walk.cuh"
 #include "generated/ruin_recreate/loads.cuh"
 #include "generated/ruin_recreate/records.cuh"
@@ -62,7 +63,7 @@ template <class T> ROUTINE CachedPrice<T> look_up_price(const Chain<T> &chain, i
     for (int k = 0, k_end = size; k < k_end; ++k) {
         stops[k] = names[chain.scratch.stops[first + k]];
     }
-    if (tables.intervals || tables.best_departure) {
+    if (MEASURED || tables.intervals || tables.best_departure) {
         key = mix(mix(mix(key, Long(assignment.vehicle_type)), Long(assignment.start)), Long(end));
 #pragma unroll 1
         for (int k = 0, k_end = size; k < k_end; ++k) {
@@ -72,10 +73,12 @@ template <class T> ROUTINE CachedPrice<T> look_up_price(const Chain<T> &chain, i
             return chain.scratch.cache[cache_place(chain, key)];
         }
     }
-    const Measures<T> m = measure_route(tables, Route<T>{stops, size, &vehicle, assignment.start, end});
+    const Route<T> route = Route<T>{stops, size, &vehicle, assignment.start, end};
+    const Measures<T> m = with_own_measures(tables, route, measure_route(tables, route));
     T violation = violation_of(tables, m.timetable);
     violation = (violation > tables.time_tolerance ? violation : T(0.0)) + m.breaches * chain.setup.breach_time;
-    return {key, route_cost(tables, vehicle, m), violation, m.timetable.departure};
+    const T cost = route_cost(tables, vehicle, m);
+    return {key, MEASURED ? cost + m.charge.surcharge : cost, violation, m.timetable.departure};
 }
 
 // Price the route in the scratch, and cache that.

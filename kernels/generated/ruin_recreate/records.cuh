@@ -16,7 +16,7 @@ constexpr int PULLING = 16;  // so many of a customer's neighbours pull their ro
 
 constexpr double SPLIT_RATE = 0.5;  // the share of strings that spare a stretch
 constexpr double REASSIGN_RATE = 0.1;  // the share of iterations that give a route another assignment
-constexpr double TURN_RATE = 0.1;  // likewise, under a planner's rules, that reverse a route or its end
+constexpr double TURN_RATE = 0.1;  // likewise, under a planner's rules or a user's measures, that reverse a route or its end
 // Several prizes may pay for a detour or a route for which none does alone, so a search leans towards serving.
 constexpr double FIRST_EAGERNESS = 30.0;  // the factor on prizes in the first plan
 constexpr double EAGER_RATE = 0.6, EAGER_SPREAD = 2.0;  // this share of the iterations has one of up to e to this power
@@ -99,7 +99,7 @@ template <class T> struct RouteState {
     T service;
     T busy;  // time spent driving and serving, estimated
     T duration;  // estimated
-    T cost;  // exact, while `priced`
+    T cost;  // exact, while `priced`; to a chain, a measure's surcharge is a cost too
     T violation;  // of time; likewise
     T departure;  // likewise
     int size;
@@ -144,12 +144,21 @@ template <class T> struct LoneService {
     int end;
 };
 
+// For one vehicle type, the parts of the estimate of a user's measures for which a `Vehicle` has no rate.
+template <class T> struct FittedRates {
+    T per_stop;
+    T per_haul;  // for a unit of load over a unit of distance
+};
+
 // What every chain knows of the instance.
 template <class T> struct ChainSetup {
     Tables<T> *tables;
     T *orders;  // rows of a key for each of those tables' nodes, by which absent customers are sorted
     LoneService<T> *alone;  // likewise for each
     int *near_depots;  // for each node, `NEAR_DEPOTS` to come from and as many to go to; null if they are few
+    FittedRates<T> *fitted;  // for each type, or null; a chain's own fleet has the other fitted rates added
+    T doubt;  // by how much a place's estimate of a user's measures may be wrong
+    T check_rate;  // the share of iterations that price places exactly, because of that
     T fair_charge;  // a place that is charged less is good enough to look no further
     T time_scale;  // about what a unit of time costs
     T breach_time;  // the time violation that a breach counts as
@@ -191,6 +200,7 @@ template <class T> struct Prices {
     T eagerness;  // the factor on prizes
     T blinks;  // the share of places that this customer overlooks
     bool allows_violations;
+    bool checks_places;  // see `check_rate`
     bool sweeps;
 
     T per_route;

@@ -43,6 +43,16 @@ template <class T> DEVICE T exact_charge(const Tables<T> &tables, const Chain<T>
     return known.cost - state.cost + prices.per_time * (known.violation - state.violation) + prices.per_load * heavier;
 }
 
+// Whether this iteration prices even those places exactly that break nothing by their estimates.
+template <class T> DEVICE bool is_exact(const Chain<T> &chain) {
+    return chain.exact || (MEASURED && chain.prices.checks_places);
+}
+
+// Whether a place need not be priced exactly, where only a user's measures call for that.
+template <class T> DEVICE bool is_outdone(const Chain<T> &chain, T estimated, T least) {
+    return chain.found && !chain.prices.allows_violations && estimated - chain.setup.doubt >= least;
+}
+
 // What serving a customer is worth. A place must be charged less.
 template <class T> DEVICE T worth(const Tables<T> &tables, const Chain<T> &chain, int customer) {
     const Needs<T> &needs = tables.needs[customer];

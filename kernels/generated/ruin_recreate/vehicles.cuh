@@ -68,9 +68,9 @@ template <class T> DEVICE Offer<T> try_assignments(const Tables<T> &tables, cons
         }
         const T charge = prices.per_load * overload + prices.per_vehicle * lacks_vehicle(tables, work, vehicle_type);
         // No route costs less than it would at the top speed and with no waiting.
-        const T rate = vehicle.distance_cost + (vehicle.travel_cost + vehicle.duration_cost) * vehicle.pace *
-                tables.fastest;
-        T least = vehicle.fixed_cost + vehicle.duration_cost * service + rate * inner;
+        const Vehicle<T> &sure = MEASURED ? chain.setup.tables[0].fleet[vehicle_type] : vehicle;
+        const T rate = sure.distance_cost + (sure.travel_cost + sure.duration_cost) * vehicle.pace * tables.fastest;
+        T least = sure.fixed_cost + sure.duration_cost * service + rate * inner;
         if (RULES) least += prices.per_time * (chain.setup.breach_time * breaches);
         const Pair<int, int> value1 = depots_to_try(tables, vehicle.start, 0, narrow);
         const int low = value1.first;

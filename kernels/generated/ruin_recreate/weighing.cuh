@@ -75,6 +75,26 @@ template <class T> DEVICE T charge_by_rules(const Tables<T> &tables, const Chain
     return charge + prices.per_time * (chain.setup.breach_time * breaches);
 }
 
+// What a user's measures add for the stop, for carrying its load, and for carrying the others' on its detour.
+template <class T> DEVICE T fitted_charge(const Tables<T> &tables, const Chain<T> &chain, int customer, int slot, T
+        there, T detour) {
+    Link<T> *links = chain.work.links;
+    const RouteState<T> &state = chain.work.routes[chain.work.links[slot].route];
+    const FittedRates<T> &rates = chain.setup.fitted[state.vehicle_type];
+    T reach = there;
+    T on_board = state.load;
+    int link = slot;
+#pragma unroll 1
+    while (rates.per_haul > 0 && is_stop(tables, link)) {
+        on_board += (RULES ? tables.needs[link].pickup : T(0.0)) - tables.nodes[link].demand;
+        link = links[link].prev;
+        reach += links[link].length;
+    }
+    T haul = tables.nodes[customer].demand * reach + on_board * detour;
+    if (RULES) haul += tables.needs[customer].pickup * (state.distance + detour - reach);
+    return rates.per_stop + rates.per_haul * haul;
+}
+
 // What a stop adds by the route's times, given how long the drives to it and from it take.
 template <class T> DEVICE T time_charge(const Tables<T> &tables, const Chain<T> &chain, int slot, Hours<T> hours, T
         inward, T outward) {
@@ -143,6 +163,7 @@ template <class T> DEVICE Weight<T> weigh(const Tables<T> &tables, const Chain<T
         peak = larger(charge, peak);
         if (!(peak < bar)) return {charge, infinity<T>()};
     }
+    if (MEASURED) charge += fitted_charge(tables, chain, customer, slot, there, there + on - a.length);
     const Hours<T> hours = window_at_stop(tables, customer, there, chain.setup.timed ? timing.clock + timing.drive :
             a.leave);
     T drive_there = T(0.0);

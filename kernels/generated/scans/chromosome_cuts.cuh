@@ -62,7 +62,7 @@ template <class T> DEVICE bool is_skipped(const Tables<T> &tables, const Chromos
 
 // Whether anything looks at a route's stops again after its walk.
 template <class T> DEVICE bool keeps_stops(const Tables<T> &tables) {
-    return tables.best_departure || (RULES && many_loads(tables));
+    return MEASURED || tables.best_departure || (RULES && many_loads(tables));
 }
 
 // Open the neighbour's next route, with the `known` first steps of the one that opens at that gene of the base.

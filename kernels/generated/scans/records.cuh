@@ -59,6 +59,7 @@ template <class T> struct Tally {
 // The measures of a route's best departure, from an earlier scan.
 template <class T> struct CachedRoute {
     Key check;  // a hash of the route and of these numbers
+    T departure;
     T travel;
     T duration;
     T early;

@@ -9,6 +9,7 @@
 #include "generated/dimensions/shifts.cuh"
 #include "generated/plans/plan.cuh"
 #include "generated/routing/records.cuh"
+#include "generated/routing/walk.cuh"
 #include "generated/splits/records.cuh"
 #include "generated/tables/records.cuh"
 
@@ -66,11 +67,25 @@ template <class T> DEVICE void write_no_route(const Tables<T> &tables, const Rou
     write_scores(tables, totals, job.scores, job.first + row);
 }
 
+// Write a row, once `totals` has its route.
 template <class T> DEVICE void write_route_scores(const Tables<T> &tables, const RoutesJob<T> &job, int row, Totals<T>
-        &totals, Measures<T> m) {
-    clear_totals(totals);
+        &totals, T departure) {
     totals.vehicles = 1;
-    add_measures(tables, totals, tables.fleet[type_of_row(job, row)], m);
     write_scores(tables, totals, job.scores, job.first + row);
-    if (job.departures != nullptr) job.departures[row] = m.timetable.departure;
+    if (job.departures != nullptr) job.departures[row] = departure;
+}
+
+template <class T> DEVICE void write_walked(const Tables<T> &tables, const RoutesJob<T> &job, int row, Totals<T>
+        &totals, Route<T> route, Measures<T> m) {
+    clear_totals(totals);
+    add_walked(tables, totals, route, m);
+    write_route_scores(tables, job, row, totals, m.timetable.departure);
+}
+
+template <class T> DEVICE void write_settled(const Tables<T> &tables, const RoutesJob<T> &job, int row, Totals<T>
+        &totals, Measures<T> m, T *values) {
+    clear_totals(totals);
+    add_measures(tables, totals, tables.fleet[type_of_row(job, row)], m);
+    if (MEASURED) add_values(tables, totals, values);
+    write_route_scores(tables, job, row, totals, m.timetable.departure);
 }

@@ -7,6 +7,7 @@
 constexpr int ANY = -1, HOME = -2;  // in place of a depot: the nearest one, or the one that the route left
 constexpr int ROUNDING_ERRORS = 16;  // two sums that differ by no more times `epsilon`, relative, are the same
 constexpr int MOST_BREAKS = 4;  // of one vehicle type
+constexpr int MOST_MEASURES = 8;  // of a user's own
 
 // Depots come first, then customers, then `Tables.nowhere`. Nobody waits for a depot.
 template <class T> struct alignas(16) Node {
@@ -133,6 +134,20 @@ template <class T> struct alignas(2 * sizeof(T)) Amount {
     T pickup;
 };
 
+// What one of a user's measures costs for one vehicle type, and how high it may be.
+template <class T> struct MeasureTerms {
+    T rate;  // in the cost
+    T surcharge;  // the rate that is only in the fitness
+    T limit;  // with its tolerance
+};
+
+// An array of a measure's data.
+template <class T> struct DataArray {
+    Long first;  // in `Tables.data`
+    int lengths[3];
+    int fault;  // its place in `Tables.faults`
+};
+
 // The instance. Every kernel takes this, and then its job.
 template <class T> struct Tables {
     Node<T> *nodes;
@@ -181,6 +196,14 @@ template <class T> struct Tables {
     T second_scale;  // how much of the first kind of load an excess in a `Load`'s second counts as at most
     T finish_in_window;  // 1 or 0
 
+    // A user's own measures.
+    MeasureTerms<T> *terms;  // a row for each type
+    T *data;  // their numbers, and then the items of their arrays
+    DataArray<T> *arrays;
+    int *faults;  // takes a 1 for each thing that a function has done wrong
+    T origin;  // the user's clock time that the tables call 0
+    T clock_grid;  // adding this and taking it away again rounds a clock's last bits off
+
     // Penalties.
     T per_excess_load;
     T per_time_violation;
@@ -207,5 +230,6 @@ template <class T> struct Tables {
     bool best_departure;
     bool delay_can_fit;  // whether leaving later can make a route feasible
     bool several_windows;  // whether some customer has more than one
+    bool has_limits;  // whether a user's measure has a limit
     bool any_end;  // whether some type ends at ANY
 };

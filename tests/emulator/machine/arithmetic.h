@@ -16,18 +16,25 @@ template <class V, class Compute> inline void apply(const Instruction &in, Regis
 
 #define RESULT(...) return apply<V>(in, r, lanes, [&](V a, V b, int lane) { return __VA_ARGS__; })
 
+template <class V> V rounded_down(long double value) {
+    return V(value) > value ? std::nextafter(V(value), -V(INFINITY)) : V(value);
+}
+
 template <class V> void real_arithmetic(const Instruction &in, Register *r, Lanes lanes) {
     switch (in.op) {
         case ADD: RESULT(a + b);
         case SUB: RESULT(a - b);
         case MUL: RESULT(a * b);
         case MAD: RESULT(std::fma(a, b, from_word<V>(r[in.in[2]][lane])));
+        case MAD_DOWN: RESULT(rounded_down<V>(std::fmal(a, b, from_word<V>(r[in.in[2]][lane]))));
         case DIV: RESULT(a / b);
         case NEG: RESULT(-a);
         case ABS: RESULT(std::fabs(a));
         case MIN: RESULT(in.mode && std::isunordered(a, b) ? a + b : std::fmin(a, b));
         case MAX: RESULT(in.mode && std::isunordered(a, b) ? a + b : std::fmax(a, b));
         case SQRT: RESULT(std::sqrt(a));
+        case RSQRT: RESULT(1 / std::sqrt(a));
+        case EX2: RESULT(std::exp2(a));
         case RCP: RESULT(1 / a);
         case COPYSIGN: RESULT(std::copysign(b, a));
     }

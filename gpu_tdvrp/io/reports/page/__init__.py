@@ -62,7 +62,8 @@ def header(schedule: Schedule, title: str) -> Markup:
     } | ({"lateness": span_text(instance, schedule.lateness)} if schedule.lateness > 1e-6 else {})
     faults = counted(len(schedule.violations), "violation")
     verdict = tag("span.verdict", "Feasible") if schedule.feasible else tag("span.verdict.bad", f"Infeasible: {faults}")
-    figures = (tag("div", tag("dt", name), tag("dd", text)) for name, text in totals.items())
+    own = [(name, amount_text(value)) for name, value in schedule.measures.items()]
+    figures = (tag("div", tag("dt", name), tag("dd", text)) for name, text in (*totals.items(), *own))
     return tag("header", tag("div.title", tag("h1", title), verdict), tag("dl", *figures))
 
 

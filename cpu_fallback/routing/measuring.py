@@ -1,0 +1,115 @@
+"""A route's values in a user's own measures, and what they add to its price.
+
+They depend on the departure, and on the load of the whole route. So they take a walk of their own, once both are known.
+"""
+
+from typing import Annotated
+
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Pointer, Real, Record
+from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
+from cpu_fallback.dialect.pointer import copy, local, set_flag
+from cpu_fallback.dialect.vector import fma, like
+from cpu_fallback.dimensions.breaks import has_breaks
+from cpu_fallback.dimensions.program import measure_count, measures_at_end, measures_at_stop
+from cpu_fallback.dimensions.records import BAD_VALUE, FAULTS, MOST_VALUE, Charge, Closed, Drive, Served, Sums
+from cpu_fallback.routing.records import Measures
+from cpu_fallback.routing.stretches import add_arc, users_clock
+from cpu_fallback.routing.walk import Route, cross, note_breaks, service_at, times_after, times_at_start, timetable_of
+from cpu_fallback.tables.arcs import arc_between, is_absent
+from cpu_fallback.tables.records import MOST_BREAKS, Tables, Vehicle
+
+
+class PinnedVehicle(Record):
+    """A vehicle type whose breaks can start only when they do on one route."""
+
+    vehicle: Vehicle
+    starts: Annotated[Pointer[Real], MOST_BREAKS]
+
+
+@portable
+def add_along(tables: Tables, sums: Sums, route: Route, departure: Real) -> None:
+    vehicle, here, position, zero = route.vehicle, route.start, 0, like(tables.tie, 0)
+    vehicle_type, left_at = like(zero, vehicle.number), users_clock(tables, departure)
+    times, distance, loaded, delivered, picked_up = times_at_start(tables, vehicle, departure), zero, zero, zero, zero
+    for k in range(route.size):
+        loaded += tables.nodes[route.stops[k]].demand
+    load = loaded
+    while True:
+        node = route.end if position == route.size else route.stops[position]
+        arc = arc_between(tables, here, node)
+        leg, distance = cross(tables, vehicle, arc.road, arc.length, times), distance + arc.length
+        if node != tables.nowhere and not is_absent(arc.length):
+            ends = Drive(vehicle_type, left_at, like(zero, here), like(zero, node), zero, zero, zero, zero, load)
+            add_arc(tables, sums, vehicle, arc.road, ends, times, leg)
+        if position == route.size:
+            break
+        service = service_at(tables, vehicle, node, leg)
+        times, delivered = times_after(tables, times, leg, service), delivered + tables.nodes[node].demand
+        if RULES:
+            picked_up += tables.needs[node].pickup
+        load = loaded - delivered + picked_up
+        arrival, start = users_clock(tables, leg.arrival), users_clock(tables, service.start)
+        customer, place, leaves = like(zero, node), like(zero, position), users_clock(tables, times.clock)
+        measures_at_stop(tables, sums, Served(vehicle_type, left_at, customer, place, arrival, start, leaves, load))
+        here, position = node, position + 1
+    _, travel, duration, early, late, _ = timetable_of(tables, departure, times, leg, zero, zero)
+    size, waiting = like(zero, route.size), early if tables.waiting else zero
+    measures_at_end(tables, sums, Closed(vehicle_type, left_at, size, distance, travel, duration, waiting, late))
+
+
+@portable_routine
+def write_values(tables: Tables, route: Route, departure: Real, values: Pointer[Real]) -> None:
+    """Write a route's value in each measure. Its vehicle's breaks are pinned."""
+    never_inline()
+    sums = local(tables, Sums)
+    for k in range(measure_count(tables)):
+        sums.values[k] = 0
+    add_along(tables, sums, route, departure)
+    for k in range(measure_count(tables)):
+        values[k] = sums.values[k]
+        if not 0 <= sums.values[k] <= MOST_VALUE:
+            set_flag(tables.faults + (FAULTS * k + BAD_VALUE))
+            values[k] = 0
+
+
+@portable
+def with_breaks_pinned(tables: Tables, route: Route, departure: Real, pinned: PinnedVehicle) -> Route:
+    """A break may move back to an earlier wait, so the times of a walk are sure only once each has its place."""
+    if not has_breaks(route.vehicle):
+        return route
+    note_breaks(tables, route, departure, pinned.starts)
+    copy(pinned.vehicle, route.vehicle)
+    for k in range(route.vehicle.break_count):
+        pinned.vehicle.breaks[k].earliest = pinned.vehicle.breaks[k].latest = pinned.starts[k]
+    return Route(route.stops, route.size, pinned.vehicle, route.start, route.end)
+
+
+@portable
+def with_values(tables: Tables, route: Route, m: Measures, values: Pointer[Real]) -> Measures:
+    """A route's measures with the charge and the breaches of a user's own, whose `values` it writes."""
+    departure, cost, surcharge, breaches = m.timetable.departure, like(tables.tie, 0), like(tables.tie, 0), m.breaches
+    if TIME_RULES:
+        pinned = local(tables, PinnedVehicle)
+        write_values(tables, with_breaks_pinned(tables, route, departure, pinned), departure, values)
+    else:
+        write_values(tables, route, departure, values)
+    for k in range(measure_count(tables)):
+        terms = tables.terms[route.vehicle.number * measure_count(tables) + k]
+        cost, surcharge = fma(terms.rate, values[k], cost), fma(terms.surcharge, values[k], surcharge)
+        breaches += values[k] > terms.limit
+    return Measures(m.timetable, m.distance, m.excess_load, breaches, Charge(cost, surcharge))
+
+
+@portable
+def with_own_measures(tables: Tables, route: Route, m: Measures) -> Measures:
+    """A route's measures at the departure that it gets, with the charge and the breaches of any that a user has."""
+    if not MEASURED:
+        return m
+    sums = local(tables, Sums)
+    return with_values(tables, route, m, sums.values)
+
+
+@portable
+def has_limits(tables: Tables) -> bool:
+    """Whether a route that keeps every rule may still be above a limit of a user's measure."""
+    return MEASURED and tables.has_limits

@@ -1,0 +1,1 @@
+"""Measures that come with the library, written as a user would write them."""

@@ -1,0 +1,141 @@
+// Written by `make headers` from cpu_fallback/routing/measuring.py. Edit that file.
+//
+// A route's values in a user's own measures, and what they add to its price.
+//
+// They depend on the departure, and on the load of the whole route. So they take a walk of their own, once both are
+// known.
+#pragma once
+#include "dialect/basics.cuh"
+#include "generated/dimensions/breaks.cuh"
+#include "generated/dimensions/program.cuh"
+#include "generated/dimensions/records.cuh"
+#include "generated/routing/records.cuh"
+#include "generated/routing/stretches.cuh"
+#include "generated/routing/walk.cuh"
+#include "generated/tables/arcs.cuh"
+#include "generated/tables/records.cuh"
+
+// A vehicle type whose breaks can start only when they do on one route.
+template <class T> struct PinnedVehicle {
+    Vehicle<T> vehicle;
+    T starts[MOST_BREAKS];
+};
+
+template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums, Route<T> route, T departure) {
+    Leg<T> leg = {};
+    const Vehicle<T> &vehicle = *route.vehicle;
+    int here = route.start;
+    int position = 0;
+    const T zero = T(0);
+    const T vehicle_type = T(vehicle.number);
+    const T left_at = users_clock(tables, departure);
+    Times<T> times = times_at_start(tables, vehicle, departure);
+    T distance = zero;
+    T loaded = zero;
+    T delivered = zero;
+    T picked_up = zero;
+#pragma unroll 1
+    for (int k = 0, k_end = route.size; k < k_end; ++k) {
+        loaded += tables.nodes[route.stops[k]].demand;
+    }
+    T load = loaded;
+#pragma unroll 1
+    while (true) {
+        const int node = position == route.size ? route.end : route.stops[position];
+        const Arc<T> arc = arc_between(tables, here, node);
+        leg = cross(tables, vehicle, arc.road, arc.length, times);
+        distance = distance + arc.length;
+        if (node != tables.nowhere && !is_absent(arc.length)) {
+            const Drive<T> ends = Drive<T>{vehicle_type, left_at, T(here), T(node), zero, zero, zero, zero, load};
+            add_arc(tables, sums, vehicle, arc.road, ends, times, leg);
+        }
+        if (position == route.size) break;
+        const Service<T> service = service_at(tables, vehicle, node, leg);
+        times = times_after(tables, times, leg, service);
+        delivered = delivered + tables.nodes[node].demand;
+        if (RULES) picked_up += tables.needs[node].pickup;
+        load = loaded - delivered + picked_up;
+        const T arrival = users_clock(tables, leg.arrival);
+        const T start = users_clock(tables, service.start);
+        const T customer = T(node);
+        const T place = T(position);
+        const T leaves = users_clock(tables, times.clock);
+        measures_at_stop(tables, sums, Served<T>{vehicle_type, left_at, customer, place, arrival, start, leaves, load});
+        here = node;
+        position = position + 1;
+    }
+    const Timetable<T> value1 = timetable_of(tables, departure, times, leg, zero, zero);
+    const T travel = value1.travel;
+    const T duration = value1.duration;
+    const T early = value1.early;
+    const T late = value1.late;
+    const T size = T(route.size);
+    const T waiting = tables.waiting ? early : zero;
+    measures_at_end(tables, sums, Closed<T>{vehicle_type, left_at, size, distance, travel, duration, waiting, late});
+}
+
+// Write a route's value in each measure. Its vehicle's breaks are pinned.
+template <class T> DEVICE void write_values(const Tables<T> &tables, Route<T> route, T departure, T *values) {
+    Sums<T> sums;
+#pragma unroll 1
+    for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
+        sums.values[k] = 0;
+    }
+    add_along(tables, sums, route, departure);
+#pragma unroll 1
+    for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
+        values[k] = sums.values[k];
+        if (!(0 <= sums.values[k] && sums.values[k] <= T(MOST_VALUE))) {
+            atomicMax(&(tables.faults + (FAULTS * k + BAD_VALUE))[0], 1);
+            values[k] = 0;
+        }
+    }
+}
+
+// A break may move back to an earlier wait, so the times of a walk are sure only once each has its place.
+template <class T> DEVICE Route<T> with_breaks_pinned(const Tables<T> &tables, Route<T> route, T departure,
+        PinnedVehicle<T> &pinned) {
+    if (!has_breaks(*route.vehicle)) return route;
+    note_breaks(tables, route, departure, pinned.starts);
+    pinned.vehicle = *route.vehicle;
+#pragma unroll 1
+    for (int k = 0, k_end = route.vehicle->break_count; k < k_end; ++k) {
+        pinned.vehicle.breaks[k].earliest = pinned.starts[k];
+        pinned.vehicle.breaks[k].latest = pinned.vehicle.breaks[k].earliest;
+    }
+    return {route.stops, route.size, &pinned.vehicle, route.start, route.end};
+}
+
+// A route's measures with the charge and the breaches of a user's own, whose `values` it writes.
+template <class T> DEVICE Measures<T> with_values(const Tables<T> &tables, Route<T> route, Measures<T> m, T *values) {
+    const T departure = m.timetable.departure;
+    T cost = T(0);
+    T surcharge = T(0);
+    int breaches = m.breaches;
+    if (TIME_RULES) {
+        PinnedVehicle<T> pinned;
+        write_values(tables, with_breaks_pinned(tables, route, departure, pinned), departure, values);
+    } else {
+        write_values(tables, route, departure, values);
+    }
+#pragma unroll 1
+    for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
+        const MeasureTerms<T> &terms = tables.terms[route.vehicle->number * measure_count(tables) + k];
+        cost = fma(terms.rate, values[k], cost);
+        surcharge = fma(terms.surcharge, values[k], surcharge);
+        breaches += values[k] > terms.limit;
+    }
+    return {m.timetable, m.distance, m.excess_load, breaches, Charge<T>{cost, surcharge}};
+}
+
+// A route's measures at the departure that it gets, with the charge and the breaches of any that a user has.
+template <class T> DEVICE Measures<T> with_own_measures(const Tables<T> &tables, Route<T> route, Measures<T> m) {
+    if (!MEASURED) return m;
+    Sums<T> sums;
+    return with_values(tables, route, m, sums.values);
+}
+
+// Whether a route that keeps every rule may still be above a limit of a user's measure.
+template <class T> DEVICE bool has_limits(const Tables<T> &tables) {
+    return MEASURED && tables.has_limits;
+}
