@@ -1,4 +1,4 @@
-"""Fuel by the comprehensive modal emissions model, on flat roads (Barth et al. 2005; Demir et al. 2012)."""
+"""Fuel by the comprehensive modal emissions model, on flat roads."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
