@@ -27,7 +27,13 @@ def has_gpu():
 
 
 DEVICE = "gpu" if has_gpu() else "host" if os.environ.get("GPU_TDVRP_HOST_BUILD") else "emulator"
-SLOW_TO_COMPILE = "tests/rules/", "tests/evaluation/test_arrivals.py", "tests/measures/test_reference.py"
+SLOW_WHEN_EMULATED = (
+    "tests/evaluation/test_arrays.py",
+    "tests/evaluation/test_arrivals.py",
+    "tests/measures/",
+    "tests/rules/",
+    "tests/search/ruin_recreate/test_hard_days.py",
+)
 """Their CUDA tests need builds of their own, which take minutes."""
 
 
@@ -37,7 +43,7 @@ def pytest_collection_modifyitems(items):
         backend = item.callspec.params.get("backend") if hasattr(item, "callspec") else None
         if "cupy" in item.fixturenames or backend == "cuda":
             item.add_marker("cuda")
-            if DEVICE == "emulator" and item.nodeid.startswith(SLOW_TO_COMPILE):
+            if DEVICE == "emulator" and item.nodeid.startswith(SLOW_WHEN_EMULATED):
                 item.add_marker("broad")
 
 

@@ -65,7 +65,7 @@ def chain_rate(city: City, backend: str) -> Measured:
         work = Work(course.mode(chains, len(tasks)), ROUND, math.inf, [COLD * course.arc], chains.count)
         seconds, outcomes = timings.timed(evaluator, lambda: chains.team.run(tasks, work))
     joint = chains.offer(joined([outcome.best for outcome in outcomes]))
-    plan = joint.candidate(chains.fields["nowhere"]).plan()
+    plan = joint.candidate(evaluator._backend).plan()
     assert agree(td.Evaluator(city.instance, backend="cpu").schedule(plan).cost, joint.cost)
     done = sum(outcome.all_iterations for outcome in outcomes) / seconds
     return Measured({"iterations/s": done, "for each chain": done / chains.count})

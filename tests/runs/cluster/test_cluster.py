@@ -20,6 +20,8 @@ from tests.processes import started, wait_until
 from tests.runs.cluster.test_islands import METHODS
 from tests.samples import line
 
+pytestmark = pytest.mark.broad
+
 CITY = td.generate("city", customers=20, seed=3, depots=2, types=2)
 CLOSED = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "scheduler_port": 0, "silence_logs": 50}
 
