@@ -8,6 +8,7 @@ from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
 from cpu_fallback.genetic.records import BreedJob, Generation
 from cpu_fallback.plans.records import DetailJob, ReasonJob, ScheduleJob
+from cpu_fallback.replay.records import ReplayJob
 from cpu_fallback.routing.records import JobBatch, TravelTimeJob
 from cpu_fallback.ruin_recreate.records import (
     Chain,
@@ -135,6 +136,7 @@ KERNELS = {
         threads_per_row=ONE_BLOCK,
         each=JobBatch,
     ),
+    "replay_plans": Kernel("replay/replay", ReplayJob, drives=True, by_rules=True, measures=True),
     "travel_times": Kernel("routing/travel_times", TravelTimeJob, drives=True),
     "prepare_chromosome": CHROMOSOME_SCAN,
     "tally_chromosome": CHROMOSOME_SCAN._replace(threads_per_row=ONE_BLOCK, prices_routes=False),

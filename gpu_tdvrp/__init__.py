@@ -10,6 +10,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.errors import BackendError, InputError
     from gpu_tdvrp.evaluation.operators import Improved
     from gpu_tdvrp.evaluation.population import random_population
+    from gpu_tdvrp.evaluation.replay.replay import Replay
     from gpu_tdvrp.evaluation.scans.best_moves import Moved
     from gpu_tdvrp.evaluation.scans.neighbourhood import Move
     from gpu_tdvrp.evaluation.scans.scan import Scan
@@ -24,6 +25,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.model.nodes import Customer, Depot
     from gpu_tdvrp.model.penalties import Penalties
     from gpu_tdvrp.model.plan import Plan, Route
+    from gpu_tdvrp.model.scenarios import Scenarios
     from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Stop, Unserved, Violation
     from gpu_tdvrp.model.traffic import Traffic
     from gpu_tdvrp.plots import plot
@@ -58,12 +60,14 @@ __all__ = [
     "Moved",
     "Penalties",
     "Plan",
+    "Replay",
     "Result",
     "Route",
     "RouteArrays",
     "RouteSchedule",
     "RuinRecreate",
     "Scan",
+    "Scenarios",
     "Schedule",
     "Scores",
     "Status",
@@ -91,7 +95,8 @@ __all__ = [
 # A name is imported on first use, so that `gpu-tdvrp --help` does not wait for NumPy.
 _HOMES = (
     *("errors", "model.fleet", "model.nodes", "model.traffic", "model.instance", "model.penalties", "model.plan"),
-    *("model.schedule", "measures.measure", "generators", "evaluation.population", "evaluation.scores"),
+    *("model.schedule", "model.scenarios", "measures.measure", "generators", "evaluation.population"),
+    *("evaluation.scores", "evaluation.replay.replay"),
     *("evaluation.operators", "evaluation.scans.neighbourhood", "evaluator", "search.progress"),
     *("io.reading", "io.writing", "ready_made.fuel", "solver"),
     *(f"search.{method.replace('-', '_')}" for method in search.METHODS),

@@ -18,6 +18,7 @@ from gpu_tdvrp.evaluation.detail import score_in_detail
 from gpu_tdvrp.evaluation.neighbours import near_links
 from gpu_tdvrp.evaluation.operators import EFFORT, MOST_EFFORT, MUTATIONS, Improved, Operators
 from gpu_tdvrp.evaluation.population import as_integers, as_rows, encode, private
+from gpu_tdvrp.evaluation.replay.replay import Replay, replay
 from gpu_tdvrp.evaluation.scans.best_moves import Moved, RowScanner
 from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
 from gpu_tdvrp.evaluation.scans.neighbourhood import Neighbourhood
@@ -34,6 +35,7 @@ from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.penalties import Penalties, complete, with_defaults
 from gpu_tdvrp.model.plan import Plan, checked_plan
 from gpu_tdvrp.model.rules import has_optional
+from gpu_tdvrp.model.scenarios import Scenarios
 from gpu_tdvrp.model.schedule import Schedule
 
 ChromosomeMoves: TypeAlias = ChromosomeMove | Sequence[ChromosomeMove]
@@ -182,6 +184,22 @@ class Evaluator:
         """Every time and measure of a plan, and what it breaks. Always in float64."""
         with self._exact.active():
             return schedule_plan(self._exact, self._instance, plan)
+
+    def replay(
+        self,
+        plans: Plan | Sequence[Plan] | ArrayLike,
+        scenarios: Scenarios,
+        *,
+        split: Split = "feasible",
+        types: ArrayLike | None = None,
+    ) -> Replay:
+        """Drive a plan, several or a population through each scenario. Always in float64.
+
+        There is no hindsight: routes, depots, departures and breaks stay as the instance's own traffic settles them.
+        """
+        checks.choice("split", split, SPLITS)
+        with self._exact.active():
+            return replay(self._exact, self._instance, plans, scenarios, split, types)
 
     def travel_time(self, origins: ArrayLike, destinations: ArrayLike, departures: ArrayLike) -> Reals:
         """The time that arcs take at vehicle speed 1. The arguments broadcast. Always in float64."""

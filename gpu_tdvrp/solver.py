@@ -11,6 +11,8 @@ from typing import Any
 from gpu_tdvrp import choices
 from gpu_tdvrp.choices import MethodName
 from gpu_tdvrp.errors import InputError, shown
+from gpu_tdvrp.evaluation.replay.outlook import with_outlook
+from gpu_tdvrp.evaluation.replay.replay import Replay
 from gpu_tdvrp.evaluation.vehicles import with_vehicles_of
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.reports.notebook import summary_html
@@ -21,16 +23,18 @@ from gpu_tdvrp.model.instance import Instance, check_instance, has_vehicle_ids
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.rules import refuse_rules
+from gpu_tdvrp.model.scenarios import Scenarios, days_of
 from gpu_tdvrp.model.schedule import Schedule, Violation
 from gpu_tdvrp.runs.checkpoint import Checkpoint, method_in
 from gpu_tdvrp.runs.cluster.island import IslandSetup
 from gpu_tdvrp.runs.cluster.rounds import run_on
 from gpu_tdvrp.runs.resumable import run_resumable
 from gpu_tdvrp.search import METHODS
-from gpu_tdvrp.search.causes import find_causes, warn_of_unservable
+from gpu_tdvrp.search.causes import find_causes, warn_of_risks, warn_of_unservable
 from gpu_tdvrp.search.depots import hours_matter, with_best_depots
 from gpu_tdvrp.search.method import Heuristic, Method, Search
-from gpu_tdvrp.search.progress import Candidate, Improvement, Progress, Status, rank
+from gpu_tdvrp.search.progress import Improvement, Progress, Status, rank
+from gpu_tdvrp.search.punctual import Punctual
 from gpu_tdvrp.search.ruin_recreate import completed
 from gpu_tdvrp.search.states import BadState
 
@@ -71,6 +75,8 @@ class Result:
     backend: str
     history: tuple[Improvement, ...] = field(repr=False)
     causes: tuple[Violation, ...] = field(repr=False)
+    replay: Replay | None = field(default=None, repr=False, compare=False)
+    """Of the plan, if there were scenarios. `cost` and `feasible` are under the instance's own traffic."""
 
     def _repr_html_(self) -> str:
         """For a notebook."""
@@ -95,12 +101,16 @@ def solve(
     target: float | None = None,
     patience: float | None = None,
     measures: Measure | Sequence[Measure] = (),
+    scenarios: Scenarios | None = None,
+    on_time: float | None = None,
 ) -> Result:
     """Search until either limit is reached. The plan is never worse than `initial`.
 
     With neither limit, a `paper()` preset runs its published iterations, `exact` a minute, and any other
     method a second for every ten customers, from 1 to 60. It also stops at a feasible plan that costs `target` or less,
     and after `patience` seconds with no better plan. `measures` are a user's own costs and limits.
+
+    With `scenarios` it seeks the least mean cost over those, with each stop on time in the share `on_time` of them.
 
     `on_progress` is called about ten times a second. Whatever ends a search early, such as Ctrl-C or a full disk,
     its exception carries the best so far as its `result`, if there is one.
@@ -125,6 +135,7 @@ def solve(
     refuse_rules(
         instance, f'method "{name_of(method)}"', method._refuses, "Choose another method, such as the default."
     )
+    runner = method if scenarios is None and on_time is None else under(method, instance, scenarios, on_time)
     here = method._backend_for(backend) if cluster is None else "cpu"
     evaluator = Evaluator(instance, backend=here, threads=threads, penalties=penalties, measures=measures)
     if time_limit is None and iterations is None:
@@ -137,7 +148,7 @@ def solve(
     file = (
         None
         if checkpoint is None
-        else Checkpoint(checkpoint, instance, name_of(method), method, seed, penalties, evaluator.measures)
+        else Checkpoint(checkpoint, instance, name_of(method), runner, seed, penalties, evaluator.measures)
     )
     saved = file.resume(progress) if file else []
     given = None if initial is None else evaluator.schedule(initial)
@@ -145,20 +156,20 @@ def solve(
         given = evaluator.schedule(completed(evaluator, given.plan, progress))
     start = given.plan if given and given.fitness < math.inf else None
     if given and start:
-        progress.offer(Candidate.of(given))
-    search = Search.of(method, evaluator, progress, seed, start, backend)
+        progress.offer(runner._candidate(evaluator, given))
+    search = Search.of(runner, evaluator, progress, seed, start, backend)
     try:
         with evaluator._backend.active():
-            if isinstance(method, Heuristic) and cluster is not None:
+            if isinstance(runner, Heuristic) and cluster is not None:
                 limits = progress.time_limit, progress.iterations
                 setup = IslandSetup(
-                    instance, method, backend, threads, penalties, *limits, seed, measures=evaluator.measures
+                    instance, runner, backend, threads, penalties, *limits, seed, measures=evaluator.measures
                 )
                 run_on(cluster, setup, progress, file, saved)
-            elif isinstance(method, Heuristic) and file:
-                run_resumable(search, method, file, saved)
+            elif isinstance(runner, Heuristic) and file:
+                run_resumable(search, runner, file, saved)
             else:
-                method._run(search)
+                runner._run(search)
         if file and file.failure:
             raise file.failure
     except BadState as error:
@@ -166,12 +177,23 @@ def solve(
     except (KeyboardInterrupt, Exception) as error:
         vars(error)["result"] = None
         with contextlib.suppress(Exception):  # what ended the search may keep its plan from being scored too
-            vars(error)["result"] = result_of(method, evaluator, progress, given) if progress.best else None
+            vars(error)["result"] = result_of(runner, evaluator, progress, given) if progress.best else None
         raise
     progress.report()
-    result = result_of(method, evaluator, progress, given)
+    result = result_of(runner, evaluator, progress, given)
     warn_of_unservable(result.causes)
+    warn_of_risks(result.schedule)
     return result
+
+
+def under(method: Method, instance: Instance, scenarios: Scenarios | None, on_time: float | None) -> Punctual:
+    if scenarios is None:
+        raise InputError("on_time needs scenarios, such as `Scenarios.draw(instance, 500, seed=0)`.")
+    if not (isinstance(method, Heuristic) and method._takes_scenarios):
+        asked = "scenarios" if on_time is None else "on_time or scenarios"
+        raise InputError(f'method "{name_of(method)}" does not take {asked}. Choose the default, or "genetic".')
+    days_of(scenarios, instance)  # refuses those that do not fit
+    return Punctual(method, scenarios, None if on_time is None else checks.number("on_time", on_time, 0, 1))
 
 
 def result_of(method: Method, evaluator: Evaluator, progress: Progress, given: Schedule | None) -> Result:
@@ -181,7 +203,11 @@ def result_of(method: Method, evaluator: Evaluator, progress: Progress, given: S
         found.append(evaluator.schedule(with_best_depots(evaluator, found[0].plan)))
     if given and has_vehicle_ids(evaluator.instance):
         found = [evaluator.schedule(with_vehicles_of(given.plan, own.plan, evaluator.instance)) for own in found]
-    best = min([given, *found] if given else found, key=lambda schedule: rank(schedule.feasible, schedule.fitness))
+    if isinstance(method, Punctual):  # `given` has been offered, with its best departures
+        best = with_outlook(evaluator._exact, found[0], method.scenarios, method.share)
+        replay = evaluator.replay(best.plan, method.scenarios)
+    else:
+        best, replay = min([given, *found] if given else found, key=lambda own: rank(own.feasible, own.fitness)), None
     return Result(
         plan=best.plan,
         schedule=best,
@@ -194,4 +220,5 @@ def result_of(method: Method, evaluator: Evaluator, progress: Progress, given: S
         backend="cuda" if "cuda" in progress.backends else evaluator.backend,
         history=(*progress.history[:-1], progress.history[-1]._replace(cost=best.cost)),
         causes=find_causes(evaluator, best, progress.unservable),
+        replay=replay,
     )

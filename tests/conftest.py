@@ -32,6 +32,7 @@ SLOW_WHEN_EMULATED = (
     "tests/evaluation/test_arrivals.py",
     "tests/measures/",
     "tests/rules/",
+    "tests/scenarios/",
     "tests/search/ruin_recreate/test_hard_days.py",
 )
 """Their CUDA tests need builds of their own, which take minutes."""

@@ -65,7 +65,8 @@ def test_the_api_page_names_everything_public():
 
 
 PAGES = [
-    f"docs/{name}.md" for name in ("api", "arrays", "frameworks", "measures", "rules", "scans", "sheets", "tutorial")
+    f"docs/{name}.md"
+    for name in ("api", "arrays", "frameworks", "measures", "rules", "scans", "scenarios", "sheets", "tutorial")
 ]
 
 

@@ -244,6 +244,25 @@ def bits(_: Any, tests: Any) -> Any:
 
 
 @intrinsic
+def least_of(_: Any, values: Any) -> Any:
+    """The least of a vector's reals."""
+
+    def lower(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        least, half = arguments[0], values.width
+        while half := half // 2:
+            other = shuffle(builder, least, least, [lane ^ half for lane in range(values.width)])
+            least = builder.select(compare(builder, "<", values, least, other), least, other)
+        return builder.extract_element(least, I32(0))
+
+    return values.element(values), lower
+
+
+@intrinsic
+def bit_count(_: Any, mask: Any) -> Any:
+    return types.int64(mask), lambda context, builder, _, values: builder.ctpop(values[0])
+
+
+@intrinsic
 def lowest_bit(_: Any, mask: Any) -> Any:
     return types.int64(mask), lambda context, builder, _, values: builder.cttz(values[0], cgutils.true_bit)
 

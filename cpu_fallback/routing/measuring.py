@@ -3,31 +3,35 @@
 They depend on the departure, and on the load of the whole route. So they take a walk of their own, once both are known.
 """
 
-from typing import Annotated
+from typing import NamedTuple
 
-from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Pointer, Real, Record
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Pointer, Real
 from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dialect.pointer import copy, local, set_flag
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.dimensions.breaks import has_breaks
 from cpu_fallback.dimensions.program import measure_count, measures_at_end, measures_at_stop
 from cpu_fallback.dimensions.records import BAD_VALUE, FAULTS, MOST_VALUE, Charge, Closed, Drive, Served, Sums
-from cpu_fallback.routing.records import Measures
+from cpu_fallback.routing.records import Measures, PinnedVehicle
 from cpu_fallback.routing.stretches import add_arc, users_clock
 from cpu_fallback.routing.walk import Route, cross, note_breaks, service_at, times_after, times_at_start, timetable_of
 from cpu_fallback.tables.arcs import arc_between, is_absent
-from cpu_fallback.tables.records import MOST_BREAKS, Tables, Vehicle
+from cpu_fallback.tables.records import Tables, Vehicle
 
 
-class PinnedVehicle(Record):
-    """A vehicle type whose breaks can start only when they do on one route."""
+class Day(NamedTuple):
+    """Where tables that hold many days keep a route's roads and nodes on one of them."""
 
-    vehicle: Vehicle
-    starts: Annotated[Pointer[Real], MOST_BREAKS]
+    is_replayed: bool
+    """Else the tables hold the instance's own day, and the arcs tell their roads."""
+    roads: Pointer[int]
+    """For each leg, on the first day."""
+    first_road: int
+    first_node: int
 
 
 @portable
-def add_along(tables: Tables, sums: Sums, route: Route, departure: Real) -> None:
+def add_along(tables: Tables, sums: Sums, route: Route, departure: Real, day: Day) -> None:
     vehicle, here, position, zero = route.vehicle, route.start, 0, like(tables.tie, 0)
     vehicle_type, left_at = like(zero, vehicle.number), users_clock(tables, departure)
     times, distance, loaded, delivered, picked_up = times_at_start(tables, vehicle, departure), zero, zero, zero, zero
@@ -37,13 +41,14 @@ def add_along(tables: Tables, sums: Sums, route: Route, departure: Real) -> None
     while True:
         node = route.end if position == route.size else route.stops[position]
         arc = arc_between(tables, here, node)
-        leg, distance = cross(tables, vehicle, arc.road, arc.length, times), distance + arc.length
+        road = day.first_road + day.roads[position] if day.is_replayed else arc.road
+        leg, distance = cross(tables, vehicle, road, arc.length, times), distance + arc.length
         if node != tables.nowhere and not is_absent(arc.length):
             ends = Drive(vehicle_type, left_at, like(zero, here), like(zero, node), zero, zero, zero, zero, load)
-            add_arc(tables, sums, vehicle, arc.road, ends, times, leg)
+            add_arc(tables, sums, vehicle, road, ends, times, leg)
         if position == route.size:
             break
-        service = service_at(tables, vehicle, node, leg)
+        service = service_at(tables, vehicle, day.first_node + node, leg)
         times, delivered = times_after(tables, times, leg, service), delivered + tables.nodes[node].demand
         if RULES:
             picked_up += tables.needs[node].pickup
@@ -57,14 +62,13 @@ def add_along(tables: Tables, sums: Sums, route: Route, departure: Real) -> None
     measures_at_end(tables, sums, Closed(vehicle_type, left_at, size, distance, travel, duration, waiting, late))
 
 
-@portable_routine
-def write_values(tables: Tables, route: Route, departure: Real, values: Pointer[Real]) -> None:
+@portable
+def write_values(tables: Tables, route: Route, departure: Real, day: Day, values: Pointer[Real]) -> None:
     """Write a route's value in each measure. Its vehicle's breaks are pinned."""
-    never_inline()
     sums = local(tables, Sums)
     for k in range(measure_count(tables)):
         sums.values[k] = 0
-    add_along(tables, sums, route, departure)
+    add_along(tables, sums, route, departure, day)
     for k in range(measure_count(tables)):
         values[k] = sums.values[k]
         if not 0 <= sums.values[k] <= MOST_VALUE:
@@ -84,20 +88,34 @@ def with_breaks_pinned(tables: Tables, route: Route, departure: Real, pinned: Pi
     return Route(route.stops, route.size, pinned.vehicle, route.start, route.end)
 
 
+@portable_routine
+def write_own_values(tables: Tables, route: Route, departure: Real, values: Pointer[Real]) -> None:
+    """`write_values` on the instance's own day."""
+    never_inline()
+    write_values(tables, route, departure, Day(False, route.stops, 0, 0), values)
+
+
 @portable
-def with_values(tables: Tables, route: Route, m: Measures, values: Pointer[Real]) -> Measures:
-    """A route's measures with the charge and the breaches of a user's own, whose `values` it writes."""
-    departure, cost, surcharge, breaches = m.timetable.departure, like(tables.tie, 0), like(tables.tie, 0), m.breaches
-    if TIME_RULES:
-        pinned = local(tables, PinnedVehicle)
-        write_values(tables, with_breaks_pinned(tables, route, departure, pinned), departure, values)
-    else:
-        write_values(tables, route, departure, values)
+def with_charges(tables: Tables, vehicle: Vehicle, m: Measures, values: Pointer[Real]) -> Measures:
+    """A route's measures with the charge and the breaches of these values in a user's own."""
+    cost, surcharge, breaches = like(tables.tie, 0), like(tables.tie, 0), m.breaches
     for k in range(measure_count(tables)):
-        terms = tables.terms[route.vehicle.number * measure_count(tables) + k]
+        terms = tables.terms[vehicle.number * measure_count(tables) + k]
         cost, surcharge = fma(terms.rate, values[k], cost), fma(terms.surcharge, values[k], surcharge)
         breaches += values[k] > terms.limit
     return Measures(m.timetable, m.distance, m.excess_load, breaches, Charge(cost, surcharge))
+
+
+@portable
+def with_values(tables: Tables, route: Route, m: Measures, values: Pointer[Real]) -> Measures:
+    """A route's measures with the charge and the breaches of a user's own, whose `values` it writes."""
+    departure = m.timetable.departure
+    if TIME_RULES:
+        pinned = local(tables, PinnedVehicle)
+        write_own_values(tables, with_breaks_pinned(tables, route, departure, pinned), departure, values)
+    else:
+        write_own_values(tables, route, departure, values)
+    return with_charges(tables, route.vehicle, m, values)
 
 
 @portable

@@ -4,7 +4,7 @@ from typing import Annotated, NamedTuple
 
 from cpu_fallback.dialect import LATER, NULL, Int, Key, Long, Pointer, Real, Record
 from cpu_fallback.dimensions.records import Charge, Load, Times
-from cpu_fallback.tables.records import MOST_MEASURES
+from cpu_fallback.tables.records import MOST_BREAKS, MOST_MEASURES, Vehicle
 
 SETTLED = -1  # in the place of a range of departures, when none is left to search
 POOL_ROUTES = 32  # how many routes a GPU's thread may have in a pool
@@ -53,6 +53,13 @@ class Leeway(NamedTuple):
     """A departure that gives the last stop the same clock as the earliest does, and breaks nothing more."""
     latest: Real
     """No later departure fits."""
+
+
+class PinnedVehicle(Record):
+    """A vehicle type whose breaks can start only when they do on one route."""
+
+    vehicle: Vehicle
+    starts: Annotated[Pointer[Real], MOST_BREAKS]
 
 
 class PooledRoute(Record):

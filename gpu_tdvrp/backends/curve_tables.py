@@ -11,6 +11,7 @@ from cpu_fallback.tables.records import Curve, Point
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model.arrivals import Functions
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.traffic import Traffic, period_of
 
 MOST_POINTS = 2**31 - 2**20
 
@@ -31,10 +32,18 @@ def curve_bytes(instance: Instance, real: str) -> int:
 
 def pack_curves(instance: Instance, origin: float, real: str) -> dict[str, Any]:
     """The traffic's fields of the `Tables` record, for clocks that count from `origin`."""
-    traffic, paces, fullest = instance.traffic, paces_of(instance), 1
+    traffic = instance.traffic
     assert traffic is not None
     assert traffic.functions is not None
-    functions, period = traffic.functions, float(np.ptp(traffic.edges)) if traffic.repeat else 0.0
+    fields = pack_functions(traffic.functions, traffic, paces_of(instance), origin, real)
+    return fields | paces_by_length(instance, traffic.functions, traffic.arc_class)
+
+
+def pack_functions(
+    functions: Functions, traffic: Traffic, paces: list[float], origin: float, real: str
+) -> dict[str, Any]:
+    """Functions that repeat as those of `traffic` do, at each of these paces."""
+    period, fullest = period_of(traffic), 1
     shift = origin - (math.floor((origin - traffic.edges[0]) / period) * period if period else 0)
     curves = make_records(Curve, real, (len(paces), len(functions)))
     points = make_records(Point, real, (len(paces), len(functions.departures)))
@@ -52,8 +61,7 @@ def pack_curves(instance: Instance, origin: float, real: str) -> dict[str, Any]:
         "intervals": math.ceil(points.shape[1] / len(functions)),
         "stride": 1 << fullest.bit_length() - 1,
     }
-    fields |= {"period": period, "per_period": period and 1 / period, "cycle": period or math.inf}
-    return fields | paces_by_length(instance, functions, traffic.arc_class)
+    return fields | {"period": period, "per_period": period and 1 / period, "cycle": period or math.inf}
 
 
 def lay_cells(curves: NDArray[Any], points: NDArray[Any], part: Functions, side: str) -> int:

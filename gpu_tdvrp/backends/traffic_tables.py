@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.tables.records import Knot, Road, Span
+from gpu_tdvrp.model.arrivals import Floats
 from gpu_tdvrp.model.scale import FAR, Scale
 from gpu_tdvrp.model.traffic import Traffic
 
@@ -49,46 +50,61 @@ def pack_traffic(traffic: Traffic | None, scale: Scale, origin: float, real: str
     if traffic is None:
         return {"intervals": 0}
     changes = np.diff(span_numbers(traffic), prepend=-1) > 0
-    clocks, speeds = traffic.edges[np.r_[changes, True]], traffic.speeds[:, changes]
-    first_edge, edges = float(clocks[0] - origin), clocks - clocks[0]
-    if traffic.repeat:
-        first_edge = -(-first_edge % edges[-1])  # the period in which the origin lies
-    else:
-        first_edge, edges = inner_edges(clocks - origin, FAR * scale.reach)
-    period, widths = float(edges[-1]), np.diff(edges)
-    positions = np.zeros((len(speeds), len(edges)))
-    np.cumsum(speeds * widths, axis=1, out=positions[:, 1:])
-    laps = positions[:, -1]
-
-    fields: dict[str, Any] = {
-        "intervals": len(widths),
-        "road_count": len(speeds),
-        "first_edge": first_edge,
-        "period": period,
-        "per_period": 1 / period,
-        "repeats": float(traffic.repeat),
-        "cycle": period if traffic.repeat else math.inf,
-        "roads": make_records(Road, real, len(speeds), lap=laps, per_lap=1 / laps),
-        "spans": make_records(
-            Span, real, speeds.shape, time=edges[:-1], position=positions[:, :-1], speed=speeds, pace=1 / speeds
-        ),
-    }
+    speeds, repeat = traffic.speeds[:, changes], traffic.repeat
+    first_edge, edges = period_from(traffic.edges[np.r_[changes, True]], repeat, scale, origin)
+    positions = positions_at(edges, speeds)
+    fields = pack_spans(first_edge, edges, speeds, positions, repeat, real)
     time_cells, position_cells = cells_for(edges[None], len(speeds)), cells_for(positions, len(speeds))
     if not (time_cells and position_cells):
         return fields
 
     times = np.broadcast_to(edges, positions.shape)
-    onward = np.hstack([speeds, speeds[:, :1] if traffic.repeat else speeds[:, -1:]])
+    onward = np.hstack([speeds, speeds[:, :1] if repeat else speeds[:, -1:]])
     by_time = grid(times, positions, onward, time_cells, real)
     by_position = grid(positions, times, 1 / onward, position_cells, real)
     # The corner after the last one.
-    by_time["x"][:, -1] = period + widths[0] if traffic.repeat else math.inf
-    by_position["x"][:, -1] = laps + positions[:, 1] if traffic.repeat else math.inf
+    by_time["x"][:, -1] = edges[-1] + edges[1] if repeat else math.inf
+    by_position["x"][:, -1] = positions[:, -1] + positions[:, 1] if repeat else math.inf
     cells = {"time_cells": time_cells, "position_cells": position_cells}
     return fields | cells | {"gridded": True, "by_time": by_time, "by_position": by_position}
 
 
-def inner_edges(edges: NDArray[np.float64], far: float) -> tuple[float, NDArray[np.float64]]:
+def period_from(clocks: Floats, repeat: bool, scale: Scale, origin: float) -> tuple[float, Floats]:
+    """When the tables' period begins, and the edges from there. With repeats it is the one in which the origin lies."""
+    if not repeat:
+        return inner_edges(clocks - origin, FAR * scale.reach)
+    edges = clocks - clocks[0]
+    return -(-float(clocks[0] - origin) % edges[-1]), edges
+
+
+def positions_at(edges: Floats, speeds: Floats) -> Floats:
+    """The distance that each road has covered at each edge."""
+    positions = np.zeros((len(speeds), len(edges)))
+    np.cumsum(speeds * np.diff(edges), axis=1, out=positions[:, 1:])
+    return positions
+
+
+def pack_spans(
+    first_edge: float, edges: Floats, speeds: Floats, positions: Floats, repeat: bool, real: str
+) -> dict[str, Any]:
+    """The fields of step speeds without their grids."""
+    period, laps = float(edges[-1]), positions[:, -1]
+    return {
+        "intervals": len(edges) - 1,
+        "road_count": len(speeds),
+        "first_edge": first_edge,
+        "period": period,
+        "per_period": 1 / period,
+        "repeats": float(repeat),
+        "cycle": period if repeat else math.inf,
+        "roads": make_records(Road, real, len(speeds), lap=laps, per_lap=1 / laps),
+        "spans": make_records(
+            Span, real, speeds.shape, time=edges[:-1], position=positions[:, :-1], speed=speeds, pace=1 / speeds
+        ),
+    }
+
+
+def inner_edges(edges: Floats, far: float) -> tuple[float, Floats]:
     """Without repeats the two outer edges mean nothing, and far-off ones would only cost precision."""
     inner = edges[1:-1]
     if not len(inner):
@@ -99,7 +115,7 @@ def inner_edges(edges: NDArray[np.float64], far: float) -> tuple[float, NDArray[
     return float(near[0]), near - near[0]
 
 
-def cells_for(corners: NDArray[np.float64], roads: int) -> int:
+def cells_for(corners: Floats, roads: int) -> int:
     """How many equal cells keep the corners of every row apart, or 0 if a search serves better."""
     with np.errstate(divide="ignore"):
         needed = float((corners[:, -1] / np.diff(corners).min(axis=1)).max()) + 1
@@ -108,7 +124,7 @@ def cells_for(corners: NDArray[np.float64], roads: int) -> int:
     )
 
 
-def grid(x: NDArray[np.float64], y: NDArray[np.float64], slopes: NDArray[np.float64], cells: int, real: str) -> Any:
+def grid(x: Floats, y: Floats, slopes: Floats, cells: int, real: str) -> Any:
     """For each row and cell, the first corner from the cell's start on. One more cell ends each row."""
     roads = len(x)
     inner_cells = np.minimum((x[:, 1:-1] / x[:, -1:] * cells).astype(np.intp), cells - 1)

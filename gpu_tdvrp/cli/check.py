@@ -5,6 +5,8 @@ from pathlib import Path
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
+from gpu_tdvrp.cli.scenarios import outlook_object
+from gpu_tdvrp.evaluation.replay.outlook import with_outlook
 from gpu_tdvrp.io.native import plan_to_dict
 from gpu_tdvrp.io.reading import read_measured_plan
 from gpu_tdvrp.io.writing import check_plan_path, write_schedule
@@ -17,6 +19,8 @@ def run(
     backend: str,
     threads: int | None,
     measures: Sequence[td.Measure],
+    scenarios: td.Scenarios | None,
+    on_time: float | None,
     timetable: bool,
     as_json: bool,
 ) -> int:
@@ -25,11 +29,12 @@ def run(
         check_plan_path(path, instance)
     # One plan is no work for a GPU, which takes longer to start than the CPU takes to answer.
     backend = "cpu" if backend == "auto" else backend
-    schedule = td.Evaluator(instance, backend=backend, threads=threads, measures=measures).schedule(routes)
+    evaluator = td.Evaluator(instance, backend=backend, threads=threads, measures=measures)
+    schedule = with_outlook(evaluator._exact, evaluator.schedule(routes), scenarios, on_time)
     for path in output:
         write_schedule(path, schedule)
     if as_json:
-        status.print_json(plan_to_dict(schedule))
+        status.print_json(plan_to_dict(schedule) | outlook_object(schedule))
     else:
         display.show_schedule(schedule, timetable=timetable)
         display.say_written(*output)

@@ -9,12 +9,14 @@ from cpu_fallback.scans.records import PLAN_MOVES
 from gpu_tdvrp import choices
 from gpu_tdvrp.cli.options import (
     FILE,
+    SHARE,
     json_flag,
     plans_flag,
     reads_instance,
     searches,
     takes_measures,
     takes_reading,
+    takes_scenarios,
     timetable_flag,
 )
 from gpu_tdvrp.search import METHODS
@@ -33,6 +35,8 @@ from gpu_tdvrp.search import METHODS
 @click.option("--checkpoint", type=FILE, help="Save the search to this file, and resume from it if it is there.")
 @timetable_flag
 @takes_measures
+@takes_scenarios
+@click.option("--on-time", **SHARE, help="Keep each stop on time in this share of the scenarios, as in 95%.")
 @json_flag
 def solve(**arguments: Any) -> int:
     """Search for a good plan."""
@@ -47,6 +51,8 @@ def solve(**arguments: Any) -> int:
 @plans_flag
 @timetable_flag
 @takes_measures
+@takes_scenarios
+@click.option("--on-time", **SHARE, help="A stop that is on time less often is risky. [default: 95%]")
 @json_flag
 def check(**arguments: Any) -> int:
     """Score a plan from any source, and list what it breaks."""
@@ -119,12 +125,13 @@ def convert(**arguments: Any) -> int:
 
 @click.command()
 @reads_instance
-@click.argument("plan", type=FILE, required=False)
+@click.argument("plans", type=FILE, nargs=-1)
 @click.option("-o", "--output", type=FILE, required=True, help="The picture, as .png, .svg or .pdf.")
 @click.option("--kind", "kinds", type=click.Choice(choices.PLOTS[:-1]), multiple=True, help="[default: all that apply]")
+@takes_scenarios
 @json_flag
 def plot(**arguments: Any) -> int:
-    """Draw the stops and the speeds, and a plan's routes and timeline."""
+    """Draw the stops, the speeds and a plan; or, with scenarios, the cost of plans against their punctuality."""
     from gpu_tdvrp.cli.plot import run
 
     return run(**arguments)

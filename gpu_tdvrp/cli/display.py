@@ -15,6 +15,7 @@ from rich.text import Text
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model import text
 from gpu_tdvrp.model.instance import label, node_at
+from gpu_tdvrp.model.outlook import outlook_text, risk_heading, risk_texts
 from gpu_tdvrp.model.schedule import (
     RouteSchedule,
     Schedule,
@@ -86,6 +87,11 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
     say(f"{verdict_text(schedule)}.", "bold green" if schedule.feasible else "bold red")
     say(f"{totals_text(schedule)}.")
     show_lines(schedule.violations, "--timetable")
+    if outlook := schedule.outlook:
+        say(f"{outlook_text(outlook)}.")
+        if outlook.risky:
+            say(f"{risk_heading(outlook)}:", "bold")
+            show_lines(risk_texts(instance, outlook), "--timetable")
     if instance.lateness_cost is not None and (late := late_stops(schedule)):
         say("Late:", "bold")
         lines = [f"{label(instance, own)}, by {text.measure_text(instance, 'time', by)}." for own, by in late.items()]

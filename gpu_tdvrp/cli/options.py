@@ -16,9 +16,12 @@ from gpu_tdvrp.errors import InputError
 
 FILE = click.Path(path_type=Path, readable=False)
 Command = Callable[..., Any]
+READER = "gpu_tdvrp.reader"
+"""The key in a context's `meta` of the function that reads its instance."""
 
 PAIRS = {"multiple": True, "callback": lambda _, __, values: pairs_in(values)}
 """For a flag that gives a dictionary, whose option has its name in the plural."""
+SHARE: dict[str, Any] = {"metavar": "SHARE", "callback": lambda _, __, value: share_in(value)}
 READING: dict[str, dict[str, Any]] = {
     "--traffic": {"metavar": "NAME|FILE", "help": "A profile (figliozzi-1a to -3d, ichoua-1 to -3, kumar) or a file."},
     "--fleet": {"type": FILE, "help": "A sheet of vehicle types."},
@@ -100,6 +103,15 @@ def amounts_in(value: str) -> float | list[float]:
     return amounts if len(amounts) > 1 else amounts[0]
 
 
+def share_in(value: str | None) -> float | None:
+    if value is None:
+        return None
+    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*", value)
+    if not found or (share := float(found[1]) / (100 if found[2] else 1)) > 1:
+        raise click.BadParameter(f"{value!r} is no share; expected one from 0% to 100%, such as 15% or 0.15.")
+    return share
+
+
 def pairs_in(values: Sequence[str]) -> dict[str, str] | None:
     for value in values:
         if "=" not in value:
@@ -124,7 +136,7 @@ def takes_reading(command: Command) -> Command:
         reading = {name: value for name in names if (value := flags.pop(name)) is not None}
         told = {f"{name}s": reading.pop(name) for name in ("column", "unit", "sheet") if name in reading}
         told |= {"priority": 1} if reading.pop("allow_unserved", False) else {}
-        inputs = list(files_in([reading, flags.get("instance"), flags.get("instances")]))
+        inputs = list(files_in([reading, flags.get("instance"), flags.get("instances"), flags.get("recorded")]))
         for output in files_in([flags.get("output"), flags.get("picture")]):
             if any(map(output.samefile, inputs)):
                 raise InputError(f"{output}: this is the instance's own file, which the output would replace.")
@@ -143,7 +155,8 @@ def reads_instance(command: Command) -> Command:
 
     @functools.wraps(command)
     def with_instance(instance: Path, reading: dict[str, Any], **flags: Any) -> Any:
-        return command(instance=td.read_instance(instance, **reading), **flags)
+        read = click.get_current_context().meta[READER] = functools.partial(td.read_instance, instance, **reading)
+        return command(instance=read(), **flags)
 
     return click.argument("instance", type=FILE)(takes_reading(with_instance))
 
@@ -164,6 +177,35 @@ def takes_measures(command: Command) -> Command:
         "--measure", metavar="FILE.py:NAME", multiple=True, help="Run this Python file, and add its Measure."
     )
     return fuel(own(with_measures))
+
+
+def takes_scenarios(command: Command) -> Command:
+    """Adds the flags of scenarios after `reads_instance`, and passes the command the `scenarios` that they name."""
+
+    @functools.wraps(command)
+    def with_scenarios(recorded: Sequence[Path], **flags: Any) -> Any:
+        names = "spread", "service_spread", "scenarios", "scenario_seed"
+        drawing = {name: value for name in names if (value := flags.pop(name)) is not None}
+        if not (recorded or drawing):
+            if flags.get("on_time") is not None:
+                raise InputError("--on-time needs scenarios. Give --spread 15%, or --recorded FILE for each day.")
+            return command(scenarios=None, **flags)
+        from gpu_tdvrp.cli.scenarios import scenarios_of
+
+        read = click.get_current_context().meta[READER]
+        return command(scenarios=scenarios_of(flags["instance"], read, recorded, drawing), **flags)
+
+    flags = (
+        click.option("--spread", **SHARE, help="Draw days on which speeds vary by so much, as in 15%."),
+        click.option("--service-spread", **SHARE, help="How much service times vary on those. [default: 20%]"),
+        click.option("--scenarios", type=int, metavar="COUNT", help="How many days to draw. [default: 500]"),
+        click.option("--scenario-seed", type=int, help="Another seed draws other days. [default: 0]"),
+        click.option("--recorded", type=FILE, multiple=True, help="A day's traffic sheet. Repeat it for each day."),
+    )
+    result: Command = with_scenarios
+    for flag in reversed(flags):
+        result = flag(result)
+    return result
 
 
 def searches(command: Command) -> Command:

@@ -7,6 +7,7 @@ from typing import Any
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
+from gpu_tdvrp.cli.scenarios import outlook_object
 from gpu_tdvrp.cli.settings import methods_of
 from gpu_tdvrp.io.native import plan_to_dict
 from gpu_tdvrp.io.vroom.plans import starting_plan
@@ -59,7 +60,7 @@ def run(
                 name: getattr(result, name) for name in ("backend", "proven", "runtime", "iterations", "evaluations")
             }
             search["causes"] = [vars(cause) for cause in result.causes]
-            status.print_json(plan_to_dict(result.schedule) | {"search": search})
+            status.print_json(plan_to_dict(result.schedule) | outlook_object(result.schedule) | {"search": search})
         else:
             display.show_schedule(result.schedule, timetable=timetable)
             display.show_causes(result.causes)

@@ -135,11 +135,7 @@ def settle(
     vehicles = tables.fields["fleet"][records["vehicle_type"]]
     counts = vehicles["break_count"].tolist()
     if any(counts):
-        starts = np.full((len(routes), MOST_BREAKS), np.nan)
-        for row, pinned in zip(starts, pins, strict=False):
-            row[: len(pinned or ())] = pinned or ()
-        for name in ("earliest", "latest"):
-            np.copyto(vehicles["breaks"][name][:, :MOST_BREAKS], starts - tables.origin, where=~np.isnan(starts))
+        starts = pin_breaks(vehicles, pins, tables.origin)
         job.vehicles, job.breaks = backend.upload(vehicles), backend.zeros("real", starts.size)
     backend.launch("schedule_plan", job, ints=backend.fields["type_count"] + backend.fields["depot_count"])
     breaks: list[Starts] = []
@@ -148,6 +144,16 @@ def settle(
         breaks = [np.maximum.accumulate(row[:count]).tolist() for row, count in zip(found, counts, strict=True)]
     settled = ScheduledPlan(routes, backend.download(job.routes), totals_of(backend, results), given, tuple(breaks))
     return settled, job
+
+
+def pin_breaks(vehicles: NDArray[Any], pins: Sequence[Starts], origin: float) -> NDArray[np.float64]:
+    """Let the breaks of each route's `Vehicle` start only at its pins. Tells those, with NaN where there is none."""
+    starts = np.full((len(vehicles), MOST_BREAKS), np.nan)
+    for row, pinned in zip(starts, pins, strict=False):
+        row[: len(pinned or ())] = pinned or ()
+    for name in ("earliest", "latest"):
+        np.copyto(vehicles["breaks"][name][:, :MOST_BREAKS], starts - origin, where=~np.isnan(starts))
+    return starts
 
 
 def totals_of(backend: Backend, results: ScoreArrays) -> dict[str, Any]:

@@ -78,27 +78,29 @@ def score(
     departures: Array | None = None,
     trusted: bool = False,
     shared: bool = False,
+    top: int = 0,
 ) -> ScoreArrays:
     """The results, on the host or the device as `genes` is.
 
     `order` takes each row's customers as its plan visits them. `opens` takes, beside the first customer
     of each route, the route's type, and -1 beside the others. Those who are left out come last, beside `LEFT_OUT`.
     `departures` takes those of its routes, under the best departure. All three are on the back end, shaped as `genes`.
-    The host does not wait to hear that `trusted` rows are chromosomes. `shared` rows are a user's own arrays.
+    The host does not wait to hear that `trusted` rows are chromosomes. `shared` rows are a user's own arrays,
+    and `top` is the number by which a message calls the first.
     """
     (rows, width), xp, how = genes.shape, backend.xp, ALL_SPLITS[split]
     copies_back = xp is not np and isinstance(genes, np.ndarray)
     results = room_for_scores(backend, genes)
     alone = None if types is not None or how.only_cuts else fits_alone(backend)
 
-    def launch(kernel: str, job: ScoreJob, top: int) -> None:
-        """Score the rows from `top` on. A kernel checks each row before it uses a gene."""
+    def launch(kernel: str, job: ScoreJob, first: int) -> None:
+        """Score the rows from `first` on. A kernel checks each row before it uses a gene."""
         job.flaw = backend.zeros("int32", 1) if trusted else backend.upload(np.array([job.rows], np.int32))
         backend.launch(kernel, job)
-        if not trusted and (row := top + int(backend.download(job.flaw)[0])) < top + job.rows:
+        if not trusted and (row := first + int(backend.download(job.flaw)[0])) < first + job.rows:
             row_types = None if types is None else types[row].tolist()
             fault = describe_flaw(instance, genes[row].tolist(), row_types, split in ("marked", "parked"))
-            raise InputError(f"population row {row}: {fault}")
+            raise InputError(f"population row {top + row}: {fault}")
 
     def work(first: int, last: int) -> None:
         out = backend.empty_scores(last - first) if copies_back else results

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from gpu_tdvrp.evaluation.replay.outlook import with_outlook
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.formats import INSTANCE_WRITERS, PLAN_WRITERS, PlanWriter
 from gpu_tdvrp.io.text import disk, saving
@@ -10,6 +11,7 @@ from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.scenarios import Scenarios
 from gpu_tdvrp.model.schedule import Schedule
 
 
@@ -21,15 +23,24 @@ def write_instance(path: FilePath, instance: Instance) -> None:
     saving.write_text(path, INSTANCE_WRITERS[path.suffix.lower()](instance))
 
 
-def write_plan(path: FilePath, plan: Plan, instance: Instance, *, measures: Measure | Sequence[Measure] = ()) -> None:
+def write_plan(
+    path: FilePath,
+    plan: Plan,
+    instance: Instance,
+    *,
+    measures: Measure | Sequence[Measure] = (),
+    scenarios: Scenarios | None = None,
+) -> None:
     """Write `.json`, `.vroom.json` or `.sol`, a timetable as `.csv` or `.xlsx`, `.html` or `.geojson`, by the suffix.
 
-    The plan is scored with any `measures`. The old file stays until the new one is whole.
+    The plan is scored with any `measures`, and timetables and the page tell how it fares in any `scenarios`.
+    The old file stays until the new one is whole.
     """
     check_instance(instance)
     path = disk.as_path(path)
     check_plan_path(path, instance)
-    write_schedule(path, Evaluator(instance, backend="cpu", measures=measures).schedule(plan))
+    evaluator = Evaluator(instance, backend="cpu", measures=measures)
+    write_schedule(path, with_outlook(evaluator._exact, evaluator.schedule(plan), scenarios))
 
 
 def check_plan_path(path: Path, instance: Instance) -> None:

@@ -45,6 +45,13 @@ class Functions:
     def counts(self) -> NDArray[np.int64]:
         return np.diff(self.firsts)
 
+    def taken(self, numbers: NDArray[np.integer[Any]]) -> "Functions":
+        """Those with these numbers, in this order."""
+        counts = self.firsts[1:][numbers] - self.firsts[numbers]
+        firsts = np.r_[0, counts.cumsum()]
+        points = np.arange(firsts[-1]) + (self.firsts[numbers] - firsts[:-1]).repeat(counts)
+        return Functions(self.departures[points], self.arrivals[points], firsts)
+
     def pieces(self) -> Iterator[tuple[slice, "Functions"]]:
         """Runs of functions, so that no step holds a second copy of all."""
         step = max(POINTS_AT_ONCE * len(self) // len(self.departures), 1)
@@ -66,9 +73,9 @@ class Functions:
             ]
         return found
 
-    def arrivals_at(self, pace: float, period: float) -> Floats:
-        """Where a slow vehicle would arrive earlier by leaving later, it arrives as it then would."""
-        if pace == 1:
+    def arrivals_at(self, pace: float | Floats, period: float) -> Floats:
+        """The arrivals at a pace, or at one for each point. Who would arrive earlier by leaving later arrives then."""
+        if np.all(pace == 1):
             return self.arrivals
         times, lasts = self.departures + (self.arrivals - self.departures) * pace, self.firsts[1:] - 1
         goes_on = np.ones(len(times), bool)

@@ -203,6 +203,8 @@ def checked_cells(name: str, value: Any, dimensions: int, least: float, arcs: bo
     for k, row in enumerate(rows if dimensions > 1 else ()):
         if len(row) != len(rows[0]):
             raise InputError(f"{name}[{k}] has {len(row)} entries, but {name}[0] has {len(rows[0])}.")
+        if dimensions > 2 and len(row[0]) != len(rows[0][0]):
+            raise InputError(f"{name}[{k}][0] has {len(row[0])} entries, but {name}[0][0] has {len(rows[0][0])}.")
     return rows
 
 

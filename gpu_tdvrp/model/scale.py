@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.instance import Instance, all_nodes
-from gpu_tdvrp.model.nodes import Depot, last_departure, windows_of
+from gpu_tdvrp.model.nodes import Depot, hours_of, last_departure, windows_of
 from gpu_tdvrp.model.outliers import GAP, outlier_arcs, usual_limit
 
 FAR = 1e5
@@ -56,6 +56,18 @@ def scale_of(instance: Instance, longest_arc: float, longest_drive: float) -> Sc
         last_open=float(opens.max()),
         period=float(np.ptp(edges)) if len(edges) else 0.0,
     )
+
+
+def working_day(instance: Instance) -> tuple[float, float]:
+    """From the first departure to the last close. If nothing closes, it lasts at least as long as a route might."""
+    nodes = all_nodes(instance)
+    outward = distances_between(instance, [0], range(len(nodes)))
+    drive = float(np.median(longest_drives(instance, np.where(np.isinf(outward), 0, outward), slice(0, 1))))
+    scale, closes = scale_of(instance, 0.0, drive), [hours_of(node)[1] for node in nodes]
+    span = scale.reach
+    if not any(map(scale.is_usual, [*closes, *(vehicle.close for vehicle in instance.fleet)])):
+        span = max(span, math.sqrt(len(nodes)) * (drive + float(np.mean([c.service for c in instance.customers]))))
+    return scale.first_departure, scale.first_departure + max(span, 1e-9 * abs(scale.first_departure), 1e-9)
 
 
 def start_depots(instance: Instance) -> list[Depot]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
 from gpu_tdvrp.model.nodes import hours_of
+from gpu_tdvrp.model.outlook import Outlook, chance_cells, outlook_text, risk_heading, risk_texts
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.text import (
     aligned,
@@ -114,6 +115,8 @@ class Schedule:
     breaches: int = 0
     measures: dict[str, float] = field(default_factory=dict, repr=False, hash=False)
     """The routes' sum in each of a user's measures."""
+    outlook: Outlook | None = field(default=None, repr=False, compare=False)
+    """What reports tell of its scenarios, if it was solved or checked with some."""
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({"measures": {}} | state)
@@ -225,14 +228,25 @@ def load_heading(instance: Instance) -> str:
 def timetable(schedule: Schedule) -> str:
     instance = schedule.instance
     lines = [f"{verdict_text(schedule)} ({rules_text(instance)})", totals_text(schedule)]
+    lines += [outlook_text(outlook)] if (outlook := schedule.outlook) else []
+    headings = (
+        "stop",
+        "arrive",
+        "wait",
+        "start",
+        "leave",
+        load_heading(instance),
+        *("on time", "likely") * bool(outlook),
+    )
     for index, route in enumerate(schedule.routes):
         vehicle = vehicle_name(instance, route) if route.vehicle else type_label(instance, route.vehicle_type)
         title = ", ".join([f"Route {index}, {vehicle}: cost {amount_text(route.cost)}", *value_texts(route)])
         lines += ["", printable("; ".join([title, *vehicle_facts(instance, route)]))]
-        lines += aligned(
-            [("stop", "arrive", "wait", "start", "leave", load_heading(instance)), *route_rows(instance, route)]
-        )
+        rows = ((*row, "", "")[: len(headings)] for row in route_rows(instance, route, outlook))
+        lines += aligned([headings, *rows])
         lines += [f"  {note}" for note in absent_breaks(instance, route).values()]
+    if outlook and outlook.risky:
+        lines += ["", f"{risk_heading(outlook)}:", *(f"  {text}" for text in risk_texts(instance, outlook))]
     if schedule.unserved:
         lines += ["", "Left out:", *(f"  {customer}" for customer in schedule.unserved)]
     if schedule.violations:
@@ -240,7 +254,7 @@ def timetable(schedule: Schedule) -> str:
     return "\n".join(lines)
 
 
-def route_rows(instance: Instance, route: RouteSchedule) -> list[tuple[str, ...]]:
+def route_rows(instance: Instance, route: RouteSchedule, outlook: Outlook | None) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [
         (label(instance, route.start), "", "", "", time_text(instance, route.departure), load_text(route.load))
     ]
@@ -259,9 +273,11 @@ def route_rows(instance: Instance, route: RouteSchedule) -> list[tuple[str, ...]
         name = printable(key if node.name in (None, key) else f"{key} {node.name}")
         if late := lateness_at(instance, stop):
             name += f" (late by {measure_text(instance, 'time', late)})"
+        name += " (risky)" * bool(outlook and outlook.is_risky(stop.customer))
+        chance = chance_cells(instance, outlook.chances[stop.customer]) if outlook else ()
         arrival, start, leave = (time_text(instance, time) for time in (stop.arrival, stop.start, stop.leave))
         wait = measure_text(instance, "time", waiting_at(stop, breaks))
-        rows.append((name, arrival, wait, start, leave, load_text(stop.load)))
+        rows.append((name, arrival, wait, start, leave, load_text(stop.load), *chance))
     add_breaks(math.inf)
     if route.end is not None:
         rows.append((label(instance, route.end), time_text(instance, route.departure + route.duration), "", "", "", ""))

@@ -180,6 +180,11 @@ def distances_under(traffic: Traffic, given: NDArray[np.float64] | None) -> NDAr
     return np.where(vars(traffic).get("_absent", False), np.inf, np.where((lengths == 0) & (most > 0), TINY, lengths))
 
 
+def period_of(traffic: Traffic) -> float:
+    """The time after which it repeats, or 0."""
+    return float(np.ptp(traffic.edges)) if traffic.repeat else 0.0
+
+
 def driven_distances(traffic: Traffic | None) -> Any:
     """The distances that it was made with, or `None`."""
     return vars(traffic).get("_distances") if isinstance(traffic, Traffic) else None

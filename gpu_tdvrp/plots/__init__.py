@@ -7,6 +7,7 @@ from typing import Any
 
 from gpu_tdvrp.choices import PLOTS
 from gpu_tdvrp.errors import InputError, printable, shown
+from gpu_tdvrp.evaluation.replay.replay import Replay
 from gpu_tdvrp.extras import require
 from gpu_tdvrp.io.text import saving
 from gpu_tdvrp.model import checks
@@ -15,6 +16,7 @@ from gpu_tdvrp.model.schedule import Schedule, verdict_text
 from gpu_tdvrp.model.text import rules_text
 from gpu_tdvrp.plots.fonts import can_draw, plain, warn_of_missing_glyphs
 from gpu_tdvrp.plots.progress import draw_progress
+from gpu_tdvrp.plots.punctuality import draw_punctuality
 from gpu_tdvrp.plots.routes import draw_routes, has_positions
 from gpu_tdvrp.plots.speeds import draw_speeds
 from gpu_tdvrp.plots.timeline import draw_timeline
@@ -26,25 +28,31 @@ SUFFIXES = (".png", ".svg", ".pdf")
 
 def parts_of(subject: Subject) -> tuple[Instance, Schedule | None]:
     if not isinstance(subject, Subject):
-        raise InputError(f"cannot plot {shown(subject)}; expected an Instance, a Schedule or a Result.")
+        raise InputError(f"cannot plot {shown(subject)}; expected an Instance, a Schedule, a Result or a Replay.")
     if isinstance(subject, Instance):
         return subject, None
     schedule = subject.schedule if isinstance(subject, Result) else subject
     return schedule.instance, schedule
 
 
-def plot(subject: Subject, kind: str = "routes", *, ax: Any = None) -> Any:
+def plot(subject: Subject | Replay, kind: str | None = None, *, ax: Any = None) -> Any:
     """Draw on a matplotlib Axes, by default that of a new figure, and return it.
 
-    "routes" and "speeds" take any subject, "timeline" a `Schedule` or a `Result`, and "progress" a `Result`.
+    "routes", the default, and "speeds" take an `Instance`, a `Schedule` or a `Result`. "timeline" takes the last two,
+    and "progress" a `Result`. A `Replay` has the one kind "punctuality".
     """
-    (instance, schedule), kind = parts_of(subject), checks.choice("kind", kind, PLOTS)
+    if isinstance(subject, Replay):
+        checks.choice("kind for a replay", kind or "punctuality", ["punctuality"])
+        draw_punctuality(ax := new_axes() if ax is None else ax, subject)
+        return ax
+    if kind == "punctuality":
+        raise InputError("a punctuality plot needs the Replay of some plans.")
+    (instance, schedule), kind = parts_of(subject), checks.choice("kind", "routes" if kind is None else kind, PLOTS)
     if (kind == "timeline" and not schedule) or (kind == "progress" and not isinstance(subject, Result)):
         raise InputError(f"a {kind} plot needs {'a plan' if kind == 'timeline' else 'the result of a search'}.")
     if kind == "routes" and not has_positions(instance):
         raise InputError("a plot of the routes needs a position for every stop.")
-    if ax is None:
-        ax = require("matplotlib.pyplot", "plot", "a plot").subplots(layout="constrained")[1]
+    ax = new_axes() if ax is None else ax
     if kind == "routes":
         draw_routes(ax, instance, schedule)
     elif kind == "speeds":
@@ -54,6 +62,10 @@ def plot(subject: Subject, kind: str = "routes", *, ax: Any = None) -> Any:
     elif isinstance(subject, Result):
         draw_progress(ax, subject)
     return ax
+
+
+def new_axes() -> Any:
+    return require("matplotlib.pyplot", "plot", "a plot").subplots(layout="constrained")[1]
 
 
 def check_plot_path(path: Path) -> None:
@@ -76,6 +88,18 @@ def write_plot(path: Path, subject: Subject, kinds: Sequence[str] = ()) -> None:
     warn_of_missing_glyphs([name := printable(instance.name or "")[:80]])
     title = [name * can_draw(name), verdict_text(schedule) if schedule else "", rules_text(instance)]
     figure.suptitle("  ·  ".join(filter(None, title)), fontsize=11, **plain(name))
+    save(figure, path)
+
+
+def write_punctuality(path: Path, replay: Replay, names: Sequence[str]) -> None:
+    check_plot_path(path)
+    warn_of_missing_glyphs(list(map(printable, names)))
+    figure = require("matplotlib.figure", "plot", "a plot").Figure((7, 4.5), layout="constrained")
+    draw_punctuality(figure.subplots(), replay, names)
+    save(figure, path)
+
+
+def save(figure: Any, path: Path) -> None:
     with saving.replacing(path) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure.savefig(file, format=path.suffix[1:].lower(), dpi=110)

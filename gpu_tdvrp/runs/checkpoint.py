@@ -15,15 +15,19 @@ from gpu_tdvrp.errors import InputError, printable, shown
 from gpu_tdvrp.io.text import disk, saving
 from gpu_tdvrp.measures.measure import Measure, problem_fingerprint
 from gpu_tdvrp.memory import require_memory
+from gpu_tdvrp.model.fingerprint import digest, essence
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.penalties import Penalties
 from gpu_tdvrp.search.method import Method
 from gpu_tdvrp.search.progress import Elite, Improvement, Progress
+from gpu_tdvrp.search.punctual import Punctual
 from gpu_tdvrp.search.states import BadState, Count, checked_elite, expect, pack, unpack
 
 FORMAT, VERSION = b"gpu-tdvrp/checkpoint", 2
 SHORTEST_GAP, LONGEST_GAP, SHARE = 1.0, 300.0, 1 / 20
 """The seconds between two saves are this share of the search so far, and a save takes no larger share of them."""
+UNDER = " under "
+"""What comes before the hash of the scenarios."""
 WAY_OUT = "It is left as it is. To start afresh, name another file or delete it."
 
 
@@ -40,7 +44,7 @@ class IslandState(msgspec.Struct):
 
 class Content(msgspec.Struct):
     instance: str
-    """Its `problem_fingerprint`, so that a release that knows no measures refuses a checkpoint with some."""
+    """Its `problem_fingerprint` and a hash of any scenarios, so that a release that knows neither refuses it."""
     method: str
     settings: dict[str, Any]
     time: float
@@ -70,7 +74,10 @@ class Checkpoint:
         measures: Sequence[Measure] = (),
     ) -> None:
         self.path, self.instance = disk.as_path(path), instance
-        self.identity = problem_fingerprint(instance, measures), name, settings_of(method, seed, penalties)
+        problem = problem_fingerprint(instance, measures)
+        if isinstance(method, Punctual):
+            problem, method = f"{problem}{UNDER}{digest([essence(method.scenarios), method.share])}", method.method
+        self.identity = problem, name, settings_of(method, seed, penalties)
         self.defaults = settings_of(type(method)(), 0, None)
         self.next_save = 0.0
         self.failure: Exception | None = None
@@ -104,8 +111,12 @@ class Checkpoint:
         instance, method, settings = self.identity
         if content.instance.partition(" ")[0] != instance.partition(" ")[0]:
             raise InputError(f"this checkpoint is of another instance, or of this one under other rules. {WAY_OUT}")
+        problem, _, scenarios = content.instance.partition(UNDER)
+        if problem != instance.partition(UNDER)[0]:
+            made = "other measures, or their data, rates or limits differ" if " " in problem else "no measures"
+            raise InputError(f"this checkpoint was made under {made}. {WAY_OUT}")
         if content.instance != instance:
-            made = "other measures, or their data, rates or limits differ" if " " in content.instance else "no measures"
+            made = "other scenarios, or with another on_time" if scenarios else "no scenarios"
             raise InputError(f"this checkpoint was made under {made}. {WAY_OUT}")
         if content.method != method:
             raise InputError(f"this checkpoint is of the method {shown(content.method)}, not {method!r}. {WAY_OUT}")

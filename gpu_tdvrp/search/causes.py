@@ -9,6 +9,7 @@ import numpy as np
 from gpu_tdvrp.evaluation.scheduling import settled_plan, values_of
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import label
+from gpu_tdvrp.model.outlook import percent_text
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.rules import by_kind, load_count, mean_amounts, rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, route_label
@@ -138,3 +139,14 @@ def surplus_routes(schedule: Schedule) -> Iterator[tuple[int, str, str]]:
             room[route.end] = left - 1
             if left <= 0:
                 yield index, "max_arrivals", f"{label(instance, route.end)} has no room left"
+
+
+def warn_of_risks(schedule: Schedule) -> None:
+    """Name the stops that are on time less often than was asked."""
+    if (outlook := schedule.outlook) and outlook.share is not None and (risky := outlook.risky):
+        names = [f"{label(schedule.instance, k)} ({percent_text(outlook.chances[k].on_time)})" for k in risky]
+        names[MOST_WARNINGS:] = [f"and {len(names) - MOST_WARNINGS:,} more"] * (len(names) > MOST_WARNINGS)
+        logging.getLogger(__name__).warning(
+            "No plan was found in which every stop is on time in %s of the scenarios. These are not: %s.",
+            *(percent_text(outlook.share), ", ".join(names)),
+        )

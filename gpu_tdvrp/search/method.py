@@ -10,8 +10,9 @@ from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.search.depots import with_open_depots
-from gpu_tdvrp.search.progress import Elite, Progress
+from gpu_tdvrp.search.progress import Candidate, Elite, Progress
 
 
 class Search(NamedTuple):
@@ -53,6 +54,7 @@ class Method(abc.ABC):
     """Whether it tries every depot that a type permits. Else they follow a rule."""
     _refuses: ClassVar[tuple[str, ...]] = ()
     """The names of the rules that it cannot take."""
+    _takes_scenarios: ClassVar[bool] = False
     _seconds: ClassVar[float | None] = None
     """Its time limit when there is no other, unless that depends on the instance's size."""
 
@@ -67,6 +69,10 @@ class Method(abc.ABC):
     def _backend_for(self, asked: str) -> str:
         """That of its evaluator."""
         return "cpu" if self._cpu_only or (self._adds_gpu and asked == "auto") else asked
+
+    def _candidate(self, evaluator: Evaluator, given: Schedule) -> Candidate:
+        """A user's plan, as this method ranks plans."""
+        return Candidate.of(given)
 
     @abc.abstractmethod
     def _run(self, search: Search) -> None:

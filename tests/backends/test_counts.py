@@ -68,6 +68,15 @@ def test_detail(card):
     assert_within(card, "write_detail", 256, 1250, 18)
 
 
+@pytest.mark.parametrize(("plans", "days"), [(1, 10_000), (40, 100)])
+def test_replay(plans, days, card):
+    on_cpu, evaluator = td.Evaluator(CITY, backend="cpu"), td.Evaluator(CITY, backend="cuda")
+    found = [on_cpu.decode(row, split="first-fit") for row in td.random_population(CITY, plans, seed=1)]
+    evaluator._backend.fewest_rows = lambda _: 10**6
+    evaluator.replay(found, td.Scenarios.draw(CITY, days, seed=1))
+    assert_within(card, "replay_plans", plans * days, 1500, 28)
+
+
 def test_single_routes(card):
     """Those of rows that `first-fit` has split, which differ in length."""
     on_cpu = td.Evaluator(CITY, backend="cpu")

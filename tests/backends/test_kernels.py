@@ -53,6 +53,8 @@ def budget(name, features):
         return {"registers": 128, "spills": 400, "stack": 1150}  # 16 chains on a multiprocessor
     if kernel in ("schedule_plan", "find_reasons", "tally_plan", "write_detail"):
         return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
+    if kernel == "replay_plans":
+        return {"registers": 168 if RULES in features else 96, "spills": 0, "stack": 0}
     if not KERNELS[kernel].prices_routes:
         return {"registers": 64, "spills": 0, "stack": 0}
     if ", true" not in name:

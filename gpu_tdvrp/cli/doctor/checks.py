@@ -14,6 +14,7 @@ from gpu_tdvrp.cli.doctor.cases import City
 from gpu_tdvrp.evaluation.population import random_population
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.nodes import is_optional
+from gpu_tdvrp.model.scenarios import Scenarios
 from gpu_tdvrp.search.constructive import Constructive
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.genetic.population import Population
@@ -26,6 +27,8 @@ from gpu_tdvrp.solver import solve
 
 ROWS, CUSTOMERS, DIVIDED = 300, 40, 120
 """The rows and customers of a check, and the customers of a plan that is large enough to be divided."""
+DAYS = 40
+"""The scenarios of a check."""
 AGREEMENT = {"float64": (1e-9, 1.0), "float32": (1e-3, 0.95)}
 """The relative error that is allowed, and the share of rows that must keep to it: in float32 a close cut may flip."""
 LITRES = 15
@@ -56,6 +59,7 @@ def all_checks() -> Iterator[Check]:
             yield f"three-strategy, {words}", partial(searches_agree, own, ThreeStrategy(walks=2), 1)
         for real in REALS * city.rules:
             yield f"evaluate with types, {kind}, {real}", partial(typed_scores_agree, city, real)
+        yield f"replay, {kind}", partial(replays_agree, city)
         yield f"ruin-recreate, {kind}", partial(searches_agree, city, RuinRecreate(chains=2), 20, PARTING)
         yield f"genetic with a local search, {kind}", partial(searches_agree, city, Genetic(population=2), 1, PARTING)
     yield from search_checks(City(CUSTOMERS, is_mixed=True))
@@ -115,6 +119,12 @@ def schedules_agree(city: City) -> bool:
     row = rows_of(city, 1)[0]
     cpu, gpu = (evaluator.schedule(evaluator.decode(row)).fitness for evaluator in city.on_both())
     return agree(cpu, gpu)
+
+
+def replays_agree(city: City) -> bool:
+    rows, scenarios = rows_of(city, 3), Scenarios.draw(city.instance, DAYS, seed=1)
+    cpu, gpu = (evaluator.replay(rows, scenarios) for evaluator in city.on_both())
+    return agree(cpu.cost, gpu.cost) and agree(cpu.on_time, gpu.on_time)
 
 
 def travel_times_agree(city: City) -> bool:

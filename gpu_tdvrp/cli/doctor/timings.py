@@ -17,6 +17,7 @@ from gpu_tdvrp.errors import BackendError
 from gpu_tdvrp.evaluation.population import random_population
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.scenarios import Scenarios
 from gpu_tdvrp.search import METHODS
 from gpu_tdvrp.search.bursts import ROWS_PER_MULTIPROCESSOR
 from gpu_tdvrp.solver import solve
@@ -33,6 +34,8 @@ its first calls allocate and find their pace.
 """
 DETAILED, ROUTE_STOPS, NEAR = 1 / 32, 5, 10
 """The share of a population whose detail is asked for, the length of a single route, and the `near` of a best move."""
+DAYS = 256
+"""The scenarios of a replay."""
 SAMPLE = 1000
 """So many of a call's answers are compared between the back ends."""
 
@@ -92,6 +95,7 @@ def evaluator_timings(city: City) -> Iterator[Timing]:
     yield Timing("evaluate in detail", partial(in_detail, city), ("rows/s",))
     yield Timing("evaluate_routes", partial(single_routes, city), ("routes/s",))
     yield Timing("best_moves", partial(best_moves, city), ("rows/s",))
+    yield Timing("replay", partial(replay, city), ("plan-days/s",))
 
 
 def timed(evaluator: Evaluator, call: Callable[[], Any]) -> tuple[float, Any]:
@@ -139,6 +143,17 @@ def single_routes(city: City, side: Side) -> Measured:
 def best_moves(city: City, side: Side) -> Measured:
     share = 1 / (NEAR * city.customers)
     return on_rows(city, side, share, "rows/s", lambda evaluator, rows: evaluator.best_moves(rows, near=NEAR))
+
+
+def replay(city: City, side: Side) -> Measured:
+    """About as many plans on days as `evaluate` gets rows."""
+    evaluator = Evaluator(city.instance, backend=side.backend, threads=side.threads)
+    scenarios = Scenarios.draw(city.instance, DAYS, seed=1)
+    with evaluator._backend.active():
+        rows = population_for(evaluator, side.threads or usable_cores())
+        rows = rows[: max(len(rows) // DAYS, 1)]
+        seconds, found = timed(evaluator, lambda: evaluator.replay(rows, scenarios))
+        return Measured({"plan-days/s": found.cost.size / seconds}, on_host(found.cost[0]))
 
 
 def evaluate(city: City, real: str, side: Side) -> Measured:

@@ -9,6 +9,7 @@ from typing import Any
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.extras import require
 from gpu_tdvrp.io.reports.visits import (
+    CHANCES,
     CLOCKS,
     amount_columns,
     by_route,
@@ -35,7 +36,7 @@ LONGEST_TITLE = 31
 def sheet_rows(schedule: Schedule, clock_cell: Callable[[float], Any]) -> Iterator[list[Any]]:
     def cell(column: str, value: Any) -> Any:
         if isinstance(value, float):
-            return clock_cell(value) if instance.clock and column in CLOCKS else round(value, 6) + 0.0
+            return clock_cell(value) if instance.clock and column in (*CLOCKS, *CHANCES[1:3]) else round(value, 6) + 0.0
         value = load_text(value) if isinstance(value, tuple) else value
         return printable(value) if isinstance(value, str) else value
 
@@ -43,12 +44,13 @@ def sheet_rows(schedule: Schedule, clock_cell: Callable[[float], Any]) -> Iterat
     columns = [*RELEASED, *ADDED, *amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
     others = meta_columns(instance)
     given = [printable(key) + " (given)" * (key.lower() in columns) for key in others]
-    last = [key + " (planned)" * (key in map(str.lower, others)) for key in LAST]
+    ends = (*LAST, *CHANCES * bool(schedule.outlook))
+    last = [key + " (planned)" * (key in map(str.lower, others)) for key in ends]
     yield [*map(printable, columns), *given, *last, *map(measure_heading, schedule.measures)]
     for visit in visits(schedule):
         cells = [cell(column, (visit | rules if column in rules else visit).get(column)) for column in columns]
         cells += [cell(key, visit.get("meta", {}).get(key)) for key in others]
-        cells += [cell(key, visit.get(key)) for key in LAST]
+        cells += [cell(key, visit.get(key)) for key in ends]
         yield cells + [cell("measure", visit.get("measures", {}).get(name)) for name in schedule.measures]
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, all_nodes, label, node_at
 from gpu_tdvrp.model.nodes import Node, windows_of
+from gpu_tdvrp.model.outlook import Chance, chance_cells
 from gpu_tdvrp.model.rules import by_kind, load_count
 from gpu_tdvrp.model.schedule import (
     RouteSchedule,
@@ -22,6 +23,8 @@ from gpu_tdvrp.model.schedule import (
 from gpu_tdvrp.model.text import load_labels, measure_text, time_text, unit_of
 
 CLOCKS = ("arrive", "start", "leave")
+CHANCES = ("on time", "likely from", "likely until", "risky")
+"""The columns of a stop's outlook under scenarios."""
 Visit = dict[str, Any]
 """By the columns of a timetable. Its `kind` is start, stop, break, end, left out or missing.
 
@@ -44,6 +47,9 @@ def visits(schedule: Schedule) -> Iterator[Visit]:
         vehicle |= {"vehicle id": route.vehicle} if route.vehicle else {}
         for visit in route_visits(instance, route):
             customer = visit["node"] if visit["kind"] == "stop" else None
+            if customer is not None and (outlook := schedule.outlook):
+                risky = "yes" if outlook.is_risky(customer) else None
+                visit.update(zip(CHANCES, (*outlook.chances[customer], risky), strict=True))
             yield with_fault(vehicle | visit, index, customer)
     for own in schedule.unserved:
         yield at_node(instance, own.customer, "left out") | {"reason": reason_text(own.message, own.customer, instance)}
@@ -104,6 +110,10 @@ def marked_stops(schedule: Schedule) -> set[int | None]:
     return {violation.customer for violation in schedule.violations} | late_stops(schedule).keys()
 
 
+def risky_stops(schedule: Schedule) -> set[int]:
+    return set(schedule.outlook.risky if schedule.outlook else ())
+
+
 def vehicle_title(schedule: Schedule, index: int) -> str:
     """For drivers, vehicles count from 1."""
     name = vehicle_name(schedule.instance, schedule.routes[index])
@@ -155,6 +165,8 @@ def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[
     columns += [(key + unit, [clock_cell(visit[key]) if key in visit else None for visit in own]) for key in CLOCKS]
     lates = [measure_text(instance, "time", visit["late"]) if "late" in visit else None for visit in own]
     columns.append(("late by", lates))
+    chances = [chance_texts(instance, visit) for visit in own]
+    columns += [(key, [texts[k] for texts in chances]) for k, key in enumerate(("on time", "likely arrival"))]
     amounts = [*amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
     columns += [(key, [visit.get(key) for visit in own]) for key in ("window", "id", *amounts)]
     if any(key in visit for key in amounts for visit in own):
@@ -172,6 +184,14 @@ def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[
     faults = [(visit.get("violation") or "").replace(route_prefix(visit), "") or None for visit in own]
     kept = [[key, *cells] for key, cells in (*columns, ("Violation", faults)) if any(c is not None for c in cells)]
     return [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in zip(*kept, strict=True)]
+
+
+def chance_texts(instance: Instance, visit: Visit) -> tuple[str | None, str | None]:
+    """Its chance of being on time, and its likely arrival."""
+    if "on time" not in visit:
+        return None, None
+    share, likely = chance_cells(instance, Chance(*(visit[key] for key in CHANCES[:3])))
+    return share + " (risky)" * bool(visit["risky"]), likely
 
 
 def route_prefix(visit: Visit) -> str:

@@ -34,7 +34,7 @@ PATIENCE, PATIENCE_PER_CUSTOMER = 50, 10
 class Genetic(Heuristic):
     """The parameters of `method="genetic"`. `docs/methods.md` says what each does."""
 
-    _ring = True
+    _ring = _takes_scenarios = True
 
     population: int | None = None
     split: Split = "marked"

@@ -21,7 +21,7 @@ from gpu_tdvrp.search.states import unpack
 class RuinRecreate(Heuristic):
     """The parameters of `method="ruin-recreate"`. `docs/methods.md` says what each does."""
 
-    _adds_gpu = _chooses_depots = True
+    _adds_gpu = _chooses_depots = _takes_scenarios = True
     _round = 40_000
 
     chains: int | None = None

@@ -15,13 +15,17 @@
 #include "generated/tables/arcs.cuh"
 #include "generated/tables/records.cuh"
 
-// A vehicle type whose breaks can start only when they do on one route.
-template <class T> struct PinnedVehicle {
-    Vehicle<T> vehicle;
-    T starts[MOST_BREAKS];
+// Where tables that hold many days keep a route's roads and nodes on one of them.
+struct Day {
+    // Else the tables hold the instance's own day, and the arcs tell their roads.
+    bool is_replayed;
+    // For each leg, on the first day.
+    Ints roads;
+    int first_road;
+    int first_node;
 };
 
-template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums, Route<T> route, T departure) {
+template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums, Route<T> route, T departure, Day day) {
     Leg<T> leg = {};
     const Vehicle<T> &vehicle = *route.vehicle;
     int here = route.start;
@@ -43,14 +47,15 @@ template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums,
     while (true) {
         const int node = position == route.size ? route.end : route.stops[position];
         const Arc<T> arc = arc_between(tables, here, node);
-        leg = cross(tables, vehicle, arc.road, arc.length, times);
+        const int road = day.is_replayed ? day.first_road + day.roads[position] : arc.road;
+        leg = cross(tables, vehicle, road, arc.length, times);
         distance = distance + arc.length;
         if (node != tables.nowhere && !is_absent(arc.length)) {
             const Drive<T> ends = Drive<T>{vehicle_type, left_at, T(here), T(node), zero, zero, zero, zero, load};
-            add_arc(tables, sums, vehicle, arc.road, ends, times, leg);
+            add_arc(tables, sums, vehicle, road, ends, times, leg);
         }
         if (position == route.size) break;
-        const Service<T> service = service_at(tables, vehicle, node, leg);
+        const Service<T> service = service_at(tables, vehicle, day.first_node + node, leg);
         times = times_after(tables, times, leg, service);
         delivered = delivered + tables.nodes[node].demand;
         if (RULES) picked_up += tables.needs[node].pickup;
@@ -75,13 +80,13 @@ template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums,
 }
 
 // Write a route's value in each measure. Its vehicle's breaks are pinned.
-template <class T> DEVICE void write_values(const Tables<T> &tables, Route<T> route, T departure, T *values) {
+template <class T> DEVICE void write_values(const Tables<T> &tables, Route<T> route, T departure, Day day, T *values) {
     Sums<T> sums;
 #pragma unroll 1
     for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
         sums.values[k] = 0;
     }
-    add_along(tables, sums, route, departure);
+    add_along(tables, sums, route, departure, day);
 #pragma unroll 1
     for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
         values[k] = sums.values[k];
@@ -106,26 +111,37 @@ template <class T> DEVICE Route<T> with_breaks_pinned(const Tables<T> &tables, R
     return {route.stops, route.size, &pinned.vehicle, route.start, route.end};
 }
 
-// A route's measures with the charge and the breaches of a user's own, whose `values` it writes.
-template <class T> DEVICE Measures<T> with_values(const Tables<T> &tables, Route<T> route, Measures<T> m, T *values) {
-    const T departure = m.timetable.departure;
+// `write_values` on the instance's own day.
+template <class T> DEVICE void write_own_values(const Tables<T> &tables, Route<T> route, T departure, T *values) {
+    write_values(tables, route, departure, Day{false, route.stops, 0, 0}, values);
+}
+
+// A route's measures with the charge and the breaches of these values in a user's own.
+template <class T> DEVICE Measures<T> with_charges(const Tables<T> &tables, const Vehicle<T> &vehicle, Measures<T> m, T
+        *values) {
     T cost = T(0);
     T surcharge = T(0);
     int breaches = m.breaches;
-    if (TIME_RULES) {
-        PinnedVehicle<T> pinned;
-        write_values(tables, with_breaks_pinned(tables, route, departure, pinned), departure, values);
-    } else {
-        write_values(tables, route, departure, values);
-    }
 #pragma unroll 1
     for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
-        const MeasureTerms<T> &terms = tables.terms[route.vehicle->number * measure_count(tables) + k];
+        const MeasureTerms<T> &terms = tables.terms[vehicle.number * measure_count(tables) + k];
         cost = fma(terms.rate, values[k], cost);
         surcharge = fma(terms.surcharge, values[k], surcharge);
         breaches += values[k] > terms.limit;
     }
     return {m.timetable, m.distance, m.excess_load, breaches, Charge<T>{cost, surcharge}};
+}
+
+// A route's measures with the charge and the breaches of a user's own, whose `values` it writes.
+template <class T> DEVICE Measures<T> with_values(const Tables<T> &tables, Route<T> route, Measures<T> m, T *values) {
+    const T departure = m.timetable.departure;
+    if (TIME_RULES) {
+        PinnedVehicle<T> pinned;
+        write_own_values(tables, with_breaks_pinned(tables, route, departure, pinned), departure, values);
+    } else {
+        write_own_values(tables, route, departure, values);
+    }
+    return with_charges(tables, *route.vehicle, m, values);
 }
 
 // A route's measures at the departure that it gets, with the charge and the breaches of any that a user has.

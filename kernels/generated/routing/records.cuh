@@ -50,6 +50,12 @@ template <class T> struct Leeway {
     T latest;
 };
 
+// A vehicle type whose breaks can start only when they do on one route.
+template <class T> struct PinnedVehicle {
+    Vehicle<T> vehicle;
+    T starts[MOST_BREAKS];
+};
+
 // A route that waits in a pool for its best departure.
 template <class T> struct PooledRoute {
     Measures<T> measures;  // with the best timetable so far

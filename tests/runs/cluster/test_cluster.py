@@ -40,6 +40,15 @@ def client(cluster):
         wait_until(lambda: not cluster.scheduler.tasks, 20)
 
 
+@pytest.mark.parametrize(("method", "iterations"), [("auto", 3200), ("genetic", 32)])
+def test_under_scenarios(method, iterations, client, tmp_path):
+    options = {"scenarios": td.Scenarios.draw(CITY, 100, seed=0), "on_time": 0.95, "checkpoint": tmp_path / "run"}
+    result = td.solve(CITY, method=method, iterations=iterations, cluster=client, **options)
+    assert (result.feasible, result.replay.on_time.min() >= 0.95) == (True, True)
+    further = td.solve(CITY, method=method, iterations=2 * iterations, backend="cpu", **options)
+    assert further.replay.cost.mean() <= result.replay.cost.mean()
+
+
 def test_two_workers_share_one_large_plan(client, tmp_path, monkeypatch):
     city, options = td.generate("city", customers=400, seed=2), {"iterations": 1000, "cluster": client}
     sent, submit = [], workers.Workers.submit

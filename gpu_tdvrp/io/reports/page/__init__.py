@@ -13,6 +13,7 @@ from gpu_tdvrp.io.reports.page.timeline import timeline_view
 from gpu_tdvrp.io.reports.visits import Visit, by_route, driver_table, fault_text, stop_name, vehicle_title
 from gpu_tdvrp.io.text import saving
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.outlook import outlook_text, percent_text, risk_heading, risk_texts
 from gpu_tdvrp.model.schedule import Schedule, vehicle_facts
 from gpu_tdvrp.model.text import amount_text, clock_text, counted, measure_text, rules_text, span_text, time_text
 
@@ -42,9 +43,13 @@ def page_text(schedule: Schedule) -> str:
         header(schedule, title),
         tag("div.views", plan_view(schedule), tag("div.side", timeline_view(schedule), left_out(instance, others))),
         violations(schedule),
+        risks(schedule),
     )
     sheets = (driver_sheet(schedule, index, own, title) for index, own in enumerate(routes))
-    body = tag("body", overview, *sheets, tag("footer", f"Planned with {rules_text(instance)}."), tag("script", script))
+    footer = f"Planned with {rules_text(instance)}." + (
+        f" {outlook_text(schedule.outlook)}." if schedule.outlook else ""
+    )
+    body = tag("body", overview, *sheets, tag("footer", footer), tag("script", script))
     head = tag("head", head, tag("title", title), tag("style", asset("page.css")))
     return f"<!doctype html>\n{tag('html', head, body, lang='en')}\n"
 
@@ -62,6 +67,8 @@ def header(schedule: Schedule, title: str) -> Markup:
     } | ({"lateness": span_text(instance, schedule.lateness)} if schedule.lateness > 1e-6 else {})
     faults = counted(len(schedule.violations), "violation")
     verdict = tag("span.verdict", "Feasible") if schedule.feasible else tag("span.verdict.bad", f"Infeasible: {faults}")
+    if outlook := schedule.outlook:
+        totals |= {"mean cost": amount_text(outlook.mean_cost), "worst stop on time": percent_text(outlook.worst)}
     own = [(name, amount_text(value)) for name, value in schedule.measures.items()]
     figures = (tag("div", tag("dt", name), tag("dd", text)) for name, text in (*totals.items(), *own))
     return tag("header", tag("div.title", tag("h1", title), verdict), tag("dl", *figures))
@@ -70,6 +77,15 @@ def header(schedule: Schedule, title: str) -> Markup:
 def violations(schedule: Schedule) -> Markup | None:
     lines = [tag("li", fault_text(own), data_route=own.route, data_stop=own.customer) for own in schedule.violations]
     return tag("section.violations", tag("h2", "Violations"), tag("ul", *lines)) if lines else None
+
+
+def risks(schedule: Schedule) -> Markup | None:
+    if not ((outlook := schedule.outlook) and outlook.risky):
+        return None
+    route_of = {customer: index for index, route in enumerate(schedule.routes) for customer in route.customers}
+    texts = zip(outlook.risky, risk_texts(schedule.instance, outlook), strict=True)
+    lines = (tag("li", text, data_route=route_of[customer], data_stop=customer) for customer, text in texts)
+    return tag("section.violations.risks", tag("h2", risk_heading(outlook)), tag("ul", *lines))
 
 
 def left_out(instance: Instance, visits: list[Visit]) -> Markup | None:
@@ -101,6 +117,7 @@ def table(instance: Instance, visits: list[Visit], title: str) -> Markup:
     def line(visit: Visit, row: list[Any]) -> Markup:
         stop = None if visit["kind"] in ("start", "break", "end") else visit["node"]
         classes = ".pause" * (visit["kind"] == "break") + ".bad" * bool(visit.get("violation") or visit.get("late"))
+        classes += ".risky" * bool(visit.get("risky"))
         place = {} if stop is None else {"data_route": visit.get("route"), "data_stop": stop, "tabindex": 0}
         cells = (
             tag("td", amount_text(cell) if isinstance(cell, float) else cell, data_label=None if cell is None else name)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.io.reports.colours import colour_of
 from gpu_tdvrp.io.reports.markup import Markup, tag
-from gpu_tdvrp.io.reports.visits import marked_stops, stop_name
+from gpu_tdvrp.io.reports.visits import marked_stops, risky_stops, stop_name
 from gpu_tdvrp.model.distances import positions
 from gpu_tdvrp.model.instance import Instance, all_nodes
 from gpu_tdvrp.model.schedule import Schedule
@@ -26,13 +26,13 @@ def plan_view(schedule: Schedule) -> Markup:
     points = (points - points.min(axis=0)) * SIZE / (np.ptp(points, axis=0).max() or 1)
     numbers = range(len(points)) if is_sketch else placed
     at = {number: f"{x:.3f} {y:.3f}" for number, (x, y) in zip(numbers, points.tolist(), strict=True)}
-    faulty = marked_stops(schedule)
+    faulty, risky = marked_stops(schedule), risky_stops(schedule)
 
     def mark(kind: str, number: int, **fields: object) -> Markup:
         name = f"path.mark.{kind}" + ".bad" * (number in faulty)
         return tag(name, d=f"M{at[number]}h.001", data_name=stop_name(instance, number), **fields)
 
-    lines, marks = [], []
+    lines, marks = [], [tag("path.ring", d=f"M{at[number]}h.001") for number in sorted(risky)]
     for index, route in enumerate(schedule.routes):
         colour, stops = f"--colour:{colour_of(index)}", route.customers
         legs = {"out": (route.start, stops[0]), "back": (stops[-1], route.end), "between": stops}
@@ -61,6 +61,7 @@ def plan_view(schedule: Schedule) -> Markup:
     note = (
         "Sketched from the distances. " * is_sketch
         + "The way back is dashed."
+        + " Ringed stops are risky." * bool(risky)
         + " Grey stops are left out." * (len(served) < len(instance.customers))
     )
     return tag(

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from gpu_tdvrp.io.reports.colours import colour_of
 from gpu_tdvrp.io.reports.markup import Markup, tag
 from gpu_tdvrp.io.reports.traffic import slowness, time_span
-from gpu_tdvrp.io.reports.visits import marked_stops, stop_name, vehicle_title, window_text
+from gpu_tdvrp.io.reports.visits import marked_stops, risky_stops, stop_name, vehicle_title, window_text
 from gpu_tdvrp.model.instance import Instance, node_at
+from gpu_tdvrp.model.outlook import chance_cells
 from gpu_tdvrp.model.schedule import Schedule, breaks_on
 from gpu_tdvrp.model.text import amount_text, clock_text, time_text
 
@@ -17,7 +18,7 @@ CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)
 
 def timeline_view(schedule: Schedule) -> Markup:
     instance, (first, last) = schedule.instance, time_span(schedule.instance, schedule)
-    faulty = marked_stops(schedule)
+    faulty, risky = marked_stops(schedule), risky_stops(schedule)
 
     def percent(time: float) -> float:
         return 100 * (time - first) / (last - first)
@@ -37,7 +38,11 @@ def timeline_view(schedule: Schedule) -> Markup:
             window = window_text(instance, node_at(instance, stop.customer))
             times = f"{time_text(instance, stop.start)} to {time_text(instance, stop.leave)}"
             title = f"{stop_name(instance, stop.customer)}: {times}" + f" (window {window})" * bool(window)
-            kind = "service" + ".bad" * (stop.customer in faulty)
+            if schedule.outlook:
+                title += "; on time in {}, likely arrival {}".format(
+                    *chance_cells(instance, schedule.outlook.chances[stop.customer])
+                )
+            kind = "service" + ".bad" * (stop.customer in faulty) + ".risky" * (stop.customer in risky)
             yield bar(kind, stop.start, stop.leave, title=title, data_route=index, data_stop=stop.customer)
 
     times, slow = slowness(instance, first, last)
@@ -63,6 +68,7 @@ def timeline_view(schedule: Schedule) -> Markup:
     marks = (tag("span", text, style=f"left:{percent(time):.2f}%") for time, text in ticks(instance, first, last))
     keys = {"driving": True, "waiting": True, "service": True, "slow traffic": slow.max() > 0.01}
     keys["break"] = any(breaks_on(instance, route) for route in schedule.routes)
+    keys["risky"] = bool(risky)
     kinds = {"slow traffic": "traffic", "break": "pause"}
     return tag(
         "section.timeline",

@@ -1,0 +1,1 @@
+"""Settled plans, driven through many scenarios."""

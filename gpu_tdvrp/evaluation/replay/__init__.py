@@ -1,0 +1,1 @@
+"""Plans that are settled once, and then driven through scenarios with no hindsight."""
