@@ -1,6 +1,7 @@
 """Tables that hold the traffic and the service times of many days, as `replay/records.py` describes them."""
 
 import dataclasses
+import math
 from typing import Any
 
 import numpy as np
@@ -50,9 +51,13 @@ class DayTables:
             fields |= pack_functions(functions, frame, paces_of(self.instance), tables.origin, tables.real)
             fields["fastest"] = functions.extremes[0].min() / (tables.scale.longest_arc or 1)
         else:
-            found = self.days.speeds(some, self.classes)[:, self.intervals]
-            speeds = np.empty(found.size + LANES)
-            speeds[: found.size].reshape(found.shape)[:], speeds[found.size :] = found, 1
+            shape = len(self.classes), frame.speeds.shape[1], some.stop - some.start
+            speeds = np.empty(math.prod(shape) + LANES)
+            speeds[-LANES:], found = 1, speeds[:-LANES].reshape(shape)
+            self.days.write_speeds(some, self.classes, found)
+            if self.intervals is not None:
+                found = found[:, self.intervals]
+                speeds = np.r_[found.ravel(), np.ones(LANES)]
             fields |= self.pack_roads(found.transpose(2, 0, 1).reshape(-1, found.shape[1])) if self.needs_roads else {}
         return self.backend.with_fields(**fields), None if speeds is None else self.backend.upload(speeds)
 
@@ -60,8 +65,8 @@ class DayTables:
         frame, scale = self.days.frame, self.tables.scale
         numbered = Traffic(frame.edges, [np.arange(1, len(frame.edges))], repeat=frame.repeat)
         near = without_far_period(numbered, scale)
-        self.intervals: Any = slice(None) if near is numbered else near.speeds[0].astype(np.intp) - 1
-        """For each interval of the tables, that of the frame."""
+        self.intervals = None if near is numbered else near.speeds[0].astype(np.intp) - 1
+        """For each interval of the tables, that of the frame, unless they are the same."""
         self.first_edge, self.edges = period_from(near.edges, near.repeat, scale, self.tables.origin)
         self.repeat = near.repeat
         return self.pack_roads(np.ones((1, len(self.edges) - 1)))

@@ -27,8 +27,14 @@ class Days(abc.ABC):
         self.frame, self.numbers = frame, numbers
 
     @abc.abstractmethod
-    def speeds(self, days: slice, classes: Classes) -> Floats:
-        """By class, interval and day, if the frame has step speeds."""
+    def write_speeds(self, days: slice, classes: Classes, out: Floats) -> None:
+        """Write them by class, interval and day, if the frame has step speeds."""
+
+    def speeds_on(self, scenario: int) -> Floats:
+        """Those of all classes."""
+        out = np.empty((*self.frame.speeds.shape, 1))
+        self.write_speeds(slice(scenario, scenario + 1), np.arange(len(out)), out)
+        return out[..., 0].clip(1 / checks.LARGEST, checks.LARGEST)
 
     def functions(self, days: slice, classes: Classes) -> Functions:
         """Day after day, if the frame has arrival functions."""
@@ -36,13 +42,11 @@ class Days(abc.ABC):
         return self.frame.functions.taken(classes)
 
     def traffic(self, scenario: int) -> Traffic:
-        frame, day = self.frame, slice(scenario, scenario + 1)
-        classes = np.arange(len(frame.functions or frame.speeds))
-        if frame.functions:
-            assert frame.arc_class is not None
-            return of_functions(self.functions(day, classes), frame.arc_class, repeat=frame.repeat)
-        speeds = self.speeds(day, classes)[..., 0].clip(1 / checks.LARGEST, checks.LARGEST)
-        return Traffic(frame.edges, speeds, frame.arc_class, frame.repeat)
+        if not (frame := self.frame).functions:
+            return Traffic(frame.edges, self.speeds_on(scenario), frame.arc_class, frame.repeat)
+        assert frame.arc_class is not None
+        functions = self.functions(slice(scenario, scenario + 1), np.arange(len(frame.functions)))
+        return of_functions(functions, frame.arc_class, repeat=frame.repeat)
 
 
 class SpeedDays(Days):
@@ -58,8 +62,8 @@ class SpeedDays(Days):
         super().__init__(traffic, numbers)
         self.given = speeds
 
-    def speeds(self, days: slice, classes: Classes) -> Floats:
-        return self.given[days].take(classes, axis=1).transpose(1, 2, 0)
+    def write_speeds(self, days: slice, classes: Classes, out: Floats) -> None:
+        out[:] = self.given[days].take(classes, axis=1).transpose(1, 2, 0)
 
 
 class SlowedDays(Days):
@@ -79,9 +83,9 @@ class SlowedDays(Days):
             clocks = self.edges[0] + (clocks - self.edges[0]) % period
         return np.searchsorted(self.edges[1:-1], clocks, side="right")
 
-    def speeds(self, days: slice, classes: Classes) -> Floats:
+    def write_speeds(self, days: slice, classes: Classes, out: Floats) -> None:
         slots = self.slots_at((self.frame.edges[:-1] + self.frame.edges[1:]) / 2)
-        return self.frame.speeds[classes][..., None] * self.factors[days].T.take(slots, axis=0)
+        np.multiply(self.frame.speeds[classes][..., None], self.factors[days].T.copy()[slots], out=out)
 
     def functions(self, days: slice, classes: Classes) -> Functions:
         own, period, factors = super().functions(days, classes), period_of(self.frame), self.factors[days]
@@ -101,13 +105,13 @@ class RecordedDays(Days):
         super().__init__(records[numbers[0]], numbers)
         self.records, self.lengths = records, lengths_of(instance).ravel() if has_stand_ins(self.frame) else None
 
-    def speeds(self, days: slice, classes: Classes) -> Floats:
+    def write_speeds(self, days: slice, classes: Classes, out: Floats) -> None:
         speeds = np.array([record.speeds[classes] for record in self.records[days]])
         if self.lengths is not None:  # each arc is a class
             own, stand_ins = self.lengths[classes], [driven_distances(r).ravel()[classes] for r in self.records[days]]
             is_driven = (own > 0) & (own < np.inf)
             speeds[:, is_driven] *= (own[is_driven] / np.maximum(stand_ins, TINY)[:, is_driven])[..., None]
-        return speeds.transpose(1, 2, 0)
+        out[:] = speeds.transpose(1, 2, 0)
 
 
 def lengths_of(instance: Instance) -> Floats:

@@ -178,8 +178,7 @@ def typical_traffic(scenarios: Scenarios, instance: Instance, runs: Sequence[Day
         return instance.traffic
     if len(runs) > 1 or (frame := runs[0].frame).functions:
         return next(run for run in runs if median in run.numbers).traffic(median)
-    classes = np.arange(len(frame.speeds))
-    paces = sum(1 / runs[0].speeds(slice(day, day + 1), classes)[..., 0] for day in runs[0].numbers)
+    paces = sum(1 / runs[0].speeds_on(day) for day in runs[0].numbers)
     speeds = np.clip(len(scenarios) / paces, 1 / checks.LARGEST, checks.LARGEST)
     return Traffic(frame.edges, speeds, frame.arc_class, frame.repeat)
 

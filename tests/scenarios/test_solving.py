@@ -96,6 +96,33 @@ def test_any_instance_gets_a_plan_that_is_as_feasible_as_without(kind, seed):
     assert_replays(result.replay, [result.plan], instance, scenarios)
 
 
+def test_a_share_that_is_out_of_reach_still_gets_a_feasible_plan(caplog):
+    """The two vehicles only just keep the windows at the usual speed."""
+    rng = np.random.default_rng(0)
+    places = rng.uniform(-50, 50, 14)
+    times = abs(np.diff(places, prepend=0)).cumsum()
+    stops = [{"x": x, "open": max(time - 150, 0), "close": time + 1} for x, time in zip(places, times, strict=True)]
+    instance = line(*stops, {"x": 60, "close": 61}, fleet=[td.VehicleType(count=2)])
+    result = td.solve(instance, scenarios=at_speeds(1, 0.5), on_time=1, iterations=3200, **OPTIONS)
+    assert result.feasible
+    assert "customer 15 (50%)" in caplog.text
+
+
+def test_a_fleet_with_no_slack_gets_no_worse_a_plan_for_asking():
+    """Twelve stops in a ring, whose long services fill the day of two vehicles."""
+    angles = np.arange(12) * np.pi / 6
+    stops = [
+        td.Customer(x=20 * np.cos(angle), y=20 * np.sin(angle), service=90, close=20 + 101 * (k % 6) + 10)
+        for k, angle in enumerate(angles)
+    ]
+    instance = td.Instance(depots=[td.Depot(x=0, y=0)], customers=stops, fleet=[td.VehicleType(count=2)])
+    scenarios, plain = td.Scenarios.draw(instance, 100, seed=0), td.solve(instance, iterations=2000, **OPTIONS)
+    result = td.solve(instance, scenarios=scenarios, on_time=0.95, iterations=8000, **OPTIONS)
+    short = (td.Evaluator(instance, backend="cpu").replay([result.plan, plain.plan], scenarios).on_time < 0.95).sum(1)
+    assert (result.feasible, plain.feasible) == (True, True)
+    assert 0 < short[0] <= short[1]
+
+
 def test_on_a_device(cupy, monkeypatch):
     monkeypatch.setattr(run, "ROUNDS", 3)
     instance = line({"x": 10, "close": 25, "service": 10}, {"x": 12, "close": 25, "service": 10})
@@ -107,8 +134,8 @@ def test_on_a_device(cupy, monkeypatch):
 
 @pytest.mark.broad
 def test_with_a_measure():
-    fuel, plain = td.fuel(1.4, limit=20), td.solve(CITY, measures=td.fuel(1.4), iterations=1600, **OPTIONS)
-    assert max(route.measures["fuel"] for route in plain.schedule.routes) > 20
+    fuel, plain = td.fuel(1.4, limit=16), td.solve(CITY, measures=td.fuel(1.4), iterations=1600, **OPTIONS)
+    assert max(route.measures["fuel"] for route in plain.schedule.routes) > 16
     result = td.solve(CITY, measures=fuel, scenarios=DAYS, on_time=0.95, iterations=3200, **OPTIONS)
     assert (result.feasible, result.replay.on_time.min() >= 0.95) == (True, True)
     assert result.replay.measures["fuel"].mean() == pytest.approx(result.schedule.measures["fuel"], rel=0.05)

@@ -18,7 +18,7 @@ from gpu_tdvrp.model.days import Classes, Days
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.scenarios import Scenarios, days_of
 
-PIECE_BYTES = {"cpu": 1 << 22, "cuda": 1 << 27}
+PIECE_BYTES = {"cpu": 1 << 23, "cuda": 1 << 27}
 """Of the tables of some days, and likewise of their results. A CPU's then stay in its cache."""
 MOST_BYTES = 1 << 27
 """A piece may take up to so much in order to have a day for each of the CPU's lanes."""

@@ -30,8 +30,10 @@ BOLDER, WARIER, BOLDEST = 0.2, 0.1, 0.8
 """What `boldness` gains with a plan that holds, and loses with one that does not, and its limit."""
 WARIEST = -0.4
 """Until some plan has held, it sinks as far as this, which adds to the slowdown."""
-TRUSTED, RECOVERY = 3.0, 0.25
-"""At so much `doubt` only margins are left. It rises by 1 with a plan that misleads, and sinks so much with another."""
+TRUSTED, RECOVERY, RETREAT = 3.0, 0.25, 0.3
+"""At so much `doubt` only margins are left. It rises by 1 with an infeasible plan, and sinks so much with another.
+Each further 1 leaves this share of the margins.
+"""
 MOST_SLOWDOWN = 100.0
 PRICED_SHARE = 0.8
 """Where lateness only has a price, the slowdown is that of a day which is slower than this share of them."""
@@ -54,7 +56,8 @@ class Caution(msgspec.Struct):
     travel_easing: float = 1.0
     """The factor on `max_travel_time`."""
     doubt: float = 0.0
-    """It grows with plans that are feasible here and not under the instance's own traffic."""
+    """It grows with plans that are infeasible under the instance's own traffic, if some plan `was_feasible`."""
+    was_feasible: bool = False
 
     @staticmethod
     def none(instance: Instance) -> "Caution":
@@ -71,7 +74,10 @@ class Caution(msgspec.Struct):
         if self.typical_day is None:
             return judge.instance
         slowed = self.slowed(judge)
-        customers = list(map(with_margin, slowed.customers, (self.margins - self.waived).tolist()))
+        margins = self.margins - self.waived
+        if self.doubt >= TRUSTED:
+            margins = margins.clip(0) * RETREAT ** (self.doubt - TRUSTED)
+        customers = list(map(with_margin, slowed.customers, margins.tolist()))
         return slowed.replace(customers=customers, lateness_cost=None if judge.share else slowed.lateness_cost)
 
     def slowed(self, judge: Judge) -> Instance:
@@ -98,7 +104,8 @@ class Caution(msgspec.Struct):
     def learn(self, judge: Judge, cautious: Evaluator, plan: Plan, timed: Candidate) -> None:
         """Learn from a plan of the `cautious` instance, and from how it fares once it is `timed` for the scenarios."""
         found, own, is_first = cautious.schedule(plan), judge.evaluator.schedule(timed.plan()), self.typical_day is None
-        self.doubt = self.doubt + 1 if found.feasible and not own.feasible else max(self.doubt - RECOVERY, 0)
+        self.was_feasible |= own.feasible
+        self.doubt = self.doubt + 1 if self.was_feasible and not own.feasible else max(self.doubt - RECOVERY, 0)
         if not own.routes:
             return
         plans = of_scheduled(judge.backend, [ScheduledPlan.of(judge.backend, own.plan)])

@@ -118,16 +118,18 @@ class PunctualRun(Run):
         return has_time and progress.iteration < progress.iterations
 
     def next_round(self) -> Round:
-        progress, customers = self.progress, len(self.search.instance.customers)
-        rounds = max(min(ROUNDS, progress.time_limit / (SHORTEST_ROUND * customers)), FEWEST_ROUNDS)
-        left, seconds, iterations = max(int(rounds) - self.own.rounds, 1), math.inf, math.inf
+        """The first ends with a feasible plan, and may take half of the limits to find one."""
+        progress, customers, done = self.progress, len(self.search.instance.customers), self.own.rounds
+        rounds = int(max(min(ROUNDS, progress.time_limit / (SHORTEST_ROUND * customers)), FEWEST_ROUNDS))
+        seconds, iterations, rest, overhead = math.inf, math.inf, progress.time_limit - progress.time, self.own.overhead
         if progress.iterations < math.inf:
-            iterations = min(math.ceil(progress.iterations / ROUNDS), max(progress.iterations - progress.iteration, 0))
-        if progress.time_limit < math.inf or iterations == math.inf:
-            rest, overhead = progress.time_limit - progress.time, self.own.overhead
-            seconds = min(
-                max(rest / left - overhead, WORTHWHILE * overhead), rest - overhead, LONGEST_ROUND * customers
-            )
+            left = max(progress.iterations - progress.iteration, 0)
+            iterations = min(math.ceil(progress.iterations / (ROUNDS if done else 2)), left)
+        if done and (progress.time_limit < math.inf or iterations == math.inf):
+            fair = max(rest / max(rounds - done, 1) - overhead, WORTHWHILE * overhead)
+            seconds = min(fair, rest - overhead, LONGEST_ROUND * customers)
+        elif progress.time_limit < math.inf or iterations == math.inf:
+            seconds = min(rest, ROUNDS * LONGEST_ROUND * customers) / 2
         seconds = max(min(seconds, progress.patience / FEWEST_ROUNDS), 0) * (1 - POLISH_SHARE)
         return Round(progress.time, progress.iteration, seconds, float(iterations))
 
