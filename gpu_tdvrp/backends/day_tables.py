@@ -13,8 +13,8 @@ from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.backends.curve_tables import paces_of, pack_functions
 from gpu_tdvrp.backends.traffic_tables import pack_spans, period_from, positions_at, without_far_period
 from gpu_tdvrp.model.arrivals import Floats
-from gpu_tdvrp.model.days import Classes, Days
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.scenarios.days import Classes, Days
 from gpu_tdvrp.model.traffic import Traffic
 
 

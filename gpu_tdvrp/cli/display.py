@@ -15,7 +15,7 @@ from rich.text import Text
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model import text
 from gpu_tdvrp.model.instance import label, node_at
-from gpu_tdvrp.model.outlook import outlook_text, risk_heading, risk_texts
+from gpu_tdvrp.model.scenarios.outlook import outlook_text, risk_heading, risk_texts
 from gpu_tdvrp.model.schedule import (
     RouteSchedule,
     Schedule,

@@ -8,7 +8,7 @@ from typing import Any
 
 import gpu_tdvrp as td
 from gpu_tdvrp.errors import InputError, at, printable
-from gpu_tdvrp.model.days import check_recorded
+from gpu_tdvrp.model.scenarios.days import check_recorded
 
 DRAWN = 500
 

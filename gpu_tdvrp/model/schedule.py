@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
 from gpu_tdvrp.model.nodes import hours_of
-from gpu_tdvrp.model.outlook import Outlook, chance_cells, outlook_text, risk_heading, risk_texts
 from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.scenarios.outlook import Outlook, chance_cells, outlook_text, risk_heading, risk_texts
 from gpu_tdvrp.model.text import (
     aligned,
     amount_text,

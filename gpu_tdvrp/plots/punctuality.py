@@ -8,7 +8,7 @@ import numpy as np
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.evaluation.replay.replay import Replay
 from gpu_tdvrp.io.reports.colours import colour_of
-from gpu_tdvrp.model.outlook import LIKELY
+from gpu_tdvrp.model.scenarios.outlook import LIKELY
 from gpu_tdvrp.model.text import counted
 from gpu_tdvrp.plots.fonts import plain
 from gpu_tdvrp.plots.style import GREY, frame

@@ -9,9 +9,9 @@ import numpy as np
 from gpu_tdvrp.evaluation.scheduling import settled_plan, values_of
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import label
-from gpu_tdvrp.model.outlook import percent_text
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.rules import by_kind, load_count, mean_amounts, rules_of
+from gpu_tdvrp.model.scenarios.outlook import percent_text
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, route_label
 from gpu_tdvrp.model.text import load_text
 

@@ -8,8 +8,8 @@ from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluation.replay.replayer import Replayer
 from gpu_tdvrp.evaluation.replay.settled import of_scheduled
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan
-from gpu_tdvrp.model.outlook import LIKELY, Chance, Outlook
 from gpu_tdvrp.model.scenarios import Scenarios
+from gpu_tdvrp.model.scenarios.outlook import LIKELY, Chance, Outlook
 from gpu_tdvrp.model.schedule import Schedule
 
 

@@ -14,9 +14,9 @@ from gpu_tdvrp.backends.day_tables import DayTables
 from gpu_tdvrp.evaluation.replay.settled import SettledPlans
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model.arrivals import Floats
-from gpu_tdvrp.model.days import Classes, Days
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.scenarios import Scenarios, days_of
+from gpu_tdvrp.model.scenarios.days import Classes, Days
 
 PIECE_BYTES = {"cpu": 1 << 23, "cuda": 1 << 27}
 """Of the tables of some days, and likewise of their results. A CPU's then stay in its cache."""

@@ -2,7 +2,7 @@
 
 from gpu_tdvrp.io.reports.markup import tag
 from gpu_tdvrp.io.reports.visits import fault_text, vehicle_title
-from gpu_tdvrp.model.outlook import outlook_text, risk_texts
+from gpu_tdvrp.model.scenarios.outlook import outlook_text, risk_texts
 from gpu_tdvrp.model.schedule import Schedule, totals_text, verdict_text
 from gpu_tdvrp.model.text import amount_text, counted, load_text, measure_text, rules_text, time_text
 

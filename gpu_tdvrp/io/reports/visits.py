@@ -7,8 +7,8 @@ from typing import Any
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, all_nodes, label, node_at
 from gpu_tdvrp.model.nodes import Node, windows_of
-from gpu_tdvrp.model.outlook import Chance, chance_cells
 from gpu_tdvrp.model.rules import by_kind, load_count
+from gpu_tdvrp.model.scenarios.outlook import Chance, chance_cells
 from gpu_tdvrp.model.schedule import (
     RouteSchedule,
     Schedule,

@@ -15,10 +15,10 @@ from gpu_tdvrp.evaluation.scheduling import ScheduledPlan, Starts, settle
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.arrivals import Floats
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.outlook import most_late_days
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.rules import departure_range
 from gpu_tdvrp.model.scenarios import Scenarios
+from gpu_tdvrp.model.scenarios.outlook import most_late_days
 from gpu_tdvrp.search.progress import Candidate
 
 SHIFTS = np.array([-1, -0.5, -0.3, -0.2, -0.14, -0.1, -0.07, -0.045, -0.02, 0, 0.02, 0.06, 0.15, 0.4])

@@ -13,7 +13,7 @@ from gpu_tdvrp.io.reports.page.timeline import timeline_view
 from gpu_tdvrp.io.reports.visits import Visit, by_route, driver_table, fault_text, stop_name, vehicle_title
 from gpu_tdvrp.io.text import saving
 from gpu_tdvrp.model.instance import Instance
-from gpu_tdvrp.model.outlook import outlook_text, percent_text, risk_heading, risk_texts
+from gpu_tdvrp.model.scenarios.outlook import outlook_text, percent_text, risk_heading, risk_texts
 from gpu_tdvrp.model.schedule import Schedule, vehicle_facts
 from gpu_tdvrp.model.text import amount_text, clock_text, counted, measure_text, rules_text, span_text, time_text
 

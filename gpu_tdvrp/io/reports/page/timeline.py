@@ -8,7 +8,7 @@ from gpu_tdvrp.io.reports.markup import Markup, tag
 from gpu_tdvrp.io.reports.traffic import slowness, time_span
 from gpu_tdvrp.io.reports.visits import marked_stops, risky_stops, stop_name, vehicle_title, window_text
 from gpu_tdvrp.model.instance import Instance, node_at
-from gpu_tdvrp.model.outlook import chance_cells
+from gpu_tdvrp.model.scenarios.outlook import chance_cells
 from gpu_tdvrp.model.schedule import Schedule, breaks_on
 from gpu_tdvrp.model.text import amount_text, clock_text, time_text
 

@@ -14,10 +14,10 @@ from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.arrivals import Floats
-from gpu_tdvrp.model.days import Days, RecordedDays, SlowedDays, SpeedDays, check_recorded, is_alike
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance
 from gpu_tdvrp.model.scale import working_day
+from gpu_tdvrp.model.scenarios.days import Days, RecordedDays, SlowedDays, SpeedDays, check_recorded, is_alike
 from gpu_tdvrp.model.traffic import Traffic
 
 SLOTS, MEMORY = 24, 6
