@@ -76,10 +76,11 @@ def test_the_report_has_each_call_and_solver_under_each_kind_of_instance(run, la
     table = table_of(run("doctor --report --seconds 0.02 -o report.json"))
     works = {work.split()[0].rstrip(",") for work, _ in table}
     methods = {"ruin-recreate", "genetic", "tabu", "three-strategy", "constructive"}
-    assert works == {"evaluate", "evaluate_routes", "scan", "best_moves", *methods}
+    assert works == {"evaluate", "evaluate_routes", "scan", "best_moves", "replay", *methods}
     for kind in ("4 customers", "6 customers", "5 customers with rules", "5 customers with arrival functions"):
         assert all(map(is_figure, table[f"evaluate in float64, {kind}", "rows/s"]))
         assert all(map(is_figure, table[f"best_moves, {kind}", "rows/s"]))
+        assert all(map(is_figure, table[f"replay, {kind}", "plan-days/s"]))
         assert all(map(is_figure, table[f"scan of a plan, {kind}", "moves/s"]))
         assert all(map(is_figure, table[f"ruin-recreate, {kind}", "plans/s"][:3]))
     facts = json.loads(Path("report.json").read_text())
