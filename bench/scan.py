@@ -10,8 +10,8 @@ import numpy as np
 import gpu_tdvrp as td
 from bench import baselines
 from bench.timing import heading, least_times, rate, row
-from cpu_fallback.scans.records import CHROMOSOME_MOVES, PLAN_MOVES
-from gpu_tdvrp.evaluation.scans.plan_moves import OPTIONAL_MOVES
+from cpu_fallback.scans.records import CHROMOSOME_MOVES
+from gpu_tdvrp.evaluation.scans.plans import usual_kinds
 
 LERA = "lera2026/Lera-R1_10_1-S2"
 SAMPLE = 1000
@@ -54,7 +54,7 @@ def plans(data: Path, backend: str) -> None:
     heading(
         "The best-known plan of Lera-R1_10_1-S2, best departure, one thread", "Kind", "Moves", "Moves/s", "x `evaluate`"
     )
-    for kind in (kind for kind in PLAN_MOVES if kind not in OPTIONAL_MOVES):
+    for kind in (*usual_kinds(()), "permute3"):
         job = functools.partial(evaluator.scan, plan, moves=[kind])
         picks = sample_of(scan := job())
         genes = np.full((len(picks), len(instance.customers) + len(plan.routes) + 1), -1, np.int32)

@@ -3,22 +3,13 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from cpu_fallback.dialect import CURVES, MEASURED, RULES, TIME_RULES, RecordClass
+from cpu_fallback.dialect import CURVES, MEASURED, RULES, TIME_RULES, TRIPS, RecordClass
 from cpu_fallback.dialect.records import WARP
 from cpu_fallback.exact.records import EnumerationJob
-from cpu_fallback.genetic.records import BreedJob, Generation
+from cpu_fallback.genetic.records import BreedJob, Generation, MendJob
 from cpu_fallback.plans.records import DetailJob, ReasonJob, ScheduleJob
 from cpu_fallback.replay.records import ReplayJob
 from cpu_fallback.routing.records import JobBatch, TravelTimeJob
-from cpu_fallback.ruin_recreate.records import (
-    Chain,
-    ChainBatch,
-    Choosing,
-    Extract,
-    ExtractBatch,
-    Grouping,
-    RowChains,
-)
 from cpu_fallback.scans.records import (
     ChromosomeListing,
     ChromosomeScanJob,
@@ -28,15 +19,42 @@ from cpu_fallback.scans.records import (
     ScanBatch,
 )
 from cpu_fallback.searches.records import Changing, Keeping, NeighbourSearch
+from cpu_fallback.solutions.records import (
+    Chain,
+    ChainBatch,
+    Choosing,
+    Extract,
+    ExtractBatch,
+    Grouping,
+    RowChains,
+)
 from cpu_fallback.splits import scratch
-from cpu_fallback.splits.records import CAPACITY, FEASIBLE, MARKED, PARKED, AsideJob, RoutesJob, ScoreJob
+from cpu_fallback.splits.records import (
+    CAPACITY,
+    FEASIBLE,
+    FIRST_FIT,
+    MARKED,
+    OPTIMAL,
+    PARKED,
+    AsideJob,
+    RoutesJob,
+    ScoreJob,
+)
 from cpu_fallback.tabu.records import ChromosomeWalks, PlanWalks
 
 ONE_BLOCK = 0
 Features = tuple[str, ...]
 ALL_RULES = RULES, TIME_RULES
-KINDS: list[Features] = [(*traffic, *rules) for traffic in ((), (CURVES,)) for rules in ((), (RULES,), ALL_RULES)]
+KINDS: list[Features] = [
+    (*traffic, *rules)
+    for traffic in ((), (CURVES,))
+    for rules in ((), (RULES,), ALL_RULES, (RULES, TRIPS), (*ALL_RULES, TRIPS))
+]
 """The features that an instance can have. With a user's measures, `MEASURED` and their program's name follow."""
+
+
+LIGHT_FOR_TRIPS = ("trips/splits", "ruin_recreate/chain")
+"""The files that have a build for `TRIPS` without `TIME_RULES`."""
 
 
 class Kernel(NamedTuple):
@@ -61,6 +79,9 @@ class Kernel(NamedTuple):
     """Whether a user's own measures change what it does. They do for all that price routes."""
     needs_rules: bool = False
     """Whether it only ever runs on instances with such rules."""
+    by_trips: bool = False
+    """Whether shipments, reloads and release times change what it does."""
+    needs_trips: bool = False
     cpu_only: bool = False
     batch: RecordClass | None = None
     """What a GPU takes in the place of `job`: one of those for each row."""
@@ -74,22 +95,24 @@ class Kernel(NamedTuple):
     def built_for(self, features: Features) -> Features:
         """The build that serves an instance with these features.
 
-        Only the splits and scans under step speeds have one for `RULES` alone, where it gains the most.
+        Only the splits and scans under step speeds have one without `TIME_RULES`, where that gains the most.
         """
         traffic = (CURVES,) * (CURVES in features and (self.drives or self.prices_routes))
         own = features[features.index(MEASURED) :] if MEASURED in features else ()
         own *= self.measures or self.prices_routes
         if RULES not in features or not (self.by_rules or self.prices_routes):
             return (*traffic, *own)
-        is_light = self.has_light_build and not traffic and TIME_RULES not in features
-        return (RULES, *own) if is_light else (*traffic, *ALL_RULES, *own)
+        trips = (TRIPS,) * (TRIPS in features and self.by_trips)
+        has_light_build = self.file in LIGHT_FOR_TRIPS if trips else self.has_light_build
+        is_light = has_light_build and not traffic and TIME_RULES not in features
+        return (RULES, *trips, *own) if is_light else (*traffic, *ALL_RULES, *trips, *own)
 
     @property
     def has_light_build(self) -> bool:
         return self.prices_routes or (self.float32 and self.by_rules)
 
     def serves(self, features: Features) -> bool:
-        return RULES in features or not self.needs_rules
+        return (RULES in features or not self.needs_rules) and (TRIPS in features or not self.needs_trips)
 
     @property
     def builds(self) -> list[Features]:
@@ -117,26 +140,28 @@ IN_ORDER = tuple(name for name, split in SPLITS.items() if split.kernel == "scor
 """The splits whose routes take the following genes, so that a move changes few routes."""
 ALL_SPLITS = SPLITS | {"parked": SPLITS["marked"]._replace(number=PARKED)}
 """Only `tabu` uses `parked`."""
-SPLIT_SCRATCH = {split.kernel: split.scratch for split in SPLITS.values()} | {"score_routes": scratch.single}
+TRIP_SPLITS = {
+    name: Split("score_trips", "trips/splits", scratch.trips, number)
+    for name, number in zip(SPLITS, (CAPACITY, FEASIBLE, FIRST_FIT, OPTIMAL, MARKED), strict=True)
+}
+"""Those that take their places under `TRIPS`."""
+SPLIT_SCRATCH = {split.kernel: split.scratch for split in (*SPLITS.values(), *TRIP_SPLITS.values())}
+SPLIT_SCRATCH |= {"score_routes": scratch.single, "score_single_trips": scratch.single_trips}
 
+WALKS = Kernel("plans/schedule", ScheduleJob, drives=True, by_rules=True, by_trips=True, measures=True)
+"""The model of a kernel that walks routes one at a time, under every feature."""
 CHROMOSOME_SCAN = Kernel("scans/chromosome_scan", ChromosomeScanJob, float32=True, prices_routes=True, each=ScanBatch)
-PLAN_SCAN = Kernel("scans/plan_scan", PlanScanJob, prices_routes=True, each=ScanBatch)
+PLAN_SCAN = Kernel("scans/plan_scan", PlanScanJob, prices_routes=True, by_trips=True, each=ScanBatch)
 KERNELS = {
     **{split.kernel: Kernel(split.file, ScoreJob, float32=True, prices_routes=True) for split in SPLITS.values()},
     "score_routes": Kernel("splits/single", RoutesJob, float32=True, prices_routes=True),
-    "write_detail": Kernel("plans/detail", DetailJob, float32=True, drives=True, by_rules=True, measures=True),
+    "score_trips": Kernel("trips/splits", ScoreJob, float32=True, prices_routes=True, by_trips=True, needs_trips=True),
+    "score_single_trips": WALKS._replace(file="trips/single", job=RoutesJob, float32=True, needs_trips=True),
+    "write_detail": WALKS._replace(file="plans/detail", job=DetailJob, float32=True),
     "set_aside": Kernel("splits/aside", AsideJob, float32=True, needs_rules=True),
-    "find_reasons": Kernel("plans/reasons", ReasonJob, drives=True, by_rules=True, measures=True, needs_rules=True),
-    "schedule_plan": Kernel(
-        "plans/schedule",
-        ScheduleJob,
-        drives=True,
-        by_rules=True,
-        measures=True,
-        threads_per_row=ONE_BLOCK,
-        each=JobBatch,
-    ),
-    "replay_plans": Kernel("replay/replay", ReplayJob, drives=True, by_rules=True, measures=True),
+    "find_reasons": WALKS._replace(file="plans/reasons", job=ReasonJob, needs_rules=True),
+    "schedule_plan": WALKS._replace(threads_per_row=ONE_BLOCK, each=JobBatch),
+    "replay_plans": WALKS._replace(file="replay/replay", job=ReplayJob),
     "travel_times": Kernel("routing/travel_times", TravelTimeJob, drives=True),
     "prepare_chromosome": CHROMOSOME_SCAN,
     "tally_chromosome": CHROMOSOME_SCAN._replace(threads_per_row=ONE_BLOCK, prices_routes=False),
@@ -149,7 +174,7 @@ KERNELS = {
     ),
     "scan_plan": PLAN_SCAN,
     "list_chromosome_moves": Kernel("scans/chromosome_listing", ChromosomeListing, float32=True),
-    "list_plan_moves": Kernel("scans/plan_listing", PlanListing, by_rules=True),
+    "list_plan_moves": Kernel("scans/plan_listing", PlanListing, by_rules=True, by_trips=True),
     "open_scans": Kernel("scans/rows", RowScans, float32=True),
     "choose_scored": Kernel("scans/rows", ChromosomeScanJob, float32=True),
     "take_choices": Kernel("scans/rows", RowScans, float32=True),
@@ -157,6 +182,7 @@ KERNELS = {
     "pair_off": Kernel("genetic/selection", Generation, threads_per_row=ONE_BLOCK),
     "survive": Kernel("genetic/selection", Generation, threads_per_row=WARP),
     "breed": Kernel("genetic/breed", BreedJob, by_rules=True, threads_per_row=WARP),
+    "mend_rows": Kernel("genetic/mending", MendJob, needs_trips=True),
     "keep_best": Kernel("searches/best", Keeping, threads_per_row=ONE_BLOCK),
     "change_rows": Kernel("searches/changes", Changing, threads_per_row=WARP),
     "take_changes": Kernel("searches/changes", Changing, threads_per_row=WARP),
@@ -168,9 +194,7 @@ KERNELS = {
     "find_neighbours": Kernel("searches/neighbours", NeighbourSearch),
     "group_routes": Kernel("ruin_recreate/groups", Grouping, threads_per_row=ONE_BLOCK),
     "extract_group": Kernel("ruin_recreate/groups", Extract, by_rules=True, threads_per_row=WARP, batch=ExtractBatch),
-    "run_chain": Kernel(
-        "ruin_recreate/chain", Chain, drives=True, by_rules=True, measures=True, threads_per_row=WARP, batch=ChainBatch
-    ),
+    "run_chain": WALKS._replace(file="ruin_recreate/chain", job=Chain, threads_per_row=WARP, batch=ChainBatch),
     "choose_rivals": Kernel("ruin_recreate/rivals", Choosing, threads_per_row=WARP),
     "open_rows": Kernel("ruin_recreate/rows", RowChains, by_rules=True),
     "close_rows": Kernel("ruin_recreate/rows", RowChains),

@@ -22,7 +22,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.measures.measure import Measure
     from gpu_tdvrp.model.fleet import Break, VehicleType
     from gpu_tdvrp.model.instance import Instance
-    from gpu_tdvrp.model.nodes import Customer, Depot
+    from gpu_tdvrp.model.nodes import Customer, Depot, Shipment
     from gpu_tdvrp.model.penalties import Penalties
     from gpu_tdvrp.model.plan import Plan, Route
     from gpu_tdvrp.model.scenarios import Scenarios
@@ -70,6 +70,7 @@ __all__ = [
     "Scenarios",
     "Schedule",
     "Scores",
+    "Shipment",
     "Status",
     "Stop",
     "StopArrays",

@@ -8,7 +8,19 @@ from typing import Literal, TypeAlias, get_args
 Split: TypeAlias = Literal["capacity", "feasible", "first-fit", "optimal", "marked"]
 ChromosomeMove: TypeAlias = Literal["swap", "reverse", "insert"]
 PlanMove: TypeAlias = Literal[
-    "relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3", "drop", "take-in", "replace"
+    "relocate",
+    "exchange",
+    "two-opt",
+    "two-opt-star",
+    "or-opt",
+    "permute3",
+    "drop",
+    "take-in",
+    "replace",
+    "move-shipment",
+    "add-reload",
+    "drop-reload",
+    "shift-reload",
 ]
 MethodName: TypeAlias = Literal["auto", "ruin-recreate", "genetic", "tabu", "three-strategy", "constructive", "exact"]
 

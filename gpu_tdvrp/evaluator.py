@@ -34,9 +34,10 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.penalties import Penalties, complete, with_defaults
 from gpu_tdvrp.model.plan import Plan, checked_plan
-from gpu_tdvrp.model.rules import has_optional
+from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.scenarios import Scenarios
 from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.trips.routes import broken_shipments
 
 ChromosomeMoves: TypeAlias = ChromosomeMove | Sequence[ChromosomeMove]
 PlanMoves: TypeAlias = PlanMove | Sequence[PlanMove]
@@ -165,7 +166,7 @@ class Evaluator:
             return score_routes(self._backend, self._instance, routes, types, departures, checks.flag("detail", detail))
 
     def encode(self, plans: Plan | Iterable[Plan]) -> tuple[Integers, Integers]:
-        """A population and its types for `split="marked"`, padded with -1. Depots and times are dropped."""
+        """A population and its types for `split="marked"`, padded with -1. Depots, reloads and times are dropped."""
         return encode(self._instance, plans)
 
     def decode(self, chromosome: ArrayLike, *, split: Split = "feasible", types: ArrayLike | None = None) -> Plan:
@@ -249,7 +250,7 @@ class Evaluator:
         """
         checks.choice("split", split, SPLITS)
         top, base = None if top is None else checks.whole("top", top), chromosome_or_plan
-        kinds = kinds_of(moves, isinstance(base, Plan), has_optional(self._instance))
+        kinds = kinds_of(moves, isinstance(base, Plan), rules_of(self._instance))
         with self._backend.active(), (self._exact if isinstance(base, Plan) else self._backend).active():
             links = self._near_links(near)
             found, genes = (
@@ -272,6 +273,9 @@ class Evaluator:
                 raise InputError(
                     f"{violation} A scan needs a plan that serves each customer once, unless it is optional."
                 )
+        for index, *places in broken_shipments(self._instance, [route.customers for route in plan.routes]):
+            if None in places:
+                raise InputError(f"shipments[{index}] is half served. A scan needs a plan with both ends or neither.")
         return PlanNeighbourhood(self._exact, self._instance, kinds, plan)
 
     def _moves_of_row(

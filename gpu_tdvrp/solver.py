@@ -152,7 +152,11 @@ def solve(
     )
     saved = file.resume(progress) if file else []
     given = None if initial is None else evaluator.schedule(initial)
-    if given and given.fitness == math.inf and given.routes:
+    if (
+        given
+        and given.routes
+        and (given.fitness == math.inf or any(own.rule == "shipment" for own in given.violations))
+    ):
         given = evaluator.schedule(completed(evaluator, given.plan, progress))
     start = given.plan if given and given.fitness < math.inf else None
     if given and start:

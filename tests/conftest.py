@@ -34,6 +34,7 @@ SLOW_WHEN_EMULATED = (
     "tests/rules/",
     "tests/scenarios/",
     "tests/search/ruin_recreate/test_hard_days.py",
+    "tests/trips/",
 )
 """Their CUDA tests need builds of their own, which take minutes."""
 

@@ -175,6 +175,48 @@ def rules_for(seed):
     return RULES if seed % 2 else (RULES[seed // 2 % len(RULES)],)
 
 
+TRIP_RULES = ("shipments", "reloads", "releases")
+
+
+def with_trips(seed, trips=TRIP_RULES, rules=(), customers=6, data=None, pairs=None):
+    """`with_rules`, with some of the rules that tie a trip's stops together. Windows are widened, so that more fits."""
+    data, rng = with_rules(seed, rules, customers, data), np.random.default_rng([seed, 2])
+    stops, depots, base = data["customers"], len(data["depots"]), round(data["depots"][0]["open"])
+
+    def number(low, high):
+        return round(float(rng.uniform(low, high)), 0 if seed % 3 == 0 else 4)
+
+    for stop in stops:
+        stop |= {"close": stop["close"] + number(0, 150)} if "close" in stop else {}
+    if "shipments" in trips:
+        ends = rng.permutation(len(stops))[: 2 * (pairs or int(rng.integers(1, len(stops) // 2 + 1)))].reshape(-1, 2)
+        data["shipments"] = []
+        for first, second in ends.tolist():
+            amount = [number(2, 9) * 10**kind for kind in range(3)] if "loads" in rules else number(0, 9)
+            data["shipments"].append({"pickup": depots + first, "delivery": depots + second, "amount": amount})
+            if (stops[first].keys() | stops[second].keys()) & {"prize", "priority"}:
+                for end in (stops[first], stops[second]):
+                    end |= {} if end.keys() & {"prize", "priority"} else {"prize": 0}
+    if "reloads" in trips:
+        for depot in data["depots"]:
+            depot |= {"loading": number(0, 12)} if rng.uniform() < 0.7 else {}
+        for index, vehicle in enumerate(data["fleet"]):
+            if index == 0 or rng.uniform() < 0.6:
+                vehicle["reload_depots"] = rng.permutation(depots)[: rng.integers(1, depots + 1)].tolist()
+                vehicle |= {"max_reloads": int(rng.integers(3))} if rng.uniform() < 0.3 else {}
+                vehicle |= {} if "loads" in rules else {"capacity": number(10, 20)}
+        data["waiting"] = True
+    for index, stop in enumerate(stops if "releases" in trips else ()):
+        stop |= {"release": base + number(-10, 110)} if index == 0 or rng.uniform() < 0.4 else {}
+    return data
+
+
+def trips_for(seed):
+    """Each alone in turn, and else all; with every other rule for half of the seeds."""
+    trips = (*((own,) for own in TRIP_RULES), TRIP_RULES, TRIP_RULES)[seed % 5]
+    return trips, ((), RULES, (RULES[seed // 4 % len(RULES)],), RULES)[seed % 4]
+
+
 def random_instance(seed, customers=6, **fields):
     return td.Instance.from_dict(random_data(seed, customers, **fields))
 

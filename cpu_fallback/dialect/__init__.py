@@ -29,9 +29,11 @@ RULES: Any = "rules"
 """Any of a planner's rules."""
 TIME_RULES: Any = "time_rules"
 """The rules that change a vehicle's clock: several windows, setup times and breaks. It comes with `RULES`."""
+TRIPS: Any = "trips"
+"""The rules that tie a trip's stops together: shipments, reloads and release times. It comes with `RULES`."""
 MEASURED: Any = "measured"
 """A user's own measures. It comes with the name of their *program*, as `programs.py` explains."""
-FEATURES = {"CURVES": CURVES, "RULES": RULES, "TIME_RULES": TIME_RULES, "MEASURED": MEASURED}
+FEATURES = {"CURVES": CURVES, "RULES": RULES, "TIME_RULES": TIME_RULES, "TRIPS": TRIPS, "MEASURED": MEASURED}
 ON_GPU: Any = False
 """True in the generated C++."""
 LANES = 64

@@ -116,6 +116,7 @@ for _name, _instruction in {
     "truediv": "div",
     "and_": "and_",
     "or_": "or_",
+    "rshift": "ashr",
     "lt": "<",
     "le": "<=",
     "gt": ">",

@@ -5,6 +5,7 @@
     ..._at_start   when the vehicle leaves its depot
     ..._on_arc     for each arc
     ..._at_stop    at each customer
+    ..._at_reload  at each depot in mid-route
     ..._at_end     when the route closes
     ..._before     at a customer, on a walk backwards
 

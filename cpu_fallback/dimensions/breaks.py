@@ -8,7 +8,7 @@ Each loop here takes one break in a turn, and ends at the one after a vehicle's 
 
 from math import inf
 
-from cpu_fallback.dialect import CURVES, TIME_RULES, Bool, Int, Pointer, Real
+from cpu_fallback.dialect import CURVES, TIME_RULES, TRIPS, Bool, Int, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import anywhere, larger, like, smaller, where
 from cpu_fallback.dimensions.records import Leg, Rested, Service, Times
@@ -131,7 +131,7 @@ def begins_to_rest(tables: Tables, vehicle: Vehicle, leg: Leg, service: Service)
 def times_of_rested(times: Times) -> Times:
     """The clock and the breaks of the `Rested` vehicle, as those of one that drives on by itself."""
     clock = times.rested.clock
-    return Times(clock, times.travel, times.early, times.late, times.next_break + 1, not_rested(clock))
+    return Times(clock, times.travel, times.early, times.late, times.overtime, times.next_break + 1, not_rested(clock))
 
 
 @portable
@@ -145,6 +145,8 @@ def rested_at_stop(
     hours = window_at_stop(tables, node, length, where(is_there, rested.clock, start))
     begins = larger(hours.open, rested.clock)
     is_punctual = begins <= larger(hours.due, start) + tables.tie
+    if TRIPS:
+        is_punctual = is_punctual & (begins <= hours.arrive_by + tables.tie)
     is_kept = is_punctual & ~is_overdue(tables, vehicle, next_break + is_there, begins + hours.service)
     return Rested(where(is_kept, begins + hours.service, inf), rested.travel)
 

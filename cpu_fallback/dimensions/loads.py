@@ -1,15 +1,16 @@
-"""Loads: several kinds, and pickups. A walk carries a `Load`, and the default solver joins `LoadSegment`s."""
+"""Loads: several kinds, pickups and trips. A walk carries a `Load`, and the default solver joins `LoadSegment`s."""
 
-from cpu_fallback.dialect import RULES, Int, Pointer, Real
+from cpu_fallback.dialect import RULES, TRIPS, Int, Pointer, Real
 from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dialect.vector import fma, larger, like
 from cpu_fallback.dimensions.records import Load, LoadSegment
+from cpu_fallback.dimensions.reloads import is_reload
 from cpu_fallback.tables.records import Tables, Vehicle
 
 
 @portable
 def load_at_start(zero: Real) -> Load:
-    return Load(zero, zero, zero, zero)
+    return Load(zero, zero, zero, zero, zero)
 
 
 @portable
@@ -17,17 +18,28 @@ def load_at_stop(tables: Tables, load: Load, customer: Int) -> Load:
     """The load with one more stop, whose demand was on board at all earlier stops too."""
     peak = load.peak + tables.nodes[customer].demand
     if not RULES:
-        return Load(peak, load.picked_up, load.second_peak, load.second_picked_up)
+        return Load(peak, load.picked_up, load.second_peak, load.second_picked_up, like(peak, 0))
     needs = tables.needs[customer]
     picked_up, second = load.picked_up + needs.pickup, load.second_picked_up + needs.second_pickup
-    return Load(larger(peak, picked_up), picked_up, larger(load.second_peak + needs.second_demand, second), second)
+    second_peak = larger(load.second_peak + needs.second_demand, second)
+    return Load(
+        larger(peak, picked_up), picked_up, second_peak, second, load.earlier_excess if TRIPS else like(peak, 0)
+    )
 
 
 @portable
 def load_bound(tables: Tables, vehicle: Vehicle, load: Load) -> Real:
     """The excess load, in units of the first kind. With `many_loads` it may be too high."""
     excess = larger(load.peak - vehicle.capacity, 0)
+    if TRIPS:
+        excess += load.earlier_excess
     return fma(larger(load.second_peak - vehicle.second_capacity, 0), tables.second_scale, excess) if RULES else excess
+
+
+@portable
+def load_at_reload(tables: Tables, vehicle: Vehicle, load: Load) -> Load:
+    zero = like(load.peak, 0)
+    return Load(zero, zero, zero, zero, load_bound(tables, vehicle, load))
 
 
 @portable
@@ -58,13 +70,16 @@ def add_excess(tables: Tables, excess: Real, vehicle: Vehicle, kind: int, peak: 
 
 @portable_routine
 def excess_over(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: int) -> Real:
-    """The excess load of a route with these stops, kind by kind."""
+    """The excess load of a route with these stops, kind by kind and trip by trip."""
     never_inline()
     excess = like(tables.tie, 0)
     for kind in range(tables.load_count):
         segment = segment_of(tables, 0, kind)
         for k in range(size):
-            segment = joined_loads(segment, segment_of(tables, stops[k], kind))
+            if is_reload(tables, stops[k]):
+                excess, segment = add_excess(tables, excess, vehicle, kind, segment.peak), segment_of(tables, 0, kind)
+            else:
+                segment = joined_loads(segment, segment_of(tables, stops[k], kind))
         excess = add_excess(tables, excess, vehicle, kind, segment.peak)
     return excess
 
@@ -72,7 +87,8 @@ def excess_over(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: int
 @portable
 def load_at_end(tables: Tables, vehicle: Vehicle, load: Load, stops: Pointer[int], size: int) -> Real:
     """The exact excess load of a route with these stops."""
-    if RULES and many_loads(tables) and load.second_peak > vehicle.second_capacity:
+    is_in_doubt = load.second_peak > vehicle.second_capacity or (TRIPS and load.earlier_excess > 0)
+    if RULES and many_loads(tables) and is_in_doubt:
         return excess_over(tables, vehicle, stops, size)
     return load_bound(tables, vehicle, load)
 

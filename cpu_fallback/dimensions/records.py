@@ -2,12 +2,14 @@
 
 from typing import Annotated, NamedTuple
 
-from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Int, Pointer, Real, Record
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, TRIPS, Int, Pointer, Real, Record
 from cpu_fallback.tables.records import MOST_MEASURES
 
 NO_TYPE = -1  # in `types`, this leaves an optional customer out
+NO_RELOAD = -1  # in the place of a reload's depot
 LEFT_OUT = -3  # in the place of a route or of its type, for a customer who is in none
 
+RELOADED = -4  # in the place of a type, this less a depot marks a customer before whom a route reloads there
 BAD_VALUE, BAD_RANGE, FAULTS = range(3)  # each measure has so many places in `Tables.faults`, and arrays follow
 MOST_VALUE = 1e30  # of a route in a user's measure, which keeps its price finite
 MOST_TURNS = 100_000  # of all loops in one call of a user's function
@@ -23,6 +25,8 @@ class Load(NamedTuple):
     picked_up: Annotated[Real, RULES]
     second_peak: Annotated[Real, RULES]
     second_picked_up: Annotated[Real, RULES]
+    earlier_excess: Annotated[Real, TRIPS]
+    """The `load_bound` of its earlier trips. The other members are those of the trip that it is on."""
 
 
 class LoadSegment(NamedTuple):
@@ -50,6 +54,8 @@ class Times(NamedTuple):
     early: Real
     """Waiting time or, where vehicles do not wait, earliness."""
     late: Real
+    overtime: Annotated[Real, TRIPS]
+    """By how much it has reached the depots of its reloads after their close."""
     next_break: Annotated[Int, TIME_RULES]
     """How many breaks it has taken."""
     rested: Rested
@@ -69,7 +75,7 @@ class Leg(NamedTuple):
 
 
 class Hours(NamedTuple):
-    """A customer's window and service time, as a vehicle meets them."""
+    """A customer's window and service time, or a reload's, as a vehicle meets them."""
 
     open: Real
     close: Real
@@ -78,6 +84,8 @@ class Hours(NamedTuple):
     """The last window's deadline, from which lateness counts."""
     service: Real
     """The service time with its setup."""
+    arrive_by: Real
+    """At a reload, the depot's close. At a customer it is infinity."""
 
 
 class Service(NamedTuple):

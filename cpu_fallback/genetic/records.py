@@ -48,3 +48,15 @@ class Generation(BreedJob):
     tournament: int  # how many rows enter one
     reach: int  # the clones that keep a child out are within so many rows of its rival
     parent_reach: int  # and its parent within so many
+
+
+class MendJob(Record):
+    """Marked rows without padding, from `first` on, whose shipments are made whole in place."""
+
+    genes: Pointer[int]
+    types: Pointer[int]  # or null
+    ints: Pointer[int] = LATER  # scratch, with `int_count` for each row in flight
+    int_count: int = LATER
+    first: int
+    rows: int
+    width: int

@@ -2,21 +2,37 @@
 
 from math import inf
 
-from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Long, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, TRIPS, Long, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.vector import like, where
 from cpu_fallback.dimensions.breaks import begins_to_rest, times_of_rested
 from cpu_fallback.dimensions.loads import segment_of
 from cpu_fallback.dimensions.program import measure_count
-from cpu_fallback.dimensions.records import LEFT_OUT, Sums, Times
+from cpu_fallback.dimensions.records import LEFT_OUT, RELOADED, Sums, Times
+from cpu_fallback.dimensions.reloads import node_of
 from cpu_fallback.dimensions.shifts import first_departure
+from cpu_fallback.dimensions.shipments import never_picked_up
 from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, nearest_end, start_depot
 from cpu_fallback.plans.records import DetailJob
 from cpu_fallback.routing.costs import broken, route_cost
-from cpu_fallback.routing.measuring import with_values
-from cpu_fallback.routing.records import Measures, Walk
-from cpu_fallback.routing.walk import Route, cross, drive, finish, leave, serve, service_at, times_after
+from cpu_fallback.routing.measuring import with_breaks_pinned, with_values
+from cpu_fallback.routing.records import Measures, PinnedVehicle
+from cpu_fallback.routing.walk import (
+    Route,
+    call_at,
+    cross,
+    drive,
+    earliest_departure,
+    finish,
+    leave,
+    leaving_at,
+    serve,
+    service_at,
+    stop_at,
+    times_after,
+    with_breaches,
+)
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import ANY, Tables, Vehicle
 
@@ -34,7 +50,7 @@ def served_in(tables: Tables, job: DetailJob, row: Long) -> int:
 
 @portable
 def opened_at(job: DetailJob, row: Long, position: int) -> int:
-    """The type of the route that opens at a position, or ANY."""
+    """The type of the route that opens at a position, or ANY, or the mark of a reload."""
     if given(job.opens):
         return job.opens[row * job.width + position]
     return ANY if position else job.route_types[row] if given(job.route_types) else 0
@@ -42,7 +58,7 @@ def opened_at(job: DetailJob, row: Long, position: int) -> int:
 
 @portable
 def write_loads(tables: Tables, job: DetailJob, row: Long, served: int) -> None:
-    """What is on board after a stop is the demands of the later ones, and the pickups so far."""
+    """What is on board after a stop is the demands of the later ones, and the pickups so far, on its trip."""
     order, kinds = job.order + row * job.width, tables.load_count if RULES else 1
     for kind in range(kinds):
         loads, load = job.loads + (row * tables.nowhere * kinds + kind), like(tables.tie, 0)
@@ -85,15 +101,15 @@ def write_rested(
 
 
 @portable
-def write_measures(tables: Tables, job: DetailJob, entry: Long, route: Route, m: Measures) -> None:
-    """Write one route, in the order of `ROUTE_COUNTS` and `ROUTE_MEASURES`."""
+def write_measures(tables: Tables, job: DetailJob, entry: Long, route: Route, size: int, m: Measures) -> None:
+    """Write one route of so many customers, in the order of `ROUTE_COUNTS` and `ROUTE_MEASURES`."""
     counts, out, stride = job.route_counts + entry, job.route_measures + entry, job.all_rows * job.most_routes
     if MEASURED:
         sums = local(tables, Sums)
         m = with_values(tables, route, m, sums.values)
         for k in range(measure_count(tables)):
             out[(10 + k) * stride] = sums.values[k]
-    counts[0], counts[stride], counts[2 * stride] = route.size, route.vehicle.number, route.start
+    counts[0], counts[stride], counts[2 * stride] = size, route.vehicle.number, route.start
     counts[3 * stride], counts[4 * stride] = -1 if route.end == tables.nowhere else route.end, m.breaches
     out[0], out[stride] = m.timetable.departure + job.origin, route_cost(tables, route.vehicle, m)
     out[2 * stride], out[3 * stride], out[4 * stride] = m.distance, m.timetable.travel, m.timetable.duration
@@ -103,16 +119,54 @@ def write_measures(tables: Tables, job: DetailJob, entry: Long, route: Route, m:
 
 
 @portable
-def route_of_walk(
-    tables: Tables, job: DetailJob, used: Pointer[int], vehicle: Vehicle, stops: Pointer[int], walk: Walk
+def with_depots(
+    tables: Tables, job: DetailJob, used: Pointer[int], vehicle: Vehicle, stops: Pointer[int], size: int
 ) -> Route:
-    """A route whose stops have all been visited, with the depots that the split gave it."""
+    """A route with the depots that the split gave it."""
     start = start_depot(tables, vehicle, stops[0])
-    end = nearest_end(tables, vehicle, start, walk.here)
-    if tables.any_end and given(job.opens):
-        end = end_depot(tables, used, vehicle, start, walk.here)
+    end = nearest_end(tables, vehicle, start, stops[size - 1])
+    if tables.any_end and not job.single:
+        end = end_depot(tables, used, vehicle, start, stops[size - 1])
         count_route(tables, used, vehicle.number, end)
-    return Route(stops, walk.size, vehicle, start, end)
+    return Route(stops, size, vehicle, start, end)
+
+
+@portable
+def write_trip_stops(tables: Tables, job: DetailJob, row: Long, index: int, route: Route, departure: Real) -> None:
+    """Write the customers of a route whose breaks are pinned."""
+    top, stride, vehicle = row * tables.nowhere, job.all_rows * tables.nowhere, route.vehicle
+    walk = leave(tables, vehicle, route.start, departure)
+    for position in range(route.size):
+        stop, before = stop_at(tables, route, position), walk
+        leg = drive(tables, vehicle, walk, node_of(tables, stop))
+        walk = call_at(tables, vehicle, before, stop, leg)
+        if stop >= 0:
+            counts, start = job.stop_counts + (top + stop), service_at(tables, vehicle, stop, leg).start
+            counts[0], counts[stride], counts[2 * stride] = index, before.size, before.here
+            write_times(tables, job, top + stop, leg.arrival, start, walk.times.clock)
+
+
+@portable
+def write_trip_routes(tables: Tables, job: DetailJob, row: Long, served: int, used: Pointer[int]) -> None:
+    """A trip's times depend on its later stops. So each route is first written out with its reloads, after `used`."""
+    order, stops, index, first = job.order + row * job.width, used + (tables.type_count + tables.depot_count), 0, 0
+    pinned = local(tables, PinnedVehicle)
+    while first < served:
+        last, size = first, 0
+        while last < served and (last == first or opened_at(job, row, last) < 0):
+            if opened_at(job, row, last) <= RELOADED:
+                stops[size], size = RELOADED - opened_at(job, row, last), size + 1
+            stops[size], size, last = order[last], size + 1, last + 1
+        route = with_depots(tables, job, used, tables.fleet[opened_at(job, row, first)], stops, size)
+        departure = earliest_departure(tables, route)
+        if given(job.departures):
+            departure = job.departures[row if job.single else row * job.width + index]
+        write_trip_stops(tables, job, row, index, with_breaks_pinned(tables, route, departure, pinned), departure)
+        m = with_breaches(
+            leaving_at(tables, route, departure), never_picked_up(tables, order, served, first, last - first)
+        )
+        write_measures(tables, job, row * job.most_routes + index, route, last - first, m)
+        index, first = index + 1, last
 
 
 @portable
@@ -126,6 +180,9 @@ def write_row(tables: Tables, job: DetailJob, row: Long, used: Pointer[int]) -> 
     write_loads(tables, job, row, served)
     for node in range(tables.depot_count if served == tables.nowhere - tables.depot_count else tables.nowhere):
         job.stop_counts[top + node] = -1
+    if TRIPS:
+        write_trip_routes(tables, job, row, served, used)
+        return
     for position in range(served):
         customer, opened = order[position], opened_at(job, row, position)
         vehicle_type = vehicle_type if opened == ANY else opened
@@ -134,7 +191,7 @@ def write_row(tables: Tables, job: DetailJob, row: Long, used: Pointer[int]) -> 
             index, start = index + 1, start_depot(tables, vehicle, customer)
             departure = first_departure(tables, vehicle, start)
             if given(job.departures):
-                departure = job.departures[row * job.width + index if given(job.opens) else row]
+                departure = job.departures[row if job.single else row * job.width + index]
             walk = leave(tables, vehicle, start, departure)
         counts, leg = job.stop_counts + (top + customer), drive(tables, vehicle, walk, customer)
         counts[0], counts[stride], counts[2 * stride] = index, walk.size, walk.here
@@ -148,12 +205,17 @@ def write_row(tables: Tables, job: DetailJob, row: Long, used: Pointer[int]) -> 
                 rested_at, rested_from = position, walk.times
         write_times(tables, job, top + customer, arrival, service.start, walk.times.clock)
         if position + 1 == served or opened_at(job, row, position + 1) != ANY:
-            route = route_of_walk(tables, job, used, vehicle, order + (position + 1 - walk.size), walk)
+            route = with_depots(tables, job, used, vehicle, order + (position + 1 - walk.size), walk.size)
             home = drive(tables, vehicle, walk, route.end)
             if TIME_RULES and home.spared != 0:
                 write_rested(tables, job, row, vehicle, rested_at, position + 1, rested_from)
             write_measures(
-                tables, job, row * job.most_routes + index, route, finish(tables, route, walk, home, departure)
+                tables,
+                job,
+                row * job.most_routes + index,
+                route,
+                route.size,
+                finish(tables, route, walk, home, departure),
             )
 
 

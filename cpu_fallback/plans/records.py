@@ -49,7 +49,7 @@ class Stop(NamedTuple):
 class ScheduleJob(Record):
     """One explicit plan."""
 
-    customers: Pointer[int]  # route after route, and then those that are `left_out`
+    customers: Pointer[int]  # route after route with their reloads, and then those that are `left_out`
     routes: Pointer[ScheduledRoute]
     stops: Pointer[Stop]  # one for each of `customers`
     vehicles: Pointer[Vehicle] = NULL  # for each route, its type with the breaks that it pins
@@ -58,6 +58,7 @@ class ScheduleJob(Record):
     scores: ScoreColumns
     ints: Pointer[int] = LATER  # scratch, for `used`
     int_count: int = LATER
+    served: int = LATER  # how many stops the routes have; only `TRIPS` needs it
     left_out: int
     rows: int  # the number of routes
 
@@ -70,7 +71,7 @@ class ReasonJob(Record):
     used: Pointer[int]
     left_out: Pointer[int]
     reasons: Pointer[int]
-    ints: Pointer[int] = LATER  # scratch, for a route with one more stop
+    ints: Pointer[int] = LATER  # scratch, for a route with up to three more stops
     int_count: int = LATER
     route_count: int
     first: int
@@ -84,7 +85,7 @@ class DetailJob(Record, read_only=True):
     """
 
     order: Pointer[int]  # `width` for each row, as a `ScoreJob` writes them; or a single route, padded with -1
-    opens: Pointer[int]  # likewise, or null for single routes
+    opens: Pointer[int]  # likewise; or null for single routes, unless they may have reloads
     route_types: Pointer[int]  # of single routes, or null for type 0
     departures: Pointer[Real]  # as a `ScoreJob` or a `RoutesJob` writes them, or null if all leave at once
     stop_counts: Pointer[int]  # STOP_COUNTS
@@ -93,11 +94,12 @@ class DetailJob(Record, read_only=True):
     route_counts: Pointer[int]  # ROUTE_COUNTS
     route_measures: Pointer[Real]  # ROUTE_MEASURES, and then a user's own
     feasible: Pointer[bool]  # one layer, of routes
-    ints: Pointer[int] = LATER  # scratch, for `used`
+    ints: Pointer[int] = LATER  # scratch, for `used` and a route's stops
     origin: Real  # the clock time that the tables call 0
     all_rows: Long  # of a layer
     int_count: int = LATER
     most_routes: int
+    single: bool  # whether each row is one route
     width: int
     first: int
     rows: int

@@ -2,13 +2,15 @@
 
 from math import isnan
 
-from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, TRIPS, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dimensions.breaks import breaks_at_end
 from cpu_fallback.dimensions.program import measure_count
 from cpu_fallback.dimensions.records import Sums
+from cpu_fallback.dimensions.reloads import node_of
 from cpu_fallback.dimensions.shifts import first_departure
+from cpu_fallback.dimensions.shipments import never_picked_up
 from cpu_fallback.plans.plan import (
     add_measures,
     add_omission,
@@ -24,7 +26,19 @@ from cpu_fallback.routing.costs import route_cost
 from cpu_fallback.routing.departure import measure_route
 from cpu_fallback.routing.measuring import with_values
 from cpu_fallback.routing.records import Measures, Totals
-from cpu_fallback.routing.walk import Route, closing_time, drive, finish, leave, note_breaks, serve, service_at
+from cpu_fallback.routing.walk import (
+    Route,
+    call_at,
+    closing_time,
+    drive,
+    finish,
+    leave,
+    note_breaks,
+    service_at,
+    stop_at,
+    with_breaches,
+    with_shipments,
+)
 from cpu_fallback.tables.records import ANY, MOST_BREAKS, Tables
 
 
@@ -51,17 +65,17 @@ def write_stops(tables: Tables, route: Route, departure: Real, stops: Pointer[St
     """
     vehicle, walk = route.vehicle, leave(tables, route.vehicle, route.start, departure)
     for k in range(route.size):
-        leg = drive(tables, vehicle, walk, route.stops[k])
-        service = service_at(tables, vehicle, route.stops[k], leg)
-        walk = serve(tables, vehicle, walk, route.stops[k], leg)
+        stop = stop_at(tables, route, k)
+        leg = drive(tables, vehicle, walk, node_of(tables, stop))
+        service = service_at(tables, vehicle, stop, leg)
+        walk = call_at(tables, vehicle, walk, stop, leg)
         stops[k] = Stop(leg.arrival, service.start, walk.times.clock, walk.load.peak)
     home = drive(tables, vehicle, walk, route.end)
-    m = finish(tables, route, walk, home, departure)
+    m = finish(tables, route, with_shipments(tables, route, walk), home, departure)
     if TIME_RULES and given(breaks):
         note_breaks(tables, route, departure, breaks)
         opening, closing = first_departure(tables, vehicle, route.start), closing_time(tables, vehicle, route.end)
-        breaches = m.breaches + breaks_at_end(tables, vehicle, breaks, opening, closing)
-        return Measures(m.timetable, m.distance, m.excess_load, breaches, m.charge)
+        return with_breaches(m, breaks_at_end(tables, vehicle, breaks, opening, closing))
     return m
 
 
@@ -75,6 +89,8 @@ def time_route(tables: Tables, job: ScheduleJob, index: int, first: int) -> None
         scheduled.departure = measure_route(tables, route).timetable.departure
     breaks = job.breaks + (MOST_BREAKS * index if given(job.breaks) else 0)
     m = write_stops(tables, route, scheduled.departure, job.stops + first, breaks)
+    if TRIPS:
+        m = with_breaches(m, never_picked_up(tables, job.customers, job.served, first, route.size))
     if MEASURED:
         sums = local(tables, Sums)
         m = with_values(tables, route, m, sums.values)

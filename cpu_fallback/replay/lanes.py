@@ -4,7 +4,7 @@ The days share their edges, and their clocks lie close together. So the lanes go
 look-up. A lane that meets a break, or is still on its way after `MOST_STEPS`, drives the arc again by itself.
 """
 
-from cpu_fallback.dialect import CURVES, MEASURED, TIME_RULES, Columns, PerLane, Real, Record
+from cpu_fallback.dialect import CURVES, MEASURED, TIME_RULES, TRIPS, Columns, PerLane, Real, Record
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import first_of, groups, lanes_in
 from cpu_fallback.dialect.pointer import given
@@ -16,7 +16,7 @@ from cpu_fallback.replay.speeds import drive_until, end_of, interval_after, inte
 from cpu_fallback.replay.steps import (
     close_on_day,
     cross_on_day,
-    keeps_breaks,
+    keeps_rules,
     meets_break,
     node_on,
     plain_leg,
@@ -27,7 +27,7 @@ from cpu_fallback.replay.steps import (
 )
 from cpu_fallback.routing.lane_drive import first_lanes, whole_vectors
 from cpu_fallback.routing.records import Walk
-from cpu_fallback.routing.walk import closing_time, leave, measure, serve
+from cpu_fallback.routing.walk import closing_time, leave, measure, reload, serve, stop_at
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import Tables, Vehicle
 
@@ -101,7 +101,7 @@ def close_on_days(tables: Tables, job: ReplayJob, lanes: DayLanes, days: int, pl
     """Add a route to each lane's sums. A user's measures and a trace take one lane at a time."""
     never_inline()
     route, walks, sums = route_at(tables, job, index), lanes.walks, lanes.sums
-    vehicle, keeps = route.vehicle, keeps_breaks(tables, job, index, route)
+    vehicle, keeps = route.vehicle, keeps_rules(tables, job, index, route)
     if MEASURED or given(job.arrivals):
         for lane in range(days):
             day = lanes.day[lane]
@@ -127,9 +127,14 @@ def replay_route(tables: Tables, job: ReplayJob, lanes: DayLanes, days: int, pla
         node = job.destinations[leg]
         cross_on_days(tables, job, lanes, count, route.vehicle, leg, arc_between(tables, here, node).length)
         if leg < own.first_leg + own.size:
+            stop = stop_at(tables, route, leg - own.first_leg)
             for lane in range(days if given(job.arrivals) else 0):
-                trace_on_day(tables, job, route, leg, lanes.day[lane], lanes.legs[lane])
-            late = serve_on_days(tables, job, lanes, count, route.vehicle, node)
-            job.late_days[leg] += bit_count(late & first_lanes(days))
+                trace_on_day(tables, job, route, leg, stop, lanes.day[lane], lanes.legs[lane])
+            if TRIPS and stop < 0:
+                for lane in range(count):
+                    lanes.walks[lane] = reload(tables, route.vehicle, lanes.walks[lane], stop, lanes.legs[lane])
+            else:
+                late = serve_on_days(tables, job, lanes, count, route.vehicle, node)
+                job.late_days[leg] += bit_count(late & first_lanes(days))
         here = node
     close_on_days(tables, job, lanes, days, plan, index)

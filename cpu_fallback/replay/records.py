@@ -39,7 +39,7 @@ class ReplayJob(Record, read_only=True):
     first_routes: Pointer[int]  # for each plan, and one more
     routes: Pointer[ReplayedRoute]
     vehicles: Pointer[PinnedVehicle]  # for each route, or null if no type has breaks
-    destinations: Pointer[int]  # for each leg, route after route: a customer, or the route's end
+    destinations: Pointer[int]  # for each leg, route after route: a customer, a reload's depot or the route's end
     roads: Pointer[int]  # for each leg, on the first day
     speeds: Pointer[Real]  # by road, interval and day, and a vector's width more; null under arrival functions
     prizes: Pointer[Real]  # for each plan, those that it forgoes

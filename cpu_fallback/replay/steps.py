@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cpu_fallback.dialect import CURVES, MEASURED, TIME_RULES, Bool, Int, Long, Real
+from cpu_fallback.dialect import CURVES, MEASURED, TIME_RULES, TRIPS, Bool, Int, Long, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given, local
 from cpu_fallback.dialect.vector import like
@@ -10,12 +10,13 @@ from cpu_fallback.dimensions.breaks import breaks_at_end, is_overdue, not_rested
 from cpu_fallback.dimensions.program import measure_count
 from cpu_fallback.dimensions.records import Leg, Sums, Times
 from cpu_fallback.dimensions.shifts import first_departure
+from cpu_fallback.dimensions.shipments import shipments_at_end
 from cpu_fallback.replay.records import DaySums, ReplayJob
 from cpu_fallback.replay.speeds import arrive_on_day
 from cpu_fallback.routing.costs import broken, route_cost
 from cpu_fallback.routing.measuring import Day, with_charges, write_values
 from cpu_fallback.routing.records import Measures, Walk
-from cpu_fallback.routing.walk import Route, closing_time, cross, finish, service_at
+from cpu_fallback.routing.walk import Route, closing_time, cross, finish, leaves_too_soon, service_at
 from cpu_fallback.tables.records import Tables, Vehicle
 
 
@@ -61,15 +62,20 @@ def was_late(tables: Tables, before: Walk, after: Walk) -> Bool:
 
 
 @portable
-def trace_on_day(tables: Tables, job: ReplayJob, route: Route, leg: int, day: int, drive: Leg) -> None:
-    """Write the arrival and the slack at a leg's customer."""
-    service = service_at(tables, route.vehicle, node_on(job, day, job.destinations[leg]), drive)
-    job.arrivals[leg * job.days + day] = drive.arrival
-    job.slacks[leg * job.days + day] = service.hours.due - service.start
+def trace_on_day(tables: Tables, job: ReplayJob, route: Route, leg: int, stop: int, day: int, drive: Leg) -> None:
+    """Write the arrival and the slack at a leg's stop."""
+    service = service_at(tables, route.vehicle, stop if TRIPS and stop < 0 else node_on(job, day, stop), drive)
+    slack = service.hours.arrive_by - drive.arrival if TRIPS and stop < 0 else service.hours.due - service.start
+    job.arrivals[leg * job.days + day], job.slacks[leg * job.days + day] = drive.arrival, slack
 
 
 @portable
-def keeps_breaks(tables: Tables, job: ReplayJob, index: int, route: Route) -> bool:
+def keeps_rules(tables: Tables, job: ReplayJob, index: int, route: Route) -> bool:
+    """Whether a route keeps those of its rules that no day changes and no step sees: shipments, releases and breaks."""
+    if TRIPS and shipments_at_end(tables, route.stops, route.size) + leaves_too_soon(
+        tables, route, job.routes[index].departure
+    ):
+        return False
     if not (TIME_RULES and given(job.vehicles)):
         return True
     opening = first_departure(tables, route.vehicle, route.start)
@@ -84,7 +90,7 @@ def no_sums(zero: Real) -> DaySums:
 
 @portable
 def with_route(tables: Tables, vehicle: Vehicle, sums: DaySums, m: Measures, keeps: bool) -> DaySums:
-    """The sums with one more route, which `keeps` the rules for its breaks or not."""
+    """The sums with one more route, which `keeps_rules` or not."""
     cost, duration = sums.cost + route_cost(tables, vehicle, m), sums.duration + m.timetable.duration
     broken_routes = sums.broken_routes + int(broken(tables, m)) + int(not keeps)
     late, overtime = sums.late + m.timetable.late, sums.overtime + m.timetable.overtime

@@ -1,8 +1,9 @@
 """What a route's measures cost, and whether they break a rule. Each function also serves a vector of routes."""
 
-from cpu_fallback.dialect import MEASURED, Bool, Int, Real
+from cpu_fallback.dialect import MEASURED, TRIPS, Bool, Int, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import fma, larger, where
+from cpu_fallback.dimensions.records import Times
 from cpu_fallback.routing.records import Measures, Timetable
 from cpu_fallback.tables.records import Tables, Vehicle
 
@@ -20,8 +21,15 @@ def violation_of(tables: Tables, timetable: Timetable) -> Real:
 
 @portable
 def hard_lateness(tables: Tables, late: Real, end_time: Real, close: Real) -> Real:
-    """The part of the time violation that no later departure can lessen."""
+    """The part of the time violation that no later departure can lessen, but for that of reloads."""
     return fma(late, tables.hard_windows, larger(end_time - close, 0))
+
+
+@portable
+def hard_so_far(tables: Tables, times: Times, end_time: Real, close: Real) -> Real:
+    """`hard_lateness`, with that of reloads."""
+    hard = hard_lateness(tables, times.late, end_time, close)
+    return hard + times.overtime if TRIPS else hard
 
 
 @portable

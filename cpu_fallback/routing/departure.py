@@ -5,10 +5,10 @@ Backward walks bound the departures that matter. Most routes then need only thei
 
 from math import inf
 
-from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, Bool, Real
+from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, TRIPS, Bool, Real
 from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dialect.vector import larger, like, smaller, where
-from cpu_fallback.dimensions.shifts import first_departure
+from cpu_fallback.dimensions.reloads import node_of
 from cpu_fallback.routing.corners import shortest_between
 from cpu_fallback.routing.costs import violation_of
 from cpu_fallback.routing.probe import Probe, better, end_probe, first_cursor, first_trend, next_cursor, trend_at
@@ -26,9 +26,11 @@ from cpu_fallback.routing.walk import (
     breaches_on_arc,
     cross_on_piece,
     drive,
+    earliest_departure,
     finish_earliest,
     leaving_at,
     service_at,
+    stop_at,
     times_after,
     times_at_start,
     walk_along,
@@ -43,10 +45,11 @@ def probe(tables: Tables, route: Route, departure: Real) -> Probe:
     times, trend = times_at_start(tables, vehicle, departure), first_trend(departure)
     while True:
         home = position == route.size
-        destination = route.end if home else route.stops[position]
+        stop = stop_at(tables, route, position)
+        destination = node_of(tables, stop)
         arc = arc_between(tables, here, destination)
         leg, piece = cross_on_piece(tables, vehicle, arc.road, arc.length, times)
-        service = service_at(tables, vehicle, destination, leg)
+        service = service_at(tables, vehicle, stop, leg)
         trend = trend_at(tables, vehicle, trend, leg, piece, service, home)
         if home:
             break
@@ -116,7 +119,7 @@ def best_departure(tables: Tables, route: Route, earliest: Measures, clock: Real
     if rested == SETTLED:
         return earliest
     begin = first_worthwhile(tables, route, best.early, clock, endless, rested)
-    if not (CURVES or TIME_RULES) and (
+    if not (CURVES or TIME_RULES or TRIPS) and (
         best.early <= tables.tie or gains_by_delay(tables, route.vehicle, best.early, endless)
     ):
         best, begin = search_corners(tables, route, best, begin)
@@ -128,6 +131,6 @@ def best_departure(tables: Tables, route: Route, earliest: Measures, clock: Real
 @portable
 def measure_route(tables: Tables, route: Route) -> Measures:
     """The route's measures at the departure that the instance asks for: the earliest, or the best."""
-    walk = walk_along(tables, route, first_departure(tables, route.vehicle, route.start))
+    walk = walk_along(tables, route, earliest_departure(tables, route))
     earliest = finish_earliest(tables, route, walk, drive(tables, route.vehicle, walk, route.end))
     return best_departure(tables, route, earliest, walk.times.clock) if tables.best_departure else earliest

@@ -6,14 +6,14 @@ departure stays true as it grows, so that few of its stops need a search.
 
 from math import inf
 
-from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, TRIPS, Real
 from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
-from cpu_fallback.dialect.vector import like, smaller, where
+from cpu_fallback.dialect.vector import larger, like, smaller, where
 from cpu_fallback.dimensions.breaks import has_breaks
 from cpu_fallback.dimensions.loads import load_at_end
 from cpu_fallback.dimensions.records import Leg
 from cpu_fallback.dimensions.shifts import first_departure, last_departure, shift_at_end
-from cpu_fallback.routing.costs import broken, hard_lateness
+from cpu_fallback.routing.costs import broken, hard_so_far
 from cpu_fallback.routing.departure import departure_decides, search_from, with_timetable
 from cpu_fallback.routing.measuring import has_limits, with_own_measures
 from cpu_fallback.routing.probe import nothing_yet
@@ -27,7 +27,15 @@ from cpu_fallback.routing.ranges import (
     walk_back,
 )
 from cpu_fallback.routing.records import Leeway, Walk
-from cpu_fallback.routing.walk import Route, breaches_on_arc, closing_time, drive, finish, finish_earliest
+from cpu_fallback.routing.walk import (
+    Route,
+    breaches_on_arc,
+    closing_time,
+    drive,
+    earliest_departure,
+    finish,
+    finish_earliest,
+)
 from cpu_fallback.tables.records import Tables, Vehicle
 
 NO, YES, UNSURE = range(3)
@@ -52,6 +60,13 @@ def first_leeway(tables: Tables, vehicle: Vehicle, start: int, customer: int) ->
 
 
 @portable
+def leeway_of(tables: Tables, route: Route) -> Leeway:
+    """`first_leeway`, for a route whose first trip may have to wait for its goods."""
+    harmless, latest = first_leeway(tables, route.vehicle, route.start, route.stops[0])
+    return Leeway(larger(harmless, earliest_departure(tables, route)) if TRIPS else harmless, latest)
+
+
+@portable
 def fitting_ceiling(tables: Tables) -> Real:
     """The `ceiling` of a route that is known to fit, or that counts only if it does, with room for rounding."""
     return tables.time_tolerance + tables.time_tolerance
@@ -65,6 +80,8 @@ def hopeless(tables: Tables, route: Route, walk: Walk) -> bool:
         walk.breaches,
         route.vehicle,
     )
+    if TRIPS:
+        late = late or walk.times.overtime > tables.time_tolerance
     if RULES and breaches > 0 and departure_decides(tables, vehicle, walk.distance):
         breaches = breaches_on_arc(vehicle, walk.distance, walk.distance * vehicle.pace * tables.fastest)
     excess_load = load_at_end(tables, vehicle, walk.load, route.stops, route.size)
@@ -89,7 +106,7 @@ def quick_fit(tables: Tables, route: Route, walk: Walk, home: Leg, leeway: Leewa
     is_open = departure_decides(tables, route.vehicle, m.distance) if RULES else False
     if not (broken(tables, m) or is_open):
         return YES
-    late = hard_lateness(tables, walk.times.late, home.arrival, closing_time(tables, route.vehicle, route.end))
+    late = hard_so_far(tables, walk.times, home.arrival, closing_time(tables, route.vehicle, route.end))
     is_sound = (
         (late <= tables.time_tolerance) & (m.excess_load <= tables.load_tolerance) & ((m.breaches == 0) | is_open)
     )

@@ -11,6 +11,7 @@ from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import first_of, groups
 from cpu_fallback.dialect.pointer import local, record_at
 from cpu_fallback.dialect.vector import bits, fabs, highest_bit, larger, like, smaller, where
+from cpu_fallback.dimensions.reloads import node_of
 from cpu_fallback.dimensions.shifts import shift_at_end
 from cpu_fallback.dimensions.windows import window_before
 from cpu_fallback.routing.lane_drive import (
@@ -75,7 +76,7 @@ def walk_lanes_back(tables: Tables, pool: Pool, lanes: Searches, count: int, fro
         for at in groups(tables, count):
             position, here = lanes.size[at] - (step + 1), lanes.here[at]
             stop = where(position < 0, lanes.start[at], pool.stops[lanes.first[at] + larger(position, 0)])
-            arc = arc_place(tables, stop, where(position < -1, tables.nowhere, here))
+            arc = arc_place(tables, node_of(tables, stop), where(position < -1, tables.nowhere, node_of(tables, here)))
             clock = window_before(tables, here, record_at(tables.arcs, arc).length, clocks[at], opens, deadlines)
             if TIME_RULES:
                 clock = smaller(clock, cap_of(tables.fleet[lanes.vehicle_type[at]], lanes.rested[at]))
@@ -152,7 +153,7 @@ def probe_lanes(tables: Tables, pool: Pool, lanes: Searches, count: int) -> int:
         for at in groups(tables, walking):
             stop = pool.stops[lanes.first[at] + smaller(lanes.size[at] - 1, position)]
             lanes.stop[at] = lanes.end[at] if home else where(lanes.size[at] > position, stop, tables.nowhere)
-            lanes.drives.arc[at] = arc_place(tables, lanes.here[at], lanes.stop[at])
+            lanes.drives.arc[at] = arc_place(tables, node_of(tables, lanes.here[at]), node_of(tables, lanes.stop[at]))
         step_probes(tables, lanes, walking, home)
 
     going = 0

@@ -5,16 +5,26 @@ They depend on the departure, and on the load of the whole route. So they take a
 
 from typing import NamedTuple
 
-from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, TRIPS, Pointer, Real
 from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dialect.pointer import copy, local, set_flag
-from cpu_fallback.dialect.vector import fma, like
+from cpu_fallback.dialect.vector import fma, larger, like
 from cpu_fallback.dimensions.breaks import has_breaks
 from cpu_fallback.dimensions.program import measure_count, measures_at_end, measures_at_stop
 from cpu_fallback.dimensions.records import BAD_VALUE, FAULTS, MOST_VALUE, Charge, Closed, Drive, Served, Sums
+from cpu_fallback.dimensions.reloads import is_reload, node_of
 from cpu_fallback.routing.records import Measures, PinnedVehicle
 from cpu_fallback.routing.stretches import add_arc, users_clock
-from cpu_fallback.routing.walk import Route, cross, note_breaks, service_at, times_after, times_at_start, timetable_of
+from cpu_fallback.routing.walk import (
+    Route,
+    cross,
+    note_breaks,
+    service_at,
+    stop_at,
+    times_after,
+    times_at_start,
+    timetable_of,
+)
 from cpu_fallback.tables.arcs import arc_between, is_absent
 from cpu_fallback.tables.records import Tables, Vehicle
 
@@ -31,15 +41,25 @@ class Day(NamedTuple):
 
 
 @portable
-def add_along(tables: Tables, sums: Sums, route: Route, departure: Real, day: Day) -> None:
-    vehicle, here, position, zero = route.vehicle, route.start, 0, like(tables.tie, 0)
-    vehicle_type, left_at = like(zero, vehicle.number), users_clock(tables, departure)
-    times, distance, loaded, delivered, picked_up = times_at_start(tables, vehicle, departure), zero, zero, zero, zero
-    for k in range(route.size):
+def loaded_from(tables: Tables, route: Route, first: int) -> Real:
+    """The demands of the trip that begins at this position."""
+    loaded = like(tables.tie, 0)
+    for k in range(first, route.size):
+        if is_reload(tables, route.stops[k]):
+            break
         loaded += tables.nodes[route.stops[k]].demand
-    load = loaded
+    return loaded
+
+
+@portable
+def add_along(tables: Tables, sums: Sums, route: Route, departure: Real, day: Day) -> None:
+    vehicle, here, position, served, zero = route.vehicle, route.start, 0, 0, like(tables.tie, 0)
+    vehicle_type, left_at = like(zero, vehicle.number), users_clock(tables, departure)
+    times, distance, delivered, picked_up = times_at_start(tables, vehicle, departure), zero, zero, zero
+    load = loaded = loaded_from(tables, route, 0)
     while True:
-        node = route.end if position == route.size else route.stops[position]
+        stop = stop_at(tables, route, position)
+        node = node_of(tables, stop)
         arc = arc_between(tables, here, node)
         road = day.first_road + day.roads[position] if day.is_replayed else arc.road
         leg, distance = cross(tables, vehicle, road, arc.length, times), distance + arc.length
@@ -48,17 +68,24 @@ def add_along(tables: Tables, sums: Sums, route: Route, departure: Real, day: Da
             add_arc(tables, sums, vehicle, road, ends, times, leg)
         if position == route.size:
             break
-        service = service_at(tables, vehicle, day.first_node + node, leg)
-        times, delivered = times_after(tables, times, leg, service), delivered + tables.nodes[node].demand
+        service = service_at(tables, vehicle, stop if is_reload(tables, stop) else day.first_node + node, leg)
+        times, here, position = times_after(tables, times, leg, service), node, position + 1
+        if is_reload(tables, stop):
+            load = loaded = loaded_from(tables, route, position)
+            delivered, picked_up = zero, zero
+            continue
+        delivered += tables.nodes[node].demand
         if RULES:
             picked_up += tables.needs[node].pickup
         load = loaded - delivered + picked_up
+        if TRIPS:  # shipments leave rounding errors behind, and one that was never picked up leaves less than nothing
+            load = larger(load, 0)
         arrival, start = users_clock(tables, leg.arrival), users_clock(tables, service.start)
-        customer, place, leaves = like(zero, node), like(zero, position), users_clock(tables, times.clock)
+        customer, place, leaves = like(zero, node), like(zero, served), users_clock(tables, times.clock)
         measures_at_stop(tables, sums, Served(vehicle_type, left_at, customer, place, arrival, start, leaves, load))
-        here, position = node, position + 1
+        served += 1
     _, travel, duration, early, late, _ = timetable_of(tables, departure, times, leg, zero, zero)
-    size, waiting = like(zero, route.size), early if tables.waiting else zero
+    size, waiting = like(zero, served), early if tables.waiting else zero
     measures_at_end(tables, sums, Closed(vehicle_type, left_at, size, distance, travel, duration, waiting, late))
 
 

@@ -5,7 +5,7 @@ most of their routes, and each distinct one is settled once. Routes are compared
 depends on the rows beside it.
 """
 
-from cpu_fallback.dialect import MEASURED, TIME_RULES, Pointer, Real
+from cpu_fallback.dialect import MEASURED, TIME_RULES, TRIPS, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, routine
 from cpu_fallback.dialect.loops import first_of, groups
 from cpu_fallback.dialect.pointer import offset_of
@@ -16,7 +16,7 @@ from cpu_fallback.routing.lane_records import SIZES, Pool
 from cpu_fallback.routing.lane_search import find_beginnings, search_routes
 from cpu_fallback.routing.pooled import enter_pool, measure_entry, range_of, route_in
 from cpu_fallback.routing.records import SETTLED, PoolMemory, Walk
-from cpu_fallback.routing.walk import Route, finish_earliest
+from cpu_fallback.routing.walk import Route, finish_earliest, stop_at
 from cpu_fallback.tables.records import Tables
 
 TAG, NUMBER_BITS = 0x7F, 24
@@ -47,7 +47,13 @@ def same_stops(one: Pointer[int], other: Pointer[int], size: int) -> bool:
 
 @inline
 def add_to_pool(tables: Tables, pool: Pool, route: Route, walk: Walk, home: Leg, ceiling: Real) -> int:
-    """The number of a route in the pool. `walk` and `home` are those of its earliest departure."""
+    """The number of a route in the pool. `walk` and `home` are those of its earliest departure.
+
+    Its reloads are written again as a walk takes them, because lanes cannot look ahead.
+    """
+    if TRIPS and walk.reloads:
+        for position in range(route.size):
+            route.stops[position] = stop_at(tables, route, position)
     index, first, vehicle_type = pool.count, offset_of(route.stops, pool.stops), route.vehicle.number
     if first + route.size + WIDTH <= pool.stop_count:
         key = (pattern_of(walk.distance) + (walk.here << 8) + vehicle_type) * SCATTER

@@ -11,12 +11,12 @@ Each probe passes a corner, so a search has at most as many as the route has cor
 from math import inf
 from typing import Annotated, NamedTuple
 
-from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, Bool, Int, Real
+from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, TRIPS, Bool, Int, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import alone, fabs, floor, fma, larger, like, smaller, where
 from cpu_fallback.dimensions.records import Leg, Service, Times
 from cpu_fallback.dimensions.shifts import shift_at_end
-from cpu_fallback.routing.costs import hard_lateness, violation_of
+from cpu_fallback.routing.costs import hard_so_far, violation_of
 from cpu_fallback.routing.records import Timetable
 from cpu_fallback.routing.walk import timetable_of
 from cpu_fallback.tables.records import Tables, Vehicle
@@ -139,6 +139,8 @@ def trend_at(
     """
     opening, due = service.hours.open, shift_at_end(vehicle, service.hours.due) if RULES and home else service.hours.due
     binds = home or tables.hard_windows > 0
+    if TRIPS:
+        due, binds = smaller(due, service.hours.arrive_by), (service.hours.arrive_by < inf) | binds
     if TIME_RULES:
         near, jump, due = margin(tables, leg.arrival), service.jump - service.paused, due - service.paused
         jump = where(
@@ -160,7 +162,7 @@ def end_probe(tables: Tables, terms: RouteTerms, departure: Real, times: Times, 
     meets_limit = grows & (fabs(spare) > margin(tables, home.arrival)) & (spare * growth > 0)
     step = where(meets_limit, smaller(spare / growth, step), step)
     slack = where(meets_limit & (slope == 0), smaller(fabs(spare), trend.slack), trend.slack)
-    hard = hard_lateness(tables, times.late, home.arrival, terms.close)
+    hard = hard_so_far(tables, times, home.arrival, terms.close)
     return Probe(m, slope, step, slack, hard, trend.wall / trend.slope)
 
 

@@ -7,16 +7,17 @@ come before them. Without breaks there is only range 0.
 
 from math import inf
 
-from cpu_fallback.dialect import TIME_RULES, Int, Real
+from cpu_fallback.dialect import TIME_RULES, TRIPS, Int, Real
 from cpu_fallback.dialect.jit import portable, portable_routine
 from cpu_fallback.dialect.vector import larger, like, smaller, where
 from cpu_fallback.dimensions.breaks import earliest_end, has_breaks
+from cpu_fallback.dimensions.reloads import node_of
 from cpu_fallback.dimensions.shifts import first_departure, last_departure
 from cpu_fallback.dimensions.windows import window_before
 from cpu_fallback.routing.costs import hard_lateness
 from cpu_fallback.routing.probe import RouteTerms
 from cpu_fallback.routing.records import SETTLED, Timetable
-from cpu_fallback.routing.walk import Route, closing_time
+from cpu_fallback.routing.walk import Route, closing_time, earliest_departure, stop_at
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import Tables, Vehicle
 from cpu_fallback.tables.traffic import retreat
@@ -27,7 +28,7 @@ CORNERS_AT_STOP = 8
 
 @portable
 def range_begins(tables: Tables, route: Route, rested: int) -> Real:
-    first = first_departure(tables, route.vehicle, route.start)
+    first = earliest_departure(tables, route)
     return larger(earliest_end(route.vehicle, rested - 1), first) if TIME_RULES and rested > 0 else first
 
 
@@ -38,8 +39,7 @@ def range_ends(tables: Tables, route: Route, rested: int) -> Real:
         # To leave within a break is no better than to leave after it, where the next range begins.
         after = earliest_end(route.vehicle, rested)
         last = smaller(route.vehicle.breaks[rested].latest, after) if after <= last else last
-        return larger(last, range_begins(tables, route, rested))
-    return last
+    return larger(last, range_begins(tables, route, rested)) if TIME_RULES or TRIPS else last
 
 
 @portable
@@ -112,11 +112,11 @@ def walk_back(
     tables: Tables, route: Route, position: int, clock: Real, opens: bool, deadlines: bool, rested: int
 ) -> Real:
     """The latest departure that is done with the stop at `position`, or the end, by `clock`. See `window_before`."""
-    here, vehicle = route.stops[max(position, 0)] if position < route.size else route.end, route.vehicle
+    here, vehicle = stop_at(tables, route, max(position, 0)), route.vehicle
     while position >= 0:
         position -= 1
-        previous = route.stops[position] if position >= 0 else route.start
-        arc = arc_between(tables, previous, here)
+        previous = stop_at(tables, route, position) if position >= 0 else route.start
+        arc = arc_between(tables, node_of(tables, previous), node_of(tables, here))
         clock = window_before(tables, here, arc.length, clock, opens, deadlines)
         if TIME_RULES:
             clock = smaller(clock, cap_of(vehicle, rested))

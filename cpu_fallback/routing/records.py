@@ -2,7 +2,7 @@
 
 from typing import Annotated, NamedTuple
 
-from cpu_fallback.dialect import LATER, NULL, Int, Key, Long, Pointer, Real, Record
+from cpu_fallback.dialect import LATER, NULL, TRIPS, Int, Key, Long, Pointer, Real, Record
 from cpu_fallback.dimensions.records import Charge, Load, Times
 from cpu_fallback.tables.records import MOST_BREAKS, MOST_MEASURES, Vehicle
 
@@ -17,6 +17,7 @@ class Walk(NamedTuple):
     here: Int
     size: Int
     """How many customers it has served."""
+    reloads: Annotated[Int, TRIPS]
     breaches: Int
     """The absent arcs that it has taken, and the times that it has broken one of a planner's rules."""
     distance: Real

@@ -11,11 +11,17 @@ In each, an optional customer who finds no place that is worth its charge is lef
 
 from math import exp, inf, log
 
-from cpu_fallback.dialect import MEASURED, RULES, Long, Real
+from cpu_fallback.dialect import MEASURED, RULES, TRIPS, Long, Real
 from cpu_fallback.dialect.jit import inline, portable
-from cpu_fallback.ruin_recreate.pricing import is_feasible, load_price, more_omitted, omits_more, price, tally
+from cpu_fallback.dimensions.shipments import partner_of, pickup_of
+from cpu_fallback.ruin_recreate.orders import write_order
 from cpu_fallback.ruin_recreate.random import uniform
-from cpu_fallback.ruin_recreate.records import (
+from cpu_fallback.ruin_recreate.recreate import recreate
+from cpu_fallback.ruin_recreate.ruin import ruin
+from cpu_fallback.ruin_recreate.vehicles import best_assignment, reassign
+from cpu_fallback.ruin_recreate.visits import load_visits, write_visits
+from cpu_fallback.solutions.pricing import is_feasible, load_price, more_omitted, omits_more, price, tally
+from cpu_fallback.solutions.records import (
     ADAPTATION,
     ANNEAL,
     ASSESS,
@@ -37,12 +43,8 @@ from cpu_fallback.ruin_recreate.records import (
     Chain,
     Solution,
 )
-from cpu_fallback.ruin_recreate.recreate import recreate
-from cpu_fallback.ruin_recreate.ruin import ruin
-from cpu_fallback.ruin_recreate.solution import end_iteration, head_of, tail_of
-from cpu_fallback.ruin_recreate.timing import retime, sum_stretches
-from cpu_fallback.ruin_recreate.vehicles import best_assignment, reassign
-from cpu_fallback.ruin_recreate.visits import load_visits, write_visits
+from cpu_fallback.solutions.solution import end_iteration, head_of, tail_of
+from cpu_fallback.solutions.timing import retime, sum_stretches
 from cpu_fallback.tables.records import Tables
 
 
@@ -175,12 +177,26 @@ def note_best(chain: Chain) -> None:
 
 
 @portable
-def take_queued(chain: Chain) -> None:
-    """Make the next customers of the queue absent, so that they are placed."""
-    for _ in range(min(chain.queued, HURRIED if chain.phase == HURRY else 1)):
-        chain.queued -= 1
-        chain.work.absent[chain.work.absent_count] = chain.queue[chain.queued]
-        chain.work.absent_count += 1
+def unqueue(chain: Chain, customer: int) -> None:
+    """Make a customer of the queue absent. It is sought from the end."""
+    work, place = chain.work, chain.queued - 1
+    while chain.queue[place] != customer:
+        place -= 1
+    chain.queued -= 1
+    chain.queue[place], work.absent[work.absent_count] = chain.queue[chain.queued], customer
+    work.absent_count += 1
+
+
+@portable
+def take_queued(tables: Tables, chain: Chain) -> None:
+    """Make the next customers of the queue absent, with the other ends of their shipments, so that they are placed."""
+    for _ in range(HURRIED if chain.phase == HURRY else 1):
+        if chain.queued == 0:
+            break
+        customer = chain.queue[chain.queued - 1]
+        unqueue(chain, customer)
+        if partner_of(tables, customer):
+            unqueue(chain, partner_of(tables, customer))
 
 
 @portable
@@ -190,8 +206,11 @@ def assess(tables: Tables, chain: Chain) -> None:
     while chain.iterations and chain.queued:
         chain.iterations, chain.queued = chain.iterations - 1, chain.queued - 1
         customer = chain.queue[chain.queued]
-        chain.scratch.stops[0], alone = customer, chain.setup.alone[customer]
-        charge, best = best_assignment(tables, chain, 1, inf, -1)
+        alone, order = (
+            chain.setup.alone[customer],
+            pickup_of(tables, customer) if pickup_of(tables, customer) else customer,
+        )
+        charge, best = best_assignment(tables, chain, write_order(tables, chain.scratch.stops, order), inf, -1)
         alone.vehicle_type, alone.start, alone.end = best
         alone.cost = charge if charge < UNSERVABLE else -1.0
 
@@ -206,7 +225,7 @@ def change(tables: Tables, chain: Chain, allowance: Real) -> bool:
             if work.routes[changes.touched[k]].size:
                 reassign(tables, chain, changes.touched[k], work.routes[changes.touched[k]].vehicle_type)
     else:
-        take_queued(chain)
+        take_queued(tables, chain)
     gives_up = chain.phase == ANNEAL and chain.found and not chain.prices.allows_violations
     return recreate(tables, chain, allowance + chain.prices.margin if gives_up else inf)
 
@@ -226,7 +245,7 @@ def run_chain(tables: Tables, chain: Chain) -> None:
             price_changes(tables, chain)
             new_best = is_new_best(chain)
             kept = new_best or is_accepted(tables, chain, allowance)
-        if kept and chain.setup.timed and tables.intervals > 1:
+        if not TRIPS and kept and chain.setup.timed and tables.intervals > 1:
             for k in range(changes.touched_count):
                 route = changes.touched[k]
                 if work.routes[route].size:

@@ -1,11 +1,11 @@
 """Groups of neighbouring routes, each for a chain of its own."""
 
 from cpu_fallback.dialect import RULES
-from cpu_fallback.dialect.jit import inline
-from cpu_fallback.dialect.pointer import copy
+from cpu_fallback.dialect.jit import inline, portable
+from cpu_fallback.dialect.pointer import copy, given
 from cpu_fallback.dialect.random import draw
 from cpu_fallback.dialect.records import CERTAIN
-from cpu_fallback.ruin_recreate.records import PULLING, Extract, Grouping
+from cpu_fallback.solutions.records import PULLING, Extract, Grouping
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import Tables
 
@@ -64,6 +64,14 @@ def group_routes(tables: Tables, job: Grouping) -> None:
             route = next_route(job, count)
 
 
+@portable
+def extract_ties(tables: Tables, job: Extract, node: int) -> None:
+    """Once a group's nodes have their numbers. It has both ends of each of its shipments."""
+    own, ties = job.ties[node], tables.ties[job.part.names[node]]
+    own.release, own.loading = ties.release, ties.loading
+    own.delivery, own.pickup = job.part.numbers[ties.delivery], job.part.numbers[ties.pickup]
+
+
 def extract_group(tables: Tables, job: Extract) -> None:
     """The depots keep their numbers, and the customers follow in the order of their visits."""
     names, numbers, depots = job.part.names, job.part.numbers, tables.depot_count
@@ -74,6 +82,8 @@ def extract_group(tables: Tables, job: Extract) -> None:
         copy(job.nodes[node], tables.nodes[name])
         if RULES:
             copy(job.needs[node], tables.needs[name])
+    for node in range(nowhere + 1 if given(job.ties) else 0):
+        extract_ties(tables, job, node)
     for node in range(nowhere):
         name, arcs = names[node], job.arcs[node * (nowhere + 1)]
         copy(job.nearest[node], tables.nearest[name])

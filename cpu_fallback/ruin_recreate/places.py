@@ -3,14 +3,14 @@
 from math import inf
 from typing import Annotated
 
-from cpu_fallback.dialect import RULES, Pointer, Real, Record
+from cpu_fallback.dialect import RULES, TRIPS, Pointer, Real, Record
 from cpu_fallback.dialect.jit import inline, routine
 from cpu_fallback.dialect.vector import larger, smaller, where
-from cpu_fallback.ruin_recreate.loads import excess
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import SHORTLIST, Chain
-from cpu_fallback.ruin_recreate.solution import head_of, tail_of
-from cpu_fallback.ruin_recreate.weighing import Opening, first_weight, leeway_at, may_fit, opening_of, weigh
+from cpu_fallback.solutions.loads import excess
+from cpu_fallback.solutions.records import SHORTLIST, Chain
+from cpu_fallback.solutions.solution import head_of, tail_of
+from cpu_fallback.solutions.weighing import Opening, first_weight, leeway_at, may_fit, opening_of, weigh
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import Tables
 from cpu_fallback.tables.traffic import rough_time
@@ -119,7 +119,9 @@ def shortlist(tables: Tables, chain: Chain, places: Shortlist, customer: int, re
     places.count, per_load = 0, chain.prices.per_load
     for k in range(count):
         weight = first_weight(tables, work, customer, slots[k], per_load, leeway)
-        least = larger(least_charge(tables, chain, slots[k], customer), weight.peak) if RULES else weight.peak
+        least = (
+            larger(least_charge(tables, chain, slots[k], customer), weight.peak) if RULES and not TRIPS else weight.peak
+        )
         if least < places.bar:
             weight = weigh(tables, chain, customer, slots[k], weight, places.bar, per_late)
             if weight.peak < places.bar and uniform(chain) > chain.prices.blinks:

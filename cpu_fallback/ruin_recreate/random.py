@@ -4,7 +4,7 @@ from cpu_fallback.dialect import Real
 from cpu_fallback.dialect.jit import inline
 from cpu_fallback.dialect.random import draw
 from cpu_fallback.dialect.records import CERTAIN
-from cpu_fallback.ruin_recreate.records import Chain
+from cpu_fallback.solutions.records import Chain
 
 
 @inline

@@ -2,13 +2,18 @@
 
 from math import inf
 
-from cpu_fallback.dialect import MEASURED, RULES, Real
+from cpu_fallback.dialect import MEASURED, RULES, TRIPS, Real
 from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import local
-from cpu_fallback.ruin_recreate.bounds import update_bounds
-from cpu_fallback.ruin_recreate.loads import excess_if, excess_of
+from cpu_fallback.dimensions.records import NO_RELOAD
+from cpu_fallback.dimensions.shipments import delivery_of
+from cpu_fallback.ruin_recreate.orders import insert_order, list_deliveries, list_orders, order_charge, write_order
 from cpu_fallback.ruin_recreate.places import Shortlist, shortlist
-from cpu_fallback.ruin_recreate.pricing import (
+from cpu_fallback.ruin_recreate.random import below, uniform
+from cpu_fallback.ruin_recreate.vehicles import assign, best_assignment, best_end, is_free, random_assignment
+from cpu_fallback.solutions.bounds import update_bounds
+from cpu_fallback.solutions.loads import excess_if, excess_of
+from cpu_fallback.solutions.pricing import (
     Assignment,
     assignment_of,
     estimate,
@@ -17,8 +22,7 @@ from cpu_fallback.ruin_recreate.pricing import (
     price_stops,
     write_stops,
 )
-from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import (
+from cpu_fallback.solutions.records import (
     ANNEAL,
     EXTRA_OPEN_RATE,
     FORBIDDEN,
@@ -35,8 +39,14 @@ from cpu_fallback.ruin_recreate.records import (
     WIDE,
     Chain,
 )
-from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, join, set_left_out, tail_of, touch, vacant_route
-from cpu_fallback.ruin_recreate.vehicles import assign, best_assignment, best_end, is_free, random_assignment
+from cpu_fallback.solutions.solution import (
+    count_vehicle,
+    head_of,
+    link_in,
+    set_left_out,
+    tail_of,
+    vacant_route,
+)
 from cpu_fallback.tables.records import Tables
 
 
@@ -56,43 +66,38 @@ def sort_absent(tables: Tables, chain: Chain) -> None:
         absent[place] = customer
 
 
-@portable
-def link_in(tables: Tables, chain: Chain, customer: int, slot: int) -> None:
-    """Put a customer after a link. The route's bounds must then be updated."""
-    links = chain.work.links
-    route, following = links[slot].route, links[slot].next
-    state = chain.work.routes[route]
-    touch(chain, route)
-    state.size, state.load = state.size + 1, state.load + tables.nodes[customer].demand
-    state.service += tables.nodes[customer].service
-    state.distance -= links[slot].length
-    join(tables, links, slot, customer)
-    join(tables, links, customer, following)
-    state.distance += links[slot].length + links[customer].length
-    links[customer].route = route
-    if chain.setup.timed:
-        timing = chain.work.timings[slot]
-        chain.work.timings[customer].clock = timing.clock + tables.nodes[customer].service + timing.drive / 2
-
-
 @inline
-def insert(tables: Tables, chain: Chain, customer: int, slot: int) -> None:
-    link_in(tables, chain, customer, slot)
-    update_bounds(tables, chain, slot, chain.work.links[customer].next)
+def insert(tables: Tables, chain: Chain, customer: int, slot: int, per_late: Real) -> None:
+    if TRIPS:
+        insert_order(tables, chain, customer, slot, per_late)
+    else:
+        link_in(tables, chain, customer, slot)
+        update_bounds(tables, chain, slot, chain.work.links[customer].next)
+
+
+@portable
+def link_alone(tables: Tables, chain: Chain, route: int, customer: int) -> None:
+    """Give an empty route a customer, with the delivery of its shipment."""
+    work, head, delivery = chain.work, head_of(tables, route), delivery_of(tables, customer)
+    work.links[head].next, work.links[customer].next = customer, delivery if delivery else tail_of(tables, route)
+    if delivery:
+        work.links[delivery].next, work.trips[customer].reload = tail_of(tables, route), NO_RELOAD
+    if chain.setup.timed:
+        work.timings[head].clock = work.timings[customer].clock
 
 
 @inline
 def open_route(tables: Tables, chain: Chain, customer: int, assignment: Assignment) -> None:
-    route, links = vacant_route(tables, chain), chain.work.links
-    links[head_of(tables, route)].next, links[customer].next = customer, tail_of(tables, route)
-    if chain.setup.timed:
-        chain.work.timings[head_of(tables, route)].clock = chain.work.timings[customer].clock
+    route = vacant_route(tables, chain)
+    link_alone(tables, chain, route, customer)
     assign(tables, chain, route, assignment)
 
 
 @portable
-def exact_charge(tables: Tables, chain: Chain, customer: int, slot: int) -> Real:
+def exact_charge(tables: Tables, chain: Chain, customer: int, slot: int, per_late: Real) -> Real:
     """What a customer adds in a slot."""
+    if TRIPS:
+        return order_charge(tables, chain, customer, slot, per_late)
     route, prices = chain.work.links[slot].route, chain.prices
     state, assignment = chain.work.routes[route], assignment_of(tables, chain.work, route)
     price(tables, chain, route)
@@ -115,13 +120,27 @@ def is_outdone(chain: Chain, estimated: Real, least: Real) -> bool:
 
 @portable
 def worth(tables: Tables, chain: Chain, customer: int) -> Real:
-    """What serving a customer is worth. A place must be charged less."""
-    needs = tables.needs[customer]
-    if not needs.optional or (chain.phase == PLACE and chain.insists and needs.priority > 0):
+    """What serving a customer is worth, with the delivery of its shipment. A place must be charged less."""
+    needs, delivery = tables.needs[customer], delivery_of(tables, customer)
+    priority, prize = needs.priority, needs.prize + WARM_PRIZE * chain.temperature
+    if delivery:
+        priority, prize = priority + tables.needs[delivery].priority, prize + tables.needs[delivery].prize
+    if not needs.optional or (chain.phase == PLACE and chain.insists and priority > 0):
         return FORBIDDEN
-    return chain.prices.per_priority * needs.priority + chain.prices.eagerness * (
-        needs.prize + WARM_PRIZE * chain.temperature
-    )
+    return chain.prices.per_priority * priority + chain.prices.eagerness * prize
+
+
+@portable
+def is_fair(tables: Tables, chain: Chain, customer: int, slot: int, charge: Real) -> bool:
+    """Whether a place is good enough to look no further."""
+    is_cheap = slot >= 0 and charge < chain.setup.fair_charge
+    return is_cheap and (chain.setup.near == 0 if TRIPS else excess_if(tables, chain.work, slot, customer) == 0)
+
+
+@portable
+def alone_below(tables: Tables, chain: Chain, customer: int, bar: Real) -> tuple[Real, Assignment]:
+    """`best_assignment` for a customer's route of its own."""
+    return best_assignment(tables, chain, write_order(tables, chain.scratch.stops, customer), bar, -1)
 
 
 @inline
@@ -132,7 +151,7 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
     least = limit = worth(tables, chain, customer) if RULES else FORBIDDEN
     best, assignment = -1, Assignment(-1, 0, 0)
     per_late = (prices.per_time if prices.allows_violations else inf) if tables.hard_windows else tables.lateness_cost
-    known = chain.numbering.neighbour_count
+    known, best_per_late = chain.numbering.neighbour_count, per_late
     near = min(setup.near, known)
     wide = known if setup.near and chain.phase == ANNEAL and tables.nowhere > 2 * known else 0
     for attempt in range(LATE + 1):
@@ -142,21 +161,22 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
         places.size, places.bar = SHORTLIST if exact else 1, FORBIDDEN if exact else least
         looks_nearby = attempt == WIDE and near and tables.nowhere > VAST and least < setup.fair_charge
         reach = near if attempt == NEAR else known if looks_nearby else wide
-        shortlist(tables, chain, places, customer, reach, per_late)
+        places.count = 0
+        if not (TRIPS and attempt == WIDE and near == 0):  # else the first attempt has tried every place
+            shortlist(tables, chain, places, customer, reach, per_late)
         for k in range(places.count):
             if MEASURED and is_outdone(chain, places.estimate[k], least):
                 break
-            charge = exact_charge(tables, chain, customer, places.slot[k]) if exact else places.estimate[k]
+            charge = exact_charge(tables, chain, customer, places.slot[k], per_late) if exact else places.estimate[k]
             if charge < least:
-                least, best = charge, places.slot[k]
-        fair = best >= 0 and least < setup.fair_charge and excess_if(tables, work, best, customer) == 0
+                least, best, best_per_late = charge, places.slot[k], per_late
+        fair = is_fair(tables, chain, customer, best, least)
         if (
             attempt == NEAR
             and work.route_count < chain.most_routes
             and setup.alone[chain.numbering.names[customer]].cost + prices.per_route < least
         ):
-            chain.scratch.stops[0] = customer
-            charge, assignment = best_assignment(tables, chain, 1, least - prices.per_route, -1)
+            charge, assignment = alone_below(tables, chain, customer, least - prices.per_route)
             if assignment.vehicle_type >= 0:
                 least, best = charge + prices.per_route, -1
         if fair or (attempt == WIDE and (prices.per_time >= FORBIDDEN or least < setup.fair_charge)):
@@ -164,11 +184,11 @@ def place(tables: Tables, chain: Chain, customer: int) -> bool:
         if RULES and limit < FORBIDDEN and (attempt == WIDE or tables.needs[customer].priority == 0):
             break
     end, moved = -1, assignment
-    if setup.free_depots and chain.phase == ANNEAL:
+    if not TRIPS and setup.free_depots and chain.phase == ANNEAL:
         end, moved = best_end(tables, chain, customer, least)
         best = end if end >= 0 else best
     if best >= 0:
-        insert(tables, chain, customer, best)
+        insert(tables, chain, customer, best, best_per_late)
         if end >= 0:
             count_vehicle(tables, work, work.links[end].route, -1)
             assign(tables, chain, work.links[end].route, moved)
@@ -209,6 +229,8 @@ def open_rate(chain: Chain) -> Real:
 def recreate(tables: Tables, chain: Chain, allowance: Real) -> bool:
     """Tells whether it got through, which it does not once the solution has clearly lost more than `allowance`."""
     work, first, left = chain.work, 0, 0
+    if TRIPS:
+        list_orders(tables, chain)
     if chain.phase != HURRY:
         sort_absent(tables, chain)
     if chain.phase == ANNEAL and work.route_count < chain.most_routes and uniform(chain) < open_rate(chain):
@@ -229,4 +251,6 @@ def recreate(tables: Tables, chain: Chain, allowance: Real) -> bool:
         if allowance < inf and spent(tables, chain) > allowance:
             return False
     work.absent_count = left
+    if TRIPS:
+        list_deliveries(tables, work)
     return True

@@ -8,10 +8,10 @@ from cpu_fallback.dialect import RULES, Key, Long, Pointer
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, mix
-from cpu_fallback.dimensions.records import LEFT_OUT, NO_TYPE
+from cpu_fallback.dimensions.records import LEFT_OUT, NO_TYPE, RELOADED
 from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, start_depot
-from cpu_fallback.ruin_recreate.pricing import is_feasible
-from cpu_fallback.ruin_recreate.records import Chain, RowChains, Visit
+from cpu_fallback.solutions.pricing import is_feasible
+from cpu_fallback.solutions.records import Chain, RowChains, Visit
 from cpu_fallback.tables.records import Tables
 
 
@@ -22,6 +22,7 @@ def give_plan(tables: Tables, chain: Chain, order: Pointer[int], opens: Pointer[
     for k in range(customers - 1, -1, -1):
         chain.given[k].customer, chain.given[k].size = order[k], size + 1 if opens[k] >= 0 else 0
         key, size = mix(key, order[k]), 0 if opens[k] >= 0 else size + 1
+        chain.given[k].reload = max(RELOADED + 1 - opens[k], 0)
         if RULES and opens[k] == LEFT_OUT:
             chain.given[k].size, size = LEFT_OUT, 0
     forget_routes(tables, chain.work.used)

@@ -1,14 +1,17 @@
 """Taking strings of customers out of neighbouring routes, and changes that the gaps make room for."""
 
-from cpu_fallback.dialect import MEASURED, RULES, Pointer, Real
+from cpu_fallback.dialect import MEASURED, RULES, TRIPS, Pointer, Real
 from cpu_fallback.dialect.jit import inline, portable, routine
 from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.dimensions.shipments import pickup_of
 from cpu_fallback.routing.walk import breaches_at_stop
-from cpu_fallback.ruin_recreate.bounds import rebuild, update_bounds
-from cpu_fallback.ruin_recreate.loads import excess_of
-from cpu_fallback.ruin_recreate.pricing import assignment_of
+from cpu_fallback.ruin_recreate.orders import close_gap, mend_route, slot_in_heavy_trip
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import (
+from cpu_fallback.ruin_recreate.vehicles import assign, is_free, random_assignment
+from cpu_fallback.solutions.bounds import rebuild, update_bounds
+from cpu_fallback.solutions.loads import excess_of
+from cpu_fallback.solutions.pricing import assignment_of
+from cpu_fallback.solutions.records import (
     ANNEAL,
     MOST_SWEPT,
     REASSIGN_RATE,
@@ -19,45 +22,26 @@ from cpu_fallback.ruin_recreate.records import (
     Link,
     Solution,
 )
-from cpu_fallback.ruin_recreate.solution import (
+from cpu_fallback.solutions.solution import (
     count_vehicle,
     head_of,
     is_stop,
-    join,
+    link_out,
     set_left_out,
     tail_of,
-    take_out,
     touch,
     vacant_route,
 )
-from cpu_fallback.ruin_recreate.vehicles import assign, is_free, random_assignment
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import Tables
 from cpu_fallback.tables.traffic import arrive
 
 
-@portable
-def link_out(tables: Tables, chain: Chain, slot: int, count: int) -> None:
-    """Take out so many customers that follow a link. Unless the route is empty, its bounds must then be updated."""
-    work = chain.work
-    links, route = work.links, work.links[slot].route
-    state, link = work.routes[route], links[slot].next
-    load, service, distance = state.load, state.service, state.distance - links[slot].length
-    for _ in range(count):
-        load, service = load - tables.nodes[link].demand, service - tables.nodes[link].service
-        distance -= links[link].length
-        take_out(chain, link)
-        link = links[link].next
-    join(tables, links, slot, link)
-    state.load, state.service, state.distance = load, service, distance + links[slot].length
-    if state.size == 0:
-        count_vehicle(tables, work, route, -1)
-
-
 @routine
 def remove_after(tables: Tables, chain: Chain, slot: int, count: int) -> None:
+    """Take out so many customers that follow a link. Under `TRIPS` the route must then be mended."""
     link_out(tables, chain, slot, count)
-    if chain.work.routes[chain.work.links[slot].route].size:
+    if not TRIPS and chain.work.routes[chain.work.links[slot].route].size:
         update_bounds(tables, chain, slot, chain.work.links[slot].next)
 
 
@@ -92,7 +76,7 @@ def remove_string(tables: Tables, chain: Chain, customer: int, longest: Real) ->
         for _ in range(spared):
             slot = links[slot].next
     remove_after(tables, chain, slot, count)
-    return int(slot)
+    return close_gap(tables, chain, links[slot].route, slot) if TRIPS else int(slot)
 
 
 @portable
@@ -141,6 +125,12 @@ def cut_route(tables: Tables, chain: Chain, slot: int) -> None:
             work.timings[head_of(tables, new)].clock = work.timings[slot].clock
         rebuild(tables, chain, old)
         assign(tables, chain, new, assignment)
+
+
+@portable
+def can_turn(tables: Tables) -> bool:
+    """Whether routes are reversed at times. That would put each delivery before its pickup."""
+    return (RULES or MEASURED) and not (TRIPS and tables.has_shipments)
 
 
 @portable
@@ -200,6 +190,8 @@ def slot_to_shed(tables: Tables, work: Solution, route: int, at_start: bool) -> 
                 return link
             link = links[link].next
         is_over = is_over or breaches_at_stop(tables, vehicle, link, state.size - 1) > 0
+    if TRIPS and is_over:
+        return slot_in_heavy_trip(tables, work, route, at_start)
     return -1 if not is_over else head if at_start else links[links[tail].prev].prev
 
 
@@ -208,6 +200,8 @@ def shed_load(tables: Tables, chain: Chain, route: int) -> None:
     """Take customers out of a route until its vehicle can take the rest."""
     at_start = below(chain, 2) == 1
     while True:
+        if TRIPS and chain.work.routes[route].size:
+            mend_route(tables, chain, route)
         slot = slot_to_shed(tables, chain.work, route, at_start)
         if slot < 0:
             return
@@ -215,8 +209,14 @@ def shed_load(tables: Tables, chain: Chain, route: int) -> None:
 
 
 @portable
+def can_take_up(tables: Tables, work: Solution, customer: int) -> bool:
+    """Whether a customer is left out, and stands for its shipment if it has one."""
+    return work.links[customer].route == LEFT_OUT and pickup_of(tables, customer) == 0
+
+
+@portable
 def make_absent(tables: Tables, chain: Chain, customer: int) -> None:
-    """Take up a customer who is left out."""
+    """Take up a customer who is left out. Only the pickup of a shipment is listed."""
     set_left_out(tables, chain, customer, -1)
     chain.work.absent[chain.work.absent_count] = customer
     chain.work.absent_count += 1
@@ -229,7 +229,7 @@ def take_up(tables: Tables, chain: Chain, seed: int) -> None:
     wanted = 1 + int(2 * chain.settings.removed * uniform(chain) * uniform(chain))
     for k in range(-1, known):
         customer = chain.numbering.neighbours[seed * known + k] if k >= 0 else seed
-        if wanted and work.links[customer].route == LEFT_OUT:
+        if wanted and can_take_up(tables, work, customer):
             make_absent(tables, chain, customer)
             wanted -= 1
 
@@ -248,7 +248,7 @@ def sweep(tables: Tables, chain: Chain, seed: int, empties: bool, share: Real) -
             touch(chain, route)
             link_out(tables, chain, head_of(tables, route), work.routes[route].size)
             empties = False
-        elif route == LEFT_OUT and wanted:
+        elif wanted and can_take_up(tables, work, customer):
             make_absent(tables, chain, customer)
             wanted -= 1
 
@@ -301,7 +301,7 @@ def ruin(tables: Tables, chain: Chain) -> None:
     elif one >= 0 and uniform(chain) < settings.cut_rate:
         cut_route(tables, chain, one)
         reshaped = True
-    elif (RULES or MEASURED) and one >= 0 and uniform(chain) < TURN_RATE:
+    elif can_turn(tables) and one >= 0 and uniform(chain) < TURN_RATE:
         turn_route(tables, chain, one if below(chain, 2) else head_of(tables, links[one].route))
         reshaped = True
     for k in range(changes.touched_count if reshaped else 0):

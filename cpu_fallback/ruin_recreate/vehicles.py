@@ -6,18 +6,20 @@ Where a type may start or end at any depot, a new first or last customer may tak
 from math import inf
 from typing import NamedTuple
 
-from cpu_fallback.dialect import MEASURED, RULES, Real
+from cpu_fallback.dialect import MEASURED, RULES, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline_on_gpu, portable, portable_routine, routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dimensions.loads import excess_over
+from cpu_fallback.dimensions.reloads import is_reload
+from cpu_fallback.dimensions.shipments import delivery_of
 from cpu_fallback.plans.plan import permitted_depots
 from cpu_fallback.routing.walk import breaches_at_stop
-from cpu_fallback.ruin_recreate.bounds import rebuild
-from cpu_fallback.ruin_recreate.loads import excess, excess_of
-from cpu_fallback.ruin_recreate.pricing import Assignment, assignment_of, price, price_stops, write_stops
 from cpu_fallback.ruin_recreate.random import below, uniform
-from cpu_fallback.ruin_recreate.records import MOST_END_ROUTES, NEAR_DEPOTS, NO_BAR, UNSERVABLE, Chain, Solution
-from cpu_fallback.ruin_recreate.solution import count_vehicle, head_of, lacks_room, lacks_vehicle, tail_of, touch
+from cpu_fallback.solutions.bounds import rebuild
+from cpu_fallback.solutions.loads import excess, excess_of
+from cpu_fallback.solutions.pricing import Assignment, assignment_of, price, price_stops, write_stops
+from cpu_fallback.solutions.records import MOST_END_ROUTES, NEAR_DEPOTS, NO_BAR, UNSERVABLE, Chain, Solution
+from cpu_fallback.solutions.solution import count_vehicle, head_of, lacks_room, lacks_vehicle, tail_of, touch
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import ANY, Tables
 
@@ -49,6 +51,12 @@ def depot_at(tables: Tables, chain: Chain, customer: int, is_end: bool, rank: in
 
 
 @portable
+def is_one_order(tables: Tables, stops: Pointer[int], size: int) -> bool:
+    """Whether these stops are one customer, or one shipment."""
+    return size == (2 if delivery_of(tables, stops[0]) else 1)
+
+
+@portable
 def try_assignments(tables: Tables, chain: Chain, size: int, best: Offer, only: int, narrow: bool) -> Offer:
     """The best of all assignments or, if `narrow`, of those with near depots; or else the `best` so far."""
     stops, work, prices = chain.scratch.stops, chain.work, chain.prices
@@ -62,8 +70,10 @@ def try_assignments(tables: Tables, chain: Chain, size: int, best: Offer, only: 
         if RULES:
             overload = excess_over(tables, vehicle, stops, size)
             overload = overload if overload > tables.load_tolerance else 0.0
+            served = 0
             for k in range(size):
-                breaches += breaches_at_stop(tables, vehicle, stops[k], k)
+                if not is_reload(tables, stops[k]):
+                    breaches, served = breaches + breaches_at_stop(tables, vehicle, stops[k], served), served + 1
         charge = prices.per_load * overload + prices.per_vehicle * lacks_vehicle(tables, work, vehicle_type)
         # No route costs less than it would at the top speed and with no waiting.
         sure = chain.setup.tables[0].fleet[vehicle_type] if MEASURED else vehicle
@@ -83,7 +93,9 @@ def try_assignments(tables: Tables, chain: Chain, size: int, best: Offer, only: 
                     known = price_stops(chain, size, Assignment(vehicle_type, start, end))
                     charged += known.cost + prices.per_time * known.violation
                     if charged < best.charge:
-                        is_flawed = size == 1 if known.violation > 0 else lacks_room(tables, work, end)
+                        is_flawed = (
+                            is_one_order(tables, stops, size) if known.violation > 0 else lacks_room(tables, work, end)
+                        )
                         best = Offer(charged, Assignment(vehicle_type, start, end), is_flawed)
     return best
 
@@ -96,7 +108,10 @@ def best_assignment(tables: Tables, chain: Chain, size: int, bar: Real, only: in
     Among many depots, the far ones are tried only where one is needed and no near one will do.
     """
     never_inline_on_gpu()
-    best, narrow = Offer(bar, Assignment(-1, 0, 0), size == 1), given(chain.setup.near_depots)
+    best, narrow = (
+        Offer(bar, Assignment(-1, 0, 0), is_one_order(tables, chain.scratch.stops, size)),
+        given(chain.setup.near_depots),
+    )
     while True:
         best = try_assignments(tables, chain, size, best, only, narrow)
         if not (narrow and best.is_flawed and bar >= UNSERVABLE):

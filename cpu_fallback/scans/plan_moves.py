@@ -3,15 +3,18 @@
 from math import sqrt
 from typing import NamedTuple
 
-from cpu_fallback.dialect import RULES, Long, Pointer
+from cpu_fallback.dialect import RULES, TRIPS, Long, Pointer
 from cpu_fallback.dialect.jit import portable
+from cpu_fallback.dimensions.reloads import without_empty_trips
+from cpu_fallback.dimensions.shipments import delivery_of
 from cpu_fallback.scans.choice import Links, line_of
 from cpu_fallback.scans.records import OTHER_ORDERS, PLAN_MOVES, Line, PlanScanJob
 from cpu_fallback.tables.records import Tables
 
 EXCHANGE, TWO_OPT, TWO_OPT_STAR, PERMUTE3 = map(PLAN_MOVES.index, ("exchange", "two-opt", "two-opt-star", "permute3"))
 DROP, TAKE_IN, REPLACE = map(PLAN_MOVES.index, ("drop", "take-in", "replace"))
-TRADE, TURN = -1, -2
+MOVE_SHIPMENT, ADD_RELOAD, DROP_RELOAD = map(PLAN_MOVES.index, ("move-shipment", "add-reload", "drop-reload"))
+TRADE, TURN, SHIP, RELOAD = -1, -2, -3, -4
 NO_ROUTE = -1
 
 
@@ -22,6 +25,9 @@ class Move(NamedTuple):
     are in `NO_ROUTE`. In a single route the first block comes first.
     There, `how` may instead be TURN, which reverses [a, d), or the number of the order
     that the customers at a, b and d - 1 take.
+
+    With SHIP, the ends at a and b go after c and after d of the other stops of the `target_of` the move.
+    With RELOAD, the reload at a goes, and depot b comes before place c. Either of a and c may be -1.
     """
 
     one: int
@@ -43,7 +49,7 @@ def triangle_row(rank: int) -> int:
 @portable
 def optional_move(job: PlanScanJob, line: Line, rank: int) -> Move:
     """A move that drops a customer, takes one in, or does both. Past the last slot, it takes one into a new route."""
-    left_out = max(job.width - job.served, 1)
+    left_out = max(job.width - job.served - job.left_in_pairs, 1)
     c = job.served + rank % left_out
     if line.i == job.served + job.route_count:
         return Move(job.route_count + rank // left_out, NO_ROUTE, 0, 0, c, c + 1, TRADE)
@@ -53,9 +59,46 @@ def optional_move(job: PlanScanJob, line: Line, rank: int) -> Move:
 
 
 @portable
+def shipment_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
+    """The line's `i` is the place of a pickup, and its `size` the route that the shipment goes to, or NO_ROUTE."""
+    a, b, target = line.i, job.places[delivery_of(tables, job.genes[line.i])], line.size
+    one = job.place_routes[a] if a < job.served else NO_ROUTE
+    if one == target and a < b:  # it passes over the places that it has
+        later = b - job.firsts[one] - 1
+        rank += rank >= later * (later + 1) // 2 + a - job.firsts[one]
+    d = triangle_row(rank) - 1
+    c = rank - d * (d + 1) // 2
+    return Move(target, NO_ROUTE, a, b, c, d, SHIP) if one == NO_ROUTE else Move(one, target, a, b, c, d, SHIP)
+
+
+@portable
+def target_of(job: PlanScanJob, move: Move) -> int:
+    """The route that a shipment goes to."""
+    return move.one if move.a >= job.served else move.other
+
+
+@portable
+def reload_move(tables: Tables, job: PlanScanJob, line: Line, rank: int) -> Move:
+    """The rank is that of a depot among its type's."""
+    one = job.slot_routes[line.i]
+    if line.kind == DROP_RELOAD:
+        return Move(one, one, line.i - one, 0, -1, 0, RELOAD)
+    depot = tables.reload_depots[tables.reloading[job.routes[one].vehicle_type].first + rank]
+    if line.kind == ADD_RELOAD:
+        return Move(one, one, -1, depot, line.i - one, 0, RELOAD)
+    return Move(one, one, line.i - one, depot, line.size - one, 0, RELOAD)
+
+
+@portable
 def plan_move(tables: Tables, job: PlanScanJob, line: Line, long_rank: Long) -> Move:
     """The move of this rank in a line. The line's `i` is a slot: place p of route r is slot p + r."""
     rank = int(long_rank)  # only a line of PERMUTE3 can be longer than an int counts
+    if TRIPS and line.kind >= MOVE_SHIPMENT:
+        return (
+            shipment_move(tables, job, line, rank)
+            if line.kind == MOVE_SHIPMENT
+            else reload_move(tables, job, line, rank)
+        )
     if RULES and line.kind >= DROP:
         return optional_move(job, line, rank)
     one = job.slot_routes[line.i]
@@ -109,9 +152,34 @@ def permuted(move: Move, index: int) -> int:
 
 
 @portable
+def other_stop(job: PlanScanJob, move: Move, rank: int) -> int:
+    """One of the stops that a shipment comes among, or 0."""
+    target = target_of(job, move)
+    if target == NO_ROUTE or target >= job.route_count or rank < 0:
+        return 0
+    place = job.firsts[target] + rank
+    if move.one == move.other:
+        place += place >= min(move.a, move.b)
+        place += place >= max(move.a, move.b)
+    return customer_at(job, target, place)
+
+
+@portable
+def trip_links(job: PlanScanJob, move: Move) -> Links:
+    """The arcs into a shipment's pickup and out of its delivery, or the one that takes the place of a reload."""
+    if move.how == SHIP:
+        return Links(
+            other_stop(job, move, move.c - 1), job.genes[move.a], job.genes[move.b], other_stop(job, move, move.d)
+        )
+    return Links(job.genes[move.a - 1], job.genes[move.a + 1], 0, 0) if move.a >= 0 else Links(0, 0, 0, 0)
+
+
+@portable
 def plan_links(job: PlanScanJob, move: Move) -> Links:
     """The arcs into both blocks or, if one is empty, round the other. For the rest, the arcs into and out of [a, d)."""
     one, other, a, b, c, d, how = move
+    if TRIPS and how <= SHIP:
+        return trip_links(job, move)
     if how != TRADE:
         first, last = d - 1 if how == TURN else permuted(move, 0), a if how == TURN else permuted(move, 2)
         return Links(customer_at(job, one, a - 1), job.genes[first], job.genes[last], customer_at(job, one, d))
@@ -131,8 +199,34 @@ def append(job: PlanScanJob, stops: Pointer[int], size: int, first: int, last: i
 
 
 @portable
-def write_route(job: PlanScanJob, move: Move, is_other: bool, stops: Pointer[int]) -> int:
-    """Write the stops that the move gives to one of its routes, and tell how many they are."""
+def write_shipped(job: PlanScanJob, move: Move, route: int, stops: Pointer[int]) -> int:
+    """Write a route's stops without a shipment and, if it is the target, with that in its new places."""
+    size = 0
+    for place in range(
+        job.firsts[route] if route < job.route_count else 0, job.firsts[route + 1] if route < job.route_count else 0
+    ):
+        stops[size], size = job.genes[place], size + (place != move.a and place != move.b)
+    if route != target_of(job, move):
+        return size
+    for k in range(size - 1, move.c - 1, -1):
+        stops[k + (2 if k >= move.d else 1)] = stops[k]
+    stops[move.c], stops[move.d + 1] = job.genes[move.a], job.genes[move.b]
+    return size + 2
+
+
+@portable
+def write_reloaded(job: PlanScanJob, move: Move, stops: Pointer[int]) -> int:
+    size = 0
+    for place in range(job.firsts[move.one], job.firsts[move.one + 1]):
+        if place == move.c:
+            stops[size], size = move.b, size + 1
+        stops[size], size = job.genes[place], size + (place != move.a)
+    return size
+
+
+@portable
+def write_moved(job: PlanScanJob, move: Move, is_other: bool, stops: Pointer[int]) -> int:
+    """`write_route`, for a move that trades, turns or permutes places."""
     one, other, a, b, c, d, how = move
     if is_other:
         one, a, b, c, d = other, move.c, move.d, move.a, move.b
@@ -150,6 +244,18 @@ def write_route(job: PlanScanJob, move: Move, is_other: bool, stops: Pointer[int
         stops[a - first], stops[b - first] = job.genes[permuted(move, 0)], job.genes[permuted(move, 1)]
         stops[d - 1 - first] = job.genes[permuted(move, 2)]
     return int(end - first)
+
+
+@portable
+def write_route(tables: Tables, job: PlanScanJob, move: Move, is_other: bool, stops: Pointer[int]) -> int:
+    """Write the stops that the move gives to one of its routes, and tell how many they are."""
+    if not TRIPS:
+        return write_moved(job, move, is_other, stops)
+    if move.how == SHIP:
+        size = write_shipped(job, move, move.other if is_other else move.one, stops)
+    else:
+        size = write_reloaded(job, move, stops) if move.how == RELOAD else write_moved(job, move, is_other, stops)
+    return without_empty_trips(tables, stops, size)
 
 
 @portable

@@ -34,7 +34,7 @@ def reprice(
     """The price of one of the move's routes."""
     never_inline()
     stops = used + (tables.type_count + tables.depot_count)
-    size = write_route(job, move, is_other, stops)
+    size = write_route(tables, job, move, is_other, stops)
     if size == 0:
         return emptied_route(tables)
     route, scanned = rewalk(tables, job, move, is_other, used, stops, size)

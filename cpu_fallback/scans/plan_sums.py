@@ -3,13 +3,13 @@
 A route without a block of customers costs the same wherever they go, so it is priced once.
 """
 
-from cpu_fallback.dialect import RULES, Pointer, Real
+from cpu_fallback.dialect import RULES, TRIPS, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import fma, like
 from cpu_fallback.dimensions.omissions import omission
 from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, measures_of, start_depot, uncount_route
-from cpu_fallback.routing.walk import Route
-from cpu_fallback.scans.plan_moves import NO_ROUTE, TRADE, Move, type_of
+from cpu_fallback.routing.walk import Route, earliest_departure, walk_along
+from cpu_fallback.scans.plan_moves import NO_ROUTE, SHIP, TRADE, Move, type_of
 from cpu_fallback.scans.pricing import follow, harmless_delay, price_of, start_walk
 from cpu_fallback.scans.records import LONGEST_BLOCK, PlanScanJob, Price, ScanWalk, Tally
 from cpu_fallback.tables.records import Tables
@@ -43,6 +43,11 @@ def rewalk(
     route, change = move.other if is_other else move.one, move.c if is_other else move.a
     vehicle, kept = tables.fleet[type_of(job, route)], change - job.firsts[route] if route < job.route_count else 0
     start = start_depot(tables, vehicle, stops[0])
+    if TRIPS:  # a later stop may change a trip's release, so nothing is resumed
+        whole = Route(stops, size, vehicle, start, end_depot(tables, used, vehicle, start, stops[size - 1]))
+        return whole, ScanWalk(
+            walk_along(tables, whole, earliest_departure(tables, whole)), -1, like(tables.tie, -1), like(tables.tie, 0)
+        )
     scanned = job.steps[change - 1].scanned if kept else start_walk(tables, vehicle, start)
     for k in range(kept, size):
         scanned = follow(tables, vehicle, scanned, stops[k])
@@ -57,6 +62,8 @@ def save_route(tables: Tables, job: PlanScanJob, number: int) -> None:
         job.genes + first, scheduled.size, vehicle, start_depot(tables, vehicle, job.genes[first]), scheduled.end
     )
     job.prices[own_place(job, number)] = price_of(tables, route, route.size, measures_of(scheduled))
+    if TRIPS:
+        return
     scanned = start_walk(tables, vehicle, route.start)
     for k in range(route.size):
         scanned = follow(tables, vehicle, scanned, route.stops[k])
@@ -92,7 +99,10 @@ def without_touched(tables: Tables, job: PlanScanJob, move: Move, used: Pointer[
     for k in range(tables.type_count + tables.depot_count):
         used[k] = job.used[k]
     fitness, excess, faults, _ = job.total[0]
-    if RULES and move.other == NO_ROUTE:
+    if TRIPS and move.how == SHIP and move.other == NO_ROUTE:
+        omitted = omission(tables, job.genes[move.a]) + omission(tables, job.genes[move.b])
+        fitness += omitted if move.a < job.served else -omitted
+    elif RULES and move.other == NO_ROUTE:
         if move.a < move.b:
             fitness += omission(tables, job.genes[move.a])
         if move.c < move.d:
@@ -116,6 +126,8 @@ def is_other_in(job: PlanScanJob, move: Move, turn: int) -> bool:
 def known_place(job: PlanScanJob, move: Move, is_other: bool) -> int:
     """Where `job.prices` has a route that only loses a block, or -1 if this one must be walked."""
     only_loses = touched_by(job, move) == 2 and not is_other and move.c == move.d and move.b - move.a <= LONGEST_BLOCK
+    if TRIPS and move.how == SHIP:
+        return -1
     return LONGEST_BLOCK * move.a + move.b - move.a - 1 if only_loses and not job.counted else -1
 
 

@@ -2,7 +2,7 @@
 
 from math import inf
 
-from cpu_fallback.dialect import CURVES, ON_GPU, RULES, TIME_RULES, Real
+from cpu_fallback.dialect import CURVES, ON_GPU, RULES, TIME_RULES, TRIPS, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import larger, like, where
 from cpu_fallback.dimensions.breaks import has_breaks
@@ -12,7 +12,7 @@ from cpu_fallback.routing.costs import broken, route_fitness
 from cpu_fallback.routing.departure import departure_decides
 from cpu_fallback.routing.ranges import first_range, walk_back
 from cpu_fallback.routing.records import SETTLED, Measures
-from cpu_fallback.routing.walk import Route, drive, finish, leave_at_once, serve
+from cpu_fallback.routing.walk import Route, drive, earliest_departure, finish, leave_at_once, serve
 from cpu_fallback.scans.records import Price, ScanWalk
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import Tables, Vehicle
@@ -54,8 +54,10 @@ def quick_measures(tables: Tables, route: Route, scanned: ScanWalk, home: Leg) -
     route lasts too long, the harmless delay tells all. A GPU leaves a delay that is not yet known to its pool.
     """
     vehicle, walk = route.vehicle, scanned.walk
-    departure, is_late = first_departure(tables, vehicle, route.start), walk.times.late * tables.hard_windows > 0
-    is_pinned = not CURVES and tables.best_departure and tables.waiting and is_late and vehicle.travel_cost == 0
+    departure, is_late = earliest_departure(tables, route), walk.times.late * tables.hard_windows > 0
+    is_pinned = (
+        not (CURVES or TRIPS) and tables.best_departure and tables.waiting and is_late and vehicle.travel_cost == 0
+    )
     if RULES and (has_breaks(vehicle) or departure_decides(tables, vehicle, walk.distance + home.length)):
         is_pinned = False
     if is_pinned and scanned.held >= 0:

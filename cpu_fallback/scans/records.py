@@ -8,7 +8,10 @@ from cpu_fallback.routing.records import JobBatch, Leeway, PoolMemory, Walk
 
 # Kernels know a kind of move by its place in its list.
 CHROMOSOME_MOVES = ("swap", "reverse", "insert")
-PLAN_MOVES = ("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3", "drop", "take-in", "replace")
+PLAN_MOVES = (
+    *("relocate", "exchange", "two-opt", "two-opt-star", "or-opt", "permute3", "drop", "take-in", "replace"),
+    *("move-shipment", "add-reload", "drop-reload", "shift-reload"),
+)
 SWAP, REVERSE, INSERT = map(CHROMOSOME_MOVES.index, ("swap", "reverse", "insert"))
 
 LONGEST_BLOCK = 3  # how many customers in a row a move of a plan may take elsewhere
@@ -21,7 +24,7 @@ class Line(Record):
     first: Long  # the number of the first
     kind: int
     i: int  # the place
-    size: int  # how many customers move
+    size: int  # how many customers move; or the route that a shipment goes to, or the slot that a reload does
 
 
 class ScanWalk(NamedTuple):
@@ -164,18 +167,20 @@ class ChromosomeScanJob(ScanJob, read_only=True):
 class PlanScanJob(ScanJob, read_only=True):
     """A *place* is an index into `genes`. A route has a *slot* before each stop, and one before its end."""
 
-    genes: Pointer[int]  # the customers, route after route, and then those that are left out
+    genes: Pointer[int]  # the stops, route after route, and then those that are left out
     routes: Pointer[ScheduledRoute]
     firsts: Pointer[int]  # each route's first place, and then `served`
     place_routes: Pointer[int]  # each place's route
     slot_routes: Pointer[int]  # each slot's route
+    places: Pointer[int] = NULL  # with shipments, each customer's
     spare_types: Pointer[int]  # those that have a vehicle left
     steps: Pointer[Step]  # for each place
     prices: Pointer[Price]  # for each place, its route without each block that begins there; then each whole route
     total: Pointer[Tally]  # of the whole routes, with the excess vehicles as its `routes`
     used: Pointer[int]  # the routes of each type, and the arrivals at each depot
     route_count: int
-    served: int  # how many customers are in routes
+    served: int  # how many places the routes have
+    left_in_pairs: int = LATER  # so many of the last genes are left-out shipments, each pickup before its delivery
     counted: bool  # whether a route's end depends on the other routes
 
 

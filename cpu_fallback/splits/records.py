@@ -5,6 +5,7 @@ from cpu_fallback.routing.records import PoolMemory, ScoreColumns, Walk
 
 # What ends a route: its load, any broken rule, a separator, or a cut that another kernel has made.
 CAPACITY, FEASIBLE, MARKED, GIVEN = range(4)
+FIRST_FIT, OPTIMAL = 5, 6  # only `score_trips` knows these by a number
 PARKED = 4  # `MARKED`, but it leaves out the optional customers after the last separator
 
 
@@ -23,7 +24,7 @@ class ScoreJob(Record, read_only=True):
     scores: ScoreColumns
     first: Long  # the column of row 0
     order: Pointer[int] = NULL  # takes each row's customers as its plan visits them
-    opens: Pointer[int] = NULL  # takes a route's type beside its first customer in `order`, and -1 beside the others
+    opens: Pointer[int] = NULL  # takes a route's type beside its first customer in `order`, and else -1 or RELOADED
     departures: Pointer[Real] = NULL  # takes each row's best departures, route by route, in a row of `width`
     flaw: Pointer[int] = LATER  # takes the first row that is no chromosome
     fits_alone: Pointer[bool]  # see `opening_type`; null if there are `types`, or no optional customers
@@ -33,6 +34,7 @@ class ScoreJob(Record, read_only=True):
     ints: Pointer[int] = LATER
     reals: Pointer[Real] = LATER
     pool: PoolMemory = LATER
+    stops: Pointer[int] = LATER  # CPU only: for each row of `score_trips`, those of its routes
     lone: Pointer[LoneRoute] = LATER  # CPU only: for each node and type
     int_count: int = LATER
     real_count: int = LATER

@@ -9,7 +9,8 @@ from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import where
 from cpu_fallback.dimensions.omissions import is_optional
-from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.dimensions.records import LEFT_OUT, RELOADED
+from cpu_fallback.dimensions.reloads import is_reload, node_of
 from cpu_fallback.plans.plan import add_omission, count_route, end_depot, opening_type
 from cpu_fallback.routing.fit import fitting_ceiling
 from cpu_fallback.routing.records import Totals
@@ -62,6 +63,18 @@ def write_order(job: ScoreJob, first: Long, route: Route) -> None:
     """Note a route down from place `first` on."""
     for k in range(route.size):
         job.order[first + k], job.opens[first + k] = route.stops[k], ANY if k else route.vehicle.number
+
+
+@portable
+def write_trips(tables: Tables, job: ScoreJob, first: Long, route: Route) -> None:
+    """Note a route's customers down from place `first` on, and in `opens` its type and its reloads."""
+    opens = route.vehicle.number
+    for k in range(route.size):
+        if is_reload(tables, route.stops[k]):
+            opens = RELOADED - node_of(tables, route.stops[k])
+        else:
+            job.order[first], job.opens[first] = route.stops[k], opens
+            first, opens = first + 1, ANY
 
 
 @portable

@@ -27,6 +27,8 @@ class Scratch(NamedTuple):
     order: bool = False
     """Whether it writes `order` and `opens` even where nobody asks for them."""
     lone: bool = False
+    stops: int = 0
+    """The room that a row's routes take with their reloads."""
 
 
 def in_order(width: int, counters: int) -> Scratch:
@@ -46,3 +48,13 @@ def optimal(width: int, counters: int) -> Scratch:
 
 def single(width: int, counters: int) -> Scratch:
     return Scratch(POOL_ROUTES + POOL_STOPS, ROUTES_IN_A_LANE + 2, pooled=ROUTES_IN_A_LANE, order=True)
+
+
+def trips(width: int, counters: int) -> Scratch:
+    """`trips/bundles.py` lays it out. A row has a gene for each customer, and `counters` one for each depot."""
+    ints = counters + 3 * width + 2 * (width + 1) + counters
+    return Scratch(ints + 2 * width, ints + width, reals=width + 1, stops=2 * width)
+
+
+def single_trips(width: int, counters: int) -> Scratch:
+    return Scratch(cuda_ints=3 * width, cpu_ints=3 * width)

@@ -121,7 +121,7 @@ class Curve(Record, read_only=True):
 class Needs(Record, read_only=True):
     """A node's part of a planner's rules. Its `Node` spans all its windows, and has the first kind of its demand."""
 
-    pickup: Real  # of the first kind of load
+    pickup: Real  # of the first kind of load; a shipment adds its amount at one end, and takes it away at the other
     second_demand: Real  # see `Load`
     second_pickup: Real
     setup: Real
@@ -132,6 +132,23 @@ class Needs(Record, read_only=True):
     first_amount: int  # in `Tables.amounts`, which has one for each kind of load
     skills: int  # where the row for its set of skills begins in `Tables.unskilled`
     optional: bool
+
+
+class Ties(Record, read_only=True):
+    """What ties a node to the other stops of its trip."""
+
+    release: Real  # of its goods; -infinity if they are always there
+    loading: Real  # the time that a reload takes at a depot
+    delivery: int  # the other end, if it is a shipment's pickup; else 0
+    pickup: int  # likewise, if it is a delivery
+
+
+class Reloading(Record, read_only=True):
+    """Where and how often a vehicle type may reload."""
+
+    first: int  # in `Tables.reload_depots`
+    count: int  # of its depots there
+    most: int  # reloads in a route; 0 if it has no depot
 
 
 class Window(Record, read_only=True, aligned=True):
@@ -208,6 +225,9 @@ class Tables(Record, read_only=True):
     capacities: Pointer[Real] = NULL  # a row for each type
     load_scales: Pointer[Real] = NULL  # how much of the first kind of load a unit of each counts as
     unskilled: Pointer[int] = NULL  # a row for each set of skills, with 1 for each type that lacks any
+    ties: Pointer[Ties] = NULL  # for each node
+    reloading: Pointer[Reloading] = NULL  # for each type
+    reload_depots: Pointer[int] = NULL
     second_scale: Real = 0  # how much of the first kind of load an excess in a `Load`'s second counts as at most
     finish_in_window: Real = 0  # 1 or 0
 
@@ -245,5 +265,7 @@ class Tables(Record, read_only=True):
     best_departure: bool
     delay_can_fit: bool  # whether leaving later can make a route feasible
     several_windows: bool = False  # whether some customer has more than one
+    has_shipments: bool = False
+    has_releases: bool = False
     has_limits: bool = False  # whether a user's measure has a limit
     any_end: bool  # whether some type ends at ANY

@@ -20,7 +20,7 @@ from cpu_fallback.scans.plan_moves import (
     Move,
     plan_move_numbered,
     type_of,
-    write_route,
+    write_moved,
 )
 from cpu_fallback.scans.records import OTHER_ORDERS, Line, PlanScanJob
 from cpu_fallback.searches.standing import copy_row
@@ -34,7 +34,7 @@ def rewrite(
     tables: Tables, scan: PlanScanJob, move: Move, route: int, written: ScheduledRoute, stops: Pointer[int]
 ) -> int:
     """Write a route that the move touches, with the depots that the scan gave it. Tells its size."""
-    size, vehicle_type = write_route(scan, move, route != move.one, stops), type_of(scan, route)
+    size, vehicle_type = write_moved(scan, move, route != move.one, stops), type_of(scan, route)
     if size:
         vehicle = tables.fleet[vehicle_type]
         written.departure, written.size, written.vehicle_type = nan, size, vehicle_type

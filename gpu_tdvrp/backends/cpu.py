@@ -209,7 +209,7 @@ class CpuBackend(Backend):
         needs = SPLIT_SCRATCH[kernel](width, self.fields["type_count"] + self.fields["depot_count"])
         ints = needs.cpu_ints + needs.cpu_ints % 2  # so that words of 64 bits stay aligned
         # `is_chromosome` takes a byte for each node.
-        scratch = {"ints": np.empty(lanes * ints + nodes // 4, np.int32), "int_count": ints}
+        scratch = {"ints": np.empty(lanes * ints + nodes // 4 + 1, np.int32), "int_count": ints}
         if self.fields["best_departure"] and KERNELS[kernel].prices_routes:
             routes = width * (2 if self.fields.get("has_limits") else 1)  # each gene is tested, and may close a route
             scratch["pool"] = self.pool_memory(lanes * max(needs.pooled, routes), needs.memo)
@@ -217,6 +217,8 @@ class CpuBackend(Backend):
             scratch |= {"reals": np.empty(lanes * needs.reals, self.real), "real_count": needs.reals}
         if needs.lone:
             scratch["lone"] = self.empty(LoneRoute, nodes * self.fields["type_count"])
+        if needs.stops:
+            scratch["stops"] = np.empty(job.rows * needs.stops, np.int32)
         if needs.order and job.order is None:
             scratch["order"], scratch["opens"] = np.empty((2, job.rows, width), np.int32)
         return scratch

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.tables.records import Amount, Needs, Window
+from cpu_fallback.tables.records import Amount, Needs, Reloading, Ties, Window
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import is_optional, windows_of
-from gpu_tdvrp.model.rules import break_ranges, by_kind, load_count, mean_amounts, rules_of
+from gpu_tdvrp.model.rules import amounts_of, break_ranges, by_kind, has_trips, load_count, mean_amounts, rules_of
 
 LIMIT_TOLERANCE = 1e-6
 
@@ -25,6 +25,7 @@ def pack_rules(instance: Instance, fleet: NDArray[Any], origin: float, real: str
     pack_limits(instance, fleet, origin)
     pack_breaks(instance, fleet, origin)
     fields = pack_loads(instance, needs, fleet, real) | pack_windows(instance, needs, origin, real)
+    fields |= pack_trips(instance, origin, real) if has_trips(instance) else {}
     return fields | {"needs": needs, "unskilled": pack_skills(instance, own)}
 
 
@@ -36,9 +37,9 @@ def pack_loads(instance: Instance, needs: NDArray[Any], fleet: NDArray[Any], rea
         by_kind([v.capacity for v in instance.fleet], kinds),
     )
     as_second = means[1:2] / means[1:]
-    for name in ("demand", "pickup"):
-        amounts[name][len(instance.depots) : -1] = by_kind([getattr(c, name) for c in instance.customers], kinds)
-        needs[f"second_{name}"] = (amounts[name][:, 1:] * as_second).max(axis=1, initial=0.0)
+    for name, own in zip(("demand", "pickup"), amounts_of(instance), strict=True):
+        amounts[name][:-1] = own
+        needs[f"second_{name}"] = (amounts[name][:, 1:] * as_second).max(axis=1) if kinds > 1 else 0
     needs["pickup"], needs["first_amount"] = amounts["pickup"][:, 0], kinds * np.arange(len(needs))
     fleet["second_capacity"] = (capacities[:, 1:] * as_second).min(axis=1, initial=math.inf)
     return {
@@ -63,6 +64,24 @@ def pack_windows(instance: Instance, needs: NDArray[Any], origin: float, real: s
         "windows": make_records(Window, real, len(opens) + 1, open=[*opens, 0.0], close=[*closes, math.inf]),
         "finish_in_window": float(instance.finish_in_window),
         "several_windows": "several windows" in rules_of(instance),
+    }
+
+
+def pack_trips(instance: Instance, origin: float, real: str) -> dict[str, Any]:
+    depots, fleet = len(instance.depots), instance.fleet
+    ties = make_records(Ties, real, depots + len(instance.customers) + 1, release=-math.inf)
+    ties["release"][depots:-1] = [-math.inf if c.release is None else c.release - origin for c in instance.customers]
+    ties["loading"][:depots] = [depot.loading for depot in instance.depots]
+    for shipment in instance.shipments:
+        ties["delivery"][shipment.pickup], ties["pickup"][shipment.delivery] = shipment.delivery, shipment.pickup
+    counts = np.array([len(vehicle.reload_depots) for vehicle in fleet])
+    most = [min(math.inf if v.max_reloads is None else v.max_reloads, 2**31 - 1) * bool(v.reload_depots) for v in fleet]
+    return {
+        "ties": ties,
+        "reloading": make_records(Reloading, real, len(fleet), first=counts.cumsum() - counts, count=counts, most=most),
+        "reload_depots": np.array([*(depot for vehicle in fleet for depot in vehicle.reload_depots), 0], np.int32),
+        "has_shipments": bool(instance.shipments),
+        "has_releases": "release times" in rules_of(instance),
     }
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.catalogue import Features
-from cpu_fallback.dialect import CURVES, RULES, TIME_RULES
+from cpu_fallback.dialect import CURVES, RULES, TIME_RULES, TRIPS
 from cpu_fallback.dialect.layout import dtype_of, make_records
 from cpu_fallback.splits.scratch import GRADES
 from cpu_fallback.tables import records
@@ -27,7 +27,7 @@ from gpu_tdvrp.model.distances import distance_blocks
 from gpu_tdvrp.model.instance import Instance, cost_rates, departure_can_break
 from gpu_tdvrp.model.nodes import Depot, hours_of, last_departure
 from gpu_tdvrp.model.penalties import Penalties, complete
-from gpu_tdvrp.model.rules import first_kind, has_optional, has_time_rules, rules_of
+from gpu_tdvrp.model.rules import first_kind, first_kind_total, has_optional, has_time_rules, has_trips, rules_of
 from gpu_tdvrp.model.scale import Scale, longest_drives, scale_of, unusual_arcs
 from gpu_tdvrp.model.traffic import Traffic
 
@@ -67,6 +67,17 @@ class HostTables:
     @property
     def has_rules(self) -> bool:
         return RULES in self.features
+
+    @property
+    def has_trips(self) -> bool:
+        return TRIPS in self.features
+
+    @property
+    def partners(self) -> NDArray[np.int32]:
+        """For each node, the other end of its shipment, or else itself."""
+        nodes = np.arange(self.fields["nowhere"], dtype=np.int32)
+        ends = (self.fields["ties"]["delivery"] + self.fields["ties"]["pickup"])[:-1] if self.has_trips else 0
+        return np.where(ends, ends, nodes).astype(np.int32)
 
     def left_out(self, served: NDArray[np.int32]) -> NDArray[np.int32]:
         """The optional customers that are not among these."""
@@ -149,7 +160,13 @@ def penalty_fields(penalties: Penalties) -> dict[str, Any]:
 
 def features_of(instance: Instance) -> Features:
     has_curves = bool(instance.traffic and instance.traffic.functions)
-    return (CURVES,) * has_curves + (RULES,) * bool(rules_of(instance)) + (TIME_RULES,) * has_time_rules(instance)
+    uses = {
+        CURVES: has_curves,
+        RULES: rules_of(instance),
+        TIME_RULES: has_time_rules(instance),
+        TRIPS: has_trips(instance),
+    }
+    return tuple(feature for feature, is_used in uses.items() if is_used)
 
 
 def check_size(instance: Instance, real: str) -> None:
@@ -280,7 +297,7 @@ def tolerances(instance: Instance, scale: Scale, real: str) -> dict[str, float]:
     """The figures are those of `docs/model.md`."""
     time, load, tie = max(1e-6, 1e-12 * scale.horizon), 1e-6, max(1e-9, 1e-14 * scale.horizon)
     if real == "float32":
-        demand = sum(first_kind(c.demand) + first_kind(c.pickup) for c in instance.customers)
+        demand = first_kind_total(instance)
         capacity = max((own for v in instance.fleet if (own := first_kind(v.capacity)) <= 2 * demand), default=0.0)
         time, load, tie = max(time, 1e-5 * scale.reach), max(load, 5e-7 * capacity), max(tie, 1e-6 * scale.reach)
     if time > max(1e-6, 0.01 * scale.longest_drive) and scale.longest_drive:

@@ -23,6 +23,7 @@ class Settled(NamedTuple):
     opens: Array | None
     route_types: Array | None
     departures: Array | None
+    single: bool = False
 
 
 def require_room(backend: Backend, shape: tuple[int, int], routes: int, *, on_host: bool) -> None:
@@ -73,10 +74,10 @@ def with_detail(backend: Backend, results: ScoreArrays, settled: Settled) -> Det
         first=0,
         rows=rows,
     )
-    counters = fields["type_count"] + fields["depot_count"]
+    ints = fields["type_count"] + fields["depot_count"] + 2 * width * backend.tables.has_trips
 
     def work(first: int, last: int) -> None:
-        backend.launch("write_detail", replace(job, first=first, rows=last - first), counters)
+        backend.launch("write_detail", replace(job, first=first, rows=last - first), ints)
 
     def placed(array: Array) -> Array:
         return backend.download(array) if on_host else array

@@ -15,6 +15,7 @@ from cpu_fallback.genetic.records import CROSSOVERS, BreedJob
 from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.chains.rows import KEEP_PLANS, RowSearch
+from gpu_tdvrp.evaluation.mending import mend_shipments
 from gpu_tdvrp.evaluation.neighbours import likely_successors
 from gpu_tdvrp.evaluation.population import as_int32, as_rows, private
 from gpu_tdvrp.evaluation.scores import Integers, Scores, named
@@ -45,6 +46,7 @@ class Rows(NamedTuple):
     genes: Array
     types: Array | None
     were_on_host: bool
+    are_marked: bool
 
 
 def mutation_neighbours(backend: Backend, mutation: str) -> Array:
@@ -91,7 +93,12 @@ class Operators:
                 else xp.where(own >= len(self.instance.depots), as_int32(self.backend, types), np.int32(0))
             )
             own = xp.maximum(own, np.int32(0))
-        return Rows(own, None if types is None else as_int32(self.backend, types), isinstance(genes, np.ndarray))
+        return Rows(
+            own,
+            None if types is None else as_int32(self.backend, types),
+            isinstance(genes, np.ndarray),
+            split == "marked",
+        )
 
     def where_it_was(self, rows: Rows, array: Array | None) -> Array:
         return self.backend.download(array) if rows.were_on_host and array is not None else array
@@ -137,6 +144,8 @@ class Operators:
             width,
             lambda first, last: launch_breed(self.exact, replace(job, first=first, rows=last - first)),
         )
+        if parents.are_marked:
+            mend_shipments(self.exact, genes, types)
         genes, types = (self.where_it_was(parents, array) for array in (genes, types))
         return cast(Children, genes if types is None else (genes, types))
 

@@ -46,9 +46,11 @@ def encode(instance: Instance, plans: Plan | Iterable[Plan]) -> tuple[NDArray[np
 
 def marked_row(instance: Instance, plan: Plan) -> tuple[list[int], list[int]]:
     """Depot 0 separates the routes, and has the type of the one after it."""
-    genes = [gene for route in plan.routes for gene in (0, *route.customers)][1:]
-    types = [route.vehicle_type for route in plan.routes for _ in range(1 + len(route.customers))][1:]
-    visits, depots = Counter(genes), len(instance.depots)
+    depots = len(instance.depots)
+    routes = [[0, *(stop for stop in route.customers if stop >= depots)] for route in plan.routes]
+    genes = [gene for route in routes for gene in route][1:]
+    types = [route.vehicle_type for route, own in zip(plan.routes, routes, strict=True) for _ in own][1:]
+    visits = Counter(genes)
     for number, customer in enumerate(instance.customers, depots):
         if visits[number] > 1 or not (visits[number] or is_optional(customer)):
             fault = "is served again" if visits[number] else "is missing"

@@ -18,11 +18,13 @@ from gpu_tdvrp.evaluation.vehicles import with_free_ids
 from gpu_tdvrp.measures.measure import for_each_type
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, Route, checked_plan
-from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, rules_of
+from gpu_tdvrp.model.rules import amounts_of, departure_range, rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Stop
 from gpu_tdvrp.model.violations import Limits, find_violations
 
 Starts = Sequence[float] | None
+Amounts = tuple[NDArray[np.float64], NDArray[np.float64]]
+ROUNDING = 1e-14
 UNPINNED = {"start": ANY, "end": ANY, "departure": math.nan}
 
 
@@ -129,6 +131,7 @@ def settle(
         stops=backend.empty(routing.Stop, len(customers)),
         values=backend.empty("real", len(routes) * len(tables.measures)) if tables.measures else None,
         scores=results.columns(),
+        served=len(customers),
         left_out=len(left_out),
         rows=len(routes),
     )
@@ -173,8 +176,9 @@ def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
         # The stops' times are sure only once every break has its place.
         job = settle(backend, scheduled.routes, scheduled.records.copy(), (), scheduled.breaks)[1]
     times = iter(backend.download(job.stops).tolist())
+    amounts = amounts_of(instance) if rules_of(instance) else None
     routes = tuple(
-        route_schedule(instance, tables.origin, route, record, [next(times) for _ in route.customers], own)
+        route_schedule(instance, tables.origin, route, record, [next(times) for _ in route.customers], own, amounts)
         for route, record, own in zip(
             scheduled.plan(instance, tables.origin).routes, scheduled.records, values, strict=True
         )
@@ -208,11 +212,18 @@ def limits_of(backend: Backend, instance: Instance) -> Limits:
 
 
 def route_schedule(
-    instance: Instance, origin: float, route: Route, record: Any, times: list[Any], values: dict[str, float]
+    instance: Instance,
+    origin: float,
+    route: Route,
+    record: Any,
+    times: list[Any],
+    values: dict[str, float],
+    amounts: Amounts | None,
 ) -> RouteSchedule:
     assert route.start is not None
     assert route.departure is not None
-    loads, early = loads_along(instance, route, [delivered for *_, delivered in times]), float(record["early"])
+    delivered, early = [0.0, *(amount for *_, amount in times)], float(record["early"])  # noted only without rules
+    loads = loads_along(instance, route, amounts) if amounts else [delivered[-1] - amount for amount in delivered]
     return RouteSchedule(
         vehicle_type=route.vehicle_type,
         start=route.start,
@@ -238,13 +249,11 @@ def route_schedule(
     )
 
 
-def loads_along(instance: Instance, route: Route, delivered: list[float]) -> list[Any]:
-    """On leaving the depot, and then each stop. `delivered` is noted only without a planner's rules."""
-    if not rules_of(instance):
-        return [delivered[-1] - amount for amount in (0.0, *delivered)]
-    stops = [instance.customers[customer - len(instance.depots)] for customer in route.customers]
-    kinds = load_count(instance)
-    demands, pickups = (
-        by_kind([0.0, *(getattr(c, name) for c in stops)], kinds).cumsum(axis=0) for name in ("demand", "pickup")
-    )
-    return [tuple(load) if kinds > 1 else load[0] for load in (demands[-1] - demands + pickups).tolist()]
+def loads_along(instance: Instance, route: Route, amounts: Amounts) -> list[Any]:
+    """On leaving the depot, and then each stop. `amounts` are as `amounts_of` gives them."""
+    nodes, loads = np.array([0, *route.customers]), []
+    for trip in np.split(nodes, np.flatnonzero(nodes < len(instance.depots))[1:]):
+        delivered, added = (own[trip].cumsum(axis=0) for own in amounts)
+        added[abs(added) <= ROUNDING * abs(added).max(axis=0)] = 0  # what is left of shipments that are delivered
+        loads += (delivered[-1] - delivered + added).tolist()
+    return [tuple(load) if len(load) > 1 else load[0] for load in loads]

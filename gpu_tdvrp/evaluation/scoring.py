@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cpu_fallback.catalogue import ALL_SPLITS
-from cpu_fallback.dimensions.records import LEFT_OUT
+from cpu_fallback.catalogue import ALL_SPLITS, TRIP_SPLITS
+from cpu_fallback.dimensions.records import LEFT_OUT, RELOADED
 from cpu_fallback.splits.records import GIVEN, MARKED, PARKED, AsideJob, ScoreJob
 from gpu_tdvrp.backends.base import Array, Backend, ScoreArrays
 from gpu_tdvrp.backends.tables import NO_LIMIT
@@ -83,15 +83,17 @@ def score(
     """The results, on the host or the device as `genes` is.
 
     `order` takes each row's customers as its plan visits them. `opens` takes, beside the first customer
-    of each route, the route's type, and -1 beside the others. Those who are left out come last, beside `LEFT_OUT`.
+    of each route, the route's type, and beside the others -1, or the mark of a reload before them.
+    Those who are left out come last, beside `LEFT_OUT`.
     `departures` takes those of its routes, under the best departure. All three are on the back end, shaped as `genes`.
     The host does not wait to hear that `trusted` rows are chromosomes. `shared` rows are a user's own arrays,
     and `top` is the number by which a message calls the first.
     """
     (rows, width), xp, how = genes.shape, backend.xp, ALL_SPLITS[split]
+    how = TRIP_SPLITS[split] if (has_trips := backend.tables.has_trips) else how
     copies_back = xp is not np and isinstance(genes, np.ndarray)
     results = room_for_scores(backend, genes)
-    alone = None if types is not None or how.only_cuts else fits_alone(backend)
+    alone = None if types is not None or how.only_cuts or has_trips else fits_alone(backend)
 
     def launch(kernel: str, job: ScoreJob, first: int) -> None:
         """Score the rows from `first` on. A kernel checks each row before it uses a gene."""
@@ -112,9 +114,9 @@ def score(
             fits_alone=alone,
             rows=last - first,
             width=width,
-            split=min(how.number, MARKED),
+            split=MARKED if how.number == PARKED else how.number,
         )
-        if backend.tables.has_optional and (types is not None or how.number == PARKED):
+        if backend.tables.has_optional and not has_trips and (types is not None or how.number == PARKED):
             set_aside(backend, job, parks=how.number == PARKED)
         if how.only_cuts:
             job.order, job.opens = (xp.empty((job.rows, width), "int32") for _ in range(2))
@@ -152,6 +154,13 @@ def decode(backend: Backend, instance: Instance, split: str, genes: Array, types
     order, opens = backend.xp.empty(genes.shape, "int32"), backend.xp.empty(genes.shape, "int32")
     score(backend, instance, split, genes, types, order=order, opens=opens)
     order, opens = (backend.download(array)[0, : len(instance.customers)] for array in (order, opens))
-    firsts = np.flatnonzero(opens >= 0)
-    routes = zip(np.split(order[opens != LEFT_OUT], firsts)[1:], opens[firsts], strict=True)
-    return Plan([Route(customers.tolist(), vehicle_type) for customers, vehicle_type in routes])
+    stops, firsts = stops_in(order, opens)
+    routes = zip(np.split(stops, firsts)[1:], opens[opens >= 0], strict=True)
+    return Plan([Route(own.tolist(), vehicle_type) for own, vehicle_type in routes])
+
+
+def stops_in(order: Array, opens: Array) -> tuple[Array, Array]:
+    """All routes' stops with their reloads, and where each route's begin, from a split's `order` and `opens`."""
+    order, opens = order[opens != LEFT_OUT], opens[opens != LEFT_OUT]
+    reloads, firsts = np.flatnonzero(opens <= RELOADED), np.flatnonzero(opens >= 0)
+    return np.insert(order, reloads, RELOADED - opens[reloads]), firsts + reloads.searchsorted(firsts)

@@ -17,6 +17,7 @@ from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import last_departure
 from gpu_tdvrp.model.plan import Route, check_route
+from gpu_tdvrp.model.rules import rules_of
 
 
 def score_routes(
@@ -33,6 +34,8 @@ def score_routes(
     if detail:
         require_room(backend, genes.shape, 1, on_host=isinstance(genes, np.ndarray))
     own_genes, chosen = (as_int32(backend, private(genes)), xp.empty(rows, backend.real)) if detail else (genes, None)
+    has_trips = backend.tables.has_trips
+    order, opens = (xp.empty(genes.shape, "int32") if detail and has_trips else None for _ in range(2))
     copies_back, latest = xp is not np and isinstance(genes, np.ndarray), last_departures(backend, instance)
 
     def work(first: int, last: int) -> None:
@@ -43,6 +46,8 @@ def score_routes(
             route_types=rows_of(own_types, first, last),
             pins=rows_of(own_pins, first, last),
             latest=latest,
+            order=rows_of(order, first, last),
+            opens=rows_of(opens, first, last),
             departures=rows_of(chosen, first, last),
             scores=out.columns(),
             first=0 if copies_back else first,
@@ -52,7 +57,7 @@ def score_routes(
             width=width,
             split=MARKED,
         )
-        backend.launch("score_routes", job)
+        backend.launch("score_single_trips" if has_trips else "score_routes", job)
         if (row := first + int(backend.download(job.flaw)[0])) < last:
             with at(f"routes row {row}"):
                 refuse(
@@ -63,7 +68,9 @@ def score_routes(
 
     backend.spread("routes", rows, width, work)
     return (
-        with_detail(backend, results, Settled(own_genes, None, own_types, chosen))
+        with_detail(
+            backend, results, Settled(own_genes if order is None else order, opens, own_types, chosen, single=True)
+        )
         if detail
         else named(backend, results)
     )
@@ -97,6 +104,8 @@ def refuse(instance: Instance, genes: list[int], vehicle_type: int | None, depar
     if -1 in genes:
         raise InputError(f"place {genes.index(-1)} is -1, which may only pad the end of a row.")
     checks.whole("its type", vehicle_type or 0, 0, len(instance.fleet) - 1)
+    for depot in (gene for gene in genes if 0 <= gene < len(instance.depots) and "reloads" in rules_of(instance)):
+        raise InputError(f"{depot} is a depot. A row has only customers, and reloads by the rule of the splits.")
     if genes:
         pin = None if departure is None or math.isnan(departure) else departure
         check_route(Route(genes, vehicle_type or 0, departure=pin), instance)

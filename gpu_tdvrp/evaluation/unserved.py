@@ -39,7 +39,7 @@ def explain_unserved(
 
     def work(first: int, last: int) -> None:
         backend.launch(
-            "find_reasons", replace(job, first=first, rows=last - first), int(routes["size"].max(initial=0)) + 1
+            "find_reasons", replace(job, first=first, rows=last - first), int(routes["size"].max(initial=0)) + 3
         )
 
     backend.spread("reasons", job.rows, 1, work)
@@ -50,19 +50,31 @@ def explain_unserved(
 
 
 def in_words(instance: Instance, number: int, reason: int) -> str:
-    customer = instance.customers[number - len(instance.depots)]
+    shipment = next((own for own in instance.shipments if number in (own.pickup, own.delivery)), None)
+    ends = [
+        instance.customers[k - len(instance.depots)]
+        for k in ((shipment.pickup, shipment.delivery) if shipment else (number,))
+    ]
+    skills, prizes = (
+        sorted({skill for end in ends for skill in end.skills}),
+        [e.prize for e in ends if e.prize is not None],
+    )
     if reason == NO_ROOM:
         return "no room in any route, and no vehicle is left that could serve it"
     if reason == NOT_WORTH_IT:
-        prize = "" if customer.prize is None else f" for its prize of {amount_text(customer.prize)}"
-        return "there is room for it, but the plan leaves it out" if customer.priority else f"not worth it{prize}"
+        whose = "shipment's " * bool(shipment)
+        prize = f" for its {whose}prize of {amount_text(sum(prizes))}" * bool(prizes)
+        return (
+            "there is room for it, but the plan leaves it out"
+            if any(end.priority for end in ends)
+            else f"not worth it{prize}"
+        )
     fleet = [vehicle for vehicle in instance.fleet if vehicle.count != 0]
-    if not (skilled := [vehicle for vehicle in fleet if set(vehicle.skills) >= set(customer.skills)]):
-        lacking = [skill for skill in customer.skills if not any(skill in vehicle.skills for vehicle in fleet)]
-        names = ", ".join(lacking) or f"{' and '.join(customer.skills)} together"
+    if not (skilled := [vehicle for vehicle in fleet if set(vehicle.skills) >= set(skills)]):
+        lacking = [skill for skill in skills if not any(skill in vehicle.skills for vehicle in fleet)]
+        names = ", ".join(lacking) or f"{' and '.join(skills)} together"
         return f"no vehicle can serve it, because none has its skills ({printable(names)})"
-    if all(
-        np.any(np.maximum(customer.demand, customer.pickup) > np.add(vehicle.capacity, 1e-6)) for vehicle in skilled
-    ):
+    amounts = [*(amount for end in ends for amount in (end.demand, end.pickup)), shipment.amount if shipment else 0.0]
+    if all(any(np.any(amount > np.add(vehicle.capacity, 1e-6)) for amount in amounts) for vehicle in skilled):
         return "no vehicle can serve it, because its load is too much"
     return "no vehicle can serve it within the windows, shifts and limits"

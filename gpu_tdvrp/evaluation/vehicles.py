@@ -22,7 +22,12 @@ def with_vehicles_of(former: Plan, plan: Plan, instance: Instance) -> Plan:
     """
     bare = [dataclasses.replace(vehicle, name=None, ids=(), count=None) for vehicle in instance.fleet]
     alike = [bare.index(vehicle) for vehicle in bare]
-    old_route = {customer: k for k, route in enumerate(former.routes) for customer in route.customers}
+    old_route = {
+        customer: k
+        for k, route in enumerate(former.routes)
+        for customer in route.customers
+        if customer >= len(instance.depots)
+    }
     shared = Counter(
         (k, old_route[c]) for k, route in enumerate(plan.routes) for c in route.customers if c in old_route
     )

@@ -59,6 +59,9 @@ class VehicleType:
     """A name for each of its vehicles. It sets `count`."""
     meta: Mapping[str, str] | None = field(default=None, compare=False)
     """The planner's other columns. The entry under a vehicle's id describes that vehicle."""
+    reload_depots: Sequence[int] = ()
+    """Where it may return in mid-route."""
+    max_reloads: int | None = None
     _former_ids: InitVar[tuple[str, ...]] = ()
     """Passed by `dataclasses.replace` alone, so that it can change either `count` or `ids`."""
 
@@ -83,12 +86,20 @@ class VehicleType:
             max_distance=checks.number("max_distance", self.max_distance, endless=True),
             max_travel_time=checks.number("max_travel_time", self.max_travel_time, endless=True),
             breaks=checked_breaks(self.breaks),
+            reload_depots=checked_depots(self.reload_depots),
+            max_reloads=checks.limit("max_reloads", self.max_reloads),
             ids=ids,
             meta=None if self.meta is None else checked_meta(self.meta),
             _former_ids=ids,
         )
         if self.open is not None and self.close < self.open:
             raise InputError(f"the shift closes at {self.close:.15g}, before it opens at {self.open:.15g}.")
+
+
+def checked_depots(value: Any) -> tuple[int, ...]:
+    """In order, and each once."""
+    items = enumerate(checks.sequence("reload_depots", value))
+    return tuple(sorted({checks.whole(f"reload_depots[{k}]", depot) for k, depot in items}))
 
 
 def checked_ids(value: Any) -> tuple[str, ...]:

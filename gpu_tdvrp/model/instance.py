@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+import functools
 import logging
 import math
 from collections.abc import Mapping, Sequence
@@ -15,13 +16,26 @@ from gpu_tdvrp.errors import InputError, at, printable, shown, unknown
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.mapping import build, build_each, plain_fields, without_header
-from gpu_tdvrp.model.nodes import Customer, Depot, Node, is_optional
-from gpu_tdvrp.model.rules import check_rules, count_loads, find_rules, rules_of
+from gpu_tdvrp.model.nodes import Customer, Depot, Node, Shipment, is_optional
+from gpu_tdvrp.model.rules import (
+    check_reloads,
+    check_rules,
+    check_shipments,
+    count_loads,
+    find_rules,
+    has_trips,
+    rules_of,
+)
 from gpu_tdvrp.model.traffic import TINY, Traffic, distances_under, driven_distances, traffic_from, traffic_object
 
 FORMAT, VERSION = "gpu-tdvrp/instance", 3
-LISTS: dict[str, type] = {"depots": Depot, "customers": Customer, "fleet": VehicleType}
-MOST = {"depots": checks.MOST_DEPOTS, "customers": checks.MOST_CUSTOMERS, "fleet": checks.MOST_TYPES}
+LISTS: dict[str, type] = {"depots": Depot, "customers": Customer, "fleet": VehicleType, "shipments": Shipment}
+MOST = {
+    "depots": checks.MOST_DEPOTS,
+    "customers": checks.MOST_CUSTOMERS,
+    "fleet": checks.MOST_TYPES,
+    "shipments": checks.MOST_CUSTOMERS,
+}
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -48,6 +62,7 @@ class Instance:
     clock: bool = False
     meta: Any = None
     loads: Sequence[str] = ()
+    shipments: Sequence[Shipment] = ()
 
     def __post_init__(self) -> None:
         checks.fill_defaults(self)
@@ -75,6 +90,8 @@ class Instance:
         check_geometry(self)
         checks.assign(self, _rules=find_rules(self), _kinds=count_loads(self))
         check_rules(self)
+        check_shipments(self, functools.partial(label, self))
+        check_reloads(self)
 
     def replace(self, **fields: Any) -> "Instance":
         """A copy with other values for some fields. What it took from its traffic goes with that."""
@@ -124,7 +141,8 @@ class Instance:
 
 def version_of(instance: Instance) -> int:
     """The oldest version of the file formats that holds it."""
-    if "max_travel_time" in rules_of(instance) or any(vehicle.ids or vehicle.meta for vehicle in instance.fleet):
+    is_new = "max_travel_time" in rules_of(instance) or has_trips(instance) or any(d.loading for d in instance.depots)
+    if is_new or any(vehicle.ids or vehicle.meta or vehicle.max_reloads is not None for vehicle in instance.fleet):
         return 3
     customers, fleet, has_curves = instance.customers, instance.fleet, instance.traffic and instance.traffic.functions
     amounts = [*(amount for c in customers for amount in (c.demand, c.pickup)), *(v.capacity for v in fleet)]

@@ -1,4 +1,4 @@
-"""Depots and customers."""
+"""Depots, customers and the shipments between customers."""
 
 import math
 import numbers
@@ -57,6 +57,8 @@ class Customer(Node):
     skills: Sequence[str] = ()
     prize: float | None = None
     priority: float | None = None
+    release: float | None = None
+    """When its goods are at the depot."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -70,6 +72,7 @@ class Customer(Node):
             skills=checks.names("skills", self.skills),
             prize=None if self.prize is None else checks.number("prize", self.prize),
             priority=None if self.priority is None else checks.number("priority", self.priority),
+            release=None if self.release is None else checks.signed("release", self.release),
         )
         if self.windows and (self.open, self.close) != (0, math.inf):
             raise InputError("it has windows, and open or close too; expected one or the other.")
@@ -81,10 +84,16 @@ class Depot(Node):
 
     latest_departure: float | None = None
     max_arrivals: int | None = None
+    loading: float = 0.0
+    """The time that a reload takes here."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        checks.assign(self, max_arrivals=checks.limit("max_arrivals", self.max_arrivals))
+        checks.assign(
+            self,
+            max_arrivals=checks.limit("max_arrivals", self.max_arrivals),
+            loading=checks.number("loading", self.loading),
+        )
         if self.latest_departure is not None:
             latest = checks.signed("latest_departure", self.latest_departure, endless=True)
             checks.assign(self, latest_departure=latest)
@@ -93,6 +102,20 @@ class Depot(Node):
                     f"latest_departure is {latest:.15g}; expected a time from open ({self.open:.15g}) "
                     f"to close ({self.close:.15g})."
                 )
+
+
+@dataclass(frozen=True)
+class Shipment:
+    """Goods that one trip takes from one customer to another, both given by their node numbers."""
+
+    pickup: int
+    delivery: int
+    amount: Any = 0.0
+
+    def __post_init__(self) -> None:
+        checks.fill_defaults(self)
+        ends = {name: checks.whole(name, getattr(self, name)) for name in ("pickup", "delivery")}
+        checks.assign(self, **ends, amount=checks.amounts("amount", self.amount))
 
 
 def checked_id(value: Any) -> str | int | None:

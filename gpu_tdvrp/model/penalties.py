@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, cost_rates
-from gpu_tdvrp.model.rules import first_kind, rules_of
+from gpu_tdvrp.model.rules import first_kind_total, rules_of
 from gpu_tdvrp.model.scale import Scale
 
 UNSEEN = 100
@@ -36,7 +36,7 @@ def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
     """Fill in the defaults. Each has the units of cost over what it prices, so units change no ranking."""
     customers = instance.customers
     service = sum(customer.service + customer.setup for customer in customers) / len(customers)
-    demand = sum(first_kind(customer.demand) + first_kind(customer.pickup) for customer in customers) / len(customers)
+    demand = first_kind_total(instance) / len(customers)
     round_trip_time = 2 * scale.longest_drive + service
     round_trip = costliest(instance, 1, 2 * scale.longest_arc, 2 * scale.longest_drive, round_trip_time)
     round_trip = round_trip + scale.measured_trip or 1.0
@@ -48,6 +48,7 @@ def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
     if priority is None and "priorities" in rules_of(instance):
         priority = (cost_bound(instance, scale) + round_trip + len(customers) * per_route) / least_step(instance)
     omission = max((c.prize or 0.0) + (priority or 0.0) * (c.priority or 0.0) for c in customers)
+    omission *= 2 if instance.shipments else 1
     weight = 10 * (round_trip + per_route + omission)
     defaults = Penalties(
         excess_load=min(weight / (demand or 1.0), 1e200),
@@ -82,6 +83,7 @@ def cost_bound(instance: Instance, scale: Scale) -> float:
     n = len(instance.customers)
     travel = 2 * n * scale.longest_drive
     busy = travel + sum(customer.service + customer.setup for customer in instance.customers)
+    busy += n * max(depot.loading for depot in instance.depots)
     busy += n * max(sum(own.duration for own in vehicle.breaks) for vehicle in instance.fleet)
     bound = costliest(
         instance, n, 2 * n * scale.longest_arc, travel, busy + n * (scale.last_open - scale.first_departure)

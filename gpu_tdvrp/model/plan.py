@@ -9,12 +9,12 @@ from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.instance import Instance, label, type_label
-from gpu_tdvrp.model.rules import departure_range
+from gpu_tdvrp.model.rules import departure_range, rules_of
 
 
 @dataclass(frozen=True)
 class Route:
-    """Customers' node numbers in the order of visit. What is `None` follows the instance's rules."""
+    """Customers' node numbers in order, and a depot's at each reload. What is `None` follows the instance's rules."""
 
     customers: Sequence[int]
     vehicle_type: int = 0
@@ -83,8 +83,13 @@ def types_by_id(instance: Instance) -> dict[str, int]:
 
 def check_route(route: Route, instance: Instance) -> None:
     depots, nodes = len(instance.depots), len(instance.depots) + len(instance.customers)
-    for customer in route.customers:
-        if not depots <= customer < nodes:
+    for position, customer in enumerate(route.customers):
+        if customer < depots and "reloads" in rules_of(instance):
+            if position in (0, len(route.customers) - 1) or route.customers[position - 1] < depots:
+                raise InputError(
+                    f"the reload at {label(instance, customer)}, at position {position}, makes a trip with no customer."
+                )
+        elif not depots <= customer < nodes:
             found = "a depot" if customer < depots else "no node"
             raise InputError(f"{customer} is {found}; the customers are numbered {depots} to {nodes - 1}.")
     checks.whole("vehicle_type", route.vehicle_type, 0, len(instance.fleet) - 1)

@@ -1,7 +1,7 @@
 """A planner's rules across an instance: which it uses, its kinds of load, and its shifts. See `docs/rules.md`."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.model.fleet import VehicleType
-from gpu_tdvrp.model.nodes import Customer, Depot, last_departure
+from gpu_tdvrp.model.nodes import Customer, Depot, Shipment, is_optional, last_departure
 
 OPTIONAL = ("prizes", "priorities")
+OF_TRIPS = ("shipments", "reloads", "release times")
 OF_TIME = ("several windows", "setup times", "breaks")
 
 
@@ -24,6 +25,8 @@ class Ruled(Protocol):
     def customers(self) -> Sequence[Customer]: ...
     @property
     def fleet(self) -> Sequence[VehicleType]: ...
+    @property
+    def shipments(self) -> Sequence[Shipment]: ...
     @property
     def loads(self) -> Sequence[str]: ...
     @property
@@ -45,6 +48,9 @@ def find_rules(instance: Ruled) -> tuple[str, ...]:
         "breaks": any(vehicle.breaks for vehicle in fleet),
         "prizes": any(customer.prize is not None for customer in customers),
         "priorities": any(customer.priority is not None for customer in customers),
+        "shipments": bool(instance.shipments),
+        "reloads": any(vehicle.reload_depots for vehicle in fleet),
+        "release times": any(customer.release is not None for customer in customers),
     }
     return tuple(name for name, is_used in used.items() if is_used)
 
@@ -63,6 +69,11 @@ def has_time_rules(instance: Ruled) -> bool:
     return any(rule in OF_TIME for rule in rules_of(instance))
 
 
+def has_trips(instance: Ruled) -> bool:
+    """Whether one of its rules ties the stops of a trip together."""
+    return any(rule in OF_TRIPS for rule in rules_of(instance))
+
+
 def refuse_rules(instance: Ruled, who: str, refused: tuple[str, ...] | None, way_out: str) -> None:
     """`None` refuses them all."""
     if found := [rule for rule in rules_of(instance) if refused is None or rule in refused]:
@@ -79,6 +90,9 @@ def amounts_in(instance: Ruled) -> Iterator[tuple[str, int, str, Any]]:
             yield "customers", index, "demand", customer.demand
         if customer.pickup:
             yield "customers", index, "pickup", customer.pickup
+    for index, shipment in enumerate(instance.shipments):
+        if shipment.amount:
+            yield "shipments", index, "amount", shipment.amount
 
 
 def load_count(instance: Ruled) -> int:
@@ -101,11 +115,33 @@ def first_kind(amount: Any) -> float:
     return float(amount[0] if isinstance(amount, tuple) else amount)
 
 
+def amounts_of(instance: Ruled) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """For each node and kind, what comes from the depot, and what its stop adds to the load beside that.
+
+    The second is a customer's `pickup`, with the amount of a shipment that begins there, or less that of one that ends.
+    """
+    kinds, blanks = load_count(instance), [0.0] * len(instance.depots)
+    demands, added = (
+        by_kind([*blanks, *(getattr(c, own) for c in instance.customers)], kinds) for own in ("demand", "pickup")
+    )
+    shipped = by_kind([own.amount for own in instance.shipments], kinds)
+    added[[own.pickup for own in instance.shipments]] += shipped
+    added[[own.delivery for own in instance.shipments]] -= shipped
+    return demands, added
+
+
 def mean_amounts(instance: Ruled) -> NDArray[np.float64]:
-    """Of each kind, a customer's demand and pickup together, or 1 if there is none."""
+    """Of each kind, a customer's demand and pickup together with its share of the shipments, or 1 if there is none."""
     kinds, customers = load_count(instance), instance.customers
     total = sum(by_kind([getattr(c, name) for c in customers], kinds).mean(axis=0) for name in ("demand", "pickup"))
+    total += by_kind([own.amount for own in instance.shipments], kinds).sum(axis=0) / len(customers)
     return np.where(total, total, 1.0)
+
+
+def first_kind_total(instance: Ruled) -> float:
+    """The sum of the first kind over all demands, pickups and shipments."""
+    own = sum(first_kind(customer.demand) + first_kind(customer.pickup) for customer in instance.customers)
+    return own + sum(first_kind(shipment.amount) for shipment in instance.shipments)
 
 
 def load_name(instance: Ruled, kind: int) -> str:
@@ -154,3 +190,49 @@ def check_rules(instance: Ruled) -> None:
                 )
     if not instance.waiting and ("breaks" in rules_of(instance) or any(c.windows for c in instance.customers)):
         raise InputError("waiting is false, and windows and breaks need it. Use open and close, and no breaks.")
+
+
+def check_shipments(instance: Ruled, label: Callable[[int], str]) -> None:
+    """`label` names a node."""
+    first, last, owners = len(instance.depots), len(instance.depots) + len(instance.customers) - 1, dict[int, int]()
+    for index, shipment in enumerate(instance.shipments):
+        ends = shipment.pickup, shipment.delivery
+        for name, node in zip(("pickup", "delivery"), ends, strict=True):
+            if not first <= node <= last:
+                found = "a depot" if node < first else "no node"
+                raise InputError(
+                    f"shipments[{index}]: {name} is {node}, which is {found}; "
+                    f"the customers are numbered {first} to {last}."
+                )
+            if owners.setdefault(node, index) != index:
+                raise InputError(
+                    f"shipments[{index}]: {label(node)} is an end of shipments[{owners[node]}] too. For two shipments "
+                    "at one place, give it two customers."
+                )
+        if shipment.pickup == shipment.delivery:
+            raise InputError(f"shipments[{index}]: {label(shipment.pickup)} is both its pickup and its delivery.")
+        optional = [node for node in ends if is_optional(instance.customers[node - first])]
+        if len(optional) == 1:
+            raise InputError(
+                f"shipments[{index}]: {label(optional[0])} may be left out, but {label(sum(ends) - optional[0])} may "
+                "not. Give both a prize or a priority, which may be 0, or neither."
+            )
+
+
+def check_reloads(instance: Ruled) -> None:
+    depots = range(len(instance.depots))
+    for index, vehicle in enumerate(instance.fleet):
+        if vehicle.reload_depots and vehicle.reload_depots[-1] not in depots:
+            raise InputError(
+                f"fleet[{index}]: reload_depots has {vehicle.reload_depots[-1]}, "
+                f"but the depots are numbered 0 to {depots[-1]}."
+            )
+        if vehicle.reload_depots and not instance.waiting:
+            starts = [vehicle.start] if isinstance(vehicle.start, int) else depots
+            ready = [instance.depots[depot].open for depot in vehicle.reload_depots]
+            ready += [customer.release for customer in instance.customers if customer.release is not None]
+            if max(ready) > min(departure_range(instance, vehicle, start)[0] for start in starts):
+                raise InputError(
+                    f"waiting is false, but a reload of fleet[{index}] may have to wait until {max(ready):.15g}, for a "
+                    "release or for its depot to open. Allow waiting, or give it no reload_depots."
+                )

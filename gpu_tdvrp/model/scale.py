@@ -42,6 +42,10 @@ def scale_of(instance: Instance, longest_arc: float, longest_drive: float) -> Sc
     windows = [window for node in nodes for window in windows_of(node)]
     windows += [(first if vehicle.open is None else vehicle.open, vehicle.close) for vehicle in instance.fleet]
     windows += [(own.open + own.duration, own.close) for vehicle in instance.fleet for own in vehicle.breaks]
+    windows += [(own.release, math.inf) for own in instance.customers if own.release is not None]
+    windows += [
+        (instance.depots[depot].open, math.inf) for depot in {k for v in instance.fleet for k in v.reload_depots}
+    ]
     opens, closes = np.array(windows).T
     times = np.r_[opens, closes, [last_departure(depot) for depot in instance.depots]]
     last_opening = max(float(opens[len(instance.depots) :].max()) - first, 0)

@@ -1,5 +1,6 @@
 """A plan with all its times and measures, and what it breaks."""
 
+import itertools
 import math
 from dataclasses import dataclass, field
 
@@ -22,7 +23,7 @@ from gpu_tdvrp.model.text import (
 
 @dataclass(frozen=True)
 class Stop:
-    """A visit. `load` is what is still on board on leaving: a number, or one for each kind."""
+    """A visit, or a reload if `customer` is a depot. `load` is what is on board on leaving, of one kind or of each."""
 
     customer: int
     arrival: float
@@ -177,8 +178,35 @@ def vehicle_facts(instance: Instance, route: RouteSchedule) -> list[str]:
     return [f"{key}: {text}" for key, text in (kind.meta or {}).items() if key not in kind.ids]
 
 
+def is_reload(instance: Instance, stop: Stop) -> bool:
+    return stop.customer < len(instance.depots)
+
+
+def served_stops(instance: Instance, route: RouteSchedule) -> list[Stop]:
+    """Those that are no reloads."""
+    return [stop for stop in route.stops if not is_reload(instance, stop)]
+
+
+def trips_text(instance: Instance, route: RouteSchedule) -> str:
+    """Such as "12 stops", or "12 stops in 2 trips"."""
+    stops = len(served_stops(instance, route))
+    return counted(stops, "stop") + f" in {len(route.stops) - stops + 1} trips" * (stops < len(route.stops))
+
+
+def shipment_ends(instance: Instance, route: RouteSchedule) -> dict[int, tuple[str, str]]:
+    """For each of its stops that is in a shipment, "for" or "from", and the label of the other end."""
+    served, ends = set(route.customers), {}
+    for own in instance.shipments:
+        for word, here, other in (("for", own.pickup, own.delivery), ("from", own.delivery, own.pickup)):
+            if here in served:
+                ends[here] = word, label(instance, other)
+    return ends
+
+
 def deadline_of(instance: Instance, stop: Stop) -> float:
-    """The latest start of its service that is not late."""
+    """The latest start of its service that is not late. A reload has none."""
+    if is_reload(instance, stop):
+        return math.inf
     customer = instance.customers[stop.customer - len(instance.depots)]
     service = stop.leave - stop.start if customer.setup else customer.service
     return hours_of(customer)[1] - service * instance.finish_in_window
@@ -266,15 +294,22 @@ def route_rows(instance: Instance, route: RouteSchedule, outlook: Outlook | None
             rows.append(("break", "", "", *(time_text(instance, time) for time in breaks[shown]), ""))
             shown += 1
 
+    trips, others = itertools.count(2), shipment_ends(instance, route)
     for stop in route.stops:
         add_breaks(stop.start)
         node = node_at(instance, stop.customer)
         key = str(stop.customer if node.id is None else node.id)
         name = printable(key if node.name in (None, key) else f"{key} {node.name}")
+        if is_reload(instance, stop):
+            name = f"{label(instance, stop.customer)}: load trip {next(trips)}"
+        if stop.customer in others:
+            name += " ({} {})".format(*others[stop.customer])
         if late := lateness_at(instance, stop):
             name += f" (late by {measure_text(instance, 'time', late)})"
-        name += " (risky)" * bool(outlook and outlook.is_risky(stop.customer))
-        chance = chance_cells(instance, outlook.chances[stop.customer]) if outlook else ()
+        name += " (risky)" * bool(outlook and not is_reload(instance, stop) and outlook.is_risky(stop.customer))
+        chance = (
+            chance_cells(instance, outlook.chances[stop.customer]) if outlook and not is_reload(instance, stop) else ()
+        )
         arrival, start, leave = (time_text(instance, time) for time in (stop.arrival, stop.start, stop.leave))
         wait = measure_text(instance, "time", waiting_at(stop, breaks))
         rows.append((name, arrival, wait, start, leave, load_text(stop.load), *chance))

@@ -9,11 +9,12 @@ from typing import TypeAlias
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, type_label
 from gpu_tdvrp.model.nodes import hours_of, is_optional, last_departure
-from gpu_tdvrp.model.rules import by_kind, departure_range, load_count, load_name, rules_of, shift_close
-from gpu_tdvrp.model.schedule import RouteSchedule, Violation, deadline_of, route_label
+from gpu_tdvrp.model.rules import OF_TRIPS, by_kind, departure_range, load_count, load_name, rules_of, shift_close
+from gpu_tdvrp.model.schedule import RouteSchedule, Violation, deadline_of, is_reload, route_label, served_stops
 from gpu_tdvrp.model.text import amount_text, counted, measure_text, time_text
+from gpu_tdvrp.model.trips.violations import shipment_violations, trip_breaches
 
-BREACHED = {"skills", "max_stops", "max_distance", "max_travel_time"}
+BREACHED = {"skills", "max_stops", "max_distance", "max_travel_time", *OF_TRIPS}
 """The rules that count in `Scores.breaches`, beside absent arcs."""
 LIMIT_TOLERANCE = 1e-9
 """A user's measure may be above its limit by this share of it."""
@@ -30,6 +31,7 @@ def find_violations(
     instance: Instance, routes: Sequence[RouteSchedule], limits: Limits, time_tolerance: float, load_tolerance: float
 ) -> Iterator[Violation]:
     yield from coverage_violations(instance, routes)
+    yield from shipment_violations(instance, routes)
     for index, route in enumerate(routes):
         yield from absent_arcs(instance, index, route)
         if route.excess_load > load_tolerance:
@@ -52,7 +54,7 @@ def coverage_violations(instance: Instance, routes: Sequence[RouteSchedule]) -> 
     depots, seen = len(instance.depots), set()
     for index, route in enumerate(routes):
         for customer in route.customers:
-            if customer in seen:
+            if customer in seen and customer >= depots:
                 text = f"{route_label(instance, index, route)}: {label(instance, customer)} is served again."
                 yield Violation(index, customer, "repeated", 1, text)
             seen.add(customer)
@@ -62,32 +64,38 @@ def coverage_violations(instance: Instance, routes: Sequence[RouteSchedule]) -> 
 
 
 def overloads(instance: Instance, index: int, route: RouteSchedule) -> Iterator[Violation]:
-    """One for each kind that is too much, where it peaks."""
+    """One for each trip and kind that is too much, where it peaks."""
     kinds = load_count(instance)
     loads = by_kind([route.load, *(stop.load for stop in route.stops)], kinds)
-    for kind, capacity in enumerate(by_kind([instance.fleet[route.vehicle_type].capacity], kinds)[0].tolist()):
-        place = int(loads[:, kind].argmax())
-        if (excess := float(loads[place, kind]) - capacity) > 1e-12 * capacity:
-            name = printable(load_name(instance, kind)) if kinds > 1 else "load"
-            after = f" after {label(instance, route.stops[place - 1].customer)}" if place else ""
-            peak, over, most = (
-                measure_text(instance, "load", own, kind) for own in (capacity + excess, excess, capacity)
-            )
-            text = f"the {name}{after} is {peak}, {over} above the capacity of {most}."
-            yield Violation(index, None, "capacity", excess, f"{route_label(instance, index, route)}: {text}")
+    firsts = [0, *(k for k, stop in enumerate(route.stops, 1) if is_reload(instance, stop))]
+    capacities = by_kind([instance.fleet[route.vehicle_type].capacity], kinds)[0].tolist()
+    for trip, (first, last) in enumerate(itertools.pairwise([*firsts, len(loads)]), 1):
+        for kind, capacity in enumerate(capacities):
+            place = first + int(loads[first:last, kind].argmax())
+            if (excess := float(loads[place, kind]) - capacity) > 1e-12 * capacity:
+                name = printable(load_name(instance, kind)) if kinds > 1 else "load"
+                name += f" of trip {trip}" * (len(firsts) > 1)
+                after = f" after {label(instance, route.stops[place - 1].customer)}" if place > first else ""
+                peak, over, most = (
+                    measure_text(instance, "load", own, kind) for own in (capacity + excess, excess, capacity)
+                )
+                text = f"the {name}{after} is {peak}, {over} above the capacity of {most}."
+                yield Violation(index, None, "capacity", excess, f"{route_label(instance, index, route)}: {text}")
 
 
 def breaches(
     instance: Instance, route: RouteSchedule, tolerance: float
 ) -> Iterator[tuple[int | None, str, float, str]]:
     vehicle, name = instance.fleet[route.vehicle_type], type_label(instance, route.vehicle_type)
-    for customer in route.customers:
+    customers = [stop.customer for stop in served_stops(instance, route)]
+    yield from trip_breaches(instance, route, tolerance)
+    for customer in customers:
         if lacking := sorted(set(instance.customers[customer - len(instance.depots)].skills) - set(vehicle.skills)):
             text = f"{label(instance, customer)} needs {printable(', '.join(lacking))}, which {name} lacks"
             yield customer, "skills", len(lacking), text
-    if vehicle.max_stops is not None and (extra := len(route.stops) - vehicle.max_stops) > 0:
-        text = f"it has {counted(len(route.stops), 'stop')}, {extra} more than the max_stops of {vehicle.max_stops}"
-        yield route.customers[vehicle.max_stops], "max_stops", extra, text
+    if vehicle.max_stops is not None and (extra := len(customers) - vehicle.max_stops) > 0:
+        text = f"it has {counted(len(customers), 'stop')}, {extra} more than the max_stops of {vehicle.max_stops}"
+        yield customers[vehicle.max_stops], "max_stops", extra, text
     if (further := route.distance - vehicle.max_distance) > 1e-6:
         lengths = (measure_text(instance, "distance", own) for own in (route.distance, further, vehicle.max_distance))
         yield None, "max_distance", further, "it drives {}, {} more than the max_distance of {}".format(*lengths)
@@ -128,7 +136,16 @@ def absent_arcs(instance: Instance, index: int, route: RouteSchedule) -> Iterato
 def time_violations(instance: Instance, route: RouteSchedule) -> Iterator[tuple[int | None, str, float, str]]:
     """Each way in which a route could be early or late, and by how much it is; that may be below 0."""
     vehicle = instance.fleet[route.vehicle_type]
-    for stop in route.stops:
+    for stop in (stop for stop in route.stops if is_reload(instance, stop)):
+        if stop.arrival > (close := instance.depots[stop.customer].close):
+            text = f"it comes to reload at {label(instance, stop.customer)} at {time_text(instance, stop.arrival)}"
+            yield (
+                None,
+                "depot_close",
+                stop.arrival - close,
+                f"{text}, later than its close at {time_text(instance, close)}",
+            )
+    for stop in served_stops(instance, route):
         opens = hours_of(instance.customers[stop.customer - len(instance.depots)])[0]
         deadline = deadline_of(instance, stop)
         if stop.start < opens or (stop.start > deadline and instance.lateness_cost is None):

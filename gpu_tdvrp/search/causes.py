@@ -10,10 +10,11 @@ from gpu_tdvrp.evaluation.scheduling import settled_plan, values_of
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.instance import label
 from gpu_tdvrp.model.plan import Plan, Route
-from gpu_tdvrp.model.rules import by_kind, load_count, mean_amounts, rules_of
+from gpu_tdvrp.model.rules import amounts_of, mean_amounts, rules_of
 from gpu_tdvrp.model.scenarios.outlook import percent_text
-from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, route_label
+from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation, route_label, served_stops
 from gpu_tdvrp.model.text import load_text
+from gpu_tdvrp.model.trips.routes import partners_of, without_empty_trips
 
 UNSERVABLE, MOST_WARNINGS = "No vehicle can serve", 20
 MOST_TRIED = 30
@@ -21,14 +22,15 @@ MOST_TRIED = 30
 
 
 def reasons_alone(schedule: Schedule) -> tuple[Violation, ...]:
-    """Why each route's one customer cannot be served, when each has the vehicle that comes nearest to it."""
+    """Why each route's one customer or shipment cannot be served, when each has the vehicle that comes nearest."""
     instance, reasons = schedule.instance, {}
     for violation in reversed(schedule.violations):
         if violation.route is not None:
             reasons[violation.route] = violation
     found = []
     for index, route in enumerate(schedule.routes):
-        name = label(instance, route.customers[0])
+        name = " to ".join(label(instance, customer) for customer in route.customers)
+        name = f"the shipment from {name}" if len(route.stops) > 1 else name
         reason = reasons.get(index, Violation(None, None, "max_arrivals", 1, "no depot has room for its route to end."))
         text = reason.message.removeprefix(f"{route_label(instance, index, route)}: ").replace(f"{name} is", "it is", 1)
         if reason.rule == "capacity":
@@ -69,7 +71,8 @@ def find_causes(evaluator: Evaluator, schedule: Schedule, unservable: Sequence[V
             message = f"{label(schedule.instance, customer)} does not fit in {violation.message}"
             causes.setdefault(customer, dataclasses.replace(violation, customer=customer, message=message))
     for index, rule, lack in surplus:
-        for customer in schedule.routes[index].customers if index not in explained else ():
+        for stop in served_stops(schedule.instance, schedule.routes[index]) if index not in explained else ():
+            customer = stop.customer
             place = route_label(schedule.instance, index, schedule.routes[index])
             message = f"{label(schedule.instance, customer)} is in {place}, for which {lack}."
             causes.setdefault(customer, Violation(index, customer, rule, 1, message))
@@ -79,9 +82,10 @@ def find_causes(evaluator: Evaluator, schedule: Schedule, unservable: Sequence[V
 def stands(reason: Violation, schedule: Schedule, route: int) -> bool:
     """Whether its route still breaks the rule that keeps a customer from being served alone."""
     faults = (violation for violation in schedule.violations if violation.route in (route, None))
+    ends = {reason.customer, partners_of(schedule.instance).get(reason.customer or 0)}
     return (
-        any(fault.rule == reason.rule and fault.customer in (reason.customer, None) for fault in faults)
-        or len(schedule.routes[route].stops) == 1
+        any(fault.rule == reason.rule and fault.customer in (None, *ends) for fault in faults)
+        or {*schedule.routes[route].customers} <= ends
     )
 
 
@@ -97,11 +101,10 @@ def warn_of_unservable(causes: Sequence[Violation]) -> None:
 def too_heavy(schedule: Schedule, route: RouteSchedule) -> Iterator[int]:
     """Few customers without whom the load fits."""
     instance, excess = schedule.instance, route.excess_load
-    kinds = load_count(instance)
     means = mean_amounts(instance)
-    stops = [instance.customers[c - len(instance.depots)] for c in route.customers]
-    amounts = np.maximum(*(by_kind([getattr(stop, name) for stop in stops], kinds) for name in ("demand", "pickup")))
-    left = sorted(zip((amounts * (means[0] / means)).max(axis=1).tolist(), route.customers, strict=True))
+    customers = [stop.customer for stop in served_stops(instance, route)]
+    amounts = np.maximum(*(own[customers] for own in amounts_of(instance)))
+    left = sorted(zip((amounts * (means[0] / means)).max(axis=1).tolist(), customers, strict=True))
     while left and excess > 1e-6:
         demand, customer = left.pop(next((k for k, (demand, _) in enumerate(left) if demand >= excess), -1))
         excess -= demand
@@ -113,11 +116,15 @@ def most_to_blame(evaluator: Evaluator, route: RouteSchedule, rule: str) -> int:
 
     Of a long route, only the last are tried.
     """
-    stops = route.customers
-    if len(stops) == 1:
-        return stops[0]
-    tried = stops[-MOST_TRIED:]
-    shorter = [Route([c for c in stops if c != out], route.vehicle_type, route.start, route.end) for out in tried]
+    instance, partners = evaluator.instance, partners_of(evaluator.instance)
+    tried = [stop.customer for stop in served_stops(instance, route)][-MOST_TRIED:]
+    rests = [
+        without_empty_trips(instance, [c for c in route.customers if c not in (out, partners.get(out))])
+        for out in tried
+    ]
+    if not all(rests):
+        return tried[0]
+    shorter = [Route(rest, route.vehicle_type, route.start, route.end) for rest in rests]
     with evaluator._exact.active():
         scheduled, job = settled_plan(evaluator._exact, Plan(shorter))
         records, values = scheduled.records, values_of(evaluator._exact, job)

@@ -50,8 +50,12 @@ def decode(search: Search, genes: Rows, split: str) -> tuple[Rows, Rows]:
 
 
 def of_plan(search: Search, plan: Plan) -> tuple[Rows, Rows]:
-    order = [customer for route in plan.routes for customer in route.customers]
-    opens = [-1 if k else route.vehicle_type for route in plan.routes for k in range(len(route.customers))]
+    """A plan's `order` and `opens`, without its reloads."""
+    routes = [[stop for stop in route.customers if stop >= len(search.instance.depots)] for route in plan.routes]
+    order = [customer for route in routes for customer in route]
+    opens = [
+        -1 if k else route.vehicle_type for route, own in zip(plan.routes, routes, strict=True) for k in range(len(own))
+    ]
     left_out = search.backend.tables.left_out(np.array(order, np.int32)).tolist()
     return np.array([order + left_out], np.int32), np.array([opens + [LEFT_OUT] * len(left_out)], np.int32)
 

@@ -16,6 +16,7 @@ from gpu_tdvrp.errors import InputError, printable
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.model.plan import Plan, checked_plan
+from gpu_tdvrp.model.trips.routes import broken_shipments
 from gpu_tdvrp.search.progress import Elite
 
 T = TypeVar("T")
@@ -94,7 +95,8 @@ def scoring_a_state() -> Iterator[None]:
 def stored_plan(plan: Plan, instance: Instance) -> Plan:
     with scoring_a_state():
         checked_plan(plan, instance)
-    served = [customer for route in plan.routes for customer in route.customers]
+    served = [customer for route in plan.routes for customer in route.customers if customer >= len(instance.depots)]
+    expect(not any(broken_shipments(instance, [route.customers for route in plan.routes])), "a shipment")
     required = {len(instance.depots) + k for k, customer in enumerate(instance.customers) if not is_optional(customer)}
     expect(len(served) == len(set(served)) and required <= set(served), "a plan")
     return plan

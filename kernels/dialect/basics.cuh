@@ -3,7 +3,8 @@
 #include "generated/dialect/records.cuh"
 
 // The back end defines these for the features that a kernel is built for.
-constexpr bool CURVES = WITH_CURVES, RULES = WITH_RULES, TIME_RULES = WITH_TIME_RULES, MEASURED = WITH_MEASURED;
+constexpr bool CURVES = WITH_CURVES, RULES = WITH_RULES, TIME_RULES = WITH_TIME_RULES;
+constexpr bool TRIPS = WITH_TRIPS, MEASURED = WITH_MEASURED;
 constexpr bool ON_GPU = true;
 
 using Long = long long;

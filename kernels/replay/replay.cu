@@ -12,16 +12,22 @@ template <class T> DEVICE void replay_day(const Tables<T> &tables, const ReplayJ
         const ReplayedRoute<T> own = job.routes[index];
         const Route<T> route = route_at(tables, job, index);
         if (walk.size == 0) walk = leave(tables, *route.vehicle, route.start, own.departure);
-        const int leg = own.first_leg + walk.size, node = job.destinations[leg];
+        const int position = walk.size + (TRIPS ? walk.reloads : 0), leg = own.first_leg + position,
+                  node = job.destinations[leg];
         const T length = arc_between(tables, walk.here, node).length;
         const Leg<T> drive = cross_on_day(tables, job, *route.vehicle, leg, day, length, walk.times);
-        if (walk.size == own.size) {
+        if (position == own.size) {
             const Measures<T> m = close_on_day(tables, job, index, day, cell, walk, drive);
-            sums = with_route(tables, *route.vehicle, sums, m, keeps_breaks(tables, job, index, route));
+            sums = with_route(tables, *route.vehicle, sums, m, keeps_rules(tables, job, index, route));
             walk.size = 0, ++index;
             continue;
         }
-        if (job.arrivals) trace_on_day(tables, job, route, leg, day, drive);
+        const int stop = TRIPS ? stop_at(tables, route, position) : node;
+        if (job.arrivals) trace_on_day(tables, job, route, leg, stop, day, drive);
+        if (TRIPS && stop < 0) {
+            walk = reload(tables, *route.vehicle, walk, stop, drive);
+            continue;
+        }
         const Walk<T> before = walk;
         walk = serve(tables, *route.vehicle, before, node_on(job, day, node), drive);
         walk.here = node;

@@ -76,7 +76,7 @@ template <class T> DEVICE bool change(const Tables<T> &tables, Chain<T> &chain, 
             if (work.routes[route].size) reassign(tables, chain, route, work.routes[route].vehicle_type);
         }
     } else {
-        in_one_lane([&] { take_queued(chain); });
+        in_one_lane([&] { take_queued(tables, chain); });
     }
     const bool gives_up = chain.phase == ANNEAL && chain.found && !chain.prices.allows_violations;
     return recreate(tables, chain, gives_up ? allowance + chain.prices.margin : infinity<T>());
@@ -103,7 +103,7 @@ template <class T> DEVICE void iterate(const Tables<T> &tables, Chain<T> &chain)
         new_best = is_new_best(chain);
         kept = new_best || is_accepted(tables, chain, allowance);
     }
-    if (kept && chain.setup.timed && tables.intervals > 1) retime_changes(tables, chain);
+    if (!TRIPS && kept && chain.setup.timed && tables.intervals > 1) retime_changes(tables, chain);
     end_iteration(tables, chain, kept);
     if (new_best) write_visits(tables, chain, chain.best);
     in_one_lane([&] {

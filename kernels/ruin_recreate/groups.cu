@@ -1,7 +1,8 @@
 // Groups of neighbouring routes, each for a chain of its own.
 #include "dialect/warp.cuh"
 #include "generated/dialect/random.cuh"
-#include "generated/ruin_recreate/records.cuh"
+#include "generated/ruin_recreate/groups.cuh"
+#include "generated/solutions/records.cuh"
 #include "generated/tables/arcs.cuh"
 
 template <class T> DEVICE int list_routes(const Grouping<T> &job) {
@@ -81,6 +82,7 @@ __global__ void __launch_bounds__(BLOCK) extract_group(const Tables<T> tables, c
             if (RULES) job.needs[node] = tables.needs[name];
             if (node < nowhere) job.nearest[node] = tables.nearest[name];
         });
+        if (job.ties) in_lanes(nowhere + 1, [&](int node) { extract_ties(tables, job, node); });
         in_lanes(nowhere * (nowhere + 1),
                  [&](int k) { job.arcs[k] = arc_between(tables, names[k / (nowhere + 1)], names[k % (nowhere + 1)]); });
         in_lanes(job.size, [&](int k) {

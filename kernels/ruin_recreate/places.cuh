@@ -2,10 +2,10 @@
 //
 // Each lane weighs one slot. The slots then meet the shortlist in their order, so that the CPU chooses the same.
 #pragma once
-#include "generated/ruin_recreate/weighing.cuh"
-#include "ruin_recreate/pricing.cuh"
+#include "generated/solutions/weighing.cuh"
+#include "solutions/pricing.cuh"
 #include "ruin_recreate/random.cuh"
-#include "ruin_recreate/timing.cuh"
+#include "solutions/timing.cuh"
 
 // The best slots so far. Lane k holds the k-th best.
 template <class T> struct Shortlist {

@@ -2,7 +2,7 @@
 #pragma once
 #include "dialect/warp.cuh"
 #include "generated/dialect/random.cuh"
-#include "generated/ruin_recreate/records.cuh"
+#include "generated/solutions/records.cuh"
 
 // The draw that is so many ahead. Lanes can look at one each, and then `use_draws`.
 template <class T> DEVICE int draw_ahead(const Chain<T> &chain, int ahead, int count) {

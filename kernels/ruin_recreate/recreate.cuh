@@ -1,5 +1,6 @@
 // Putting absent customers back, one at a time, each where it costs least.
 #pragma once
+#include "generated/ruin_recreate/orders.cuh"
 #include "generated/ruin_recreate/recreate.cuh"
 #include "ruin_recreate/vehicles.cuh"
 #include "ruin_recreate/places.cuh"
@@ -27,19 +28,16 @@ template <class T> DEVICE void sort_absent(const Tables<T> &tables, Chain<T> &ch
     });
 }
 
-template <class T> DEVICE void insert(const Tables<T> &tables, Chain<T> &chain, int customer, int slot) {
+template <class T> DEVICE void insert(const Tables<T> &tables, Chain<T> &chain, int customer, int slot, T per_late) {
+    if (TRIPS) return in_one_lane([&] { insert_order(tables, chain, customer, slot, per_late); });
     in_one_lane([&] { link_in(tables, chain, customer, slot); });
     update_bounds(tables, chain, slot, chain.work.links[customer].next);
 }
 
 template <class T>
 DEVICE void open_route(const Tables<T> &tables, Chain<T> &chain, int customer, Assignment assignment) {
-    Solution<T> &work = chain.work;
-    const int route = vacant_route(tables, chain), head = head_of(tables, route);
-    in_one_lane([&] {
-        work.links[head].next = customer, work.links[customer].next = tail_of(tables, route);
-        if (chain.setup.timed) work.timings[head].clock = work.timings[customer].clock;
-    });
+    const int route = vacant_route(tables, chain);
+    in_one_lane([&] { link_alone(tables, chain, route, customer); });
     assign(tables, chain, route, assignment);
 }
 
@@ -51,7 +49,7 @@ template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, 
     const int known = chain.numbering.neighbour_count, near = smaller(setup.near, known);
     const int wide = setup.near && chain.phase == ANNEAL && tables.nowhere > 2 * known ? known : 0;
     const T limit = RULES ? worth(tables, chain, customer) : T(FORBIDDEN);
-    T least = limit;
+    T least = limit, best_per_late = 0;
     int best = -1;
     Assignment assignment = {-1, 0, 0};
 #pragma unroll 1
@@ -63,31 +61,32 @@ template <class T> ROUTINE bool place(const Tables<T> &tables, Chain<T> &chain, 
         const bool exact = (is_exact(chain) || may_be_late) && chain.phase != HURRY;
         const bool looks_nearby = attempt == WIDE && near && tables.nowhere > VAST && least < setup.fair_charge;
         Shortlist<T> places = {0, -1, exact ? T(FORBIDDEN) : least, 0, exact ? SHORTLIST : 1};
-        shortlist(tables, chain, places, customer, attempt == NEAR ? near : looks_nearby ? known : wide, per_late);
+        if (!(TRIPS && attempt == WIDE && near == 0))  // else the first attempt has tried every place
+            shortlist(tables, chain, places, customer, attempt == NEAR ? near : looks_nearby ? known : wide, per_late);
         for (int k = 0; k < places.count; ++k) {
             if (MEASURED && is_outdone(chain, from_lane(places.estimate, k), least)) break;
             const int slot = from_lane(places.slot, k);
-            const T charge = exact ? from_one_lane([&] { return exact_charge(tables, chain, customer, slot); })
-                                   : from_lane(places.estimate, k);
-            if (charge < least) least = charge, best = slot;
+            const T charge = exact
+                                 ? from_one_lane([&] { return exact_charge(tables, chain, customer, slot, per_late); })
+                                 : from_lane(places.estimate, k);
+            if (charge < least) least = charge, best = slot, best_per_late = per_late;
         }
-        const bool fair = best >= 0 && least < setup.fair_charge && excess_if(tables, work, best, customer) == 0;
+        const bool fair = is_fair(tables, chain, customer, best, least);
         if (attempt == NEAR && work.route_count < chain.most_routes &&
             setup.alone[chain.numbering.names[customer]].cost + prices.per_route < least) {
-            const auto [charge, own] = from_one_lane([&] {
-                chain.scratch.stops[0] = customer;
-                return best_assignment(tables, chain, 1, least - prices.per_route, -1);
-            });
+            const auto [charge, own] =
+                from_one_lane([&] { return alone_below(tables, chain, customer, least - prices.per_route); });
             assignment = own;
             if (assignment.vehicle_type >= 0) least = charge + prices.per_route, best = -1;
         }
         if (fair || (attempt == WIDE && (prices.per_time >= T(FORBIDDEN) || least < setup.fair_charge))) break;
         if (RULES && limit < T(FORBIDDEN) && (attempt == WIDE || tables.needs[customer].priority == 0)) break;
     }
-    const End end = setup.free_depots && chain.phase == ANNEAL ? best_end(tables, chain, customer, least) : End{-1};
+    const End end =
+        !TRIPS && setup.free_depots && chain.phase == ANNEAL ? best_end(tables, chain, customer, least) : End{-1};
     if (end.slot >= 0) best = end.slot;
     if (best >= 0)
-        insert(tables, chain, customer, best);
+        insert(tables, chain, customer, best, best_per_late);
     else if (assignment.vehicle_type >= 0)
         open_route(tables, chain, customer, assignment);
     else if (limit < T(FORBIDDEN))
@@ -111,6 +110,7 @@ template <class T> DEVICE T spent(const Tables<T> &tables, const Chain<T> &chain
 template <class T> DEVICE bool recreate(const Tables<T> &tables, Chain<T> &chain, T allowance) {
     Solution<T> &work = chain.work;
     int first = 0, left = 0;
+    if (TRIPS) in_one_lane([&] { list_orders(tables, chain); });
     if (chain.phase != HURRY) sort_absent(tables, chain);
     if (chain.phase == ANNEAL && work.route_count < chain.most_routes && uniform(chain) < open_rate(chain)) {
         // A new route rarely pays for its first customer, so some are opened on trust.
@@ -128,6 +128,9 @@ template <class T> DEVICE bool recreate(const Tables<T> &tables, Chain<T> &chain
         }
         if (allowance < infinity<T>() && spent(tables, chain) > allowance) return false;
     }
-    in_one_lane([&] { work.absent_count = left; });
+    in_one_lane([&] {
+        work.absent_count = left;
+        if (TRIPS) list_deliveries(tables, work);
+    });
     return true;
 }

@@ -3,11 +3,11 @@
 #include "generated/ruin_recreate/ruin.cuh"
 #include "ruin_recreate/vehicles.cuh"
 
-// Takes out so many customers that follow a link.
+// Takes out so many customers that follow a link. Under `TRIPS` the route must then be mended.
 template <class T> ROUTINE void remove_after(const Tables<T> &tables, Chain<T> &chain, int slot, int count) {
     const Link<T> &link = chain.work.links[slot];
     in_one_lane([&] { link_out(tables, chain, slot, count); });
-    if (chain.work.routes[link.route].size) update_bounds(tables, chain, slot, link.next);
+    if (!TRIPS && chain.work.routes[link.route].size) update_bounds(tables, chain, slot, link.next);
 }
 
 // Takes out a string at a customer, and at times spares a stretch inside it. Tells a link that a gap follows.
@@ -28,7 +28,7 @@ template <class T> DEVICE int remove_string(const Tables<T> &tables, Chain<T> &c
         for (; spared; --spared) slot = links[slot].next;
     }
     remove_after(tables, chain, slot, count);
-    return slot;
+    return TRIPS ? from_one_lane([&] { return close_gap(tables, chain, links[slot].route, slot); }) : slot;
 }
 
 // Two routes trade all that follows these links, if the windows allow it. Even lanes see it from one, odd from the
@@ -97,8 +97,12 @@ template <class T> DEVICE void change_assignment(const Tables<T> &tables, Chain<
 // Takes customers out of a route until its vehicle can take the rest.
 template <class T> DEVICE void shed_load(const Tables<T> &tables, Chain<T> &chain, int route) {
     const bool at_start = below(chain, 2);
-    for (int slot; (slot = slot_to_shed(tables, chain.work, route, at_start)) >= 0;)
+    while (true) {
+        if (TRIPS && chain.work.routes[route].size) in_one_lane([&] { mend_route(tables, chain, route); });
+        const int slot = slot_to_shed(tables, chain.work, route, at_start);
+        if (slot < 0) return;
         remove_after(tables, chain, slot, 1);
+    }
 }
 
 // The seed's first neighbour from `rank` on whose route is untouched, or -1. The seed itself has the rank -1.
@@ -123,8 +127,8 @@ template <class T> DEVICE void take_up(const Tables<T> &tables, Chain<T> &chain,
     for (int rank = -1; wanted && rank < known; rank += WARP) {
         const int k = rank + lane_index(),
                   own = k < 0 || k >= known ? seed : chain.numbering.neighbours[seed * known + k];
-        for (unsigned left = lanes_with((k < 0 || own != seed) && chain.work.links[own].route == LEFT_OUT);
-             left && wanted; left &= left - 1, --wanted) {
+        for (unsigned left = lanes_with((k < 0 || own != seed) && can_take_up(tables, chain.work, own)); left && wanted;
+             left &= left - 1, --wanted) {
             const int customer = from_lane(own, first_of(left));
             in_one_lane([&] { make_absent(tables, chain, customer); });
         }
@@ -169,7 +173,7 @@ template <class T> ROUTINE void ruin(const Tables<T> &tables, Chain<T> &chain) {
         trade_tails(tables, chain, one, other);
     else if (one >= 0 && uniform(chain) < settings.cut_rate)
         cut_route(tables, chain, one);
-    else if ((RULES || MEASURED) && one >= 0 && uniform(chain) < T(TURN_RATE))
+    else if (can_turn(tables) && one >= 0 && uniform(chain) < T(TURN_RATE))
         turn_route(tables, chain, below(chain, 2) ? one : head_of(tables, work.links[one].route));
     else
         return;

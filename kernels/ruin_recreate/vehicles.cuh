@@ -1,8 +1,8 @@
 // The choice of a route's vehicle type and depots, among all that the fleet permits.
 #pragma once
 #include "generated/ruin_recreate/vehicles.cuh"
-#include "ruin_recreate/bounds.cuh"
-#include "ruin_recreate/pricing.cuh"
+#include "solutions/bounds.cuh"
+#include "solutions/pricing.cuh"
 #include "ruin_recreate/random.cuh"
 
 template <class T> DEVICE Assignment random_assignment(const Tables<T> &tables, Chain<T> &chain) {

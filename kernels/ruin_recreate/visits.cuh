@@ -14,6 +14,7 @@ template <class T> DEVICE void load_visits(const Tables<T> &tables, Chain<T> &ch
         work.links[customer].route = chain.current.links[customer].route = -1;
         work.links[customer].node = customer;
         if (k + 1 < customers) work.links[customer].next = numbers[given[k + 1].customer];
+        if (TRIPS && k + 1 < customers) work.trips[customer].reload = given[k + 1].reload - 1;
         if (chain.setup.timed) work.timings[customer].clock = tables.nodes[customer].open;
     });
     in_one_lane([&] {
@@ -26,7 +27,7 @@ template <class T> DEVICE void load_visits(const Tables<T> &tables, Chain<T> &ch
         in_one_lane([&] {
             if (visit.size == ABSENT) work.absent[work.absent_count++] = customer;
             if (visit.size == QUEUED) chain.queue[chain.queued++] = customer;
-            if (RULES && visit.size == LEFT_OUT) set_left_out(tables, chain, customer, 1);
+            if (RULES && visit.size == LEFT_OUT) count_left_out(tables, chain, customer, 1);
             if (visit.size <= 0) return;
             work.route_span += 1;
             if (chain.setup.timed) work.timings[head_of(tables, route)].clock = 0;
@@ -50,7 +51,8 @@ template <class T> ROUTINE void write_visits(const Tables<T> &tables, const Chai
         if (size == 0) continue;
 #pragma unroll 1
         for (int k = 0, link = head_of(tables, route); k < size; ++k)
-            own[k].customer = names[link = work.links[link].next], own[k].size = k ? 0 : size;
+            own[k].reload = reload_after(work, link) + 1, own[k].customer = names[link = work.links[link].next],
+            own[k].size = k ? 0 : size;
         const RouteState<T> &state = work.routes[route];
         const Assignment assignment = assignment_of(tables, work, route);
         own->vehicle_type = assignment.vehicle_type, own->start = assignment.start, own->end = names[assignment.end];
@@ -61,11 +63,11 @@ template <class T> ROUTINE void write_visits(const Tables<T> &tables, const Chai
         const int customer = top + lane_index();
         const bool is_out = customer < tables.nowhere && work.links[customer].route == LEFT_OUT;
         Visit<T> *own = visits + take_places(count, int(is_out));
-        if (is_out) own->customer = names[customer], own->size = LEFT_OUT;
+        if (is_out) own->customer = names[customer], own->size = LEFT_OUT, own->reload = 0;
     }
     in_lanes(work.absent_count + chain.queued, [&](int k) {
         const bool is_absent = k < work.absent_count;
         visits[count + k].customer = names[is_absent ? work.absent[k] : chain.queue[k - work.absent_count]];
-        visits[count + k].size = is_absent ? ABSENT : QUEUED;
+        visits[count + k].size = is_absent ? ABSENT : QUEUED, visits[count + k].reload = 0;
     });
 }

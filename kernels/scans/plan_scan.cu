@@ -6,7 +6,7 @@
 template <class T>
 DEVICE Price<T> reprice(const Tables<T> &tables, const PlanScanJob<T> &job, Move move, bool is_other, Ints used,
                         Ints stops, Pool<T> &pool) {
-    const int size = write_route(job, move, is_other, stops);
+    const int size = write_route(tables, job, move, is_other, stops);
     if (size == 0) return emptied_route(tables);
     const auto [route, scanned] = rewalk(tables, job, move, is_other, used, stops, size);
     return price(tables, pool, route, size, scanned, infinity<T>());

@@ -49,7 +49,8 @@ def check_plan_scan(evaluator, plan, model=None, tolerance=1e-7):
     base, fleet = evaluator.schedule(plan).plan.routes, evaluator.instance.fleet
     routes, types = [list(route.customers) for route in base], [route.vehicle_type for route in base]
     spare = [kind for kind, vehicle in enumerate(fleet) if vehicle.count is None or types.count(kind) < vehicle.count]
-    expected = [move for kind in PLAN_MOVES for move in naive_moves.plan_neighbours(routes, types, spare, kind)]
+    kinds = PLAN_MOVES[: PLAN_MOVES.index("move-shipment")]  # the others have no moves here
+    expected = [move for kind in kinds for move in naive_moves.plan_neighbours(routes, types, spare, kind)]
     scan = evaluator.scan(plan, moves=PLAN_MOVES)
     assert len(scan) == len(expected)
     for k, (changed, new_type) in enumerate(expected):

@@ -20,13 +20,24 @@ def vehicles_of(instance):
             yield from ((kind, start, end) for end in ends)
 
 
+def is_whole(instance, order):
+    return all((own.pickup in order) == (own.delivery in order) for own in instance.shipments)
+
+
+def with_reloads(order, depots):
+    for gaps in itertools.product([(), *((depot,) for depot in depots)], repeat=len(order) - 1):
+        yield (order[0], *(stop for gap, customer in zip(gaps, order[1:], strict=True) for stop in (*gap, customer)))
+
+
 def cheapest_routes(evaluator):
     """{set of customers: {(type, end): cost}}, over the feasible routes. The kernel of `schedule` scores them."""
     instance, backend = evaluator.instance, evaluator._backend
     nowhere, found = backend.fields["nowhere"], {}
     customers = range(len(instance.depots), nowhere)
     orders = [order for size in range(1, len(customers) + 1) for order in itertools.permutations(customers, size)]
+    whole = [order for order in orders if is_whole(instance, order)]
     for kind, start, end in vehicles_of(instance):
+        orders = [stops for order in whole for stops in with_reloads(order, instance.fleet[kind].reload_depots)]
         pins = {"vehicle_type": kind, "start": start, "end": nowhere if end is None else end, "departure": math.nan}
         routes = settle(backend, orders, make_records(ScheduledRoute, "float64", len(orders), **pins), ())[0].records
         late = (
@@ -37,7 +48,7 @@ def cheapest_routes(evaluator):
         for k in np.flatnonzero(
             (routes["excess_load"] <= 1e-6) & (routes["breaches"] == 0) & (late <= backend.fields["time_tolerance"])
         ):
-            costs = found.setdefault(frozenset(orders[k]), {})
+            costs = found.setdefault(frozenset(orders[k]) & frozenset(customers), {})
             costs[kind, end] = min(costs.get((kind, end), math.inf), routes["cost"][k] + routes["surcharge"][k])
     return found
 
@@ -53,8 +64,11 @@ def optimum(instance, measures=()):
         options = [(math.inf,) * 3] if left else [(0, 0, 0)]
         first = instance.customers[min(left) - len(instance.depots)] if left else None
         if first and (first.prize, first.priority) != (None, None):
-            lost, count, rest = best(left - {min(left)}, used)
-            options.append((lost + (first.priority or 0), count, rest + (first.prize or 0)))
+            out = next(
+                (ends for own in instance.shipments if min(left) in (ends := {own.pickup, own.delivery})), {min(left)}
+            )
+            (lost, count, rest), own = best(left - out, used), [instance.customers[k - depots] for k in out]
+            options.append((lost + sum(c.priority or 0 for c in own), count, rest + sum(c.prize or 0 for c in own)))
         for served in (served for served in routes if left and min(left) in served and served <= left):
             for (kind, end), cost in routes[served].items():
                 taken = [key for key in (("type", kind), ("end", end)) if limits.get(key) is not None]

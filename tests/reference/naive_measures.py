@@ -6,6 +6,7 @@ from types import SimpleNamespace as Record
 from tests.reference import naive_arrivals
 from tests.reference.naive import INF
 from tests.reference.naive_rules import Rules
+from tests.reference.naive_trips import Trips
 
 SLIVER = 1e-7
 """A drive that begins or ends so near to an edge does not cross it."""
@@ -68,11 +69,11 @@ class Measuring:
             if stop not in self.depots:
                 times = {"arrival": arrival, "start": begins, "leave": begins + service}
                 found["stop"].append(
-                    Record(**shared, **times, customer=stop, position=position, load=loads[position + 1])
+                    Record(**shared, **times, customer=stop, position=len(found["stop"]), load=loads[position + 1])
                 )
             here = stop
         totals = {name: m[name] for name in ("distance", "travel_time", "duration", "waiting_time", "lateness")}
-        return found | {"route": Record(**shared, **totals, size=len(customers))}
+        return found | {"route": Record(**shared, **totals, size=len(found["stop"]))}
 
 
 class MeasuredRules(Measuring, Rules):
@@ -111,6 +112,10 @@ class MeasuredRules(Measuring, Rules):
         return found
 
 
+class MeasuredTrips(MeasuredRules, Trips):
+    pass
+
+
 class MeasuredArrivals(Measuring, naive_arrivals.Model):
     def calls_of(self, m):
         customers, _, _, end = m["route"]
@@ -126,7 +131,7 @@ class MeasuredArrivals(Measuring, naive_arrivals.Model):
         return [arc]
 
 
-class MeasuredSchedules(MeasuredRules):
+class MeasuredSchedules(MeasuredTrips):
     """For rules under arrival functions, which the naive model lacks. The times are those of a given schedule."""
 
     def stretches(self, arc, breaks):

@@ -43,6 +43,12 @@ class Rules(Model):
         closing = min(vehicle.get("close", INF), INF if end is None else self.nodes[end]["close"])
         return max(vehicle.get("open", -INF), self.nodes[start]["open"]), closing
 
+    def earliest(self, customers, kind, start, end):
+        return self.shift(kind, start, end)[0]
+
+    def node_at(self, customers, position):
+        return self.nodes[customers[position]]
+
     def loads(self, customers):
         """On leaving the depot, and each stop."""
         loads = [[sum(self.nodes[c]["demand"][k] for c in customers) for k in range(self.kinds)]]
@@ -101,10 +107,14 @@ class Rules(Model):
     def calls(self, customers, kind, start, end, departure, breaks):
         """For each stop and the end: its node, when the vehicle sets out, arrives and starts, and its service."""
         clock, here = departure, start
-        for stop in [*customers, *([] if end is None else [end])]:
-            node, arrival = self.nodes[stop], self.drive(here, stop, clock, self.fleet[kind]["speed"], breaks)
+        for position, stop in enumerate([*customers, *([] if end is None else [end])]):
+            is_end = position == len(customers)
+            node, arrival = (
+                self.nodes[stop] if is_end else self.node_at(customers, position),
+                self.drive(here, stop, clock, self.fleet[kind]["speed"], breaks),
+            )
             service = node["service"] + (node.get("setup", 0) if self.distances[here][stop] else 0)
-            begins = arrival if stop in self.depots else self.service_start(node, arrival, service, breaks)
+            begins = arrival if is_end else self.service_start(node, arrival, service, breaks)
             yield stop, clock, arrival, begins, service
             clock, here = begins + service, stop
 
@@ -162,10 +172,15 @@ class Rules(Model):
                 kept = at
             if kept is not None:
                 later, deadline = timetable(kept)[j][3], self.nodes[stop]["windows"][-1][1] - service * self.finishes
-                kept = None if later > max(deadline, begins) + 1e-9 or later + service > limit + 1e-6 else kept
+                deadline = self.nodes[stop]["close"] if stop in self.depots else max(deadline, begins)
+                kept = None if later > deadline + 1e-9 or later + service > limit + 1e-6 else kept
         if kept is None or (arrival := timetable(kept)[due][2]) > limit + 1e-6:
             return start
         return kept if arrival < max(timetable(start)[due][2], start + length) - 1e-6 else start
+
+    def breaches_apart(self, route, departure):
+        """Those that no arc, stop or break has."""
+        return int(self.shift(*route[1:])[0] > self.nodes[route[2]]["latest_departure"])
 
     def walk(self, customers, kind, start, end, departure, starts=None):
         vehicle, route, m = self.fleet[kind], (tuple(customers), kind, start, end), dict.fromkeys(MEASURES, 0.0)
@@ -180,16 +195,19 @@ class Rules(Model):
         def without_breaks(first, last):
             return last - first - sum(max(0, min(b, last) - max(a, first)) for a, b in breaks)
 
-        breaches, pieces = opening > self.nodes[start]["latest_departure"], []
+        breaches, pieces = self.breaches_apart(route, departure), []
         for count, (stop, clock, arrival, begins, service) in enumerate(calls):
-            node, length = self.nodes[stop], self.distances[here][stop]
+            node = self.node_at(customers, count) if count < len(customers) else self.nodes[stop]
+            length = self.distances[here][stop]
             m["distance"] += length if length < INF else 0
             m["travel_time"] += without_breaks(clock, arrival)
             breaches += length == INF
-            for name in ("distance", "travel_time") if 0 < length < INF or stop not in self.depots else ():
+            for name in ("distance", "travel_time") if 0 < length < INF or count < len(customers) else ():
                 breaches += m[name] > vehicle.get(f"max_{name}", INF) + 1e-6
             ends = (
-                [a for a, _ in node["windows"]] + [b - service * self.finishes for _, b in node["windows"]] + [closing]
+                [a for a, _ in node["windows"]]
+                + [b - service * self.finishes for _, b in node["windows"]]
+                + [closing, node["close"]]
             )
             pieces += [
                 self.interval_of(clock),
@@ -197,18 +215,20 @@ class Rules(Model):
                 *(arrival > t + extra for t in ends for extra in (0, 1e-6)),
             ]
             here = stop
-            if stop not in self.depots:
+            if count < len(customers):
                 m["waiting_time"] += without_breaks(arrival, begins)
+                m["overtime"] += max(0, arrival - node["close"]) * (stop in self.depots)
+            if stop not in self.depots:
                 m["earliness"] += max(0, node["windows"][0][0] - begins)
                 m["lateness"] += max(0, begins - (node["windows"][-1][1] - service * self.finishes))
                 breaches += not set(node.get("skills", ())) <= set(vehicle.get("skills", ()))
-                breaches += count >= vehicle.get("max_stops", INF)
+                breaches += sum(c not in self.depots for c in customers[:count]) >= vehicle.get("max_stops", INF)
         for (at, until), own, free in zip(
             breaks, vehicle.get("breaks", ()), [opening, *(b for _, b in breaks)], strict=False
         ):
             breaches += not (max(own["open"], free) - 1e-6 <= at <= own["close"] + 1e-6 and until <= closing + 1e-6)
         m["duration"] = begins + service - departure
-        m["overtime"] = max(0, begins + service - closing) + max(0, m["duration"] - vehicle["max_duration"])
+        m["overtime"] += max(0, begins + service - closing) + max(0, m["duration"] - vehicle["max_duration"])
         m["excess_load"] = self.excess_load(customers, kind)
         m["cost"] = (
             vehicle["fixed_cost"] + vehicle["distance_cost"] * m["distance"] + vehicle["travel_cost"] * m["travel_time"]
@@ -231,7 +251,7 @@ class Rules(Model):
 
     def corners(self, *route):
         """The walks on both sides of each corner and jump, which are found by halving."""
-        opening, _ = self.shift(*route[1:])
+        opening = self.earliest(*route)
         last = min(self.nodes[route[2]]["latest_departure"], self.fleet[route[1]].get("close", INF))
         last = max(last if last < INF else self.latest_time + self.period, opening)
 
@@ -251,7 +271,7 @@ class Rules(Model):
 
     def route(self, customers, kind, start, end, departure=None):
         if departure is None and self.rule == "earliest":
-            departure = self.shift(kind, start, end)[0]
+            departure = self.earliest(customers, kind, start, end)
         self.tie = 1e-8  # halving finds a corner only so nearly
         return super().route(customers, kind, start, end, departure)
 

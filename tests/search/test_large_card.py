@@ -4,7 +4,7 @@ import pytest
 
 import gpu_tdvrp as td
 from cpu_fallback.dialect.layout import dtype_of
-from cpu_fallback.ruin_recreate.records import Visit
+from cpu_fallback.solutions.records import Visit
 from gpu_tdvrp.backends import cuda
 from gpu_tdvrp.evaluation.chains import warps
 from gpu_tdvrp.evaluation.chains.tasks import Outcome

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import ANNEAL, Prices, RowChains
+from cpu_fallback.solutions.records import ANNEAL, Prices, RowChains
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.evaluation.chains.setup import (
     LEAST_WEIGHT,
@@ -21,6 +21,7 @@ from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.threads import Threads
 from gpu_tdvrp.evaluation.chains.warps import Warps
 from gpu_tdvrp.evaluation.estimates import usual_mean
+from gpu_tdvrp.evaluation.mending import mend_shipments
 from gpu_tdvrp.evaluation.scoring import for_cuts, score
 from gpu_tdvrp.model.instance import Instance
 
@@ -100,6 +101,8 @@ class RowSearch:
                 break
             piece = slice(first, first + at_once)
             own, own_types = genes[piece], None if types is None else types[piece]
+            if split == "marked":
+                mend_shipments(backend, own, own_types)
             order, opens = xp.empty(own.shape, "int32"), xp.empty(own.shape, "int32")
             scores = score(cutter, self.instance, split, own, own_types, order=order, opens=opens, trusted=True)
             job = RowChains(

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.ruin_recreate.records import NEAR_DEPOTS, ORDERS, ChainSettings, ChainSetup, FittedRates, LoneService
 from cpu_fallback.searches.records import NeighbourSearch
+from cpu_fallback.solutions.records import NEAR_DEPOTS, ORDERS, ChainSettings, ChainSetup, FittedRates, LoneService
 from cpu_fallback.tables.records import ANY
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.tables import HostTables
@@ -27,6 +27,8 @@ REMOVED_SHARE, FEW_REMOVED = 0.2, 4
 """An extended ruin takes at most this share of the customers, or so many. A larger one leaves too little to keep."""
 UNRANKED = 5
 """One in so many orders of insertion does not put required customers, and then higher priorities, first."""
+ALL_WAYS_UP_TO = 2000
+"""Nodes. A shipment, or a new trip, is seldom best beside a near neighbour, so up to so many it tries every place."""
 FEW_DEPOTS = 6
 """Up to so many, a route tries every pair of depots."""
 MARGIN = 0.6
@@ -120,7 +122,7 @@ def chain_setup(instance: Instance, tables: HostTables, near: int) -> ChainSetup
     round_trip = costliest(instance, 1, 2 * tables.scale.longest_arc, *[2 * tables.scale.longest_drive] * 2)
     round_trip = round_trip + tables.scale.measured_trip or 1.0
     return ChainSetup(
-        near=near,
+        near=0 if tables.has_trips and fields["nowhere"] <= ALL_WAYS_UP_TO else near,
         orders=insertion_orders(tables),
         alone=make_records(LoneService, "float64", fields["nowhere"]),
         near_depots=near_depots(tables),
@@ -191,11 +193,14 @@ def remoteness(tables: HostTables) -> NDArray[np.float64]:
 def insertion_orders(tables: HostTables) -> NDArray[np.float64]:
     """Keys by which customers are sorted before they go back in, each as often as it should be drawn."""
     nodes, far = estimated_nodes(tables)[:-1], remoteness(tables)
+    if tables.fields.get("has_shipments"):  # a pickup stands for its shipment
+        nodes["demand"] += tables.fields["needs"]["pickup"][:-1]
+        far = far + far[tables.partners]
     orders = [np.zeros(len(nodes))] * 4 + [-nodes["demand"]] * 3 + [-far] * 2 + [far]
     orders += [nodes["deadline"] - nodes["open"], nodes["open"], -nodes["deadline"]] * 2
     assert len(orders) == ORDERS
     if tables.has_rules and (needs := tables.fields["needs"][:-1])["optional"].any():
-        sizes = nodes["demand"] + (nodes["demand"].mean() or 1.0)
+        sizes = abs(nodes["demand"]) + (abs(nodes["demand"]).mean() or 1.0)
         orders[1], orders[2] = -needs["prize"], -needs["prize"] / sizes
         orders[UNRANKED] = -urgency(tables) / sizes if needs["priority"].any() else orders[UNRANKED]
         levels = len(nodes) * ranks_of(-urgency(tables))

@@ -7,7 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.ruin_recreate.records import Prices
+from cpu_fallback.solutions.records import Prices
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluation.chains.visits import Limits, Visits
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import (
+from cpu_fallback.solutions.records import (
     ASSESS,
     BUILD,
     QUEUED,
@@ -28,7 +28,7 @@ from gpu_tdvrp.evaluation.chains.tasks import Mode, Outcome, Task, Work
 from gpu_tdvrp.evaluation.chains.visits import limits_of, waiting
 from gpu_tdvrp.evaluation.estimates import estimated_fleet
 
-GROUP_TABLES = ("nodes", "needs", "nearest", "arcs")
+GROUP_TABLES = ("nodes", "needs", "ties", "nearest", "arcs")
 """The fields of `Tables` that a group has its own copies of, in its `Extract`."""
 CACHE_BITS = 6
 """A chain's cache of prices doubles with each customer, from this power of 2 on."""
@@ -94,7 +94,7 @@ class Team(abc.ABC):
     def mean_demand(self) -> float:
         """With pickups; or 1 if there is none."""
         amounts = self.fields["amounts"][:, 0] if self.backend.tables.has_rules else None
-        total = self.fields["nodes"]["demand"] if amounts is None else amounts["demand"] + amounts["pickup"]
+        total = self.fields["nodes"]["demand"] if amounts is None else amounts["demand"] + abs(amounts["pickup"])
         return float(total.sum() / self.customers) or 1.0
 
     def load_price(self, per_customer: float) -> float:
@@ -130,11 +130,13 @@ class Team(abc.ABC):
         """A chain with room for so many customers."""
         depots, has_rules = self.fields["depot_count"], self.backend.tables.has_rules
         links, cache = depots + 3 * customers, 1 << min(self.most_cache_bits, CACHE_BITS + customers)
-        each = Room(customers)
+        each, has_trips = Room(customers), self.backend.tables.has_trips
+        stops = Room(customers * (1 + has_trips))
         solution = Solution(
             links=Room(links),
             timings=Room(links * self.record.timed),
             loads=Room(2 * links * self.fields.get("load_count", 0)),
+            trips=Room(links * has_trips),
             routes=each,
             used=Room(self.fields["type_count"] + depots),
             absent=each,
@@ -147,7 +149,7 @@ class Team(abc.ABC):
             settings=self.setup.settings,
             changes=Changes(marks=each, touched=each, moved=Room(2 * customers * has_rules)),
             scratch=ChainScratch(
-                stops=each, named=each, slots=Room(links + 1), seen=Room(links), cache=Room(cache), cache_size=cache
+                stops=stops, named=stops, slots=Room(links + 1), seen=Room(links), cache=Room(cache), cache_size=cache
             ),
             given=each,
             last=each,
@@ -172,6 +174,7 @@ class Team(abc.ABC):
             ),
             nodes=Room(nodes + 1),
             needs=Room(nodes + 1) if self.backend.tables.has_rules else None,
+            ties=Room(nodes + 1) if self.backend.tables.has_trips else None,
             nearest=Room(nodes),
             arcs=Room(nodes * (nodes + 1)),
         )

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from cpu_fallback.dialect.layout import dtype_of
-from cpu_fallback.ruin_recreate import records
-from cpu_fallback.ruin_recreate.records import ANNEAL, BUILD, HURRY, PLACE
+from cpu_fallback.solutions import records
+from cpu_fallback.solutions.records import ANNEAL, BUILD, HURRY, PLACE
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.backends.records import with_arrays

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.dimensions.records import LEFT_OUT
-from cpu_fallback.ruin_recreate.records import Visit
+from cpu_fallback.solutions.records import Visit
 from gpu_tdvrp.model.plan import Plan, Route
 
 Visits: TypeAlias = NDArray[Any]
@@ -31,13 +31,18 @@ def joined(parts: Sequence[Visits]) -> Visits:
     return np.concatenate([part.view(np.uint8) for part in parts]).view(parts[0].dtype)
 
 
-def visits_of(plan: Plan, nowhere: int) -> Visits:
+def visits_of(plan: Plan, fields: dict[str, Any]) -> Visits:
     """The plan's depots are settled, as in that of a schedule. Its routes are not yet priced."""
-    visits = waiting([customer for route in plan.routes for customer in route.customers], 0)
-    rows = [(len(r.customers), r.vehicle_type, r.start or 0, nowhere if r.end is None else r.end) for r in plan.routes]
-    sizes = np.array([row[0] for row in rows], np.intp)
-    for name, values in zip(("size", "vehicle_type", "start", "end"), zip(*rows, strict=True), strict=False):
-        visits[name][sizes.cumsum() - sizes] = values
+    stops, nowhere = np.array([stop for route in plan.routes for stop in route.customers], np.int32), fields["nowhere"]
+    is_customer, before = stops >= fields["depot_count"], np.roll(stops, 1)
+    visits = waiting(stops[is_customer], 0)
+    visits["reload"] = np.where(before < fields["depot_count"], before + 1, 0)[is_customer]
+    lengths = np.array([len(route.customers) for route in plan.routes], np.intp)
+    firsts = is_customer.cumsum()[lengths.cumsum() - lengths] - 1
+    visits["size"][firsts] = np.diff(firsts, append=len(visits))
+    rows = [(r.vehicle_type, r.start or 0, nowhere if r.end is None else r.end) for r in plan.routes]
+    for name, values in zip(("vehicle_type", "start", "end"), zip(*rows, strict=True), strict=False):
+        visits[name][firsts] = values
     return visits
 
 
@@ -52,13 +57,15 @@ def with_left_out(routes: Visits, fields: dict[str, Any]) -> Visits:
 
 
 def plan_of(visits: Visits, nowhere: int) -> Plan:
-    customers, firsts = visits["customer"].tolist(), firsts_of(visits)
+    customers, reloads, firsts = visits["customer"].tolist(), visits["reload"].tolist(), firsts_of(visits)
     rows = zip(firsts.tolist(), visits[["size", "vehicle_type", "start", "end"]][firsts].tolist(), strict=True)
+
+    def stops(first: int, size: int) -> list[int]:
+        later = ((reloads[k] - 1, customers[k]) for k in range(first + 1, first + size))
+        return [customers[first], *(stop for pair in later for stop in pair if stop >= 0)]
+
     return Plan(
-        [
-            Route(customers[k : k + size], kind, start, None if end == nowhere else end)
-            for k, (size, kind, start, end) in rows
-        ]
+        [Route(stops(k, size), kind, start, None if end == nowhere else end) for k, (size, kind, start, end) in rows]
     )
 
 
@@ -82,6 +89,10 @@ def without(visits: Visits, gone: NDArray[np.bool_]) -> Visits:
     rest = visits.take(firsts_of(visits)[numbers])
     rest["customer"] = visits["customer"][~gone]
     rest["size"] = np.bincount(numbers)[numbers] * (np.diff(numbers, prepend=-1) > 0)
+    trips = np.maximum.accumulate(np.where((visits["size"] > 0) | (visits["reload"] > 0), np.arange(len(visits)), 0))[
+        ~gone
+    ]
+    rest["reload"] = visits["reload"][trips] * (np.diff(trips, prepend=-1) > 0) * (rest["size"] == 0)
     return rest
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.dimensions.records import LEFT_OUT
 from cpu_fallback.plans.records import ScheduledRoute
 from cpu_fallback.replay.records import ReplayedRoute
 from cpu_fallback.routing.records import PinnedVehicle
@@ -15,7 +14,7 @@ from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.errors import at
 from gpu_tdvrp.evaluation.detail import Settled, with_detail
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan, Starts, pin_breaks, settle
-from gpu_tdvrp.evaluation.scoring import score
+from gpu_tdvrp.evaluation.scoring import score, stops_in
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, checked_plan
 
@@ -95,7 +94,8 @@ def of_detail(backend: Backend, instance: Instance, scores: Any, order: Any, ope
     records = make_records(ScheduledRoute, backend.real, int(is_route.sum()), **fields)
     records["departure"] -= backend.tables.origin
     records["end"][records["end"] < 0] = backend.fields["nowhere"]
-    customers, breaks = order[:, :width][opens[:, :width] != LEFT_OUT], tuple[Starts, ...]()
+    (customers, firsts), breaks = stops_in(order[:, :width], opens[:, :width]), tuple[Starts, ...]()
+    records["size"] = np.diff(firsts, append=len(customers))
     if backend.tables.fields["fleet"]["break_count"].any() and len(records):
         routes = [own.tolist() for own in np.split(customers, records["size"].cumsum()[:-1])]
         breaks = settle(backend, routes, records.copy(), ())[0].breaks
@@ -126,11 +126,19 @@ def joined(backend: Backend, routes: SettledPlans, counts: Any, has_vehicles: ND
     fields, nodes = backend.tables.fields, backend.fields["nowhere"] + 1
     plans = routes._replace(first_routes=np.r_[0, np.cumsum(counts)].astype(np.int32), prizes=np.zeros(len(counts)))
     visits = np.bincount(plans.owners * nodes + plans.destinations, minlength=len(counts) * nodes).reshape(-1, nodes)
+    depots = fields["depot_count"]
+    has_both_ends = (
+        (visits[:, depots:-1] == visits[:, backend.tables.partners[depots:]]).all(axis=1)
+        if backend.tables.has_trips
+        else True
+    )
     visits, is_optional = visits[:, fields["depot_count"] : -1], False
     if backend.tables.has_optional:
         needs = fields["needs"][fields["depot_count"] : -1]
         is_optional, plans.prizes[:] = needs["optional"], (visits == 0) @ needs["prize"]
-    return plans._replace(is_sound=has_vehicles & ((visits == 1) | ((visits == 0) & is_optional)).all(axis=1))
+    return plans._replace(
+        is_sound=has_vehicles & has_both_ends & ((visits == 1) | ((visits == 0) & is_optional)).all(axis=1)
+    )
 
 
 def pinned_vehicles(backend: Backend, types: NDArray[np.int32], breaks: Sequence[Starts]) -> NDArray[Any]:

@@ -7,14 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.catalogue import IN_ORDER
 from cpu_fallback.scans.records import CHROMOSOME_MOVES, ChromosomeScanJob, MoveFilter, RowScans
 from gpu_tdvrp.backends.base import Array, Backend, Share
 from gpu_tdvrp.backends.records import Room, bytes_of, side_by_side
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.population import as_array, as_int32, as_reals, for_each_row, private
 from gpu_tdvrp.evaluation.scans.chromosome_moves import MOVES
-from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood, lines_of, scan_ints, scan_job
+from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood, lines_of, reuses_routes, scan_ints, scan_job
 from gpu_tdvrp.evaluation.scans.neighbourhood import listed
 from gpu_tdvrp.evaluation.scans.scan import MOVES_AT_ONCE
 from gpu_tdvrp.evaluation.scores import Flags, Integers, Reals
@@ -103,7 +102,7 @@ class RowScanner:
         scan.filter.per_excess_load = backend.fields["per_excess_load"]
         scan.filter.per_time_violation = backend.fields["per_time_violation"]
         room = backend.spare_bytes or CPU_BYTES * backend.fewest_rows("scan")
-        together = min(job.rows, max(room // bytes_of(scan), 1)) if self.split in IN_ORDER else 1
+        together = min(job.rows, max(room // bytes_of(scan), 1)) if reuses_routes(backend, self.split) else 1
         for first in range(0, job.rows, together):
             rows = min(together, job.rows - first)
             if first == 0 or rows < together:  # a GPU's scans have more choices if they are fewer
@@ -113,7 +112,7 @@ class RowScanner:
             parts: dict[str, Any] = {name: rows_of(getattr(job, name), first, first + rows) for name in FOR_EACH_ROW}
             group = replace(job, **parts, scans=scans, choice_count=choice_count, rows=rows)
             backend.launch("open_scans", group)
-            if self.split in IN_ORDER:
+            if reuses_routes(backend, self.split):
                 self.choose_in_order(group, int(lines["first"][-1]))
             else:
                 self.choose_whole(group, arrays)
@@ -127,10 +126,11 @@ class RowScanner:
         backend.choose_each(kind, job.scans, moves, ints)
 
     def choose_whole(self, job: RowScans, scan: ChromosomeScanJob) -> None:
-        """Under the other splits, the neighbours of one row are scored whole, which is work enough for a GPU."""
+        """Where no route can be reused, the neighbours of one row are scored whole, which is work enough for a GPU."""
         backend = self.backend
         genes, types = (None if own is None else backend.download(own[0]) for own in (job.genes, job.types))
         assert genes is not None
+        genes, types = genes[genes >= 0], None if types is None else types[genes >= 0]
         moves = ChromosomeNeighbourhood(backend, self.instance, self.kinds, self.split, genes, types)
         if self.near is not None:
             moves.narrow(self.near)

@@ -46,7 +46,7 @@ class ChromosomeNeighbourhood(Neighbourhood):
         return ChromosomeListing(scan=scan, **fields)
 
     def price_base(self) -> None:
-        if self.split not in IN_ORDER:  # such neighbours reuse nothing, and the job has no room for it
+        if not reuses_routes(self.backend, self.split):  # such neighbours reuse nothing, and the job has no room for it
             return
         self.backend.spread(
             "prepare_chromosome", 2 * len(self.genes), 1, lambda *rows: self.launch("prepare_chromosome", *rows)
@@ -54,7 +54,7 @@ class ChromosomeNeighbourhood(Neighbourhood):
         self.launch("tally_chromosome", 0, 1)
 
     def score(self, first: int, last: int) -> tuple[Array, Array]:
-        if self.split in IN_ORDER:
+        if reuses_routes(self.backend, self.split):
             return super().score(first, last)
         xp, width = self.backend.xp, len(self.genes)
         fitness, feasible = xp.empty(last - first, self.backend.real), xp.empty(last - first, "bool")
@@ -92,6 +92,11 @@ class ChromosomeNeighbourhood(Neighbourhood):
         return Move(move.name, (i, j), customers, move.text.format(one=one, other=other, j=j))
 
 
+def reuses_routes(backend: Backend, split: str) -> bool:
+    """Whether a move changes so few routes that a scan prices only those. Else its neighbours are scored whole."""
+    return split in (*IN_ORDER, "parked") and not backend.tables.has_trips
+
+
 def lines_of(kinds: Sequence[str], width: int) -> list[Lines]:
     return [Lines(kind, np.arange(width), MOVES[kind].count(np.arange(width), width)) for kind in kinds]
 
@@ -105,7 +110,7 @@ def scan_job(
     backend: Backend, instance: Instance, split: str, lines: NDArray[Any], width: int, *, typed: bool
 ) -> ChromosomeScanJob:
     """The job for any chromosome of this width, with room for it and for what its moves reuse."""
-    reuses, (counted, most_routes, most_arrivals) = split in (*IN_ORDER, "parked"), vehicle_limits(instance)
+    reuses, (counted, most_routes, most_arrivals) = reuses_routes(backend, split), vehicle_limits(instance)
     depth = min(width, max(1, STEP_BYTES // (2 * width * dtype_of(Step, backend.real).itemsize))) * reuses
     return ChromosomeScanJob(
         lines=backend.upload(lines),

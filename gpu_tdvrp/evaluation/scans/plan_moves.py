@@ -49,7 +49,7 @@ class Relocate(PlanMove):
     def lines(self, plan: Places) -> Iterator[Lines]:
         routes = plan.base.records[plan.place_routes]
         same_plan = (routes["size"] == 1) & plan.has_spare[routes["vehicle_type"]]
-        yield Lines(self.name, plan.own_slots, plan.slots - 2 + plan.has_spare.sum() - same_plan, 1)
+        yield Lines(self.name, plan.own_slots, (plan.slots - 2 + plan.has_spare.sum() - same_plan) * ~plan.is_reload, 1)
 
     def change(self, plan: Places, slot: int, size: int, rank: int) -> Change:
         (one, i), target = plan.place(slot), rank + (size + 1) * (rank >= slot)
@@ -219,4 +219,3 @@ class Replace(PlanMove):
 
 
 OPTIONAL_MOVES = (Drop.name, TakeIn.name, Replace.name)
-MOVES = {kind.name: kind() for kind in PlanMove.__subclasses__()}

@@ -8,11 +8,22 @@ import numpy as np
 from cpu_fallback.scans.records import LONGEST_BLOCK, PLAN_MOVES, PlanListing, PlanScanJob, Price, Step, Tally
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.evaluation.scans.neighbourhood import Move, Neighbourhood, depots_depend_on_routes
-from gpu_tdvrp.evaluation.scans.plan_moves import MOVES, Change
+from gpu_tdvrp.evaluation.scans.plan_moves import OPTIONAL_MOVES, Change, PlanMove
 from gpu_tdvrp.evaluation.scans.plan_places import Places
+from gpu_tdvrp.evaluation.scans.trip_moves import RELOAD_MOVES, SHIPMENT_MOVES
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan
 from gpu_tdvrp.model.instance import Instance, label
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.rules import OPTIONAL
+
+MOVES = {kind.name: kind() for kind in PlanMove.__subclasses__()}
+
+
+def usual_kinds(rules: Sequence[str]) -> tuple[str, ...]:
+    """All that an instance with these rules has, but for `permute3`."""
+    unused = OPTIONAL_MOVES * {*rules}.isdisjoint(OPTIONAL) + SHIPMENT_MOVES * ("shipments" not in rules)
+    unused += RELOAD_MOVES * ("reloads" not in rules)
+    return tuple(kind for kind in PLAN_MOVES if kind not in (*unused, "permute3"))
 
 
 class PlanNeighbourhood(Neighbourhood):
@@ -31,8 +42,8 @@ class PlanNeighbourhood(Neighbourhood):
         base = ScheduledPlan.of(backend, base) if isinstance(base, Plan) else base
         self.kinds, self.base = kinds, base
         self.places = places = Places(instance, backend.tables, base, span)
-        counters, width = len(instance.fleet) + len(instance.depots), places.width + len(places.left_out)
-        ints = counters + 2 * int(base.records["size"].max(initial=1))
+        counters, width = len(instance.fleet) + len(instance.depots), len(places.genes)
+        ints = counters + 2 * int(base.records["size"].max(initial=1)) + 2 * backend.tables.has_trips
         super().__init__(backend, instance, [lines for kind in kinds for lines in MOVES[kind].lines(places)], ints)
         self.job = PlanScanJob(
             lines=backend.upload(self.lines),
@@ -40,7 +51,7 @@ class PlanNeighbourhood(Neighbourhood):
             first=0,
             rows=0,
             width=width,
-            genes=backend.upload(np.concatenate([base.customers, places.left_out])),
+            genes=backend.upload(places.genes),
             routes=backend.upload(base.records),
             firsts=backend.upload(places.starts),
             place_routes=backend.upload(places.place_routes),
@@ -52,6 +63,8 @@ class PlanNeighbourhood(Neighbourhood):
             used=backend.empty("int32", counters),
             route_count=len(base.routes),
             served=places.width,
+            left_in_pairs=width - places.width - len(places.left_out),
+            places=backend.upload(places.places) if instance.shipments else None,
             counted=depots_depend_on_routes(instance),
         )
 
@@ -72,9 +85,10 @@ class PlanNeighbourhood(Neighbourhood):
 
     def neighbour(self, index: int) -> ScheduledPlan:
         change = self.change(index)
-        return self.base.changed(self.backend, change.routes, change.new_type)
+        return self.base.changed(self.backend, self.places.tidy(change.routes), change.new_type)
 
     def move(self, index: int) -> Move:
         kind, change = self.line_of(index)[0], self.change(index)
         names = [label(self.instance, customer) for customer in change.customers]
-        return Move(kind, change.places, tuple(change.customers), MOVES[kind].describe(self.places, change, names))
+        customers = tuple(stop for stop in change.customers if stop >= len(self.instance.depots))
+        return Move(kind, change.places, customers, MOVES[kind].describe(self.places, change, names))

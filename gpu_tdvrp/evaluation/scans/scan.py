@@ -2,6 +2,7 @@
 
 import functools
 import math
+from collections.abc import Sequence
 from typing import Any, Generic, SupportsIndex, TypeVar, cast, overload
 
 import numpy as np
@@ -13,8 +14,7 @@ from gpu_tdvrp.errors import InputError, unknown
 from gpu_tdvrp.evaluation.population import as_array
 from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
 from gpu_tdvrp.evaluation.scans.neighbourhood import CUSTOMERS_ADVICE, Move, Neighbourhood
-from gpu_tdvrp.evaluation.scans.plan_moves import OPTIONAL_MOVES
-from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
+from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood, usual_kinds
 from gpu_tdvrp.evaluation.scores import Flags, Integers, Reals, best_of
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
@@ -131,10 +131,10 @@ class Scan(Generic[Neighbour]):
         return int(k if self._numbers is None else self._numbers[k])
 
 
-def kinds_of(moves: Any, of_plan: bool, with_optional: bool = False) -> tuple[str, ...]:
+def kinds_of(moves: Any, of_plan: bool, rules: Sequence[str] = ()) -> tuple[str, ...]:
     known, others = (PLAN_MOVES, CHROMOSOME_MOVES) if of_plan else (CHROMOSOME_MOVES, PLAN_MOVES)
     if moves is None:
-        return tuple(kind for kind in known if kind != "permute3" and (with_optional or kind not in OPTIONAL_MOVES))
+        return usual_kinds(rules) if of_plan else known
     kinds = (moves,) if isinstance(moves, str) else checks.sequence("moves", moves)
     for index, kind in enumerate(kinds):
         if kind in others:

@@ -10,7 +10,7 @@ from cpu_fallback.searches.records import CHANGES
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.model.rules import OPTIONAL
+from gpu_tdvrp.model.rules import OF_TRIPS, OPTIONAL
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.bursts import Bursts, default_rows, follows_the_card
 from gpu_tdvrp.search.constructive.batch import Batch
@@ -35,7 +35,7 @@ CULLS = 20
 class Constructive(Heuristic):
     """The parameters of `method="constructive"`. `docs/methods.md` says what each does."""
 
-    _round, _refuses = 1000, OPTIONAL
+    _round, _refuses = 1000, (*OPTIONAL, *OF_TRIPS)
 
     batch: int | None = None
     tight_first: bool = True

@@ -11,7 +11,7 @@ from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.extras import require
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.penalties import cost_bound
-from gpu_tdvrp.model.rules import OPTIONAL
+from gpu_tdvrp.model.rules import OF_TRIPS, OPTIONAL
 from gpu_tdvrp.search.exact.partition import Partition
 from gpu_tdvrp.search.exact.routes import Routes, Unfinished, enumerate_routes
 from gpu_tdvrp.search.method import Method, Search
@@ -29,7 +29,7 @@ class Exact(Method):
     """The parameters of `method="exact"`. `docs/methods.md` says what each does."""
 
     _cpu_only = _chooses_depots = True
-    _seconds, _refuses = 60.0, (*OPTIONAL, "breaks")
+    _seconds, _refuses = 60.0, (*OPTIONAL, *OF_TRIPS, "breaks")
 
     routes: int = 10_000_000
     warm_up: int = 300

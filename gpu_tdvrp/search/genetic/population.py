@@ -12,6 +12,7 @@ from cpu_fallback.genetic.records import CROSSOVERS, Generation
 from gpu_tdvrp.backends.base import Array
 from gpu_tdvrp.choices import Split
 from gpu_tdvrp.evaluation.chains.rows import EVERYWHERE, WARM, Focus, RowSearch, first_temperature
+from gpu_tdvrp.evaluation.mending import mend_shipments
 from gpu_tdvrp.evaluation.operators import launch_breed, mutation_neighbours
 from gpu_tdvrp.evaluation.scores import named
 from gpu_tdvrp.evaluation.scoring import score
@@ -208,6 +209,8 @@ class Population:
             launch_breed(backend, piece)
 
         backend.spread("breed", self.child_count, self.width, work)
+        if self.settings.split == "marked":
+            mend_shipments(backend, self.children, self.child_types)
 
     def improve(
         self,

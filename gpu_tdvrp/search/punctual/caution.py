@@ -19,7 +19,7 @@ from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import Customer, last_departure, windows_of
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.scenarios import instance_on, typical_traffic
-from gpu_tdvrp.model.schedule import Schedule, deadline_of, lateness_at
+from gpu_tdvrp.model.schedule import Schedule, deadline_of, lateness_at, served_stops
 from gpu_tdvrp.search.progress import Candidate
 from gpu_tdvrp.search.punctual.judge import Judge
 from gpu_tdvrp.search.states import checked, expect
@@ -154,7 +154,7 @@ class Caution(msgspec.Struct):
         """Give a stop that was late so much more time. It keeps that for as long as no other stop comes before it."""
         instance = found.instance
         for route in found.routes if instance.lateness_cost is None else ():
-            for position, stop in enumerate(route.stops):
+            for position, stop in enumerate(served_stops(instance, route)):
                 customer, kept = stop.customer - len(instance.depots), KEPT if position and found.feasible else 1
                 self.waived[customer] = kept * self.waived[customer] + lateness_at(instance, stop)
 
@@ -174,7 +174,7 @@ def real_slacks(judge: Judge, own: Schedule, by_day: Floats) -> Floats:
 
 def slacks_in(schedule: Schedule) -> Floats:
     """For each stop, how much later its service could start."""
-    stops = (stop for route in schedule.routes for stop in route.stops)
+    stops = (stop for route in schedule.routes for stop in served_stops(schedule.instance, route))
     return np.array([deadline_of(schedule.instance, stop) - stop.start for stop in stops])
 
 

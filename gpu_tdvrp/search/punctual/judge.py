@@ -19,6 +19,7 @@ from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.rules import departure_range
 from gpu_tdvrp.model.scenarios import Scenarios
 from gpu_tdvrp.model.scenarios.outlook import most_late_days
+from gpu_tdvrp.model.trips.routes import last_release, trips_of
 from gpu_tdvrp.search.progress import Candidate
 
 SHIFTS = np.array([-1, -0.5, -0.3, -0.2, -0.14, -0.1, -0.07, -0.045, -0.02, 0, 0.02, 0.06, 0.15, 0.4])
@@ -101,7 +102,8 @@ class Judge:
         records["departure"] = math.nan
         by_rule = settle(self.backend, given.routes, records, ())[0].records
         ranges = [departure_range(instance, instance.fleet[own["vehicle_type"]], own["start"]) for own in records]
-        firsts, lasts = (np.array(ranges) - self.backend.tables.origin).T[..., None]
+        releases = [last_release(instance, trips_of(instance, route)[0])[0] for route in given.routes]
+        firsts, lasts = (np.maximum(ranges, np.array(releases)[:, None]) - self.backend.tables.origin).T[..., None]
         shifted = by_rule["departure"][:, None] + by_rule["duration"][:, None] * SHIFTS
         return np.hstack([firsts, shifted.clip(firsts, lasts)])
 

@@ -53,7 +53,7 @@ class Polish:
         scan = self.judge.evaluator.scan(unpinned(Plan(routes)), moves=MOVES, top=count, near=NEAR)
         moves = scan._moves
         assert isinstance(moves, PlanNeighbourhood)
-        changes = (moves.change(scan._number(k)).routes for k in range(len(scan)))
+        changes = (moves.places.tidy(moves.change(scan._number(k)).routes) for k in range(len(scan)))
         return [
             {index: replace(routes[index], customers=own) if own else None for index, own in change.items()}
             for change in changes

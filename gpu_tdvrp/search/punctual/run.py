@@ -5,13 +5,13 @@ and the replay of that corrects the caution. The first round seeks a feasible pl
 """
 
 import math
-from dataclasses import replace
 
 import msgspec
 
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.schedule import late_stops
+from gpu_tdvrp.model.trips.routes import without
 from gpu_tdvrp.search.depots import hours_matter, with_best_depots
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.progress import Candidate, Elite, Progress
@@ -208,6 +208,4 @@ def with_late_stops_placed(evaluator: Evaluator, plan: Plan, progress: Progress)
     """The plan with each late stop where it costs least, or `None` if none is late."""
     if not (late := late_stops(evaluator.schedule(plan))):
         return None
-    kept = ((route, [customer for customer in route.customers if customer not in late]) for route in plan.routes)
-    rest = Plan([replace(route, customers=customers) for route, customers in kept if customers])
-    return evaluator.schedule(completed(evaluator, rest, progress)).plan
+    return evaluator.schedule(completed(evaluator, without(evaluator.instance, plan, set(late)), progress)).plan

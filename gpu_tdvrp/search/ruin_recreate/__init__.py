@@ -9,6 +9,7 @@ from gpu_tdvrp.evaluation.chains import setup
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
+from gpu_tdvrp.model.trips.routes import with_whole_shipments, without_empty_trips
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.progress import Progress
 from gpu_tdvrp.search.ruin_recreate.chains import MOST_CHAINS, Chains
@@ -65,18 +66,23 @@ class RuinRecreate(Heuristic):
 
 
 def completed(evaluator: Evaluator, plan: Plan, progress: Progress) -> Plan:
-    """The plan with each customer once: later visits are dropped, and who is missing goes where that costs least."""
-    seen: set[int] = set()
-    routes = []
+    """The plan with each customer once, and whole shipments.
+
+    Later visits are dropped. Who is missing, and a shipment that is not whole, go where that costs least.
+    """
+    instance, seen, routes = evaluator.instance, set[int](), []
     for route in plan.routes:
-        if customers := [customer for customer in dict.fromkeys(route.customers) if customer not in seen]:
-            routes.append(dataclasses.replace(route, customers=customers))
-        seen.update(customers)
+        stops = []
+        for stop in route.customers:
+            stops += [stop] * (stop < len(instance.depots) or stop not in seen)
+            seen.add(stop)
+        if stops := without_empty_trips(instance, stops):
+            routes.append(dataclasses.replace(route, customers=stops))
     if evaluator.backend != "cpu":
         evaluator = Evaluator(
             evaluator.instance, backend="cpu", penalties=evaluator.penalties, measures=evaluator.measures
         )
     inner, method = Progress(evaluator._backend, progress.began, progress.time_limit, 0, None), RuinRecreate(chains=1)
-    method._begin(Search.of(method, evaluator, inner, 0, Plan(routes)), None)
+    method._begin(Search.of(method, evaluator, inner, 0, with_whole_shipments(instance, Plan(routes))), None)
     assert inner.best is not None
     return inner.best.plan()

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dimensions.records import LEFT_OUT
-from cpu_fallback.ruin_recreate.records import ChainSettings
+from cpu_fallback.solutions.records import ChainSettings
 from gpu_tdvrp.evaluation.chains.setup import Setup
 from gpu_tdvrp.evaluation.chains.tasks import BOTH_PLANS, Mode, Outcome, Plans, Task, Work
 from gpu_tdvrp.evaluation.chains.team import Team
@@ -61,9 +61,9 @@ class Chains:
         left_out = self.best.visits["customer"][self.best.visits["size"] == LEFT_OUT]
         if not self.best.priority:
             return np.asarray(left_out[:0])
-        return np.asarray(
-            left_out[(self.fields["needs"]["priority"][left_out] > 0) & (self.setup.alone["cost"][left_out] >= 0)]
-        )
+        priorities = self.fields["needs"]["priority"]
+        has_priority = priorities[left_out] + priorities[self.search.backend.tables.partners[left_out]] > 0
+        return np.asarray(left_out[has_priority & (self.setup.alone["cost"][left_out] >= 0)])
 
     @property
     def omission_load(self) -> float:

@@ -5,7 +5,7 @@ import math
 import msgspec
 import numpy as np
 
-from cpu_fallback.ruin_recreate.records import ANNEAL, HIGHEST_LOAD_PRICE, Prices
+from cpu_fallback.solutions.records import ANNEAL, HIGHEST_LOAD_PRICE, Prices
 from gpu_tdvrp.evaluation.chains.setup import LEAST_WEIGHT, arc_cost
 from gpu_tdvrp.evaluation.chains.tasks import Mode
 from gpu_tdvrp.evaluation.chains.visits import firsts_of, in_routes

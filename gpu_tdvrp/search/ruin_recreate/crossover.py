@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dimensions.records import LEFT_OUT
-from cpu_fallback.ruin_recreate.records import QUEUED
+from cpu_fallback.solutions.records import QUEUED
 from gpu_tdvrp.evaluation.chains.visits import (
     Visits,
     firsts_of,

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.ruin_recreate.records import GroupedRoute, Grouping
+from cpu_fallback.solutions.records import GroupedRoute, Grouping
 from gpu_tdvrp.evaluation.chains.tasks import Task
 from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, firsts_of, in_routes, joined, limit_rows
@@ -61,7 +61,8 @@ def nearest_groups(team: Team, served: Rows, groups: Rows, left_out: Rows, seed:
     around = group_of[team.setup.neighbours[left_out]]
     passed = np.minimum(rng.geometric(0.5, len(left_out)), (around >= 0).sum(axis=1))
     chosen = around[np.arange(len(left_out)), ((around >= 0).cumsum(axis=1) >= passed[:, None]).argmax(axis=1)]
-    return np.where(chosen >= 0, chosen, rng.choice(groups, len(left_out)))
+    group_of[left_out] = np.where(chosen >= 0, chosen, rng.choice(groups, len(left_out)))
+    return group_of[np.minimum(left_out, team.backend.tables.partners[left_out])]  # a shipment's ends go together
 
 
 def merged(groups: Sequence[Task]) -> Task:

@@ -1,11 +1,12 @@
 """The stages of `ruin-recreate` that come before the cooling, in their order. Each names the next."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.ruin_recreate.records import ABSENT, PLACE, QUEUED
+from cpu_fallback.solutions.records import ABSENT, PLACE, QUEUED
 from gpu_tdvrp.evaluation.chains.setup import remoteness, urgency
 from gpu_tdvrp.evaluation.chains.tasks import Mode, Task
 from gpu_tdvrp.evaluation.chains.visits import (
@@ -37,13 +38,25 @@ def optional_nodes(chains: Chains) -> NDArray[np.bool_]:
     return np.asarray(fields["needs"]["optional"][:-1]) if "needs" in fields else np.zeros(fields["nowhere"], bool)
 
 
+def as_orders(chains: Chains, customers: NDArray[np.intp]) -> Visits:
+    """Each in a route of its own, which for a shipment has both ends."""
+    if not chains.fields.get("has_shipments"):
+        return waiting(customers, 1)
+    ties = chains.fields["ties"]
+    firsts = customers[ties["pickup"][customers] == 0]
+    pairs = np.column_stack([firsts, ties["delivery"][firsts]])
+    visits = waiting(pairs[pairs > 0], 0)
+    visits["size"][ties["pickup"][visits["customer"]] == 0] = (pairs > 0).sum(axis=1)
+    return visits
+
+
 def find_unservable(chains: Chains) -> None:
     """Find the required customers that no vehicle can serve alone."""
     fields, alone = chains.fields, chains.setup.alone
     chains.team.assess()
     if len(customers := np.flatnonzero((alone["cost"] < 0) & ~optional_nodes(chains))):
-        routes, names = waiting(customers, 1), ["vehicle_type", "start", "end"]
-        routes[names] = alone[names][customers]
+        routes, names = as_orders(chains, customers), ["vehicle_type", "start", "end"]
+        routes[names] = alone[names][routes["customer"]]
         chains.progress.unservable = reasons_alone(chains.search.evaluator.schedule(plan_of(routes, fields["nowhere"])))
 
 
@@ -51,6 +64,7 @@ def start(chains: Chains, given: Visits | None) -> None:
     """Put in the customers that the given plan lacks: the most urgent first, and of those the farthest."""
     depots, routes = chains.fields["depot_count"], waiting([], 0) if given is None else given
     queue = depots + np.lexsort([keys(chains.search.backend.tables)[depots:] for keys in (remoteness, urgency)])
+    queue = as_orders(chains, queue)["customer"]
     chains.build(joined([routes, waiting(queue[~np.isin(queue, routes["customer"])], QUEUED)]))
 
 
@@ -121,7 +135,7 @@ class Placing:
         chains, fields, self.rivals = self.chains, self.chains.fields, []
         if not (chains.best.feasible and chains.fleet_comes_first and chains.goes_on(PLACING)):
             return "heat"
-        largest, visits = fields["fleet"]["capacity"].max() + fields["load_tolerance"], chains.best.visits
+        largest, visits = day_capacities(fields).max() + fields["load_tolerance"], chains.best.visits
         if chains.best.vehicles <= max(
             1, math.ceil(fields["nodes"]["demand"][in_routes(visits)["customer"]].sum() / largest)
         ):
@@ -164,12 +178,17 @@ def absent_count(rival: Task) -> int:
     return int((rival.visits["size"] == ABSENT).sum())
 
 
+def day_capacities(fields: dict[str, Any]) -> NDArray[np.float64]:
+    """Each type's capacity for the first kind of demand, over all the trips that it may make."""
+    trips = 1.0 + fields["reloading"]["most"] if "reloading" in fields else 1.0
+    return np.asarray(fields["fleet"]["capacity"] * trips)
+
+
 def has_capacity(chains: Chains, customers: NDArray[np.intp]) -> bool:
     """Whether the whole fleet holds the first kind of their demands."""
-    fields, fleet = chains.fields, chains.fields["fleet"][chains.fields["fleet"]["count"] > 0]
-    return bool(
-        fields["nodes"]["demand"][customers].sum() <= fleet["capacity"] @ fleet["count"] + fields["load_tolerance"]
-    )
+    fields, counts = chains.fields, chains.fields["fleet"]["count"]
+    room = day_capacities(fields)[counts > 0] @ counts[counts > 0]
+    return bool(fields["nodes"]["demand"][customers].sum() <= room + fields["load_tolerance"])
 
 
 def feasible_routes(chains: Chains) -> Visits:

@@ -55,7 +55,7 @@ def next_regions(progress: Progress, reports: Sequence[bytes], workers: int) -> 
     ):
         return [None] * workers
     if plan is None or is_behind(plan, progress):
-        plan = with_left_out(visits_of((progress.best or best).plan(), fields["nowhere"]), fields)
+        plan = with_left_out(visits_of((progress.best or best).plan(), fields), fields)
     count = max(1, min(workers, len(plan) // SMALLEST, len(firsts_of(plan)) // FEWEST_ROUTES))
     return [pack(Region(StoredVisits.of(plan), turn + 1, worker % count, count)) for worker in range(workers)]
 

@@ -56,7 +56,7 @@ class RuinRecreateRun(Run):
             chains.offer(saved.plans.best.visits(chains.fields))
         else:
             given = progress.best.plan() if saved and progress.best else self.search.initial
-            placing.start(chains, None if given is None else visits_of(given, chains.fields["nowhere"]))
+            placing.start(chains, None if given is None else visits_of(given, chains.fields))
         warm = saved.course.warm or saved.done > COOLED if saved else self.search.initial is not None
         self.stage, course = "dissolve", Course(warm, extended)
         self.placing, self.breeding = Placing(chains, []), Breeding(chains, course, [], [], 0)
@@ -121,9 +121,7 @@ class RuinRecreateRun(Run):
 
     def receive(self, migrant: Elite) -> None:
         was_feasible = self.chains.best.feasible
-        plan = self.chains.build(
-            with_left_out(visits_of(migrant.plan, self.chains.fields["nowhere"]), self.chains.fields)
-        )
+        plan = self.chains.build(with_left_out(visits_of(migrant.plan, self.chains.fields), self.chains.fields))
         if self.stage in breeding.STAGES and plan.feasible:
             self.breeding.elites.append(plan)
         if plan.feasible and not was_feasible:

@@ -7,6 +7,7 @@ import numpy as np
 from cpu_fallback.catalogue import IN_ORDER
 from gpu_tdvrp.choices import Split
 from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.rules import OF_TRIPS
 from gpu_tdvrp.search import start
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.sequence import sequence_by_windows
@@ -18,6 +19,8 @@ from gpu_tdvrp.search.tabu.memory import MOST_WALKS, ChromosomeState, Settings, 
 @dataclass(frozen=True, kw_only=True)
 class Tabu(Heuristic):
     """The parameters of `method="tabu"`. `docs/methods.md` says what each does."""
+
+    _refuses = OF_TRIPS
 
     split: Split = "marked"
     memory: str = "arcs"

@@ -8,9 +8,10 @@ import numpy as np
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.evaluation.scans.plan_moves import OPTIONAL_MOVES
 from gpu_tdvrp.evaluation.scans.scan import kinds_of
+from gpu_tdvrp.evaluation.scans.trip_moves import RELOAD_MOVES, SHIPMENT_MOVES
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.plan import Plan
-from gpu_tdvrp.model.rules import has_optional
+from gpu_tdvrp.model.rules import OF_TRIPS, has_optional
 from gpu_tdvrp.search.method import Heuristic, Run, Search
 from gpu_tdvrp.search.sequence import sequence_by_windows
 from gpu_tdvrp.search.states import unpack
@@ -25,6 +26,8 @@ SPAN = 3
 @dataclass(frozen=True, kw_only=True)
 class ThreeStrategy(Heuristic):
     """The parameters of `method="three-strategy"`. `docs/methods.md` says what each does."""
+
+    _refuses = OF_TRIPS
 
     moves: Sequence[str] = ("relocate", "exchange", "two-opt-star", "or-opt", "permute3")
     draw_rate: float | None = None
@@ -58,7 +61,7 @@ class ThreeStrategy(Heuristic):
             return drawn_moves.DrawnWalk(search, self.moves, self.draw_rate, self.tenure, saved)
         settings = Settings(self.tenure, True, self.neighbours, self.patience, self.walks)
         start = unpack(saved, State) if saved else PlanState(search.initial or first_plan(search))
-        kinds = tuple(kind for kind in self.moves if kind not in OPTIONAL_MOVES)
+        kinds = tuple(kind for kind in self.moves if kind not in (*OPTIONAL_MOVES, *SHIPMENT_MOVES, *RELOAD_MOVES))
         kinds += OPTIONAL_MOVES * has_optional(search.instance)
         if not kinds:
             raise InputError(f"moves has only {', '.join(self.moves)}, and the instance has no optional customers.")

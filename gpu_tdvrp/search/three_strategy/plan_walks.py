@@ -15,8 +15,8 @@ from cpu_fallback.tabu import records as tabu
 from gpu_tdvrp.backends.base import Share
 from gpu_tdvrp.backends.records import Room, side_by_side
 from gpu_tdvrp.evaluation.scans.neighbourhood import depots_depend_on_routes, listed
-from gpu_tdvrp.evaluation.scans.plan_moves import MOVES
 from gpu_tdvrp.evaluation.scans.plan_places import Places
+from gpu_tdvrp.evaluation.scans.plans import MOVES
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan, flattened, unsettled
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.search.method import Search

@@ -127,7 +127,7 @@ template <class T> DEVICE bool begins_to_rest(const Tables<T> &tables, const Veh
 // The clock and the breaks of the `Rested` vehicle, as those of one that drives on by itself.
 template <class T> DEVICE Times<T> times_of_rested(Times<T> times) {
     const T clock = times.rested.clock;
-    return {clock, times.travel, times.early, times.late, times.next_break + 1, not_rested(clock)};
+    return {clock, times.travel, times.early, times.late, times.overtime, times.next_break + 1, not_rested(clock)};
 }
 
 // The `Rested` vehicle after a stop that the other starts to serve at `start`.
@@ -137,7 +137,8 @@ template <class T> DEVICE Rested<T> rested_at_stop(const Tables<T> &tables, cons
     if (!is_there) return rested;
     const Hours<T> hours = window_at_stop(tables, node, length, is_there ? rested.clock : start);
     const T begins = larger(hours.open, rested.clock);
-    const bool is_punctual = begins <= larger(hours.due, start) + tables.tie;
+    bool is_punctual = begins <= larger(hours.due, start) + tables.tie;
+    if (TRIPS) is_punctual = is_punctual && begins <= hours.arrive_by + tables.tie;
     const bool is_kept = is_punctual && !is_overdue(tables, vehicle, next_break + is_there, begins + hours.service);
     return {is_kept ? begins + hours.service : infinity<T>(), rested.travel};
 }

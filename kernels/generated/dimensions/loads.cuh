@@ -1,29 +1,37 @@
 // Written by `make headers` from cpu_fallback/dimensions/loads.py. Edit that file.
 //
-// Loads: several kinds, and pickups. A walk carries a `Load`, and the default solver joins `LoadSegment`s.
+// Loads: several kinds, pickups and trips. A walk carries a `Load`, and the default solver joins `LoadSegment`s.
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/records.cuh"
+#include "generated/dimensions/reloads.cuh"
 #include "generated/tables/records.cuh"
 
 template <class T> DEVICE Load<T> load_at_start(T zero) {
-    return {zero, zero, zero, zero};
+    return {zero, zero, zero, zero, zero};
 }
 
 // The load with one more stop, whose demand was on board at all earlier stops too.
 template <class T> DEVICE Load<T> load_at_stop(const Tables<T> &tables, Load<T> load, int customer) {
     const T peak = load.peak + tables.nodes[customer].demand;
-    if (!RULES) return {peak, load.picked_up, load.second_peak, load.second_picked_up};
+    if (!RULES) return {peak, load.picked_up, load.second_peak, load.second_picked_up, T(0)};
     const Needs<T> &needs = tables.needs[customer];
     const T picked_up = load.picked_up + needs.pickup;
     const T second = load.second_picked_up + needs.second_pickup;
-    return {larger(peak, picked_up), picked_up, larger(load.second_peak + needs.second_demand, second), second};
+    const T second_peak = larger(load.second_peak + needs.second_demand, second);
+    return {larger(peak, picked_up), picked_up, second_peak, second, TRIPS ? load.earlier_excess : T(0)};
 }
 
 // The excess load, in units of the first kind. With `many_loads` it may be too high.
 template <class T> DEVICE T load_bound(const Tables<T> &tables, const Vehicle<T> &vehicle, Load<T> load) {
-    const T excess = larger(load.peak - vehicle.capacity, T(0));
+    T excess = larger(load.peak - vehicle.capacity, T(0));
+    if (TRIPS) excess += load.earlier_excess;
     return RULES ? fma(larger(load.second_peak - vehicle.second_capacity, T(0)), tables.second_scale, excess) : excess;
+}
+
+template <class T> DEVICE Load<T> load_at_reload(const Tables<T> &tables, const Vehicle<T> &vehicle, Load<T> load) {
+    const T zero = T(0);
+    return {zero, zero, zero, zero, load_bound(tables, vehicle, load)};
 }
 
 // Whether there are more kinds than a `Load` holds exactly.
@@ -48,7 +56,7 @@ template <class T> DEVICE T add_excess(const Tables<T> &tables, T excess, const 
     return fma(larger(peak - capacity, T(0)), tables.load_scales[kind], excess);
 }
 
-// The excess load of a route with these stops, kind by kind.
+// The excess load of a route with these stops, kind by kind and trip by trip.
 template <class T> DEVICE T excess_over(const Tables<T> &tables, const Vehicle<T> &vehicle, Ints stops, int size) {
     T excess = T(0);
 #pragma unroll 1
@@ -56,7 +64,12 @@ template <class T> DEVICE T excess_over(const Tables<T> &tables, const Vehicle<T
         LoadSegment<T> segment = segment_of(tables, 0, kind);
 #pragma unroll 1
         for (int k = 0, k_end = size; k < k_end; ++k) {
-            segment = joined_loads(segment, segment_of(tables, stops[k], kind));
+            if (is_reload(tables, stops[k])) {
+                excess = add_excess(tables, excess, vehicle, kind, segment.peak);
+                segment = segment_of(tables, 0, kind);
+            } else {
+                segment = joined_loads(segment, segment_of(tables, stops[k], kind));
+            }
         }
         excess = add_excess(tables, excess, vehicle, kind, segment.peak);
     }
@@ -66,9 +79,8 @@ template <class T> DEVICE T excess_over(const Tables<T> &tables, const Vehicle<T
 // The exact excess load of a route with these stops.
 template <class T> DEVICE T load_at_end(const Tables<T> &tables, const Vehicle<T> &vehicle, Load<T> load, Ints stops,
         int size) {
-    if (RULES && many_loads(tables) && load.second_peak > vehicle.second_capacity) {
-        return excess_over(tables, vehicle, stops, size);
-    }
+    const bool is_in_doubt = load.second_peak > vehicle.second_capacity || (TRIPS && load.earlier_excess > 0);
+    if (RULES && many_loads(tables) && is_in_doubt) return excess_over(tables, vehicle, stops, size);
     return load_bound(tables, vehicle, load);
 }
 

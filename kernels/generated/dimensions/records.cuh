@@ -6,8 +6,10 @@
 #include "generated/tables/records.cuh"
 
 constexpr int NO_TYPE = -1;  // in `types`, this leaves an optional customer out
+constexpr int NO_RELOAD = -1;  // in the place of a reload's depot
 constexpr int LEFT_OUT = -3;  // in the place of a route or of its type, for a customer who is in none
 
+constexpr int RELOADED = -4;  // in the place of a type, this less a depot marks a customer before whom a route reloads there
 constexpr int BAD_VALUE = 0, BAD_RANGE = 1, FAULTS = 2;  // each measure has so many places in `Tables.faults`, and arrays follow
 constexpr double MOST_VALUE = 1e+30;  // of a route in a user's measure, which keeps its price finite
 constexpr int MOST_TURNS = 100000;  // of all loops in one call of a user's function
@@ -20,6 +22,8 @@ template <class T> struct Load {
     T picked_up;
     T second_peak;
     T second_picked_up;
+    // The `load_bound` of its earlier trips. The other members are those of the trip that it is on.
+    T earlier_excess;
 };
 
 // One kind of load over some stops in a row, as if they were a route.
@@ -44,6 +48,8 @@ template <class T> struct Times {
     // Waiting time or, where vehicles do not wait, earliness.
     T early;
     T late;
+    // By how much it has reached the depots of its reloads after their close.
+    T overtime;
     // How many breaks it has taken.
     int next_break;
     Rested<T> rested;
@@ -61,7 +67,7 @@ template <class T> struct Leg {
     T spared;
 };
 
-// A customer's window and service time, as a vehicle meets them.
+// A customer's window and service time, or a reload's, as a vehicle meets them.
 template <class T> struct Hours {
     T open;
     // A service that cannot start by then waits for the next window. It is infinity in the last one.
@@ -70,6 +76,8 @@ template <class T> struct Hours {
     T due;
     // The service time with its setup.
     T service;
+    // At a reload, the depot's close. At a customer it is infinity.
+    T arrive_by;
 };
 
 // When a service starts, and what came between the arrival and that.

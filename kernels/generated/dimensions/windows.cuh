@@ -4,6 +4,7 @@
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/records.cuh"
+#include "generated/dimensions/reloads.cuh"
 #include "generated/tables/arcs.cuh"
 #include "generated/tables/records.cuh"
 
@@ -13,9 +14,9 @@ template <class T> DEVICE T setup_after(const Tables<T> &tables, int node, T len
 }
 
 // The first window in which the service can start from `clock` on, or else the last.
-template <class T> DEVICE Hours<T> window_at_stop(const Tables<T> &tables, int node, T length, T clock) {
+template <class T> DEVICE Hours<T> window_of_node(const Tables<T> &tables, int node, T length, T clock) {
     const Node<T> own = tables.nodes[node];
-    if (!TIME_RULES) return {own.open, infinity<T>(), own.deadline, own.service};
+    if (!TIME_RULES) return {own.open, infinity<T>(), own.deadline, own.service, infinity<T>()};
     const Needs<T> &needs = tables.needs[node];
     const T setup = setup_after(tables, node, length);
     const T service = own.service + setup;
@@ -26,7 +27,7 @@ template <class T> DEVICE Hours<T> window_at_stop(const Tables<T> &tables, int n
 #pragma unroll 1
     while (true) {
         const bool is_missed = larger(clock, opens) - closes > tables.time_tolerance;
-        if (!is_missed) return {opens, closes, own.deadline - setup * tables.finish_in_window, service};
+        if (!is_missed) return {opens, closes, own.deadline - setup * tables.finish_in_window, service, infinity<T>()};
         const Window<T> following = tables.windows[window];
         opens = is_missed ? following.open : opens;
         closes = is_missed ? following.close - lead : closes;
@@ -34,10 +35,17 @@ template <class T> DEVICE Hours<T> window_at_stop(const Tables<T> &tables, int n
     }
 }
 
+// `window_of_node`, for a stop that may be a reload.
+template <class T> DEVICE Hours<T> window_at_stop(const Tables<T> &tables, int stop, T length, T clock) {
+    Hours<T> hours = window_of_node(tables, node_of(tables, stop), length, clock);
+    if (TRIPS && stop < 0) hours = stop < 0 ? hours_at_reload(tables, stop) : hours;
+    return hours;
+}
+
 // The latest arrival, by an arc of this length, that is done with the node by `leaving`.
 //
 // With `deadlines` it is not late either. With `opens` it is no earlier than the first opening.
-template <class T> DEVICE T window_before(const Tables<T> &tables, int node, T length, T leaving, bool opens, bool
+template <class T> DEVICE T arrival_for_node(const Tables<T> &tables, int node, T length, T leaving, bool opens, bool
         deadlines) {
     const Node<T> own = tables.nodes[node];
     if (!TIME_RULES) {
@@ -63,5 +71,13 @@ template <class T> DEVICE T window_before(const Tables<T> &tables, int node, T l
         closes = has_more ? following.close : closes;
         window = window + has_more;
     }
+    return arrival;
+}
+
+// `arrival_for_node`, for a stop that may be a reload.
+template <class T> DEVICE T window_before(const Tables<T> &tables, int stop, T length, T leaving, bool opens, bool
+        deadlines) {
+    T arrival = arrival_for_node(tables, node_of(tables, stop), length, leaving, opens, deadlines);
+    if (TRIPS && stop < 0) arrival = stop < 0 ? reload_before(tables, stop, leaving, opens) : arrival;
     return arrival;
 }

@@ -45,3 +45,14 @@ template <class T> struct Generation : BreedJob<T> {
     int reach;  // the clones that keep a child out are within so many rows of its rival
     int parent_reach;  // and its parent within so many
 };
+
+// Marked rows without padding, from `first` on, whose shipments are made whole in place.
+template <class T> struct MendJob {
+    int *genes;
+    int *types;  // or null
+    int *ints;  // scratch, with `int_count` for each row in flight
+    int int_count;
+    int first;
+    int rows;
+    int width;
+};

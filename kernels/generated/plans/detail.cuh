@@ -7,7 +7,9 @@
 #include "generated/dimensions/loads.cuh"
 #include "generated/dimensions/program.cuh"
 #include "generated/dimensions/records.cuh"
+#include "generated/dimensions/reloads.cuh"
 #include "generated/dimensions/shifts.cuh"
+#include "generated/dimensions/shipments.cuh"
 #include "generated/plans/plan.cuh"
 #include "generated/plans/records.cuh"
 #include "generated/routing/costs.cuh"
@@ -29,13 +31,13 @@ template <class T> DEVICE int served_in(const Tables<T> &tables, const DetailJob
     return count;
 }
 
-// The type of the route that opens at a position, or ANY.
+// The type of the route that opens at a position, or ANY, or the mark of a reload.
 template <class T> DEVICE int opened_at(const DetailJob<T> &job, Long row, int position) {
     if (job.opens != nullptr) return job.opens[row * job.width + position];
     return position ? ANY : job.route_types != nullptr ? job.route_types[row] : 0;
 }
 
-// What is on board after a stop is the demands of the later ones, and the pickups so far.
+// What is on board after a stop is the demands of the later ones, and the pickups so far, on its trip.
 template <class T> DEVICE void write_loads(const Tables<T> &tables, const DetailJob<T> &job, Long row, int served) {
     Ints order = job.order + row * job.width;
     const int kinds = RULES ? tables.load_count : 1;
@@ -95,9 +97,9 @@ template <class T> DEVICE void write_rested(const Tables<T> &tables, const Detai
     }
 }
 
-// Write one route, in the order of `ROUTE_COUNTS` and `ROUTE_MEASURES`.
+// Write one route of so many customers, in the order of `ROUTE_COUNTS` and `ROUTE_MEASURES`.
 template <class T> DEVICE void write_measures(const Tables<T> &tables, const DetailJob<T> &job, Long entry, Route<T>
-        route, Measures<T> m) {
+        route, int size, Measures<T> m) {
     Ints counts = job.route_counts + entry;
     T *out = job.route_measures + entry;
     const Long stride = job.all_rows * job.most_routes;
@@ -109,7 +111,7 @@ template <class T> DEVICE void write_measures(const Tables<T> &tables, const Det
             out[(10 + k) * stride] = sums.values[k];
         }
     }
-    counts[0] = route.size;
+    counts[0] = size;
     counts[stride] = route.vehicle->number;
     counts[2 * stride] = route.start;
     counts[3 * stride] = route.end == tables.nowhere ? -1 : route.end;
@@ -128,16 +130,74 @@ template <class T> DEVICE void write_measures(const Tables<T> &tables, const Det
     job.feasible[entry] = !broken(tables, m);
 }
 
-// A route whose stops have all been visited, with the depots that the split gave it.
-template <class T> DEVICE Route<T> route_of_walk(const Tables<T> &tables, const DetailJob<T> &job, Ints used, const
-        Vehicle<T> &vehicle, Ints stops, Walk<T> walk) {
+// A route with the depots that the split gave it.
+template <class T> DEVICE Route<T> with_depots(const Tables<T> &tables, const DetailJob<T> &job, Ints used, const
+        Vehicle<T> &vehicle, Ints stops, int size) {
     const int start = start_depot(tables, vehicle, stops[0]);
-    int end = nearest_end(tables, vehicle, start, walk.here);
-    if (tables.any_end && job.opens != nullptr) {
-        end = end_depot(tables, used, vehicle, start, walk.here);
+    int end = nearest_end(tables, vehicle, start, stops[size - 1]);
+    if (tables.any_end && !job.single) {
+        end = end_depot(tables, used, vehicle, start, stops[size - 1]);
         count_route(tables, used, vehicle.number, end);
     }
-    return {stops, walk.size, &vehicle, start, end};
+    return {stops, size, &vehicle, start, end};
+}
+
+// Write the customers of a route whose breaks are pinned.
+template <class T> DEVICE void write_trip_stops(const Tables<T> &tables, const DetailJob<T> &job, Long row, int index,
+        Route<T> route, T departure) {
+    const Long top = row * tables.nowhere;
+    const Long stride = job.all_rows * tables.nowhere;
+    const Vehicle<T> &vehicle = *route.vehicle;
+    Walk<T> walk = leave(tables, vehicle, route.start, departure);
+#pragma unroll 1
+    for (int position = 0, position_end = route.size; position < position_end; ++position) {
+        const int stop = stop_at(tables, route, position);
+        const Walk<T> before = walk;
+        const Leg<T> leg = drive(tables, vehicle, walk, node_of(tables, stop));
+        walk = call_at(tables, vehicle, before, stop, leg);
+        if (stop >= 0) {
+            Ints counts = job.stop_counts + (top + stop);
+            const T start = service_at(tables, vehicle, stop, leg).start;
+            counts[0] = index;
+            counts[stride] = before.size;
+            counts[2 * stride] = before.here;
+            write_times(tables, job, top + stop, leg.arrival, start, walk.times.clock);
+        }
+    }
+}
+
+// A trip's times depend on its later stops. So each route is first written out with its reloads, after `used`.
+template <class T> DEVICE void write_trip_routes(const Tables<T> &tables, const DetailJob<T> &job, Long row, int served,
+        Ints used) {
+    Ints order = job.order + row * job.width;
+    Ints stops = used + (tables.type_count + tables.depot_count);
+    int index = 0;
+    int first = 0;
+    PinnedVehicle<T> pinned;
+#pragma unroll 1
+    while (first < served) {
+        int last = first;
+        int size = 0;
+#pragma unroll 1
+        while (last < served && (last == first || opened_at(job, row, last) < 0)) {
+            if (opened_at(job, row, last) <= RELOADED) {
+                stops[size] = RELOADED - opened_at(job, row, last);
+                size = size + 1;
+            }
+            stops[size] = order[last];
+            size = size + 1;
+            last = last + 1;
+        }
+        const Route<T> route = with_depots(tables, job, used, tables.fleet[opened_at(job, row, first)], stops, size);
+        T departure = earliest_departure(tables, route);
+        if (job.departures != nullptr) departure = job.departures[job.single ? row : row * job.width + index];
+        write_trip_stops(tables, job, row, index, with_breaks_pinned(tables, route, departure, pinned), departure);
+        const Measures<T> m = with_breaches(leaving_at(tables, route, departure), never_picked_up(tables, order, served,
+                first, last - first));
+        write_measures(tables, job, row * job.most_routes + index, route, last - first, m);
+        index = index + 1;
+        first = last;
+    }
 }
 
 // Fill in a row of arrays that hold 0. One loop takes all its routes, which keeps a GPU's threads in step.
@@ -159,6 +219,10 @@ template <class T> DEVICE void write_row(const Tables<T> &tables, const DetailJo
             node < node_end; ++node) {
         job.stop_counts[top + node] = -1;
     }
+    if (TRIPS) {
+        write_trip_routes(tables, job, row, served, used);
+        return;
+    }
 #pragma unroll 1
     for (int position = 0, position_end = served; position < position_end; ++position) {
         const int customer = order[position];
@@ -169,9 +233,7 @@ template <class T> DEVICE void write_row(const Tables<T> &tables, const DetailJo
             index = index + 1;
             const int start = start_depot(tables, vehicle, customer);
             departure = first_departure(tables, vehicle, start);
-            if (job.departures != nullptr) {
-                departure = job.departures[job.opens != nullptr ? row * job.width + index : row];
-            }
+            if (job.departures != nullptr) departure = job.departures[job.single ? row : row * job.width + index];
             walk = leave(tables, vehicle, start, departure);
         }
         Ints counts = job.stop_counts + (top + customer);
@@ -194,13 +256,14 @@ template <class T> DEVICE void write_row(const Tables<T> &tables, const DetailJo
         }
         write_times(tables, job, top + customer, arrival, service.start, walk.times.clock);
         if (position + 1 == served || opened_at(job, row, position + 1) != ANY) {
-            const Route<T> route = route_of_walk(tables, job, used, vehicle, order + (position + 1 - walk.size), walk);
+            const Route<T> route = with_depots(tables, job, used, vehicle, order + (position + 1 - walk.size),
+                    walk.size);
             const Leg<T> home = drive(tables, vehicle, walk, route.end);
             if (TIME_RULES && home.spared != 0) {
                 write_rested(tables, job, row, vehicle, rested_at, position + 1, rested_from);
             }
-            write_measures(tables, job, row * job.most_routes + index, route, finish(tables, route, walk, home,
-                    departure));
+            write_measures(tables, job, row * job.most_routes + index, route, route.size, finish(tables, route, walk,
+                    home, departure));
         }
     }
 }

@@ -38,7 +38,7 @@ template <class T> struct Stop {
 
 // One explicit plan.
 template <class T> struct ScheduleJob {
-    int *customers;  // route after route, and then those that are `left_out`
+    int *customers;  // route after route with their reloads, and then those that are `left_out`
     ScheduledRoute<T> *routes;
     Stop<T> *stops;  // one for each of `customers`
     Vehicle<T> *vehicles;  // for each route, its type with the breaks that it pins
@@ -47,6 +47,7 @@ template <class T> struct ScheduleJob {
     ScoreColumns<T> scores;
     int *ints;  // scratch, for `used`
     int int_count;
+    int served;  // how many stops the routes have; only `TRIPS` needs it
     int left_out;
     int rows;  // the number of routes
 };
@@ -58,7 +59,7 @@ template <class T> struct ReasonJob {
     int *used;
     int *left_out;
     int *reasons;
-    int *ints;  // scratch, for a route with one more stop
+    int *ints;  // scratch, for a route with up to three more stops
     int int_count;
     int route_count;
     int first;
@@ -70,7 +71,7 @@ template <class T> struct ReasonJob {
 // Each array has a layer for each of its names, with an entry for each row and each node, or each of `most_routes`.
 template <class T> struct DetailJob {
     int *order;  // `width` for each row, as a `ScoreJob` writes them; or a single route, padded with -1
-    int *opens;  // likewise, or null for single routes
+    int *opens;  // likewise; or null for single routes, unless they may have reloads
     int *route_types;  // of single routes, or null for type 0
     T *departures;  // as a `ScoreJob` or a `RoutesJob` writes them, or null if all leave at once
     int *stop_counts;  // STOP_COUNTS
@@ -79,11 +80,12 @@ template <class T> struct DetailJob {
     int *route_counts;  // ROUTE_COUNTS
     T *route_measures;  // ROUTE_MEASURES, and then a user's own
     bool *feasible;  // one layer, of routes
-    int *ints;  // scratch, for `used`
+    int *ints;  // scratch, for `used` and a route's stops
     T origin;  // the clock time that the tables call 0
     Long all_rows;  // of a layer
     int int_count;
     int most_routes;
+    bool single;  // whether each row is one route
     int width;
     int first;
     int rows;

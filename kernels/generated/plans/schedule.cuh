@@ -6,7 +6,9 @@
 #include "generated/dimensions/breaks.cuh"
 #include "generated/dimensions/program.cuh"
 #include "generated/dimensions/records.cuh"
+#include "generated/dimensions/reloads.cuh"
 #include "generated/dimensions/shifts.cuh"
+#include "generated/dimensions/shipments.cuh"
 #include "generated/plans/plan.cuh"
 #include "generated/plans/records.cuh"
 #include "generated/routing/costs.cuh"
@@ -43,19 +45,19 @@ template <class T> DEVICE Measures<T> write_stops(const Tables<T> &tables, Route
     Walk<T> walk = leave(tables, *route.vehicle, route.start, departure);
 #pragma unroll 1
     for (int k = 0, k_end = route.size; k < k_end; ++k) {
-        const Leg<T> leg = drive(tables, vehicle, walk, route.stops[k]);
-        const Service<T> service = service_at(tables, vehicle, route.stops[k], leg);
-        walk = serve(tables, vehicle, walk, route.stops[k], leg);
+        const int stop = stop_at(tables, route, k);
+        const Leg<T> leg = drive(tables, vehicle, walk, node_of(tables, stop));
+        const Service<T> service = service_at(tables, vehicle, stop, leg);
+        walk = call_at(tables, vehicle, walk, stop, leg);
         stops[k] = Stop<T>{leg.arrival, service.start, walk.times.clock, walk.load.peak};
     }
     const Leg<T> home = drive(tables, vehicle, walk, route.end);
-    const Measures<T> m = finish(tables, route, walk, home, departure);
+    const Measures<T> m = finish(tables, route, with_shipments(tables, route, walk), home, departure);
     if (TIME_RULES && breaks != nullptr) {
         note_breaks(tables, route, departure, breaks);
         const T opening = first_departure(tables, vehicle, route.start);
         const T closing = closing_time(tables, vehicle, route.end);
-        const int breaches = m.breaches + breaks_at_end(tables, vehicle, breaks, opening, closing);
-        return {m.timetable, m.distance, m.excess_load, breaches, m.charge};
+        return with_breaches(m, breaks_at_end(tables, vehicle, breaks, opening, closing));
     }
     return m;
 }
@@ -69,6 +71,7 @@ template <class T> DEVICE void time_route(const Tables<T> &tables, const Schedul
     if (isnan(scheduled.departure)) scheduled.departure = measure_route(tables, route).timetable.departure;
     T *breaks = job.breaks + (job.breaks != nullptr ? MOST_BREAKS * index : 0);
     Measures<T> m = write_stops(tables, route, scheduled.departure, job.stops + first, breaks);
+    if (TRIPS) m = with_breaches(m, never_picked_up(tables, job.customers, job.served, first, route.size));
     if (MEASURED) {
         Sums<T> sums;
         m = with_values(tables, route, m, sums.values);

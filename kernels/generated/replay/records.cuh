@@ -33,7 +33,7 @@ template <class T> struct ReplayJob {
     int *first_routes;  // for each plan, and one more
     ReplayedRoute<T> *routes;
     PinnedVehicle<T> *vehicles;  // for each route, or null if no type has breaks
-    int *destinations;  // for each leg, route after route: a customer, or the route's end
+    int *destinations;  // for each leg, route after route: a customer, a reload's depot or the route's end
     int *roads;  // for each leg, on the first day
     T *speeds;  // by road, interval and day, and a vector's width more; null under arrival functions
     T *prizes;  // for each plan, those that it forgoes

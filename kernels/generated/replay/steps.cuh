@@ -7,6 +7,7 @@
 #include "generated/dimensions/program.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/dimensions/shifts.cuh"
+#include "generated/dimensions/shipments.cuh"
 #include "generated/replay/records.cuh"
 #include "generated/replay/speeds.cuh"
 #include "generated/routing/costs.cuh"
@@ -51,16 +52,23 @@ template <class T> DEVICE bool was_late(const Tables<T> &tables, Walk<T> before,
     return after.times.late - before.times.late > tables.time_tolerance;
 }
 
-// Write the arrival and the slack at a leg's customer.
+// Write the arrival and the slack at a leg's stop.
 template <class T> DEVICE void trace_on_day(const Tables<T> &tables, const ReplayJob<T> &job, Route<T> route, int leg,
-        int day, Leg<T> drive) {
-    const Service<T> service = service_at(tables, *route.vehicle, node_on(job, day, job.destinations[leg]), drive);
+        int stop, int day, Leg<T> drive) {
+    const Service<T> service = service_at(tables, *route.vehicle, TRIPS && stop < 0 ? stop : node_on(job, day, stop),
+            drive);
+    const T slack = TRIPS && stop < 0 ? service.hours.arrive_by - drive.arrival : service.hours.due - service.start;
     job.arrivals[leg * job.days + day] = drive.arrival;
-    job.slacks[leg * job.days + day] = service.hours.due - service.start;
+    job.slacks[leg * job.days + day] = slack;
 }
 
-template <class T> DEVICE bool keeps_breaks(const Tables<T> &tables, const ReplayJob<T> &job, int index, Route<T> route)
+// Whether a route keeps those of its rules that no day changes and no step sees: shipments, releases and breaks.
+template <class T> DEVICE bool keeps_rules(const Tables<T> &tables, const ReplayJob<T> &job, int index, Route<T> route)
         {
+    if (TRIPS && shipments_at_end(tables, route.stops, route.size) + leaves_too_soon(tables, route,
+            job.routes[index].departure)) {
+        return false;
+    }
     if (!(TIME_RULES && job.vehicles != nullptr)) return true;
     const T opening = first_departure(tables, *route.vehicle, route.start);
     const T closing = closing_time(tables, *route.vehicle, route.end);
@@ -71,7 +79,7 @@ template <class T> DEVICE DaySums<T> no_sums(T zero) {
     return {zero, zero, zero, zero, zero, 0};
 }
 
-// The sums with one more route, which `keeps` the rules for its breaks or not.
+// The sums with one more route, which `keeps_rules` or not.
 template <class T> DEVICE DaySums<T> with_route(const Tables<T> &tables, const Vehicle<T> &vehicle, DaySums<T> sums,
         Measures<T> m, bool keeps) {
     const T cost = sums.cost + route_cost(tables, vehicle, m);

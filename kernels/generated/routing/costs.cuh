@@ -3,6 +3,7 @@
 // What a route's measures cost, and whether they break a rule. Each function also serves a vector of routes.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/records.cuh"
 #include "generated/routing/records.cuh"
 #include "generated/tables/records.cuh"
 
@@ -15,9 +16,15 @@ template <class T> DEVICE T violation_of(const Tables<T> &tables, Timetable<T> t
     return time_violation(tables, timetable.early, timetable.late, timetable.overtime);
 }
 
-// The part of the time violation that no later departure can lessen.
+// The part of the time violation that no later departure can lessen, but for that of reloads.
 template <class T> DEVICE T hard_lateness(const Tables<T> &tables, T late, T end_time, T close) {
     return fma(late, tables.hard_windows, larger(end_time - close, T(0)));
+}
+
+// `hard_lateness`, with that of reloads.
+template <class T> DEVICE T hard_so_far(const Tables<T> &tables, Times<T> times, T end_time, T close) {
+    const T hard = hard_lateness(tables, times.late, end_time, close);
+    return TRIPS ? hard + times.overtime : hard;
 }
 
 template <class T> DEVICE bool broken(const Tables<T> &tables, Measures<T> m) {

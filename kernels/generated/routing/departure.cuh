@@ -5,7 +5,7 @@
 // Backward walks bound the departures that matter. Most routes then need only their `corners`, and the rest are probed.
 #pragma once
 #include "dialect/basics.cuh"
-#include "generated/dimensions/shifts.cuh"
+#include "generated/dimensions/reloads.cuh"
 #include "generated/routing/corners.cuh"
 #include "generated/routing/costs.cuh"
 #include "generated/routing/probe.cuh"
@@ -25,12 +25,13 @@ template <class T> DEVICE Probe<T> probe(const Tables<T> &tables, Route<T> route
 #pragma unroll 1
     while (true) {
         const bool home = position == route.size;
-        const int destination = home ? route.end : route.stops[position];
+        const int stop = stop_at(tables, route, position);
+        const int destination = node_of(tables, stop);
         const Arc<T> arc = arc_between(tables, here, destination);
         const Pair<Leg<T>, Piece<T>> value1 = cross_on_piece(tables, vehicle, arc.road, arc.length, times);
         leg = value1.first;
         const Piece<T> piece = value1.second;
-        const Service<T> service = service_at(tables, vehicle, destination, leg);
+        const Service<T> service = service_at(tables, vehicle, stop, leg);
         trend = trend_at(tables, vehicle, trend, leg, piece, service, home);
         if (home) break;
         times = times_after(tables, times, leg, service);
@@ -106,8 +107,8 @@ template <class T> DEVICE Measures<T> best_departure(const Tables<T> &tables, Ro
     const int rested = TIME_RULES ? first_range(tables, route, best) : 0;
     if (rested == SETTLED) return earliest;
     T begin = first_worthwhile(tables, route, best.early, clock, endless, rested);
-    if (!(CURVES || TIME_RULES) && (best.early <= tables.tie || gains_by_delay(tables, *route.vehicle, best.early,
-            endless))) {
+    if (!(CURVES || TIME_RULES || TRIPS) && (best.early <= tables.tie || gains_by_delay(tables, *route.vehicle,
+            best.early, endless))) {
         const Pair<Timetable<T>, T> value1 = search_corners(tables, route, best, begin);
         best = value1.first;
         begin = value1.second;
@@ -118,7 +119,7 @@ template <class T> DEVICE Measures<T> best_departure(const Tables<T> &tables, Ro
 
 // The route's measures at the departure that the instance asks for: the earliest, or the best.
 template <class T> DEVICE Measures<T> measure_route(const Tables<T> &tables, Route<T> route) {
-    const Walk<T> walk = walk_along(tables, route, first_departure(tables, *route.vehicle, route.start));
+    const Walk<T> walk = walk_along(tables, route, earliest_departure(tables, route));
     const Measures<T> earliest = finish_earliest(tables, route, walk, drive(tables, *route.vehicle, walk, route.end));
     return tables.best_departure ? best_departure(tables, route, earliest, walk.times.clock) : earliest;
 }

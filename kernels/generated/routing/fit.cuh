@@ -39,6 +39,14 @@ template <class T> DEVICE Leeway<T> first_leeway(const Tables<T> &tables, const 
     return {harmless, latest_fit(tables, vehicle, start)};
 }
 
+// `first_leeway`, for a route whose first trip may have to wait for its goods.
+template <class T> DEVICE Leeway<T> leeway_of(const Tables<T> &tables, Route<T> route) {
+    const Leeway<T> value1 = first_leeway(tables, *route.vehicle, route.start, route.stops[0]);
+    const T harmless = value1.harmless;
+    const T latest = value1.latest;
+    return {TRIPS ? larger(harmless, earliest_departure(tables, route)) : harmless, latest};
+}
+
 // The `ceiling` of a route that is known to fit, or that counts only if it does, with room for rounding.
 template <class T> DEVICE T fitting_ceiling(const Tables<T> &tables) {
     return tables.time_tolerance + tables.time_tolerance;
@@ -46,9 +54,10 @@ template <class T> DEVICE T fitting_ceiling(const Tables<T> &tables) {
 
 // Whether no departure, and no further customer, can make this walk a route that fits.
 template <class T> DEVICE bool hopeless(const Tables<T> &tables, Route<T> route, Walk<T> walk) {
-    const bool late = walk.times.late * tables.hard_windows > tables.time_tolerance;
+    bool late = walk.times.late * tables.hard_windows > tables.time_tolerance;
     int breaches = walk.breaches;
     const Vehicle<T> &vehicle = *route.vehicle;
+    if (TRIPS) late = late || walk.times.overtime > tables.time_tolerance;
     if (RULES && breaches > 0 && departure_decides(tables, vehicle, walk.distance)) {
         breaches = breaches_on_arc(vehicle, walk.distance, walk.distance * vehicle.pace * tables.fastest);
     }
@@ -71,8 +80,7 @@ template <class T> DEVICE int quick_fit(const Tables<T> &tables, Route<T> route,
     const Measures<T> m = finish(tables, route, walk, home, leeway.harmless);
     const bool is_open = RULES ? departure_decides(tables, *route.vehicle, m.distance) : false;
     if (!(broken(tables, m) || is_open)) return YES;
-    const T late = hard_lateness(tables, walk.times.late, home.arrival, closing_time(tables, *route.vehicle,
-            route.end));
+    const T late = hard_so_far(tables, walk.times, home.arrival, closing_time(tables, *route.vehicle, route.end));
     const bool is_sound = (late <= tables.time_tolerance && m.excess_load <= tables.load_tolerance) && (m.breaches == 0
             || is_open);
     return tables.delay_can_fit && is_sound && !outlasts(tables, route, home, leeway.latest) ? UNSURE : NO;

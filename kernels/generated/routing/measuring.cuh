@@ -9,6 +9,7 @@
 #include "generated/dimensions/breaks.cuh"
 #include "generated/dimensions/program.cuh"
 #include "generated/dimensions/records.cuh"
+#include "generated/dimensions/reloads.cuh"
 #include "generated/routing/records.cuh"
 #include "generated/routing/stretches.cuh"
 #include "generated/routing/walk.cuh"
@@ -25,27 +26,36 @@ struct Day {
     int first_node;
 };
 
+// The demands of the trip that begins at this position.
+template <class T> DEVICE T loaded_from(const Tables<T> &tables, Route<T> route, int first) {
+    T loaded = T(0);
+#pragma unroll 1
+    for (int k = first, k_end = route.size; k < k_end; ++k) {
+        if (is_reload(tables, route.stops[k])) break;
+        loaded += tables.nodes[route.stops[k]].demand;
+    }
+    return loaded;
+}
+
 template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums, Route<T> route, T departure, Day day) {
     Leg<T> leg = {};
     const Vehicle<T> &vehicle = *route.vehicle;
     int here = route.start;
     int position = 0;
+    int served = 0;
     const T zero = T(0);
     const T vehicle_type = T(vehicle.number);
     const T left_at = users_clock(tables, departure);
     Times<T> times = times_at_start(tables, vehicle, departure);
     T distance = zero;
-    T loaded = zero;
     T delivered = zero;
     T picked_up = zero;
-#pragma unroll 1
-    for (int k = 0, k_end = route.size; k < k_end; ++k) {
-        loaded += tables.nodes[route.stops[k]].demand;
-    }
-    T load = loaded;
+    T load = loaded_from(tables, route, 0);
+    T loaded = load;
 #pragma unroll 1
     while (true) {
-        const int node = position == route.size ? route.end : route.stops[position];
+        const int stop = stop_at(tables, route, position);
+        const int node = node_of(tables, stop);
         const Arc<T> arc = arc_between(tables, here, node);
         const int road = day.is_replayed ? day.first_road + day.roads[position] : arc.road;
         leg = cross(tables, vehicle, road, arc.length, times);
@@ -55,26 +65,37 @@ template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums,
             add_arc(tables, sums, vehicle, road, ends, times, leg);
         }
         if (position == route.size) break;
-        const Service<T> service = service_at(tables, vehicle, day.first_node + node, leg);
+        const Service<T> service = service_at(tables, vehicle, is_reload(tables, stop) ? stop : day.first_node + node,
+                leg);
         times = times_after(tables, times, leg, service);
-        delivered = delivered + tables.nodes[node].demand;
+        here = node;
+        position = position + 1;
+        if (is_reload(tables, stop)) {
+            load = loaded_from(tables, route, position);
+            loaded = load;
+            delivered = zero;
+            picked_up = zero;
+            continue;
+        }
+        delivered += tables.nodes[node].demand;
         if (RULES) picked_up += tables.needs[node].pickup;
         load = loaded - delivered + picked_up;
+        // shipments leave rounding errors behind, and one that was never picked up leaves less than nothing
+        if (TRIPS) load = larger(load, T(0));
         const T arrival = users_clock(tables, leg.arrival);
         const T start = users_clock(tables, service.start);
         const T customer = T(node);
-        const T place = T(position);
+        const T place = T(served);
         const T leaves = users_clock(tables, times.clock);
         measures_at_stop(tables, sums, Served<T>{vehicle_type, left_at, customer, place, arrival, start, leaves, load});
-        here = node;
-        position = position + 1;
+        served += 1;
     }
     const Timetable<T> value1 = timetable_of(tables, departure, times, leg, zero, zero);
     const T travel = value1.travel;
     const T duration = value1.duration;
     const T early = value1.early;
     const T late = value1.late;
-    const T size = T(route.size);
+    const T size = T(served);
     const T waiting = tables.waiting ? early : zero;
     measures_at_end(tables, sums, Closed<T>{vehicle_type, left_at, size, distance, travel, duration, waiting, late});
 }

@@ -122,7 +122,11 @@ template <class T> DEVICE Trend<T> trend_at(const Tables<T> &tables, const Vehic
     Trend<T> trend_after = {};
     T opening = service.hours.open;
     T due = RULES && home ? shift_at_end(vehicle, service.hours.due) : service.hours.due;
-    const bool binds = home || tables.hard_windows > 0;
+    bool binds = home || tables.hard_windows > 0;
+    if (TRIPS) {
+        due = smaller(due, service.hours.arrive_by);
+        binds = service.hours.arrive_by < infinity<T>() || binds;
+    }
     if (TIME_RULES) {
         const T near = margin(tables, leg.arrival);
         T jump = service.jump - service.paused;
@@ -148,7 +152,7 @@ template <class T> DEVICE Probe<T> end_probe(const Tables<T> &tables, RouteTerms
     const bool meets_limit = (grows && fabs(spare) > margin(tables, home.arrival)) && spare * growth > 0;
     step = meets_limit ? smaller(spare / growth, step) : step;
     const T slack = meets_limit && slope == 0 ? smaller(fabs(spare), trend.slack) : trend.slack;
-    const T hard = hard_lateness(tables, times.late, home.arrival, terms.close);
+    const T hard = hard_so_far(tables, times, home.arrival, terms.close);
     return {m, slope, step, slack, hard, trend.wall / trend.slope};
 }
 

@@ -8,6 +8,7 @@
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/breaks.cuh"
+#include "generated/dimensions/reloads.cuh"
 #include "generated/dimensions/shifts.cuh"
 #include "generated/dimensions/windows.cuh"
 #include "generated/routing/costs.cuh"
@@ -22,7 +23,7 @@
 constexpr int CORNERS_AT_STOP = 8;
 
 template <class T> DEVICE T range_begins(const Tables<T> &tables, Route<T> route, int rested) {
-    const T first = first_departure(tables, *route.vehicle, route.start);
+    const T first = earliest_departure(tables, route);
     return TIME_RULES && rested > 0 ? larger(earliest_end(*route.vehicle, rested - 1), first) : first;
 }
 
@@ -32,9 +33,8 @@ template <class T> DEVICE T range_ends(const Tables<T> &tables, Route<T> route, 
         // To leave within a break is no better than to leave after it, where the next range begins.
         const T after = earliest_end(*route.vehicle, rested);
         last = after <= last ? smaller(route.vehicle->breaks[rested].latest, after) : last;
-        return larger(last, range_begins(tables, route, rested));
     }
-    return last;
+    return TIME_RULES || TRIPS ? larger(last, range_begins(tables, route, rested)) : last;
 }
 
 template <class T> DEVICE RouteTerms<T> terms_of(const Tables<T> &tables, Route<T> route, T ceiling, int rested) {
@@ -98,13 +98,13 @@ template <class T> DEVICE T cap_of(const Vehicle<T> &vehicle, int rested) {
 // The latest departure that is done with the stop at `position`, or the end, by `clock`. See `window_before`.
 template <class T> DEVICE T walk_back(const Tables<T> &tables, Route<T> route, int position, T clock, bool opens, bool
         deadlines, int rested) {
-    int here = position < route.size ? route.stops[larger(position, 0)] : route.end;
+    int here = stop_at(tables, route, larger(position, 0));
     const Vehicle<T> &vehicle = *route.vehicle;
 #pragma unroll 1
     while (position >= 0) {
         position -= 1;
-        const int previous = position >= 0 ? route.stops[position] : route.start;
-        const Arc<T> arc = arc_between(tables, previous, here);
+        const int previous = position >= 0 ? stop_at(tables, route, position) : route.start;
+        const Arc<T> arc = arc_between(tables, node_of(tables, previous), node_of(tables, here));
         clock = window_before(tables, here, arc.length, clock, opens, deadlines);
         if (TIME_RULES) clock = smaller(clock, cap_of(vehicle, rested));
         clock = retreat(tables, arc.road, clock, arc.length, vehicle.pace);

@@ -15,6 +15,7 @@ template <class T> struct Walk {
     int here;
     // How many customers it has served.
     int size;
+    int reloads;
     // The absent arcs that it has taken, and the times that it has broken one of a planner's rules.
     int breaches;
     T distance;

@@ -10,9 +10,11 @@
 // In each, an optional customer who finds no place that is worth its charge is left out, and is no longer absent.
 #pragma once
 #include "dialect/basics.cuh"
-#include "generated/ruin_recreate/pricing.cuh"
-#include "generated/ruin_recreate/records.cuh"
+#include "generated/dimensions/shipments.cuh"
+#include "generated/ruin_recreate/orders.cuh"
 #include "generated/ruin_recreate/vehicles.cuh"
+#include "generated/solutions/pricing.cuh"
+#include "generated/solutions/records.cuh"
 #include "generated/tables/records.cuh"
 
 // Whether `work` is the best complete plan so far.
@@ -69,13 +71,28 @@ template <class T> DEVICE void note_best(Chain<T> &chain) {
     }
 }
 
-// Make the next customers of the queue absent, so that they are placed.
-template <class T> DEVICE void take_queued(Chain<T> &chain) {
+// Make a customer of the queue absent. It is sought from the end.
+template <class T> DEVICE void unqueue(Chain<T> &chain, int customer) {
+    Solution<T> &work = chain.work;
+    int place = chain.queued - 1;
 #pragma unroll 1
-    for (int _ = 0, __end = smaller(chain.queued, chain.phase == HURRY ? HURRIED : 1); _ < __end; ++_) {
-        chain.queued -= 1;
-        chain.work.absent[chain.work.absent_count] = chain.queue[chain.queued];
-        chain.work.absent_count += 1;
+    while (chain.queue[place] != customer) {
+        place -= 1;
+    }
+    chain.queued -= 1;
+    chain.queue[place] = chain.queue[chain.queued];
+    work.absent[work.absent_count] = customer;
+    work.absent_count += 1;
+}
+
+// Make the next customers of the queue absent, with the other ends of their shipments, so that they are placed.
+template <class T> DEVICE void take_queued(const Tables<T> &tables, Chain<T> &chain) {
+#pragma unroll 1
+    for (int _ = 0, __end = chain.phase == HURRY ? HURRIED : 1; _ < __end; ++_) {
+        if (chain.queued == 0) break;
+        const int customer = chain.queue[chain.queued - 1];
+        unqueue(chain, customer);
+        if (partner_of(tables, customer)) unqueue(chain, partner_of(tables, customer));
     }
 }
 
@@ -89,13 +106,12 @@ template <class T> DEVICE void assess(const Tables<T> &tables, Chain<T> &chain) 
         chain.iterations = chain.iterations - 1;
         chain.queued = chain.queued - 1;
         const int customer = chain.queue[chain.queued];
-        const int value1 = customer;
-        LoneService<T> &value2 = chain.setup.alone[customer];
-        chain.scratch.stops[0] = value1;
-        LoneService<T> &alone = value2;
-        const Pair<T, Assignment> value3 = best_assignment(tables, chain, 1, infinity<T>(), -1);
-        const T charge = value3.first;
-        const Assignment best = value3.second;
+        LoneService<T> &alone = chain.setup.alone[customer];
+        const int order = pickup_of(tables, customer) ? pickup_of(tables, customer) : customer;
+        const Pair<T, Assignment> value1 = best_assignment(tables, chain, write_order(tables, chain.scratch.stops,
+                order), infinity<T>(), -1);
+        const T charge = value1.first;
+        const Assignment best = value1.second;
         alone.vehicle_type = best.vehicle_type;
         alone.start = best.start;
         alone.end = best.end;

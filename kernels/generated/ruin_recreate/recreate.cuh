@@ -3,35 +3,36 @@
 // Putting absent customers back, one at a time, each where it costs least.
 #pragma once
 #include "dialect/basics.cuh"
-#include "generated/ruin_recreate/loads.cuh"
-#include "generated/ruin_recreate/pricing.cuh"
-#include "generated/ruin_recreate/records.cuh"
-#include "generated/ruin_recreate/solution.cuh"
+#include "generated/dimensions/records.cuh"
+#include "generated/dimensions/shipments.cuh"
+#include "generated/ruin_recreate/orders.cuh"
+#include "generated/ruin_recreate/vehicles.cuh"
+#include "generated/solutions/loads.cuh"
+#include "generated/solutions/pricing.cuh"
+#include "generated/solutions/records.cuh"
+#include "generated/solutions/solution.cuh"
 #include "generated/tables/records.cuh"
 
-// Put a customer after a link. The route's bounds must then be updated.
-template <class T> DEVICE void link_in(const Tables<T> &tables, Chain<T> &chain, int customer, int slot) {
-    Link<T> *links = chain.work.links;
-    const int route = links[slot].route;
-    const int following = links[slot].next;
-    RouteState<T> &state = chain.work.routes[route];
-    touch(chain, route);
-    state.size = state.size + 1;
-    state.load = state.load + tables.nodes[customer].demand;
-    state.service += tables.nodes[customer].service;
-    state.distance -= links[slot].length;
-    join(tables, links, slot, customer);
-    join(tables, links, customer, following);
-    state.distance += links[slot].length + links[customer].length;
-    links[customer].route = route;
-    if (chain.setup.timed) {
-        const Timing<T> &timing = chain.work.timings[slot];
-        chain.work.timings[customer].clock = timing.clock + tables.nodes[customer].service + timing.drive / 2;
+// Give an empty route a customer, with the delivery of its shipment.
+template <class T> DEVICE void link_alone(const Tables<T> &tables, const Chain<T> &chain, int route, int customer) {
+    const Solution<T> &work = chain.work;
+    const int head = head_of(tables, route);
+    const int delivery = delivery_of(tables, customer);
+    const int value1 = customer;
+    const int value2 = delivery ? delivery : tail_of(tables, route);
+    work.links[head].next = value1;
+    work.links[customer].next = value2;
+    if (delivery) {
+        work.links[delivery].next = tail_of(tables, route);
+        work.trips[customer].reload = NO_RELOAD;
     }
+    if (chain.setup.timed) work.timings[head].clock = work.timings[customer].clock;
 }
 
 // What a customer adds in a slot.
-template <class T> DEVICE T exact_charge(const Tables<T> &tables, const Chain<T> &chain, int customer, int slot) {
+template <class T> DEVICE T exact_charge(const Tables<T> &tables, const Chain<T> &chain, int customer, int slot, T
+        per_late) {
+    if (TRIPS) return order_charge(tables, chain, customer, slot, per_late);
     const int route = chain.work.links[slot].route;
     const Prices<T> &prices = chain.prices;
     const RouteState<T> &state = chain.work.routes[route];
@@ -53,12 +54,31 @@ template <class T> DEVICE bool is_outdone(const Chain<T> &chain, T estimated, T 
     return chain.found && !chain.prices.allows_violations && estimated - chain.setup.doubt >= least;
 }
 
-// What serving a customer is worth. A place must be charged less.
+// What serving a customer is worth, with the delivery of its shipment. A place must be charged less.
 template <class T> DEVICE T worth(const Tables<T> &tables, const Chain<T> &chain, int customer) {
     const Needs<T> &needs = tables.needs[customer];
-    if (!needs.optional || (chain.phase == PLACE && chain.insists && needs.priority > 0)) return T(FORBIDDEN);
-    return chain.prices.per_priority * needs.priority + chain.prices.eagerness * (needs.prize + T(WARM_PRIZE) *
-            chain.temperature);
+    const int delivery = delivery_of(tables, customer);
+    T priority = needs.priority;
+    T prize = needs.prize + T(WARM_PRIZE) * chain.temperature;
+    if (delivery) {
+        priority = priority + tables.needs[delivery].priority;
+        prize = prize + tables.needs[delivery].prize;
+    }
+    if (!needs.optional || (chain.phase == PLACE && chain.insists && priority > 0)) return T(FORBIDDEN);
+    return chain.prices.per_priority * priority + chain.prices.eagerness * prize;
+}
+
+// Whether a place is good enough to look no further.
+template <class T> DEVICE bool is_fair(const Tables<T> &tables, const Chain<T> &chain, int customer, int slot, T charge)
+        {
+    const bool is_cheap = slot >= 0 && charge < chain.setup.fair_charge;
+    return is_cheap && (TRIPS ? chain.setup.near == 0 : excess_if(tables, chain.work, slot, customer) == 0);
+}
+
+// `best_assignment` for a customer's route of its own.
+template <class T> DEVICE Pair<T, Assignment> alone_below(const Tables<T> &tables, const Chain<T> &chain, int customer,
+        T bar) {
+    return best_assignment(tables, chain, write_order(tables, chain.scratch.stops, customer), bar, -1);
 }
 
 // About how much more a route is charged in `work` than in `current`.

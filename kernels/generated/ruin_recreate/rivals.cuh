@@ -3,7 +3,7 @@
 // Choosing among the chains that have worked on the same task.
 #pragma once
 #include "dialect/basics.cuh"
-#include "generated/ruin_recreate/records.cuh"
+#include "generated/solutions/records.cuh"
 #include "generated/tables/records.cuh"
 
 // What a chain's last plan is charged. Until a feasible plan is `found`, that is its fitness.

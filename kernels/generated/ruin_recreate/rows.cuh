@@ -6,8 +6,8 @@
 #include "generated/dialect/random.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/plans/plan.cuh"
-#include "generated/ruin_recreate/pricing.cuh"
-#include "generated/ruin_recreate/records.cuh"
+#include "generated/solutions/pricing.cuh"
+#include "generated/solutions/records.cuh"
 #include "generated/tables/records.cuh"
 
 // Give a chain its plan, with the usual depots. Tells a hash of it, which seeds it alike in any batch.
@@ -21,6 +21,7 @@ template <class T> DEVICE Key give_plan(const Tables<T> &tables, const Chain<T> 
         chain.given[k].size = opens[k] >= 0 ? size + 1 : 0;
         key = mix(key, Long(order[k]));
         size = opens[k] >= 0 ? 0 : size + 1;
+        chain.given[k].reload = larger(RELOADED + 1 - opens[k], 0);
         if (RULES && opens[k] == LEFT_OUT) {
             chain.given[k].size = LEFT_OUT;
             size = 0;

@@ -4,38 +4,15 @@
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/records.cuh"
+#include "generated/dimensions/shipments.cuh"
 #include "generated/routing/walk.cuh"
-#include "generated/ruin_recreate/loads.cuh"
-#include "generated/ruin_recreate/records.cuh"
-#include "generated/ruin_recreate/solution.cuh"
+#include "generated/ruin_recreate/orders.cuh"
+#include "generated/solutions/loads.cuh"
+#include "generated/solutions/records.cuh"
+#include "generated/solutions/solution.cuh"
 #include "generated/tables/arcs.cuh"
 #include "generated/tables/records.cuh"
 #include "generated/tables/traffic.cuh"
-
-// Take out so many customers that follow a link. Unless the route is empty, its bounds must then be updated.
-template <class T> DEVICE void link_out(const Tables<T> &tables, Chain<T> &chain, int slot, int count) {
-    Solution<T> &work = chain.work;
-    Link<T> *links = work.links;
-    const int route = work.links[slot].route;
-    RouteState<T> &state = work.routes[route];
-    int link = links[slot].next;
-    T load = state.load;
-    T service = state.service;
-    T distance = state.distance - links[slot].length;
-#pragma unroll 1
-    for (int _ = 0, __end = count; _ < __end; ++_) {
-        load = load - tables.nodes[link].demand;
-        service = service - tables.nodes[link].service;
-        distance -= links[link].length;
-        take_out(chain, link);
-        link = links[link].next;
-    }
-    join(tables, links, slot, link);
-    state.load = load;
-    state.service = service;
-    state.distance = distance + links[slot].length;
-    if (state.size == 0) count_vehicle(tables, work, route, -1);
-}
 
 // The link before a string of this size that holds a customer, with so many stops `before` it if there are.
 template <class T> DEVICE int slot_before_string(const Tables<T> &tables, Link<T> *links, int customer, int size, int
@@ -58,6 +35,11 @@ template <class T> DEVICE bool reaches(const Tables<T> &tables, const Solution<T
     const Arc<T> arc = arc_between(tables, first.node, second.node);
     const T pace = tables.fleet[work.routes[first.route].vehicle_type].pace;
     return arrive(tables, arc.road, first.leave, arc.length, pace) <= second.latest + tables.tie;
+}
+
+// Whether routes are reversed at times. That would put each delivery before its pickup.
+template <class T> DEVICE bool can_turn(const Tables<T> &tables) {
+    return (RULES || MEASURED) && !(TRIPS && tables.has_shipments);
 }
 
 // Reverse all the stops that follow a link, if the windows of the first and the last allow it. Tells whether.
@@ -97,10 +79,16 @@ template <class T> DEVICE int slot_to_shed(const Tables<T> &tables, const Soluti
         }
         is_over = is_over || breaches_at_stop(tables, vehicle, link, state.size - 1) > 0;
     }
+    if (TRIPS && is_over) return slot_in_heavy_trip(tables, work, route, at_start);
     return !is_over ? -1 : at_start ? head : links[links[tail].prev].prev;
 }
 
-// Take up a customer who is left out.
+// Whether a customer is left out, and stands for its shipment if it has one.
+template <class T> DEVICE bool can_take_up(const Tables<T> &tables, const Solution<T> &work, int customer) {
+    return work.links[customer].route == LEFT_OUT && pickup_of(tables, customer) == 0;
+}
+
+// Take up a customer who is left out. Only the pickup of a shipment is listed.
 template <class T> DEVICE void make_absent(const Tables<T> &tables, Chain<T> &chain, int customer) {
     set_left_out(tables, chain, customer, -1);
     chain.work.absent[chain.work.absent_count] = customer;
@@ -124,7 +112,7 @@ template <class T> DEVICE void sweep(const Tables<T> &tables, Chain<T> &chain, i
             touch(chain, route);
             link_out(tables, chain, head_of(tables, route), work.routes[route].size);
             empties = false;
-        } else if (route == LEFT_OUT && wanted) {
+        } else if (wanted && can_take_up(tables, work, customer)) {
             make_absent(tables, chain, customer);
             wanted -= 1;
         }

@@ -6,12 +6,14 @@
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/loads.cuh"
+#include "generated/dimensions/reloads.cuh"
+#include "generated/dimensions/shipments.cuh"
 #include "generated/plans/plan.cuh"
 #include "generated/routing/walk.cuh"
-#include "generated/ruin_recreate/loads.cuh"
-#include "generated/ruin_recreate/pricing.cuh"
-#include "generated/ruin_recreate/records.cuh"
-#include "generated/ruin_recreate/solution.cuh"
+#include "generated/solutions/loads.cuh"
+#include "generated/solutions/pricing.cuh"
+#include "generated/solutions/records.cuh"
+#include "generated/solutions/solution.cuh"
 #include "generated/tables/arcs.cuh"
 #include "generated/tables/records.cuh"
 
@@ -35,6 +37,11 @@ template <class T> DEVICE int depot_at(const Tables<T> &tables, const Chain<T> &
     const int name = chain.numbering.names[customer];
     if (rank < NEAR_DEPOTS) return chain.setup.near_depots[(2 * name + is_end) * NEAR_DEPOTS + rank];
     return smaller(is_end ? chain.setup.alone[name].end : chain.setup.alone[name].start, tables.depot_count - 1);
+}
+
+// Whether these stops are one customer, or one shipment.
+template <class T> DEVICE bool is_one_order(const Tables<T> &tables, Ints stops, int size) {
+    return size == (delivery_of(tables, stops[0]) ? 2 : 1);
 }
 
 // The best of all assignments or, if `narrow`, of those with near depots; or else the `best` so far.
@@ -61,9 +68,13 @@ template <class T> DEVICE Offer<T> try_assignments(const Tables<T> &tables, cons
         if (RULES) {
             overload = excess_over(tables, vehicle, stops, size);
             overload = overload > tables.load_tolerance ? overload : T(0.0);
+            int served = 0;
 #pragma unroll 1
             for (int k = 0, k_end = size; k < k_end; ++k) {
-                breaches += breaches_at_stop(tables, vehicle, stops[k], k);
+                if (!is_reload(tables, stops[k])) {
+                    breaches = breaches + breaches_at_stop(tables, vehicle, stops[k], served);
+                    served = served + 1;
+                }
             }
         }
         const T charge = prices.per_load * overload + prices.per_vehicle * lacks_vehicle(tables, work, vehicle_type);
@@ -92,7 +103,8 @@ template <class T> DEVICE Offer<T> try_assignments(const Tables<T> &tables, cons
                     const CachedPrice<T> known = price_stops(chain, size, Assignment{vehicle_type, start, end});
                     charged += known.cost + prices.per_time * known.violation;
                     if (charged < best.charge) {
-                        const bool is_flawed = known.violation > 0 ? size == 1 : lacks_room(tables, work, end);
+                        const bool is_flawed = known.violation > 0 ? is_one_order(tables, stops, size) :
+                                lacks_room(tables, work, end);
                         best = Offer<T>{charged, Assignment{vehicle_type, start, end}, is_flawed};
                     }
                 }
@@ -108,7 +120,7 @@ template <class T> DEVICE Offer<T> try_assignments(const Tables<T> &tables, cons
 // ones are tried only where one is needed and no near one will do.
 template <class T> ROUTINE Pair<T, Assignment> best_assignment(const Tables<T> &tables, const Chain<T> &chain, int size,
         T bar, int only) {
-    Offer<T> best = Offer<T>{bar, Assignment{-1, 0, 0}, size == 1};
+    Offer<T> best = Offer<T>{bar, Assignment{-1, 0, 0}, is_one_order(tables, chain.scratch.stops, size)};
     bool narrow = chain.setup.near_depots != nullptr;
 #pragma unroll 1
     while (true) {

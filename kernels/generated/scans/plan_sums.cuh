@@ -39,6 +39,12 @@ template <class T> DEVICE Pair<Route<T>, ScanWalk<T>> rewalk(const Tables<T> &ta
     const Vehicle<T> &vehicle = tables.fleet[type_of(job, route)];
     const int kept = route < job.route_count ? change - job.firsts[route] : 0;
     const int start = start_depot(tables, vehicle, stops[0]);
+    // a later stop may change a trip's release, so nothing is resumed
+    if (TRIPS) {
+        const Route<T> whole = Route<T>{stops, size, &vehicle, start, end_depot(tables, used, vehicle, start, stops[size
+                - 1])};
+        return {whole, ScanWalk<T>{walk_along(tables, whole, earliest_departure(tables, whole)), -1, T(-1), T(0)}};
+    }
     ScanWalk<T> scanned = kept ? job.steps[change - 1].scanned : start_walk(tables, vehicle, start);
 #pragma unroll 1
     for (int k = kept, k_end = size; k < k_end; ++k) {
@@ -56,6 +62,7 @@ template <class T> DEVICE void save_route(const Tables<T> &tables, const PlanSca
     const Route<T> route = Route<T>{job.genes + first, scheduled.size, &vehicle, start_depot(tables, vehicle,
             job.genes[first]), scheduled.end};
     job.prices[own_place(job, number)] = price_of(tables, route, route.size, measures_of(scheduled));
+    if (TRIPS) return;
     ScanWalk<T> scanned = start_walk(tables, vehicle, route.start);
 #pragma unroll 1
     for (int k = 0, k_end = route.size; k < k_end; ++k) {
@@ -105,7 +112,10 @@ template <class T> DEVICE Tally<T> without_touched(const Tables<T> &tables, cons
     T fitness = value1.fitness;
     int excess = value1.routes;
     int faults = value1.broken;
-    if (RULES && move.other == NO_ROUTE) {
+    if (TRIPS && move.how == SHIP && move.other == NO_ROUTE) {
+        const T omitted = omission(tables, job.genes[move.a]) + omission(tables, job.genes[move.b]);
+        fitness += move.a < job.served ? omitted : -omitted;
+    } else if (RULES && move.other == NO_ROUTE) {
         if (move.a < move.b) fitness += omission(tables, job.genes[move.a]);
         if (move.c < move.d) fitness -= omission(tables, job.genes[move.c]);
     }
@@ -131,6 +141,7 @@ template <class T> DEVICE bool is_other_in(const PlanScanJob<T> &job, Move move,
 template <class T> DEVICE int known_place(const PlanScanJob<T> &job, Move move, bool is_other) {
     const bool only_loses = touched_by(job, move) == 2 && !is_other && move.c == move.d && move.b - move.a <=
             LONGEST_BLOCK;
+    if (TRIPS && move.how == SHIP) return -1;
     return only_loses && !job.counted ? LONGEST_BLOCK * move.a + move.b - move.a - 1 : -1;
 }
 

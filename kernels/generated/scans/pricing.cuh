@@ -53,9 +53,10 @@ template <class T> DEVICE Pair<Measures<T>, bool> quick_measures(const Tables<T>
         scanned, Leg<T> home) {
     const Vehicle<T> &vehicle = *route.vehicle;
     const Walk<T> walk = scanned.walk;
-    T departure = first_departure(tables, vehicle, route.start);
+    T departure = earliest_departure(tables, route);
     const bool is_late = walk.times.late * tables.hard_windows > 0;
-    bool is_pinned = !CURVES && tables.best_departure && tables.waiting && is_late && vehicle.travel_cost == 0;
+    bool is_pinned = !(CURVES || TRIPS) && tables.best_departure && tables.waiting && is_late && vehicle.travel_cost ==
+            0;
     if (RULES && (has_breaks(vehicle) || departure_decides(tables, vehicle, walk.distance + home.length))) {
         is_pinned = false;
     }

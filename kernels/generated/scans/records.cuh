@@ -15,7 +15,7 @@ template <class T> struct Line {
     Long first;  // the number of the first
     int kind;
     int i;  // the place
-    int size;  // how many customers move
+    int size;  // how many customers move; or the route that a shipment goes to, or the slot that a reload does
 };
 
 // A walk that a scan can stop and resume, with what it knows of the waiting.
@@ -147,18 +147,20 @@ template <class T> struct ChromosomeScanJob : ScanJob<T> {
 
 // A *place* is an index into `genes`. A route has a *slot* before each stop, and one before its end.
 template <class T> struct PlanScanJob : ScanJob<T> {
-    int *genes;  // the customers, route after route, and then those that are left out
+    int *genes;  // the stops, route after route, and then those that are left out
     ScheduledRoute<T> *routes;
     int *firsts;  // each route's first place, and then `served`
     int *place_routes;  // each place's route
     int *slot_routes;  // each slot's route
+    int *places;  // with shipments, each customer's
     int *spare_types;  // those that have a vehicle left
     Step<T> *steps;  // for each place
     Price<T> *prices;  // for each place, its route without each block that begins there; then each whole route
     Tally<T> *total;  // of the whole routes, with the excess vehicles as its `routes`
     int *used;  // the routes of each type, and the arrivals at each depot
     int route_count;
-    int served;  // how many customers are in routes
+    int served;  // how many places the routes have
+    int left_in_pairs;  // so many of the last genes are left-out shipments, each pickup before its delivery
     bool counted;  // whether a route's end depends on the other routes
 };
 

@@ -7,6 +7,7 @@
 
 // What ends a route: its load, any broken rule, a separator, or a cut that another kernel has made.
 constexpr int CAPACITY = 0, FEASIBLE = 1, MARKED = 2, GIVEN = 3;
+constexpr int FIRST_FIT = 5, OPTIMAL = 6;  // only `score_trips` knows these by a number
 constexpr int PARKED = 4;  // `MARKED`, but it leaves out the optional customers after the last separator
 
 // A customer's route of its own: its fitness, and its earliest walk up to the stop.
@@ -22,7 +23,7 @@ template <class T> struct ScoreJob {
     ScoreColumns<T> scores;
     Long first;  // the column of row 0
     int *order;  // takes each row's customers as its plan visits them
-    int *opens;  // takes a route's type beside its first customer in `order`, and -1 beside the others
+    int *opens;  // takes a route's type beside its first customer in `order`, and else -1 or RELOADED
     T *departures;  // takes each row's best departures, route by route, in a row of `width`
     int *flaw;  // takes the first row that is no chromosome
     bool *fits_alone;  // see `opening_type`; null if there are `types`, or no optional customers
@@ -32,6 +33,7 @@ template <class T> struct ScoreJob {
     int *ints;
     T *reals;
     PoolMemory<T> pool;
+    int *stops;  // CPU only: for each row of `score_trips`, those of its routes
     LoneRoute<T> *lone;  // CPU only: for each node and type
     int int_count;
     int real_count;

@@ -5,6 +5,7 @@
 #include "dialect/basics.cuh"
 #include "generated/dimensions/omissions.cuh"
 #include "generated/dimensions/records.cuh"
+#include "generated/dimensions/reloads.cuh"
 #include "generated/plans/plan.cuh"
 #include "generated/routing/fit.cuh"
 #include "generated/routing/records.cuh"
@@ -55,6 +56,23 @@ template <class T> DEVICE void write_order(const ScoreJob<T> &job, Long first, R
     for (int k = 0, k_end = route.size; k < k_end; ++k) {
         job.order[first + k] = route.stops[k];
         job.opens[first + k] = k ? ANY : route.vehicle->number;
+    }
+}
+
+// Note a route's customers down from place `first` on, and in `opens` its type and its reloads.
+template <class T> DEVICE void write_trips(const Tables<T> &tables, const ScoreJob<T> &job, Long first, Route<T> route)
+        {
+    int opens = route.vehicle->number;
+#pragma unroll 1
+    for (int k = 0, k_end = route.size; k < k_end; ++k) {
+        if (is_reload(tables, route.stops[k])) {
+            opens = RELOADED - node_of(tables, route.stops[k]);
+        } else {
+            job.order[first] = route.stops[k];
+            job.opens[first] = opens;
+            first = first + 1;
+            opens = ANY;
+        }
     }
 }
 

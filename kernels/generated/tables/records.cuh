@@ -110,7 +110,7 @@ template <class T> struct Curve {
 
 // A node's part of a planner's rules. Its `Node` spans all its windows, and has the first kind of its demand.
 template <class T> struct Needs {
-    T pickup;  // of the first kind of load
+    T pickup;  // of the first kind of load; a shipment adds its amount at one end, and takes it away at the other
     T second_demand;  // see `Load`
     T second_pickup;
     T setup;
@@ -121,6 +121,21 @@ template <class T> struct Needs {
     int first_amount;  // in `Tables.amounts`, which has one for each kind of load
     int skills;  // where the row for its set of skills begins in `Tables.unskilled`
     bool optional;
+};
+
+// What ties a node to the other stops of its trip.
+template <class T> struct Ties {
+    T release;  // of its goods; -infinity if they are always there
+    T loading;  // the time that a reload takes at a depot
+    int delivery;  // the other end, if it is a shipment's pickup; else 0
+    int pickup;  // likewise, if it is a delivery
+};
+
+// Where and how often a vehicle type may reload.
+template <class T> struct Reloading {
+    int first;  // in `Tables.reload_depots`
+    int count;  // of its depots there
+    int most;  // reloads in a route; 0 if it has no depot
 };
 
 // One of a customer's windows after the first.
@@ -193,6 +208,9 @@ template <class T> struct Tables {
     T *capacities;  // a row for each type
     T *load_scales;  // how much of the first kind of load a unit of each counts as
     int *unskilled;  // a row for each set of skills, with 1 for each type that lacks any
+    Ties<T> *ties;  // for each node
+    Reloading<T> *reloading;  // for each type
+    int *reload_depots;
     T second_scale;  // how much of the first kind of load an excess in a `Load`'s second counts as at most
     T finish_in_window;  // 1 or 0
 
@@ -230,6 +248,8 @@ template <class T> struct Tables {
     bool best_departure;
     bool delay_can_fit;  // whether leaving later can make a route feasible
     bool several_windows;  // whether some customer has more than one
+    bool has_shipments;
+    bool has_releases;
     bool has_limits;  // whether a user's measure has a limit
     bool any_end;  // whether some type ends at ANY
 };

@@ -14,7 +14,7 @@
 // Write a route that the move touches, with the depots that the scan gave it. Tells its size.
 template <class T> DEVICE int rewrite(const Tables<T> &tables, const PlanScanJob<T> &scan, Move move, int route,
         ScheduledRoute<T> &written, Ints stops) {
-    const int size = write_route(scan, move, route != move.one, stops);
+    const int size = write_moved(scan, move, route != move.one, stops);
     const int vehicle_type = type_of(scan, route);
     if (size) {
         const Vehicle<T> &vehicle = tables.fleet[vehicle_type];
