@@ -101,6 +101,8 @@ def scan(**arguments: Any) -> int:
 @click.option("--depots", type=int, help="For city and multi-depot.")
 @click.option("--types", type=int, help="Vehicle types, for city and multi-depot.")
 @click.option("--rules", is_flag=True, default=None, help="With every one of a planner's rules, for city.")
+@click.option("--shipments", type=int, help="So many pairs of the customers are shipments, for city.")
+@click.option("--reloads", is_flag=True, default=None, help="Vans may reload, for city.")
 @click.option("--intervals", type=int, help="Parts of the day with their own speeds, for multi-depot.")
 @json_flag
 def generate(**arguments: Any) -> int:
@@ -177,6 +179,7 @@ def doctor(**arguments: Any) -> int:
 @click.option("--dtype", "dtypes", type=click.Choice(choices.REALS), multiple=True, help="[default: both]")
 @click.option("--arrivals", is_flag=True, help="For instances with arrival functions, and not for those with speeds.")
 @click.option("--rules", is_flag=True, help="For instances with a planner's rules, and not for those without.")
+@click.option("--trips", is_flag=True, help="For instances with shipments, reloads or release times.")
 @json_flag
 def compile_kernels(**arguments: Any) -> int:
     """Compile every kernel now, on all cores, so that no later call waits. Run it in a container image's build."""

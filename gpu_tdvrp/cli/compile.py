@@ -5,16 +5,18 @@ import time
 import click
 
 from cpu_fallback.catalogue import KINDS
-from cpu_fallback.dialect import CURVES, RULES
+from cpu_fallback.dialect import CURVES, RULES, TRIPS
 from gpu_tdvrp.backends import ahead, cuda
 from gpu_tdvrp.choices import REALS
 from gpu_tdvrp.cli import status
 from gpu_tdvrp.errors import BackendError
 
 
-def run(dtypes: tuple[str, ...], arrivals: bool, rules: bool, as_json: bool) -> int:
+def run(dtypes: tuple[str, ...], arrivals: bool, rules: bool, trips: bool, as_json: bool) -> int:
     began, reals = time.perf_counter(), dtypes or REALS
-    kinds = [kind for kind in KINDS if (CURVES in kind, RULES in kind) == (arrivals, rules)]
+    kinds = [
+        kind for kind in KINDS if (CURVES in kind, RULES in kind, TRIPS in kind) == (arrivals, rules or trips, trips)
+    ]
     refusal: dict[str, str] = {}
     try:
         cuda.open_cupy()

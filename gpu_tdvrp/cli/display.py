@@ -129,7 +129,8 @@ def show_causes(causes: Sequence[Violation]) -> None:
 
 def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]:
     instance = schedule.instance
-    stops = " ".join(printable(str(k if (own := node_at(instance, k).id) is None else own)) for k in route.customers)
+    labels = ((k, k if (own := node_at(instance, k).id) is None else own) for k in route.customers)
+    stops = " ".join("(reload)" if k < len(instance.depots) else printable(str(own)) for k, own in labels)
     if len(instance.depots) > 1:
         stops = f"({route.start}) {stops}" + ("" if route.end is None else f" ({route.end})")
     return [

@@ -18,7 +18,8 @@ MOST_STOPS, MOST_KM = 25, 160
 def with_rules(rng: np.random.RandomState, instance: Instance) -> Instance:
     fleet = [on_shift(vehicle, *shift) for vehicle in instance.fleet for shift in SHIFTS]
     customers = [with_needs(rng, customer) for customer in instance.customers]
-    return instance.replace(customers=customers, fleet=fleet, loads=("kg", "m3"))
+    shipments = [dataclasses.replace(own, amount=(own.amount, own.amount / KG_PER_M3)) for own in instance.shipments]
+    return instance.replace(customers=customers, shipments=shipments, fleet=fleet, loads=("kg", "m3"))
 
 
 def on_shift(vehicle: VehicleType, name: str, opens: float, closes: float, skills: tuple[str, ...]) -> VehicleType:

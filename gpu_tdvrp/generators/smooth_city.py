@@ -17,11 +17,18 @@ SHIFT, LIGHTEST = 0.5, 0.4
 
 
 def smooth_city(
-    rng: np.random.RandomState, customers: int, *, depots: int = 1, types: int = 1, rules: bool = False
+    rng: np.random.RandomState,
+    customers: int,
+    *,
+    depots: int = 1,
+    types: int = 1,
+    rules: bool = False,
+    shipments: int = 0,
+    reloads: bool = False,
 ) -> Instance:
     """No arc is slower than its class at its worst, so each stop can still be served."""
     require_memory(f"a smooth city of {customers:,} customers", 40 * len(HOURS) * customers**2, "Ask for fewer.")
-    instance = city(rng, customers, depots=depots, types=types, rules=rules)
+    instance = city(rng, customers, depots=depots, types=types, rules=rules, shipments=shipments, reloads=reloads)
     assert instance.traffic is not None
     nodes, classes = range(depots + customers), np.asarray(instance.traffic.arc_class)
     lengths, durations = distances_between(instance, nodes, nodes), np.empty((len(HOURS), len(nodes), len(nodes)))

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gpu_tdvrp.io import native
-from gpu_tdvrp.io.benchmarks import cordeau, dabia, keyed, mamut, sol, vrplib, vrplib_writing
+from gpu_tdvrp.io.benchmarks import cordeau, dabia, keyed, mamut, paired, sol, vrplib, vrplib_writing
 from gpu_tdvrp.io.reports import geojson, page, timetables
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.vroom import plans as vroom_plans
-from gpu_tdvrp.io.vroom.writing import write_solution
+from gpu_tdvrp.io.vroom.writing import check_writable, write_solution
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.schedule import Schedule
@@ -39,6 +39,8 @@ INSTANCE_READERS = {
     "keyed": InstanceReader(keyed.is_keyed, keyed.read_keyed),
     "native": InstanceReader(native.is_json, native.read_instance),
     "vrplib": InstanceReader(vrplib.is_vrplib, vrplib.read_vrplib),
+    "li-lim": InstanceReader(paired.is_li_lim, paired.read_li_lim),
+    "sartori": InstanceReader(paired.is_sartori, paired.read_sartori),
     "belhaiza": InstanceReader(cordeau.has_one_depot, cordeau.read_one_depot),
     "cordeau": InstanceReader(cordeau.is_cordeau, cordeau.read_cordeau, depots_last=True),
 }
@@ -60,5 +62,5 @@ PLAN_WRITERS = {
     ".xlsx": PlanWriter(timetables.write_xlsx, timetables.check_workbook),
     ".geojson": PlanWriter(geojson.write_geojson, geojson.check_geographic),
     ".html": PlanWriter(page.write_page),
-    ".vroom.json": PlanWriter(write_solution),
+    ".vroom.json": PlanWriter(write_solution, check_writable),
 }

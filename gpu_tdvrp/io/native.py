@@ -20,7 +20,7 @@ from gpu_tdvrp.model.instance import MOST, Instance, has_ids, node_at
 from gpu_tdvrp.model.mapping import build_each, without_header
 from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.model.plan import Plan, Route
-from gpu_tdvrp.model.rules import rules_of
+from gpu_tdvrp.model.rules import has_trips, rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
 from gpu_tdvrp.model.text import counted
 
@@ -176,7 +176,8 @@ def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
     left_out = [vars(own) | labelled(instance, own.customer) for own in schedule.unserved]
     rules = ("objective", "departure", "rounding", "vehicles_first")
     routes = [route_to_dict(route, instance) for route in schedule.routes]
-    is_newest = schedule.breaches or schedule.measures or any(route.keys() & {"vehicle", TYPE_NAME} for route in routes)
+    is_newest = schedule.breaches or schedule.measures or has_trips(instance)
+    is_newest = is_newest or any(route.keys() & {"vehicle", TYPE_NAME} for route in routes)
     totals = [name for name in TOTALS if is_newest or name != "breaches"]
     return {
         "format": FORMAT,

@@ -35,12 +35,13 @@ from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_
 from gpu_tdvrp.model.mapping import build
 from gpu_tdvrp.model.nodes import hours_of
 from gpu_tdvrp.model.plan import Plan, checked_plan
-from gpu_tdvrp.model.rules import by_kind, load_count, load_name
+from gpu_tdvrp.model.rules import amounts_of, by_kind, load_count, load_name
 from gpu_tdvrp.model.traffic import with_classes
 
 UNIT_FIELDS = (
     *("times", "open", "close", "window", "service", "demand", "capacity", "x", "y", "speed", "distances", "durations"),
     *("depots.times", "traffic.times", "traffic.speed", "fleet.capacity", "fleet.speed", "fleet.max_duration"),
+    *("release", "loading", "depots.loading"),
     *("pickup", "setup", "demand2", "fleet.capacity2", "fleet.max_distance", "fleet.break", "fleet.break_duration"),
     *(f"fleet.{field}" for field in ("max_travel_time", *fleets.RATES)),
 )
@@ -150,7 +151,7 @@ def read_instance(
 
 def warn_of_unlimited(instance: Instance) -> None:
     kinds, log = load_count(instance), logging.getLogger(__name__)
-    carried = by_kind([own for c in instance.customers for own in (c.demand, c.pickup)], kinds).any(axis=0)
+    carried = np.any(amounts_of(instance), axis=(0, 1))
     unlimited = np.isinf(by_kind([vehicle.capacity for vehicle in instance.fleet], kinds)).all(axis=0)
     if unlimited.all() and carried.any():
         log.warning("No capacity is given, so a vehicle takes any load. --capacity sets one.")
@@ -289,7 +290,12 @@ def set_vehicle(found: dict[str, Any], has_factors: bool, **fields: Any) -> None
 
 def keep_first(found: dict[str, Any], count: int) -> None:
     nodes, traffic = len(found["depots"]) + count, found.get("traffic")
-    found["customers"] = found["customers"][:count]
+    found["customers"], shipments = found["customers"][:count], found.get("shipments") or ()
+    for own in (own for own in shipments if (own.pickup < nodes) != (own.delivery < nodes)):
+        raise InputError(
+            f"the first {count} customers have only one end of the shipment from {own.pickup} to {own.delivery}."
+        )
+    found["shipments"] = [own for own in shipments if own.pickup < nodes]
     if found.get("distances") is not None:
         found["distances"] = found["distances"][:nodes, :nodes]
     if traffic and traffic.arc_class is not None:

@@ -10,7 +10,9 @@ from gpu_tdvrp.io.sheets.entries import Entry, entries_of
 from gpu_tdvrp.io.sheets.headings import columns_of, field_of, find_header, heading_unit, regrouped, told_for
 from gpu_tdvrp.io.sheets.layouts import as_names, with_two_coordinates
 from gpu_tdvrp.io.sheets.loads import load_columns, numbered
+from gpu_tdvrp.io.sheets.shipments import shipment_column
 from gpu_tdvrp.io.sheets.stops import HEADINGS, TIMES, Stops, read_stops
+from gpu_tdvrp.io.sheets.two_places import with_one_place
 from gpu_tdvrp.io.sheets.windows import window_columns
 from gpu_tdvrp.io.text.rows import Row, Spelling, is_number
 from gpu_tdvrp.io.text.units import Unit, converted, unit_in_title
@@ -31,7 +33,7 @@ class Sheet(NamedTuple):
 def read_entries(rows: Sequence[Row], spelling: Spelling, purpose: str) -> Sheet:
     told = told_for(purpose, spelling.columns)
     preamble, header, body, headed = split_sheet(
-        rows if told.keys() & {"x", "lat"} else with_two_coordinates(rows), told
+        rows if told.keys() & {"x", "lat"} else with_two_coordinates(with_one_place(rows)), told
     )
     if not body:
         raise header.error("no rows follow these headings.")
@@ -48,6 +50,8 @@ def read_entries(rows: Sequence[Row], spelling: Spelling, purpose: str) -> Sheet
         is_number("".join(row.cells[columns["priority"] :][:1])) for row in body
     ):
         del columns["priority"]  # words such as "high" do not say what may be left out
+    if "shipment" not in told:
+        columns |= shipment_column(header, body, columns)
     if "lat" in columns:
         columns = {field: index for field, index in columns.items() if field not in ("x", "y")}
     units = told_for(purpose, spelling.units)
@@ -118,6 +122,7 @@ def read_sheet_instance(sheet: Sheet, depots: Sequence[Entry], clock: bool) -> t
             "fleet": [VehicleType(**vehicle, start="any" if len(stops.depots) > 1 else 0)],
             "objective": "distance",
             "loads": names if names[1:] else (),
+            "shipments": stops.shipments,
         },
         stops,
         is_solomon,

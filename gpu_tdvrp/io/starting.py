@@ -11,21 +11,26 @@ from gpu_tdvrp.io import native
 from gpu_tdvrp.io.benchmarks import mamut, sol
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.vroom import plans as vroom_plans
+from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, has_vehicle_ids
 from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.model.plan import Plan, Route, check_route, types_by_id
+from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.text import counted
+from gpu_tdvrp.model.trips.routes import without_empty_trips
 
 
 def read_starting_plan(document: Document, instance: Instance) -> Plan:
     """It lacks the customers that are new, which `solve` puts in."""
     numbers = {k: k for k in range(len(instance.depots), len(instance.depots) + len(instance.customers))}
+    depots = len(instance.depots)
     if mamut.is_mamut_solution(document):
         plan = mamut.read_mamut_solution(document, instance)
     elif vroom_plans.is_plan(document):
         plan = vroom_plans.read_plan(document, instance, known_only=True)
     elif native.is_json(document):
         plan, labels = native.read_routes(document, instance), native.labels_in(document.data)
+        depots = min(depots, checks.whole("depots", document.data.get("depots") or depots))
         if matches := matched(labels, instance):
             numbers = matches | {
                 k: k
@@ -37,13 +42,15 @@ def read_starting_plan(document: Document, instance: Instance) -> Plan:
     else:
         plan = sol.read_sol(document.text, instance, checked=False)
 
+    if "reloads" in rules_of(instance):
+        numbers |= {depot: depot for depot in range(depots) if depot not in numbers}
     routes = [
         permitted(dataclasses.replace(route, customers=kept), instance)
         for route in with_todays_vehicles(plan, instance)
-        if (kept := [numbers[customer] for customer in route.customers if customer in numbers])
+        if (kept := without_empty_trips(instance, [numbers[stop] for stop in route.customers if stop in numbers]))
     ]
     served = {customer for route in routes for customer in route.customers}
-    gone = sum(customer not in numbers for route in plan.routes for customer in route.customers)
+    gone = sum(stop not in numbers and stop >= depots for route in plan.routes for stop in route.customers)
     new = sum(k not in served and not is_optional(c) for k, c in enumerate(instance.customers, len(instance.depots)))
     if not (gone or new):
         return Plan(routes)

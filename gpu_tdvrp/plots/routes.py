@@ -1,5 +1,6 @@
 """The map."""
 
+import itertools
 import math
 from typing import Any
 
@@ -33,12 +34,17 @@ def draw_routes(ax: Any, instance: Instance, schedule: Schedule | None) -> None:
         stops, colour = list(route.customers), colour_of(index)
         colours[stops] = colour
         title = vehicle_title(schedule, index)[:30] if schedule and index < MOST_KEYS else "_"
-        ax.plot(
-            *points[stops].T, color=colour, linewidth=width, label=title if can_draw(title) else f"Vehicle {index + 1}"
-        )
-        for depot, stop, dashes in ((route.start, stops[0], "-"), (route.end, stops[-1], "--")):
-            if depot is not None:
-                ax.plot(*points[[depot, stop]].T, dashes, color=colour, linewidth=0.6 * width, alpha=0.3 * width)
+        between = np.where((np.array(stops) < depots)[:, None], np.nan, points[stops])
+        ax.plot(*between.T, color=colour, linewidth=width, label=title if can_draw(title) else f"Vehicle {index + 1}")
+        for leg in itertools.pairwise([route.start, *stops, *([] if route.end is None else [route.end])]):
+            if min(leg) < depots:
+                ax.plot(
+                    *points[sorted(leg)].T,
+                    "-" if leg[0] < depots else "--",
+                    color=colour,
+                    linewidth=0.6 * width,
+                    alpha=0.3 * width,
+                )
     ax.scatter(*points[depots:].T, s=12 * width**2, c=colours[depots:], linewidths=0, zorder=3)
     ax.scatter(*points[:depots].T, s=70, c=INK, marker="s", edgecolors="white", zorder=4)
     if faulty := [v.customer for v in (schedule.violations if schedule else ()) if v.customer is not None]:

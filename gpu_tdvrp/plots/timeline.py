@@ -8,7 +8,7 @@ from gpu_tdvrp.io.reports.colours import colour_of
 from gpu_tdvrp.io.reports.traffic import slowness, time_span
 from gpu_tdvrp.model.instance import node_at
 from gpu_tdvrp.model.nodes import windows_of
-from gpu_tdvrp.model.schedule import Schedule, breaks_on
+from gpu_tdvrp.model.schedule import Schedule, breaks_on, is_reload, served_stops
 from gpu_tdvrp.plots.style import GREY, INK, RED, frame, time_axis
 
 WAITING, TRAFFIC = "#f6d55c", "#5b6b7f"
@@ -35,6 +35,10 @@ def draw_timeline(ax: Any, schedule: Schedule) -> None:
         ax.broken_barh(
             [(s.arrival, s.start - s.arrival) for s in stops], (row - half / 2, half), color=WAITING, linewidth=0
         )
+        reloads = [(s.start, s.leave - s.start) for s in stops if is_reload(instance, s)]
+        if reloads:
+            ax.broken_barh(reloads, (row - half, 2 * half), color=INK, linewidth=0.8)
+        stops = tuple(served_stops(instance, route))
         colours = [RED if stop.customer in faulty else colour_of(row) for stop in stops]
         ax.broken_barh(
             [(s.start, s.leave - s.start) for s in stops], (row - half, 2 * half), color=colours, linewidth=0.4
@@ -62,6 +66,7 @@ def draw_timeline(ax: Any, schedule: Schedule) -> None:
         Patch(color=c, label=name) for name, c in (("driving", GREY), ("waiting", WAITING), ("service", colour_of(0)))
     ]
     keys += [Patch(label="break", **BREAK)] * any(breaks_on(instance, route) for route in schedule.routes)
+    keys += [Patch(color=INK, label="reload")] * any(is_reload(instance, s) for r in schedule.routes for s in r.stops)
     keys += ax.plot([], [], color=colour_of(0), linewidth=0.6, label="window") if windows else []
     keys += [Patch(color=TRAFFIC, alpha=0.25, label="slow traffic")] * bool(shades.max() > 0.01)
     keys += [Patch(color=RED, label="violation")] * bool(faulty - {None})

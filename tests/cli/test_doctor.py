@@ -191,6 +191,8 @@ def test_compile_leaves_nothing_to_compile(run, cupy, small, monkeypatch):
     assert json.loads(run("compile --arrivals --json").stdout)["cpu"] == facts["cpu"] < len(cpu.compiled)
     run("compile --rules")
     run("compile --rules --arrivals")
+    run("compile --trips")
+    run("compile --trips --arrivals")
     monkeypatch.setattr(cpu, "compile_kernel", None)
     assert all(check() for name, check in checks.all_checks() if "with fuel" not in name)
     city = td.generate("city", customers=6, seed=1).replace(departure="earliest")

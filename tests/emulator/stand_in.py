@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cpu_fallback.catalogue import KERNELS
-from cpu_fallback.ruin_recreate.records import ANNEAL
+from cpu_fallback.solutions.records import ANNEAL
 from gpu_tdvrp.backends.cpu import CpuBackend
 from gpu_tdvrp.backends.cuda import CudaBackend
 from gpu_tdvrp.evaluation.chains.warps import CHAINS_PER_MULTIPROCESSOR

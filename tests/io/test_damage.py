@@ -25,6 +25,8 @@ READERS = {
     **dict.fromkeys(("dabia.json", "mamut.vrp.json", "instance-v1.json", "keyed.json"), td.read_instance),
     **dict.fromkeys(("mamut-atf.vrp.json", "arrivals-v2.json", "rules-v2.json", "vroom.json"), td.read_instance),
     "stops.csv": lambda path: td.read_instance(path, speed=30),
+    **dict.fromkeys(("li-lim.txt", "sartori.txt", "reloads.vrp", "trips-v3.json"), td.read_instance),
+    **dict.fromkeys(("pairs.csv", "places.csv"), lambda path: td.read_instance(path, speed=30)),
     "orders.csv": lambda path: td.read_instance(path, speed=30),
     "fleet.csv": lambda path: td.read_instance(EXAMPLES / "orders.csv", speed=30, fleet=path),
     "traffic.csv": lambda path: td.read_instance(FILES / "stops.csv", traffic=path),

@@ -17,8 +17,6 @@ TEXT = (FILES / "vroom.json").read_text()
 RUSH = "from,to,added %\n7:00,10:00,50\n"
 REFUSED = {
     "break-task-cost": "per_task_hour",
-    "shipment-counts-twice": "shipments",
-    "shipment-max-tasks": "shipments",
     "cost-matrix": "matrix of costs",
 }
 
@@ -94,7 +92,7 @@ def test_the_check_sees_faults(read, answer):
 @pytest.mark.parametrize(
     ("path", "value", "message"),
     [
-        (("shipments",), [{}], "cannot plan with shipments"),
+        (("shipments",), [{}], r"shipments\[0\]: object missing required field pickup"),
         (("matrices", "car", "costs"), [[0]], "a matrix of costs"),
         (("vehicles", 0, "breaks", 0, "max_load"), [1, 1], r"vehicles\[0\]: .* max_load"),
         (("vehicles", 0, "breaks", 0, "time_windows"), [[30600, 30700], [31000, 32000]], "several time_windows"),

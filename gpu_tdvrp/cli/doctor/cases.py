@@ -25,6 +25,8 @@ class City(NamedTuple):
     """Whether its `rules` include those that change a vehicle's clock."""
     litres: float | None = None
     """If it has any, routes pay for their fuel and may burn so much."""
+    trips: bool = False
+    """Whether it has shipments and reloads."""
 
     @property
     def measures(self) -> list[Measure]:
@@ -48,7 +50,8 @@ class City(NamedTuple):
 @functools.lru_cache(maxsize=2)
 def generated(city: City) -> Instance:
     mix = {"depots": 2, "types": 3} if city.is_mixed else {}
-    instance = generate(city.family, customers=city.customers, seed=1, rules=city.rules, **mix)
+    trips = {"shipments": city.customers // 5, "reloads": True} if city.trips else {}
+    instance = generate(city.family, customers=city.customers, seed=1, rules=city.rules, **mix, **trips)
     if not city.time_rules:
         customers = [replace(customer, setup=0, windows=None) for customer in instance.customers]
         instance = instance.replace(customers=customers, fleet=[replace(own, breaks=()) for own in instance.fleet])

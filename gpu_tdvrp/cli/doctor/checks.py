@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.genetic.records import CROSSOVERS
-from gpu_tdvrp.choices import DEPARTURES, REALS, SPLIT_NAMES, Split
+from gpu_tdvrp.choices import DEPARTURES, REALS, SPLIT_NAMES, PlanMove, Split
 from gpu_tdvrp.cli.doctor.cases import City
 from gpu_tdvrp.evaluation.population import random_population
 from gpu_tdvrp.evaluator import Evaluator
@@ -62,8 +62,27 @@ def all_checks() -> Iterator[Check]:
         yield f"replay, {kind}", partial(replays_agree, city)
         yield f"ruin-recreate, {kind}", partial(searches_agree, city, RuinRecreate(chains=2), 20, PARTING)
         yield f"genetic with a local search, {kind}", partial(searches_agree, city, Genetic(population=2), 1, PARTING)
+    yield from trip_checks()
     yield from search_checks(City(CUSTOMERS, is_mixed=True))
     yield from measure_checks(City(CUSTOMERS, is_mixed=True, litres=LITRES))
+
+
+def trip_checks() -> Iterator[Check]:
+    """Shipments and reloads, alone, with all other rules, and with those under arrival functions."""
+    for arrivals, rules in ((False, False), (False, True), (True, True)):
+        city = City(CUSTOMERS, arrivals, rules, is_mixed=True, trips=True)
+        kind = f"{city.family} with trips" + " and rules" * rules
+        for departure in DEPARTURES:
+            own, words = city._replace(departure=departure), f"{kind}, {departure}"
+            for real, split in itertools.product(REALS, SPLIT_NAMES):
+                yield f"evaluate {split}, {words}, {real}", partial(scores_agree, own, real, split, ROWS // 4)
+            yield f"scan of a plan, {words}", partial(plan_scans_agree, own)
+        for real in REALS:
+            yield f"evaluate_routes in detail, {kind}, {real}", partial(routes_agree, city, real)
+        yield f"decode and schedule, {kind}", partial(schedules_agree, city)
+        yield f"replay, {kind}", partial(replays_agree, city)
+        yield f"ruin-recreate, {kind}", partial(searches_agree, city, RuinRecreate(chains=2), 20, PARTING)
+    yield "crossover with shipments", partial(children_agree, City(CUSTOMERS, trips=True), CROSSOVERS[0], ROWS)
 
 
 def measure_checks(city: City) -> Iterator[Check]:
@@ -136,7 +155,8 @@ def travel_times_agree(city: City) -> bool:
 def plan_scans_agree(city: City) -> bool:
     evaluators = city.on_both()
     plan = evaluators[0].decode(rows_of(city, 1)[0])
-    cpu, gpu = (evaluator.scan(plan, moves=["relocate", "two-opt-star"]) for evaluator in evaluators)
+    moves: list[PlanMove] = ["move-shipment", "add-reload"] if city.trips else ["relocate", "two-opt-star"]
+    cpu, gpu = (evaluator.scan(plan, moves=moves) for evaluator in evaluators)
     return agree(cpu.fitness, gpu.fitness) and np.array_equal(cpu.customers, gpu.customers)
 
 

@@ -1,5 +1,6 @@
 """The best-known costs of instances, from one file that lists them by name."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,15 +43,25 @@ def read_best_known(path: Path, spelling: Spelling) -> dict[str, Known]:
 
 
 def in_json(data: Any) -> list[tuple[str, str, Known]]:
-    """Each name has a cost, or an object with `cost`, and perhaps `vehicles` or the `routes`."""
+    """Each name has a cost, or an object with `cost`, and perhaps `vehicles` or the `routes`.
+
+    In a list, each object has its name as `instance`.
+    """
     found = []
-    for name, value in as_object(data).items():
+    for name, value in named_in(data) if isinstance(data, list) else as_object(data).items():
         fields = value if isinstance(value, dict) else {"cost": value}
-        routes = fields.get("routes")
+        routes = fields.get("routes", fields.get("vehicles"))
         with at(printable(name)):
-            vehicles = checks.limit("vehicles", len(routes) if isinstance(routes, list) else fields.get("vehicles"))
+            vehicles = checks.limit("vehicles", len(routes) if isinstance(routes, list) else routes)
             found.append((printable(name), name, Known(checks.number("cost", fields.get("cost")), vehicles)))
     return found
+
+
+def named_in(entries: list[Any]) -> Iterator[tuple[str, Any]]:
+    for index, entry in enumerate(entries):
+        if not (isinstance(entry, dict) and isinstance(entry.get("instance"), str)):
+            raise InputError(f"entry {index} is {shown(entry)}; expected an object with a name as its 'instance'.")
+        yield entry["instance"], entry
 
 
 def in_table(data: bytes, spelling: Spelling) -> list[tuple[str, str, Known]]:

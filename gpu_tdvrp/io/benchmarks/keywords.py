@@ -32,6 +32,17 @@ class Section(NamedTuple):
             raise InputError(f"line {self.line}: {self.name} has no row for {item} {missing} of {count}.")
         return [values[number] for number in range(1, count + 1)]
 
+    def node_lists(self, item: str, nodes: int) -> list[set[int]]:
+        """For each item, the numbers that its row lists, from 1 to `nodes`."""
+        lists: dict[int, set[int]] = {}
+        for row in self.rows:
+            number, *rest = (row.number(k, "node" if k else item) for k in range(len(row.cells)))
+            with at(f"line {row.line}"):
+                if (index := checks.whole(item, number, 1, len(self.rows))) in lists:
+                    raise InputError(f"{item} {index} appears twice in {self.name}.")
+                lists[index] = {checks.whole("node", node, 1, nodes) for node in rest}
+        return [lists[index] for index in sorted(lists)]
+
 
 def split_keywords(rows: list[Row]) -> tuple[dict[str, Row], dict[str, Section]]:
     """Each key's value as a row of one word, and each section. Lines above the first key are a title."""

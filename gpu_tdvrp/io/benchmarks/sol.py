@@ -20,7 +20,7 @@ from gpu_tdvrp.model.rules import has_optional
 from gpu_tdvrp.model.schedule import Schedule
 
 ROUTE = re.compile(r"route\s*#?\s*(\d{1,18})\s*:(.*)", re.IGNORECASE | re.ASCII)
-REMARK = re.compile(r"#.*|(?!route\b)[a-z][\w -]*(:.*|\s[-+\d.e ]+)", re.IGNORECASE)
+REMARK = re.compile(r"#.*|solution|(?!route\b)[a-z][\w -]*(:.*|\s[-+\d.e ]+)", re.IGNORECASE)
 TITLE = re.compile(r"(?!route\W*\d)[^\W\d]", re.IGNORECASE)
 
 

@@ -13,7 +13,7 @@ from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.io.benchmarks import metrics
 from gpu_tdvrp.io.benchmarks.keywords import Section, split_keywords
 from gpu_tdvrp.io.text.document import Document
-from gpu_tdvrp.io.text.rows import Row, is_number, number_in
+from gpu_tdvrp.io.text.rows import Row, is_number
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance
@@ -21,7 +21,7 @@ from gpu_tdvrp.model.nodes import Customer, Depot
 
 ROUNDINGS = {
     **dict.fromkeys(("CVRP", "ACVRP", "DCVRP", "TSP", "ATSP"), "round"),
-    **dict.fromkeys(("VRPTW", "CVRPTW", "PCVRPTW"), "trunc1"),
+    **dict.fromkeys(("VRPTW", "CVRPTW", "PCVRPTW", "MTVRPTW", "MTVRPTWR"), "trunc1"),
     **dict.fromkeys(("MDVRP", "MDVRPTW", "SDVRPTW", "VRPSPD", "VRPSPDTW"), "round3"),
     "HFVRP": "none",
 }
@@ -34,7 +34,12 @@ NODE_SECTIONS = {
     "SERVICE_TIME_SECTION": ("service",),
 }
 PICKUPS, ALLOWED = "PICKUP_AND_DELIVERY_SECTION", "VEHICLES_ALLOWED_CLIENTS_SECTION"
-RULE_SECTIONS = {"PRIZE_SECTION": ("prize",), PICKUPS: ("unused", "open", "close", "service", "pickup", "demand")}
+RELEASES, RELOADS = "RELEASE_TIME_SECTION", "VEHICLES_RELOAD_DEPOT_SECTION"
+RULE_SECTIONS = {
+    "PRIZE_SECTION": ("prize",),
+    RELEASES: ("release",),
+    PICKUPS: ("unused", "open", "close", "service", "pickup", "demand"),
+}
 NO_DISTANCE = 999_999
 """What files with pickups write for no limit."""
 VEHICLE_FIELDS = {
@@ -59,7 +64,14 @@ KNOWN = {
         "EDGE_WEIGHT_FORMAT",
     ),
     *("NODE_COORD_TYPE", "DISPLAY_DATA_TYPE", "DISPLAY_DATA_SECTION", "DEPOT_SECTION", "EDGE_WEIGHT_SECTION"),
-    *(*NODE_SECTIONS, *RULE_SECTIONS, ALLOWED, *VEHICLE_FIELDS, *(f"{name}_SECTION" for name in VEHICLE_FIELDS)),
+    *(
+        *NODE_SECTIONS,
+        *RULE_SECTIONS,
+        ALLOWED,
+        RELOADS,
+        *VEHICLE_FIELDS,
+        *(f"{name}_SECTION" for name in VEHICLE_FIELDS),
+    ),
 }
 TRIANGLES = {
     **dict.fromkeys(("LOWER_ROW", "UPPER_COL"), (np.tril_indices, -1)),
@@ -113,14 +125,19 @@ def read_vrplib(document: Document) -> Instance:
         del keys["DISTANCE"]
     for needed in (
         *[PICKUPS if has_pickups else "DEMAND_SECTION"] * (not is_tour),
-        *{"PCVRPTW": ["PRIZE_SECTION"], "SDVRPTW": [ALLOWED]}.get(problem, ()),
+        *{
+            "PCVRPTW": ["PRIZE_SECTION"],
+            "SDVRPTW": [ALLOWED],
+            "MTVRPTW": [RELOADS],
+            "MTVRPTWR": [RELOADS, RELEASES],
+        }.get(problem, ()),
         "EDGE_WEIGHT_SECTION" if metric == "EXPLICIT" else "NODE_COORD_SECTION",
     ):
         if needed not in sections:
             raise InputError(f"{needed} is missing.")
     if metric != "EXPLICIT" and "EDGE_WEIGHT_SECTION" in sections:
         raise keys["EDGE_WEIGHT_TYPE"].error(f"it is {metric}, but the file has a matrix; expected EXPLICIT.")
-    if problem.endswith("TW") and not has_pickups and "TIME_WINDOW_SECTION" not in sections:
+    if problem.endswith(("TW", "TWR")) and not has_pickups and "TIME_WINDOW_SECTION" not in sections:
         raise InputError(f"TIME_WINDOW_SECTION is missing, though TYPE is {problem}.")
 
     axes = ("x", "y", "z")[
@@ -207,9 +224,9 @@ def read_nodes(
             if number > depot_count:
                 node.setdefault("service", service)
                 customers.append(Customer(**node, skills=[skills[number]] if number in skills else ()))
-            elif sum(abs(node.pop(field, 0)) for field in ("demand", "service", "pickup", "prize")):
+            elif sum(abs(node.pop(field, 0)) for field in ("demand", "service", "pickup", "prize", "release")):
                 raise InputError(
-                    "this depot has a demand or a service time, or a pickup or a prize; expected 0 for each."
+                    "this depot has a demand or a service time, or a pickup, a prize or a release; expected 0 for each."
                 )
             else:
                 depots.append(Depot(**node))
@@ -218,15 +235,7 @@ def read_nodes(
 
 def read_allowed(section: Section, count: int) -> tuple[dict[int, str], list[tuple[str, ...]]]:
     """As a skill for each set of vehicles that some node is kept to: the nodes' and each vehicle's."""
-    vehicles: dict[int, set[int]] = {}
-    for row in section.rows:
-        with at(f"line {row.line}"):
-            vehicle = checks.whole("vehicle", number_in(row.cells[0], "vehicle", row.marks), 1, len(section.rows))
-            if vehicle in vehicles:
-                raise InputError(f"vehicle {vehicle} appears twice in {section.name}.")
-            vehicles[vehicle] = {
-                checks.whole("node", number_in(cell, "node", row.marks), 1, count) for cell in row.cells[1:]
-            }
+    vehicles = dict(enumerate(section.node_lists("vehicle", count), 1))
     kept_to = {node: frozenset(k for k, nodes in vehicles.items() if node in nodes) for node in range(2, count + 1)}
     names = {
         own: f"site {k}"
@@ -245,14 +254,19 @@ def read_fleet(
     if "DISTANCE" in keys and (limit := keys["DISTANCE"].number(0, "DISTANCE")):  # with the service times; 0 is none
         common["max_duration"] = min(limit, common.get("max_duration", limit))
     listed = {field: found for name, field in VEHICLE_FIELDS.items() if (found := sections.get(f"{name}_SECTION"))}
-    columns = [
+    columns: list[list[Any]] = [
         [value for (value,) in section.numbered("vehicle", count or len(section.rows), field)]
         for field, section in listed.items()
     ]
-    if skills:
-        if len(skills) != (count or len(skills)):
-            raise InputError(f"line {sections[ALLOWED].line}: {ALLOWED} has {len(skills)} rows; expected {count}.")
-        listed["skills"], columns = sections[ALLOWED], [*columns, skills]
+    reloads = sections[RELOADS].node_lists("vehicle", depots) if RELOADS in sections else []
+    reloads_from_0 = [[depot - 1 for depot in sorted(own)] for own in reloads]
+    for field, name, column in (("skills", ALLOWED, skills), ("reload_depots", RELOADS, reloads_from_0)):
+        if name in sections:
+            if len(column) != (count or len(column) or 1):
+                raise InputError(
+                    f"line {sections[name].line}: {name} has {len(column)} rows; expected {count or 'some'}."
+                )
+            listed[field], columns = sections[name], [*columns, column]
     if len(set(map(len, columns))) > 1:
         raise InputError("the vehicles' sections differ in length, and VEHICLES is missing.")
     groups: list[tuple[Any, int | None]] = [

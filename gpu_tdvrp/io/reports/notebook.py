@@ -3,7 +3,7 @@
 from gpu_tdvrp.io.reports.markup import tag
 from gpu_tdvrp.io.reports.visits import fault_text, vehicle_title
 from gpu_tdvrp.model.scenarios.outlook import outlook_text, risk_texts
-from gpu_tdvrp.model.schedule import Schedule, totals_text, verdict_text
+from gpu_tdvrp.model.schedule import Schedule, served_stops, totals_text, verdict_text
 from gpu_tdvrp.model.text import amount_text, counted, load_text, measure_text, rules_text, time_text
 
 MOST_ROUTES, MOST_LINES = 12, 5
@@ -14,7 +14,7 @@ def summary_html(schedule: Schedule, footnote: str) -> str:
     instance, routes = schedule.instance, schedule.routes
     rows = [
         [
-            *(vehicle_title(schedule, index), len(route.stops)),
+            *(vehicle_title(schedule, index), len(served_stops(instance, route))),
             *(time_text(instance, time) for time in (route.departure, route.departure + route.duration)),
             *(load_text(route.load, instance), measure_text(instance, "distance", route.distance)),
             *map(amount_text, (route.cost, *route.measures.values())),

@@ -21,6 +21,7 @@ from gpu_tdvrp.io.reports.visits import (
 )
 from gpu_tdvrp.io.text import delimited, saving, workbook
 from gpu_tdvrp.model.instance import Instance
+from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.schedule import Schedule
 from gpu_tdvrp.model.text import clock_text, load_text, rules_text
 
@@ -44,7 +45,7 @@ def sheet_rows(schedule: Schedule, clock_cell: Callable[[float], Any]) -> Iterat
     columns = [*RELEASED, *ADDED, *amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
     others = meta_columns(instance)
     given = [printable(key) + " (given)" * (key.lower() in columns) for key in others]
-    ends = (*LAST, *CHANCES * bool(schedule.outlook))
+    ends = (*LAST, *CHANCES * bool(schedule.outlook), *["trip"] * ("reloads" in rules_of(instance)))
     last = [key + " (planned)" * (key in map(str.lower, others)) for key in ends]
     yield [*map(printable, columns), *given, *last, *map(measure_heading, schedule.measures)]
     for visit in visits(schedule):

@@ -1,5 +1,6 @@
 """A schedule as a list of visits, and as the table that one driver needs."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, all_nodes, label, node_at
 from gpu_tdvrp.model.nodes import Node, windows_of
-from gpu_tdvrp.model.rules import by_kind, load_count
+from gpu_tdvrp.model.rules import by_kind, load_count, rules_of
 from gpu_tdvrp.model.scenarios.outlook import Chance, chance_cells
 from gpu_tdvrp.model.schedule import (
     RouteSchedule,
@@ -15,18 +16,21 @@ from gpu_tdvrp.model.schedule import (
     Violation,
     absent_breaks,
     breaks_on,
+    is_reload,
     late_stops,
     lateness_at,
+    shipment_ends,
     vehicle_name,
     waiting_at,
 )
-from gpu_tdvrp.model.text import load_labels, measure_text, time_text, unit_of
+from gpu_tdvrp.model.text import load_labels, load_text, measure_text, time_text, unit_of
+from gpu_tdvrp.model.trips.routes import handed_over
 
 CLOCKS = ("arrive", "start", "leave")
 CHANCES = ("on time", "likely from", "likely until", "risky")
 """The columns of a stop's outlook under scenarios."""
 Visit = dict[str, Any]
-"""By the columns of a timetable. Its `kind` is start, stop, break, end, left out or missing.
+"""By the columns of a timetable. Its `kind` is start, stop, reload, break, end, left out or missing.
 
 A route's last one has the route's values in any `measures` of a user.
 """
@@ -42,6 +46,14 @@ def visits(schedule: Schedule) -> Iterator[Visit]:
     def with_fault(visit: Visit, route: int | None, customer: int | None) -> Visit:
         return visit | {"violation": " ".join(map(str, faults.pop((route, customer), ()))) or None}
 
+    def with_amounts(visit: Visit) -> Visit:
+        amounts = handed[:, visit.get("node", 0)].ravel().tolist()
+        return visit | {column: amount for column, amount in zip(columns, amounts, strict=True) if amount}
+
+    handed, columns = (
+        handed_over(instance),
+        [*amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")],
+    )
     for index, route in enumerate(schedule.routes):
         vehicle = {"route": index, "vehicle": name_or_type(instance, route), "vehicle no": index + 1}
         vehicle |= {"vehicle id": route.vehicle} if route.vehicle else {}
@@ -50,11 +62,15 @@ def visits(schedule: Schedule) -> Iterator[Visit]:
             if customer is not None and (outlook := schedule.outlook):
                 risky = "yes" if outlook.is_risky(customer) else None
                 visit.update(zip(CHANCES, (*outlook.chances[customer], risky), strict=True))
-            yield with_fault(vehicle | visit, index, customer)
+            yield with_fault(vehicle | with_amounts(visit), index, customer)
     for own in schedule.unserved:
-        yield at_node(instance, own.customer, "left out") | {"reason": reason_text(own.message, own.customer, instance)}
+        yield with_amounts(at_node(instance, own.customer, "left out")) | {
+            "reason": reason_text(own.message, own.customer, instance)
+        }
     for route_index, customer in list(faults):
-        yield with_fault({} if customer is None else at_node(instance, customer, "missing"), route_index, customer)
+        yield with_fault(
+            {} if customer is None else with_amounts(at_node(instance, customer, "missing")), route_index, customer
+        )
 
 
 def route_visits(instance: Instance, route: RouteSchedule) -> Iterator[Visit]:
@@ -62,29 +78,47 @@ def route_visits(instance: Instance, route: RouteSchedule) -> Iterator[Visit]:
     breaks = breaks_on(instance, route)
     pauses: list[Visit] = [{"kind": "break", "start": start, "leave": end} for start, end in breaks]
     own = [at_node(instance, route.start, "start") | {"leave": route.departure, "load": route.load}]
-    for number, stop in enumerate(route.stops, 1):
+    numbers, ends = itertools.count(1), shipment_ends(instance, route)
+    for stop in route.stops:
         while pauses and pauses[0]["start"] < stop.start - 1e-6:
             own.append(pauses.pop(0))
         times = {"arrive": stop.arrival, "wait": waiting_at(stop, breaks), "start": stop.start, "leave": stop.leave}
         times |= {"late": late} if (late := lateness_at(instance, stop)) else {}
-        own.append(at_node(instance, stop.customer, "stop") | times | {"load": stop.load, "stop no": number})
+        place: Visit = {"kind": "reload"} if is_reload(instance, stop) else {"stop no": next(numbers)}
+        own.append(at_node(instance, stop.customer, "stop") | times | {"load": stop.load} | place)
+        if stop.customer in ends:
+            word, other = ends[stop.customer]
+            add_note(own[-1], f"{word.capitalize()} {other}.")
     own += pauses
     if route.end is not None:
         own.append(at_node(instance, route.end, "end") | {"arrive": route.departure + route.duration})
     own[-1] |= {"measures": route.measures} if route.measures else {}
     for side, note in absent_breaks(instance, route).items():
-        own[0 if side == "start" else -1]["note"] = note
+        add_note(own[0 if side == "start" else -1], note)
+    if "reloads" in rules_of(instance):
+        number_trips(instance, own)
     return iter(own)
+
+
+def add_note(visit: Visit, note: str) -> None:
+    visit["note"] = f"{visit['note']} {note}" if "note" in visit else note
+
+
+def number_trips(instance: Instance, own: Sequence[Visit]) -> None:
+    """Give each of a route's visits its `trip`, and say at the start of each what to load for it."""
+    firsts = [k for k, visit in enumerate(own) if visit["kind"] in ("start", "reload")]
+    for trip, (first, last) in enumerate(itertools.pairwise([*firsts, len(own)]), 1):
+        for visit in own[first:last]:
+            visit["trip"] = trip
+        numbers = [visit["stop no"] for visit in own[first:last] if "stop no" in visit]
+        stops = f"stops {numbers[0]} to {numbers[-1]}" if numbers[1:] else f"stop {numbers[0]}"
+        add_note(own[first], f"Load {load_text(own[first]['load'], instance)} for {stops}.")
 
 
 def at_node(instance: Instance, number: int, kind: str) -> Visit:
     node = node_at(instance, number)
     visit: Visit = {"kind": kind, "node": number, "name": node.name} | ({} if node.id is None else {"id": node.id})
     if number >= len(instance.depots):
-        customer = instance.customers[number - len(instance.depots)]
-        amounts = by_kind([customer.demand, customer.pickup], load_count(instance)).ravel().tolist()
-        columns = [*amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")]
-        visit |= {column: amount for column, amount in zip(columns, amounts, strict=True) if amount}
         visit |= {"window": window} if (window := window_text(instance, node)) else {}
     return visit | ({"meta": node.meta} if node.meta else {})
 
@@ -162,6 +196,8 @@ def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[
         ("stop", [visit.get("stop no", visit["kind"].capitalize()) for visit in own])
     ]
     columns.append(("name", [visit.get("name") or (None if "id" in visit else visit.get("node")) for visit in own]))
+    if any(visit["kind"] == "reload" for visit in own):
+        columns.append(("trip", [visit.get("trip") for visit in own]))
     columns += [(key + unit, [clock_cell(visit[key]) if key in visit else None for visit in own]) for key in CLOCKS]
     lates = [measure_text(instance, "time", visit["late"]) if "late" in visit else None for visit in own]
     columns.append(("late by", lates))

@@ -24,6 +24,7 @@ def find_depots(entries: Sequence[Entry], nodes: Sequence[dict[str, Any]], *, qu
         return marked
 
     idle = [k for k, node in enumerate(nodes) if not (node.get("demand") or node.get("pickup") or node.get("service"))]
+    idle = [k for k in idle if "shipment" not in entries[k].texts]
     found = lettered(entries, idle) or named(entries, idle)
     if not found and idle[:1] != [0]:
         raise InputError(
@@ -36,6 +37,13 @@ def find_depots(entries: Sequence[Entry], nodes: Sequence[dict[str, Any]], *, qu
             "The depot is taken to be %s. A column 'type' or --depots can say otherwise.", places
         )
     return found or [0]
+
+
+def take_pickup_flag(entry: Entry) -> None:
+    """A yes in the column `pickup` becomes the row's type, and a no is dropped."""
+    if (flag := entry.texts.get("pickup", "0").lower()) in YES | NO and not flag.isdigit():
+        del entry.texts["pickup"]
+        entry.texts.update({"type": "pickup"} if flag in YES and not is_marked(entry) else {})
 
 
 def is_pickup(word: str) -> bool:

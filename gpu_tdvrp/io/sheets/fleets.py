@@ -10,6 +10,7 @@ from gpu_tdvrp.errors import InputError, at, shown, unknown
 from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.sheets import shifts
 from gpu_tdvrp.io.sheets.clocks import clocks_of
+from gpu_tdvrp.io.sheets.depots import NO, YES
 from gpu_tdvrp.io.sheets.entries import Entry, column_unit, entries_of
 from gpu_tdvrp.io.sheets.headings import columns_of, find_header, heading_words, told_for
 from gpu_tdvrp.io.sheets.loads import capacity_columns, kind_of, numbered
@@ -38,6 +39,8 @@ HEADINGS = {
     "max_stops": "maxstops maxdrops maxjobs maxtasks maxorders maxdeliveries maximumstops stoplimit",
     "max_distance": "maxdistance maxkm maxmiles range maxrange maximumdistance distancelimit",
     "max_travel_time": "maxtraveltime maxdriving maxdrivingtime maxdrivetime maximumdrivingtime drivinglimit",
+    "reload_depots": "reload reloads mayreload canreload reloaddepots reloaddepot reloadat reloadsat",
+    "max_reloads": "maxreloads maximumreloads",
     **shifts.HEADINGS,
     **{field: field for field in numbered("capacity")[1:]},
 }
@@ -150,6 +153,7 @@ def read_fleet(entries: Sequence[Entry], depots: Sequence[set[str]], measures: M
             fields["speed"] = speed * (entry.number("speed_factor") if "speed_factor" in entry.texts else 1)
             start = depot_in(entry.texts.get("start", "any" if len(depots) > 1 else ""), depots, "any")
             end = depot_in(entry.texts.get("end", "start"), depots, "start", "any", "open")
+            fields |= reloads_of(entry, depots, start)
             name = " ".join(entry.texts[field] for field in ("name", "plate") if field in entry.texts) or None
             if "plate" in entry.texts and (plate := next(plates)) and fields.get("count") == 1:
                 fields["ids"] = [plate]
@@ -196,6 +200,20 @@ def costs_of(entry: Entry, measures: Measures, currencies: set[str]) -> dict[str
             field = "duration_cost" if field == "cost_per_hour" else field
             costs[field] = costs.get(field, 0) + cost
     return costs
+
+
+def reloads_of(entry: Entry, depots: Sequence[set[str]], start: int | str) -> dict[str, Any]:
+    """A yes, or a limit with no column of depots, lets a type reload where it starts."""
+    most = entry.number("max_reloads") if "max_reloads" in entry.texts else None
+    cell = entry.texts.get("reload_depots", "yes" if most and "reload_depots" not in entry.units else "").lower()
+    cell, found = cell.removesuffix(".0"), list[int | str]()
+    if any(cell in labels for labels in depots):
+        found = [depot_in(cell, depots)]
+    elif cell in YES or cell == "start":
+        found = [start]
+    elif cell not in (*NO, "-", "none"):
+        found = [depot_in(name.strip(), depots, "any", "all") for name in re.split("[,;|+]", cell) if name.strip()]
+    return {"reload_depots": range(len(depots)) if {"any", "all"} & {*found} else found, "max_reloads": most}
 
 
 def depot_in(cell: str, depots: Sequence[set[str]], *words: str) -> int | str:

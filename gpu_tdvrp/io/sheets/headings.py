@@ -35,6 +35,8 @@ VAGUE = {
     "van",
     "vehicle",
     "shift",
+    "reload",
+    "reloads",
 }
 """Headings that mean their field only when they stand alone."""
 PRICED = re.compile(r"(.*(?:cost|rate|prize|penalty)\b.*?)(?: in)?(?<! per) (?!min|day|max|avg)[a-z]{3}")

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 from gpu_tdvrp.errors import InputError, at
 from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.sheets.clocks import Clocks, clocks_of
-from gpu_tdvrp.io.sheets.depots import NO, YES, find_depots, is_pickup, warn_of_other_types
+from gpu_tdvrp.io.sheets.depots import find_depots, is_pickup, take_pickup_flag, warn_of_other_types
 from gpu_tdvrp.io.sheets.entries import Entry, column_unit
 from gpu_tdvrp.io.sheets.loads import numbered as numbered_fields
+from gpu_tdvrp.io.sheets.shipments import take_shipments
 from gpu_tdvrp.io.sheets.windows import (
     MOST_COLUMNS,
     TIME,
@@ -25,7 +26,7 @@ from gpu_tdvrp.io.sheets.windows import (
 )
 from gpu_tdvrp.io.text.times import DAY, HALF_DAY, is_clock
 from gpu_tdvrp.io.text.units import KM, MINUTES, converted
-from gpu_tdvrp.model.nodes import Customer, Depot
+from gpu_tdvrp.model.nodes import Customer, Depot, Shipment
 from gpu_tdvrp.model.text import clock_text
 
 HEADINGS = {
@@ -57,13 +58,16 @@ HEADINGS = {
     "depot": "depot isdepot",
     "latest_departure": "latestdeparture",
     "max_arrivals": "maxarrivals",
+    "loading": "reloadtime reloadingtime reloadduration",
+    "release": "",  # these two are found only as `--column` or `shipments.py` says
+    "shipment": "",
     "capacity": "capacity vehiclecapacity",
     "vehicles": "vehicles vehiclenumber numberofvehicles numvehicles",
 }
 HEADINGS |= {field: field for name in ("demand", "pickup") for field in numbered_fields(name)[1:]}
 HEADINGS |= {field: field for name in WINDOW_FIELDS for field in numbered_fields(name, MOST_COLUMNS)[1:]}
-TIMES = ("open", "close", "latest_departure")
-CUSTOMER_FIELDS = {"pickup", "setup", "skills", "priority", "prize"}
+TIMES = ("open", "close", "latest_departure", "release")
+CUSTOMER_FIELDS = {"pickup", "setup", "skills", "priority", "prize", "release"}
 
 
 class Stops(NamedTuple):
@@ -73,6 +77,7 @@ class Stops(NamedTuple):
     order: list[int]
     """For each node, its place among the rows."""
     ids: list[str]
+    shipments: list[Shipment]
 
 
 def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stops:
@@ -80,6 +85,7 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
     for entry in entries:
         with at(entry):
             split_windows(entry)
+            take_pickup_flag(entry)
     times = sorted({*TIMES, *filter(TIME.fullmatch, set[str]().union(*(entry.texts for entry in entries)))})
     clocks = clocks_of(entries, times, on_globe="lat" in entries[0].units and not clock)
     measures = measures_of(entries, times, clocks, clock)
@@ -89,6 +95,7 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
             nodes.append(node_fields(entry, times, clocks, measures) | rule_fields(entry, measures))
     homes, written = find_depots(entries, nodes, quiet=numbered), clocks.calendar is not None
     order = homes + sorted(set(range(len(nodes))) - set(homes))
+    shipments = take_shipments([entries[k] for k in order], [nodes[k] for k in order], len(homes))
     depots: list[Depot] = []
     customers, shift = [], (math.inf, -math.inf)
     for number, index in enumerate(order):
@@ -96,6 +103,8 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
         label = entry.texts.get("id", "").removesuffix(".0")
         fields["name"] = entry.texts.get("name") or (None if label in ("", str(number)) else label)
         fields["id"], fields["meta"] = None if numbered else label or None, entry.others or None
+        if (name := entry.texts.get("shipment")) not in (None, f"line {entry.row.line}"):
+            fields["meta"] = {"shipment": name} | (entry.others or {})
         with at(entry):
             if number < len(homes):
                 depots.append(as_depot(fields, written))
@@ -105,7 +114,7 @@ def read_stops(entries: Sequence[Entry], clock: bool, *, numbered: bool) -> Stop
     if not numbered:
         warn_of_repeats(entries)
     warn_of_other_types([entries[index] for index in order[len(homes) :] if "demand" in nodes[index]])
-    return Stops(depots, customers, measures, order, [entries[index].texts.get("id", "") for index in order])
+    return Stops(depots, customers, measures, order, [entries[index].texts.get("id", "") for index in order], shipments)
 
 
 def measures_of(entries: Sequence[Entry], fields: Sequence[str], clocks: Clocks, clock: bool) -> Measures:
@@ -137,7 +146,7 @@ def node_fields(entry: Entry, times: Sequence[str], clocks: Clocks, measures: Me
         fields |= {field: degrees(entry, field) for field in ("lat", "lon")}
     elif "x" in entry.units:
         fields |= {field: converted(*entry.amount(field, "length"), measures.length) for field in ("x", "y")}
-    for field in entry.texts.keys() & {"service", "setup"}:
+    for field in entry.texts.keys() & {"service", "setup", "loading"}:
         fields[field] = converted(*entry.amount(field, "time"), measures.time)
     for field in entry.texts.keys() & times:
         has_unit = clocks.calendar or entry.amount(field, "time")[1]
@@ -146,10 +155,8 @@ def node_fields(entry: Entry, times: Sequence[str], clocks: Clocks, measures: Me
 
 
 def rule_fields(entry: Entry, measures: Measures) -> dict[str, Any]:
-    """A row of the type pickup, or with a yes in that column, has its pickup under the demand."""
+    """A row of the type pickup has its pickup under the demand."""
     texts, units = entry.texts, (measures.load, *measures.other_loads)
-    is_flag = (flag := texts.get("pickup", "0").lower()) in YES | NO and not flag.isdigit()
-    collects = (is_flag and texts.pop("pickup").lower() in YES) or is_pickup(texts.get("type", ""))
     fields: dict[str, Any] = {field: entry.number(field) for field in texts.keys() & {"priority", "prize"}}
     for name in ("demand", "pickup"):
         own = zip(numbered_fields(name), units, strict=False)
@@ -157,7 +164,7 @@ def rule_fields(entry: Entry, measures: Measures) -> dict[str, Any]:
             amounts := [converted(*entry.amount(field, "load"), unit) if field in texts else 0.0 for field, unit in own]
         ):
             fields[name] = amounts if measures.other_loads else amounts[0]
-    if collects and "demand" in fields and "pickup" not in fields:
+    if is_pickup(texts.get("type", "")) and "demand" in fields and "pickup" not in fields:
         fields["pickup"] = fields.pop("demand")
     return fields | ({"skills": skills_in(texts["skills"])} if "skills" in texts else {})
 
@@ -217,6 +224,10 @@ def as_customer(fields: dict[str, Any], shift: tuple[float, float] | None) -> Cu
     """`shift` runs from the first depot's opening to the last one's close, if the times are clock times."""
     for field in fields.keys() & {"latest_departure", "max_arrivals"}:
         raise InputError(f"this customer has a {field}, which only a depot can have.")
+    if fields.pop("loading", 0):
+        raise InputError("this customer has a reload time, which only a depot can have.")
+    if shift and "release" in fields:
+        fields["release"] = on_its_day((fields["release"], None), shift)[0]
     windows: list[Window] = []
     while (own := window_fields(len(windows) + 1))[0] in fields or own[1] in fields:
         window = fields.pop(own[0], None), fields.pop(own[1], None)

@@ -28,6 +28,8 @@ def log_summary(instance: Instance, headings: dict[str, str], measures: Measures
     stated = [f"{name} in {printable(unit)}" if unit else f"{name} as given" for name, unit in names.items()]
     log("Units: %s.", ", ".join(stated))
 
+    if instance.shipments:
+        log("%s from one stop to another.", counted(len(instance.shipments), "shipment"))
     if "priority" in headings:
         log("A stop with a priority may be left out, and a higher number counts for more.")
     depots = [printable(depot.name or str(number)) for number, depot in enumerate(instance.depots)]
@@ -50,7 +52,8 @@ def vehicle_text(instance: Instance, vehicle: VehicleType, has_speed: bool) -> s
         f"that starts {time(own.open)} to {time(min(own.close, 1e9))}"
         for own in vehicle.breaks
     )
-    return f"{count} x {printable(vehicle.name or 'vehicle')}, {capacity}{speed}{shift}{breaks}"
+    reloads = ", may reload" * bool(vehicle.reload_depots)
+    return f"{count} x {printable(vehicle.name or 'vehicle')}, {capacity}{speed}{shift}{breaks}{reloads}"
 
 
 def few(texts: list[str], separator: str) -> str:

@@ -10,7 +10,7 @@ from gpu_tdvrp.io.matrices.arcs import Matrix, Nodes
 from gpu_tdvrp.io.matrices.reading import read_matrix
 from gpu_tdvrp.io.text.rows import Spelling
 from gpu_tdvrp.io.text.units import METRES, SECONDS
-from gpu_tdvrp.io.vroom.problem import Location, Problem
+from gpu_tdvrp.io.vroom.problem import Location, Problem, jobs_of
 from gpu_tdvrp.memory import require_memory
 from gpu_tdvrp.model.distances import great_circle
 from gpu_tdvrp.model.traffic import TINY
@@ -21,7 +21,7 @@ UNITS = {"durations": SECONDS, "distances": METRES}
 
 
 class Places(NamedTuple):
-    """They are numbered by `location_index`, or else as their coordinates first occur, in vehicles and then jobs."""
+    """They are numbered by `location_index`, or else as their coordinates first occur, from the vehicles on."""
 
     starts: list[int]
     ends: list[int]
@@ -75,7 +75,8 @@ def is_on_globe(location: Location) -> bool:
 
 def find_places(problem: Problem, size: int | None) -> Places:
     """`size` is that of the file's matrices, if it has any."""
-    is_indexed = size is not None or problem.jobs[0].location_index is not UNSET
+    tasks = jobs_of(problem)
+    is_indexed = size is not None or next(iter(tasks.values())).location_index is not UNSET
     numbers: dict[Location, int] = {}
     locations: dict[int, Location] = {}
 
@@ -104,8 +105,8 @@ def find_places(problem: Problem, size: int | None) -> Places:
             ends.append(place_of("end", vehicle.end_index, vehicle.end))
             if starts[-1] == ends[-1] == NOWHERE:
                 raise InputError("it has neither a start nor an end; expected at least one.")
-    for k, job in enumerate(problem.jobs):
-        with at(f"jobs[{k}]"):
+    for name, job in tasks.items():
+        with at(name):
             jobs.append(place_of("location", job.location_index, job.location))
             if jobs[-1] == NOWHERE:
                 raise InputError("it has neither a location nor a location_index; expected at least one.")

@@ -5,18 +5,18 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from msgspec import UNSET, Struct
+from msgspec import Struct
 
 from gpu_tdvrp.errors import InputError, at
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.text.document import Document
-from gpu_tdvrp.io.vroom.problem import Step, is_problem, parsed
+from gpu_tdvrp.io.vroom.problem import ENDS, Step, is_problem, parsed, tasks_in
 from gpu_tdvrp.io.vroom.source import Driver, Label, source_of
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.schedule import RouteSchedule
 
-TIMELESS = ("repeated", "capacity", "skills", "max_stops", "max_distance")
+TIMELESS = ("repeated", "capacity", "skills", "max_stops", "max_distance", "shipment")
 """The rules that no traffic and no placing of breaks can be blamed for."""
 
 
@@ -29,11 +29,23 @@ class Solution(Struct):
     routes: list[SolvedRoute]
 
 
-def job_ids(instance: Instance) -> dict[int, int]:
-    """For each customer's number, its own id if all have different whole numbers for one, and else that number."""
+def task_keys(instance: Instance) -> dict[int, tuple[str, int]]:
+    """For each customer's number, its type of step and its id.
+
+    That is its own if all of a type have different whole numbers for one, and else its number.
+    """
+    types = {getattr(shipment, end): end for shipment in instance.shipments for end in ENDS}
     ids = {number: str(customer.id) for number, customer in enumerate(instance.customers, len(instance.depots))}
-    whole = {number: int(key) for number, key in ids.items() if key.isascii() and key.isdigit() and len(key) <= 20}
-    return whole if len(set(whole.values())) == len(ids) else {number: number for number in ids}
+    whole = {
+        number: (types.get(number, "job"), int(key))
+        for number, key in ids.items()
+        if key.isascii() and key.isdigit() and len(key) <= 20
+    }
+    return (
+        whole
+        if len(set(whole.values())) == len(ids)
+        else {number: (types.get(number, "job"), number) for number in ids}
+    )
 
 
 def drivers_of(instance: Instance, kind: int, count: int) -> list[Driver]:
@@ -64,13 +76,15 @@ def sizes_of(instance: Instance) -> list[int]:
     return [len(instance.customers) if own.count is None else min(own.count, 10**6) for own in instance.fleet]
 
 
-def plan_of(instance: Instance, routes: Iterable[tuple[int, int, list[int]]], *, known_only: bool = False) -> Plan:
-    """From each route's type, place in it and jobs' ids. `known_only` passes over the jobs that the instance lacks."""
-    numbers, found = {key: number for number, key in job_ids(instance).items()}, []
+def plan_of(
+    instance: Instance, routes: Iterable[tuple[int, int, list[tuple[str, int]]]], *, known_only: bool = False
+) -> Plan:
+    """From each route's type, place in it and tasks. `known_only` passes over the tasks that the instance lacks."""
+    numbers, found = {key: number for number, key in task_keys(instance).items()}, []
     taken: set[str | None] = set()
     for kind, place, jobs in routes:
-        for key in () if known_only else set(jobs) - numbers.keys():
-            raise InputError(f"a step has the job {key}, which the instance lacks.")
+        for step, number in () if known_only else set(jobs) - numbers.keys():
+            raise InputError(f"a step has the {step} {number}, which the instance lacks.")
         if customers := [numbers[key] for key in jobs if key in numbers]:
             vehicle = next(iter(instance.fleet[kind].ids[place:]), None)
             found.append(Route(customers, kind, vehicle=None if vehicle in taken else vehicle))
@@ -81,7 +95,12 @@ def plan_of(instance: Instance, routes: Iterable[tuple[int, int, list[int]]], *,
 def starting_plan(instance: Instance, *, known_only: bool = True) -> Plan | None:
     """That of the vehicles' `steps`."""
     drivers = source.drivers if (source := source_of(instance)) else []
-    routes = [(kind, k, one.steps) for kind, own in enumerate(drivers) for k, one in enumerate(own) if one.steps]
+    routes = [
+        (kind, k, [step if isinstance(step, tuple) else ("job", step) for step in one.steps])
+        for kind, own in enumerate(drivers)
+        for k, one in enumerate(own)
+        if one.steps
+    ]
     return plan if routes and (plan := plan_of(instance, routes, known_only=known_only)).routes else None
 
 
@@ -117,8 +136,5 @@ def read_plan(document: Document, instance: Instance, *, known_only: bool = Fals
         if kinds.get(route.vehicle, -1) < 0:
             fault = "unlike vehicles have" if route.vehicle in kinds else "no vehicle has"
             raise InputError(f"routes[{index}]: {fault} the id {route.vehicle}.")
-        if any(step.type in ("pickup", "delivery") for step in route.steps):
-            raise InputError(f"routes[{index}]: gpu-tdvrp cannot plan with shipments.")
-        jobs = [step.id for step in route.steps if step.type == "job" and step.id is not UNSET]
-        routes.append((kinds[route.vehicle], places[route.vehicle], jobs))
+        routes.append((kinds[route.vehicle], places[route.vehicle], tasks_in(route.steps)))
     return plan_of(instance, routes, known_only=known_only)

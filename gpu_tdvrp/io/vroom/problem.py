@@ -18,10 +18,14 @@ Window = tuple[Whole, Whole]
 Windows = Annotated[list[Window], Meta(min_length=1)]
 Location = tuple[Annotated[float, Meta(ge=-1e18, le=1e18)], Annotated[float, Meta(ge=-1e18, le=1e18)]]
 """Longitude first."""
+Priority = Annotated[int, Meta(ge=0, le=100)]
+ENDS = ("pickup", "delivery")
 Grid = list[list[Whole]]
 
 
-class Job(Struct):
+class Task(Struct):
+    """All that an end of a shipment has."""
+
     id: Key
     location_index: Whole | UnsetType = UNSET
     location: Location | UnsetType = UNSET
@@ -30,12 +34,23 @@ class Job(Struct):
     setup: Whole = 0
     service_per_type: dict[str, Whole] = field(default_factory=dict)
     setup_per_type: dict[str, Whole] = field(default_factory=dict)
+    time_windows: Windows = field(default_factory=lambda: [(0, NEVER)])
+
+
+class Job(Task):
     delivery: list[Whole] = field(default_factory=list)
     pickup: list[Whole] = field(default_factory=list)
     amount: list[Whole] = field(default_factory=list)
     skills: list[Whole] = field(default_factory=list)
-    priority: Annotated[int, Meta(ge=0, le=100)] = 0
-    time_windows: Windows = field(default_factory=lambda: [(0, NEVER)])
+    priority: Priority = 0
+
+
+class Shipment(Struct):
+    pickup: Task
+    delivery: Task
+    amount: list[Whole] = field(default_factory=list)
+    skills: list[Whole] = field(default_factory=list)
+    priority: Priority = 0
 
 
 class Break(Struct):
@@ -88,9 +103,23 @@ class Matrices(Struct):
 class Problem(Struct):
     vehicles: Annotated[list[Vehicle], Meta(min_length=1)]
     jobs: list[Job] = field(default_factory=list)
-    shipments: list[Any] = field(default_factory=list)
+    shipments: list[Shipment] = field(default_factory=list)
     matrices: dict[str, Matrices] = field(default_factory=dict)
     matrix: Grid | UnsetType = UNSET
+
+
+def jobs_of(problem: Problem) -> dict[str, Job]:
+    """By their places in the file: the jobs, and then each shipment's ends as jobs with no amounts."""
+    jobs = {f"jobs[{index}]": job for index, job in enumerate(problem.jobs)}
+    for (index, own), end in itertools.product(enumerate(problem.shipments), ENDS):
+        task = msgspec.structs.asdict(getattr(own, end))
+        jobs[f"shipments[{index}].{end}"] = Job(**task, skills=own.skills, priority=own.priority)
+    return jobs
+
+
+def tasks_in(steps: list[Step]) -> list[tuple[str, int]]:
+    """The type and the id of each that is a job, or an end of a shipment."""
+    return [(step.type, step.id) for step in steps if step.type in ("job", *ENDS) and step.id is not UNSET]
 
 
 def is_problem(data: dict[str, Any]) -> bool:
@@ -113,17 +142,24 @@ def read_problem(data: dict[str, Any]) -> Problem:
         problem.matrices = {"car": Matrices(problem.matrix)}
     for place, feature in unsupported(problem):
         raise InputError(f"{place}: gpu-tdvrp cannot plan with {feature}.")
-    if not problem.jobs:
-        raise InputError("there are no jobs; expected at least one.")
-    for key, count in Counter(job.id for job in problem.jobs).items():
-        if count > 1:
-            raise InputError(f"jobs: {count} have the id {key}; expected a different id for each.")
+    if not (problem.jobs or problem.shipments):
+        raise InputError("there are no jobs or shipments; expected at least one.")
+    lists = {"jobs:": problem.jobs} | {
+        f"shipments: of their {end} steps,": [getattr(own, end) for own in problem.shipments] for end in ENDS
+    }
+    for name, tasks in lists.items():
+        for key, count in Counter(task.id for task in tasks).items():
+            if count > 1:
+                raise InputError(f"{name} {count} have the id {key}; expected a different id for each.")
     kinds = len(problem.vehicles[0].capacity)
-    for index, job in enumerate(problem.jobs):
+    for index, shipment in enumerate(problem.shipments):
+        with at(f"shipments[{index}]"):
+            check_amounts("amount", shipment.amount or [0] * kinds, kinds)
+    for place, job in jobs_of(problem).items():
         if not (job.delivery or job.pickup):
             job.delivery = job.amount
         job.time_windows.sort()
-        with at(f"jobs[{index}]"):
+        with at(place):
             check_windows("time_windows", job.time_windows)
             for name in ("delivery", "pickup"):
                 check_amounts(name, getattr(job, name) or [0] * kinds, kinds)
@@ -141,8 +177,6 @@ def read_problem(data: dict[str, Any]) -> Problem:
 
 def unsupported(problem: Problem) -> Iterator[tuple[str, str]]:
     """Where, and what."""
-    if problem.shipments:
-        yield "shipments", "shipments, which pair a pickup with a delivery"
     first = problem.vehicles[0].profile
     for index, vehicle in enumerate(problem.vehicles):
         place, matrices = f"vehicles[{index}]", problem.matrices.get(vehicle.profile)
@@ -183,7 +217,13 @@ def check_breaks(vehicle: Vehicle) -> None:
 
 def warn_of_unknown_keys(data: dict[str, Any]) -> None:
     """VROOM passes over them in silence, and so over a misspelt one."""
-    records = {Problem: [data], Job: data["jobs"], Vehicle: data["vehicles"]}
+    records = {
+        Problem: [data],
+        Job: data.get("jobs", ()),
+        Vehicle: data["vehicles"],
+        Shipment: data.get("shipments", ()),
+    }
+    records[Task] = [own[end] for own in records[Shipment] for end in ENDS]
     records[Break] = [own for vehicle in data["vehicles"] for own in vehicle.get("breaks", ())]
     records[Costs] = [vehicle.get("costs", {}) for vehicle in data["vehicles"]]
     keys = {key for kind, found in records.items() for own in found for key in own if key not in kind.__struct_fields__}

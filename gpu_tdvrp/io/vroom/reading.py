@@ -1,6 +1,7 @@
 """An instance from a VROOM problem. Its costs and its ranking of plans are VROOM's."""
 
 import dataclasses
+import itertools
 import logging
 import math
 from collections.abc import Iterator
@@ -17,11 +18,11 @@ from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.text.units import KM, MINUTES, SECONDS
 from gpu_tdvrp.io.vroom.clock import DAY, EXAMPLES, midnight_of
 from gpu_tdvrp.io.vroom.places import NOWHERE, Places, find_places
-from gpu_tdvrp.io.vroom.problem import NEVER, Job, Problem, Vehicle, read_problem
+from gpu_tdvrp.io.vroom.problem import NEVER, Job, Problem, Vehicle, jobs_of, read_problem, tasks_in
 from gpu_tdvrp.io.vroom.source import Driver, Label, Source
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import Break, VehicleType, distinct
-from gpu_tdvrp.model.nodes import Customer, Depot
+from gpu_tdvrp.model.nodes import Customer, Depot, Shipment
 from gpu_tdvrp.model.traffic import TINY
 
 USUAL_SPEED = 0.005
@@ -73,6 +74,7 @@ def read_vroom(data: dict[str, Any], options: Options) -> Contents:
     fields = {
         "depots": [Depot(**places.node_fields(place), open=opens, close=closes) for place in places.depots],
         "customers": list(customers_of(problem, places, clock)),
+        "shipments": shipments_of(problem, len(places.depots)),
         "fleet": list(fleet),
         "distances": lengths,
         "objective": "cost",
@@ -118,15 +120,15 @@ def check_distances(problem: Problem, places: Places, matrices: list[Any], has_d
             raise InputError(f"vehicles[{index}]: per_km needs a matrix of distances. Add one, or give --distances.")
     if not has_distances and any(vehicle.max_distance < NEVER for vehicle in problem.vehicles):
         logging.getLogger(__name__).warning("With no distances, max_distance has no effect, as in VROOM.")
-    for index, (job, place) in enumerate(zip(problem.jobs, places.jobs, strict=True)):
+    for (name, job), place in zip(jobs_of(problem).items(), places.jobs, strict=True):
         loops = (job.setup or job.setup_per_type) and any(own is not None and own[place, place] for own in matrices)
         if loops and (places.jobs.count(place) > 1 or place in places.starts):
-            raise InputError(f"jobs[{index}]: gpu-tdvrp cannot plan with a setup where a matrix's diagonal is not 0.")
+            raise InputError(f"{name}: gpu-tdvrp cannot plan with a setup where a matrix's diagonal is not 0.")
 
 
 def stated_times(problem: Problem) -> list[int]:
     """The two ends of each window."""
-    windows = [window for job in problem.jobs for window in job.time_windows]
+    windows = [window for job in jobs_of(problem).values() for window in job.time_windows]
     for vehicle in problem.vehicles:
         windows += [vehicle.time_window, *(own.time_windows[0] for own in vehicle.breaks)]
     return [time for window in windows for time in window]
@@ -138,17 +140,17 @@ def amounts(values: list[int], default: float = 0.0) -> Any:
 
 def customers_of(problem: Problem, places: Places, clock: Clock) -> Iterator[Customer]:
     """VROOM ranks by the priorities served, and then by the jobs served. One sum of priorities does both."""
-    priorities = {job.priority for job in problem.jobs}
-    step = (len(problem.jobs) + 1) / math.gcd(*priorities) if len(priorities) > 1 else 0
+    priorities = {job.priority for job in jobs_of(problem).values()}
+    step = (len(places.jobs) + 1) / math.gcd(*priorities) if len(priorities) > 1 else 0
     kinds = {(vehicle.type, frozenset(vehicle.skills)) for vehicle in problem.vehicles}
-    for index, (job, place) in enumerate(zip(problem.jobs, places.jobs, strict=True)):
+    for (name, job), place in zip(jobs_of(problem).items(), places.jobs, strict=True):
         windows = [(clock.time(opens), clock.time(closes)) for opens, closes in job.time_windows]
         fields = places.node_fields(place)
         fields |= {"windows": windows} if windows[1:] else dict(zip(("open", "close"), windows[0], strict=True))
         fields["meta"] |= {"priority": str(job.priority)} if job.priority else {}
-        types = {name for name, skills in kinds if skills.issuperset(job.skills)}
-        with at(f"jobs[{index}]"):
-            fields |= {name: time_for(job, name, types) / clock.seconds for name in ("service", "setup")}
+        types = {kind for kind, skills in kinds if skills.issuperset(job.skills)}
+        with at(name):
+            fields |= {own: time_for(job, own, types) / clock.seconds for own in ("service", "setup")}
             customer = Customer(
                 id=job.id,
                 name=job.description or None,
@@ -159,6 +161,11 @@ def customers_of(problem: Problem, places: Places, clock: Clock) -> Iterator[Cus
                 **fields,
             )
         yield customer
+
+
+def shipments_of(problem: Problem, depots: int) -> list[Shipment]:
+    pickups = itertools.count(depots + len(problem.jobs), 2)
+    return [Shipment(k, k + 1, amounts(own.amount)) for own, k in zip(problem.shipments, pickups, strict=False)]
 
 
 def time_for(job: Job, name: str, types: set[str]) -> int:
@@ -187,7 +194,7 @@ def fleet_of(
                 else math.inf,
                 **terms_of(vehicle, clock, has_windows),
             )
-        steps = [step.id for step in vehicle.steps if step.type == "job" and step.id is not UNSET]
+        steps = [key if kind == "job" else (kind, key) for kind, key in tasks_in(vehicle.steps)]
         breaks = [Label(own.id, own.description) for own in vehicle.breaks]
         fleet.setdefault(kind, []).append(Driver(vehicle.id, vehicle.description, breaks, steps))
     ids, named = iter(distinct([str(driver.id) for own in fleet.values() for driver in own])), {}

@@ -18,8 +18,8 @@ class Driver(Label, omit_defaults=True):
     """One of the file's vehicles."""
 
     breaks: list[Label] = field(default_factory=list)
-    steps: list[int] = field(default_factory=list)
-    """The ids of the jobs that it has in the starting plan."""
+    steps: list[int | tuple[str, int]] = field(default_factory=list)
+    """What it has in the starting plan: the id of a job, or the type and the id of an end of a shipment."""
 
 
 class Source(Struct):

@@ -10,19 +10,21 @@ import msgspec
 
 from gpu_tdvrp.io.text import json_data, saving
 from gpu_tdvrp.io.text.units import known_unit
-from gpu_tdvrp.io.vroom.plans import job_ids, route_drivers
+from gpu_tdvrp.io.vroom.plans import route_drivers, task_keys
 from gpu_tdvrp.io.vroom.source import Driver, Source, source_of
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.instance import Instance, cost_rates, node_at
-from gpu_tdvrp.model.rules import by_kind, load_count
+from gpu_tdvrp.model.rules import by_kind, load_count, refuse_rules
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Violation
 from gpu_tdvrp.model.text import unit_of
+from gpu_tdvrp.model.trips.routes import handed_over
 
 CAUSES = {
     **dict.fromkeys(("lateness", "depot_close", "shift", "max_duration", "break"), "delay"),
     "earliness": "lead_time",
     "capacity": "load",
     "max_stops": "max_tasks",
+    "shipment": "precedence",
 }
 """For our rules. The others keep their names."""
 SUMS = ("cost", "setup", "service", "duration", "waiting_time", "priority", "distance")
@@ -48,13 +50,18 @@ def whole(amount: float) -> int:
     return math.floor(amount + SLACK)
 
 
+def check_writable(instance: Instance) -> None:
+    refuse_rules(instance, "a VROOM solution", ("reloads",), "It has no step for one. Write .json or .csv.")
+
+
 def write_solution(path: Path, schedule: Schedule) -> None:
     saving.write_text(path, json_data.json_text(Writer(schedule).solution()))
 
 
 class Writer:
     def __init__(self, schedule: Schedule) -> None:
-        self.schedule, self.instance, self.ids = schedule, schedule.instance, job_ids(schedule.instance)
+        self.schedule, self.instance, self.ids = schedule, schedule.instance, task_keys(schedule.instance)
+        self.handed = handed_over(self.instance)
         self.is_own = (source := source_of(self.instance)) is not None
         self.source = source or Source([], 0, load_count(self.instance), has_distances=True, has_windows=True)
         time, length = (known_unit(unit_of(self.instance, a), b) for a, b in (("time", "time"), ("distance", "length")))
@@ -122,7 +129,7 @@ class Writer:
                 yield Event({"type": "end", **self.place(path[-1]), **load}, clock, clock, clock, driven, distance)
                 return
             stop, load = route.stops[k], self.load(route.stops[k].load)
-            fields = self.job(stop.customer) | {"job": self.ids[stop.customer]} | load
+            fields = self.job(stop.customer) | {"job": self.ids[stop.customer][1]} | load
             fields["violations"] = self.causes([own for own in faults if own.customer == stop.customer])
             setup = stop.leave - start - instance.customers[stop.customer - len(instance.depots)].service
             yield Event(fields, min(clock, start), start, clock := stop.leave, driven, distance, setup)
@@ -152,8 +159,8 @@ class Writer:
         }
 
     def job(self, number: int) -> Json:
-        name = node_at(self.instance, number).name
-        return {"type": "job", "id": self.ids[number], **self.place(number), **({"description": name} if name else {})}
+        name, (kind, key) = node_at(self.instance, number).name, self.ids[number]
+        return {"type": kind, "id": key, **self.place(number), **({"description": name} if name else {})}
 
     def place(self, number: int) -> Json:
         node = node_at(self.instance, number)
@@ -174,10 +181,7 @@ class Writer:
         return {"load": rounded(self.instance, [amount])} if self.source.kinds else {}
 
     def amounts(self, numbers: Any) -> Json:
-        customers = [self.instance.customers[number - len(self.instance.depots)] for number in numbers]
-        delivery, pickup = (
-            rounded(self.instance, [getattr(c, key) for c in customers]) for key in ("demand", "pickup")
-        )
+        delivery, pickup = ([round(total) for total in own[list(numbers)].sum(axis=0).tolist()] for own in self.handed)
         return {"delivery": delivery, "amount": delivery, "pickup": pickup} if self.source.kinds else {}
 
     def causes(self, violations: list[Violation]) -> list[Json]:

@@ -14,7 +14,7 @@ from gpu_tdvrp.io.reports.visits import Visit, by_route, driver_table, fault_tex
 from gpu_tdvrp.io.text import saving
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.scenarios.outlook import outlook_text, percent_text, risk_heading, risk_texts
-from gpu_tdvrp.model.schedule import Schedule, vehicle_facts
+from gpu_tdvrp.model.schedule import Schedule, served_stops, trips_text, vehicle_facts
 from gpu_tdvrp.model.text import amount_text, clock_text, counted, measure_text, rules_text, span_text, time_text
 
 SCRIPTS = ("choosing.js", "zooming.js")
@@ -55,7 +55,8 @@ def page_text(schedule: Schedule) -> str:
 
 
 def header(schedule: Schedule, title: str) -> Markup:
-    instance, served = schedule.instance, {customer for route in schedule.routes for customer in route.customers}
+    instance = schedule.instance
+    served = {stop.customer for route in schedule.routes for stop in served_stops(instance, route)}
     totals = {
         "cost": amount_text(schedule.cost),
         "vehicles": f"{schedule.vehicles:,}",
@@ -100,7 +101,7 @@ def left_out(instance: Instance, visits: list[Visit]) -> Markup | None:
 def driver_sheet(schedule: Schedule, index: int, visits: list[Visit], title: str) -> Markup:
     instance, route = schedule.instance, schedule.routes[index]
     leaves, ends = (time_text(instance, time) for time in (route.departure, route.departure + route.duration))
-    facts = f"{leaves} to {ends}", counted(len(route.stops), "stop"), measure_text(instance, "distance", route.distance)
+    facts = f"{leaves} to {ends}", trips_text(instance, route), measure_text(instance, "distance", route.distance)
     return tag(
         "section.sheet",
         tag("h2", vehicle_title(schedule, index), data_route=index),
@@ -115,9 +116,9 @@ def table(instance: Instance, visits: list[Visit], title: str) -> Markup:
     """A printer repeats its head, and so the vehicle's name, on every page. A phone labels each cell instead."""
 
     def line(visit: Visit, row: list[Any]) -> Markup:
-        stop = None if visit["kind"] in ("start", "break", "end") else visit["node"]
+        stop = None if visit["kind"] in ("start", "reload", "break", "end") else visit["node"]
         classes = ".pause" * (visit["kind"] == "break") + ".bad" * bool(visit.get("violation") or visit.get("late"))
-        classes += ".risky" * bool(visit.get("risky"))
+        classes += ".risky" * bool(visit.get("risky")) + ".reload" * (visit["kind"] == "reload")
         place = {} if stop is None else {"data_route": visit.get("route"), "data_stop": stop, "tabindex": 0}
         cells = (
             tag("td", amount_text(cell) if isinstance(cell, float) else cell, data_label=None if cell is None else name)

@@ -12,6 +12,7 @@ from gpu_tdvrp.io.reports.visits import marked_stops, risky_stops, stop_name
 from gpu_tdvrp.model.distances import positions
 from gpu_tdvrp.model.instance import Instance, all_nodes
 from gpu_tdvrp.model.schedule import Schedule
+from gpu_tdvrp.model.trips.routes import trips_of
 
 SIZE = 1000
 BUTTONS = {"in": ("+", "Zoom in"), "out": ("\N{MINUS SIGN}", "Zoom out"), "all": ("Fit", "Show all")}
@@ -35,18 +36,23 @@ def plan_view(schedule: Schedule) -> Markup:
     lines, marks = [], [tag("path.ring", d=f"M{at[number]}h.001") for number in sorted(risky)]
     for index, route in enumerate(schedule.routes):
         colour, stops = f"--colour:{colour_of(index)}", route.customers
-        legs = {"out": (route.start, stops[0]), "back": (stops[-1], route.end), "between": stops}
+        trips, calls = trips_of(instance, stops), [route.start, *(own for own in stops if own < depots), route.end]
+        legs = (
+            leg
+            for trip, (start, end) in zip(trips, itertools.pairwise(calls), strict=True)
+            for leg in (("out", (start, trip[0])), ("back", (trip[-1], end)), ("between", trip))
+        )
         paths = (
             tag(f"path.{name}", d="M" + "L".join(at[number] for number in own))  # type: ignore[index]
-            for name, own in legs.items()
+            for name, own in legs
             if all(number in at for number in own)
         )
         lines.append(tag("g.route", *paths, data_route=index, style=colour))
         marks += [
             mark("stop", own, data_route=index, data_stop=own, data_order=k, style=colour)
-            for k, own in enumerate(stops, 1)
+            for k, own in enumerate(itertools.chain(*trips), 1)
         ]
-    served = set(itertools.chain.from_iterable(route.customers for route in schedule.routes))
+    served = set(itertools.chain.from_iterable(route.customers for route in schedule.routes)) - {*range(depots)}
     marks += [mark("unserved", number, data_stop=number) for number in at if number >= depots and number not in served]
     marks += [mark("depot", number) for number in at if number < depots]
     width, height = points.max(axis=0).tolist()

@@ -9,8 +9,8 @@ from gpu_tdvrp.io.reports.traffic import slowness, time_span
 from gpu_tdvrp.io.reports.visits import marked_stops, risky_stops, stop_name, vehicle_title, window_text
 from gpu_tdvrp.model.instance import Instance, node_at
 from gpu_tdvrp.model.scenarios.outlook import chance_cells
-from gpu_tdvrp.model.schedule import Schedule, breaks_on
-from gpu_tdvrp.model.text import amount_text, clock_text, time_text
+from gpu_tdvrp.model.schedule import Schedule, breaks_on, is_reload, served_stops
+from gpu_tdvrp.model.text import amount_text, clock_text, load_text, time_text
 
 MOST_TICKS = 7
 CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)
@@ -34,7 +34,10 @@ def timeline_view(schedule: Schedule) -> Markup:
         yield from (bar("waiting", own.arrival, own.start) for own in route.stops if own.start > own.arrival + 1e-6)
         for start, end in breaks_on(instance, route):
             yield bar("pause", start, end, title=f"Break, {time_text(instance, start)} to {time_text(instance, end)}")
-        for stop in route.stops:
+        for trip, stop in enumerate((own for own in route.stops if is_reload(instance, own)), 2):
+            title = f"Load {load_text(stop.load, instance)} for trip {trip}, from {time_text(instance, stop.start)}"
+            yield bar("reload", stop.start, stop.leave, title=title)
+        for stop in served_stops(instance, route):
             window = window_text(instance, node_at(instance, stop.customer))
             times = f"{time_text(instance, stop.start)} to {time_text(instance, stop.leave)}"
             title = f"{stop_name(instance, stop.customer)}: {times}" + f" (window {window})" * bool(window)
@@ -68,6 +71,7 @@ def timeline_view(schedule: Schedule) -> Markup:
     marks = (tag("span", text, style=f"left:{percent(time):.2f}%") for time, text in ticks(instance, first, last))
     keys = {"driving": True, "waiting": True, "service": True, "slow traffic": slow.max() > 0.01}
     keys["break"] = any(breaks_on(instance, route) for route in schedule.routes)
+    keys["reload"] = any(is_reload(instance, stop) for route in schedule.routes for stop in route.stops)
     keys["risky"] = bool(risky)
     kinds = {"slow traffic": "traffic", "break": "pause"}
     return tag(
