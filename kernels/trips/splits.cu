@@ -2,7 +2,7 @@
 //
 // A row's scratch holds its `used`, the stops of its routes, and its bundles.
 #include "generated/trips/cuts.cuh"
-#include "generated/trips/splits.cuh"
+#include "generated/trips/routes.cuh"
 #include "splits/chromosome.cuh"
 #include "splits/rows.cuh"
 

@@ -94,6 +94,15 @@ def test_every_split(seed, backend):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
+def test_a_batchs_lanes_cut_as_a_gpus_threads_do(seed, cupy):
+    instance = td.Instance.from_dict(with_trips(seed, *trips_for(seed), customers=16))
+    genes, types = population_for(instance, "feasible", 70, seed, typed=seed % 3 == 0)
+    assert_same_scores(
+        *(td.Evaluator(instance, backend=name).evaluate(genes, types=types) for name in ("cpu", "cuda")), 1e-7
+    )
+
+
+@pytest.mark.parametrize("seed", SEEDS)
 def test_the_best_departure(seed, backend):
     """It is exact without breaks, and with them never worse than the earliest."""
     rules = (("windows", "setup", "shifts"), (), ("shifts",), ("breaks",))[seed % 4]

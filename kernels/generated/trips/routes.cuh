@@ -1,9 +1,6 @@
-// Written by `make headers` from cpu_fallback/trips/splits.py. Edit that file.
+// Written by `make headers` from cpu_fallback/trips/routes.py. Edit that file.
 //
-// Every split, for rows with shipments, reloads or release times. Routes take a row's bundles one at a time.
-//
-// Such a route cannot be walked gene by gene, so the CPU has no lanes here, and only its pool works on many at once. A
-// row's scratch holds its `used`, and then its bundles.
+// Where the routes of a row's bundles open, and which bundles each takes.
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dimensions/breaks.cuh"
