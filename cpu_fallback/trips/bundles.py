@@ -14,7 +14,7 @@ from cpu_fallback.dimensions.loads import excess_over, load_at_start, load_at_st
 from cpu_fallback.dimensions.omissions import is_optional
 from cpu_fallback.dimensions.records import NO_TYPE
 from cpu_fallback.dimensions.shifts import first_departure, shift_at_end
-from cpu_fallback.dimensions.shipments import delivered_at, delivery_of, partner_of, pickup_of
+from cpu_fallback.dimensions.shipments import delivered_at, delivery_of, partner_of, pickup_of, shipments_at_end
 from cpu_fallback.plans.plan import choose_type, start_depot
 from cpu_fallback.routing.records import Totals
 from cpu_fallback.routing.walk import breaches_at_stop, breaches_on_arc
@@ -135,7 +135,7 @@ def stays_whole(tables: Tables, vehicle: Vehicle, run: Pointer[int], size: int, 
     if by_load:
         return bool(excess_over(tables, vehicle, run, size) <= tables.load_tolerance)
     fitting, _ = tested(tables, open_with(tables, vehicle, run, run, size))
-    return fitting
+    return fitting and shipments_at_end(tables, run, size) == 0
 
 
 @portable

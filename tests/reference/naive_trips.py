@@ -180,11 +180,7 @@ class Trips(Rules):
                 continue
             kind = kinds[stops[0]] if kinds else self.default_type(routes, stops[0])
             has_vehicle = sum(route[1] == kind for route in routes) < self.fleet[kind]["count"]
-            if (
-                not kinds
-                and all(map(self.is_optional, stops))
-                and not (has_vehicle and self.fits_as_it_is(stops, kind))
-            ):
+            if not kinds and all(map(self.is_optional, stops)) and not (has_vehicle and self.fits(stops, kind)):
                 continue
             for bundle in list(left):
                 if split == "marked":
@@ -203,13 +199,6 @@ class Trips(Rules):
                     break
             routes.append((stops, kind))
         return routes
-
-    def fits_as_it_is(self, stops, kind):
-        """Whether a bundle fits, but for any shipment that is not whole in it."""
-        shipments, self.settled = self.shipments, {}
-        self.shipments = {}
-        fits, self.shipments, self.settled = self.fits(stops, kind), shipments, {}
-        return fits
 
     def optimal(self, bundles, kinds):
         best = [(0, [])]

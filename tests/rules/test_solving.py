@@ -169,3 +169,9 @@ def test_a_dear_priority_is_served_where_others_are_left_out():
     instance = line(*near, {"x": 500, "priority": 1, "demand": 0.5}, fleet=[td.VehicleType(capacity=4.5, count=1)])
     result = td.solve(instance, iterations=2000, initial=td.Plan([td.Route([5, 6, 7, 8])]))
     assert (result.cost, len(result.schedule.unserved)) == (1000, 4)
+
+
+def test_where_vehicles_come_first_no_prize_pays_for_one():
+    instance = line({"x": 1, "prize": 100, "demand": 1}, {"x": 2, "prize": 100, "demand": 1}, vehicles_first=True)
+    start = td.Plan([td.Route([1, 2])])
+    assert td.solve(instance, iterations=20, initial=start, backend="cpu").plan.routes == ()

@@ -136,9 +136,8 @@ class Placing:
         if not (chains.best.feasible and chains.fleet_comes_first and chains.goes_on(PLACING)):
             return "heat"
         largest, visits = day_capacities(fields).max() + fields["load_tolerance"], chains.best.visits
-        if chains.best.vehicles <= max(
-            1, math.ceil(fields["nodes"]["demand"][in_routes(visits)["customer"]].sum() / largest)
-        ):
+        needed = needed_customers(chains, in_routes(visits)["customer"])
+        if chains.best.vehicles <= max(len(needed) > 0, math.ceil(fields["nodes"]["demand"][needed].sum() / largest)):
             return "heat"
         firsts = firsts_of(visits)
         for first in np.resize(firsts[visits["size"][firsts].argsort(kind="stable")], min(chains.count, MOST_RIVALS)):
@@ -176,6 +175,12 @@ STAGES = ("dissolve", "mend", "invite", "admit", "shrink", "place")
 
 def absent_count(rival: Task) -> int:
     return int((rival.visits["size"] == ABSENT).sum())
+
+
+def needed_customers(chains: Chains, customers: NDArray[np.intp]) -> NDArray[np.intp]:
+    """Those of them that count for more than a vehicle: the required, and those with a priority."""
+    has_priority = chains.fields["needs"]["priority"][customers] > 0 if "needs" in chains.fields else False
+    return customers[~optional_nodes(chains)[customers] | has_priority]
 
 
 def day_capacities(fields: dict[str, Any]) -> NDArray[np.float64]:

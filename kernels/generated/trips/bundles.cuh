@@ -153,7 +153,7 @@ template <class T> DEVICE bool stays_whole(const Tables<T> &tables, const Vehicl
     if (by_load) return excess_over(tables, vehicle, run, size) <= tables.load_tolerance;
     const Pair<bool, Growing<T>> value1 = tested(tables, open_with(tables, vehicle, run, run, size));
     const bool fitting = value1.first;
-    return fitting;
+    return fitting && shipments_at_end(tables, run, size) == 0;
 }
 
 // Write the bundles, and tell how many genes they have. `used` counts no route yet.
