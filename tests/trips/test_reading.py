@@ -190,12 +190,17 @@ def test_the_headings_of_two_places(heading, read):
         ("Mill,3,4", "Mill,,", "line 3: the shipment 'A' has no pickup's place"),
         ("Bakery,6,8", "Bakery,3,4", "line 3: the shipment 'A' is delivered where it is picked up"),
         ("Bakery,6,8", "Bakery,6,", r"line 3 \(Bakery\): y is empty"),
+        ("B,Bindery", "Total,Bindery", "line 4: this looks like a row of totals"),
         ("pickup x,", "pickup x (m),", "state different units"),
     ],
 )
 def test_a_faulty_row_of_two_places(old, new, message, read):
     with pytest.raises(td.InputError, match=message):
         read(PLACES.replace(old, new), speed=30)
+
+
+def test_a_row_of_units_under_two_places(read):
+    assert read(PLACES.replace("service\n", "service\n,,km,km,,,km,km,,kg,h\n"), speed=30).customers[0].service == 600
 
 
 def test_a_row_with_only_a_deliverys_place_comes_from_the_depot(read, caplog):

@@ -74,8 +74,8 @@ def entries_of(
         field: told.get(field, match.unit if match else heading_unit(header.cells[columns[field]]))
         for field, match in matches.items()
     }
-    if len(rows) > 1 and all(cell in ("", "-") or is_unit(folded(cell).strip("()[]")) for cell in rows[0].cells):
-        below, rows = rows[0].cells, rows[1:]  # a row of units
+    if len(rows) > 1 and has_only_units(rows[0]):
+        below, rows = rows[0].cells, rows[1:]
         stated = {field: folded("".join(below[k : k + 1])).strip("()[]-") for field, k in columns.items()}
         units = {field: unit or stated[field] for field, unit in units.items()}
     others, entries, ignored = other_columns(header, columns), [], set()
@@ -100,6 +100,10 @@ def entries_of(
             "These columns are ignored: %s.%s", names, " Timetables repeat them." * carries
         )
     return entries
+
+
+def has_only_units(row: Row) -> bool:
+    return all(cell in ("", "-") or is_unit(folded(cell).strip("()[]")) for cell in row.cells)
 
 
 def other_columns(header: Row, columns: dict[str, int]) -> dict[int, str]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gpu_tdvrp.errors import shown
 from gpu_tdvrp.io.sheets.depots import DEPOT_TYPE
+from gpu_tdvrp.io.sheets.entries import IS_TOTAL, has_only_units
 from gpu_tdvrp.io.sheets.headings import TOP_ROWS, field_of, heading_unit
 from gpu_tdvrp.io.sheets.layouts import pair_in
 from gpu_tdvrp.io.sheets.stops import HEADINGS
@@ -92,13 +93,14 @@ def rows_of(row: Row, columns: Sequence[Column]) -> Iterator[Row]:
     plain = {column.field: column.cell(row, "") for column in columns if column.field}
     has_load = any(c.cell(row, end).strip("0.,") for c in columns if c.field == "demand" for end in c.sources)
     name = shown(plain.get("name") or plain.get("id") or plain["shipment"] or f"line {row.line}")
-    if all(map(any, places.values())) and places["pickup"] != places["delivery"]:
+    is_order = not (has_only_units(row) or IS_TOTAL.fullmatch(next(filter(None, row.cells), "")))
+    if is_order and all(map(any, places.values())) and places["pickup"] != places["delivery"]:
         for end in ENDS:
             given = {"type": end, "shipment": plain["shipment"] or f"line {row.line}"}
             cells = [given.get(column.field or "") or cell_for(row, column, end) for column in columns]
             yield row._replace(cells=cells, merged=frozenset())
         return
-    if has_load and not DEPOT_TYPE.fullmatch(plain["type"]):
+    if is_order and has_load and not DEPOT_TYPE.fullmatch(plain["type"]):
         if any(places["pickup"]):
             fault = "is delivered where it is picked up" if any(places["delivery"]) else "has no delivery's place"
             raise row.error(f"the shipment {name} {fault}.")
