@@ -12,7 +12,7 @@ from cpu_fallback.dimensions.records import NO_RELOAD
 from cpu_fallback.dimensions.shipments import delivery_of, partner_of, pickup_of
 from cpu_fallback.solutions.loads import segments_at
 from cpu_fallback.solutions.pricing import assignment_of, price, price_stops
-from cpu_fallback.solutions.records import MERGE_RATE, NO_BAR, Chain, Solution
+from cpu_fallback.solutions.records import MERGE_RATE, NO_BAR, SEAM_RATE, Chain, Solution
 from cpu_fallback.solutions.solution import head_of, is_stop, link_in, link_out, tail_of
 from cpu_fallback.solutions.trips import update_trips
 from cpu_fallback.solutions.ways import Way, best_way, final_stop, heavier_by
@@ -144,6 +144,22 @@ def close_gap(tables: Tables, chain: Chain, route: int, slot: int) -> int:
         merge_trips(tables, chain, route, late)
     while chain.work.links[slot].route < 0:
         slot = chain.work.links[slot].prev
+    return slot
+
+
+@portable
+def seam_before(tables: Tables, chain: Chain, slot: int) -> int:
+    """Where a route is parted for a trade or a cut near a slot, which may be -1.
+
+    That is mostly where its trip begins, or with no reloads where it last had no shipment on board.
+    """
+    work = chain.work
+    if slot < 0 or draw(mix(chain.seed, chain.draws), -1, CERTAIN) >= SEAM_RATE * CERTAIN:
+        return slot
+    if tables.reloading[work.routes[work.links[slot].route].vehicle_type].most > 0:
+        return work.trips[slot].trip
+    while work.trips[slot].on_board > 0:
+        slot = work.links[slot].prev
     return slot
 
 

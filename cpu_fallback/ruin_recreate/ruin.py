@@ -5,7 +5,7 @@ from cpu_fallback.dialect.jit import inline, portable, routine
 from cpu_fallback.dimensions.records import LEFT_OUT
 from cpu_fallback.dimensions.shipments import pickup_of
 from cpu_fallback.routing.walk import breaches_at_stop
-from cpu_fallback.ruin_recreate.orders import close_gap, mend_route, slot_in_heavy_trip
+from cpu_fallback.ruin_recreate.orders import close_gap, mend_route, seam_before, slot_in_heavy_trip
 from cpu_fallback.ruin_recreate.random import below, uniform
 from cpu_fallback.ruin_recreate.vehicles import assign, is_free, random_assignment
 from cpu_fallback.solutions.bounds import rebuild, update_bounds
@@ -291,6 +291,8 @@ def ruin(tables: Tables, chain: Chain) -> None:
             if changes.touched_count == strings:
                 break
 
+    if TRIPS:
+        one, other = seam_before(tables, chain, one), seam_before(tables, chain, other)
     reshaped = False
     if one >= 0 and setup.several_types and uniform(chain) < REASSIGN_RATE:
         change_assignment(tables, chain, links[one].route)

@@ -18,6 +18,7 @@ SPLIT_RATE = 0.5  # the share of strings that spare a stretch
 REASSIGN_RATE = 0.1  # the share of iterations that give a route another assignment
 TURN_RATE = 0.1  # likewise, under a planner's rules or a user's measures, that reverse a route or its end
 MERGE_RATE = 0.5  # the share of ruined routes that drop the reloads which they can then do without
+SEAM_RATE = 0.7  # the share of trades and cuts that keep trips and shipments whole
 BOLD_BLINKS = 0.3  # the share of a place's ways that are overlooked in an iteration that allows violations
 # Several prizes may pay for a detour or a route for which none does alone, so a search leans towards serving.
 FIRST_EAGERNESS = 30.0  # the factor on prizes in the first plan

@@ -167,6 +167,7 @@ template <class T> ROUTINE void ruin(const Tables<T> &tables, Chain<T> &chain) {
         if (chain.changes.touched_count == strings) break;
     }
 
+    if (TRIPS) one = seam_before(tables, chain, one), other = seam_before(tables, chain, other);
     if (one >= 0 && chain.setup.several_types && uniform(chain) < T(REASSIGN_RATE))
         change_assignment(tables, chain, work.links[one].route);
     else if (other >= 0 && uniform(chain) < settings.trade_rate)

@@ -8,7 +8,7 @@ import pytest
 
 import gpu_tdvrp as td
 from cpu_fallback.catalogue import CUDA_KERNELS, KERNELS
-from cpu_fallback.dialect import RULES, TIME_RULES, Record
+from cpu_fallback.dialect import RULES, TIME_RULES, TRIPS, Record
 from cpu_fallback.dialect.layout import dtype_of
 from cpu_fallback.dialect.records import BLOCK
 from cpu_fallback.routing.records import TravelTimeJob
@@ -25,10 +25,11 @@ RULE_TARGETS = (
     TARGETS if os.environ.get("GPU_TDVRP_ALL_TARGETS") else [("float", "75"), ("double", "90"), ("double", "120")]
 )
 """The builds for a planner's rules would take half an hour of a core for all targets."""
+TRIP_TARGETS = RULE_TARGETS[: None if RULE_TARGETS is TARGETS else 2]
 BUILDS = [
     pytest.param(file, features, *target, id="-".join([file, *features, *target]))
     for file, features in sorted({(own.file, features) for own in CUDA_KERNELS.values() for features in own.builds})
-    for target in (RULE_TARGETS if RULES in features else TARGETS)
+    for target in (TRIP_TARGETS if TRIPS in features else RULE_TARGETS if RULES in features else TARGETS)
 ]
 # These make up for numba or for a CPU's lack of threads, and a GPU needs neither.
 CPU_ONLY_FILES = re.compile(r"(dialect|exact)/.*|.*/(lane.*|sieve|lone|memo|scratch)")

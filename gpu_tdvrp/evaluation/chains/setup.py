@@ -29,6 +29,8 @@ UNRANKED = 5
 """One in so many orders of insertion does not put required customers, and then higher priorities, first."""
 ALL_WAYS_UP_TO = 2000
 """Nodes. A shipment, or a new trip, is seldom best beside a near neighbour, so up to so many it tries every place."""
+TRIP_TRADES, TRIP_CUTS = 0.6, 0.5
+"""The rates of trades and cuts where there are reloads. Whole trips change vehicles at no cost, and so make room."""
 FEW_DEPOTS = 6
 """Up to so many, a route tries every pair of depots."""
 MARGIN = 0.6
@@ -51,13 +53,14 @@ def chain_settings(
     extended: bool = True,
 ) -> ChainSettings:
     most = max(REMOVED_SHARE * len(instance.customers), FEW_REMOVED) if extended else removed
+    has_reloads = "reloads" in rules_of(instance)
     return ChainSettings(
         removed=min(removed, most),
         longest_string=longest_string,
         blink_rate=blink_rate,
         split_depth=0.1 if extended else 0.01,
-        trade_rate=0.1 * extended,
-        cut_rate=0.02 * extended,
+        trade_rate=(TRIP_TRADES if has_reloads else 0.1) * extended,
+        cut_rate=(TRIP_CUTS if has_reloads else 0.02) * extended,
         open_rate=0.02 * extended,
         leap_rate=0.1 * extended,
     )

@@ -174,6 +174,20 @@ template <class T> DEVICE int close_gap(const Tables<T> &tables, Chain<T> &chain
     return slot;
 }
 
+// Where a route is parted for a trade or a cut near a slot, which may be -1.
+//
+// That is mostly where its trip begins, or with no reloads where it last had no shipment on board.
+template <class T> DEVICE int seam_before(const Tables<T> &tables, const Chain<T> &chain, int slot) {
+    const Solution<T> &work = chain.work;
+    if (slot < 0 || draw(mix(chain.seed, chain.draws), Long(-1), CERTAIN) >= T(SEAM_RATE) * CERTAIN) return slot;
+    if (tables.reloading[work.routes[work.links[slot].route].vehicle_type].most > 0) return work.trips[slot].trip;
+#pragma unroll 1
+    while (work.trips[slot].on_board > 0) {
+        slot = work.links[slot].prev;
+    }
+    return slot;
+}
+
 // The link before the first or the last stop of the first trip that is too heavy, or else of the last trip.
 template <class T> DEVICE int slot_in_heavy_trip(const Tables<T> &tables, const Solution<T> &work, int route, bool
         at_start) {
