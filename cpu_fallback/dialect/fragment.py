@@ -10,7 +10,7 @@ from typing import Any
 
 from llvmlite import binding
 from numba import types
-from numba.core import cgutils, compiler, interpreter, lowering, typed_passes, untyped_passes
+from numba.core import cgutils, compiler, interpreter, ir_utils, lowering, ssa, typed_passes, untyped_passes
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler_machinery import PassManager, register_pass
 from numba.core.registry import cpu_target
@@ -66,14 +66,36 @@ class PruneByFeatures(untyped_passes.DeadBranchPrune):  # type: ignore[misc]
         return bool({*FEATURES, "ON_GPU"} & set(state.func_id.code.co_names) and super().run_pass(state))
 
 
+@register_pass(mutates_CFG=True, analysis_only=False)
+class ToSingleAssignment(untyped_passes.ReconstructSSA):  # type: ignore[misc]
+    """This and the next leave out numba's analysis of which variables are alive, which only generators need."""
+
+    _name = "to_single_assignment"
+
+    def run_pass(self, state: Any) -> bool:
+        state.func_ir = ssa.reconstruct_ssa(state.func_ir)
+        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
+        return True
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class StripPhis(typed_passes.PreLowerStripPhis):  # type: ignore[misc]
+    _name = "strip_fragment_phis"
+
+    def run_pass(self, state: Any) -> bool:
+        state.func_ir = self._strip_phi_nodes(state.func_ir)
+        state.func_ir._definitions = ir_utils.build_definitions(state.func_ir.blocks)
+        return True
+
+
 PASSES = (
     ReadBytecode,
     untyped_passes.FixupArgs,
     PruneByFeatures,
     untyped_passes.GenericRewrites,
-    untyped_passes.ReconstructSSA,
+    ToSingleAssignment,
     typed_passes.NopythonTypeInference,
-    typed_passes.PreLowerStripPhis,
+    StripPhis,
     Lowering,
     typed_passes.NoPythonBackend,
 )

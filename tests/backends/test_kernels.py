@@ -52,12 +52,16 @@ def budget(name, features):
     real, kernel = 8 if "double" in name else 4, name.partition("<")[0]
     if kernel == "run_chain":
         return {"registers": 128, "spills": 400, "stack": 1150}  # 16 chains on a multiprocessor
+    if kernel in ("score_trips", "score_single_trips"):  # a growing route is handed to routines on the stack
+        return {"registers": 255, "spills": 160 * real, "stack": 420 * real}
     if kernel in ("schedule_plan", "find_reasons", "tally_plan", "write_detail"):
         return {"registers": 255, "spills": 0, "stack": 64 * real + 16}
     if kernel == "replay_plans":
         return {"registers": 168 if RULES in features else 96, "spills": 0, "stack": 0}
     if not KERNELS[kernel].prices_routes:
         return {"registers": 64, "spills": 0, "stack": 0}
+    if ", true" not in name and TRIPS in features:
+        return {"registers": 128, "spills": 280, "stack": 128}
     if ", true" not in name:
         return {"registers": 128} | (
             {"spills": 160, "stack": 96} if TIME_RULES in features else {"spills": 64, "stack": 64}
