@@ -13,10 +13,13 @@ import numpy as np
 import gpu_tdvrp as td
 from gpu_tdvrp.model.distances import distances_between
 from gpu_tdvrp.model.nodes import windows_of
+from gpu_tdvrp.model.trips.routes import partners_of
 
 SCALES = {"trunc1": 10, "round3": 1000, "none": 1000}
 """The factors that PyVRP's own benchmarks use for each rounding."""
 BARRED, SPARE_VEHICLES = 10**8, 25
+VEHICLE = 1000
+"""What a peer pays for each, where the fewest vehicles come first."""
 
 
 @functools.lru_cache(1)
@@ -45,6 +48,12 @@ def whole_lengths(instance: td.Instance) -> tuple[int, Any]:
     return scale, np.round(scale * distances_between(instance, nodes, nodes)).astype(np.int64)
 
 
+def unpaired(instance: td.Instance) -> list[tuple[int, td.Customer]]:
+    """The customers that are in no shipment, with their numbers."""
+    paired = partners_of(instance)
+    return [(k, c) for k, c in enumerate(instance.customers, len(instance.depots)) if k not in paired]
+
+
 def pyvrp(path: Path, instance: td.Instance, seconds: float) -> td.Plan:
     """It gets our reading of the file, in whole numbers. Building its model is not counted.
 
@@ -57,13 +66,19 @@ def pyvrp(path: Path, instance: td.Instance, seconds: float) -> td.Plan:
         return {name: round(scale * amount) for name, amount in amounts.items() if amount < math.inf}
 
     (scale, lengths), rate = whole_lengths(instance), 100 if instance.objective == "cost" else 1
-    nodes, depots = [*instance.depots, *instance.customers], len(instance.depots)
+    nodes = [*instance.depots, *instance.customers]
     clients, groups, owners = [], [], []
-    for k, c in enumerate(instance.customers, depots):
+    for k, c in unpaired(instance):
         if grouped := len(windows := windows_of(c)) > 1:
             groups.append(pyvrp.ClientGroup(list(range(len(clients), len(clients) + len(windows)))))
         for opens, closes in windows:
-            terms = whole(service_duration=c.service, tw_early=opens, tw_late=closes, prize=rate * (c.prize or 0))
+            terms = whole(
+                service_duration=c.service,
+                tw_early=opens,
+                tw_late=closes,
+                prize=rate * (c.prize or 0),
+                release_time=c.release or 0,
+            )
             terms |= {"required": c.prize is None and not grouped, "group": len(groups) - 1 if grouped else None}
             clients.append(pyvrp.Client(k, [round(scale * c.demand)], [round(scale * c.pickup)], **terms))
             owners.append(k)
@@ -71,7 +86,8 @@ def pyvrp(path: Path, instance: td.Instance, seconds: float) -> td.Plan:
     fleet = [
         pyvrp.VehicleType(
             *(v.count or len(instance.customers), [round(scale * v.capacity)], v.start, v.start),
-            **whole(fixed_cost=rate * v.fixed_cost, shift_duration=v.max_duration),
+            reload_depots=v.reload_depots,
+            **whole(fixed_cost=rate * v.fixed_cost + VEHICLE * instance.vehicles_first, shift_duration=v.max_duration),
             **whole(tw_early=nodes[v.start].open, tw_late=nodes[v.start].close),
             unit_distance_cost=round(rate * v.distance_cost),
             profile=profiles.index(v.skills),
@@ -79,15 +95,26 @@ def pyvrp(path: Path, instance: td.Instance, seconds: float) -> td.Plan:
         for v in instance.fleet
     ]
     homes = [pyvrp.Depot(k, **whole(tw_early=d.open, tw_late=d.close)) for k, d in enumerate(instance.depots)]
-    places, matrices = [pyvrp.Location(node.x, node.y) for node in nodes], []
+    places, matrices = [pyvrp.Location(node.x or 0, node.y or 0) for node in nodes], []
     for skills in profiles:
         barred = np.array([not set(getattr(node, "skills", ())) <= set(skills) for node in nodes])
         matrices.append(np.where((barred | barred[:, None]) & ~np.eye(len(nodes), dtype=bool), BARRED, lengths))
-    data = pyvrp.ProblemData(places, clients, homes, fleet, matrices, matrices, groups)
+    shipments = []
+    for own in instance.shipments:
+        terms = {"amount": [round(scale * own.amount)]}
+        for end, node in (("pickup", nodes[own.pickup]), ("delivery", nodes[own.delivery])):
+            times = whole(tw_early=node.open, tw_late=node.close, service_duration=node.service)
+            terms |= {f"{end}_{name}": time for name, time in times.items()}
+        shipments.append(pyvrp.Shipment(own.pickup, own.delivery, **terms))
+    data = pyvrp.ProblemData(places, clients, homes, fleet, matrices, matrices, groups, shipments)
     routes = pyvrp.solve(data, MaxRuntime(seconds), seed=0, collect_stats=False).best.routes()
-    return td.Plan(
-        [td.Route([owners[stop.idx] for stop in route if stop.is_client()], route.vehicle_type()) for route in routes]
-    )
+
+    def node_of(stop: Any) -> int:
+        if stop.is_shipment():
+            return getattr(instance.shipments[stop.idx], "pickup" if stop.is_pickup() else "delivery")
+        return owners[stop.idx] if stop.is_client() else stop.idx
+
+    return td.Plan([td.Route([*map(node_of, route)][1:-1], route.vehicle_type()) for route in routes])
 
 
 def vroom_answer(problem: dict[str, Any], seconds: float) -> dict[str, Any]:
@@ -106,15 +133,19 @@ def vroom(path: Path, instance: td.Instance, seconds: float) -> td.Plan:
     def times(*window: float) -> list[int]:
         return [round(min(scale * time, 4e7)) for time in window]
 
-    jobs = [
-        {
+    tasks = {
+        k: {
             "id": k,
             "location_index": k,
             "service": round(scale * c.service),
             "time_windows": [times(*w) for w in windows_of(c)],
         }
-        | {"delivery": [round(c.demand)], "pickup": [round(c.pickup)]}
         for k, c in enumerate(instance.customers, 1)
+    }
+    jobs = [tasks[k] | {"delivery": [round(c.demand)], "pickup": [round(c.pickup)]} for k, c in unpaired(instance)]
+    shipments = [
+        {"pickup": tasks[own.pickup], "delivery": tasks[own.delivery], "amount": [round(own.amount)]}
+        for own in instance.shipments
     ]
     own = {
         "start_index": 0,
@@ -123,15 +154,14 @@ def vroom(path: Path, instance: td.Instance, seconds: float) -> td.Plan:
         "time_window": times(depot.open, depot.close),
     }
     fleet = [
-        {"id": k, "costs": {"fixed": round(scale * vehicle.fixed_cost)}} | own
-        for k in range(vehicle.count or SPARE_VEHICLES)
+        {"id": k, "costs": {"fixed": round(scale * (vehicle.fixed_cost + VEHICLE * instance.vehicles_first))}} | own
+        for k in range(vehicle.count or max(SPARE_VEHICLES, len(shipments) // 3))
     ]
     answer = vroom_answer(
-        {"jobs": jobs, "vehicles": fleet, "matrices": {"car": {"durations": lengths.tolist()}}}, seconds
+        {"jobs": jobs, "shipments": shipments, "vehicles": fleet, "matrices": {"car": {"durations": lengths.tolist()}}},
+        seconds,
     )
-    return td.Plan(
-        [td.Route([step["id"] for step in route["steps"] if step["type"] == "job"]) for route in answer["routes"]]
-    )
+    return td.Plan([td.Route([step["id"] for step in route["steps"] if "id" in step]) for route in answer["routes"]])
 
 
 def check_with_mamut(path: Path, plan: td.Plan, cost: float) -> None:

@@ -6,6 +6,7 @@ import gpu_tdvrp as td
 from bench.timing import heading, least_times, rate, row
 
 ITERATIONS, ROWS, SWAPS = 30_000, 2_000, 200 * 199 // 2
+TRIPS = {"20 shipments": {"shipments": 20}, "100 shipments": {"shipments": 100}, "Reloads": {"reloads": True}}
 
 
 def jobs(instance: td.Instance) -> list:
@@ -28,6 +29,14 @@ def main() -> None:
     for (name, count), *pair in zip(counts.items(), plain, ruled, strict=True):
         without, with_all = least_times(*pair, rounds=4)
         row(name, rate(count / without), rate(count / with_all), f"{without / with_all:.2f}")
+    heading("Random rows a second, on one thread", "Departure", "Plain", *TRIPS)
+    for departure in ("best", "earliest"):
+        cities = [
+            td.generate("city", customers=200, seed=1, **own).replace(departure=departure)
+            for own in ({}, *TRIPS.values())
+        ]
+        plain, *others = least_times(*(jobs(city)[1] for city in cities))
+        row(departure, rate(ROWS / plain), *(f"{plain / own:.2f} of that" for own in others))
 
 
 if __name__ == "__main__":
