@@ -130,7 +130,9 @@ def test_what_cannot_hold_trips_refuses_them(tmp_path):
         td.write_instance(tmp_path / "a.vrp", DAY)
 
 
-@pytest.mark.parametrize("options", [{}, {"rules": True, "depots": 2, "types": 2}])
+@pytest.mark.parametrize(
+    "options", [{}, pytest.param({"rules": True, "depots": 2, "types": 2}, marks=pytest.mark.broad)]
+)
 def test_a_generated_city_can_be_served(options):
     city = td.generate("city", customers=24, seed=3, shipments=12, reloads=True, **options)
     result = td.solve(city, iterations=100, backend="cpu")

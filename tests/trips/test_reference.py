@@ -28,6 +28,7 @@ from tests.samples import (
     with_trips,
 )
 
+pytestmark = pytest.mark.broad  # these need many builds of their own
 SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "20")))
 
 
@@ -259,7 +260,6 @@ def test_a_replay_is_the_schedule_of_each_day(seed, backend):
     np.testing.assert_allclose(rows.cost[0], replay.cost[1], rtol=1e-9)
 
 
-@pytest.mark.broad
 @pytest.mark.parametrize("seed", SEEDS[::2])
 def test_a_users_measures(seed, backend):
     instance = reference(seed)[0]
@@ -275,7 +275,6 @@ def test_a_users_measures(seed, backend):
         assert {name: own[number] for name, own in scores.measures.items()} == close_to(sums_of(walks), 1e-9)
 
 
-@pytest.mark.broad
 @pytest.mark.parametrize("seed", SEEDS[::2])
 def test_arrival_functions_give_the_numbers_of_the_step_speeds_that_they_write_out(seed, backend):
     data = with_trips(seed, *trips_for(seed), customers=4) | {"departure": "earliest"}

@@ -10,6 +10,7 @@ import gpu_tdvrp as td
 from tests.reference import brute
 from tests.samples import close_to, line, population_for, trips_for, with_trips
 
+pytestmark = pytest.mark.broad  # these need many builds of their own
 SEEDS = range(int(os.environ.get("GPU_TDVRP_SEEDS", "20")))
 
 
@@ -96,7 +97,6 @@ def test_a_long_search_breeds_whole_shipments():
     assert long.cost <= short.cost + 1e-9
 
 
-@pytest.mark.broad
 @pytest.mark.parametrize(("method", "iterations"), [("auto", 3000), ("genetic", 3)])
 def test_a_cluster(method, iterations):
     instance = busy_city(150)
@@ -163,7 +163,6 @@ def test_a_shipment_that_no_vehicle_can_take_is_named():
     assert "the shipment from customer 2 to customer 3" in str(result.causes[0]).lower()
 
 
-@pytest.mark.broad
 def test_a_measure_prices_trips(backend):
     instance, fuel = busy_city(8), td.fuel(1.5)
     said = []
