@@ -87,8 +87,11 @@ def excess_over(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: int
 @portable
 def load_at_end(tables: Tables, vehicle: Vehicle, load: Load, stops: Pointer[int], size: int) -> Real:
     """The exact excess load of a route with these stops."""
-    is_in_doubt = load.second_peak > vehicle.second_capacity or (TRIPS and load.earlier_excess > 0)
-    if RULES and many_loads(tables) and is_in_doubt:
+    if (
+        RULES
+        and many_loads(tables)
+        and (load.second_peak > vehicle.second_capacity or (TRIPS and load.earlier_excess > 0))
+    ):
         return excess_over(tables, vehicle, stops, size)
     return load_bound(tables, vehicle, load)
 

@@ -79,8 +79,10 @@ template <class T> DEVICE T excess_over(const Tables<T> &tables, const Vehicle<T
 // The exact excess load of a route with these stops.
 template <class T> DEVICE T load_at_end(const Tables<T> &tables, const Vehicle<T> &vehicle, Load<T> load, Ints stops,
         int size) {
-    const bool is_in_doubt = load.second_peak > vehicle.second_capacity || (TRIPS && load.earlier_excess > 0);
-    if (RULES && many_loads(tables) && is_in_doubt) return excess_over(tables, vehicle, stops, size);
+    if (RULES && many_loads(tables) && (load.second_peak > vehicle.second_capacity || (TRIPS && load.earlier_excess >
+            0))) {
+        return excess_over(tables, vehicle, stops, size);
+    }
     return load_bound(tables, vehicle, load);
 }
 
