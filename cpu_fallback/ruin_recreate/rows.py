@@ -22,7 +22,8 @@ def give_plan(tables: Tables, chain: Chain, order: Pointer[int], opens: Pointer[
     for k in range(customers - 1, -1, -1):
         chain.given[k].customer, chain.given[k].size = order[k], size + 1 if opens[k] >= 0 else 0
         key, size = mix(key, order[k]), 0 if opens[k] >= 0 else size + 1
-        chain.given[k].reload = max(RELOADED + 1 - opens[k], 0)
+        if RULES:
+            chain.given[k].reload = max(RELOADED + 1 - opens[k], 0)
         if RULES and opens[k] == LEFT_OUT:
             chain.given[k].size, size = LEFT_OUT, 0
     forget_routes(tables, chain.work.used)

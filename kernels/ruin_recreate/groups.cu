@@ -82,7 +82,6 @@ __global__ void __launch_bounds__(BLOCK) extract_group(const Tables<T> tables, c
             if (RULES) job.needs[node] = tables.needs[name];
             if (node < nowhere) job.nearest[node] = tables.nearest[name];
         });
-        if (job.ties) in_lanes(nowhere + 1, [&](int node) { extract_ties(tables, job, node); });
         in_lanes(nowhere * (nowhere + 1),
                  [&](int k) { job.arcs[k] = arc_between(tables, names[k / (nowhere + 1)], names[k % (nowhere + 1)]); });
         in_lanes(job.size, [&](int k) {
@@ -95,5 +94,6 @@ __global__ void __launch_bounds__(BLOCK) extract_group(const Tables<T> tables, c
             }
             while (found < wanted) own[found++] = depots + k;
         });
+        if (RULES && job.ties) in_lanes(nowhere + 1, [&](int node) { extract_ties(tables, batch.groups[row], node); });
     }
 }

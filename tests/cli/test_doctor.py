@@ -12,7 +12,7 @@ import pytest
 
 import gpu_tdvrp as td
 from cpu_fallback.catalogue import CUDA_KERNELS
-from cpu_fallback.dialect import MEASURED
+from cpu_fallback.dialect import MEASURED, TRIPS
 from gpu_tdvrp.backends import ahead, cpu, cuda
 from gpu_tdvrp.cli.doctor import checks, timings
 from gpu_tdvrp.cli.doctor.cases import City
@@ -67,6 +67,9 @@ def test_the_checks_launch_every_build_of_every_kernel(card, small, monkeypatch)
         for kernel, listed in CUDA_KERNELS.items()
         for name in build.instantiations(kernel)
         for features in listed.builds
+        if not (
+            TRIPS in features and "Batch" in name
+        )  # only `three-strategy` has batches of plans, and it refuses trips
     }
 
 

@@ -15,6 +15,7 @@ from gpu_tdvrp.evaluation.population import random_population
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.model.nodes import is_optional
 from gpu_tdvrp.model.scenarios import Scenarios
+from gpu_tdvrp.model.trips.routes import without
 from gpu_tdvrp.search.constructive import Constructive
 from gpu_tdvrp.search.genetic import Genetic
 from gpu_tdvrp.search.genetic.population import Population
@@ -82,6 +83,8 @@ def trip_checks() -> Iterator[Check]:
         yield f"decode and schedule, {kind}", partial(schedules_agree, city)
         yield f"replay, {kind}", partial(replays_agree, city)
         yield f"ruin-recreate, {kind}", partial(searches_agree, city, RuinRecreate(chains=2), 20, PARTING)
+        if rules:
+            yield f"who is left out, {kind}", partial(reasons_agree, city)
     yield "crossover with shipments", partial(children_agree, City(CUSTOMERS, trips=True), CROSSOVERS[0], ROWS)
 
 
@@ -138,6 +141,15 @@ def schedules_agree(city: City) -> bool:
     row = rows_of(city, 1)[0]
     cpu, gpu = (evaluator.schedule(evaluator.decode(row)).fitness for evaluator in city.on_both())
     return agree(cpu, gpu)
+
+
+def reasons_agree(city: City) -> bool:
+    """Every optional customer is left out."""
+    instance, evaluators = city.instance, city.on_both()
+    optional = {k for k, own in enumerate(instance.customers, len(instance.depots)) if is_optional(own)}
+    plan = without(instance, evaluators[0].decode(rows_of(city, 1)[0]), optional)
+    cpu, gpu = (evaluator.schedule(plan).unserved for evaluator in evaluators)
+    return cpu == gpu
 
 
 def replays_agree(city: City) -> bool:

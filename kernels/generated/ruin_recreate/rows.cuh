@@ -21,7 +21,7 @@ template <class T> DEVICE Key give_plan(const Tables<T> &tables, const Chain<T> 
         chain.given[k].size = opens[k] >= 0 ? size + 1 : 0;
         key = mix(key, Long(order[k]));
         size = opens[k] >= 0 ? 0 : size + 1;
-        chain.given[k].reload = larger(RELOADED + 1 - opens[k], 0);
+        if (RULES) chain.given[k].reload = larger(RELOADED + 1 - opens[k], 0);
         if (RULES && opens[k] == LEFT_OUT) {
             chain.given[k].size = LEFT_OUT;
             size = 0;
