@@ -15,7 +15,7 @@ from bench import peers, sets
 from bench.sets import Files
 from bench.timing import heading, row
 from gpu_tdvrp.runs.cluster.workers import Workers, connected_workers
-from gpu_tdvrp.solver import method_named
+from gpu_tdvrp.solver.methods import method_named
 from gpu_tdvrp.sweep.cases import Case
 from gpu_tdvrp.sweep.jobs import Configuration
 from gpu_tdvrp.sweep.results import Record

@@ -8,7 +8,7 @@ import click
 
 from bench import sets
 from bench.timing import heading, row
-from gpu_tdvrp.solver import method_named
+from gpu_tdvrp.solver.methods import method_named
 from gpu_tdvrp.sweep.jobs import Configuration
 
 SECONDS = {"genetic": {25: 3, 100: 10}, "tabu": {25: 2, 100: 10}, "three-strategy": {25: 2, 100: 10}}

@@ -17,18 +17,20 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.evaluation.scores import DetailedScores, RouteArrays, Scores, StopArrays
     from gpu_tdvrp.evaluator import Evaluator
     from gpu_tdvrp.generators import generate
-    from gpu_tdvrp.io.reading import read_instance, read_plan
+    from gpu_tdvrp.io.plans import read_plan
+    from gpu_tdvrp.io.reading import read_instance
     from gpu_tdvrp.io.writing import write_instance, write_plan
     from gpu_tdvrp.measures.measure import Measure
     from gpu_tdvrp.model.fleet import Break, VehicleType
     from gpu_tdvrp.model.instance import Instance
     from gpu_tdvrp.model.nodes import Customer, Depot, Shipment
     from gpu_tdvrp.model.penalties import Penalties
-    from gpu_tdvrp.model.plan import Plan, Route
+    from gpu_tdvrp.model.plan import Past, Plan, Route
     from gpu_tdvrp.model.scenarios import Scenarios
     from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, Stop, Unserved, Violation
     from gpu_tdvrp.model.traffic import Traffic
     from gpu_tdvrp.plots import plot
+    from gpu_tdvrp.ready_made.balance import balance
     from gpu_tdvrp.ready_made.fuel import fuel
     from gpu_tdvrp.search.constructive import Constructive
     from gpu_tdvrp.search.exact import Exact
@@ -37,7 +39,7 @@ if typing.TYPE_CHECKING:
     from gpu_tdvrp.search.ruin_recreate import RuinRecreate
     from gpu_tdvrp.search.tabu import Tabu
     from gpu_tdvrp.search.three_strategy import ThreeStrategy
-    from gpu_tdvrp.solver import Result, solve
+    from gpu_tdvrp.solver import Result, replan, solve
 
 __version__ = "0.2.0"
 
@@ -58,6 +60,7 @@ __all__ = [
     "Measure",
     "Move",
     "Moved",
+    "Past",
     "Penalties",
     "Plan",
     "Replay",
@@ -80,6 +83,7 @@ __all__ = [
     "Unserved",
     "VehicleType",
     "Violation",
+    "balance",
     "fuel",
     "generate",
     "plot",
@@ -88,6 +92,7 @@ __all__ = [
     "read_instance",
     "read_plan",
     "register_deap",
+    "replan",
     "solve",
     "write_instance",
     "write_plan",
@@ -99,7 +104,7 @@ _HOMES = (
     *("model.schedule", "model.scenarios", "measures.measure", "generators", "evaluation.population"),
     *("evaluation.scores", "evaluation.replay.replay"),
     *("evaluation.operators", "evaluation.scans.neighbourhood", "evaluator", "search.progress"),
-    *("io.reading", "io.writing", "ready_made.fuel", "solver"),
+    *("io.reading", "io.plans", "io.writing", "ready_made.fuel", "solver", "ready_made.balance"),
     *(f"search.{method.replace('-', '_')}" for method in search.METHODS),
     *("adapters", "plots"),
 )

@@ -14,6 +14,7 @@ from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.backends.tables import check_range, pack_tables
 from gpu_tdvrp.choices import BACKENDS, REALS, ChromosomeMove, PlanMove, Split
 from gpu_tdvrp.errors import InputError, shown, unknown
+from gpu_tdvrp.evaluation.day.rest import schedule_day
 from gpu_tdvrp.evaluation.detail import score_in_detail
 from gpu_tdvrp.evaluation.neighbours import near_links
 from gpu_tdvrp.evaluation.operators import EFFORT, MOST_EFFORT, MUTATIONS, Improved, Operators
@@ -71,7 +72,8 @@ class Evaluator:
         penalties = checked_penalties(penalties)
         self._instance = instance
         self._threads = None if threads is None else checks.whole("threads", threads, 1)
-        tables = pack_tables(instance, penalties, real_name(dtype), self._threads, checked_measures(measures))
+        settled = [measure._settled(instance) for measure in checked_measures(measures)]
+        tables = pack_tables(instance, penalties, real_name(dtype), self._threads, settled)
         self._backend = open_backend(backend, tables, self._threads)
 
     @property
@@ -184,7 +186,8 @@ class Evaluator:
     def schedule(self, plan: Plan) -> Schedule:
         """Every time and measure of a plan, and what it breaks. Always in float64."""
         with self._exact.active():
-            return schedule_plan(self._exact, self._instance, plan)
+            has_past = isinstance(plan, Plan) and plan.past
+            return (schedule_day if has_past else schedule_plan)(self._exact, self._instance, plan)
 
     def replay(
         self,
@@ -268,6 +271,8 @@ class Evaluator:
     def _moves_of(self, plan: Plan, kinds: Sequence[str], types: object) -> Neighbourhood:
         if types is not None:
             raise InputError("types is for a chromosome; a plan's routes have their own.")
+        if plan.past:
+            raise InputError("the plan has a past, which a scan's moves would not keep. Use replan.")
         for violation in self.schedule(plan := checked_plan(plan, self._instance)).violations:
             if violation.rule in ("missing", "repeated"):
                 raise InputError(

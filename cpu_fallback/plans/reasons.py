@@ -4,6 +4,7 @@ from math import inf
 
 from cpu_fallback.dialect import TRIPS, Pointer
 from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
+from cpu_fallback.dimensions.bonds import bonds_at_end, has_bonds
 from cpu_fallback.dimensions.loads import excess_over
 from cpu_fallback.dimensions.reloads import least_detour, may_reload, without_empty_trips
 from cpu_fallback.dimensions.shipments import delivery_of, pickup_of
@@ -37,6 +38,8 @@ def is_feasible(tables: Tables, route: Route) -> bool:
     never_inline()
     vehicle = route.vehicle
     if excess_over(tables, vehicle, route.stops, route.size) > tables.load_tolerance:
+        return False
+    if has_bonds(tables) and bonds_at_end(tables, vehicle, route.stops, route.size, route.end):
         return False
     walk = walk_along(tables, route, earliest_departure(tables, route))
     fitting, _ = fits(tables, route, walk, leeway_of(tables, route))

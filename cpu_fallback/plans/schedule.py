@@ -5,6 +5,7 @@ from math import isnan
 from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, TRIPS, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.pointer import given, local
+from cpu_fallback.dimensions.bonds import bonds_at_end, has_bonds
 from cpu_fallback.dimensions.breaks import breaks_at_end
 from cpu_fallback.dimensions.program import measure_count
 from cpu_fallback.dimensions.records import Sums
@@ -91,6 +92,8 @@ def time_route(tables: Tables, job: ScheduleJob, index: int, first: int) -> None
     m = write_stops(tables, route, scheduled.departure, job.stops + first, breaks)
     if TRIPS:
         m = with_breaches(m, never_picked_up(tables, job.customers, job.served, first, route.size))
+    if has_bonds(tables):
+        m = with_breaches(m, bonds_at_end(tables, vehicle, route.stops, route.size, route.end))
     if MEASURED:
         sums = local(tables, Sums)
         m = with_values(tables, route, m, sums.values)

@@ -9,6 +9,7 @@ from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, TRIPS, Pointer, Re
 from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dialect.pointer import copy, local, set_flag
 from cpu_fallback.dialect.vector import fma, larger, like
+from cpu_fallback.dimensions.bonds import has_bonds, users_number
 from cpu_fallback.dimensions.breaks import has_breaks
 from cpu_fallback.dimensions.program import measure_count, measures_at_end, measures_at_stop
 from cpu_fallback.dimensions.records import BAD_VALUE, FAULTS, MOST_VALUE, Charge, Closed, Drive, Served, Sums
@@ -52,19 +53,36 @@ def loaded_from(tables: Tables, route: Route, first: int) -> Real:
 
 
 @portable
+def with_behind(tables: Tables, vehicle: Vehicle, closed: Closed) -> Closed:
+    """A route's record with what its vehicle has done before."""
+    if not has_bonds(tables):
+        return closed
+    past = tables.behind[vehicle.number]
+    distance, travel = closed.distance + past.distance, closed.travel_time + past.travel
+    waiting, late = closed.waiting_time + past.waiting, closed.lateness + past.late
+    return Closed(closed.vehicle_type, closed.departure, closed.size, distance, travel, closed.duration, waiting, late)
+
+
+@portable
 def add_along(tables: Tables, sums: Sums, route: Route, departure: Real, day: Day) -> None:
     vehicle, here, position, served, zero = route.vehicle, route.start, 0, 0, like(tables.tie, 0)
     vehicle_type, left_at = like(zero, vehicle.number), users_clock(tables, departure)
     times, distance, delivered, picked_up = times_at_start(tables, vehicle, departure), zero, zero, zero
     load = loaded = loaded_from(tables, route, 0)
+    is_under_way = False  # then its anchor, and the arc to that, are among what it has behind it
+    if has_bonds(tables):
+        past = tables.behind[vehicle.number]
+        vehicle_type, served, is_under_way = past.vehicle_type, past.stops, past.under_way
     while True:
         stop = stop_at(tables, route, position)
         node = node_of(tables, stop)
         arc = arc_between(tables, here, node)
         road = day.first_road + day.roads[position] if day.is_replayed else arc.road
         leg, distance = cross(tables, vehicle, road, arc.length, times), distance + arc.length
-        if node != tables.nowhere and not is_absent(arc.length):
-            ends = Drive(vehicle_type, left_at, like(zero, here), like(zero, node), zero, zero, zero, zero, load)
+        counts, destination = position > 0 or not is_under_way, like(zero, users_number(tables, node))
+        if counts and node != tables.nowhere and not is_absent(arc.length):
+            origin = like(zero, users_number(tables, here))
+            ends = Drive(vehicle_type, left_at, origin, destination, zero, zero, zero, zero, load)
             add_arc(tables, sums, vehicle, road, ends, times, leg)
         if position == route.size:
             break
@@ -81,12 +99,15 @@ def add_along(tables: Tables, sums: Sums, route: Route, departure: Real, day: Da
         if TRIPS:  # shipments leave rounding errors behind, and one that was never picked up leaves less than nothing
             load = larger(load, 0)
         arrival, start = users_clock(tables, leg.arrival), users_clock(tables, service.start)
-        customer, place, leaves = like(zero, node), like(zero, served), users_clock(tables, times.clock)
-        measures_at_stop(tables, sums, Served(vehicle_type, left_at, customer, place, arrival, start, leaves, load))
+        place, leaves = like(zero, served), users_clock(tables, times.clock)
+        if counts:
+            record = Served(vehicle_type, left_at, destination, place, arrival, start, leaves, load)
+            measures_at_stop(tables, sums, record)
         served += 1
     _, travel, duration, early, late, _ = timetable_of(tables, departure, times, leg, zero, zero)
     size, waiting = like(zero, served), early if tables.waiting else zero
-    measures_at_end(tables, sums, Closed(vehicle_type, left_at, size, distance, travel, duration, waiting, late))
+    closed = Closed(vehicle_type, left_at, size, distance, travel, duration, waiting, late)
+    measures_at_end(tables, sums, with_behind(tables, vehicle, closed))
 
 
 @portable
@@ -94,7 +115,7 @@ def write_values(tables: Tables, route: Route, departure: Real, day: Day, values
     """Write a route's value in each measure. Its vehicle's breaks are pinned."""
     sums = local(tables, Sums)
     for k in range(measure_count(tables)):
-        sums.values[k] = 0
+        sums.values[k] = tables.behind[route.vehicle.number].sums[k] if has_bonds(tables) else 0
     add_along(tables, sums, route, departure, day)
     for k in range(measure_count(tables)):
         values[k] = sums.values[k]

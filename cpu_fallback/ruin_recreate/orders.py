@@ -10,6 +10,7 @@ from cpu_fallback.dialect.records import CERTAIN
 from cpu_fallback.dimensions.loads import add_excess, joined_loads
 from cpu_fallback.dimensions.records import NO_RELOAD
 from cpu_fallback.dimensions.shipments import delivery_of, partner_of, pickup_of
+from cpu_fallback.solutions.bonds import has_reloaded, is_under_way
 from cpu_fallback.solutions.loads import segments_at
 from cpu_fallback.solutions.pricing import assignment_of, price, price_stops
 from cpu_fallback.solutions.records import MERGE_RATE, NO_BAR, SEAM_RATE, Chain, Solution
@@ -123,11 +124,15 @@ def excess_between(tables: Tables, work: Solution, link: int, with_next: bool) -
 
 @portable
 def merge_trips(tables: Tables, chain: Chain, route: int, late: Real) -> None:
-    """Drop each reload without which the route, which is so late, is neither too heavy nor later."""
+    """Drop each reload without which the route, which is so late, is neither too heavy nor later.
+
+    A vehicle that is under way keeps its first, at which it takes on new goods.
+    """
     work, link = chain.work, head_of(tables, route)
     while link != tail_of(tables, route):
         own, depot = work.trips[link], work.trips[link].reload
-        if depot != NO_RELOAD and excess_between(tables, work, link, True) <= tables.load_tolerance:
+        is_needless = depot != NO_RELOAD and excess_between(tables, work, link, True) <= tables.load_tolerance
+        if is_needless and (has_reloaded(tables, chain, link) or not is_under_way(tables, chain, route)):
             own.reload = NO_RELOAD
             if update_trips(tables, chain, route) > late + tables.tie:
                 own.reload = depot

@@ -5,6 +5,7 @@ from math import inf
 from cpu_fallback.dialect import MEASURED, RULES, TRIPS, Real
 from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import local
+from cpu_fallback.dimensions.bonds import has_bonds
 from cpu_fallback.dimensions.records import NO_RELOAD
 from cpu_fallback.dimensions.shipments import delivery_of
 from cpu_fallback.ruin_recreate.orders import insert_order, list_deliveries, list_orders, order_charge, write_order
@@ -204,7 +205,8 @@ def spent_on(tables: Tables, chain: Chain, route: int) -> Real:
     """About how much more a route is charged in `work` than in `current`."""
     old = chain.current.routes[route]
     before = estimate(tables, chain, old)
-    if old.size and not tables.hard_windows:  # the estimate leaves out the cost of lateness, which may be saved
+    # The estimate leaves out the costs of lateness and of changes, which may be saved.
+    if old.size and (has_bonds(tables) or not tables.hard_windows):
         before = max(before, old.cost + chain.prices.per_route)
     return estimate(tables, chain, chain.work.routes[route]) - before
 

@@ -8,6 +8,7 @@ from cpu_fallback.routing.walk import breaches_at_stop
 from cpu_fallback.ruin_recreate.orders import close_gap, mend_route, seam_before, slot_in_heavy_trip
 from cpu_fallback.ruin_recreate.random import below, uniform
 from cpu_fallback.ruin_recreate.vehicles import assign, is_free, random_assignment
+from cpu_fallback.solutions.bonds import is_under_way
 from cpu_fallback.solutions.bounds import rebuild, update_bounds
 from cpu_fallback.solutions.loads import excess_of
 from cpu_fallback.solutions.pricing import assignment_of
@@ -57,11 +58,18 @@ def slot_before_string(tables: Tables, links: Pointer[Link], customer: int, size
     return links[first].prev
 
 
+@portable
+def anchors_spared(tables: Tables, chain: Chain, route: int) -> int:
+    """1 if strings begin after the route's first stop, which is an anchor; else 0."""
+    return int(is_under_way(tables, chain, route) and chain.work.routes[route].size > 1)
+
+
 @inline
 def remove_string(tables: Tables, chain: Chain, customer: int, longest: Real) -> int:
     """Take out a string at a customer, and at times spare a stretch inside it. Tells a link that a gap follows."""
     links = chain.work.links
-    size = chain.work.routes[links[customer].route].size
+    anchors = anchors_spared(tables, chain, links[customer].route)
+    size = chain.work.routes[links[customer].route].size - anchors
     count, spared = 1 + int(uniform(chain) * min(longest, size)), 0
     if 1 < count < size and uniform(chain) < SPLIT_RATE:
         spared = 1
@@ -69,6 +77,8 @@ def remove_string(tables: Tables, chain: Chain, customer: int, longest: Real) ->
             spared += 1
 
     slot = slot_before_string(tables, links, customer, count + spared, below(chain, count + spared))
+    if anchors and not is_stop(tables, slot):
+        slot = links[slot].next
     if spared:
         ahead = 1 + below(chain, count - 1)
         remove_after(tables, chain, slot, ahead)

@@ -7,6 +7,7 @@ import numpy as np
 from cpu_fallback.dialect import MEASURED, RULES, Key, Pointer, Real
 from cpu_fallback.dialect.jit import inline, never_inline, never_inline_on_gpu, portable, portable_routine
 from cpu_fallback.dialect.random import mix
+from cpu_fallback.dimensions.bonds import bonds_at_end, changes_at_end, has_bonds
 from cpu_fallback.dimensions.records import NO_RELOAD
 from cpu_fallback.routing.costs import route_cost, violation_of
 from cpu_fallback.routing.departure import measure_route
@@ -89,6 +90,9 @@ def look_up_price(chain: Chain, first: int, size: int, assignment: Assignment) -
     violation = violation_of(tables, m.timetable)
     violation = (violation if violation > tables.time_tolerance else 0.0) + m.breaches * chain.setup.breach_time
     cost = route_cost(tables, vehicle, m)
+    if has_bonds(tables):
+        cost += changes_at_end(tables, vehicle, stops, size)
+        violation += bonds_at_end(tables, vehicle, stops, size, end) * chain.setup.breach_time
     return CachedPrice(key, cost + m.charge.surcharge if MEASURED else cost, violation, m.timetable.departure)
 
 

@@ -11,12 +11,14 @@ from cpu_fallback.dialect.jit import never_inline_on_gpu, portable, portable_rou
 from cpu_fallback.dialect.random import draw, mix
 from cpu_fallback.dialect.records import CERTAIN
 from cpu_fallback.dialect.vector import larger
+from cpu_fallback.dimensions.bonds import has_bonds
 from cpu_fallback.dimensions.loads import add_excess, joined_loads, segment_of
 from cpu_fallback.dimensions.records import NO_RELOAD
 from cpu_fallback.dimensions.releases import released_later
 from cpu_fallback.dimensions.reloads import least_detour, may_reload
 from cpu_fallback.dimensions.shipments import delivery_of
 from cpu_fallback.routing.walk import breaches_at_stop, breaches_on_arc
+from cpu_fallback.solutions.bonds import bond_charge
 from cpu_fallback.solutions.loads import segments_at
 from cpu_fallback.solutions.records import BOLD_BLINKS, Chain, Solution
 from cpu_fallback.solutions.solution import is_stop
@@ -188,7 +190,10 @@ def weigh_deliveries(
     a, leeway, per_load = work.links[way.slot], tables.tie if per_late == inf else inf, chain.prices.per_load
     inward = length_by(tables, a.node, way.before, customer) - a.length
     detour = inward + length_by(tables, customer, way.after, work.links[a.next].node)
-    least = detour_charge(tables, chain, vehicle, way, detour)
+    bound = 0.0
+    if has_bonds(tables):
+        bound = bond_charge(tables, chain, customer, way.slot, way.before != NO_RELOAD, way.after != NO_RELOAD)
+    least = detour_charge(tables, chain, vehicle, way, detour) + bound
     if (least if delivery else least + per_load * heavier_by(tables, work, vehicle, way)) >= best.charge:
         return best
     trial, late = up_to_customer(tables, chain, vehicle, way, leeway)
@@ -202,6 +207,8 @@ def weigh_deliveries(
             charge = detour_charge(
                 tables, chain, vehicle, way, rest + (inward if way.last == way.slot else detour - link.length)
             )
+            if has_bonds(tables):
+                charge += bound + bond_charge(tables, chain, delivery, way.last, way.before != NO_RELOAD, False)
         if charge < best.charge:
             charge += time_added(tables, chain, vehicle, way, trial, late, per_late)
         if charge < best.charge or (charge < inf and not delivery):

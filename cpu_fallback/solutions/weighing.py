@@ -6,10 +6,12 @@ from typing import NamedTuple
 from cpu_fallback.dialect import MEASURED, RULES, TIME_RULES, TRIPS, Pointer, Real
 from cpu_fallback.dialect.jit import portable
 from cpu_fallback.dialect.vector import larger, smaller, where
+from cpu_fallback.dimensions.bonds import has_bonds
 from cpu_fallback.dimensions.breaks import may_rest
 from cpu_fallback.dimensions.records import Hours
 from cpu_fallback.dimensions.windows import window_at_stop
 from cpu_fallback.routing.walk import breaches_at_stop, breaches_on_arc
+from cpu_fallback.solutions.bonds import bond_charge
 from cpu_fallback.solutions.bounds import leaving, service_after, times_at
 from cpu_fallback.solutions.loads import excess, excess_if
 from cpu_fallback.solutions.records import Chain, Link, Solution
@@ -76,6 +78,8 @@ def charge_by_rules(tables: Tables, chain: Chain, customer: int, slot: int, deto
     breaches = breaches_at_stop(tables, vehicle, customer, state.size)
     breaches += breaches_on_arc(vehicle, distance, distance * vehicle.pace * tables.fastest)
     charge = vehicle.distance_cost * detour + prices.per_load * heavier
+    if has_bonds(tables):
+        charge += bond_charge(tables, chain, customer, slot, False, False)
     return charge + prices.per_time * (chain.setup.breach_time * breaches)
 
 

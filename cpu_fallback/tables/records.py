@@ -8,6 +8,7 @@ ANY, HOME = -1, -2  # in place of a depot: the nearest one, or the one that the 
 ROUNDING_ERRORS = 16  # two sums that differ by no more times `epsilon`, relative, are the same
 MOST_BREAKS = 4  # of one vehicle type
 MOST_MEASURES = 8  # of a user's own
+FREE, ON_BOARD, AT_DEPOT, ANCHOR = range(4)  # the roles of a `Bond`, which `dimensions/bonds.py` explains
 
 
 class Node(Record, read_only=True, aligned=True):
@@ -179,6 +180,32 @@ class DataArray(Record, read_only=True):
     fault: int  # its place in `Tables.faults`
 
 
+class Bond(Record, read_only=True):
+    """What binds a node to a vehicle, in a search that has locks, a cost for changes or a past."""
+
+    change_cost: Real  # for serving it with another vehicle than its own
+    first_type: int  # its own vehicles are the types from this one
+    last_type: int  # up to this one
+    rank: int  # its place among the locked stops of its vehicle, or 0
+    role: int  # FREE, ON_BOARD, AT_DEPOT or ANCHOR
+    heading: int  # for an ANCHOR, the depot that its vehicle must go to next, or -1
+    name: int  # the user's number for the node
+    tied: bool  # whether only its own vehicle may serve it
+
+
+class Behind(Record, read_only=True):
+    """What a vehicle type has done before its anchor is left, as a user's measures are to see it."""
+
+    vehicle_type: Real  # the user's number for it
+    distance: Real
+    travel: Real
+    waiting: Real
+    late: Real
+    sums: Annotated[Pointer[Real], MOST_MEASURES]
+    stops: int  # without the anchor
+    under_way: bool  # else it has no anchor
+
+
 class Tables(Record, read_only=True):
     """The instance. Every kernel takes this, and then its job."""
 
@@ -228,6 +255,8 @@ class Tables(Record, read_only=True):
     ties: Pointer[Ties] = NULL  # for each node
     reloading: Pointer[Reloading] = NULL  # for each type
     reload_depots: Pointer[int] = NULL
+    bonds: Pointer[Bond] = NULL  # for each of the instance's nodes, if it has any
+    behind: Pointer[Behind] = NULL  # and then for each type
     second_scale: Real = 0  # how much of the first kind of load an excess in a `Load`'s second counts as at most
     finish_in_window: Real = 0  # 1 or 0
 

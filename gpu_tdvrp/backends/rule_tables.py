@@ -7,7 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.tables.records import Amount, Needs, Reloading, Ties, Window
+from cpu_fallback.tables.records import MOST_MEASURES, Amount, Behind, Bond, Needs, Reloading, Ties, Window
+from gpu_tdvrp.model.day import bonds as day
+from gpu_tdvrp.model.day.bonds import BoundInstance
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.nodes import is_optional, windows_of
 from gpu_tdvrp.model.rules import amounts_of, break_ranges, by_kind, has_trips, load_count, mean_amounts, rules_of
@@ -26,6 +28,7 @@ def pack_rules(instance: Instance, fleet: NDArray[Any], origin: float, real: str
     pack_breaks(instance, fleet, origin)
     fields = pack_loads(instance, needs, fleet, real) | pack_windows(instance, needs, origin, real)
     fields |= pack_trips(instance, origin, real) if has_trips(instance) else {}
+    fields |= pack_bonds(instance, real) if isinstance(instance, BoundInstance) else {}
     return fields | {"needs": needs, "unskilled": pack_skills(instance, own)}
 
 
@@ -82,6 +85,21 @@ def pack_trips(instance: Instance, origin: float, real: str) -> dict[str, Any]:
         "reload_depots": np.array([*(depot for vehicle in fleet for depot in vehicle.reload_depots), 0], np.int32),
         "has_shipments": bool(instance.shipments),
         "has_releases": "release times" in rules_of(instance),
+    }
+
+
+def pack_bonds(instance: BoundInstance, real: str) -> dict[str, Any]:
+    """One more bond ends the table, for `nowhere`."""
+    bonds, behind = [*instance.bonds, day.Bond(-1)], instance.behind
+    of_nodes: dict[str, Any] = dict(zip(day.Bond._fields, zip(*bonds, strict=True), strict=True))
+    of_nodes["first_type"], of_nodes["last_type"] = zip(*of_nodes.pop("types"), strict=True)
+    of_nodes["name"] = of_nodes.pop("node")
+    of_nodes |= {"role": [day.ROLES.index(bond.role) for bond in bonds]}
+    of_types: dict[str, Any] = dict(zip(day.Behind._fields, zip(*behind, strict=True), strict=True))
+    of_types["sums"] = [(*own.sums, *[0.0] * MOST_MEASURES)[:MOST_MEASURES] for own in behind]
+    return {
+        "bonds": make_records(Bond, real, len(bonds), **of_nodes),
+        "behind": make_records(Behind, real, len(behind), **of_types),
     }
 
 

@@ -8,7 +8,19 @@ from typing import Any
 import click
 
 from gpu_tdvrp import __version__
-from gpu_tdvrp.cli.commands import check, compile_kernels, convert, doctor, evaluate, generate, plot, scan, solve, sweep
+from gpu_tdvrp.cli.commands import (
+    check,
+    compile_kernels,
+    convert,
+    doctor,
+    evaluate,
+    generate,
+    plot,
+    replan,
+    scan,
+    solve,
+    sweep,
+)
 from gpu_tdvrp.cli.status import BAD_INPUT, FAILED, INTERRUPTED, print_error_json
 from gpu_tdvrp.errors import BackendError, InputError, printable
 
@@ -62,7 +74,7 @@ class Commands(click.Group):
 
 @click.group(
     cls=Commands,
-    commands=[solve, check, evaluate, scan, generate, convert, plot, sweep, doctor, compile_kernels],
+    commands=[solve, replan, check, evaluate, scan, generate, convert, plot, sweep, doctor, compile_kernels],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(__version__, prog_name="gpu-tdvrp")

@@ -7,13 +7,14 @@ import click
 from cpu_fallback.catalogue import SPLITS
 from cpu_fallback.scans.records import PLAN_MOVES
 from gpu_tdvrp import choices
-from gpu_tdvrp.cli.options import (
+from gpu_tdvrp.cli.flags.options import (
     FILE,
     SHARE,
     json_flag,
     plans_flag,
     reads_instance,
     searches,
+    solves,
     takes_measures,
     takes_reading,
     takes_scenarios,
@@ -24,20 +25,8 @@ from gpu_tdvrp.search import METHODS
 
 @click.command()
 @reads_instance
-@plans_flag
-@click.option("--plot", "picture", type=FILE, help="Draw the plan and the search, as .png, .svg or .pdf.")
-@click.option("--method", type=click.Choice(["auto", *METHODS]), default="auto", help="How to search.")
-@searches
-@click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan.")
-@click.option("--target", type=float, help="Also stop at a feasible plan of this cost or less.")
-@click.option("--patience", type=float, help="Also stop after so many seconds with no better plan.")
 @click.option("--initial", type=FILE, help="A plan to start from.")
-@click.option("--checkpoint", type=FILE, help="Save the search to this file, and resume from it if it is there.")
-@timetable_flag
-@takes_measures
-@takes_scenarios
-@click.option("--on-time", **SHARE, help="Keep each stop on time in this share of the scenarios, as in 95%.")
-@json_flag
+@solves
 def solve(**arguments: Any) -> int:
     """Search for a good plan."""
     from gpu_tdvrp.cli.solve import run
@@ -48,6 +37,21 @@ def solve(**arguments: Any) -> int:
 @click.command()
 @reads_instance
 @click.argument("plan", type=FILE)
+@click.option("--now", metavar="TIME", required=True, help="What the plan does until then is past, as in 10:30.")
+@click.option("--done", type=FILE, help="A sheet of order ids, and the times at which those stops were left.")
+@click.option("--broken", metavar="VEHICLE", multiple=True, help='One that has stopped: its id, or as in "route 2".')
+@solves
+def replan(**arguments: Any) -> int:
+    """Plan the rest of the day again, with new orders, new traffic or a broken vehicle."""
+    from gpu_tdvrp.cli.replan import run
+
+    return run(**arguments)
+
+
+@click.command()
+@reads_instance
+@click.argument("plan", type=FILE)
+@click.option("--against", type=FILE, metavar="OLD", help="Say what has moved since this plan, and what that costs.")
 @plans_flag
 @timetable_flag
 @takes_measures

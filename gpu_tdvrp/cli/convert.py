@@ -6,7 +6,7 @@ from typing import Any
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.io.reading import read_measured_plan
+from gpu_tdvrp.io.plans import read_measured_plan
 
 
 def run(

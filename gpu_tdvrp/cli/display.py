@@ -14,6 +14,7 @@ from rich.text import Text
 
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model import text
+from gpu_tdvrp.model.day.past import begun
 from gpu_tdvrp.model.instance import label, node_at
 from gpu_tdvrp.model.scenarios.outlook import outlook_text, risk_heading, risk_texts
 from gpu_tdvrp.model.schedule import (
@@ -23,6 +24,7 @@ from gpu_tdvrp.model.schedule import (
     absent_breaks,
     late_stops,
     load_heading,
+    past_text,
     route_label,
     totals_text,
     vehicle_name,
@@ -84,6 +86,8 @@ def show_schedule(schedule: Schedule, *, timetable: bool) -> None:
     show_table(headings, rows, words=("vehicle", "stops"))
     if len(schedule.routes) > MOST_ROUTES:
         say(f"... and {counted(len(schedule.routes) - MOST_ROUTES, 'more route')}; --timetable shows all.")
+    if schedule.past:
+        say(f"{past_text(schedule)}.")
     say(f"{verdict_text(schedule)}.", "bold green" if schedule.feasible else "bold red")
     say(f"{totals_text(schedule)}.")
     show_lines(schedule.violations, "--timetable")
@@ -130,7 +134,10 @@ def show_causes(causes: Sequence[Violation]) -> None:
 def route_row(schedule: Schedule, index: int, route: RouteSchedule) -> list[str]:
     instance = schedule.instance
     labels = ((k, k if (own := node_at(instance, k).id) is None else own) for k in route.customers)
-    stops = " ".join("(reload)" if k < len(instance.depots) else printable(str(own)) for k, own in labels)
+    words = ["(reload)" if k < len(instance.depots) else printable(str(own)) for k, own in labels]
+    if schedule.past and (count := begun(route, schedule.past.now)):
+        words[:count] = [f"({counted(sum(word != '(reload)' for word in words[:count]), 'stop')} past)"]
+    stops = " ".join(words)
     if len(instance.depots) > 1:
         stops = f"({route.start}) {stops}" + ("" if route.end is None else f" ({route.end})")
     return [

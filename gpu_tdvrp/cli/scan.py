@@ -6,7 +6,7 @@ from typing import Any
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.io.reading import read_measured_plan
+from gpu_tdvrp.io.plans import read_measured_plan
 from gpu_tdvrp.model.schedule import verdict_text
 from gpu_tdvrp.model.text import amount_text, rules_text
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from gpu_tdvrp.cli import display, status
-from gpu_tdvrp.cli.settings import methods_of
+from gpu_tdvrp.cli.flags.settings import methods_of
 from gpu_tdvrp.errors import InputError, printable, shown
 from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model import checks

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -146,7 +147,18 @@ def settle(
         found = np.where(np.isnan(starts), backend.download(job.breaks).reshape(starts.shape) + tables.origin, starts)
         breaks = [np.maximum.accumulate(row[:count]).tolist() for row, count in zip(found, counts, strict=True)]
     settled = ScheduledPlan(routes, backend.download(job.routes), totals_of(backend, results), given, tuple(breaks))
+    if "bonds" in tables.fields:
+        charge_changes(settled, tables.fields["bonds"][customers])
     return settled, job
+
+
+def charge_changes(settled: ScheduledPlan, bonds: NDArray[Any]) -> None:
+    """Add the cost of each stop that is with another vehicle to its route's surcharge. `bonds` are the stops'."""
+    routes = np.arange(len(settled.records)).repeat(settled.records["size"])
+    types = settled.records["vehicle_type"][routes]
+    charges = bonds["change_cost"] * ((types < bonds["first_type"]) | (types >= bonds["last_type"]))
+    np.add.at(settled.records["surcharge"], routes, charges)
+    settled.totals["fitness"] += float(charges.sum())
 
 
 def pin_breaks(vehicles: NDArray[Any], pins: Sequence[Starts], origin: float) -> NDArray[np.float64]:
@@ -169,8 +181,14 @@ def totals_of(backend: Backend, results: ScoreArrays) -> dict[str, Any]:
 
 
 def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
-    plan, tables = checked_plan(plan, instance), backend.tables
-    scheduled, job = settled_plan(backend, plan)
+    schedule, scheduled = timed_plan(backend, instance, checked_plan(plan, instance))
+    unserved = explain_unserved(backend, instance, scheduled.customers, scheduled.records)
+    return replace(schedule, unserved=unserved) if unserved else schedule
+
+
+def timed_plan(backend: Backend, instance: Instance, plan: Plan) -> tuple[Schedule, ScheduledPlan]:
+    """The schedule of a plan that has been checked, but for who is left out."""
+    tables, (scheduled, job) = backend.tables, settled_plan(backend, plan)
     values = values_of(backend, job)
     if any(starts and route.breaks is None for starts, route in zip(scheduled.breaks, plan.routes, strict=False)):
         # The stops' times are sure only once every break has its place.
@@ -190,14 +208,8 @@ def schedule_plan(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
     )
     if any(violation.rule in ("missing", "repeated") for violation in violations):
         totals |= {"fitness": math.inf, "feasible": False}
-    return Schedule(
-        **totals,
-        routes=routes,
-        violations=violations,
-        instance=instance,
-        unserved=explain_unserved(backend, instance, scheduled.customers, scheduled.records),
-        measures={own.name: float(sum(route[own.name] for route in values)) for own in tables.measures},
-    )
+    measures = {own.name: float(sum(route[own.name] for route in values)) for own in tables.measures}
+    return Schedule(**totals, routes=routes, violations=violations, instance=instance, measures=measures), scheduled
 
 
 def values_of(backend: Backend, job: ScheduleJob) -> list[dict[str, float]]:

@@ -19,10 +19,17 @@ REASONS = {NO_VEHICLE: "no vehicle can", NO_ROOM: "no room", NOT_WORTH_IT: "not 
 def explain_unserved(
     backend: Backend, instance: Instance, served: NDArray[np.int32], routes: NDArray[Any]
 ) -> tuple[Unserved, ...]:
-    """`routes` are the `ScheduledRoute` records of those who are `served`."""
+    return tuple(
+        Unserved(customer, REASONS[reason], f"{label(instance, customer)}: {in_words(instance, customer, reason)}.")
+        for customer, reason in find_reasons(backend, served, routes).items()
+    )
+
+
+def find_reasons(backend: Backend, served: NDArray[np.int32], routes: NDArray[Any]) -> dict[int, int]:
+    """For each who is left out. `routes` are the `ScheduledRoute` records of those who are `served`."""
     if not len(left_out := backend.tables.left_out(served)):
-        return ()
-    types, depots = len(instance.fleet), len(instance.depots)
+        return {}
+    types, depots = backend.fields["type_count"], backend.fields["depot_count"]
     used = np.bincount(
         np.r_[routes["vehicle_type"], types + routes["end"][routes["end"] < depots]], minlength=types + depots
     )
@@ -43,10 +50,7 @@ def explain_unserved(
         )
 
     backend.spread("reasons", job.rows, 1, work)
-    return tuple(
-        Unserved(customer, REASONS[reason], f"{label(instance, customer)}: {in_words(instance, customer, reason)}.")
-        for customer, reason in zip(left_out.tolist(), backend.download(job.reasons).tolist(), strict=True)
-    )
+    return dict(zip(left_out.tolist(), backend.download(job.reasons).tolist(), strict=True))
 
 
 def in_words(instance: Instance, number: int, reason: int) -> str:

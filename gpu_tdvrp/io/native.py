@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 import logging
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -11,15 +12,15 @@ from typing import Any
 import msgspec
 
 from cpu_fallback.tables.records import MOST_MEASURES
-from gpu_tdvrp.errors import InputError, printable, shown, unknown
+from gpu_tdvrp.errors import InputError, at, printable, shown, unknown
 from gpu_tdvrp.io.text import disk, json_data, saving
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import MOST, Instance, has_ids, node_at
-from gpu_tdvrp.model.mapping import build_each, without_header
+from gpu_tdvrp.model.mapping import as_object, build, build_each, without_header
 from gpu_tdvrp.model.nodes import is_optional
-from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.plan import Past, Plan, Route
 from gpu_tdvrp.model.rules import has_trips, rules_of
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule
 from gpu_tdvrp.model.text import counted
@@ -29,6 +30,7 @@ TOTALS = [field.name for field in dataclasses.fields(Schedule) if field.repr]
 ROUTE_FIELDS = [field.name for field in dataclasses.fields(Route)]
 # What is written for the reader's eye, and computed again on reading.
 COMPUTED = ["instance", "rules", "violations", "search", "unserved", "left_out", "measures", *TOTALS]
+COMPUTED += ["scenarios", "changes"]
 COMPUTED_IN_ROUTE = [field.name for field in dataclasses.fields(RouteSchedule) if field.name not in ROUTE_FIELDS]
 TYPE_NAME = "type_name"
 
@@ -77,7 +79,7 @@ def read_plan(document: Document, instance: Instance) -> Plan:
                 "it with --initial."
             )
     warn_of_other_rules(document.data.get("rules"), instance)
-    warn_of_required_customers(document.data.get("left_out"), plan, instance)
+    warn_of_required_customers(None if plan.past else document.data.get("left_out"), plan, instance)
     return plan
 
 
@@ -100,7 +102,7 @@ def warn_of_absent_measures(document: Document, given: Sequence[Measure]) -> Non
     stated = document.data.get("measures") if is_json(document) and isinstance(document.data, dict) else None
     if isinstance(stated, dict) and stated and not stated.keys() & {measure.name for measure in given}:
         logging.getLogger(__name__).warning(
-            "The plan was made with the measures %s, and is scored without them. Add --fuel or --measure.",
+            "The plan was made with the measures %s, and is scored without them. Add --fuel, --balance or --measure.",
             ", ".join(map(shown, list(stated)[:MOST_MEASURES])),
         )
 
@@ -120,8 +122,8 @@ def warn_of_required_customers(left_out: Any, plan: Plan, instance: Instance) ->
 def read_routes(document: Document, instance: Instance) -> Plan:
     fields = without_header(document.data, FORMAT, VERSION)
     for key in fields:
-        if key not in (*COMPUTED, "routes", "depots", "customers", "meta"):
-            raise unknown("key", key, ("routes", "depots", "customers", "meta", *COMPUTED))
+        if key not in (*COMPUTED, "routes", "depots", "customers", "meta", "past"):
+            raise unknown("key", key, ("routes", "depots", "customers", "meta", "past", *COMPUTED))
     if "routes" not in fields:
         raise InputError("the key 'routes' is missing.")
     routes = build_each("routes", Route, fields["routes"], ignored=[*COMPUTED_IN_ROUTE, TYPE_NAME])
@@ -129,7 +131,23 @@ def read_routes(document: Document, instance: Instance) -> Plan:
         warn_of_other_stops(index, route, data.get("stops"))
         if route.vehicle is None and isinstance(name := data.get(TYPE_NAME), str):
             routes[index] = dataclasses.replace(route, vehicle_type=type_named(name, route.vehicle_type, instance))
-    return Plan(routes)
+    with at("past"):
+        return Plan(routes, None if fields.get("past") is None else past_in(fields["past"]))
+
+
+def past_in(data: Any) -> Past:
+    """JSON's keys are text, so customers' numbers are too."""
+    fields = as_object(data)
+    for name in ("done", "idle"):
+        with at(name):
+            pairs = as_object({} if fields.get(name) is None else fields[name]).items()
+        fields[name] = {int(key) if re.fullmatch(r"[0-9]{1,9}", key) else key: time for key, time in pairs}
+    return build(Past, fields)
+
+
+def past_object(past: Past) -> dict[str, Any]:
+    done, idle = ({str(customer): time for customer, time in own.items()} for own in (past.done, past.idle))
+    return {"now": past.now, "done": done, "broken": list(past.broken), "idle": idle}
 
 
 def warn_of_other_stops(index: int, route: Route, stops: Any) -> None:
@@ -176,7 +194,7 @@ def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
     left_out = [vars(own) | labelled(instance, own.customer) for own in schedule.unserved]
     rules = ("objective", "departure", "rounding", "vehicles_first")
     routes = [route_to_dict(route, instance) for route in schedule.routes]
-    is_newest = schedule.breaches or schedule.measures or has_trips(instance)
+    is_newest = schedule.breaches or schedule.measures or schedule.past or has_trips(instance)
     is_newest = is_newest or any(route.keys() & {"vehicle", TYPE_NAME} for route in routes)
     totals = [name for name in TOTALS if is_newest or name != "breaches"]
     return {
@@ -187,7 +205,8 @@ def plan_to_dict(schedule: Schedule) -> dict[str, Any]:
         "customers": len(instance.customers),
         "rules": {rule: getattr(instance, rule) for rule in rules},
         **{name: None if getattr(schedule, name) == math.inf else getattr(schedule, name) for name in totals},
-        **({"unserved": len(left_out), "left_out": left_out} if rules_of(instance) else {}),
+        **({"unserved": len(left_out), "left_out": left_out} if rules_of(instance) or schedule.past else {}),
+        **({"past": past_object(schedule.past)} if schedule.past else {}),
         **({"measures": schedule.measures} if schedule.measures else {}),
         "violations": [dict(vars(violation)) for violation in schedule.violations],
         "routes": routes,

@@ -1,40 +1,36 @@
-"""Reading instances and plans. A file's content tells its format, and options add what it does not say."""
+"""Reading an instance. A file's content tells its format, and options add what it does not say."""
 
-import contextlib
 import dataclasses
 import logging
 import math
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from gpu_tdvrp.errors import InputError, printable, shown
-from gpu_tdvrp.io import native, sheet_instance, starting
+from gpu_tdvrp.io import native, sheet_instance
 from gpu_tdvrp.io.benchmarks import vrplib
 from gpu_tdvrp.io.contents import Contents
-from gpu_tdvrp.io.formats import INSTANCE_READERS, PLAN_READERS
+from gpu_tdvrp.io.day.ties import with_ties
+from gpu_tdvrp.io.formats import INSTANCE_READERS
 from gpu_tdvrp.io.measures import Measures
-from gpu_tdvrp.io.native import warn_of_absent_measures
 from gpu_tdvrp.io.roads import Roads
 from gpu_tdvrp.io.sheets import fleets, geography, sources, stops, summary
 from gpu_tdvrp.io.text import archives, delimited, disk, json_data
-from gpu_tdvrp.io.text.disk import FilePath
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.text.rows import DECIMALS, Spelling
 from gpu_tdvrp.io.text.units import MINUTES, converted, unit_named
 from gpu_tdvrp.io.vroom import plans as vroom_plans
 from gpu_tdvrp.io.vroom import reading as vroom
 from gpu_tdvrp.io.vroom.problem import is_problem
-from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.fleet import VehicleType
-from gpu_tdvrp.model.instance import Instance, all_nodes, check_instance, given_fields, with_priority
+from gpu_tdvrp.model.instance import Instance, all_nodes, given_fields, with_priority
 from gpu_tdvrp.model.mapping import build
 from gpu_tdvrp.model.nodes import hours_of
-from gpu_tdvrp.model.plan import Plan, checked_plan
 from gpu_tdvrp.model.rules import amounts_of, by_kind, load_count, load_name
 from gpu_tdvrp.model.traffic import with_classes
 
@@ -133,6 +129,9 @@ def read_instance(
     with sources.named(source, "the stops"):
         instance = build(Instance, found)
     instance = instance.replace(**fields) if fields else instance
+    if contents.headings and contents.headings.keys() & set(stops.VEHICLE_FIELDS):
+        with sources.named(source, "the stops"):
+            instance = with_ties(instance)
     if priority is not None:
         instance = with_priority(instance, checks.number("priority", priority))
     if is_vroom:
@@ -160,37 +159,6 @@ def warn_of_unlimited(instance: Instance) -> None:
         log.warning(
             "No capacity is given for %s, so a vehicle takes any amount of it.", shown(load_name(instance, kind))
         )
-
-
-def read_plan(path: FilePath, instance: Instance, *, initial: bool = False) -> Plan:
-    """Read native JSON, a MAMUT solution or a `.sol` file. Costs and times in the file are ignored.
-
-    An `initial` plan may be for another day: its stops are matched by id or name, and those that have gone are dropped.
-    """
-    check_instance(instance)
-    with plan_document(path) as document:
-        if checks.flag("initial", initial):
-            return starting.read_starting_plan(document, instance)
-        return plan_in(document, instance)
-
-
-def read_measured_plan(path: FilePath, instance: Instance, measures: Sequence[Measure]) -> Plan:
-    """A plan that is to be scored with these measures. If it was made with others, a warning says so."""
-    with plan_document(path) as document:
-        plan = plan_in(document, instance)
-        warn_of_absent_measures(document, measures)
-        return plan
-
-
-@contextlib.contextmanager
-def plan_document(file: FilePath) -> Iterator[Document]:
-    with disk.reading(path := disk.as_path(file)):
-        yield Document(disk.read_text(path), path.parent, Spelling())
-
-
-def plan_in(document: Document, instance: Instance) -> Plan:
-    plan = next(reader for reader in PLAN_READERS if reader.recognises(document)).read(document, instance)
-    return checked_plan(plan, instance)
 
 
 def spelling_of(encoding: Any, decimal: Any, columns: Any, units: Any, sheets: Any) -> Spelling:

@@ -12,9 +12,10 @@ from gpu_tdvrp.io.benchmarks import mamut, sol
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.vroom import plans as vroom_plans
 from gpu_tdvrp.model import checks
+from gpu_tdvrp.model.day.past import NUMBERED
 from gpu_tdvrp.model.instance import Instance, has_vehicle_ids
 from gpu_tdvrp.model.nodes import is_optional
-from gpu_tdvrp.model.plan import Plan, Route, check_route, types_by_id
+from gpu_tdvrp.model.plan import Past, Plan, Route, check_route, types_by_id
 from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.text import counted
 from gpu_tdvrp.model.trips.routes import without_empty_trips
@@ -44,22 +45,36 @@ def read_starting_plan(document: Document, instance: Instance) -> Plan:
 
     if "reloads" in rules_of(instance):
         numbers |= {depot: depot for depot in range(depots) if depot not in numbers}
-    routes = [
-        permitted(dataclasses.replace(route, customers=kept), instance)
-        for route in with_todays_vehicles(plan, instance)
-        if (kept := without_empty_trips(instance, [numbers[stop] for stop in route.customers if stop in numbers]))
-    ]
+    kept = {
+        index: permitted(dataclasses.replace(route, customers=stops), instance)
+        for index, route in with_todays_vehicles(plan, instance)
+        if (stops := without_empty_trips(instance, [numbers[stop] for stop in route.customers if stop in numbers]))
+    }
+    routes = list(kept.values())
     served = {customer for route in routes for customer in route.customers}
     gone = sum(stop not in numbers and stop >= depots for route in plan.routes for stop in route.customers)
     new = sum(k not in served and not is_optional(c) for k, c in enumerate(instance.customers, len(instance.depots)))
-    if not (gone or new):
-        return Plan(routes)
-    logging.getLogger(__name__).info(
-        "The starting plan is for other stops: %s dropped, and %s inserted.",
-        counted(gone, "stop"),
-        counted(new, "new one"),
+    if gone or (new and not plan.past):
+        logging.getLogger(__name__).info(
+            "The starting plan is for other stops: %s dropped, and %s inserted.",
+            counted(gone, "stop"),
+            counted(new, "new one"),
+        )
+    return Plan(routes, plan.past and renumbered(plan, numbers, list(kept), instance))
+
+
+def renumbered(plan: Plan, numbers: Mapping[int, int], kept: list[int], instance: Instance) -> Past:
+    """A plan's past, for the customers that have these new `numbers` and the routes that are `kept`."""
+    assert plan.past is not None
+    served = {stop for index in kept for stop in plan.routes[index].customers if stop in numbers}
+    done, idle = (
+        {numbers[k]: time for k, time in own.items() if k in served} for own in (plan.past.done, plan.past.idle)
     )
-    return Plan([dataclasses.replace(route, departure=None, breaks=None) for route in routes])
+    names = {f"route {index}": f"type {route.vehicle_type}" for index, route in enumerate(plan.routes)}
+    names |= {f"route {old}": f"route {new}" for new, old in enumerate(kept)}
+    known = types_by_id(instance)
+    broken = [names.get(name, name) for name in plan.past.broken if name in known or NUMBERED.fullmatch(name)]
+    return Past(plan.past.now, done, broken, idle)
 
 
 def matched(labels: Mapping[int, tuple[str, str]], instance: Instance) -> dict[int, int]:
@@ -80,14 +95,14 @@ def matched(labels: Mapping[int, tuple[str, str]], instance: Instance) -> dict[i
     return numbers
 
 
-def with_todays_vehicles(plan: Plan, instance: Instance) -> Iterator[Route]:
-    """Each route with its vehicle's type. One whose vehicle has gone is dropped, and its stops count as new."""
+def with_todays_vehicles(plan: Plan, instance: Instance) -> Iterator[tuple[int, Route]]:
+    """Each route by its index, with its vehicle's type. One whose vehicle has gone is dropped."""
     free = types_by_id(instance)
-    for route in plan.routes:
+    for index, route in enumerate(plan.routes):
         if route.vehicle in free:
-            yield dataclasses.replace(route, vehicle_type=free.pop(route.vehicle))
+            yield index, dataclasses.replace(route, vehicle_type=free.pop(route.vehicle))
         elif route.vehicle is None or not has_vehicle_ids(instance):
-            yield dataclasses.replace(route, vehicle=None)
+            yield index, dataclasses.replace(route, vehicle=None)
         else:
             logging.getLogger(__name__).info("The fleet has no vehicle %s for its route.", shown(route.vehicle))
 

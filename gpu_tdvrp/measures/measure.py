@@ -75,6 +75,10 @@ class Measure:
         """A ready-made measure may take some of its data from the instance."""
         return self.data or {}
 
+    def _settled(self, instance: Instance) -> "Measure":
+        """A ready-made measure may find some of its data once, and keep it for the instances made from this one."""
+        return self
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Measure) and essence_of(self) == essence_of(other)
 
@@ -90,6 +94,13 @@ class Measure:
 
 def unpickled(kind: type[Measure], fields: dict[str, Any], texts: dict[str, str]) -> Measure:
     return kind(**fields, **{role: getattr(thawed(text), ENTRY) for role, text in texts.items()})
+
+
+def with_fields(measure: Measure, **fields: Any) -> Measure:
+    """A copy with other data, rates or limits, which have been checked. Its functions are not read again."""
+    other = object.__new__(type(measure))
+    checks.assign(other, **vars(measure) | fields)
+    return other
 
 
 def frozen_of(measure: Measure) -> dict[str, Frozen]:

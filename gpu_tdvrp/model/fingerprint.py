@@ -9,8 +9,8 @@ import numpy as np
 
 from gpu_tdvrp.model.instance import Instance
 
-LABELS = ("name", "id", "ids", "meta", "clock", "loads")
-"""Fields that no search depends on."""
+LABELS = ("name", "id", "ids", "meta", "clock", "loads", "preferred_vehicle")
+"""Fields that no search depends on, or only through the bonds that are made of them."""
 
 
 def fingerprint(instance: Instance) -> str:

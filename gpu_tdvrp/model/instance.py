@@ -100,7 +100,7 @@ class Instance:
             raise unknown("field", key, given)
         if has_own_distances(self, fields):
             given |= vars(self).get("_without_traffic", {})
-        return Instance(**given | fields)
+        return type(self)(**given | fields)
 
     @staticmethod
     def from_dict(data: Mapping[str, Any]) -> "Instance":
@@ -142,6 +142,7 @@ class Instance:
 def version_of(instance: Instance) -> int:
     """The oldest version of the file formats that holds it."""
     is_new = "max_travel_time" in rules_of(instance) or has_trips(instance) or any(d.loading for d in instance.depots)
+    is_new = is_new or any(customer.preferred_vehicle for customer in instance.customers)
     if is_new or any(vehicle.ids or vehicle.meta or vehicle.max_reloads is not None for vehicle in instance.fleet):
         return 3
     customers, fleet, has_curves = instance.customers, instance.fleet, instance.traffic and instance.traffic.functions

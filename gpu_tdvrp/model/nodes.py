@@ -59,6 +59,8 @@ class Customer(Node):
     priority: float | None = None
     release: float | None = None
     """When its goods are at the depot."""
+    preferred_vehicle: str | None = None
+    """A vehicle's id or a type's name. `solve` charges its `change_cost` for any other."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -73,6 +75,7 @@ class Customer(Node):
             prize=None if self.prize is None else checks.number("prize", self.prize),
             priority=None if self.priority is None else checks.number("priority", self.priority),
             release=None if self.release is None else checks.signed("release", self.release),
+            preferred_vehicle=checks.text("preferred_vehicle", self.preferred_vehicle) or None,
         )
         if self.windows and (self.open, self.close) != (0, math.inf):
             raise InputError("it has windows, and open or close too; expected one or the other.")

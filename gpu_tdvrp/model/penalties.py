@@ -11,6 +11,8 @@ from gpu_tdvrp.model.scale import Scale
 
 UNSEEN = 100
 """A user's measures are taken to charge at most so many times more than on the routes that were sampled."""
+SECOND_VEHICLE = 10_000
+"""Where stops are bound to vehicles, a vehicle too many would part them, and so has so many times its usual penalty."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,7 @@ def complete(given: Penalties, instance: Instance, scale: Scale) -> Penalties:
     defaults = Penalties(
         excess_load=min(weight / (demand or 1.0), 1e200),
         time_violation=min(10 * weight / (round_trip_time or scale.horizon or 1.0), 1e200),
-        excess_vehicles=min(weight, 1e200),
+        excess_vehicles=min(weight * (SECOND_VEHICLE if "bonds" in rules_of(instance) else 1), 1e200),
         per_route=per_route,
         breach=min(10 * weight, 1e200),
         priority=priority and min(priority, 1e200),

@@ -2,8 +2,8 @@
 
 import dataclasses
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from gpu_tdvrp.errors import InputError, at, shown
 from gpu_tdvrp.model import checks
@@ -51,13 +51,45 @@ def checked_starts(value: Sequence[float]) -> tuple[float, ...] | None:
 
 
 @dataclass(frozen=True)
+class Past:
+    """What a plan can no longer change, since it was made at the time `now`. See `docs/day.md`."""
+
+    now: float
+    done: Mapping[int, float] = field(default_factory=dict, hash=False)
+    """For some customers, when they were really left."""
+    broken: Sequence[str] = ()
+    """Each is a vehicle's id. One with none is "route 2", or "type 0" if it has served nobody."""
+    idle: Mapping[int, float] = field(default_factory=dict, hash=False)
+    """For some customers, the time before which the reload that follows them did not begin."""
+
+    def __post_init__(self) -> None:
+        names = enumerate(checks.sequence("broken", () if self.broken is None else self.broken))
+        checks.assign(
+            self,
+            now=checks.signed("now", self.now),
+            done=checked_times("done", self.done),
+            broken=tuple(checks.label(f"broken[{k}]", name) for k, name in names),
+            idle=checked_times("idle", self.idle),
+        )
+
+
+def checked_times(name: str, value: object) -> dict[int, float]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{name} is {shown(value)}; expected a dictionary from customers' numbers to times.")
+    return {checks.whole(f"a customer in {name}", k): checks.signed(f"{name}[{k}]", time) for k, time in value.items()}
+
+
+@dataclass(frozen=True)
 class Plan:
-    """Routes that are meant to serve each customer once, unless it is optional."""
+    """Routes that are meant to serve each customer once, unless it is optional. One from `replan` has a `past`."""
 
     routes: Sequence[Route]
+    past: Past | None = None
 
     def __post_init__(self) -> None:
         checks.assign(self, routes=checks.records("routes", self.routes, Route))
+        if not isinstance(self.past, Past | None):
+            raise InputError(f"past is {shown(self.past)}; expected a Past.")
 
 
 def checked_plan(plan: Plan, instance: Instance) -> Plan:
@@ -74,7 +106,7 @@ def checked_plan(plan: Plan, instance: Instance) -> Plan:
                     raise InputError(f"the vehicle {shown(name)} already drives route {drives[name]}.")
                 routes[index] = dataclasses.replace(route, vehicle_type=types[name])
             check_route(routes[index], instance)
-    return Plan(routes) if drives else plan
+    return Plan(routes, plan.past) if drives else plan
 
 
 def types_by_id(instance: Instance) -> dict[str, int]:

@@ -51,6 +51,7 @@ def find_rules(instance: Ruled) -> tuple[str, ...]:
         "shipments": bool(instance.shipments),
         "reloads": any(vehicle.reload_depots for vehicle in fleet),
         "release times": any(customer.release is not None for customer in customers),
+        "bonds": bool(getattr(instance, "bonds", ())),
     }
     return tuple(name for name, is_used in used.items() if is_used)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
 from gpu_tdvrp.model.nodes import hours_of
-from gpu_tdvrp.model.plan import Plan, Route
+from gpu_tdvrp.model.plan import Past, Plan, Route
 from gpu_tdvrp.model.scenarios.outlook import Outlook, chance_cells, outlook_text, risk_heading, risk_texts
 from gpu_tdvrp.model.text import (
     aligned,
@@ -118,6 +118,8 @@ class Schedule:
     """The routes' sum in each of a user's measures."""
     outlook: Outlook | None = field(default=None, repr=False, compare=False)
     """What reports tell of its scenarios, if it was solved or checked with some."""
+    past: Past | None = field(default=None, repr=False)
+    """That of its plan. `feasible` then judges only what follows `now`."""
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({"measures": {}} | state)
@@ -125,12 +127,16 @@ class Schedule:
     @property
     def plan(self) -> Plan:
         """The plan, with every vehicle, depot, departure and break pinned."""
-        return Plan(
-            [Route(r.customers, r.vehicle_type, r.start, r.end, r.departure, r.breaks, r.vehicle) for r in self.routes]
-        )
+        return Plan([pinned_route(route) for route in self.routes], self.past)
 
     def __str__(self) -> str:
         return timetable(self)
+
+
+def pinned_route(route: RouteSchedule) -> Route:
+    return Route(
+        route.customers, route.vehicle_type, route.start, route.end, route.departure, route.breaks, route.vehicle
+    )
 
 
 def totals_text(schedule: Schedule) -> str:
@@ -153,6 +159,13 @@ def verdict_text(schedule: Schedule) -> str:
     verdict = "Feasible" if schedule.feasible else "Infeasible"
     left_out = f", and {counted(len(schedule.unserved), 'customer')} left out" * bool(schedule.unserved)
     return f"{verdict}: cost {amount_text(schedule.cost)} with {counted(schedule.vehicles, 'vehicle')}{left_out}"
+
+
+def past_text(schedule: Schedule) -> str:
+    """When a plan that has a past was made, and which vehicles had broken down."""
+    assert schedule.past is not None
+    broken = printable(f", with {', '.join(schedule.past.broken)} broken down") * bool(schedule.past.broken)
+    return f"Planned again at {time_text(schedule.instance, schedule.past.now)}{broken}"
 
 
 def vehicle_name(instance: Instance, route: RouteSchedule) -> str | None:
@@ -256,6 +269,7 @@ def load_heading(instance: Instance) -> str:
 def timetable(schedule: Schedule) -> str:
     instance = schedule.instance
     lines = [f"{verdict_text(schedule)} ({rules_text(instance)})", totals_text(schedule)]
+    lines += [past_text(schedule)] if schedule.past else []
     lines += [outlook_text(outlook)] if (outlook := schedule.outlook) else []
     headings = (
         "stop",
@@ -270,7 +284,7 @@ def timetable(schedule: Schedule) -> str:
         vehicle = vehicle_name(instance, route) if route.vehicle else type_label(instance, route.vehicle_type)
         title = ", ".join([f"Route {index}, {vehicle}: cost {amount_text(route.cost)}", *value_texts(route)])
         lines += ["", printable("; ".join([title, *vehicle_facts(instance, route)]))]
-        rows = ((*row, "", "")[: len(headings)] for row in route_rows(instance, route, outlook))
+        rows = ((*row, "", "")[: len(headings)] for row in route_rows(instance, route, outlook, schedule.past))
         lines += aligned([headings, *rows])
         lines += [f"  {note}" for note in absent_breaks(instance, route).values()]
     if outlook and outlook.risky:
@@ -282,17 +296,22 @@ def timetable(schedule: Schedule) -> str:
     return "\n".join(lines)
 
 
-def route_rows(instance: Instance, route: RouteSchedule, outlook: Outlook | None) -> list[tuple[str, ...]]:
+def route_rows(
+    instance: Instance, route: RouteSchedule, outlook: Outlook | None, past: Past | None
+) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [
         (label(instance, route.start), "", "", "", time_text(instance, route.departure), load_text(route.load))
     ]
-    breaks, shown = breaks_on(instance, route), 0
+    breaks = breaks_on(instance, route)
+    pauses = [
+        (start, ("break", "", "", time_text(instance, start), time_text(instance, end), "")) for start, end in breaks
+    ]
+    if past and route.departure < past.now < route.departure + route.duration:
+        pauses = sorted([*pauses, (past.now, ("-- now --", "", "", time_text(instance, past.now), "", ""))])
 
     def add_breaks(until: float) -> None:
-        nonlocal shown
-        while shown < len(breaks) and breaks[shown][0] < until - 1e-6:
-            rows.append(("break", "", "", *(time_text(instance, time) for time in breaks[shown]), ""))
-            shown += 1
+        while pauses and pauses[0][0] < until - 1e-6:
+            rows.append(pauses.pop(0)[1])
 
     trips, others = itertools.count(2), shipment_ends(instance, route)
     for stop in route.stops:

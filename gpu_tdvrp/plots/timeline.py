@@ -70,6 +70,9 @@ def draw_timeline(ax: Any, schedule: Schedule) -> None:
     keys += ax.plot([], [], color=colour_of(0), linewidth=0.6, label="window") if windows else []
     keys += [Patch(color=TRAFFIC, alpha=0.25, label="slow traffic")] * bool(shades.max() > 0.01)
     keys += [Patch(color=RED, label="violation")] * bool(faulty - {None})
+    if past := schedule.past:
+        ax.axvspan(first, past.now, color="white", alpha=0.55, linewidth=0, zorder=3)
+        keys.append(ax.axvline(past.now, color=INK, linewidth=1.2, zorder=4, label="now"))
     ax.legend(
         handles=keys,
         fontsize=8,

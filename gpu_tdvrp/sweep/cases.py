@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from gpu_tdvrp.errors import InputError, printable
 from gpu_tdvrp.evaluator import Evaluator
 from gpu_tdvrp.io.benchmarks.best_known import Known, read_best_known, stem_of
-from gpu_tdvrp.io.reading import read_instance, read_plan
+from gpu_tdvrp.io.plans import read_plan
+from gpu_tdvrp.io.reading import read_instance
 from gpu_tdvrp.io.text.rows import Spelling
 from gpu_tdvrp.measures.measure import Measure
 from gpu_tdvrp.model.instance import Instance

@@ -16,7 +16,8 @@ from gpu_tdvrp.model.fingerprint import digest
 from gpu_tdvrp.model.text import counted, rules_text
 from gpu_tdvrp.runs.cluster.workers import Lost, Workers
 from gpu_tdvrp.search.method import Method
-from gpu_tdvrp.solver import name_of, solve
+from gpu_tdvrp.solver import solve
+from gpu_tdvrp.solver.methods import name_of
 from gpu_tdvrp.sweep.cases import Case
 from gpu_tdvrp.sweep.results import Record, Results
 

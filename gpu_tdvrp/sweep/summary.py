@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
-from gpu_tdvrp.solver import name_of
+from gpu_tdvrp.solver.methods import name_of
 from gpu_tdvrp.sweep.jobs import Job
 from gpu_tdvrp.sweep.results import Record
 

@@ -13,7 +13,8 @@ template <class T> ROUTINE void remove_after(const Tables<T> &tables, Chain<T> &
 // Takes out a string at a customer, and at times spares a stretch inside it. Tells a link that a gap follows.
 template <class T> DEVICE int remove_string(const Tables<T> &tables, Chain<T> &chain, int customer, T longest) {
     Link<T> *links = chain.work.links;
-    const int size = chain.work.routes[links[customer].route].size;
+    const int anchors = anchors_spared(tables, chain, links[customer].route);
+    const int size = chain.work.routes[links[customer].route].size - anchors;
     int count = 1 + int(uniform(chain) * smaller(longest, T(size))), spared = 0;
     if (1 < count && count < size && uniform(chain) < T(SPLIT_RATE)) {
         spared = 1;
@@ -21,6 +22,7 @@ template <class T> DEVICE int remove_string(const Tables<T> &tables, Chain<T> &c
     }
 
     int slot = slot_before_string(tables, links, customer, count + spared, below(chain, count + spared));
+    if (anchors && !is_stop(tables, slot)) slot = links[slot].next;
     if (spared) {
         const int ahead = 1 + below(chain, count - 1);
         remove_after(tables, chain, slot, ahead);

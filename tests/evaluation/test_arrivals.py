@@ -9,7 +9,7 @@ import pytest
 
 import gpu_tdvrp as td
 from gpu_tdvrp.search import METHODS
-from gpu_tdvrp.solver import method_named
+from gpu_tdvrp.solver.methods import method_named
 from tests import outside
 from tests.evaluation.test_reference import PENALTIES, SEEDS
 from tests.evaluation.test_scans import check_tour_scan

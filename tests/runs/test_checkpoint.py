@@ -17,7 +17,7 @@ from gpu_tdvrp.model.fingerprint import fingerprint
 from gpu_tdvrp.runs import checkpoint
 from gpu_tdvrp.search import states
 from gpu_tdvrp.search.tabu import walks
-from gpu_tdvrp.solver import name_of
+from gpu_tdvrp.solver.methods import name_of
 from tests import FILES
 from tests.processes import command, started, wait_until
 from tests.samples import line, random_instance

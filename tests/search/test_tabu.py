@@ -16,7 +16,7 @@ from gpu_tdvrp.search import METHODS
 from gpu_tdvrp.search.sequence import sequence_by_windows
 from gpu_tdvrp.search.tabu import walks
 from gpu_tdvrp.search.three_strategy import drawn_moves
-from gpu_tdvrp.solver import method_named, name_of
+from gpu_tdvrp.solver.methods import method_named, name_of
 from tests.evaluation.test_reference import SEEDS
 from tests.samples import close_to, line, random_instance, search_of
 

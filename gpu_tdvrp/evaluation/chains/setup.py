@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from cpu_fallback.dialect.layout import make_records
 from cpu_fallback.searches.records import NeighbourSearch
 from cpu_fallback.solutions.records import NEAR_DEPOTS, ORDERS, ChainSettings, ChainSetup, FittedRates, LoneService
-from cpu_fallback.tables.records import ANY
+from cpu_fallback.tables.records import ANCHOR, ANY
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.tables import HostTables
 from gpu_tdvrp.evaluation.estimates import estimated_arcs, estimated_fleet, estimated_nodes, mean_pace, without_outliers
@@ -208,6 +208,8 @@ def insertion_orders(tables: HostTables) -> NDArray[np.float64]:
         orders[UNRANKED] = -urgency(tables) / sizes if needs["priority"].any() else orders[UNRANKED]
         levels = len(nodes) * ranks_of(-urgency(tables))
         orders = [levels * (k % UNRANKED > 0) + ranks_of(keys) for k, keys in enumerate(orders)]
+    if "bonds" in tables.fields:  # all other places in a route depend on its anchor
+        return np.where(tables.fields["bonds"]["role"][:-1] == ANCHOR, -np.inf, orders)
     return np.array(orders)
 
 

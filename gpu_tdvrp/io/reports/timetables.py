@@ -11,15 +11,18 @@ from gpu_tdvrp.extras import require
 from gpu_tdvrp.io.reports.visits import (
     CHANCES,
     CLOCKS,
+    Visit,
     amount_columns,
     by_route,
     driver_table,
     measure_heading,
     meta_columns,
+    vehicle_cells,
     vehicle_title,
     visits,
 )
 from gpu_tdvrp.io.text import delimited, saving, workbook
+from gpu_tdvrp.model.day.past import broken_in
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.schedule import Schedule
@@ -46,13 +49,25 @@ def sheet_rows(schedule: Schedule, clock_cell: Callable[[float], Any]) -> Iterat
     others = meta_columns(instance)
     given = [printable(key) + " (given)" * (key.lower() in columns) for key in others]
     ends = (*LAST, *CHANCES * bool(schedule.outlook), *["trip"] * ("reloads" in rules_of(instance)))
+    ends += ("past",) * bool(schedule.past)
     last = [key + " (planned)" * (key in map(str.lower, others)) for key in ends]
     yield [*map(printable, columns), *given, *last, *map(measure_heading, schedule.measures)]
-    for visit in visits(schedule):
+    for visit in (*visits(schedule), *rows_of_past(schedule)):
         cells = [cell(column, (visit | rules if column in rules else visit).get(column)) for column in columns]
         cells += [cell(key, visit.get("meta", {}).get(key)) for key in others]
         cells += [cell(key, visit.get(key)) for key in ends]
         yield cells + [cell("measure", visit.get("measures", {}).get(name)) for name in schedule.measures]
+
+
+def rows_of_past(schedule: Schedule) -> Iterator[Visit]:
+    """One for each broken vehicle, and one for now."""
+    if schedule.past:
+        instance, (routes, spares) = schedule.instance, broken_in(schedule.instance, schedule.plan)
+        for index in sorted(routes):
+            yield {"kind": "breakdown", **vehicle_cells(schedule, index)}
+        for kind, name in spares:
+            yield {"kind": "breakdown", "vehicle": instance.fleet[kind].name or f"type {kind}", "vehicle id": name}
+        yield {"kind": "now", "start": schedule.past.now}
 
 
 def write_csv(path: Path, schedule: Schedule) -> None:

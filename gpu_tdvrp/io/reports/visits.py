@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from gpu_tdvrp.errors import printable
+from gpu_tdvrp.model.day.past import Standing, broken_in, has_left, standings
 from gpu_tdvrp.model.instance import Instance, all_nodes, label, node_at
 from gpu_tdvrp.model.nodes import Node, windows_of
+from gpu_tdvrp.model.plan import Past
 from gpu_tdvrp.model.rules import by_kind, load_count, rules_of
 from gpu_tdvrp.model.scenarios.outlook import Chance, chance_cells
 from gpu_tdvrp.model.schedule import (
@@ -54,23 +56,31 @@ def visits(schedule: Schedule) -> Iterator[Visit]:
         handed_over(instance),
         [*amount_columns(instance, "deliver"), *amount_columns(instance, "pick up")],
     )
+    stand, broken = standings(schedule), broken_in(instance, schedule.plan).routes if schedule.past else set()
     for index, route in enumerate(schedule.routes):
-        vehicle = {"route": index, "vehicle": name_or_type(instance, route), "vehicle no": index + 1}
-        vehicle |= {"vehicle id": route.vehicle} if route.vehicle else {}
-        for visit in route_visits(instance, route):
+        vehicle, own = vehicle_cells(schedule, index), list(route_visits(instance, route))
+        if schedule.past:
+            mark_past(schedule.past, route, own, stand[index], index in broken)
+        for visit in own:
             customer = visit["node"] if visit["kind"] == "stop" else None
             if customer is not None and (outlook := schedule.outlook):
                 risky = "yes" if outlook.is_risky(customer) else None
                 visit.update(zip(CHANCES, (*outlook.chances[customer], risky), strict=True))
             yield with_fault(vehicle | with_amounts(visit), index, customer)
-    for own in schedule.unserved:
-        yield with_amounts(at_node(instance, own.customer, "left out")) | {
-            "reason": reason_text(own.message, own.customer, instance)
+    for out in schedule.unserved:
+        yield with_amounts(at_node(instance, out.customer, "left out")) | {
+            "reason": reason_text(out.message, out.customer, instance)
         }
     for route_index, customer in list(faults):
         yield with_fault(
             {} if customer is None else with_amounts(at_node(instance, customer, "missing")), route_index, customer
         )
+
+
+def vehicle_cells(schedule: Schedule, index: int) -> Visit:
+    route = schedule.routes[index]
+    cells = {"route": index, "vehicle": name_or_type(schedule.instance, route), "vehicle no": index + 1}
+    return cells | ({"vehicle id": route.vehicle} if route.vehicle else {})
 
 
 def route_visits(instance: Instance, route: RouteSchedule) -> Iterator[Visit]:
@@ -98,6 +108,19 @@ def route_visits(instance: Instance, route: RouteSchedule) -> Iterator[Visit]:
     if "reloads" in rules_of(instance):
         number_trips(instance, own)
     return iter(own)
+
+
+def mark_past(past: Past, route: RouteSchedule, own: Sequence[Visit], standing: Standing, is_broken: bool) -> None:
+    """Give a route's visits their `past`: "done" as reported, "past" by the plan, or "under way" for the next stop."""
+    stops = [visit for visit in own if visit["kind"] in ("stop", "reload")]
+    for visit in stops[: standing.fixed]:
+        visit["past"] = "done" if visit["node"] in past.done else "past" if visit["leave"] <= past.now else "under way"
+    for visit in own if has_left(route, past.now) else ():
+        column = {"start": "leave", "break": "start", "end": "arrive"}.get(visit["kind"])
+        if column and visit[column] < past.now:
+            visit["past"] = "past"
+    if is_broken:
+        add_note(stops[-1], "The vehicle has broken down after this stop.")
 
 
 def add_note(visit: Visit, note: str) -> None:
@@ -216,7 +239,7 @@ def driver_table(instance: Instance, own: Sequence[Visit], clock_cell: Callable[
     for name in names:
         values = [round(visit["measures"][name], 6) if "measures" in visit else None for visit in own]
         columns.append((measure_heading(name), values))
-    columns += [(key.capitalize(), [visit.get(key) for visit in own]) for key in ("reason", "note")]
+    columns += [(key.capitalize(), [visit.get(key) for visit in own]) for key in ("past", "reason", "note")]
     faults = [(visit.get("violation") or "").replace(route_prefix(visit), "") or None for visit in own]
     kept = [[key, *cells] for key, cells in (*columns, ("Violation", faults)) if any(c is not None for c in cells)]
     return [[printable(cell) if isinstance(cell, str) else cell for cell in row] for row in zip(*kept, strict=True)]

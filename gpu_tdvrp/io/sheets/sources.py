@@ -22,6 +22,7 @@ SHEETS = {
     "distances": "distances distance km miles metres meters",
     "durations": "durations duration times time min minutes seconds",
     "arc_class": "class classes",
+    "done": "done served completed",
 }
 """The words by which a sheet is found among several."""
 TITLES = 100
@@ -30,6 +31,7 @@ MOST_ROWS = {
     "depots": MOST_DEPOTS + TITLES,
     "fleet": MOST_TYPES + TITLES,
     "traffic": MOST_INTERVALS + TITLES,
+    "done": MOST_CUSTOMERS + TITLES,
 }
 MOST_ARCS = (MOST_CUSTOMERS + MOST_DEPOTS) ** 2
 

@@ -59,15 +59,20 @@ HEADINGS = {
     "latest_departure": "latestdeparture",
     "max_arrivals": "maxarrivals",
     "loading": "reloadtime reloadingtime reloadduration",
-    "release": "",  # these two are found only as `--column` or `shipments.py` says
+    "release": "",  # these four are found only as `--column` or `shipments.py` says
     "shipment": "",
+    "vehicle": "",
+    "preferred_vehicle": "",
     "capacity": "capacity vehiclecapacity",
     "vehicles": "vehicles vehiclenumber numberofvehicles numvehicles",
 }
 HEADINGS |= {field: field for name in ("demand", "pickup") for field in numbered_fields(name)[1:]}
 HEADINGS |= {field: field for name in WINDOW_FIELDS for field in numbered_fields(name, MOST_COLUMNS)[1:]}
 TIMES = ("open", "close", "latest_departure", "release")
-CUSTOMER_FIELDS = {"pickup", "setup", "skills", "priority", "prize", "release"}
+VEHICLE_FIELDS = ("vehicle", "preferred_vehicle")
+TIE = "Vehicle "
+"""Before a vehicle's name, this makes the skill that only that has. A sheet's own skills are in lower case."""
+CUSTOMER_FIELDS = {"pickup", "setup", "skills", "priority", "prize", "release", "preferred_vehicle"}
 
 
 class Stops(NamedTuple):
@@ -166,7 +171,13 @@ def rule_fields(entry: Entry, measures: Measures) -> dict[str, Any]:
             fields[name] = amounts if measures.other_loads else amounts[0]
     if is_pickup(texts.get("type", "")) and "demand" in fields and "pickup" not in fields:
         fields["pickup"] = fields.pop("demand")
-    return fields | ({"skills": skills_in(texts["skills"])} if "skills" in texts else {})
+    ties, preferences = (
+        [cell] if (cell := texts.get(name, "-")) not in ("-", "any") else [] for name in VEHICLE_FIELDS
+    )
+    skills = [*skills_in(texts.get("skills", "")), *(TIE + name for name in ties)]
+    return (
+        fields | ({"preferred_vehicle": preferences[0]} if preferences else {}) | ({"skills": skills} if skills else {})
+    )
 
 
 def skills_in(cell: str) -> list[str]:

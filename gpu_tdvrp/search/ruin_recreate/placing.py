@@ -38,6 +38,11 @@ def optional_nodes(chains: Chains) -> NDArray[np.bool_]:
     return np.asarray(fields["needs"]["optional"][:-1]) if "needs" in fields else np.zeros(fields["nowhere"], bool)
 
 
+def tied_nodes(chains: Chains) -> NDArray[np.bool_]:
+    fields = chains.fields
+    return np.asarray(fields["bonds"]["tied"][:-1]) if "bonds" in fields else np.zeros(fields["nowhere"], bool)
+
+
 def as_orders(chains: Chains, customers: NDArray[np.intp]) -> Visits:
     """Each in a route of its own, which for a shipment has both ends."""
     if not chains.fields.get("has_shipments"):
@@ -140,7 +145,10 @@ class Placing:
         if chains.best.vehicles <= max(len(needed) > 0, math.ceil(fields["nodes"]["demand"][needed].sum() / largest)):
             return "heat"
         firsts = firsts_of(visits)
-        for first in np.resize(firsts[visits["size"][firsts].argsort(kind="stable")], min(chains.count, MOST_RIVALS)):
+        loose = firsts[np.add.reduceat(tied_nodes(chains)[visits["customer"]] & (visits["size"] >= 0), firsts) == 0]
+        if not len(loose):
+            return "heat"
+        for first in np.resize(loose[visits["size"][loose].argsort(kind="stable")], min(chains.count, MOST_RIVALS)):
             absent = waiting(visits["customer"][first : first + visits["size"][first]], ABSENT)
             self.rivals.append(
                 self.rival(

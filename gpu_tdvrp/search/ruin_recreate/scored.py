@@ -43,8 +43,8 @@ class Scored(NamedTuple):
         return rank(self.feasible, self.fitness)
 
     def candidate(self, backend: Backend) -> Candidate:
-        """A chain's cost includes the measures that are not `in_cost`, and a candidate's does not."""
+        """A chain's cost includes changes, and the measures that are not `in_cost`, and a candidate's does not."""
         plan, cost = functools.cache(lambda: plan_of(self.visits, backend.fields["nowhere"])), self.cost
-        if not all(measure.in_cost for measure in backend.tables.measures):
+        if "bonds" in backend.fields or not all(measure.in_cost for measure in backend.tables.measures):
             cost = ScheduledPlan.of(backend, plan()).totals["cost"]
         return Candidate(self.fitness, cost, self.vehicles, self.feasible, plan)

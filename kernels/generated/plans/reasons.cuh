@@ -3,6 +3,7 @@
 // Why a plan leaves customers out.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/bonds.cuh"
 #include "generated/dimensions/loads.cuh"
 #include "generated/dimensions/reloads.cuh"
 #include "generated/dimensions/shipments.cuh"
@@ -22,6 +23,7 @@ constexpr int PLAIN = 0, AFTER_RELOAD = 1, BEFORE_RELOAD = 2;
 template <class T> DEVICE bool is_feasible(const Tables<T> &tables, Route<T> route) {
     const Vehicle<T> &vehicle = *route.vehicle;
     if (excess_over(tables, vehicle, route.stops, route.size) > tables.load_tolerance) return false;
+    if (has_bonds(tables) && bonds_at_end(tables, vehicle, route.stops, route.size, route.end)) return false;
     const Walk<T> walk = walk_along(tables, route, earliest_departure(tables, route));
     const Pair<bool, Leeway<T>> value1 = fits(tables, route, walk, leeway_of(tables, route));
     const bool fitting = value1.first;

@@ -3,6 +3,7 @@
 // The timetable of one explicit plan.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/bonds.cuh"
 #include "generated/dimensions/breaks.cuh"
 #include "generated/dimensions/program.cuh"
 #include "generated/dimensions/records.cuh"
@@ -72,6 +73,7 @@ template <class T> DEVICE void time_route(const Tables<T> &tables, const Schedul
     T *breaks = job.breaks + (job.breaks != nullptr ? MOST_BREAKS * index : 0);
     Measures<T> m = write_stops(tables, route, scheduled.departure, job.stops + first, breaks);
     if (TRIPS) m = with_breaches(m, never_picked_up(tables, job.customers, job.served, first, route.size));
+    if (has_bonds(tables)) m = with_breaches(m, bonds_at_end(tables, vehicle, route.stops, route.size, route.end));
     if (MEASURED) {
         Sums<T> sums;
         m = with_values(tables, route, m, sums.values);

@@ -6,6 +6,7 @@
 // known.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/bonds.cuh"
 #include "generated/dimensions/breaks.cuh"
 #include "generated/dimensions/program.cuh"
 #include "generated/dimensions/records.cuh"
@@ -37,6 +38,17 @@ template <class T> DEVICE T loaded_from(const Tables<T> &tables, Route<T> route,
     return loaded;
 }
 
+// A route's record with what its vehicle has done before.
+template <class T> DEVICE Closed<T> with_behind(const Tables<T> &tables, const Vehicle<T> &vehicle, Closed<T> closed) {
+    if (!has_bonds(tables)) return closed;
+    const Behind<T> &past = tables.behind[vehicle.number];
+    const T distance = closed.distance + past.distance;
+    const T travel = closed.travel_time + past.travel;
+    const T waiting = closed.waiting_time + past.waiting;
+    const T late = closed.lateness + past.late;
+    return {closed.vehicle_type, closed.departure, closed.size, distance, travel, closed.duration, waiting, late};
+}
+
 template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums, Route<T> route, T departure, Day day) {
     Leg<T> leg = {};
     const Vehicle<T> &vehicle = *route.vehicle;
@@ -44,7 +56,7 @@ template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums,
     int position = 0;
     int served = 0;
     const T zero = T(0);
-    const T vehicle_type = T(vehicle.number);
+    T vehicle_type = T(vehicle.number);
     const T left_at = users_clock(tables, departure);
     Times<T> times = times_at_start(tables, vehicle, departure);
     T distance = zero;
@@ -52,6 +64,14 @@ template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums,
     T picked_up = zero;
     T load = loaded_from(tables, route, 0);
     T loaded = load;
+    // then its anchor, and the arc to that, are among what it has behind it
+    bool is_under_way = false;
+    if (has_bonds(tables)) {
+        const Behind<T> &past = tables.behind[vehicle.number];
+        vehicle_type = past.vehicle_type;
+        served = past.stops;
+        is_under_way = past.under_way;
+    }
 #pragma unroll 1
     while (true) {
         const int stop = stop_at(tables, route, position);
@@ -60,8 +80,11 @@ template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums,
         const int road = day.is_replayed ? day.first_road + day.roads[position] : arc.road;
         leg = cross(tables, vehicle, road, arc.length, times);
         distance = distance + arc.length;
-        if (node != tables.nowhere && !is_absent(arc.length)) {
-            const Drive<T> ends = Drive<T>{vehicle_type, left_at, T(here), T(node), zero, zero, zero, zero, load};
+        const bool counts = position > 0 || !is_under_way;
+        const T destination = T(users_number(tables, node));
+        if (counts && node != tables.nowhere && !is_absent(arc.length)) {
+            const T origin = T(users_number(tables, here));
+            const Drive<T> ends = Drive<T>{vehicle_type, left_at, origin, destination, zero, zero, zero, zero, load};
             add_arc(tables, sums, vehicle, road, ends, times, leg);
         }
         if (position == route.size) break;
@@ -84,10 +107,12 @@ template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums,
         if (TRIPS) load = larger(load, T(0));
         const T arrival = users_clock(tables, leg.arrival);
         const T start = users_clock(tables, service.start);
-        const T customer = T(node);
         const T place = T(served);
         const T leaves = users_clock(tables, times.clock);
-        measures_at_stop(tables, sums, Served<T>{vehicle_type, left_at, customer, place, arrival, start, leaves, load});
+        if (counts) {
+            const Served<T> record = Served<T>{vehicle_type, left_at, destination, place, arrival, start, leaves, load};
+            measures_at_stop(tables, sums, record);
+        }
         served += 1;
     }
     const Timetable<T> value1 = timetable_of(tables, departure, times, leg, zero, zero);
@@ -97,7 +122,8 @@ template <class T> DEVICE void add_along(const Tables<T> &tables, Sums<T> &sums,
     const T late = value1.late;
     const T size = T(served);
     const T waiting = tables.waiting ? early : zero;
-    measures_at_end(tables, sums, Closed<T>{vehicle_type, left_at, size, distance, travel, duration, waiting, late});
+    const Closed<T> closed = Closed<T>{vehicle_type, left_at, size, distance, travel, duration, waiting, late};
+    measures_at_end(tables, sums, with_behind(tables, vehicle, closed));
 }
 
 // Write a route's value in each measure. Its vehicle's breaks are pinned.
@@ -105,7 +131,7 @@ template <class T> DEVICE void write_values(const Tables<T> &tables, Route<T> ro
     Sums<T> sums;
 #pragma unroll 1
     for (int k = 0, k_end = measure_count(tables); k < k_end; ++k) {
-        sums.values[k] = 0;
+        sums.values[k] = has_bonds(tables) ? tables.behind[route.vehicle->number].sums[k] : 0;
     }
     add_along(tables, sums, route, departure, day);
 #pragma unroll 1

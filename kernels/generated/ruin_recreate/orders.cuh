@@ -10,6 +10,7 @@
 #include "generated/dimensions/loads.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/dimensions/shipments.cuh"
+#include "generated/solutions/bonds.cuh"
 #include "generated/solutions/loads.cuh"
 #include "generated/solutions/pricing.cuh"
 #include "generated/solutions/records.cuh"
@@ -142,6 +143,8 @@ template <class T> DEVICE T excess_between(const Tables<T> &tables, const Soluti
 }
 
 // Drop each reload without which the route, which is so late, is neither too heavy nor later.
+//
+// A vehicle that is under way keeps its first, at which it takes on new goods.
 template <class T> DEVICE void merge_trips(const Tables<T> &tables, const Chain<T> &chain, int route, T late) {
     const Solution<T> &work = chain.work;
     int link = head_of(tables, route);
@@ -149,7 +152,9 @@ template <class T> DEVICE void merge_trips(const Tables<T> &tables, const Chain<
     while (link != tail_of(tables, route)) {
         TripLink<T> &own = work.trips[link];
         const int depot = work.trips[link].reload;
-        if (depot != NO_RELOAD && excess_between(tables, work, link, true) <= tables.load_tolerance) {
+        const bool is_needless = depot != NO_RELOAD && excess_between(tables, work, link, true) <=
+                tables.load_tolerance;
+        if (is_needless && (has_reloaded(tables, chain, link) || !is_under_way(tables, chain, route))) {
             own.reload = NO_RELOAD;
             if (update_trips(tables, chain, route) > late + tables.tie) {
                 own.reload = depot;

@@ -3,6 +3,7 @@
 // Putting absent customers back, one at a time, each where it costs least.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/bonds.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/dimensions/shipments.cuh"
 #include "generated/ruin_recreate/orders.cuh"
@@ -85,8 +86,10 @@ template <class T> DEVICE Pair<T, Assignment> alone_below(const Tables<T> &table
 template <class T> DEVICE T spent_on(const Tables<T> &tables, const Chain<T> &chain, int route) {
     const RouteState<T> &old = chain.current.routes[route];
     T before = estimate(tables, chain, old);
-    // the estimate leaves out the cost of lateness, which may be saved
-    if (old.size && !tables.hard_windows) before = larger(before, old.cost + chain.prices.per_route);
+    // The estimate leaves out the costs of lateness and of changes, which may be saved.
+    if (old.size && (has_bonds(tables) || !tables.hard_windows)) {
+        before = larger(before, old.cost + chain.prices.per_route);
+    }
     return estimate(tables, chain, chain.work.routes[route]) - before;
 }
 

@@ -7,6 +7,7 @@
 #include "generated/dimensions/shipments.cuh"
 #include "generated/routing/walk.cuh"
 #include "generated/ruin_recreate/orders.cuh"
+#include "generated/solutions/bonds.cuh"
 #include "generated/solutions/loads.cuh"
 #include "generated/solutions/records.cuh"
 #include "generated/solutions/solution.cuh"
@@ -28,6 +29,11 @@ template <class T> DEVICE int slot_before_string(const Tables<T> &tables, Link<T
         }
     }
     return links[first].prev;
+}
+
+// 1 if strings begin after the route's first stop, which is an anchor; else 0.
+template <class T> DEVICE int anchors_spared(const Tables<T> &tables, const Chain<T> &chain, int route) {
+    return int(is_under_way(tables, chain, route) && chain.work.routes[route].size > 1);
 }
 
 template <class T> DEVICE bool reaches(const Tables<T> &tables, const Solution<T> &work, const Link<T> &first, const

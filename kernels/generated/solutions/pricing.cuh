@@ -4,6 +4,7 @@
 #pragma once
 #include "dialect/basics.cuh"
 #include "generated/dialect/random.cuh"
+#include "generated/dimensions/bonds.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/routing/costs.cuh"
 #include "generated/routing/departure.cuh"
@@ -82,7 +83,11 @@ template <class T> ROUTINE CachedPrice<T> look_up_price(const Chain<T> &chain, i
     const Measures<T> m = with_own_measures(tables, route, measure_route(tables, route));
     T violation = violation_of(tables, m.timetable);
     violation = (violation > tables.time_tolerance ? violation : T(0.0)) + m.breaches * chain.setup.breach_time;
-    const T cost = route_cost(tables, vehicle, m);
+    T cost = route_cost(tables, vehicle, m);
+    if (has_bonds(tables)) {
+        cost += changes_at_end(tables, vehicle, stops, size);
+        violation += bonds_at_end(tables, vehicle, stops, size, end) * chain.setup.breach_time;
+    }
     return {key, MEASURED ? cost + m.charge.surcharge : cost, violation, m.timetable.departure};
 }
 

@@ -7,12 +7,14 @@
 #include "dialect/basics.cuh"
 #include "generated/dialect/random.cuh"
 #include "generated/dialect/records.cuh"
+#include "generated/dimensions/bonds.cuh"
 #include "generated/dimensions/loads.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/dimensions/releases.cuh"
 #include "generated/dimensions/reloads.cuh"
 #include "generated/dimensions/shipments.cuh"
 #include "generated/routing/walk.cuh"
+#include "generated/solutions/bonds.cuh"
 #include "generated/solutions/loads.cuh"
 #include "generated/solutions/records.cuh"
 #include "generated/solutions/solution.cuh"
@@ -209,7 +211,11 @@ template <class T> DEVICE Weighed<T> weigh_deliveries(const Tables<T> &tables, c
     const T per_load = chain.prices.per_load;
     const T inward = length_by(tables, a.node, way.before, customer) - a.length;
     const T detour = inward + length_by(tables, customer, way.after, work.links[a.next].node);
-    const T least = detour_charge(tables, chain, vehicle, way, detour);
+    T bound = T(0.0);
+    if (has_bonds(tables)) {
+        bound = bond_charge(tables, chain, customer, way.slot, way.before != NO_RELOAD, way.after != NO_RELOAD);
+    }
+    const T least = detour_charge(tables, chain, vehicle, way, detour) + bound;
     if ((delivery ? least : least + per_load * heavier_by(tables, work, vehicle, way)) >= best.charge) return best;
     const Pair<Trial<T>, T> value1 = up_to_customer(tables, chain, vehicle, way, leeway);
     Trial<T> trial = value1.first;
@@ -224,6 +230,9 @@ template <class T> DEVICE Weighed<T> weigh_deliveries(const Tables<T> &tables, c
                     work.links[link.next].node);
             charge = detour_charge(tables, chain, vehicle, way, rest + (way.last == way.slot ? inward : detour -
                     link.length));
+            if (has_bonds(tables)) {
+                charge += bound + bond_charge(tables, chain, delivery, way.last, way.before != NO_RELOAD, false);
+            }
         }
         if (charge < best.charge) charge += time_added(tables, chain, vehicle, way, trial, late, per_late);
         if (charge < best.charge || (charge < infinity<T>() && !delivery)) {

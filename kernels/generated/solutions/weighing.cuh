@@ -3,10 +3,12 @@
 // What a customer would cost in one slot, by estimates. A *slot* is the link after which it would stand.
 #pragma once
 #include "dialect/basics.cuh"
+#include "generated/dimensions/bonds.cuh"
 #include "generated/dimensions/breaks.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/dimensions/windows.cuh"
 #include "generated/routing/walk.cuh"
+#include "generated/solutions/bonds.cuh"
 #include "generated/solutions/bounds.cuh"
 #include "generated/solutions/loads.cuh"
 #include "generated/solutions/records.cuh"
@@ -72,7 +74,8 @@ template <class T> DEVICE T charge_by_rules(const Tables<T> &tables, const Chain
     const T heavier = larger(excess_if(tables, work, slot, customer) - state.excess_load, T(0));
     int breaches = breaches_at_stop(tables, vehicle, customer, state.size);
     breaches += breaches_on_arc(vehicle, distance, distance * vehicle.pace * tables.fastest);
-    const T charge = vehicle.distance_cost * detour + prices.per_load * heavier;
+    T charge = vehicle.distance_cost * detour + prices.per_load * heavier;
+    if (has_bonds(tables)) charge += bond_charge(tables, chain, customer, slot, false, false);
     return charge + prices.per_time * (chain.setup.breach_time * breaches);
 }
 

@@ -8,6 +8,7 @@ constexpr int ANY = -1, HOME = -2;  // in place of a depot: the nearest one, or 
 constexpr int ROUNDING_ERRORS = 16;  // two sums that differ by no more times `epsilon`, relative, are the same
 constexpr int MOST_BREAKS = 4;  // of one vehicle type
 constexpr int MOST_MEASURES = 8;  // of a user's own
+constexpr int FREE = 0, ON_BOARD = 1, AT_DEPOT = 2, ANCHOR = 3;  // the roles of a `Bond`, which `dimensions/bonds.py` explains
 
 // Depots come first, then customers, then `Tables.nowhere`. Nobody waits for a depot.
 template <class T> struct alignas(16) Node {
@@ -163,6 +164,30 @@ template <class T> struct DataArray {
     int fault;  // its place in `Tables.faults`
 };
 
+// What binds a node to a vehicle, in a search that has locks, a cost for changes or a past.
+template <class T> struct Bond {
+    T change_cost;  // for serving it with another vehicle than its own
+    int first_type;  // its own vehicles are the types from this one
+    int last_type;  // up to this one
+    int rank;  // its place among the locked stops of its vehicle, or 0
+    int role;  // FREE, ON_BOARD, AT_DEPOT or ANCHOR
+    int heading;  // for an ANCHOR, the depot that its vehicle must go to next, or -1
+    int name;  // the user's number for the node
+    bool tied;  // whether only its own vehicle may serve it
+};
+
+// What a vehicle type has done before its anchor is left, as a user's measures are to see it.
+template <class T> struct Behind {
+    T vehicle_type;  // the user's number for it
+    T distance;
+    T travel;
+    T waiting;
+    T late;
+    T sums[MOST_MEASURES];
+    int stops;  // without the anchor
+    bool under_way;  // else it has no anchor
+};
+
 // The instance. Every kernel takes this, and then its job.
 template <class T> struct Tables {
     Node<T> *nodes;
@@ -211,6 +236,8 @@ template <class T> struct Tables {
     Ties<T> *ties;  // for each node
     Reloading<T> *reloading;  // for each type
     int *reload_depots;
+    Bond<T> *bonds;  // for each of the instance's nodes, if it has any
+    Behind<T> *behind;  // and then for each type
     T second_scale;  // how much of the first kind of load an excess in a `Load`'s second counts as at most
     T finish_in_window;  // 1 or 0
 

@@ -12,9 +12,10 @@ from gpu_tdvrp.io.reports.page.plan import plan_view
 from gpu_tdvrp.io.reports.page.timeline import timeline_view
 from gpu_tdvrp.io.reports.visits import Visit, by_route, driver_table, fault_text, stop_name, vehicle_title
 from gpu_tdvrp.io.text import saving
+from gpu_tdvrp.model.day.violations import violations_ahead
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.scenarios.outlook import outlook_text, percent_text, risk_heading, risk_texts
-from gpu_tdvrp.model.schedule import Schedule, served_stops, trips_text, vehicle_facts
+from gpu_tdvrp.model.schedule import Schedule, past_text, served_stops, trips_text, vehicle_facts
 from gpu_tdvrp.model.text import amount_text, clock_text, counted, measure_text, rules_text, span_text, time_text
 
 SCRIPTS = ("choosing.js", "zooming.js")
@@ -66,18 +67,20 @@ def header(schedule: Schedule, title: str) -> Markup:
         "waiting": span_text(instance, schedule.waiting_time),
         "on the road": span_text(instance, schedule.duration),
     } | ({"lateness": span_text(instance, schedule.lateness)} if schedule.lateness > 1e-6 else {})
-    faults = counted(len(schedule.violations), "violation")
+    faults = counted(len(violations_ahead(schedule)), "violation")
     verdict = tag("span.verdict", "Feasible") if schedule.feasible else tag("span.verdict.bad", f"Infeasible: {faults}")
     if outlook := schedule.outlook:
         totals |= {"mean cost": amount_text(outlook.mean_cost), "worst stop on time": percent_text(outlook.worst)}
     own = [(name, amount_text(value)) for name, value in schedule.measures.items()]
     figures = (tag("div", tag("dt", name), tag("dd", text)) for name, text in (*totals.items(), *own))
-    return tag("header", tag("div.title", tag("h1", title), verdict), tag("dl", *figures))
+    again = tag("span.again", past_text(schedule)) if schedule.past else None
+    return tag("header", tag("div.title", tag("h1", title), verdict, again), tag("dl", *figures))
 
 
 def violations(schedule: Schedule) -> Markup | None:
     lines = [tag("li", fault_text(own), data_route=own.route, data_stop=own.customer) for own in schedule.violations]
-    return tag("section.violations", tag("h2", "Violations"), tag("ul", *lines)) if lines else None
+    kind = "section.violations" + ".bygone" * schedule.feasible
+    return tag(kind, tag("h2", "Violations"), tag("ul", *lines)) if lines else None
 
 
 def risks(schedule: Schedule) -> Markup | None:
@@ -102,23 +105,26 @@ def driver_sheet(schedule: Schedule, index: int, visits: list[Visit], title: str
     instance, route = schedule.instance, schedule.routes[index]
     leaves, ends = (time_text(instance, time) for time in (route.departure, route.departure + route.duration))
     facts = f"{leaves} to {ends}", trips_text(instance, route), measure_text(instance, "distance", route.distance)
+    now = time_text(instance, schedule.past.now) if schedule.past else None
+    title += f" · as planned at {now}" * bool(now)
     return tag(
         "section.sheet",
         tag("h2", vehicle_title(schedule, index), data_route=index),
         tag("p", " · ".join([*facts, *vehicle_facts(instance, route)]), tag("span.day", f" · {title}")),
-        table(instance, visits, vehicle_title(schedule, index)),
+        table(instance, visits, vehicle_title(schedule, index), now),
         id=f"vehicle-{index + 1}",
         style=f"--colour:{colour_of(index)};--rows:{len(visits)}",
     )
 
 
-def table(instance: Instance, visits: list[Visit], title: str) -> Markup:
+def table(instance: Instance, visits: list[Visit], title: str, now: str | None) -> Markup:
     """A printer repeats its head, and so the vehicle's name, on every page. A phone labels each cell instead."""
 
     def line(visit: Visit, row: list[Any]) -> Markup:
         stop = None if visit["kind"] in ("start", "reload", "break", "end") else visit["node"]
         classes = ".pause" * (visit["kind"] == "break") + ".bad" * bool(visit.get("violation") or visit.get("late"))
         classes += ".risky" * bool(visit.get("risky")) + ".reload" * (visit["kind"] == "reload")
+        classes += ".past" * (visit.get("past") in ("past", "done"))
         place = {} if stop is None else {"data_route": visit.get("route"), "data_stop": stop, "tabindex": 0}
         cells = (
             tag("td", amount_text(cell) if isinstance(cell, float) else cell, data_label=None if cell is None else name)
@@ -126,11 +132,15 @@ def table(instance: Instance, visits: list[Visit], title: str) -> Markup:
         )
         return tag(f"tr{classes}", *cells, **place)
 
-    headings, *rows = driver_table(instance, visits, clock_text if instance.clock else amount_text)
+    shown = [{key: value for key, value in visit.items() if key != "past"} for visit in visits]
+    headings, *rows = driver_table(instance, shown, clock_text if instance.clock else amount_text)
+    lines = list(map(line, visits, rows))
+    if behind := [k for k, visit in enumerate(visits, 1) if visit.get("past") in ("past", "done")]:
+        lines.insert(behind[-1], tag("tr.now", tag("td", f"Now, {now}", colspan=len(headings))))
     running = tag("tr.running", tag("td", title, colspan=len(headings)))
     head = tag("thead", running, tag("tr", *(tag("th", heading) for heading in headings)))
     letters = sum(
         max(len(amount_text(c) if isinstance(c, float) else str(c or "")) for c in column) + 2
         for column in zip(*rows, strict=True)
     )
-    return tag("div.scroller", tag("table", head, tag("tbody", *map(line, visits, rows)), style=f"--letters:{letters}"))
+    return tag("div.scroller", tag("table", head, tag("tbody", *lines), style=f"--letters:{letters}"))

@@ -29,6 +29,9 @@ def plan_view(schedule: Schedule) -> Markup:
     at = {number: f"{x:.3f} {y:.3f}" for number, (x, y) in zip(numbers, points.tolist(), strict=True)}
     faulty, risky = marked_stops(schedule), risky_stops(schedule)
 
+    now = schedule.past.now if schedule.past else -math.inf
+    served_by_now = {stop.customer for route in schedule.routes for stop in route.stops if stop.leave <= now}
+
     def mark(kind: str, number: int, **fields: object) -> Markup:
         name = f"path.mark.{kind}" + ".bad" * (number in faulty)
         return tag(name, d=f"M{at[number]}h.001", data_name=stop_name(instance, number), **fields)
@@ -49,7 +52,14 @@ def plan_view(schedule: Schedule) -> Markup:
         )
         lines.append(tag("g.route", *paths, data_route=index, style=colour))
         marks += [
-            mark("stop", own, data_route=index, data_stop=own, data_order=k, style=colour)
+            mark(
+                "stop" + ".past" * (own in served_by_now),
+                own,
+                data_route=index,
+                data_stop=own,
+                data_order=k,
+                style=colour,
+            )
             for k, own in enumerate(itertools.chain(*trips), 1)
         ]
     served = set(itertools.chain.from_iterable(route.customers for route in schedule.routes)) - {*range(depots)}
@@ -67,6 +77,7 @@ def plan_view(schedule: Schedule) -> Markup:
     note = (
         "Sketched from the distances. " * is_sketch
         + "The way back is dashed."
+        + " Small, pale stops have been served." * bool(served_by_now)
         + " Ringed stops are risky." * bool(risky)
         + " Grey stops are left out." * (len(served) < len(instance.customers))
     )

@@ -7,6 +7,7 @@ from gpu_tdvrp.io.reports.colours import colour_of
 from gpu_tdvrp.io.reports.markup import Markup, tag
 from gpu_tdvrp.io.reports.traffic import slowness, time_span
 from gpu_tdvrp.io.reports.visits import marked_stops, risky_stops, stop_name, vehicle_title, window_text
+from gpu_tdvrp.model.day.past import broken_in
 from gpu_tdvrp.model.instance import Instance, node_at
 from gpu_tdvrp.model.scenarios.outlook import chance_cells
 from gpu_tdvrp.model.schedule import Schedule, breaks_on, is_reload, served_stops
@@ -19,6 +20,8 @@ CLOCK_STEPS = (1, 5, 15, 30, 60, 120, 180, 360, 720, 1440)
 def timeline_view(schedule: Schedule) -> Markup:
     instance, (first, last) = schedule.instance, time_span(schedule.instance, schedule)
     faulty, risky = marked_stops(schedule), risky_stops(schedule)
+
+    broken = broken_in(instance, schedule.plan).routes
 
     def percent(time: float) -> float:
         return 100 * (time - first) / (last - first)
@@ -47,6 +50,10 @@ def timeline_view(schedule: Schedule) -> Markup:
                 )
             kind = "service" + ".bad" * (stop.customer in faulty) + ".risky" * (stop.customer in risky)
             yield bar(kind, stop.start, stop.leave, title=title, data_route=index, data_stop=stop.customer)
+        if past := schedule.past:
+            yield bar("past", first, min(max(past.now, first), last))
+        if index in broken:
+            yield bar("breakdown", ends := route.departure + route.duration, ends, title="Broken down")
 
     times, slow = slowness(instance, first, last)
     shades = ",".join(
@@ -72,13 +79,21 @@ def timeline_view(schedule: Schedule) -> Markup:
     keys = {"driving": True, "waiting": True, "service": True, "slow traffic": slow.max() > 0.01}
     keys["break"] = any(breaks_on(instance, route) for route in schedule.routes)
     keys["reload"] = any(is_reload(instance, stop) for route in schedule.routes for stop in route.stops)
-    keys["risky"] = bool(risky)
+    keys |= {"risky": bool(risky), "breakdown": bool(broken)}
+    keys |= {f"past, until {time_text(instance, schedule.past.now)}": True} if schedule.past else {}
     kinds = {"slow traffic": "traffic", "break": "pause"}
     return tag(
         "section.timeline",
         tag("h2", "Timeline"),
         tag("div.rows", tag("div.axis", *marks), *rows, style=f"--traffic:linear-gradient(90deg,{shades})"),
-        tag("p.note", *(tag("span.key", tag(f"i.{kinds.get(key, key)}"), key) for key, has in keys.items() if has)),
+        tag(
+            "p.note",
+            *(
+                tag("span.key", tag(f"i.{kinds.get(key, key.partition(',')[0])}"), key)
+                for key, has in keys.items()
+                if has
+            ),
+        ),
         tag("p.detail", "Choose a vehicle or a stop.", aria_live="polite"),
     )
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from gpu_tdvrp.errors import InputError, shown, unknown
 from gpu_tdvrp.search.method import Method
-from gpu_tdvrp.solver import method_named
+from gpu_tdvrp.solver.methods import method_named
 
 
 def methods_of(names: Sequence[str], paper: bool, settings: Sequence[str]) -> list[Method]:

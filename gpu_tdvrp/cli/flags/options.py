@@ -13,6 +13,7 @@ import gpu_tdvrp as td
 from gpu_tdvrp.choices import BACKENDS, DEPARTURES, OBJECTIVES, ROUNDINGS
 from gpu_tdvrp.cli.status import note_json
 from gpu_tdvrp.errors import InputError
+from gpu_tdvrp.search import METHODS
 
 FILE = click.Path(path_type=Path, readable=False)
 Command = Callable[..., Any]
@@ -137,6 +138,7 @@ def takes_reading(command: Command) -> Command:
         told = {f"{name}s": reading.pop(name) for name in ("column", "unit", "sheet") if name in reading}
         told |= {"priority": 1} if reading.pop("allow_unserved", False) else {}
         inputs = list(files_in([reading, flags.get("instance"), flags.get("instances"), flags.get("recorded")]))
+        inputs += files_in([flags.get("done")])
         for output in files_in([flags.get("output"), flags.get("picture")]):
             if any(map(output.samefile, inputs)):
                 raise InputError(f"{output}: this is the instance's own file, which the output would replace.")
@@ -162,21 +164,25 @@ def reads_instance(command: Command) -> Command:
 
 
 def takes_measures(command: Command) -> Command:
-    """Adds `--fuel` and `--measure`, and passes the command the `measures` that they name."""
+    """Adds `--fuel`, `--balance` and `--measure`, and passes the command the `measures` that they name."""
 
     @functools.wraps(command)
-    def with_measures(fuel: float | None, measure: Sequence[str], **flags: Any) -> Any:
-        if fuel is None and not measure:
+    def with_measures(fuel: float | None, balance: bool, measure: Sequence[str], **flags: Any) -> Any:
+        weight = flags.pop("balance_weight")
+        weight = 1.0 if weight is None and balance else weight
+        if fuel is None and weight is None and not measure:
             return command(measures=[], **flags)
-        from gpu_tdvrp.cli.measures import measures_of
+        from gpu_tdvrp.cli.flags.measures import measures_of
 
-        return command(measures=measures_of(fuel, measure), **flags)
+        return command(measures=measures_of(fuel, weight, measure), **flags)
 
     fuel = click.option("--fuel", type=float, metavar="PRICE", help="Add the litres of fuel, at this price each.")
     own = click.option(
         "--measure", metavar="FILE.py:NAME", multiple=True, help="Run this Python file, and add its Measure."
     )
-    return fuel(own(with_measures))
+    balance = click.option("--balance", is_flag=True, help="Even out the working days.")
+    weight = click.option("--balance-weight", type=float, metavar="WEIGHT", help="How much that counts. [default: 1]")
+    return fuel(balance(weight(own(with_measures))))
 
 
 def takes_scenarios(command: Command) -> Command:
@@ -190,7 +196,7 @@ def takes_scenarios(command: Command) -> Command:
             if flags.get("on_time") is not None:
                 raise InputError("--on-time needs scenarios. Give --spread 15%, or --recorded FILE for each day.")
             return command(scenarios=None, **flags)
-        from gpu_tdvrp.cli.scenarios import scenarios_of
+        from gpu_tdvrp.cli.flags.scenarios import scenarios_of
 
         read = click.get_current_context().meta[READER]
         return command(scenarios=scenarios_of(flags["instance"], read, recorded, drawing), **flags)
@@ -210,7 +216,7 @@ def takes_scenarios(command: Command) -> Command:
 
 def searches(command: Command) -> Command:
     """Adds the flags that `solve` and `sweep` share."""
-    seconds = "Seconds. [default: one for every ten customers, from 1 to 60; for exact, 60]"
+    seconds = "Seconds. [default: one for every 10 customers, or 30 in replan, from 1 to 60; for exact, 60]"
     flags = (
         click.option("--paper", is_flag=True, help="Use the method's published settings."),
         click.option(
@@ -219,6 +225,33 @@ def searches(command: Command) -> Command:
         click.option("--time-limit", type=float, help=seconds),
         click.option("--iterations", type=int, help="Turns of the method's main loop."),
         click.option("--cluster", metavar="ADDRESS", help='A Dask scheduler, or "local" for workers on this machine.'),
+    )
+    for flag in reversed(flags):
+        command = flag(command)
+    return command
+
+
+def solves(command: Command) -> Command:
+    """Adds the flags that `solve` and `replan` share."""
+    locks = "Keep these orders, or all of these vehicles', on their vehicles and in their order. With commas."
+    flags = (
+        plans_flag,
+        click.option("--plot", "picture", type=FILE, help="Draw the plan and the search, as .png, .svg or .pdf."),
+        click.option("--method", type=click.Choice(["auto", *METHODS]), default="auto", help="How to search."),
+        searches,
+        click.option("--seed", type=int, default=0, help="With --iterations alone, the same seed gives the same plan."),
+        click.option("--target", type=float, help="Also stop at a feasible plan of this cost or less."),
+        click.option("--patience", type=float, help="Also stop after so many seconds with no better plan."),
+        click.option("--locked", metavar="IDS", multiple=True, help=locks),
+        click.option("--change-cost", type=float, default=0, help="Charge so much for a stop on another vehicle."),
+        click.option(
+            "--checkpoint", type=FILE, help="Save the search to this file, and resume from it if it is there."
+        ),
+        timetable_flag,
+        takes_measures,
+        takes_scenarios,
+        click.option("--on-time", **SHARE, help="Keep each stop on time in this share of the scenarios, as in 95%."),
+        json_flag,
     )
     for flag in reversed(flags):
         command = flag(command)

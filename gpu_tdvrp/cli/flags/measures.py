@@ -1,4 +1,4 @@
-"""The measures that `--fuel` and `--measure` ask for."""
+"""The measures that `--fuel`, `--balance` and `--measure` ask for."""
 
 import functools
 import runpy
@@ -11,10 +11,12 @@ import gpu_tdvrp as td
 from gpu_tdvrp.errors import InputError, at, printable, shown, unknown
 
 
-def measures_of(price: float | None, named: Sequence[str]) -> list[td.Measure]:
+def measures_of(price: float | None, weight: float | None, named: Sequence[str]) -> list[td.Measure]:
     """Each file is run once, and not as `__main__`."""
     with at("--fuel"):
         measures = [] if price is None else [td.fuel(price)]
+    with at("--balance-weight"):
+        measures += [] if weight is None else [td.balance(weight)]
     run = functools.cache(names_in)
     for words in named:
         file, _, name = words.rpartition(":")
