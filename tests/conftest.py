@@ -28,6 +28,7 @@ def has_gpu():
 
 DEVICE = "gpu" if has_gpu() else "host" if os.environ.get("GPU_TDVRP_HOST_BUILD") else "emulator"
 SLOW_WHEN_EMULATED = (
+    "tests/day/",
     "tests/evaluation/test_arrays.py",
     "tests/evaluation/test_arrivals.py",
     "tests/measures/",

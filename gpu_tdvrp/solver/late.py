@@ -19,7 +19,7 @@ from gpu_tdvrp.model.day.roads import Roads
 from gpu_tdvrp.model.instance import Instance
 from gpu_tdvrp.model.plan import Plan, Route
 from gpu_tdvrp.model.schedule import Schedule
-from gpu_tdvrp.model.trips.routes import with_whole_shipments, without
+from gpu_tdvrp.model.trips.routes import partners_of, with_whole_shipments, without
 from gpu_tdvrp.search.ruin_recreate import RuinRecreate
 from gpu_tdvrp.solver.options import Options
 from gpu_tdvrp.solver.searching import search_with
@@ -36,6 +36,9 @@ def feasible_start(options: Options, evaluator: Evaluator, plan: Plan) -> tuple[
     assert isinstance(instance, BoundInstance)
     free = {k for k, bond in enumerate(instance.bonds) if k >= len(instance.depots) and not bond.tied}
     plan = with_whole_shipments(instance, plan)
+    for route in plan.routes:  # a vehicle that drives to a reload where it cannot end must have some trip from there
+        if instance.bonds[route.customers[0]].heading not in (-1, route.end and instance.bonds[route.end].node):
+            free -= {*route.customers[2:3], *map(partners_of(instance).get, route.customers[2:3])}
     if evaluator.schedule(plan).feasible:
         return evaluator, plan
     for _ in range(ROUNDS):

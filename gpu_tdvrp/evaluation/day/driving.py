@@ -27,7 +27,7 @@ from gpu_tdvrp.model.trips.routes import last_release, trips_of
 from gpu_tdvrp.model.violations import find_violations
 
 TRIES = 8
-"""Bending one stop can move it to another window or past a break, so it is done again, at most so often."""
+"""Bending one stop can move it into other traffic or past a break, so it is done again, at most so often."""
 
 
 def driven(backend: Backend, instance: Instance, plan: Plan) -> Schedule:
@@ -105,25 +105,31 @@ class Drive:
                 node not in self.past.done and self.times[index][position].leave <= left
             ):
                 continue
-            for _ in range(TRIES):
-                if self.times[index][position].arrival <= left or not self.hasten(index, position, left):
+            for turn in range(TRIES):
+                if self.times[index][position].arrival <= left or not self.hasten(index, position, left, 2**turn):
                     break
                 yield
-            if self.times[index][position].start > left and self.instance.waiting:  # it was served outside its windows
-                nodes["open"][node] = min(nodes["open"][node], left - self.origin)
-                self.fields["needs"]["first_close"][node] = math.inf
+            if self.instance.waiting:  # it gets one window, which opens when it is taken to have started
+                stop = self.times[index][position]
+                service = stop.leave - stop.start
+                start = stop.start if stop.start <= left else max(left - service, min(stop.arrival, left))
+                nodes["open"][node], self.fields["needs"]["first_close"][node] = start - self.origin, math.inf
+                nodes["service"][node] += left - start - service
                 yield
             for _ in range(TRIES):
                 if abs((stop := self.times[index][position]).leave - left) <= TOLERANCE / 100:
                     break
                 nodes["service"][node] += left - stop.leave
-                if stop.start > stop.arrival:
+                if stop.start > stop.arrival:  # a longer service may have put it after a break, where it then stays
                     nodes["open"][node] = stop.start - self.origin
                 yield
             self.leaves[index, position] = left
 
-    def hasten(self, index: int, position: int, left: float) -> bool:
-        """Set out sooner for a stop that was left before the model lets it arrive. Tells whether that can be done."""
+    def hasten(self, index: int, position: int, left: float, boldness: float) -> bool:
+        """Set out sooner for a stop that was left before the model lets it arrive. Tells whether that can be done.
+
+        In heavy traffic that gains less than it costs, so each try has more `boldness`.
+        """
         route, times = self.routes[index], self.times[index]
         before = next((k for k in range(position - 1, -1, -1) if route.customers[k] >= len(self.instance.depots)), None)
         stop, ready = times[position], route.departure if before is None else times[before].leave
@@ -132,12 +138,12 @@ class Drive:
         if before is None:
             first = departure_range(self.instance, self.instance.fleet[route.vehicle_type], route.start)[0]
             first = max(first, min(last_release(self.instance, trips_of(self.instance, route.customers)[0])[0], ready))
-            sooner = max(ready - (stop.arrival - left) - (stop.leave - stop.start), first)
+            sooner = max(ready - boldness * (stop.arrival - left + TOLERANCE) - (stop.leave - stop.start), first)
             self.routes[index] = replace(route, departure=sooner)
             return sooner < ready
         ready = self.leaves.setdefault((index, before), ready)
         arrival = max(left - (stop.leave - stop.start), ready)
-        self.fields["nodes"]["service"][route.customers[before]] -= stop.arrival - arrival
+        self.fields["nodes"]["service"][route.customers[before]] -= boldness * (stop.arrival - arrival + TOLERANCE)
         return True
 
     def as_it_was(self, index: int, route: RouteSchedule) -> RouteSchedule:

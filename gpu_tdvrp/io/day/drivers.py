@@ -93,7 +93,7 @@ class Drivers:
         return {} if 2 * strays > sum(line.kind == "stop" for line in self.lines) else blocks
 
     def placed(self) -> list[tuple[Line, Vehicle, bool]]:
-        """Each stop that has a vehicle, with that, and whether it stands where it is to come in that vehicle's route."""
+        """Each stop that has a vehicle, with that, and whether its row stands at its place in that one's route."""
         blocks, stops, placed = self.blocks(), [line for line in self.lines if line.is_stop], []
         numbers: dict[Vehicle, set[int]] = {own: set() for own in self.starts.values()}
         for line in stops:

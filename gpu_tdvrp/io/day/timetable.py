@@ -23,6 +23,8 @@ from gpu_tdvrp.model.trips.routes import without_empty_trips
 
 MOST_ROWS = 8 * MOST_CUSTOMERS
 """A route of one stop also has a start, an end and its breaks."""
+ROUNDED = 0.5 / 60
+"""A clock time may have been rounded up by so many minutes, which must not make a past stop late."""
 TITLES = 5
 """So many lines may stand above the headings."""
 
@@ -130,7 +132,11 @@ class Reader:
             breaks = self.own_lines(vehicle, "break")
             is_pinned = len(breaks) == len(kind.breaks) and any(own["past"] for own in breaks)
             starts = sorted(map(self.time, breaks)) if is_pinned else None
-            route = replace(route, departure=min(max(self.time(line, "leave"), first), last), breaks=starts)
+            route = replace(
+                route,
+                departure=min(max(self.time(line, "leave") - ROUNDED * self.instance.clock, first), last),
+                breaks=starts,
+            )
         return route
 
     def past(self, routes: dict[Vehicle, Route], orders: dict[Vehicle, list[Line]]) -> Past | None:

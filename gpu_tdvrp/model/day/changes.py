@@ -2,12 +2,15 @@
 
 import difflib
 from collections import Counter
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from gpu_tdvrp.errors import printable
+from gpu_tdvrp.model.day.orders import Orders
+from gpu_tdvrp.model.day.past import standings
 from gpu_tdvrp.model.day.violations import violations_ahead
 from gpu_tdvrp.model.instance import label
-from gpu_tdvrp.model.schedule import Schedule, Violation, served_stops, vehicle_name
+from gpu_tdvrp.model.schedule import Schedule, Violation, route_label, served_stops, vehicle_name
 from gpu_tdvrp.model.text import amount_text, counted, measure_text
 
 
@@ -41,6 +44,7 @@ def changes_between(old: Schedule, new: Schedule) -> Changes:
     stops = [Change(k, was.get(k), now.get(k)) for k in (now | was) if k not in stayed]
     faults, known = faults_of(new, names), faults_of(old, former)
     broken = [fault for key, fault in faults.items() if key not in known]
+    broken += goods_astray(old, new)
     mended = [fault for key, fault in known.items() if key not in faults and fault.rule != "missing"]
     return Changes(old, new, stops, broken, mended)
 
@@ -76,6 +80,20 @@ def faults_of(schedule: Schedule, names: list[str]) -> dict[object, Violation]:
         (own.rule, own.customer if own.customer is not None or own.route is None else names[own.route]): own
         for own in violations_ahead(schedule)
     }
+
+
+def goods_astray(old: Schedule, new: Schedule) -> Iterator[Violation]:
+    """Of two plans with the same past: each stop to which the new one takes goods that its vehicle has not loaded.
+
+    A plan alone cannot show that, since what is on board follows from its stops.
+    """
+    if old.past and new.past and old.past.now == new.past.now:
+        was, now = (Orders(own, standings(own), ()).on_board for own in (old, new))
+        for customer, index in now.items():
+            if customer not in was or old.routes[was[customer]].customers[0] != new.routes[index].customers[0]:
+                text = f"it has left without the goods of {label(new.instance, customer)}."
+                route = route_label(new.instance, index, new.routes[index])
+                yield Violation(index, customer, "goods", 1, f"{route}: {text}")
 
 
 def change_text(changes: Changes, change: Change) -> str:

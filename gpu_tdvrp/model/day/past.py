@@ -9,7 +9,7 @@ from typing import NamedTuple
 from gpu_tdvrp.errors import InputError, printable, shown, unknown
 from gpu_tdvrp.model.instance import Instance, label
 from gpu_tdvrp.model.plan import Plan, start_of, types_by_id
-from gpu_tdvrp.model.rules import departure_range
+from gpu_tdvrp.model.rules import departure_range, shift_close
 from gpu_tdvrp.model.schedule import RouteSchedule, Schedule, is_reload, vehicle_name
 from gpu_tdvrp.model.text import time_text
 
@@ -143,7 +143,8 @@ def standing_of(instance: Instance, route: RouteSchedule, now: float) -> Standin
         most = math.inf if vehicle.max_reloads is None else vehicle.max_reloads
         may_reload = route.end in vehicle.reload_depots and sum(is_reload(instance, stop) for stop in stops) < most
         is_on_time = instance.waiting or route.departure + route.duration >= now
+        is_on_time = is_on_time and now <= shift_close(instance, vehicle, route.end)
         return Standing(len(stops), not (may_reload and is_on_time), route.end)
-    depot = stops[current].customer
-    may_end = is_reload(instance, stops[current]) and (vehicle.end == "any" or depot == route.end)
-    return Standing(current, heading=depot) if may_end and current >= begun(route, now) else Standing(current + 1)
+    if current >= begun(route, now) and is_reload(instance, stops[current]):
+        return Standing(current, heading=stops[current].customer)
+    return Standing(current + 1)

@@ -172,7 +172,8 @@ class Rest:
                 own = replace(own, vehicle=own.vehicle if own.vehicle in self.units[kind].ids else None, breaks=None)
             else:
                 own = replace(own, departure=max(route.departure, self.now))
-            if (stops := without_empty_trips(self.instance, stops)) and self.instance.fleet[kind].close >= self.now:
+            is_on_duty = standing.is_under_way or self.instance.fleet[kind].close >= self.now
+            if (stops := without_empty_trips(self.instance, stops)) and is_on_duty:
                 routes.append(replace(own, customers=stops))
         return Plan(routes)
 
