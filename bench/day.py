@@ -34,16 +34,12 @@ def breakdowns(folder: Path, morning: td.Result, *, reloads: bool) -> None:
     with TemporaryDirectory() as scratch:
         td.write_plan(path := Path(scratch, "plan.json"), morning.plan, morning.schedule.instance)
         plan = td.read_plan(path, day := day_in(folder, "-1030", reloads=reloads), initial=True)
-    for route in morning.schedule.routes:
-        if (
-            route.vehicle
-            and route.vehicle.startswith("TR")
-            and route.departure < NOW < route.departure + route.duration
-        ):
+    for route in (route for route in morning.schedule.routes if 0 < NOW - route.departure < route.duration):
+        if route.vehicle and route.vehicle.startswith("TR"):
             began, result = time.perf_counter(), td.replan(day, plan, now=NOW, broken=[route.vehicle])
-            reasons = [own.reason for own in result.schedule.unserved]
+            seconds, reasons = time.perf_counter() - began, [own.reason for own in result.schedule.unserved]
             click.echo(
-                f"  {route.vehicle} broken, {'with' if reloads else 'no'} reloads: {time.perf_counter() - began:.1f} s, "
+                f"  {route.vehicle} broken, {'with' if reloads else 'no'} reloads: {seconds:.1f} s, "
                 f"cost {result.cost / morning.cost:.3f} of the morning's, {len(result.causes)} late, "
                 f"{len(reasons)} left out, of which no vehicle can serve {reasons.count('no vehicle can')}"
             )

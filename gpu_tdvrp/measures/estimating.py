@@ -63,6 +63,7 @@ class PlainMeasure:
         data = measure._data_for(instance).items()
         self.data = SimpleNamespace(**{key: Table(own) if np.ndim(own) else own for key, own in data})
         self.rates, self.turns = for_each_type(measure, "rate", instance), 0
+        self.is_fitted = measure._is_fitted
 
     def bounded_range(self, *bounds: float) -> range:
         """All calls on one sample share what one call may take in a kernel."""
@@ -94,18 +95,22 @@ def estimate(measures: Sequence[Measure], instance: Instance, unusual: NDArray[n
     for kinds in np.array_split(alike, min(len(fleet), MOST_TYPES)) if priced else ():
         kind = int(kinds[-1])
         samples = list(samples_of(instance, kind, unusual, SAMPLES))
-        charges = np.array([sum(own.rates[kind] * own.value(sample) for own in priced) for sample in samples])
-        if (kept := np.isfinite(charges)).any():
-            own_rates, own_sizes = rates_and_sizes(list(itertools.compress(samples, kept)), charges[kept])
+        charges = np.array([[own.rates[kind] * own.value(sample) for sample in samples] for own in priced])
+        if (kept := np.isfinite(charges).all(axis=0)).any():
+            whole, part = (own.sum(axis=0)[kept] for own in (charges, charges[[own.is_fitted for own in priced]]))
+            own_rates, own_sizes = rates_and_sizes(list(itertools.compress(samples, kept)), whole, part)
             rates[:, kinds] = own_rates[:, None]
             sizes.append(own_sizes)
     return Estimate(dict(zip(RATES, rates, strict=True)), *np.max(sizes, axis=0).tolist())
 
 
-def rates_and_sizes(samples: Sequence[Sample], charges: Floats) -> tuple[Floats, Floats]:
-    """For one vehicle type, its `RATES` and the other fields of an `Estimate`. A route's error grows with its arcs."""
+def rates_and_sizes(samples: Sequence[Sample], charges: Floats, part: Floats) -> tuple[Floats, Floats]:
+    """For one vehicle type, the `RATES` of a `part` of its charges, and the other fields of an `Estimate`.
+
+    A route's error grows with its arcs.
+    """
     amounts, arcs = np.array([own.amounts for own in samples]), np.array([len(own.stops) + 1 for own in samples])
-    rates, error = fitted(amounts / np.sqrt(arcs)[:, None], charges / np.sqrt(arcs))
+    rates, error = fitted(amounts / np.sqrt(arcs)[:, None], part / np.sqrt(arcs))
     distance, *_, haul = amounts.sum(axis=0)
     return rates, np.array([error, charges.sum() / arcs.sum(), (charges / (arcs - 1)).max(), haul / (distance or 1)])
 

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from types import FunctionType, MappingProxyType
-from typing import Any, TypeAlias
+from typing import Any, ClassVar, TypeAlias
 
 import numpy as np
 
@@ -35,6 +35,9 @@ class Measure:
     unless `route` gives another. `rate` times that is added to the cost or, without `in_cost`, only to the fitness.
     A value above `limit` is a breach. Both are a number, or one for each vehicle type.
     """
+
+    _is_fitted: ClassVar[bool] = True
+    """Whether the default solver's estimates follow it. Else it counts only once a changed plan is priced."""
 
     name: str
     _: KW_ONLY

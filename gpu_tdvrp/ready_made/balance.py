@@ -12,6 +12,8 @@ from gpu_tdvrp.search.ruin_recreate import RuinRecreate
 from gpu_tdvrp.solver.options import Options
 from gpu_tdvrp.solver.searching import search_with
 
+PRICE = 5
+"""At a weight of 1, a day that is twice the usual one is charged so many times what a usual route costs."""
 ITERATIONS, MOST_ITERATIONS = 50, 20_000
 """For each customer, and in all, of the search that finds the usual day."""
 
@@ -23,6 +25,8 @@ def unevenness(route: Any, data: Any) -> float:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Balance(Measure):
+    _is_fitted = False  # no rate follows it, and pricing every place exactly would leave a tenth of the iterations
+
     def _settled(self, instance: Instance) -> Measure:
         data = dict(self.data or {})
         if data["price"]:
@@ -31,7 +35,7 @@ class Balance(Measure):
         options = Options(method=RuinRecreate(chains=1), iterations=iterations, backend="cpu")
         routes = search_with(options, instance, None, time.perf_counter()).schedule.routes
         day, cost = (statistics.fmean([getattr(own, name) for own in routes] or [1]) for name in ("duration", "cost"))
-        return with_fields(self, data={"day": data["day"] or day or 1.0, "price": cost or 1.0})
+        return with_fields(self, data={"day": data["day"] or day or 1.0, "price": PRICE * (cost or 1.0)})
 
 
 def balance(weight: float = 1.0, *, day: float | None = None) -> Measure:

@@ -112,12 +112,12 @@ def test_a_gpu_takes_the_cpus_steps(seed, cupy):
 def test_balance_evens_out_the_days_and_is_no_part_of_the_cost():
     stops = [{"x": 1, "service": 10, "demand": 1}] * 8
     instance = line(*stops, {"x": -1, "service": 1, "demand": 1}, fleet=[td.VehicleType(capacity=8, count=2)])
-    plain, even = (td.solve(instance, measures=own, iterations=1000, **QUICK) for own in ((), td.balance(10)))
+    plain, even = (td.solve(instance, measures=own, iterations=1000, **QUICK) for own in ((), td.balance()))
     assert [sorted(route.duration for route in own.schedule.routes) for own in (plain, even)] == [[3, 82], [42, 45]]
     assert (plain.cost, even.cost) == (4, 6)
     (measure,) = td.Evaluator(instance, backend="cpu", measures=td.balance(day=41)).measures
     assert td.Evaluator(dataclasses.replace(instance, name="other"), measures=measure).schedule(
         plain.plan
-    ).measures == {"balance": close_to(2 * (38 / 41) ** 3 + 2)}
-    again = td.replan(instance, plain.plan, now=0, measures=td.balance(10), iterations=1000, **QUICK)
+    ).measures == {"balance": close_to(5 * 2 * ((38 / 41) ** 3 + 1))}
+    again = td.replan(instance, plain.plan, now=0, measures=td.balance(), iterations=1000, **QUICK)
     assert again.cost == 6
