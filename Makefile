@@ -7,7 +7,7 @@ OLDEST_NUMBA := $(shell sed -n 's/.*"numba>=\([0-9.]*\).*/\1/p' pyproject.toml)
 # numba's releases would overwrite each other's cache.
 OLDEST_PYTEST := NUMBA_CACHE_DIR=$(CURDIR)/build/oldest/numba build/oldest/bin/python -m pytest --quiet
 
-.PHONY: demo test-cpu test test-broad test-marked test-targets test-oldest lint headers clean
+.PHONY: demo test-cpu test test-broad test-marked test-seeds test-targets test-oldest lint headers clean
 
 demo: .venv/installed
 	$(BIN)/gpu-tdvrp solve examples/city.json
@@ -19,20 +19,24 @@ test-cpu: .venv/test-tools
 test: .venv/test-tools
 	$(PYTEST)
 
-# Three jobs that share two cores, and then the seeded comparisons again with more seeds, on the kernels' host build.
+# Jobs that share two cores. The longest come first, so that neither core is idle at the end.
 test-broad: .venv/test-tools build/oldest/installed
-	$(MAKE) --jobs 2 --output-sync test-marked test-oldest test-targets
-	GPU_TDVRP_SEEDS=150 GPU_TDVRP_HOST_BUILD=1 $(PYTEST) -m "" tests/evaluation/test_reference.py \
+	$(MAKE) --jobs 2 --output-sync test-marked test-oldest test-seeds test-targets
+
+# The seeded comparisons again, with more seeds, on the kernels' host build.
+test-seeds: .venv/test-tools
+	GPU_TDVRP_SEEDS=150 GPU_TDVRP_HOST_BUILD=1 $(BIN)/python -m pytest --quiet -m "" tests/evaluation/test_reference.py \
 		tests/evaluation/test_pool.py tests/evaluation/test_arrivals.py tests/rules/test_reference.py \
 		tests/search/ruin_recreate/test_gpu.py
 
-# The broad tests that the next two leave: the page in Chromium, the wheel, `compile`, the counts, and builds that are slow to compile.
+# The broad tests that the other jobs leave: the page in Chromium, the wheel, `compile`, the counts, and builds that are slow to compile.
 test-marked: .venv/test-tools
 	$(BIN)/python -m pytest --quiet -m broad --ignore tests/test_card_script.py -k "not every_build and not within_budget"
 
-# Every build, for the GPU architectures.
-test-targets: .venv/test-tools
-	$(BIN)/python -m pytest --quiet -m broad tests/backends/test_kernels.py::test_compiles_within_budget
+# Every build, for each GPU architecture.
+test-targets: test-sm90 test-sm75 test-sm120 test-sm80
+test-sm%: .venv/test-tools
+	$(BIN)/python -m pytest --quiet -m broad tests/backends/test_kernels.py::test_compiles_within_budget -k "$*]"
 
 # As on a hosted GPU machine, with CUDA 12, the oldest numba and few extras: every kernel, `bench.card`, and the CPU's answers.
 test-oldest: build/oldest/installed

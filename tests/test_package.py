@@ -67,7 +67,7 @@ def test_the_api_page_names_everything_public():
 PAGES = [
     f"docs/{name}.md"
     for name in ("api", "arrays", "frameworks", "measures", "rules", "scans", "scenarios", "sheets", "tutorial")
-] + ["docs/trips.md"]
+] + ["docs/trips.md", "docs/day.md"]
 
 
 def python_in(page):

@@ -6,7 +6,7 @@ default solver and by `schedule`, so the walk knows nothing of this.
 """
 
 from cpu_fallback.dialect import RULES, Pointer, Real
-from cpu_fallback.dialect.jit import portable
+from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.vector import like
 from cpu_fallback.tables.records import ANCHOR, AT_DEPOT, ON_BOARD, Bond, Tables, Vehicle
@@ -40,9 +40,10 @@ def is_misplaced(bond: Bond, vehicle: Vehicle, is_first: bool, has_reloaded: boo
     return bond.tied and is_moved(bond, vehicle)
 
 
-@portable
+@portable_routine
 def bonds_at_end(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: int, end: int) -> int:
     """The breaches of a route with these stops."""
+    never_inline()
     anchor, rank, has_reloaded = tables.bonds[stops[0]], 0, False
     count = int(anchor.heading >= 0 and tables.bonds[stops[1] if size > 1 else end].name != anchor.heading)
     for k in range(size):
@@ -52,9 +53,10 @@ def bonds_at_end(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: in
     return BROKEN_BOND * count
 
 
-@portable
+@portable_routine
 def changes_at_end(tables: Tables, vehicle: Vehicle, stops: Pointer[int], size: int) -> Real:
     """What a route is charged for the stops that belong to another vehicle."""
+    never_inline()
     charge = like(tables.tie, 0)
     for k in range(size):
         if is_moved(tables.bonds[stops[k]], vehicle):

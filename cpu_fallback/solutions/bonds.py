@@ -1,7 +1,7 @@
 """What a customer's bond adds to its charge in one slot, and which stops and reloads a ruin must spare."""
 
 from cpu_fallback.dialect import TRIPS, Real
-from cpu_fallback.dialect.jit import portable
+from cpu_fallback.dialect.jit import never_inline, portable, portable_routine
 from cpu_fallback.dimensions.bonds import BROKEN_BOND, has_bonds, is_misplaced, is_moved
 from cpu_fallback.dimensions.records import NO_RELOAD
 from cpu_fallback.solutions.records import Chain
@@ -51,9 +51,10 @@ def has_goods_after(tables: Tables, chain: Chain, slot: int) -> bool:
     return False
 
 
-@portable
+@portable_routine
 def bond_charge(tables: Tables, chain: Chain, customer: int, slot: int, before: bool, after: bool) -> Real:
     """The charge for a customer in a slot, where a reload may come just `before` it and one just `after` it."""
+    never_inline()
     bond, route, is_first = bond_of(tables, chain, customer), chain.work.links[slot].route, not is_stop(tables, slot)
     vehicle, under_way = tables.fleet[chain.work.routes[route].vehicle_type], is_under_way(tables, chain, route)
     breaks = is_misplaced(bond, vehicle, is_first, before or has_reloaded(tables, chain, slot), under_way)

@@ -8,7 +8,7 @@ import pytest
 import gpu_tdvrp as td
 from tests.samples import close_to, line
 
-QUICK = {"iterations": 300, "threads": 1}
+QUICK = {"iterations": 300, "method": td.RuinRecreate(chains=1)}
 
 
 def vans(count=2, **fields):
@@ -177,7 +177,7 @@ def test_a_checkpoint_goes_on_and_is_for_one_past_only(tmp_path):
 def test_locked_stops_keep_their_vehicle_and_their_order(backend):
     instance = line(30, 10, 20, 25, fleet=vans(fixed_cost=5))
     initial = td.Plan([td.Route([1, 2, 3], vehicle="V2"), td.Route([4], vehicle="V1")])
-    result = td.solve(instance, initial=initial, locked={1, 2, 3}, backend=backend, iterations=40, threads=1)
+    result = td.solve(instance, initial=initial, locked={1, 2, 3}, backend=backend, **QUICK | {"iterations": 40})
     assert (list(routes(result)), result.cost) == (["V2"], 85)
     assert [stop for stop in routes(result)["V2"] if stop != 4] == [1, 2, 3]
 
@@ -225,7 +225,7 @@ def test_a_vehicle_that_is_home_reloads_from_now_on(backend):
     instance = line(drop(10), drop(-10), depots=[depot], fleet=vans(1, reload_depots=[0]))
     result = replan(instance, [1], now=40, backend=backend, iterations=20)
     assert [(stop.customer, stop.start) for stop in result.schedule.routes[0].stops] == [(1, 10), (0, 40), (2, 55)]
-    later = td.replan(instance, result.plan, now=50, backend=backend, iterations=5)
+    later = td.replan(instance, result.plan, now=50, backend=backend, **QUICK | {"iterations": 5})
     assert later.schedule.routes == result.schedule.routes
 
 
