@@ -21,6 +21,7 @@ class Labels:
     def __init__(self, instance: Instance, *, depots: bool = False) -> None:
         self.nodes, first = all_nodes(instance), len(instance.depots)
         self.numbers = range(first) if depots else range(first, len(self.nodes))
+        self.numbered = {str(number): [number] for number in self.numbers}
         self.ids, self.names = dict[str, list[int]](), dict[str, list[int]]()
         for number in self.numbers:
             for known, label in ((self.ids, self.nodes[number].id), (self.names, self.nodes[number].name)):
@@ -29,13 +30,12 @@ class Labels:
 
     def matches(self, key: str, name: str = "", number: str = "") -> list[int]:
         """The nodes that a row may mean. What else it says only chooses among those with its id."""
-        numbered = [k for k in self.numbers if str(k) == number] if number and not (key and self.ids) else []
         if key and self.ids:
             found = self.ids.get(key_of(key), [])
         elif name and self.names:
             found = self.names.get(key_of(name), [])
         else:
-            found = numbered
+            found = self.numbered.get(number, [])
         for suits in (
             lambda k: str(self.nodes[k].id) == key,
             lambda k: key_of(self.nodes[k].name) == key_of(name),
@@ -46,7 +46,7 @@ class Labels:
 
     def named(self, label: str) -> list[int]:
         """The nodes that one word may mean. It is a number only for those that have no id."""
-        unlabelled = [k for k in self.numbers if str(k) == label and self.nodes[k].id is None]
+        unlabelled = [k for k in self.numbered.get(label, ()) if self.nodes[k].id is None]
         return (self.matches(label) if self.ids else []) or self.matches("", label) or unlabelled
 
 

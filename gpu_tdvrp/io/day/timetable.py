@@ -76,7 +76,9 @@ class Reader:
         self.instance, self.lines, self.known_only = instance, lines_of(rows), known_only
         self.customers, self.depots, self.times = Labels(instance), Labels(instance, depots=True), Times(instance)
         self.drivers, self.nodes = Drivers(instance, self.lines), dict[Line, int]()
-        self.taken = set[int]()
+        self.taken, self.by_vehicle = set[int](), dict[Vehicle | None, list[Line]]()
+        for line in self.lines:
+            self.by_vehicle.setdefault(self.drivers.by_route.get(line["route"]), []).append(line)
 
     def plan(self) -> Plan:
         orders, placed = {own: list[Line]() for own in self.drivers.starts.values()}, self.drivers.placed()
@@ -108,9 +110,7 @@ class Reader:
             return self.times.read(line[column], column, line.row.marks) if line[column] else math.inf
 
     def own_lines(self, vehicle: Vehicle, kind: str) -> list[Line]:
-        return [
-            line for line in self.lines if line.kind == kind and self.drivers.by_route.get(line["route"]) == vehicle
-        ]
+        return [line for line in self.by_vehicle.get(vehicle, ()) if line.kind == kind]
 
     def route(self, vehicle: Vehicle, lines: list[Line]) -> Route | None:
         """It keeps its depots. Its departure and its breaks stay only if they are past."""
