@@ -20,7 +20,7 @@ test: .venv/test-tools
 	$(PYTEST)
 
 # Jobs that share two cores. The longest come first, so that neither core is idle at the end.
-test-broad: .venv/test-tools build/oldest/installed
+test-broad: .venv/test-tools build/oldest/installed build/osrm/installed
 	$(MAKE) --jobs 2 --output-sync test-marked test-oldest test-seeds test-targets
 
 # The seeded comparisons again, with more seeds, on the kernels' host build.
@@ -30,7 +30,7 @@ test-seeds: .venv/test-tools
 		tests/search/ruin_recreate/test_gpu.py
 
 # The broad tests that the other jobs leave: the page in Chromium, the wheel, `compile`, the counts, and builds that are slow to compile.
-test-marked: .venv/test-tools
+test-marked: .venv/test-tools build/osrm/installed
 	$(BIN)/python -m pytest --quiet -m broad --ignore tests/test_card_script.py -k "not every_build and not within_budget"
 
 # Every build, for each GPU architecture.
@@ -73,6 +73,11 @@ build/oldest/installed: .venv/installed
 	$(BIN)/python -m venv --without-pip build/oldest
 	$(BIN)/python -m pip --python build/oldest install --quiet --disable-pip-version-check --editable '.[cuda12,exact]' \
 		numba==$(OLDEST_NUMBA) networkx 'pytest>=9'
+	@touch $@
+
+# Only its programs are used, so any Python may take the wheel for 3.12.
+build/osrm/installed: .venv/installed
+	$(PIP) --upgrade --target build/osrm --python-version 3.12 --only-binary :all: --no-deps osrm-bindings==26.10.0
 	@touch $@
 
 .venv/lint-tools: .venv/installed

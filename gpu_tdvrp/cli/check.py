@@ -6,6 +6,7 @@ from pathlib import Path
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.cli.changes import changes_object, changes_since, show_changes
+from gpu_tdvrp.cli.flags.options import reading_options
 from gpu_tdvrp.cli.flags.scenarios import outlook_object
 from gpu_tdvrp.evaluation.replay.outlook import with_outlook
 from gpu_tdvrp.io.native import plan_to_dict
@@ -35,8 +36,7 @@ def run(
     evaluator = td.Evaluator(instance, backend=backend, threads=threads, measures=measures)
     schedule = with_outlook(evaluator._exact, evaluator.schedule(routes), scenarios, on_time)
     changes = changes_since(former, schedule, evaluator.measures)
-    for path in output:
-        write_schedule(path, schedule)
+    write_schedule(output, schedule, reading_options().get("roads"))
     if as_json:
         status.print_json(plan_to_dict(schedule) | outlook_object(schedule) | changes_object(changes))
     else:

@@ -6,6 +6,7 @@ from typing import Any
 
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
+from gpu_tdvrp.cli.flags.options import reading_options
 from gpu_tdvrp.io.plans import read_measured_plan
 
 
@@ -13,7 +14,8 @@ def run(
     instance: td.Instance, output: Path, plan: Path | None, measures: Sequence[td.Measure], as_json: bool, **_: Any
 ) -> int:
     if plan:
-        td.write_plan(output, read_measured_plan(plan, instance, measures), instance, measures=measures)
+        found, roads = read_measured_plan(plan, instance, measures), reading_options().get("roads")
+        td.write_plan(output, found, instance, measures=measures, roads=roads)
     elif measures:
         raise td.InputError("an instance's file holds no measures. They go with --plan.")
     else:

@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from gpu_tdvrp.errors import printable
+from gpu_tdvrp.io.router import asking
 from gpu_tdvrp.model import text
 from gpu_tdvrp.model.day.past import begun
 from gpu_tdvrp.model.instance import label, node_at
@@ -173,14 +174,24 @@ def live_progress() -> Iterator[Callable[[Status], None] | None]:
 
 
 @contextlib.contextmanager
-def live_count(finished: int, total: int) -> Iterator[Callable[[], None]]:
-    """Gives a function that counts one more run."""
+def live_count(finished: int, total: int, noun: str = "run") -> Iterator[Callable[[], None]]:
+    """Gives a function that counts one more."""
     bar, counts = live_bar(), itertools.count(finished)
     task = bar.add_task("", total=total)
 
     def advance() -> None:
-        bar.update(task, completed=(count := next(counts)), description=f"{count:,} of {counted(total, 'run')}")
+        bar.update(task, completed=(count := next(counts)), description=f"{count:,} of {counted(total, noun)}")
 
     advance()
     with contextlib.nullcontext() if bar.disable else bar:
         yield advance
+
+
+@contextlib.contextmanager
+def live_questions() -> Iterator[None]:
+    """Inside, a bar counts the questions to a router."""
+    token = asking.progress.set(lambda total: live_count(0, total, "request"))
+    try:
+        yield
+    finally:
+        asking.progress.reset(token)

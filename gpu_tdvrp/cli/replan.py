@@ -5,10 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import click
-
 import gpu_tdvrp as td
-from gpu_tdvrp.cli.flags.options import READER
+from gpu_tdvrp.cli.flags.options import reading_options
 from gpu_tdvrp.cli.solve import locked_in, search_and_show
 from gpu_tdvrp.io.day.cells import Times
 from gpu_tdvrp.io.day.done import read_done
@@ -24,7 +22,7 @@ def run(
     locked: Sequence[str],
     **flags: Any,
 ) -> int:
-    reading, time = click.get_current_context().meta[READER].keywords, Times(instance).read(now.strip(), "--now")
+    reading, time = reading_options(), Times(instance).read(now.strip(), "--now")
     spelling = spelling_of(*map(reading.get, ("encoding", "decimal", "columns", "units", "sheets")))
     former, times = td.read_plan(plan, instance, initial=True), done and read_done(done, instance, spelling)
     past: dict[str, Any] = {"now": time, "done": times, "broken": broken}

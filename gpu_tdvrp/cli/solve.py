@@ -9,6 +9,7 @@ from typing import Any
 import gpu_tdvrp as td
 from gpu_tdvrp.cli import display, status
 from gpu_tdvrp.cli.changes import changes_object, changes_since, show_changes
+from gpu_tdvrp.cli.flags.options import reading_options
 from gpu_tdvrp.cli.flags.scenarios import outlook_object
 from gpu_tdvrp.cli.flags.settings import methods_of
 from gpu_tdvrp.errors import shown
@@ -78,8 +79,7 @@ def search_and_show(
         failure = None if isinstance(error, KeyboardInterrupt) else error
 
     try:
-        for path in output:
-            write_schedule(path, result.schedule)
+        write_schedule(output, result.schedule, reading_options().get("roads"))
         if picture:
             write_plot(picture, result)
     finally:  # a plan that cannot be written is still shown

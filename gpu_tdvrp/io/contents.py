@@ -26,6 +26,8 @@ class Contents(NamedTuple):
     """For a source and its purpose, if the file's matrices do not have a row for each node."""
     durations: Matrix | None = None
     """The file's own, to which traffic may still be added."""
+    has_straight_lines: bool = False
+    """Whether the distances among its fields only come from coordinates."""
 
 
 def nodes_of(contents: Contents) -> Nodes:

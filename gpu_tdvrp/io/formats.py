@@ -31,6 +31,7 @@ class PlanWriter(NamedTuple):
     write: Callable[[Path, Schedule], None]
     check: Callable[[Instance], None] = lambda _: None
     """Refuses, before any search, what it could not write."""
+    draws_roads: bool = False
 
 
 INSTANCE_READERS = {
@@ -60,7 +61,7 @@ PLAN_WRITERS = {
     ".sol": PlanWriter(sol.write_sol),
     ".csv": PlanWriter(timetables.write_csv),
     ".xlsx": PlanWriter(timetables.write_xlsx, timetables.check_workbook),
-    ".geojson": PlanWriter(geojson.write_geojson, geojson.check_geographic),
-    ".html": PlanWriter(page.write_page),
+    ".geojson": PlanWriter(geojson.write_geojson, geojson.check_geographic, draws_roads=True),
+    ".html": PlanWriter(page.write_page, draws_roads=True),
     ".vroom.json": PlanWriter(write_solution, check_writable),
 }

@@ -1,6 +1,5 @@
 """Reading an instance. A file's content tells its format, and options add what it does not say."""
 
-import dataclasses
 import logging
 import math
 import sys
@@ -8,30 +7,28 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from gpu_tdvrp.errors import InputError, printable, shown
+from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.io import native, sheet_instance
 from gpu_tdvrp.io.benchmarks import vrplib
 from gpu_tdvrp.io.contents import Contents
 from gpu_tdvrp.io.day.ties import with_ties
 from gpu_tdvrp.io.formats import INSTANCE_READERS
+from gpu_tdvrp.io.matrices.routed import Routed
 from gpu_tdvrp.io.measures import Measures
 from gpu_tdvrp.io.roads import Roads
 from gpu_tdvrp.io.sheets import fleets, geography, sources, stops, summary
 from gpu_tdvrp.io.text import archives, delimited, disk, json_data
 from gpu_tdvrp.io.text.document import Document
 from gpu_tdvrp.io.text.rows import DECIMALS, Spelling
-from gpu_tdvrp.io.text.units import MINUTES, converted, unit_named
+from gpu_tdvrp.io.text.units import MINUTES
+from gpu_tdvrp.io.vehicles import read_vehicles, warn_of_unlimited
 from gpu_tdvrp.io.vroom import plans as vroom_plans
 from gpu_tdvrp.io.vroom import reading as vroom
 from gpu_tdvrp.io.vroom.problem import is_problem
 from gpu_tdvrp.model import checks
-from gpu_tdvrp.model.fleet import VehicleType
 from gpu_tdvrp.model.instance import Instance, all_nodes, given_fields, with_priority
 from gpu_tdvrp.model.mapping import build
 from gpu_tdvrp.model.nodes import hours_of
-from gpu_tdvrp.model.rules import amounts_of, by_kind, load_count, load_name
 from gpu_tdvrp.model.traffic import with_classes
 
 UNIT_FIELDS = (
@@ -63,6 +60,7 @@ def read_instance(
     sheets: Mapping[str, str] | None = None,
     priority: float | None = None,
     time_zero: str | None = None,
+    roads: str | None = None,
     **fields: Any,
 ) -> Instance:
     """Read a file in any format of `docs/formats.md`, or a data frame of stops.
@@ -70,6 +68,7 @@ def read_instance(
     `traffic` is a `Traffic`, a named profile or a sheet, and `fleet` a list of types or a sheet. `distances`,
     `durations` and `arc_class` are matrices; `durations` may also map the start of each time slot to one.
     With `samples`, each of those is for vehicles that leave at its time, and driving times are linear between them.
+    `roads` is the address of an OSRM server, which is asked for those that nothing else gives.
     `customers` keeps the first so many. `capacity` and `vehicles` set those of the one type, and `speed` is of all.
     `priority` goes to each customer that has no prize or priority, so that any may be left out.
     `time_zero` says from when a VROOM file's seconds count, as in "00:00" or "unix@Europe/Berlin".
@@ -80,85 +79,88 @@ def read_instance(
     `units={"distances": "miles"}` and `sheets={"stops": "Tuesday"}`.
     """
     spelling = spelling_of(encoding, decimal, columns, units, sheets)
-    says_clock = fields.get("clock") is not None and checks.flag("clock", fields["clock"])
     source = path if sources.is_frame(path) else disk.as_path(path)
-    depots = (
-        fields.pop("depots") if disk.is_path(fields.get("depots")) or sources.is_frame(fields.get("depots")) else None
-    )
+    has_depot_sheet = disk.is_path(fields.get("depots")) or sources.is_frame(fields.get("depots"))
+    depots = fields.pop("depots") if has_depot_sheet else None
     told = {"traffic": traffic, "distances": distances, "durations": durations, "speed": speed}
-    told |= {"slots": isinstance(durations, Mapping) or None, "clock": says_clock or None}
-    given = {name for name, value in told.items() if value is not None}
-    options = vroom.Options(checks.text("time_zero", time_zero), fields.get("detour"), given)
-    contents = read_contents(source, depots, spelling, options, limited=customers is None)
-    found, measures, is_vroom = contents.fields, contents.measures, contents.format == "vroom"
-    if is_vroom:
+    contents = read_contents(
+        source, depots, spelling, vroom_options(time_zero, told, fields, roads), limited=customers is None
+    )
+    if contents.format == "vroom":
         fields.pop("detour", None)
         spelling = spelling._replace(units={"speed": "km/h", **spelling.units})
     elif time_zero is not None:
         raise InputError("time_zero is for VROOM's files, and this is none.")
-    roads = Roads(contents, spelling)
-    durations = contents.durations if durations is None else durations
-    roads.read(
-        traffic, distances, durations, arc_class, samples=samples is not None and checks.flag("samples", samples)
-    )
-    if speed is not None:
-        roads.take_speed()
-        speed, unit = checks.positive("speed", speed), unit_named(spelling.units.get("speed", ""), "speed", "speed")
-        speed *= measures.speed_factor(unit, speed, "--speed") if measures.is_sheet or unit else 1
-    if fleet is not None:
-        read_fleet(found, fleet, roads)
-    if measures.other_loads and isinstance(capacity, int | float) and 0 < capacity < math.inf:
-        raise InputError(
-            f"the stops have several kinds of load: {printable(', '.join(measures.load_headings))}. Give a capacity "
-            "for each, as in --capacity 800,6, or choose one with --column demand=HEADING."
-        )
-    if capacity is not None and "capacity" in spelling.units:
-        capacity = converted(
-            checks.number("capacity", capacity, endless=True),
-            unit_named(spelling.units["capacity"], "load", "capacity"),
-            measures.load,
-        )
-    set_vehicle(found, fleet is not None or is_vroom, capacity=capacity, count=vehicles, speed=speed)
-    roads.finish()
-    if customers is not None:
-        keep_first(found, checks.whole("customers", customers, 1, len(found["customers"])))
-    roads.lay_named_profile()
-    if (is_vroom or contents.headings) and (stated := measures.stated_units()):
-        found["meta"] = found.get("meta", {}) | {"units": stated}
 
-    with sources.named(source, "the stops"):
-        instance = build(Instance, found)
-    instance = instance.replace(**fields) if fields else instance
-    if contents.headings and contents.headings.keys() & set(stops.VEHICLE_FIELDS):
-        with sources.named(source, "the stops"):
-            instance = with_ties(instance)
-    if priority is not None:
-        instance = with_priority(instance, checks.number("priority", priority))
-    if is_vroom:
-        with sources.named(source, "the stops"):
-            vroom_plans.check_steps(instance, known_only=customers is not None)
+    arcs, router = Roads(contents, spelling), router_for(contents, roads)
+    arcs.has_speed = speed is not None
+    samples = samples is not None and checks.flag("samples", samples)
+    arcs.read(
+        traffic, distances, contents.durations if durations is None else durations, arc_class, router, samples=samples
+    )
+    read_vehicles(contents, arcs, fleet, speed, capacity, vehicles)
+    arcs.finish()
+    if customers is not None:
+        keep_first(contents.fields, checks.whole("customers", customers, 1, len(contents.fields["customers"])))
+    arcs.lay_named_profile()
+
+    instance = instance_of(contents, source, fields, priority, is_cut=customers is not None)
     if capacity is None and contents.format != "native":
         warn_of_unlimited(instance)
     if contents.headings:
-        summary.log_summary(instance, contents.headings, measures, roads.has_speed)
-        if instance.distances is None:
-            geography.warn_of_positions(instance, contents.headings)
-        elif instance.depots[0].lat is not None:
-            geography.warn_of_scale(instance, stands_in=measures.stands_in, is_timed=roads.absolute == "durations")
+        describe_sheet(instance, contents, arcs)
     return instance
 
 
-def warn_of_unlimited(instance: Instance) -> None:
-    kinds, log = load_count(instance), logging.getLogger(__name__)
-    carried = np.any(amounts_of(instance), axis=(0, 1))
-    unlimited = np.isinf(by_kind([vehicle.capacity for vehicle in instance.fleet], kinds)).all(axis=0)
-    if unlimited.all() and carried.any():
-        log.warning("No capacity is given, so a vehicle takes any load. --capacity sets one.")
-        return
-    for kind in np.flatnonzero(unlimited & carried).tolist():
-        log.warning(
-            "No capacity is given for %s, so a vehicle takes any amount of it.", shown(load_name(instance, kind))
-        )
+def vroom_options(
+    time_zero: str | None, told: dict[str, Any], fields: dict[str, Any], roads: str | None
+) -> vroom.Options:
+    """`told` has the options that say something of roads."""
+    says_clock = fields.get("clock") is not None and checks.flag("clock", fields["clock"])
+    told = told | {"slots": isinstance(told["durations"], Mapping) or None, "clock": says_clock or None}
+    given = {name for name, value in told.items() if value is not None}
+    return vroom.Options(checks.text("time_zero", time_zero), fields.get("detour"), given, roads is not None)
+
+
+def router_for(contents: Contents, url: str | None) -> Routed | None:
+    """There is none for a file that has matrices of its own."""
+    if url is None:
+        return None
+    has_own = contents.durations is not None or (
+        contents.fields.get("distances") is not None and not contents.has_straight_lines
+    )
+    if has_own:
+        logging.getLogger(__name__).info("The file has its own matrices, so the router is only asked to draw routes.")
+    return None if has_own else Routed(url)
+
+
+def instance_of(
+    contents: Contents, source: Any, fields: dict[str, Any], priority: float | None, *, is_cut: bool
+) -> Instance:
+    """`fields` are the user's, and come before the file's. A file that `is_cut` has lost some customers."""
+    found, is_vroom = contents.fields, contents.format == "vroom"
+    if (is_vroom or contents.headings) and (stated := contents.measures.stated_units()):
+        found["meta"] = found.get("meta", {}) | {"units": stated}
+    with sources.named(source, "the stops"):
+        instance = build(Instance, found)
+    instance = instance.replace(**fields) if fields else instance
+    if priority is not None:
+        instance = with_priority(instance, checks.number("priority", priority))
+    with sources.named(source, "the stops"):
+        if is_vroom:
+            vroom_plans.check_steps(instance, known_only=is_cut)
+        has_ties = contents.headings and contents.headings.keys() & set(stops.VEHICLE_FIELDS)
+        return with_ties(instance) if has_ties else instance
+
+
+def describe_sheet(instance: Instance, contents: Contents, roads: Roads) -> None:
+    """Say how a sheet was understood, and warn of positions and units that look wrong."""
+    assert contents.headings is not None
+    summary.log_summary(instance, contents.headings, contents.measures, roads.has_speed)
+    if instance.distances is None:
+        geography.warn_of_positions(instance, contents.headings)
+    elif instance.depots[0].lat is not None:
+        geography.warn_of_scale(instance, stands_in=contents.measures.stands_in, is_timed=roads.absolute == "durations")
 
 
 def spelling_of(encoding: Any, decimal: Any, columns: Any, units: Any, sheets: Any) -> Spelling:
@@ -222,38 +224,6 @@ def read_document(document: Document, options: vroom.Options, most: int) -> Cont
             ids = ["" if node.id is None else str(node.id) for node in nodes]
             return Contents(given_fields(instance), order, ids, name, measures)
     return None
-
-
-def read_fleet(found: dict[str, Any], source: Any, roads: Roads) -> None:
-    """If the fleet states costs, they become the objective."""
-    if disk.is_path(source) or sources.is_frame(source):
-        depots = [{labels[k].lower() for labels in roads.nodes.labels} - {""} for k in range(len(found["depots"]))]
-        with sources.named(source, "fleet"):
-            rows = sources.rows_in(sources.content_of(source, "fleet"), "fleet", roads.spelling, fleets.HEADINGS)
-            has_speed = roads.has_speed or bool(roads.absolute)
-            entries = fleets.fleet_entries(rows, roads.spelling, roads.measures, has_speed=has_speed)
-            if "speed" in entries[0].units:
-                roads.take_speed()
-            found["fleet"] = fleets.read_fleet(entries, depots, roads.measures)
-    else:
-        found["fleet"] = checks.records("fleet", source, VehicleType)
-        if any(vehicle.speed != 1 for vehicle in found["fleet"]):
-            roads.take_speed()
-            roads.measures.clock |= roads.measures.untimed and roads.measures.on_globe
-    rates = {(v.fixed_cost, v.distance_cost, v.travel_cost, v.duration_cost) for v in found["fleet"]}
-    if found["objective"] == "distance" and rates != {(0, 1, 0, 0)}:
-        found["objective"] = "cost"
-
-
-def set_vehicle(found: dict[str, Any], has_factors: bool, **fields: Any) -> None:
-    """A speed is that of every type. The types of a fleet that is given apart keep theirs as factors."""
-    given = {name: value for name, value in fields.items() if value is not None}
-    if given.keys() - {"speed"} and len(found["fleet"]) > 1:
-        raise InputError(f"capacity and vehicles are for one vehicle type, and there are {len(found['fleet'])}.")
-    found["fleet"] = [
-        dataclasses.replace(v, **given | ({"speed": v.speed * given.get("speed", 1)} if has_factors else {}))
-        for v in found["fleet"]
-    ]
 
 
 def keep_first(found: dict[str, Any], count: int) -> None:

@@ -13,6 +13,7 @@ from gpu_tdvrp.generators.profiles import PROFILES, named_traffic
 from gpu_tdvrp.io.contents import Contents, nodes_of
 from gpu_tdvrp.io.matrices.arcs import Matrix
 from gpu_tdvrp.io.matrices.reading import read_matrix
+from gpu_tdvrp.io.matrices.routed import Routed
 from gpu_tdvrp.io.sheets import periods, sources
 from gpu_tdvrp.io.sheets.periods import Profile
 from gpu_tdvrp.io.text import archives, disk, json_data
@@ -42,13 +43,18 @@ class Roads:
         self.slots: tuple[Any, Any, bool] | None = None
         """Likewise the durations: their edges, their matrices, and whether they repeat."""
 
-    def read(self, traffic: Any, distances: Any, durations: Any, arc_class: Any, *, samples: bool) -> None:
-        self.samples = samples
+    def read(
+        self, traffic: Any, distances: Any, durations: Any, arc_class: Any, router: Routed | None, *, samples: bool
+    ) -> None:
+        """A `router` gives the distances and the durations for which there is no other source."""
+        self.samples, distances = samples, router if distances is None else distances
         if samples and durations is None:
             raise InputError("samples says how to read durations, and there are none. Give --durations START=FILE.")
         if distances is not None:
             self.take_distances(self.flat(distances, "distances"))
         profile = self.read_traffic(traffic)
+        if durations is None and not (self.has_speed or self.absolute or self.unitless or self.profile_name):
+            durations = None if self.found.get("traffic") else router
         if arc_class is not None and not (profile and durations is None):
             raise InputError("arc_class goes with a traffic sheet or object that has a speed for each class.")
         if durations is not None:

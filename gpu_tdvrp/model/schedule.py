@@ -3,6 +3,7 @@
 import itertools
 import math
 from dataclasses import dataclass, field
+from typing import Any
 
 from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, node_at, type_label
@@ -120,6 +121,8 @@ class Schedule:
     """What reports tell of its scenarios, if it was solved or checked with some."""
     past: Past | None = field(default=None, repr=False)
     """That of its plan. `feasible` then judges only what follows `now`."""
+    courses: dict[tuple[int, int], Any] | None = field(default=None, repr=False, compare=False)
+    """For maps, the longitudes and latitudes along the roads of its arcs, if a router was asked for them."""
 
     def __setstate__(self, state: dict[str, object]) -> None:
         vars(self).update({"measures": {}} | state)
@@ -189,6 +192,11 @@ def vehicle_facts(instance: Instance, route: RouteSchedule) -> list[str]:
     """The other columns of its row in the fleet, such as "Driver: Kim"."""
     kind = instance.fleet[route.vehicle_type]
     return [f"{key}: {text}" for key, text in (kind.meta or {}).items() if key not in kind.ids]
+
+
+def path_of(route: RouteSchedule) -> list[int]:
+    """Its nodes, with its depots."""
+    return [route.start, *route.customers, *([] if route.end is None else [route.end])]
 
 
 def is_reload(instance: Instance, stop: Stop) -> bool:

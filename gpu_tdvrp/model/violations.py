@@ -10,7 +10,15 @@ from gpu_tdvrp.errors import printable
 from gpu_tdvrp.model.instance import Instance, label, type_label
 from gpu_tdvrp.model.nodes import hours_of, is_optional, last_departure
 from gpu_tdvrp.model.rules import OF_TRIPS, by_kind, departure_range, load_count, load_name, rules_of, shift_close
-from gpu_tdvrp.model.schedule import RouteSchedule, Violation, deadline_of, is_reload, route_label, served_stops
+from gpu_tdvrp.model.schedule import (
+    RouteSchedule,
+    Violation,
+    deadline_of,
+    is_reload,
+    path_of,
+    route_label,
+    served_stops,
+)
 from gpu_tdvrp.model.text import amount_text, counted, measure_text, time_text
 from gpu_tdvrp.model.trips.violations import shipment_violations, trip_breaches
 
@@ -123,8 +131,7 @@ def exceeded_limits(instance: Instance, index: int, route: RouteSchedule, limits
 
 
 def absent_arcs(instance: Instance, index: int, route: RouteSchedule) -> Iterator[Violation]:
-    path = [route.start, *route.customers, *([] if route.end is None else [route.end])]
-    for origin, destination in itertools.pairwise(path if instance.distances is not None else ()):
+    for origin, destination in itertools.pairwise(path_of(route) if instance.distances is not None else ()):
         if instance.distances[origin, destination] == math.inf:
             ends = f"from {label(instance, origin)} to {label(instance, destination)}"
             text = f"{route_label(instance, index, route)}: there is no road {ends}."

@@ -173,7 +173,7 @@ def test_traffic_needs_the_file_s_zero(read, tmp_path):
 @pytest.mark.parametrize("time_zero", [None, "0:00"])
 def test_coordinates_take_a_speed(read, answer, time_zero):
     problem = {"vehicles": [{"id": 1, "start": [10, 0], "speed_factor": 2}], "jobs": [{"id": 1, "location": [10, 1]}]}
-    with pytest.raises(td.InputError, match="asks no server for them. Give --speed"):
+    with pytest.raises(td.InputError, match="Give --roads, the address of an OSRM server; or --speed"):
         read(problem)
     solution = answer(read(problem, speed=36, detour=1.5, time_zero=time_zero))
     assert (solution["summary"]["distance"], solution["summary"]["duration"]) == (166_793, 8339)

@@ -34,6 +34,7 @@ READING: dict[str, dict[str, Any]] = {
         "callback": lambda _, __, values: time_slots(values),
         "help": "A matrix of driving times. Repeat it for time slots, as in 08:00=rush.csv.",
     },
+    "--roads": {"metavar": "URL", "help": "Ask this OSRM server for the matrices, and to draw routes on the roads."},
     "--samples": {"is_flag": True, "help": "Each START is a time of departure, and driving times are linear between."},
     "--arc-class": {"type": FILE, "help": "A matrix of each arc's column in the traffic sheet, from 0."},
     "--time-zero": {
@@ -142,6 +143,10 @@ def takes_reading(command: Command) -> Command:
         for output in files_in([flags.get("output"), flags.get("picture")]):
             if any(map(output.samefile, inputs)):
                 raise InputError(f"{output}: this is the instance's own file, which the output would replace.")
+        if "roads" in reading:
+            from gpu_tdvrp.cli.display import live_questions
+
+            click.get_current_context().with_resource(live_questions())
         return command(reading=reading | told, **flags)
 
     backend = click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="Where kernels run.")
@@ -161,6 +166,11 @@ def reads_instance(command: Command) -> Command:
         return command(instance=read(), **flags)
 
     return click.argument("instance", type=FILE)(takes_reading(with_instance))
+
+
+def reading_options() -> dict[str, Any]:
+    """Those with which the command at hand has read its instance."""
+    return dict(click.get_current_context().meta[READER].keywords)
 
 
 def takes_measures(command: Command) -> Command:

@@ -8,6 +8,7 @@ import numpy as np
 from gpu_tdvrp.errors import InputError, shown
 from gpu_tdvrp.io.matrices import grids, osrm
 from gpu_tdvrp.io.matrices.arcs import Matrix, Nodes, arranged, as_array
+from gpu_tdvrp.io.matrices.routed import Routed
 from gpu_tdvrp.io.sheets.sources import is_frame, rows_in
 from gpu_tdvrp.io.text import archives, disk, json_data
 from gpu_tdvrp.io.text.cells import as_text
@@ -17,6 +18,8 @@ from gpu_tdvrp.io.text.units import unit_named
 
 def read_matrix(source: Any, purpose: str, nodes: Nodes, spelling: Spelling) -> Matrix:
     """In the nodes' order, with infinity for an absent arc."""
+    if isinstance(source, Routed):
+        return source.matrix(purpose, nodes)
     return completed(in_told_unit(as_given(source, purpose, nodes, spelling), purpose, spelling), purpose, nodes)
 
 

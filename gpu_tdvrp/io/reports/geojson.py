@@ -9,8 +9,10 @@ from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.io.reports.visits import CLOCKS, visits
 from gpu_tdvrp.io.text import json_data, saving
 from gpu_tdvrp.model.instance import Instance, node_at
-from gpu_tdvrp.model.schedule import Schedule, vehicle_name, verdict_text
+from gpu_tdvrp.model.schedule import Schedule, path_of, vehicle_name, verdict_text
 from gpu_tdvrp.model.text import clock_text, rules_text
+
+CREDIT = "Roads © OpenStreetMap contributors, openstreetmap.org/copyright"
 
 
 def write_geojson(path: Path, schedule: Schedule) -> None:
@@ -36,7 +38,7 @@ def cut_at_antimeridian(points: list[list[float]]) -> list[list[list[float]]]:
 
 
 def geojson(schedule: Schedule) -> dict[str, Any]:
-    """A straight line for each route, and a point for each visit."""
+    """A line for each route, which is straight where no road is known, and a point for each visit."""
     instance = schedule.instance
     check_geographic(instance)
 
@@ -47,17 +49,20 @@ def geojson(schedule: Schedule) -> dict[str, Any]:
     def feature(kind: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
         return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
 
-    features = []
+    features, courses = [], schedule.courses or {}
     for index, route in enumerate(schedule.routes):
-        path = [route.start, *route.customers, *([] if route.end is None else [route.end])]
+        points = [position(route.start)]
+        for arc in itertools.pairwise(path_of(route)):
+            points += [*(courses[arc].tolist() if arc in courses else ()), position(arc[1])]
         totals = {name: getattr(route, name) for name in ("vehicle_type", "load", "distance", "duration", "cost")}
         totals |= {"vehicle": vehicle_name(instance, route), "vehicle id": route.vehicle} if route.vehicle else {}
         totals |= {"measures": route.measures} if route.measures else {}
-        lines = cut_at_antimeridian([*map(position, path)])
+        lines = cut_at_antimeridian(points)
         kind = "LineString" if len(lines) == 1 else "MultiLineString"
         features.append(feature(kind, lines[0] if len(lines) == 1 else lines, {"route": index, **totals}))
     for visit in visits(schedule):
         clocks = {key: clock_text(visit[key], seconds=True) for key in CLOCKS if key in visit and instance.clock}
         features += [feature("Point", position(visit["node"]), visit | clocks)] if "node" in visit else []
     about = {"summary": verdict_text(schedule), "rules": rules_text(instance)}
+    about |= {"attribution": CREDIT} if courses else {}
     return {"type": "FeatureCollection", **about, "features": features}

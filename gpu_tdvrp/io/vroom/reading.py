@@ -36,6 +36,7 @@ class Options(NamedTuple):
     detour: float | None
     given: set[str]
     """The names of those that say something of roads or clocks, with "slots" for durations that have times."""
+    has_router: bool = False
 
 
 class Clock(NamedTuple):
@@ -52,6 +53,8 @@ def read_vroom(data: dict[str, Any], options: Options) -> Contents:
     problem = read_problem(data)
     durations, distances = own_matrices(problem)
     places = find_places(problem, None if durations is None else len(durations))
+    if options.has_router and durations is None:
+        options = options._replace(given=options.given | {"distances", "durations"})
     check_options(options, has_matrices=durations is not None, has_locations=not places.is_indexed)
     has_distances = distances is not None or "distances" in options.given or not places.is_indexed
     check_distances(problem, places, [durations, distances], has_distances)
@@ -84,7 +87,9 @@ def read_vroom(data: dict[str, Any], options: Options) -> Contents:
     measures = Measures(is_clock, not places.is_indexed, last_time=max(times, default=1), length=KM, metric=True)
     measures.time, measures.keeps_costs, measures.stands_in = MINUTES if is_clock else SECONDS, True, not has_distances
     own = None if durations is None else Matrix(durations)
-    return Contents(fields, [], [], "vroom", measures, read_matrix=places.read_matrix, durations=own)
+    return Contents(
+        fields, [], [], "vroom", measures, None, places.read_matrix, own, has_straight_lines=not places.is_indexed
+    )
 
 
 def own_matrices(problem: Problem) -> list[Any]:
@@ -93,9 +98,7 @@ def own_matrices(problem: Problem) -> list[Any]:
         return [None, None]
     name = problem.vehicles[0].profile
     if (found := problem.matrices.get(name)) is None or found.durations is UNSET:
-        raise InputError(
-            f"matrices: the profile {shown(name)} has no durations, and gpu-tdvrp asks no server for them."
-        )
+        raise InputError(f"matrices: the profile {shown(name)} has no durations. For --roads, give no matrices at all.")
     size, grids = len(found.durations), {"durations": found.durations, "distances": found.distances}
     for key, grid in grids.items():
         if grid is not UNSET and {len(grid), *map(len, grid)} != {size or 1}:
@@ -111,7 +114,7 @@ def check_options(options: Options, *, has_matrices: bool, has_locations: bool) 
         raise InputError("speed and detour are for a file with coordinates only, and this one counts on matrices.")
     if not (has_matrices or "durations" in given or (has_locations and given & {"speed", "traffic"})):
         speed = "--speed in km/h, and --detour for the roads' bends; or " * has_locations
-        raise InputError(f"it has no matrices, and gpu-tdvrp asks no server for them. Give {speed}--durations.")
+        raise InputError(f"it has no matrices. Give --roads, the address of an OSRM server; or {speed}--durations.")
 
 
 def check_distances(problem: Problem, places: Places, matrices: list[Any], has_distances: bool) -> None:

@@ -2,11 +2,14 @@
 
 import itertools
 import math
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gpu_tdvrp.io.reports.colours import colour_of
+from gpu_tdvrp.io.reports.geojson import CREDIT
 from gpu_tdvrp.io.reports.markup import Markup, tag
 from gpu_tdvrp.io.reports.visits import marked_stops, risky_stops, stop_name
 from gpu_tdvrp.model.distances import positions
@@ -23,14 +26,20 @@ def plan_view(schedule: Schedule) -> Markup:
     instance, depots = schedule.instance, len(schedule.instance.depots)
     placed = [k for k, node in enumerate(all_nodes(instance)) if node.x is not None or node.lat is not None]
     is_sketch = sum(number >= depots for number in placed) < len(instance.customers)
-    points = sketched(instance) if is_sketch else projected(instance, placed)
+    courses = {} if is_sketch else schedule.courses or {}
+    points = sketched(instance) if is_sketch else projected(instance, placed, list(courses.values()))
     points = (points - points.min(axis=0)) * SIZE / (np.ptp(points, axis=0).max() or 1)
-    numbers = range(len(points)) if is_sketch else placed
-    at = {number: f"{x:.3f} {y:.3f}" for number, (x, y) in zip(numbers, points.tolist(), strict=True)}
+    texts = (f"{x:.3f} {y:.3f}" for x, y in points.tolist())
+    at = dict(zip(range(len(points)) if is_sketch else placed, texts, strict=False))
+    on_the_way = {arc: list(itertools.islice(texts, len(course))) for arc, course in courses.items()}
     faulty, risky = marked_stops(schedule), risky_stops(schedule)
 
     now = schedule.past.now if schedule.past else -math.inf
     served_by_now = {stop.customer for route in schedule.routes for stop in route.stops if stop.leave <= now}
+
+    def line(nodes: Sequence[Any]) -> str:
+        rest = (text for arc in itertools.pairwise(nodes) for text in (*on_the_way.get(arc, ()), at[arc[1]]))
+        return "M" + "L".join([at[nodes[0]], *rest])
 
     def mark(kind: str, number: int, **fields: object) -> Markup:
         name = f"path.mark.{kind}" + ".bad" * (number in faulty)
@@ -45,11 +54,7 @@ def plan_view(schedule: Schedule) -> Markup:
             for trip, (start, end) in zip(trips, itertools.pairwise(calls), strict=True)
             for leg in (("out", (start, trip[0])), ("back", (trip[-1], end)), ("between", trip))
         )
-        paths = (
-            tag(f"path.{name}", d="M" + "L".join(at[number] for number in own))  # type: ignore[index]
-            for name, own in legs
-            if all(number in at for number in own)
-        )
+        paths = (tag(f"path.{name}", d=line(own)) for name, own in legs if all(number in at for number in own))
         lines.append(tag("g.route", *paths, data_route=index, style=colour))
         marks += [
             mark(
@@ -78,6 +83,7 @@ def plan_view(schedule: Schedule) -> Markup:
         "Sketched from the distances. " * is_sketch
         + "The way back is dashed."
         + " Small, pale stops have been served." * bool(served_by_now)
+        + f" {CREDIT}." * bool(courses)
         + " Ringed stops are risky." * bool(risky)
         + " Grey stops are left out." * (len(served) < len(instance.customers))
     )
@@ -86,13 +92,13 @@ def plan_view(schedule: Schedule) -> Markup:
     )
 
 
-def projected(instance: Instance, numbers: list[int]) -> Points:
-    """North is up. Stops on both sides of the date line stay together."""
-    points = positions(instance, numbers)
+def projected(instance: Instance, numbers: list[int], courses: list[Points]) -> Points:
+    """These nodes, and then the points of these courses. North is up, and both sides of the date line stay together."""
+    points = np.vstack([positions(instance, numbers), *(course[:, ::-1] for course in courses)])
     if instance.customers[0].x is None:
         east = (points[:, 1] - points[0, 1] + 180) % 360 - 180
         points = np.column_stack([east * max(math.cos(math.radians(points[:, 0].mean())), 0.05), points[:, 0]])
-    return points * [1, -1]
+    return np.asarray(points * [1, -1])
 
 
 def sketched(instance: Instance) -> Points:
