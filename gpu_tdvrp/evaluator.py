@@ -18,12 +18,10 @@ from gpu_tdvrp.evaluation.day.rest import schedule_day
 from gpu_tdvrp.evaluation.detail import score_in_detail
 from gpu_tdvrp.evaluation.neighbours import near_links
 from gpu_tdvrp.evaluation.operators import EFFORT, MOST_EFFORT, MUTATIONS, Improved, Operators
-from gpu_tdvrp.evaluation.population import as_integers, as_rows, encode, private
+from gpu_tdvrp.evaluation.population import as_rows, encode, one_row
 from gpu_tdvrp.evaluation.replay.replay import Replay, replay
+from gpu_tdvrp.evaluation.scans.bases import moves_of_plan, moves_of_row
 from gpu_tdvrp.evaluation.scans.best_moves import Moved, RowScanner
-from gpu_tdvrp.evaluation.scans.chromosomes import ChromosomeNeighbourhood
-from gpu_tdvrp.evaluation.scans.neighbourhood import Neighbourhood
-from gpu_tdvrp.evaluation.scans.plans import PlanNeighbourhood
 from gpu_tdvrp.evaluation.scans.scan import Scan, kinds_of
 from gpu_tdvrp.evaluation.scheduling import ScheduledPlan, schedule_plan
 from gpu_tdvrp.evaluation.scores import DetailedScores, Integers, Reals, Scores, named
@@ -34,11 +32,10 @@ from gpu_tdvrp.measures.measure import Measure, checked_measures
 from gpu_tdvrp.model import checks
 from gpu_tdvrp.model.instance import Instance, check_instance
 from gpu_tdvrp.model.penalties import Penalties, complete, with_defaults
-from gpu_tdvrp.model.plan import Plan, checked_plan
+from gpu_tdvrp.model.plan import Plan
 from gpu_tdvrp.model.rules import rules_of
 from gpu_tdvrp.model.scenarios import Scenarios
 from gpu_tdvrp.model.schedule import Schedule
-from gpu_tdvrp.model.trips.routes import broken_shipments
 
 ChromosomeMoves: TypeAlias = ChromosomeMove | Sequence[ChromosomeMove]
 PlanMoves: TypeAlias = PlanMove | Sequence[PlanMove]
@@ -256,45 +253,16 @@ class Evaluator:
         kinds = kinds_of(moves, isinstance(base, Plan), rules_of(self._instance))
         with self._backend.active(), (self._exact if isinstance(base, Plan) else self._backend).active():
             links = self._near_links(near)
-            found, genes = (
-                (self._moves_of(base, kinds, types), None)
-                if isinstance(base, Plan)
-                else self._moves_of_row(base, kinds, split, types)
-            )
+            if isinstance(base, Plan):
+                found, genes = moves_of_plan(self._exact, self._instance, base, kinds, types), None
+            else:
+                found, genes = moves_of_row(self._backend, self._instance, base, kinds, split, types)
             if links is not None:
                 found.narrow(links)
             return Scan(found, top, genes)
 
     def _near_links(self, near: int | None) -> Array | None:
         return None if near is None else near_links(self._backend, checks.whole("near", near, 1), with_depots=False)
-
-    def _moves_of(self, plan: Plan, kinds: Sequence[str], types: object) -> Neighbourhood:
-        if types is not None:
-            raise InputError("types is for a chromosome; a plan's routes have their own.")
-        if plan.past:
-            raise InputError("the plan has a past, which a scan's moves would not keep. Use replan.")
-        for violation in self.schedule(plan := checked_plan(plan, self._instance)).violations:
-            if violation.rule in ("missing", "repeated"):
-                raise InputError(
-                    f"{violation} A scan needs a plan that serves each customer once, unless it is optional."
-                )
-        for index, *places in broken_shipments(self._instance, [route.customers for route in plan.routes]):
-            if None in places:
-                raise InputError(f"shipments[{index}] is half served. A scan needs a plan with both ends or neither.")
-        return PlanNeighbourhood(self._exact, self._instance, kinds, plan)
-
-    def _moves_of_row(
-        self, chromosome: Any, kinds: Sequence[str], split: str, types: Any
-    ) -> tuple[Neighbourhood, Array]:
-        """The moves, and a copy of the chromosome where it was."""
-        backend, instance = self._backend, self._instance
-        genes, given = one_row(backend, instance, chromosome, types, split)
-        score(backend, instance, "marked" if split == "marked" else "capacity", genes, given)  # checks the row
-        row, row_types = (None if a is None else np.array(a[0].tolist()).astype(np.int32) for a in (genes, given))
-        assert row is not None
-        width = int((row >= 0).sum())
-        base = row[:width], None if row_types is None else row_types[:width]
-        return ChromosomeNeighbourhood(backend, instance, kinds, split, *base), genes[0]
 
     def best_moves(
         self,
@@ -468,13 +436,3 @@ def real_name(dtype: Any) -> str:
     if dtype is float:
         return "float64"
     raise unknown("dtype", dtype, REALS)
-
-
-def one_row(backend: Backend, instance: Instance, chromosome: ArrayLike, types: Any, split: str) -> tuple[Array, Array]:
-    """A chromosome and its types as a population of one, which is a copy."""
-    genes = as_integers(backend, "chromosome", chromosome)
-    if genes.ndim != 1:
-        raise InputError(f"chromosome has shape {genes.shape}; expected one row of genes.")
-    row_types = None if types is None else as_integers(backend, "types", types)[None]
-    genes, row_types = as_rows(backend, instance, genes[None], row_types, split == "marked")
-    return private(genes), private(row_types)

@@ -117,9 +117,10 @@ def test_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     assert runpy.run_path(str(tmp_path / "page.py"))["result"].feasible
 
 
-def test_the_readme_shows_what_its_example_prints(capsys):
+def test_the_readme_shows_what_its_example_prints(capsys, tmp_path):
     code, output = re.findall(r"```(?:python|text)\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
-    exec(code, {})
+    (tmp_path / "readme.py").write_text(code, "utf-8")
+    runpy.run_path(str(tmp_path / "readme.py"))
     assert capsys.readouterr().out == output
 
 

@@ -20,10 +20,11 @@ from gpu_tdvrp.cli.flags.options import (
     takes_scenarios,
     timetable_flag,
 )
+from gpu_tdvrp.cli.flags.sections import InSections
 from gpu_tdvrp.search import METHODS
 
 
-@click.command()
+@click.command(cls=InSections)
 @reads_instance
 @click.option("--initial", type=FILE, help="A plan to start from.")
 @solves
@@ -34,7 +35,7 @@ def solve(**arguments: Any) -> int:
     return run(**arguments)
 
 
-@click.command()
+@click.command(cls=InSections, short_help="Plan the rest of the day again.")
 @reads_instance
 @click.argument("plan", type=FILE)
 @click.option("--now", metavar="TIME", required=True, help="What the plan does until then is past, as in 10:30.")
@@ -48,7 +49,7 @@ def replan(**arguments: Any) -> int:
     return run(**arguments)
 
 
-@click.command()
+@click.command(cls=InSections)
 @reads_instance
 @click.argument("plan", type=FILE)
 @click.option("--against", type=FILE, metavar="OLD", help="Say what has moved since this plan, and what that costs.")
@@ -65,7 +66,7 @@ def check(**arguments: Any) -> int:
     return run(**arguments)
 
 
-@click.command()
+@click.command(cls=InSections, short_help="Score a population of chromosomes.")
 @reads_instance
 @click.argument("population", type=FILE)
 @click.option("-o", "--output", type=FILE, help="Write every row's scores, as .csv or .npz.")
@@ -81,7 +82,7 @@ def evaluate(**arguments: Any) -> int:
     return run(**arguments)
 
 
-@click.command()
+@click.command(cls=InSections)
 @reads_instance
 @click.argument("plan", type=FILE)
 @click.option(
@@ -116,7 +117,7 @@ def generate(**arguments: Any) -> int:
     return run(**arguments)
 
 
-@click.command()
+@click.command(cls=InSections, short_help="Write an instance or a plan in another format.")
 @reads_instance
 @click.argument("output", type=FILE)
 @click.option("--plan", type=FILE, help="Convert this plan for the instance, and not the instance itself.")
@@ -129,7 +130,7 @@ def convert(**arguments: Any) -> int:
     return run(**arguments)
 
 
-@click.command()
+@click.command(cls=InSections, short_help="Draw the stops, the speeds and plans.")
 @reads_instance
 @click.argument("plans", type=FILE, nargs=-1)
 @click.option("-o", "--output", type=FILE, required=True, help="The picture, as .png, .svg or .pdf.")
@@ -143,7 +144,7 @@ def plot(**arguments: Any) -> int:
     return run(**arguments)
 
 
-@click.command()
+@click.command(cls=InSections, short_help="Solve many instances with many methods and seeds.")
 @click.argument("instances", type=FILE, nargs=-1, required=True)
 @takes_reading
 @click.option("-o", "--output", type=FILE, required=True, help="The results, as .csv. Runs that it has are not redone.")
@@ -179,7 +180,7 @@ def doctor(**arguments: Any) -> int:
     return run(**arguments)
 
 
-@click.command("compile")
+@click.command("compile", short_help="Compile every kernel ahead.")
 @click.option("--dtype", "dtypes", type=click.Choice(choices.REALS), multiple=True, help="[default: both]")
 @click.option("--arrivals", is_flag=True, help="For instances with arrival functions, and not for those with speeds.")
 @click.option("--rules", is_flag=True, help="For instances with a planner's rules, and not for those without.")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cpu_fallback.dimensions.records import NO_TYPE
 from gpu_tdvrp.backends.base import Array, Backend
@@ -198,3 +198,13 @@ def describe_flaw(instance: Instance, genes: list[int], types: list[int] | None,
     ]
     faults += [f"customer {k + depots} is missing" for k in np.flatnonzero(visits == 0)[:1]]
     return (", and ".join(faults) or "it changed while it was being read") + "."
+
+
+def one_row(backend: Backend, instance: Instance, chromosome: ArrayLike, types: Any, split: str) -> tuple[Array, Array]:
+    """A chromosome and its types as a population of one, which is a copy."""
+    genes = as_integers(backend, "chromosome", chromosome)
+    if genes.ndim != 1:
+        raise InputError(f"chromosome has shape {genes.shape}; expected one row of genes.")
+    row_types = None if types is None else as_integers(backend, "types", types)[None]
+    genes, row_types = as_rows(backend, instance, genes[None], row_types, split == "marked")
+    return private(genes), private(row_types)

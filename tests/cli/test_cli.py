@@ -14,6 +14,7 @@ import numpy as np
 import pytest
 
 import gpu_tdvrp as td
+from gpu_tdvrp.cli import main
 from tests import ROOT
 from tests.samples import FIELDS, line
 
@@ -75,6 +76,14 @@ def test_the_commands_in_the_docs(run, page):
     assert commands
     for command, status in commands:
         run(command, int(status or 0))
+
+
+def test_help_has_each_flag_once_and_under_a_heading(run):
+    text, flags = run("solve --help").stdout, [own.opts[-1] for own in main.commands["solve"].params[1:]]
+    assert sorted(re.findall(r"^  (?:-\w, )?(--[\w-]+)", text, re.MULTILINE)) == sorted([*flags, "--help"])
+    own = re.findall(r"^  (?:-\w, )?(--[\w-]+)", text[: text.index("Search:")], re.MULTILINE)
+    assert own == ["--initial", "--output", "--plot", "--timetable", "--json", "--help"]
+    assert "..." not in run("--help").stdout.partition("Commands:")[2]
 
 
 def test_solve_names_each_customer_that_cannot_be_served(run):

@@ -2,7 +2,6 @@
 
 import functools
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ import click
 
 import gpu_tdvrp as td
 from gpu_tdvrp.choices import BACKENDS, DEPARTURES, OBJECTIVES, ROUNDINGS
+from gpu_tdvrp.cli.flags.values import amounts_in, pairs_in, share_in, time_slots
 from gpu_tdvrp.cli.status import note_json
 from gpu_tdvrp.errors import InputError
 from gpu_tdvrp.search import METHODS
@@ -27,6 +27,7 @@ READING: dict[str, dict[str, Any]] = {
     "--traffic": {"metavar": "NAME|FILE", "help": "A profile (figliozzi-1a to -3d, ichoua-1 to -3, kumar) or a file."},
     "--fleet": {"type": FILE, "help": "A sheet of vehicle types."},
     "--depots": {"type": FILE, "help": "A sheet of depots, if the stops' has none."},
+    "--roads": {"metavar": "URL", "help": "Ask this OSRM server for the matrices, and to draw routes on the roads."},
     "--distances": {"type": FILE, "help": "A matrix: CSV, xlsx, .npy, .npz or an OSRM reply."},
     "--durations": {
         "metavar": "[START=]FILE",
@@ -34,8 +35,10 @@ READING: dict[str, dict[str, Any]] = {
         "callback": lambda _, __, values: time_slots(values),
         "help": "A matrix of driving times. Repeat it for time slots, as in 08:00=rush.csv.",
     },
-    "--roads": {"metavar": "URL", "help": "Ask this OSRM server for the matrices, and to draw routes on the roads."},
-    "--samples": {"is_flag": True, "help": "Each START is a time of departure, and driving times are linear between."},
+    "--samples": {
+        "is_flag": True,
+        "help": "Each START of --durations is a time of departure, and times are linear between.",
+    },
     "--arc-class": {"type": FILE, "help": "A matrix of each arc's column in the traffic sheet, from 0."},
     "--time-zero": {
         "metavar": "TIME",
@@ -87,38 +90,11 @@ plans_flag = click.option(
 timetable_flag = click.option("--timetable", is_flag=True, help="Print every stop's times.")
 
 
-def time_slots(values: Sequence[str]) -> Path | dict[str, Path] | None:
-    slots = [re.fullmatch(r"(-?\d[\d:.]* ?(?:[ap]m)?)=(.+)", value, re.IGNORECASE) for value in values]
-    if len(values) < 2 and not any(slots):
-        return Path(values[0]) if values else None
-    files = {slot[1]: Path(slot[2]) for slot in slots if slot}
-    if len(files) < len(values):
-        raise click.BadParameter("of several, each needs its own start, as in 08:00=rush.csv.")
-    return files
-
-
-def amounts_in(value: str) -> float | list[float]:
-    try:
-        amounts = [float(part) for part in value.split(",")]
-    except ValueError:
-        raise click.BadParameter(f"{value!r} is not a number, or several with commas between.") from None
-    return amounts if len(amounts) > 1 else amounts[0]
-
-
-def share_in(value: str | None) -> float | None:
-    if value is None:
-        return None
-    found = re.fullmatch(r"\s*(\d+\.?\d*|\.\d+)\s*(%?)\s*", value)
-    if not found or (share := float(found[1]) / (100 if found[2] else 1)) > 1:
-        raise click.BadParameter(f"{value!r} is no share; expected one from 0% to 100%, such as 15% or 0.15.")
-    return share
-
-
-def pairs_in(values: Sequence[str]) -> dict[str, str] | None:
-    for value in values:
-        if "=" not in value:
-            raise click.BadParameter(f"{value!r} has no '='.")
-    return {key.strip(): text for key, _, text in (value.partition("=") for value in values)} or None
+def with_flags(command: Command, *flags: Callable[[Command], Command]) -> Command:
+    """The command with these flags, which its help lists in this order."""
+    for flag in reversed(flags):
+        command = flag(command)
+    return command
 
 
 def files_in(values: Iterable[Any]) -> Iterator[Path]:
@@ -151,10 +127,8 @@ def takes_reading(command: Command) -> Command:
 
     backend = click.option("--backend", type=click.Choice(BACKENDS), default="auto", help="Where kernels run.")
     threads = click.option("--threads", type=int, help="CPU threads. [default: all cores]")
-    result = backend(threads(with_reading))
-    for flag, settings in reversed(READING.items()):
-        result = click.option(flag, default=None, **settings)(result)
-    return result
+    own = (click.option(flag, default=None, **settings) for flag, settings in READING.items())
+    return with_flags(with_reading, *own, backend, threads)
 
 
 def reads_instance(command: Command) -> Command:
@@ -191,8 +165,10 @@ def takes_measures(command: Command) -> Command:
         "--measure", metavar="FILE.py:NAME", multiple=True, help="Run this Python file, and add its Measure."
     )
     balance = click.option("--balance", is_flag=True, help="Even out the working days.")
-    weight = click.option("--balance-weight", type=float, metavar="WEIGHT", help="How much that counts. [default: 1]")
-    return fuel(balance(weight(own(with_measures))))
+    weight = click.option(
+        "--balance-weight", type=float, metavar="WEIGHT", help="How much even days count. [default: 1]"
+    )
+    return with_flags(with_measures, fuel, balance, weight, own)
 
 
 def takes_scenarios(command: Command) -> Command:
@@ -211,23 +187,21 @@ def takes_scenarios(command: Command) -> Command:
         read = click.get_current_context().meta[READER]
         return command(scenarios=scenarios_of(flags["instance"], read, recorded, drawing), **flags)
 
-    flags = (
+    return with_flags(
+        with_scenarios,
         click.option("--spread", **SHARE, help="Draw days on which speeds vary by so much, as in 15%."),
-        click.option("--service-spread", **SHARE, help="How much service times vary on those. [default: 20%]"),
+        click.option("--service-spread", **SHARE, help="How much service times vary on drawn days. [default: 20%]"),
         click.option("--scenarios", type=int, metavar="COUNT", help="How many days to draw. [default: 500]"),
         click.option("--scenario-seed", type=int, help="Another seed draws other days. [default: 0]"),
         click.option("--recorded", type=FILE, multiple=True, help="A day's traffic sheet. Repeat it for each day."),
     )
-    result: Command = with_scenarios
-    for flag in reversed(flags):
-        result = flag(result)
-    return result
 
 
 def searches(command: Command) -> Command:
     """Adds the flags that `solve` and `sweep` share."""
-    seconds = "Seconds. [default: one for every 10 customers, or 30 in replan, from 1 to 60; for exact, 60]"
-    flags = (
+    seconds = "Seconds. [default: 1 to 60, by size: one for every 10 customers, in replan every 30; for exact, 60]"
+    return with_flags(
+        command,
         click.option("--paper", is_flag=True, help="Use the method's published settings."),
         click.option(
             "--set", "settings", multiple=True, metavar="NAME=VALUE", help="A parameter, as in population=5000."
@@ -236,15 +210,13 @@ def searches(command: Command) -> Command:
         click.option("--iterations", type=int, help="Turns of the method's main loop."),
         click.option("--cluster", metavar="ADDRESS", help='A Dask scheduler, or "local" for workers on this machine.'),
     )
-    for flag in reversed(flags):
-        command = flag(command)
-    return command
 
 
 def solves(command: Command) -> Command:
     """Adds the flags that `solve` and `replan` share."""
-    locks = "Keep these orders, or all of these vehicles', on their vehicles and in their order. With commas."
-    flags = (
+    locks = "Ids of orders or of whole vehicles, with commas. Their stops keep their vehicle and their order."
+    return with_flags(
+        command,
         plans_flag,
         click.option("--plot", "picture", type=FILE, help="Draw the plan and the search, as .png, .svg or .pdf."),
         click.option("--method", type=click.Choice(["auto", *METHODS]), default="auto", help="How to search."),
@@ -253,7 +225,9 @@ def solves(command: Command) -> Command:
         click.option("--target", type=float, help="Also stop at a feasible plan of this cost or less."),
         click.option("--patience", type=float, help="Also stop after so many seconds with no better plan."),
         click.option("--locked", metavar="IDS", multiple=True, help=locks),
-        click.option("--change-cost", type=float, default=0, help="Charge so much for a stop on another vehicle."),
+        click.option(
+            "--change-cost", type=float, default=0, help="Charge so much for each stop that changes its vehicle."
+        ),
         click.option(
             "--checkpoint", type=FILE, help="Save the search to this file, and resume from it if it is there."
         ),
@@ -263,6 +237,3 @@ def solves(command: Command) -> Command:
         click.option("--on-time", **SHARE, help="Keep each stop on time in this share of the scenarios, as in 95%."),
         json_flag,
     )
-    for flag in reversed(flags):
-        command = flag(command)
-    return command

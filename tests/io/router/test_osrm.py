@@ -2,19 +2,17 @@
 
 import contextlib
 import json
-import os
 import socket
 import subprocess
 import time
 import urllib.request
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import gpu_tdvrp as td
-from tests import ROOT
+from tests import ROOT, outside
 from tests.conftest import skip_outside_ci
 
 pytestmark = pytest.mark.broad
@@ -40,9 +38,7 @@ def serving(graph, *flags):
 
 @pytest.fixture(params=["car", "bicycle"])
 def graph(request, tmp_path):
-    extract = Path(os.environ.get("GPU_TDVRP_DATA", ""), "data/roads/liechtenstein.osm.pbf")
-    if not extract.exists():
-        pytest.skip("GPU_TDVRP_DATA has no roads")
+    extract = outside.folder("data/roads") / "liechtenstein.osm.pbf"
     if not OSRM.exists():
         skip_outside_ci("`make build/osrm/installed` has not been run")
     (copy := tmp_path / "map.osm.pbf").write_bytes(extract.read_bytes())
