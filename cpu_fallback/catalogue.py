@@ -10,6 +10,7 @@ from cpu_fallback.genetic.records import BreedJob, Generation, MendJob
 from cpu_fallback.plans.records import DetailJob, ReasonJob, ScheduleJob
 from cpu_fallback.replay.records import ReplayJob
 from cpu_fallback.routing.records import JobBatch, TravelTimeJob
+from cpu_fallback.ruin_recreate.records import ChainBatch, Choosing, Extract, ExtractBatch, Grouping, RowChains
 from cpu_fallback.scans.records import (
     ChromosomeListing,
     ChromosomeScanJob,
@@ -19,15 +20,7 @@ from cpu_fallback.scans.records import (
     ScanBatch,
 )
 from cpu_fallback.searches.records import Changing, Keeping, NeighbourSearch
-from cpu_fallback.solutions.records import (
-    Chain,
-    ChainBatch,
-    Choosing,
-    Extract,
-    ExtractBatch,
-    Grouping,
-    RowChains,
-)
+from cpu_fallback.solutions.records import Chain
 from cpu_fallback.splits import scratch
 from cpu_fallback.splits.records import (
     CAPACITY,

@@ -17,9 +17,14 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 from numba.extending import intrinsic, lower_builtin
 
-from cpu_fallback.dialect import FEATURES, RecordClass, programs
+from cpu_fallback.dialect import (
+    FEATURES,
+    RecordClass,
+    access,  # noqa: F401  (registers the operators of pointers)
+    programs,
+)
 from cpu_fallback.dialect.fragment import KernelPipeline, call_fragment, compile_fragment, type_calls
-from cpu_fallback.dialect.pointer import PointerType
+from cpu_fallback.dialect.pointer_types import PointerType
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -7,7 +7,7 @@ from numba.core import cgutils
 from numba.core.imputils import RefType, iternext_impl
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
-from cpu_fallback.dialect.pointer import Group
+from cpu_fallback.dialect.pointer_types import Group
 from cpu_fallback.dialect.tuples import I64
 
 

@@ -5,7 +5,7 @@ from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import copy, given
 from cpu_fallback.dialect.random import draw
 from cpu_fallback.dialect.records import CERTAIN
-from cpu_fallback.solutions.records import PULLING, Extract, Grouping
+from cpu_fallback.ruin_recreate.records import PULLING, Extract, Grouping
 from cpu_fallback.tables.arcs import arc_between
 from cpu_fallback.tables.records import Tables
 

@@ -3,7 +3,8 @@
 from cpu_fallback.dialect import Pointer, Real
 from cpu_fallback.dialect.jit import inline, portable
 from cpu_fallback.dialect.pointer import copy, given
-from cpu_fallback.solutions.records import Chain, Choosing, Rival, Visit
+from cpu_fallback.ruin_recreate.records import Choosing, Rival
+from cpu_fallback.solutions.records import Chain, Visit
 from cpu_fallback.tables.records import Tables
 
 

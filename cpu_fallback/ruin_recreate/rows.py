@@ -10,8 +10,9 @@ from cpu_fallback.dialect.pointer import given
 from cpu_fallback.dialect.random import draw, mix
 from cpu_fallback.dimensions.records import LEFT_OUT, NO_TYPE, RELOADED
 from cpu_fallback.plans.plan import count_route, end_depot, forget_routes, start_depot
+from cpu_fallback.ruin_recreate.records import RowChains
 from cpu_fallback.solutions.pricing import is_feasible
-from cpu_fallback.solutions.records import Chain, RowChains, Visit
+from cpu_fallback.solutions.records import Chain, Visit
 from cpu_fallback.tables.records import Tables
 
 

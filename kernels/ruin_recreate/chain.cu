@@ -1,5 +1,6 @@
 // Chains of ruin and recreate, whose phases `generated/ruin_recreate/chain.cuh` explains. One warp takes one chain.
 #include "generated/ruin_recreate/chain.cuh"
+#include "generated/ruin_recreate/records.cuh"
 #include "ruin_recreate/recreate.cuh"
 #include "ruin_recreate/ruin.cuh"
 #include "ruin_recreate/visits.cuh"

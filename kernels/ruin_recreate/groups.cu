@@ -2,7 +2,7 @@
 #include "dialect/warp.cuh"
 #include "generated/dialect/random.cuh"
 #include "generated/ruin_recreate/groups.cuh"
-#include "generated/solutions/records.cuh"
+#include "generated/ruin_recreate/records.cuh"
 #include "generated/tables/arcs.cuh"
 
 template <class T> DEVICE int list_routes(const Grouping<T> &job) {

@@ -1,5 +1,6 @@
 // Choosing among the chains that have worked on the same task. One warp takes one task, and its lanes the chains.
 #include "dialect/warp.cuh"
+#include "generated/ruin_recreate/records.cuh"
 #include "generated/ruin_recreate/rivals.cuh"
 
 // Whether one rival is better than another. A tie goes to the earlier chain, whichever of them ends first.

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.solutions.records import ChainBatch, ExtractBatch
+from cpu_fallback.ruin_recreate.records import ChainBatch, ExtractBatch
 from gpu_tdvrp.backends.base import Array
 from gpu_tdvrp.backends.records import side_by_side
 from gpu_tdvrp.evaluation.chains.tasks import Mode, Task

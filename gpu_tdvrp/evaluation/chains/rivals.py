@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from cpu_fallback.dialect.layout import make_records
-from cpu_fallback.solutions.records import NOBODY, Choosing, Visit, Winners
+from cpu_fallback.ruin_recreate.records import NOBODY, Choosing, Winners
+from cpu_fallback.solutions.records import Visit
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.evaluation.chains.tasks import BOTH_PLANS, Outcome, Task, Work
 from gpu_tdvrp.evaluation.chains.visits import Visits, copy_of

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cpu_fallback.solutions.records import ANNEAL, Prices, RowChains
+from cpu_fallback.ruin_recreate.records import RowChains
+from cpu_fallback.solutions.records import ANNEAL, Prices
 from gpu_tdvrp.backends.base import Array, Backend
 from gpu_tdvrp.evaluation.chains.setup import (
     LEAST_WEIGHT,

@@ -9,18 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from cpu_fallback.solutions.records import (
-    ASSESS,
-    BUILD,
-    QUEUED,
-    Chain,
-    ChainScratch,
-    Changes,
-    Extract,
-    Numbering,
-    RowChains,
-    Solution,
-)
+from cpu_fallback.ruin_recreate.records import Extract, RowChains
+from cpu_fallback.solutions.records import ASSESS, BUILD, QUEUED, Chain, ChainScratch, Changes, Numbering, Solution
 from gpu_tdvrp.backends.base import Backend
 from gpu_tdvrp.backends.records import Room
 from gpu_tdvrp.evaluation.chains.setup import MARGIN, Setup

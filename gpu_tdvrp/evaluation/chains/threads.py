@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, cast
 import numpy as np
 
 from cpu_fallback.dialect.layout import dtype_of
+from cpu_fallback.ruin_recreate.records import RowChains
 from cpu_fallback.solutions import records
 from cpu_fallback.solutions.records import ANNEAL, BUILD, HURRY, PLACE
 from gpu_tdvrp.backends.base import Backend
@@ -79,7 +80,7 @@ class Threads(Team):
         self.chain_for(0, len(tasks[0].visits))  # so that no thread waits for another's compiling
         run_each(take, count, self.threads)
 
-    def improve(self, rows: records.RowChains, work: Work, report: Callable[[], object]) -> int:
+    def improve(self, rows: RowChains, work: Work, report: Callable[[], object]) -> int:
         numbers, deadline, done = itertools.count(), time.perf_counter() + work.seconds, []
 
         def take(thread: int, stop: threading.Event) -> None:

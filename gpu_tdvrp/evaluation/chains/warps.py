@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from cpu_fallback.solutions.records import ANNEAL, ASSESS, BUILD, HURRIED, HURRY, RowChains
+from cpu_fallback.ruin_recreate.records import RowChains
+from cpu_fallback.solutions.records import ANNEAL, ASSESS, BUILD, HURRIED, HURRY
 from gpu_tdvrp.backends.base import BRIEF_PIECE, Backend
 from gpu_tdvrp.backends.pace import Pace
 from gpu_tdvrp.backends.records import bytes_of

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cpu_fallback.solutions.records import GroupedRoute, Grouping
+from cpu_fallback.ruin_recreate.records import GroupedRoute, Grouping
 from gpu_tdvrp.evaluation.chains.tasks import Task
 from gpu_tdvrp.evaluation.chains.team import Team
 from gpu_tdvrp.evaluation.chains.visits import Limits, Visits, firsts_of, in_routes, joined, limit_rows

@@ -3,7 +3,7 @@
 // Groups of neighbouring routes, each for a chain of its own.
 #pragma once
 #include "dialect/basics.cuh"
-#include "generated/solutions/records.cuh"
+#include "generated/ruin_recreate/records.cuh"
 #include "generated/tables/records.cuh"
 
 // Once a group's nodes have their numbers. It has both ends of each of its shipments.

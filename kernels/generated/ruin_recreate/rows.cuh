@@ -6,6 +6,7 @@
 #include "generated/dialect/random.cuh"
 #include "generated/dimensions/records.cuh"
 #include "generated/plans/plan.cuh"
+#include "generated/ruin_recreate/records.cuh"
 #include "generated/solutions/pricing.cuh"
 #include "generated/solutions/records.cuh"
 #include "generated/tables/records.cuh"
