@@ -123,15 +123,16 @@ def vroom_options(
 
 
 def router_for(contents: Contents, url: str | None) -> Routed | None:
-    """There is none for a file that has matrices of its own."""
+    """There is none for a file that has matrices of its own, but the address is checked before any search."""
     if url is None:
         return None
+    router = Routed(url)
     has_own = contents.durations is not None or (
         contents.fields.get("distances") is not None and not contents.has_straight_lines
     )
     if has_own:
         logging.getLogger(__name__).info("The file has its own matrices, so the router is only asked to draw routes.")
-    return None if has_own else Routed(url)
+    return None if has_own else router
 
 
 def instance_of(

@@ -117,7 +117,7 @@ class Roads:
 
     def matrix(self, source: Any, purpose: str) -> Matrix:
         """Durations come in the instance's unit."""
-        with sources.named(source, purpose):
+        with sources.named(source, "roads" if isinstance(source, Routed) else purpose):
             if self.own_reader:
                 matrix = self.own_reader(source, purpose, self.spelling)
             else:

@@ -33,7 +33,7 @@ def outlier_arcs(matrix: NDArray[np.float64], depots: int) -> NDArray[np.bool_]:
 def bottleneck(matrix: NDArray[np.float64], depots: int) -> float:
     """The least length such that arcs up to it lead from the depots to all customers that any road reaches.
 
-    A depot that is no way from any customer stands for "start anywhere", and tells nothing of their distances.
+    A depot at distance 0 from every customer stands for "start anywhere", and tells nothing of their distances.
     """
     sources = [depot for depot in range(depots) if matrix[depot, depots:].max() > NOTHING] or [depots]
     nearest, waiting, longest = matrix[sources, depots:].min(axis=0), np.ones(len(matrix) - depots, bool), 0.0

@@ -99,9 +99,9 @@ class Tables:
             self.cache.keep_arcs(origins, destinations, table, to_road)
 
 
-def road_tables(url: str, positions: NDArray[np.float64], titles: Sequence[str]) -> NDArray[np.float64]:
+def road_tables(server: Server, positions: NDArray[np.float64], titles: Sequence[str]) -> NDArray[np.float64]:
     """The seconds and the metres between these latitudes and longitudes, infinite where there is no road."""
-    places, server = list(itertools.starmap(place_of, positions.tolist())), Server(url)
+    places = list(itertools.starmap(place_of, positions.tolist()))
     numbers = {place: k for k, place in enumerate(dict.fromkeys(places))}
     with contextlib.closing(Cache(server.name)) as cache, server.pool:
         tables = Tables(server, cache, list(numbers))

@@ -135,7 +135,7 @@ def test_a_stop_that_is_far_from_a_road_or_cut_off_is_named(router, caplog):
     assert "planned as if on it: customer 2 (Shop 2) by 1.0 km" in caplog.text
     assert "No road leads to, or from, customer 2 (Shop 2)." in caplog.text
     frame.loc[2, "lat"] = -0.1
-    with pytest.raises(td.InputError, match=r"has no road near customer 2 \(Shop 2\) by 10.0 km"):
+    with pytest.raises(td.InputError, match=r"^roads: the router .* has no road near customer 2 \(Shop 2\) by 10.0 km"):
         td.read_instance(frame, roads=router.url)
 
 
@@ -206,9 +206,11 @@ def test_a_busy_server_is_asked_again_and_its_secrets_are_kept(router):
 
 
 @pytest.mark.parametrize("url", ["localhost:5000", "file:///etc/hosts", "http://", "http://x:port", 5000])
-def test_what_is_no_address_is_refused(url):
-    with pytest.raises(td.InputError, match="expected an OSRM server's address"):
-        td.read_instance(stops(3), roads=url)
+def test_what_is_no_address_is_refused_even_if_no_matrix_is_needed(url, tmp_path):
+    td.write_instance(path := tmp_path / "own.json", td.read_instance(stops(3), distances=kilometres(stops(3))))
+    for source in (stops(3), path):
+        with pytest.raises(td.InputError, match=r"^roads is .* expected an OSRM server's address"):
+            td.read_instance(source, roads=url)
 
 
 def test_maps_follow_the_roads_and_only_they_ask_for_them(router, run, tmp_path):
