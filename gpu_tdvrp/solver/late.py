@@ -86,7 +86,8 @@ def least_late(options: Options, evaluator: Evaluator, routes: list[Route]) -> S
         measures=evaluator.measures,
     )
     start = Plan([replace(route, customers=[numbers[stop] for stop in route.customers]) for route in routes])
-    found = search_with(own, with_customers(instance, nodes), start, time.perf_counter())
+    found = search_with(own, with_customers(instance, nodes), start, began := time.perf_counter())
+    evaluator._backend.compile_times.append(time.perf_counter() - began - found.runtime)  # a runtime leaves that out
     if not keeps_bonds(found.schedule):
         return evaluator.schedule(Plan(routes))
     return evaluator.schedule(Plan([replace(r, customers=[nodes[k] for k in r.customers]) for r in found.plan.routes]))
